@@ -1,0 +1,1 @@
+//! OpenGL, OSMesa and EGL entry points for kiln.

@@ -1,0 +1,1 @@
+//! Internal to kiln: GLSL to shader IR.

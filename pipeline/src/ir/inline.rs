@@ -1,0 +1,145 @@
+//! Copies a finished shader into a builder, with its inputs and lookups supplied by the caller.
+
+use std::collections::BTreeMap;
+
+use foldhash::{HashMap, HashSet};
+
+use super::{
+    Array, Builder, Expr, Input, Label, Lookup, Output, Shader, Statement, Type, Val, Value, Variable,
+};
+
+/// The values that a stage yields.
+pub type Outputs<'b> = BTreeMap<Output, Val<'b>>;
+
+/// What surrounds an inlined shader.
+pub trait Environment<'b> {
+    /// Called in the body where the shader is inlined, before any of its statements.
+    fn input(&mut self, input: Input, ty: Type) -> Val<'b>;
+
+    fn sample(&mut self, lookup: &Lookup<Val<'b>>, ty: Type) -> [Val<'b>; 4];
+}
+
+struct Copier<'a, 'b> {
+    builder: &'b Builder,
+    shader: &'a Shader,
+    environment: &'a mut dyn Environment<'b>,
+    values: Vec<Option<Value>>,
+    samples: HashMap<Value, [Val<'b>; 4]>,
+    variables: Vec<Variable>,
+    arrays: Vec<Array>,
+    labels: HashMap<Label, Label>,
+}
+
+impl<'b> Copier<'_, 'b> {
+    fn val(&self, value: Value) -> Val<'b> {
+        self.builder.val(self.values[value.index()].expect("values are defined before their use"))
+    }
+
+    fn define(&mut self, value: Value) {
+        let (expr, ty) = &self.shader.values[value.index()];
+        let copy = match expr {
+            Expr::Input(_) => return,
+            Expr::Sample(lookup) => {
+                let lookup = lookup.map(|operand| self.val(operand));
+                self.samples.insert(value, self.environment.sample(&lookup, *ty));
+                return;
+            }
+            Expr::Part(whole, part) if self.samples.contains_key(whole) => {
+                self.samples[whole][usize::from(*part)]
+            }
+            Expr::Load(variable) => self.builder.load(self.variables[variable.index()]),
+            Expr::LoadAt(array, index) => {
+                self.builder.load_at(self.arrays[array.index()], self.val(*index), *ty)
+            }
+            _ => self.builder.emit(expr.map_operands(|operand| self.val(operand).value), *ty),
+        };
+        self.values[value.index()] = Some(copy.value);
+    }
+
+    fn body(&mut self, body: &[Statement]) {
+        let builder = self.builder;
+        for statement in body {
+            if builder.is_unreachable() {
+                return;
+            }
+            match statement {
+                Statement::Let(value) => self.define(*value),
+                Statement::Store(variable, value) => {
+                    builder.store(self.variables[variable.index()], self.val(*value))
+                }
+                Statement::StoreAt { array, index, value } => {
+                    builder.store_at(self.arrays[array.index()], self.val(*index), self.val(*value));
+                }
+                Statement::If { condition, then, otherwise } => {
+                    builder.if_arms(self.val(*condition), |taken| {
+                        self.body(if taken { then } else { otherwise })
+                    });
+                }
+                Statement::Block { label, body } => builder.block(|new| self.labelled(*label, new, body)),
+                Statement::Loop { label, body } => {
+                    // Variables that the loop leaves alone keep their known values inside it.
+                    let mut changed = HashSet::default();
+                    Statement::walk(body, &mut |statement| {
+                        if let Statement::Store(variable, _) = statement {
+                            changed.insert(self.variables[variable.index()]);
+                        }
+                    });
+                    builder.unlimited_loop(
+                        |variable| changed.contains(&variable),
+                        |new| self.labelled(*label, new, body),
+                    );
+                }
+                Statement::Exit(label) => builder.exit(self.labels[label]),
+            }
+        }
+    }
+
+    fn labelled(&mut self, old: Label, new: Label, body: &[Statement]) {
+        self.labels.insert(old, new);
+        self.body(body);
+    }
+}
+
+impl Builder {
+    /// Builds `shader` again here, and returns its outputs. Its arrays are not zeroed again in a loop.
+    pub fn inline<'b>(&'b self, shader: &Shader, environment: &mut dyn Environment<'b>) -> Outputs<'b> {
+        let values = shader.values.iter().map(|(expr, ty)| match expr {
+            Expr::Input(input) => Some(environment.input(*input, *ty).value),
+            _ => None,
+        });
+        let mut copier = Copier {
+            builder: self,
+            shader,
+            values: values.collect(),
+            environment,
+            samples: HashMap::default(),
+            variables: shader.variables.iter().map(|ty| self.variable_with(self.constant(0, *ty))).collect(),
+            arrays: shader.arrays.iter().map(|len| self.array(*len)).collect(),
+            labels: HashMap::default(),
+        };
+        shader.prologue.iter().for_each(|value| copier.define(*value));
+        copier.body(&shader.body);
+        shader.outputs.iter().map(|(output, value)| (*output, copier.val(*value))).collect()
+    }
+
+    /// Builds here an invariant value of another builder.
+    pub fn import(&self, foreign: Val<'_>) -> Val<'_> {
+        let mut needed = BTreeMap::from([(foreign.value, None)]);
+        let mut pending = vec![foreign.value];
+        while let Some(value) = pending.pop() {
+            foreign.builder.val(value).expr().for_each_operand(|operand| {
+                if needed.insert(operand, None).is_none() {
+                    pending.push(operand);
+                }
+            });
+        }
+        let mut last = foreign.value;
+        for value in needed.keys().copied().collect::<Vec<_>>() {
+            let source = foreign.builder.val(value);
+            let expr = source.expr().map_operands(|operand| needed[&operand].expect("operands come first"));
+            last = self.emit(expr, source.ty()).value;
+            needed.insert(value, Some(last));
+        }
+        self.val(last)
+    }
+}

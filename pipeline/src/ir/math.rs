@@ -1,0 +1,77 @@
+//! Vectors, matrices and transcendental functions, built from the IR's operations.
+
+use std::array;
+use std::f32::consts::LOG2_E;
+
+use super::{Type, Val};
+
+/// Columns first, as in OpenGL.
+pub type Matrix<'b, const N: usize> = [[Val<'b>; N]; N];
+
+/// Sums from the last term to the first, so that a position's constant w folds away.
+pub fn dot<'b>(a: &[Val<'b>], b: &[Val<'b>]) -> Val<'b> {
+    let zero = a[0].builder.float(0.0);
+    a.iter().zip(b).rev().fold(zero, |sum, (a, b)| a.mul_add(*b, sum))
+}
+
+pub fn cross<'b>(a: [Val<'b>; 3], b: [Val<'b>; 3]) -> [Val<'b>; 3] {
+    array::from_fn(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
+}
+
+/// The zero vector stays zero.
+pub fn normalize<const N: usize>(v: [Val<'_>; N]) -> [Val<'_>; N] {
+    let scale = dot(&v, &v).max(f32::MIN_POSITIVE).sqrt().recip();
+    v.map(|component| component * scale)
+}
+
+pub fn transform<'b, const N: usize>(matrix: &Matrix<'b, N>, v: [Val<'b>; N]) -> [Val<'b>; N] {
+    array::from_fn(|row| dot(&matrix.map(|column| column[row]), &v))
+}
+
+pub fn product<'b, const N: usize>(a: &Matrix<'b, N>, b: &Matrix<'b, N>) -> Matrix<'b, N> {
+    b.map(|column| transform(a, column))
+}
+
+/// The inverse transpose of the upper left 3x3, which carries normals.
+pub fn normal_matrix<'b>(matrix: &Matrix<'b, 4>) -> Matrix<'b, 3> {
+    let column = |i: usize| array::from_fn(|row| matrix[i % 3][row]);
+    let cofactors: Matrix<'b, 3> = array::from_fn(|i| cross(column(i + 1), column(i + 2)));
+    let determinant = dot(&column(0), &cofactors[0]);
+    // A flattening matrix has no inverse, but its cofactors still point the right way.
+    let scale = determinant.eq(0.0).select(1.0, determinant.recip());
+    cofactors.map(|column| column.map(|cofactor| cofactor * scale))
+}
+
+/// `coefficients[0] + coefficients[1] * x + ...`, by Horner's rule.
+pub fn polynomial<'b>(x: Val<'b>, coefficients: &[f32]) -> Val<'b> {
+    coefficients.iter().rev().fold(x.builder.float(0.0), |sum, coefficient| sum.mul_add(x, *coefficient))
+}
+
+/// Exact at integers; zero from -127 down and infinite from 128 up. Relative error below 3e-7.
+pub fn exp2(x: Val<'_>) -> Val<'_> {
+    const FRACTION: [f32; 6] = [1.0, 0.693_151_3, 0.240_164_4, 0.055_799_91, 0.009_017_03, 0.001_867_13];
+    let x = x.clamp(-127.0, 128.0);
+    let whole = x.floor();
+    let power = ((whole.to_int() + 127) << 23).reinterpret(Type::Float);
+    polynomial(x - whole, &FRACTION) * power
+}
+
+/// Of `|x|`. Exact at powers of two; zero gives -127. Absolute error below 3e-7 near 1.
+pub fn log2(x: Val<'_>) -> Val<'_> {
+    const SERIES: [f32; 3] = [2.885_391_3, 0.961_470_6, 0.598_973_9];
+    const HALF_ROOT_TWO: i32 = 0x3f35_04f3;
+    // A NaN's bits differ between back ends; `min` makes it infinity.
+    let bits = x.abs().min(f32::INFINITY).reinterpret(Type::Int) - HALF_ROOT_TWO;
+    let mantissa = ((bits & 0x007f_ffff) + HALF_ROOT_TWO).reinterpret(Type::Float);
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    polynomial(ratio * ratio, &SERIES).mul_add(ratio, (bits >> 23).to_float())
+}
+
+pub fn exp(x: Val<'_>) -> Val<'_> {
+    exp2(x * LOG2_E)
+}
+
+/// `|x|` to the power `y`. Zero to the power 0 is 1, and to any other power 0.
+pub fn pow<'b>(x: Val<'b>, y: Val<'b>) -> Val<'b> {
+    x.eq(0.0).select(y.eq(0.0).select(1.0, 0.0), exp2(log2(x) * y))
+}

@@ -1,0 +1,378 @@
+//! The shader IR: scalar, typed, with structured control flow. These docs are its specification.
+//!
+//! A [`Shader`] describes one invocation. Invocations run in groups of four *lanes*, in lock step:
+//! four unrelated vertices, or the pixels of a 2x2 quad (lane = x + 2y). All four lanes start active,
+//! covered or not. An expression is computed for every lane; only stores and exits heed the mask.
+//!
+//! Every value is one 32-bit word per lane and is defined once. It is visible from its
+//! [`Statement::Let`] to the end of the body that holds it. Values that depend only on constants and
+//! uniforms are *invariant*: they have no `Let`, stand in [`Shader::prologue`] and are visible
+//! everywhere. Variables and arrays carry results out of nested bodies.
+//!
+//! No operation traps, and every index is clamped into its array.
+
+mod builder;
+mod control;
+mod inline;
+mod op;
+mod print;
+mod prune;
+mod simplify;
+mod uniformity;
+mod val;
+
+pub mod math;
+pub mod slot;
+
+pub use builder::Builder;
+pub use control::ITERATION_LIMIT;
+pub use inline::{Environment, Outputs};
+pub use op::{BinaryOp, PAIR_ONE, UnaryOp, float_to_int, pair_from_bytes};
+pub use uniformity::Uniformity;
+pub use val::{Operand, Val};
+
+macro_rules! handles {
+    ($($(#[$doc:meta])* $name:ident),*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(pub(crate) u32);
+
+        impl $name {
+            /// The position in the shader's table of such things.
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+
+handles! {
+    /// The result of an [`Expr`].
+    Value,
+    /// One mutable word per lane, zero at the start.
+    Variable,
+    /// Mutable, indexable words per lane, zero at the start.
+    Array,
+    /// Names a block or loop that [`Statement::Exit`] can leave.
+    Label
+}
+
+/// How a word is understood.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    Float,
+    /// Signed or unsigned, as the operation says.
+    Int,
+    /// All ones or all zeros.
+    Bool,
+    /// Two 16-bit colour channels, with [`PAIR_ONE`] for 1.0. A colour is (red, blue), (green, alpha).
+    Pair,
+}
+
+/// How a varying changes across a primitive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Interpolation {
+    Perspective,
+    Linear,
+    /// The provoking vertex's word, of any type.
+    Flat,
+}
+
+/// What an invocation is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Input {
+    /// A component of a vertex attribute: a float, or an integer for integer formats.
+    Attribute {
+        index: u16,
+        component: u8,
+    },
+    /// Channels `half` and `half + 2` of an attribute of four normalised bytes, as a pair.
+    AttributePair {
+        index: u16,
+        half: u8,
+    },
+    VertexId,
+    InstanceId,
+    /// Before linking, `slot` is one of [`slot`]; afterwards it is a word of the vertex record.
+    Varying {
+        slot: u16,
+        interpolation: Interpolation,
+    },
+    /// Window x, y, z and 1/w at the pixel's centre.
+    FragCoord(u8),
+    FrontFacing,
+}
+
+/// What an invocation yields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Output {
+    /// Clip-space x, y, z, w.
+    Position(u8),
+    /// Before linking, one of [`slot`]; afterwards a word of the vertex record.
+    Varying(u16),
+    /// A channel of a colour output: a float, or an integer for an integer target. After linking, the
+    /// colour for an RGBA8 target is two pairs, in channels 0 and 1.
+    Color {
+        target: u8,
+        channel: u8,
+    },
+    /// The second source colour of dual-source blending, in the same form.
+    SecondColor(u8),
+    Depth,
+    /// False discards the fragment.
+    Keep,
+    /// Bit `n` clear drops sample `n`.
+    SampleMask,
+}
+
+/// A block of uniform words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Block {
+    /// The draw's [`Parameters`](crate::Parameters).
+    Parameters,
+    /// One of the draw's uniform blocks. Words beyond its end read as zero.
+    User(u8),
+    /// The [`SamplerValues`](crate::SamplerValues) of a texture unit.
+    Sampler(u8),
+    /// The words that linking gathered from the other blocks; the only block a back end sees.
+    Gathered,
+}
+
+/// How a texture lookup picks its level of detail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Lod<V> {
+    /// From the differences across the quad, plus a bias. For fragment shaders only.
+    Implicit {
+        bias: V,
+    },
+    Explicit(V),
+    Gradients {
+        x: [V; 3],
+        y: [V; 3],
+    },
+    /// No filtering: coordinates are integers, and this is the level or, if multisampled, the sample.
+    Fetch(V),
+}
+
+/// A texture lookup as a shading language states it. Linking expands it for the bound sampler.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Lookup<V> {
+    pub unit: u8,
+    /// As many as the texture's kind has, already projected; an array's layer comes last.
+    pub coordinates: [V; 3],
+    /// The depth to compare with; used only if the sampler compares.
+    pub reference: V,
+    pub lod: Lod<V>,
+    pub offset: [i8; 3],
+}
+
+/// A place in a texture. Back ends clamp the level and the slice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Site<V> {
+    pub unit: u8,
+    pub level: V,
+    pub slice: V,
+    pub x: V,
+    pub y: V,
+}
+
+/// A computation without side effects.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Expr {
+    Const(u32),
+    Input(Input),
+    Uniform {
+        block: Block,
+        word: u32,
+    },
+    /// Word `base + min(index, len - 1)`, with `index` unsigned.
+    UniformAt {
+        block: Block,
+        base: u32,
+        len: u32,
+        index: Value,
+    },
+    Unary(UnaryOp, Value),
+    Binary(BinaryOp, Value, Value),
+    /// `a * b + c`, rounded once.
+    MulAdd(Value, Value, Value),
+    /// Condition, value if true, value if false.
+    Select(Value, Value, Value),
+    /// Lane `i` takes lane `pattern[i]` of the operand. For fragment shaders only.
+    Shuffle([u8; 4], Value),
+    Load(Variable),
+    /// Element `min(index, len - 1)`, with `index` unsigned.
+    LoadAt(Array, Value),
+    /// Four results, read with [`Expr::Part`]. Only before linking.
+    Sample(Box<Lookup<Value>>),
+    /// Width (axis 0), height (1) or number of slices (2) of a level.
+    TextureSize {
+        unit: u8,
+        level: Value,
+        axis: u8,
+    },
+    /// One channel of a texel, converted like a vertex attribute; of an RGBA8 texel, all four bytes.
+    /// `x` and `y` are clamped as unsigned numbers. Of a multisampled texture, `slice` is four times
+    /// the slice plus the sample.
+    Texel {
+        site: Site<Value>,
+        channel: u8,
+    },
+    /// Four RGBA8 texels, filtered into two pairs that are read with [`Expr::Part`]. `x` and `y` count
+    /// 256ths of a texel from the first texel's centre. A neighbour beyond an edge is the texel at
+    /// the opposite edge if that axis repeats, else at the same edge.
+    Bilinear {
+        site: Site<Value>,
+        repeat: [bool; 2],
+    },
+    Part(Value, u8),
+}
+
+/// One step of a body.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Statement {
+    Let(Value),
+    Store(Variable, Value),
+    StoreAt {
+        array: Array,
+        index: Value,
+        value: Value,
+    },
+    /// Runs each arm that has an active lane.
+    If {
+        condition: Value,
+        then: Vec<Statement>,
+        otherwise: Vec<Statement>,
+    },
+    Block {
+        label: Label,
+        body: Vec<Statement>,
+    },
+    /// Repeats until no lane is active.
+    Loop {
+        label: Label,
+        body: Vec<Statement>,
+    },
+    /// Makes the active lanes wait for the end of the labelled block or loop. It ends its body, and a
+    /// body is left as soon as it has no active lane.
+    Exit(Label),
+}
+
+/// A finished shader, with nothing in it that its outputs do not need.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Shader {
+    /// Every value's definition; operands come before their users.
+    pub values: Vec<(Expr, Type)>,
+    pub variables: Vec<Type>,
+    /// The length of each array.
+    pub arrays: Vec<u32>,
+    pub labels: u32,
+    /// The invariant values, in order.
+    pub prologue: Vec<Value>,
+    pub body: Vec<Statement>,
+    /// Read after the body has run.
+    pub outputs: Vec<(Output, Value)>,
+}
+
+impl Shader {
+    pub fn expr(&self, value: Value) -> &Expr {
+        &self.values[value.index()].0
+    }
+
+    pub fn type_of(&self, value: Value) -> Type {
+        self.values[value.index()].1
+    }
+
+    pub fn output(&self, wanted: Output) -> Option<Value> {
+        self.outputs.iter().find(|(output, _)| *output == wanted).map(|(_, value)| *value)
+    }
+
+    /// Every input that the shader reads, perhaps more than once.
+    pub fn inputs(&self) -> impl Iterator<Item = Input> {
+        self.values.iter().filter_map(|(expr, _)| match expr {
+            Expr::Input(input) => Some(*input),
+            _ => None,
+        })
+    }
+}
+
+impl Statement {
+    /// Calls `visit` on each statement of `body` and of the bodies within it.
+    pub fn walk<'a>(body: &'a [Statement], visit: &mut impl FnMut(&'a Statement)) {
+        for statement in body {
+            visit(statement);
+            match statement {
+                Statement::If { then, otherwise, .. } => {
+                    Self::walk(then, visit);
+                    Self::walk(otherwise, visit);
+                }
+                Statement::Block { body, .. } | Statement::Loop { body, .. } => Self::walk(body, visit),
+                _ => {}
+            }
+        }
+    }
+}
+
+impl<V: Copy> Lookup<V> {
+    pub fn map<W>(&self, mut f: impl FnMut(V) -> W) -> Lookup<W> {
+        Lookup {
+            unit: self.unit,
+            coordinates: self.coordinates.map(&mut f),
+            reference: f(self.reference),
+            lod: match self.lod {
+                Lod::Implicit { bias } => Lod::Implicit { bias: f(bias) },
+                Lod::Explicit(lod) => Lod::Explicit(f(lod)),
+                Lod::Gradients { x, y } => Lod::Gradients { x: x.map(&mut f), y: y.map(&mut f) },
+                Lod::Fetch(level) => Lod::Fetch(f(level)),
+            },
+            offset: self.offset,
+        }
+    }
+}
+
+impl<V: Copy> Site<V> {
+    pub fn map<W>(&self, mut f: impl FnMut(V) -> W) -> Site<W> {
+        Site { unit: self.unit, level: f(self.level), slice: f(self.slice), x: f(self.x), y: f(self.y) }
+    }
+}
+
+impl Expr {
+    /// The same expression with each operand replaced.
+    pub fn map_operands(&self, mut f: impl FnMut(Value) -> Value) -> Expr {
+        match *self {
+            Expr::Const(_) | Expr::Input(_) | Expr::Uniform { .. } | Expr::Load(_) => self.clone(),
+            Expr::UniformAt { block, base, len, index } => {
+                Expr::UniformAt { block, base, len, index: f(index) }
+            }
+            Expr::Unary(op, a) => Expr::Unary(op, f(a)),
+            Expr::Binary(op, a, b) => Expr::Binary(op, f(a), f(b)),
+            Expr::MulAdd(a, b, c) => Expr::MulAdd(f(a), f(b), f(c)),
+            Expr::Select(condition, a, b) => Expr::Select(f(condition), f(a), f(b)),
+            Expr::Shuffle(pattern, a) => Expr::Shuffle(pattern, f(a)),
+            Expr::LoadAt(array, index) => Expr::LoadAt(array, f(index)),
+            Expr::Sample(ref lookup) => Expr::Sample(Box::new(lookup.map(f))),
+            Expr::TextureSize { unit, level, axis } => Expr::TextureSize { unit, level: f(level), axis },
+            Expr::Texel { site, channel } => Expr::Texel { site: site.map(f), channel },
+            Expr::Bilinear { site, repeat } => Expr::Bilinear { site: site.map(f), repeat },
+            Expr::Part(whole, part) => Expr::Part(f(whole), part),
+        }
+    }
+
+    pub fn for_each_operand(&self, mut f: impl FnMut(Value)) {
+        self.map_operands(|operand| {
+            f(operand);
+            operand
+        });
+    }
+
+    pub fn all_operands(&self, mut test: impl FnMut(Value) -> bool) -> bool {
+        let mut all = true;
+        self.for_each_operand(|operand| all &= test(operand));
+        all
+    }
+
+    /// Whether it reads texture memory, which makes it too dear to compute unasked.
+    pub fn reads_texels(&self) -> bool {
+        matches!(self, Expr::Sample(_) | Expr::Texel { .. } | Expr::Bilinear { .. })
+    }
+}

@@ -1,0 +1,70 @@
+//! Constant folding and the identities that the builder applies.
+
+use super::{BinaryOp, Builder, Expr, Type, UnaryOp, Val, Value};
+
+const ONE: u32 = 1.0f32.to_bits();
+
+impl Builder {
+    /// A cheaper equal of `expr`. As in GLSL, `x * 0` is 0 and `x + 0` is `x`, whatever `x` is.
+    pub(super) fn simplify(&self, expr: &Expr, ty: Type) -> Option<Val<'_>> {
+        let constant = |value: Value| self.val(value).constant();
+        match *expr {
+            Expr::Unary(UnaryOp::Reinterpret, a) if self.val(a).ty() == ty => Some(self.val(a)),
+            Expr::Unary(op, a) => match self.val(a).expr() {
+                Expr::Const(bits) => Some(self.constant(op.apply(bits), ty)),
+                Expr::Unary(inner, b) if inner == op && matches!(op, UnaryOp::Not | UnaryOp::Negate) => {
+                    Some(self.val(b))
+                }
+                _ => None,
+            },
+            Expr::Binary(op, a, b) => match (constant(a), constant(b)) {
+                (Some(a), Some(b)) => Some(self.constant(op.apply(a, b), ty)),
+                (None, Some(bits)) => self.with_constant(op, self.val(a), bits),
+                (Some(bits), None) if commutes(op) => self.with_constant(op, self.val(b), bits),
+                _ => None,
+            },
+            Expr::MulAdd(a, b, c) => {
+                let [x, y, z] = [a, b, c].map(|value| self.val(value));
+                match [a, b, c].map(constant) {
+                    [Some(a), Some(b), Some(c)] => {
+                        Some(self.float(f32::from_bits(a).mul_add(f32::from_bits(b), f32::from_bits(c))))
+                    }
+                    [Some(0 | ONE), _, _] | [_, Some(0 | ONE), _] | [_, _, Some(0)] => Some(x * y + z),
+                    _ => None,
+                }
+            }
+            Expr::Select(_, a, b) if a == b => Some(self.val(a)),
+            Expr::Select(condition, a, b) => match self.val(condition).expr() {
+                Expr::Const(bits) => Some(self.val(if bits != 0 { a } else { b })),
+                Expr::Unary(UnaryOp::Not, opposite) => Some(self.emit(Expr::Select(opposite, b, a), ty)),
+                _ => None,
+            },
+            Expr::Shuffle(_, a) if self.val(a).is_invariant() => Some(self.val(a)),
+            Expr::UniformAt { block, base, len, index } => {
+                constant(index).map(|index| self.uniform(block, base + index.min(len - 1), ty))
+            }
+            _ => None,
+        }
+    }
+
+    fn with_constant<'b>(&'b self, op: BinaryOp, x: Val<'b>, bits: u32) -> Option<Val<'b>> {
+        use BinaryOp::*;
+        match (op, bits) {
+            (Add | Sub | IntAdd | IntSub | Or | Xor | PairAdd | PairSub, 0)
+            | (ShiftLeft | ShiftRight | UnsignedShiftRight, 0)
+            | (Mul | Div, ONE)
+            | (IntMul | IntDiv | UnsignedDiv, 1)
+            | (PairMul, 0x7fff_7fff)
+            | (And, u32::MAX) => Some(x),
+            (Mul | IntMul | And | PairMul, 0) | (Or, u32::MAX) => Some(self.constant(bits, x.ty())),
+            (IntMul, _) if bits.is_power_of_two() => Some(x << bits.ilog2() as i32),
+            (UnsignedDiv, _) if bits.is_power_of_two() => Some(x.unsigned_shr(bits.ilog2() as i32)),
+            _ => None,
+        }
+    }
+}
+
+fn commutes(op: BinaryOp) -> bool {
+    use BinaryOp::*;
+    matches!(op, Add | Mul | IntAdd | IntMul | And | Or | Xor | PairAdd | PairMul)
+}

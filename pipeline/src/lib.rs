@@ -1,0 +1,43 @@
+//! The contract between kiln's back ends: the kernel key, the shader IR, argument layouts and formats.
+//!
+//! This crate is internal to kiln. Only the items that the `kiln` crate exports again are stable.
+
+#![forbid(unsafe_code)]
+
+pub mod ir;
+
+mod attribute;
+mod format;
+mod indices;
+mod mode;
+mod parameters;
+mod program;
+mod sampler;
+mod state;
+mod surface;
+mod targets;
+mod texture;
+
+pub use attribute::*;
+pub use format::*;
+pub use indices::*;
+pub use mode::*;
+pub use parameters::*;
+pub use program::*;
+pub use sampler::*;
+pub use state::*;
+pub use surface::*;
+pub use targets::*;
+pub use texture::*;
+
+/// The greatest width and height of an image or a viewport.
+pub const MAX_SIZE: u32 = 16384;
+/// How many textures a draw can use.
+pub const MAX_TEXTURES: usize = 32;
+/// The greatest size of a point and width of a line, in pixels.
+pub const MAX_POINT_SIZE: f32 = 255.0;
+
+/// A hash that is the same in every run.
+pub fn hash(value: &impl std::hash::Hash) -> u64 {
+    std::hash::BuildHasher::hash_one(&foldhash::fast::FixedState::default(), value)
+}

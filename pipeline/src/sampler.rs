@@ -1,0 +1,148 @@
+//! How textures are sampled.
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::{Compare, Format, Layout};
+
+/// The shape of a texture, and with it the meaning of its coordinates and slices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum TextureKind {
+    /// One row.
+    D1,
+    /// One image.
+    D2,
+    /// A volume, one slice for each depth.
+    D3,
+    /// Six square slices: +x, -x, +y, -y, +z, -z.
+    Cube,
+    /// One image, with coordinates in texels.
+    Rectangle,
+    /// One row for each layer, each in a slice of its own.
+    D1Array,
+    /// One slice for each layer.
+    D2Array,
+    /// A list of texels that is fetched by index and folded into rows of [`BUFFER_ROW`] texels.
+    Buffer,
+}
+
+/// The most texels in a row of a [`TextureKind::Buffer`].
+pub const BUFFER_ROW: u32 = 4096;
+
+/// How neighbouring texels or levels are combined.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Filter {
+    /// The nearest one.
+    Nearest,
+    /// Weighted by distance.
+    Linear,
+}
+
+/// What lies beyond a texture's edge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Wrap {
+    /// The texture again.
+    Repeat,
+    /// The texture again, mirrored every other time.
+    MirroredRepeat,
+    /// The texel at the edge.
+    ClampToEdge,
+    /// The border colour.
+    ClampToBorder,
+    /// OpenGL's old `CLAMP`: what is found exactly on the edge, which filtering mixes with the border.
+    Clamp,
+}
+
+/// Where a channel of a lookup's result comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs, reason = "the names say it")]
+pub enum Swizzle {
+    Red,
+    Green,
+    Blue,
+    Alpha,
+    Zero,
+    One,
+}
+
+impl Swizzle {
+    /// Each channel from itself.
+    pub const IDENTITY: [Self; 4] = [Self::Red, Self::Green, Self::Blue, Self::Alpha];
+}
+
+/// How a texture is sampled. The default is trilinear and repeats.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Sampler {
+    /// Where a texel is larger than a pixel.
+    pub magnify: Filter,
+    /// Where it is smaller.
+    pub minify: Filter,
+    /// Between levels; `None` uses only the first.
+    pub mipmap: Option<Filter>,
+    /// For s, t and r.
+    pub wrap: [Wrap; 3],
+    /// Compares the lookup's reference with the first channel, which becomes 1 or 0 before filtering.
+    pub compare: Option<Compare>,
+    /// Filters across the edges of a cube's faces.
+    pub seamless: bool,
+    /// Red, green and blue of an RGBA8 texture are sRGB, and are decoded before filtering.
+    pub srgb: bool,
+    /// Applied last.
+    pub swizzle: [Swizzle; 4],
+    /// The texel beyond the edge, before the swizzle. For an integer texture, the integers' bits.
+    pub border: [f32; 4],
+    /// Added to the level of detail.
+    pub lod_bias: f32,
+    /// The least and the greatest level of detail.
+    pub lod_range: [f32; 2],
+}
+
+impl Default for Sampler {
+    fn default() -> Self {
+        Self {
+            magnify: Filter::Linear,
+            minify: Filter::Linear,
+            mipmap: Some(Filter::Linear),
+            wrap: [Wrap::Repeat; 3],
+            compare: None,
+            seamless: false,
+            srgb: false,
+            swizzle: Swizzle::IDENTITY,
+            border: [0.0; 4],
+            lod_bias: 0.0,
+            lod_range: [-1000.0, 1000.0],
+        }
+    }
+}
+
+/// What a kernel is specialised for, of one texture and its sampler.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct SamplerKey {
+    pub kind: TextureKind,
+    pub format: Format,
+    pub layout: Layout,
+    pub samples: u8,
+    pub magnify: Filter,
+    pub minify: Filter,
+    pub mipmap: Option<Filter>,
+    pub wrap: [Wrap; 3],
+    pub compare: Option<Compare>,
+    pub seamless: bool,
+    pub srgb: bool,
+    pub swizzle: [Swizzle; 4],
+}
+
+/// The rest, which shaders read as [`Block::Sampler`](crate::ir::Block::Sampler).
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct SamplerValues {
+    pub border: [f32; 4],
+    pub lod_bias: f32,
+    pub min_lod: f32,
+    pub max_lod: f32,
+    pub last_level: i32,
+    /// The length of a [`TextureKind::Buffer`].
+    pub texels: i32,
+}

@@ -1,0 +1,319 @@
+//! The memory of one two-dimensional image.
+
+use std::ops::Range;
+
+use crate::{Format, Rect};
+
+/// The side of a cell: the square of pixels for which a surface remembers that it is cleared.
+pub const CELL: u32 = 32;
+
+const ALIGNMENT: usize = 64;
+/// Kernels load whole vectors, even at the last pixel.
+const SLACK: usize = 16;
+
+/// The order of pixels in memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Layout {
+    /// Row by row, so that a filter gets two texels with one load.
+    Rows,
+    /// 2x2 quad by quad, so that a quad is one vector; within a quad, sample by sample. Targets have it.
+    Quads,
+}
+
+/// Where a surface's pixels are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Extent {
+    pub format: Format,
+    pub layout: Layout,
+    pub width: u32,
+    pub height: u32,
+    /// 1 or 4.
+    pub samples: u8,
+    /// Pixels from one row to the next; even.
+    pub pitch: u32,
+}
+
+impl Extent {
+    /// The byte offset of a sample.
+    #[inline]
+    pub fn offset(&self, x: u32, y: u32, sample: u8) -> usize {
+        let (x, y, pitch) = (x as usize, y as usize, self.pitch as usize);
+        let index = match self.layout {
+            Layout::Rows => y * pitch + x,
+            Layout::Quads => {
+                let quad = ((y & !1) * pitch + (x & !1) * 2) * usize::from(self.samples);
+                quad + usize::from(sample) * 4 + (y & 1) * 2 + (x & 1)
+            }
+        };
+        index * self.format.bytes()
+    }
+
+    pub fn rect(&self) -> Rect {
+        Rect::sized(self.width, self.height)
+    }
+
+    fn row_bytes(&self) -> usize {
+        self.pitch as usize * usize::from(self.samples) * self.format.bytes()
+    }
+
+    fn bytes(&self) -> usize {
+        self.row_bytes() * self.height.next_multiple_of(2) as usize
+    }
+
+    fn cells_across(&self) -> usize {
+        self.width.div_ceil(CELL).max(1) as usize
+    }
+}
+
+/// The pixel that fills a cell, repeated to four bytes, if that is known.
+type Cell = Option<[u8; 4]>;
+
+/// Pixels, zero at first.
+pub struct Surface {
+    extent: Extent,
+    memory: Vec<u8>,
+    start: usize,
+    cells: Vec<Cell>,
+}
+
+/// [`CELL`] rows of a surface, which one thread can change alone.
+pub struct Band<'a> {
+    extent: Extent,
+    rect: Rect,
+    bytes: &'a mut [u8],
+    cells: &'a mut [Cell],
+}
+
+impl Surface {
+    /// `None` if there is not enough memory. A multisampled surface always has [`Layout::Quads`].
+    pub fn new(format: Format, layout: Layout, width: u32, height: u32, samples: u8) -> Option<Self> {
+        // Rows a power of two apart would compete for the same cache sets.
+        let pitch =
+            width.max(1).next_multiple_of(2) + if width >= 512 && width.is_multiple_of(256) { 16 } else { 0 };
+        let layout = if samples > 1 { Layout::Quads } else { layout };
+        let extent = Extent { format, layout, width, height, samples, pitch };
+        let memory = bytemuck::allocation::try_zeroed_vec::<u8>(extent.bytes() + ALIGNMENT + SLACK).ok()?;
+        let start = memory.as_ptr().addr().wrapping_neg() % ALIGNMENT;
+        let cells = vec![Some([0; 4]); extent.cells_across() * height.div_ceil(CELL) as usize];
+        Some(Self { extent, memory, start, cells })
+    }
+
+    /// A copy with the given layout, or `None` if there is not enough memory.
+    pub fn copy(&self, layout: Layout) -> Option<Self> {
+        let Extent { format, width, height, samples, .. } = self.extent;
+        let mut copy = Self::new(format, layout, width, height, samples)?;
+        if copy.extent == self.extent {
+            copy.bytes_unmarked().copy_from_slice(self.bytes());
+        } else {
+            let mut row = vec![0; width as usize * format.bytes()];
+            for y in 0..height {
+                let cells = &self.cells[(y / CELL) as usize * self.extent.cells_across()..]
+                    [..self.extent.cells_across()];
+                // Leaves pages that were never written untouched.
+                if cells.iter().any(|cell| *cell != Some([0; 4])) {
+                    self.read_row(0, y, 0, &mut row);
+                    copy.write_row(0, y, 0, &row);
+                }
+            }
+        }
+        copy.cells.clone_from(&self.cells);
+        Some(copy)
+    }
+
+    #[inline]
+    pub fn extent(&self) -> &Extent {
+        &self.extent
+    }
+
+    #[inline]
+    pub fn bytes(&self) -> &[u8] {
+        &self.memory[self.start..][..self.extent.bytes() + SLACK]
+    }
+
+    /// The memory. The caller must [`mark`](Self::mark) what it changes.
+    #[inline]
+    pub fn bytes_unmarked(&mut self) -> &mut [u8] {
+        &mut self.memory[self.start..][..self.extent.bytes() + SLACK]
+    }
+
+    /// Notes that pixels in `rect`, which lies inside the surface, may have changed.
+    #[inline]
+    pub fn mark(&mut self, rect: Rect) {
+        let columns = cells_of(rect.x, rect.width);
+        for row in cells_of(rect.y, rect.height) {
+            self.cells[row * self.extent.cells_across()..][columns.clone()].fill(None);
+        }
+    }
+
+    #[inline]
+    pub fn pixel(&self, x: u32, y: u32, sample: u8) -> &[u8] {
+        &self.memory[self.start + self.extent.offset(x, y, sample)..][..self.extent.format.bytes()]
+    }
+
+    #[inline]
+    pub fn pixel_mut(&mut self, x: u32, y: u32, sample: u8) -> &mut [u8] {
+        self.cells[(y / CELL) as usize * self.extent.cells_across() + (x / CELL) as usize] = None;
+        &mut self.memory[self.start + self.extent.offset(x, y, sample)..][..self.extent.format.bytes()]
+    }
+
+    /// The pixel, repeated to four bytes, that fills the cell around `x`, `y`, if that is known.
+    #[inline]
+    pub fn cleared_to(&self, x: u32, y: u32) -> Option<[u8; 4]> {
+        self.cells[(y / CELL) as usize * self.extent.cells_across() + (x / CELL) as usize]
+    }
+
+    /// Copies as many pixels as `row` holds, from `x`, `y` rightward.
+    pub fn read_row(&self, x: u32, y: u32, sample: u8, row: &mut [u8]) {
+        let bytes = self.bytes();
+        for_each_run(&self.extent, [x, y], sample, row.len(), |at, run| {
+            copy_run(&mut row[run], &bytes[at..])
+        });
+    }
+
+    /// Stores the pixels of `row`, from `x`, `y` rightward.
+    pub fn write_row(&mut self, x: u32, y: u32, sample: u8, row: &[u8]) {
+        let extent = self.extent;
+        self.mark(Rect {
+            x: x as i32,
+            y: y as i32,
+            width: (row.len() / extent.format.bytes()) as u32,
+            height: 1,
+        });
+        let bytes = self.bytes_unmarked();
+        for_each_run(&extent, [x, y], sample, row.len(), |at, run| {
+            copy_run(&mut bytes[at..at + run.len()], &row[run])
+        });
+    }
+
+    /// The surface from the bottom up.
+    pub fn bands(&mut self) -> impl ExactSizeIterator<Item = Band<'_>> {
+        let extent = self.extent;
+        let bytes =
+            self.memory[self.start..][..extent.bytes()].chunks_mut(extent.row_bytes() * CELL as usize);
+        bytes.zip(self.cells.chunks_mut(extent.cells_across())).enumerate().map(
+            move |(index, (bytes, cells))| {
+                let rows = Rect { y: index as i32 * CELL as i32, ..Rect::sized(extent.width, CELL) };
+                Band { extent, rect: rows.intersection(extent.rect()), bytes, cells }
+            },
+        )
+    }
+}
+
+fn cells_of(start: i32, len: u32) -> Range<usize> {
+    let start = start as u32;
+    if len == 0 { 0..0 } else { (start / CELL) as usize..(start + len).div_ceil(CELL) as usize }
+}
+
+/// Calls `visit` with the offset in the surface and the range in the row of each contiguous run.
+#[inline(always)]
+fn for_each_run(
+    extent: &Extent,
+    [x, y]: [u32; 2],
+    sample: u8,
+    len: usize,
+    mut visit: impl FnMut(usize, Range<usize>),
+) {
+    if extent.layout == Layout::Rows {
+        return visit(extent.offset(x, y, 0), 0..len);
+    }
+    let size = extent.format.bytes();
+    let mut done = if x % 2 == 1 { size.min(len) } else { 0 };
+    visit(extent.offset(x, y, sample), 0..done);
+    let mut at = extent.offset(x.next_multiple_of(2), y, sample);
+    while done < len {
+        let end = len.min(done + 2 * size);
+        visit(at, done..end);
+        (done, at) = (end, at + 4 * size * usize::from(extent.samples));
+    }
+}
+
+/// Fills `to` from the start of `from`, without a call for two pixels of four bytes.
+#[inline(always)]
+fn copy_run(to: &mut [u8], from: &[u8]) {
+    match <&mut [u8; 8]>::try_from(&mut *to) {
+        Ok(to) => to.copy_from_slice(&from[..8]),
+        Err(_) => to.copy_from_slice(&from[..to.len()]),
+    }
+}
+
+impl Band<'_> {
+    /// The pixels that it holds.
+    pub fn rect(&self) -> Rect {
+        self.rect
+    }
+
+    /// The memory, from the band's first row, after noting that pixels in `rect` may change.
+    pub fn bytes_to_change(&mut self, rect: Rect) -> &mut [u8] {
+        self.cells[cells_of(rect.x, rect.width)].fill(None);
+        self.bytes
+    }
+
+    /// Sets the bits in `mask` of every sample in `rect` to those of `pixel`. Cells that already hold
+    /// it are skipped, so that clearing costs in proportion to what was drawn.
+    pub fn clear(&mut self, rect: Rect, pixel: &[u8], mask: &[u8]) {
+        let rect = rect.intersection(self.rect);
+        if rect.is_empty() {
+            return;
+        }
+        let unmasked = mask.iter().all(|byte| *byte == 0xff);
+        let word: Cell = (4 % pixel.len() == 0 || pixel.iter().all(|byte| *byte == pixel[0]))
+            .then(|| std::array::from_fn(|byte| pixel[byte % pixel.len()]));
+        let columns = cells_of(rect.x, rect.width);
+        let mut next = columns.start;
+        while next < columns.end {
+            let run = self.cells[next..columns.end]
+                .iter()
+                .take_while(|cell| word.is_none() || **cell != word)
+                .count();
+            let part = self.cell_rect(next..next + run).intersection(rect);
+            match word.filter(|_| unmasked) {
+                _ if run == 0 => {}
+                Some(word) => self.fill(part, word, pixel),
+                None => self.fill_masked(part, pixel, mask),
+            }
+            for column in next..next + run {
+                let cell = self.cell_rect(column..column + 1);
+                self.cells[column] = word.filter(|_| unmasked && cell.intersection(rect) == cell);
+            }
+            next += run + 1;
+        }
+    }
+
+    fn cell_rect(&self, columns: Range<usize>) -> Rect {
+        let cells =
+            Rect { x: columns.start as i32 * CELL as i32, width: columns.len() as u32 * CELL, ..self.rect };
+        cells.intersection(self.rect)
+    }
+
+    fn fill(&mut self, rect: Rect, word: [u8; 4], pixel: &[u8]) {
+        // The padding beyond an odd edge belongs to no pixel and may be filled along.
+        let whole_quads = |start: i32, len: u32, limit: u32| {
+            let end = start as u32 + len;
+            (start % 2 == 0 && (end.is_multiple_of(2) || end == limit))
+                .then(|| start as u32..end.next_multiple_of(2))
+        };
+        let columns = whole_quads(rect.x, rect.width, self.extent.width);
+        let rows = whole_quads(rect.y, rect.height, self.extent.height);
+        let (Some(columns), Some(rows), Layout::Quads) = (columns, rows, self.extent.layout) else {
+            return self.fill_masked(rect, pixel, &[0xff; 16]);
+        };
+        for y in rows.step_by(2).map(|y| y % CELL) {
+            let bytes = &mut self.bytes
+                [self.extent.offset(columns.start, y, 0)..self.extent.offset(columns.end, y, 0)];
+            bytemuck::cast_slice_mut::<u8, u32>(bytes).fill(u32::from_ne_bytes(word));
+        }
+    }
+
+    fn fill_masked(&mut self, rect: Rect, pixel: &[u8], mask: &[u8]) {
+        for y in (0..rect.height).map(|row| (rect.y as u32 + row) % CELL) {
+            for x in (0..rect.width).map(|column| rect.x as u32 + column) {
+                for sample in 0..self.extent.samples {
+                    let stored = &mut self.bytes[self.extent.offset(x, y, sample)..][..pixel.len()];
+                    for ((stored, new), mask) in stored.iter_mut().zip(pixel).zip(mask) {
+                        *stored = *stored & !mask | new & mask;
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! What can go wrong.
+
+use crate::{Attribute, Format, Rect};
+
+/// Why a call was refused. A refused call changes nothing.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A draw uses a vertex that an array does not hold.
+    #[error("the {attribute} array holds {len} elements, but the draw uses index {index}")]
+    IndexOutOfRange {
+        /// The array that is too short.
+        attribute: Attribute,
+        /// The offending index, with the base vertex added.
+        index: i64,
+        /// How many whole elements the array holds.
+        len: usize,
+    },
+    /// A draw has two arrays for one attribute.
+    #[error("there are two arrays for {0}")]
+    DuplicateArray(Attribute),
+    /// A draw's shading samples a texture that it was not given.
+    #[error("the draw samples texture {0}, but none is bound there")]
+    MissingTexture(usize),
+    /// An image would be wider or higher than [`MAX_SIZE`](crate::MAX_SIZE).
+    #[error("{width} x {height} is larger than the limit of {max} x {max}", max = crate::MAX_SIZE)]
+    TooLarge {
+        /// The width that was asked for.
+        width: u32,
+        /// The height that was asked for.
+        height: u32,
+    },
+    /// Memory could not be allocated.
+    #[error("out of memory")]
+    OutOfMemory,
+    /// A format cannot serve where it was given.
+    #[error("{format:?} cannot be the format of {purpose}")]
+    WrongFormat {
+        /// The format that was given.
+        format: Format,
+        /// What it was given for.
+        purpose: &'static str,
+    },
+    /// A rectangle is not inside its image.
+    #[error("{0:?} is not inside the image")]
+    OutsideImage(Rect),
+    /// A slice of bytes is too short for the pixels that it should hold.
+    #[error("the pixels take {needed} bytes, but the slice has {len}")]
+    ShortSlice {
+        /// The bytes that the pixels take.
+        needed: usize,
+        /// The bytes that were given.
+        len: usize,
+    },
+    /// Images that must go together do not.
+    #[error("{0}")]
+    Mismatch(&'static str),
+    /// With [`Backend::Jit`](crate::Backend::Jit) or `Verify`, the compiler refused a kernel.
+    #[error("cannot compile the kernel: {0}")]
+    Compile(String),
+    /// With [`Backend::Verify`](crate::Backend::Verify), the back ends drew different bits. The
+    /// framebuffer holds what the compiled kernel drew.
+    #[error("the back ends differ: {0}")]
+    BackendsDiffer(String),
+}
+
+/// The result of a call that can be refused.
+pub type Result<T, E = Error> = std::result::Result<T, E>;

@@ -1,0 +1,121 @@
+//! Copies pixels between images and the caller's memory.
+
+use kiln_pipeline::{CELL, Layout, Surface};
+
+use crate::{Error, Image, Rect, Result};
+
+/// How rows of pixels lie in the caller's memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rows {
+    /// The bytes from one row to the next; `None` packs them tightly.
+    pub stride: Option<usize>,
+    /// The top row comes first, as in most file formats.
+    pub top_first: bool,
+}
+
+impl Rows {
+    /// Tightly packed, bottom row first, as in OpenGL.
+    pub const BOTTOM_UP: Self = Self { stride: None, top_first: false };
+    /// Tightly packed, top row first.
+    pub const TOP_DOWN: Self = Self { stride: None, top_first: true };
+}
+
+impl Image {
+    /// Copies the pixels of `rect` out; of a multisampled image, each pixel's first sample.
+    pub fn read(&self, rect: Rect, pixels: &mut [u8], rows: Rows) -> Result<()> {
+        let Some([row_len, stride]) = self.check_transfer(rect, pixels.len(), rows)? else { return Ok(()) };
+        let height = rect.height as usize;
+        crate::threads::for_each_chunk(
+            &mut pixels[..(height - 1) * stride + row_len],
+            stride,
+            |first, chunk| {
+                let y_of =
+                    |row: usize| rect.y as u32 + if rows.top_first { height - 1 - row } else { row } as u32;
+                let mut lines = (first..)
+                    .map(y_of)
+                    .zip(chunk.chunks_mut(stride).map(|line| &mut line[..row_len]))
+                    .peekable();
+                while let Some((y, line)) = lines.next() {
+                    match lines
+                        .next_if(|(other, _)| other / 2 == y / 2 && has_word_quads(&self.surface, rect))
+                    {
+                        Some((_, upper)) if y % 2 == 0 => {
+                            read_quad_row(&self.surface, rect.x as u32, y, [line, upper])
+                        }
+                        Some((y, lower)) => read_quad_row(&self.surface, rect.x as u32, y, [lower, line]),
+                        None => self.surface.read_row(rect.x as u32, y, 0, line),
+                    }
+                }
+            },
+        );
+        Ok(())
+    }
+
+    /// All pixels, tightly packed, in the order of `rows`.
+    pub fn to_vec(&self, rows: Rows) -> Result<Vec<u8>> {
+        let len = self.width() as usize * self.height() as usize * self.format().bytes();
+        let mut pixels = bytemuck::allocation::try_zeroed_vec(len).map_err(|()| Error::OutOfMemory)?;
+        self.read(self.rect(), &mut pixels, Rows { stride: None, ..rows })?;
+        Ok(pixels)
+    }
+
+    /// Copies pixels into `rect`; of a multisampled image, into every sample.
+    pub fn write(&mut self, rect: Rect, pixels: &[u8], rows: Rows) -> Result<()> {
+        let Some([row_len, stride]) = self.check_transfer(rect, pixels.len(), rows)? else { return Ok(()) };
+        let surface = self.surface_mut()?;
+        for (row, line) in (0..rect.height).zip(pixels.chunks(stride)) {
+            let y = rect.y as u32 + if rows.top_first { rect.height - 1 - row } else { row };
+            for sample in 0..surface.extent().samples {
+                surface.write_row(rect.x as u32, y, sample, &line[..row_len]);
+            }
+        }
+        Ok(())
+    }
+
+    /// The length and the stride of the caller's rows, or `None` if there is nothing to copy.
+    fn check_transfer(&self, rect: Rect, len: usize, rows: Rows) -> Result<Option<[usize; 2]>> {
+        if rect.is_empty() {
+            return Ok(None);
+        }
+        if rect.intersection(self.rect()) != rect {
+            return Err(Error::OutsideImage(rect));
+        }
+        let row_len = rect.width as usize * self.format().bytes();
+        let stride = rows.stride.unwrap_or(row_len);
+        if stride < row_len {
+            return Err(Error::Mismatch("the stride is shorter than a row"));
+        }
+        let needed = stride.saturating_mul(rect.height as usize - 1).saturating_add(row_len);
+        if len < needed {
+            return Err(Error::ShortSlice { needed, len });
+        }
+        Ok(Some([row_len, stride]))
+    }
+}
+
+fn has_word_quads(surface: &Surface, rect: Rect) -> bool {
+    let extent = surface.extent();
+    let whole_quads = rect.x % 2 == 0 && rect.width.is_multiple_of(2);
+    extent.layout == Layout::Quads && extent.format.bytes() == 4 && extent.samples == 1 && whole_quads
+}
+
+/// Reads rows `y` and `y + 1` in one pass. Cleared cells are not read at all.
+fn read_quad_row(surface: &Surface, mut x: u32, y: u32, [mut lower, mut upper]: [&mut [u8]; 2]) {
+    while !lower.is_empty() {
+        let len = lower.len().min(4 * (CELL - x % CELL) as usize);
+        let (lower_part, upper_part);
+        (lower_part, lower) = lower.split_at_mut(len);
+        (upper_part, upper) = upper.split_at_mut(len);
+        if let Some(pixel) = surface.cleared_to(x, y) {
+            lower_part.as_chunks_mut().0.fill(pixel);
+            upper_part.as_chunks_mut().0.fill(pixel);
+        } else {
+            let quads = surface.bytes()[surface.extent().offset(x, y, 0)..][..2 * len].as_chunks::<8>().0;
+            let pairs = lower_part.as_chunks_mut().0.iter_mut().zip(upper_part.as_chunks_mut().0);
+            for ((lower, upper), quad) in pairs.zip(quads.as_chunks::<2>().0) {
+                [*lower, *upper] = *quad;
+            }
+        }
+        x += len as u32 / 4;
+    }
+}

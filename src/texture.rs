@@ -1,0 +1,107 @@
+//! Textures: images with a sampler.
+
+use std::sync::Arc;
+
+use kiln_pipeline::{BUFFER_ROW, BoundTexture, Layout, Levels, SamplerKey, SamplerValues};
+
+use crate::{Buffer, Error, Filter, Format, Image, Rect, Result, Rows, Sampler, TextureKind, Wrap};
+
+/// Images that shading can sample, and how it samples them. Cloning is cheap.
+///
+/// A texture never changes: it holds clones of its images. Drop it before changing one of them, or
+/// that image is copied.
+#[derive(Clone)]
+pub struct Texture {
+    pub(crate) bound: Arc<BoundTexture>,
+}
+
+impl Texture {
+    /// A texture of `levels`, the largest first, each a list of slices.
+    pub fn new(kind: TextureKind, mut levels: Vec<Vec<Image>>, sampler: &Sampler) -> Result<Self> {
+        let images = || levels.iter().flatten();
+        if images().any(|image| image.surface.extent().layout == Layout::Quads) {
+            levels.iter_mut().flatten().try_for_each(|image| image.arrange(Layout::Quads))?;
+        }
+        if kind == TextureKind::Cube && levels.iter().any(|level| level.len() != 6) {
+            return Err(Error::Mismatch("each level of a cube map needs six slices"));
+        }
+        let surfaces = levels.into_iter().map(|level| level.into_iter().map(|image| image.surface).collect());
+        let levels = Levels::new(surfaces.collect()).ok_or(Error::Mismatch(
+            "a texture needs images that are not empty, of one format, and of one size within each level",
+        ))?;
+        Ok(Self::bind(kind, Arc::new(levels), sampler, 0))
+    }
+
+    /// A two-dimensional texture of one image.
+    pub fn from_image(image: Image, sampler: &Sampler) -> Result<Self> {
+        Self::new(TextureKind::D2, vec![vec![image]], sampler)
+    }
+
+    /// A [`TextureKind::Buffer`] with a copy of the buffer's whole texels.
+    pub fn from_buffer(format: Format, buffer: &Buffer, sampler: &Sampler) -> Result<Self> {
+        let texels = u32::try_from(buffer.len() / format.bytes()).unwrap_or(u32::MAX);
+        let mut image = Image::new(format, texels.clamp(1, BUFFER_ROW), texels.div_ceil(BUFFER_ROW).max(1))?;
+        let bytes = &buffer[..texels as usize * format.bytes()];
+        for (y, row) in (0..).zip(bytes.chunks(BUFFER_ROW as usize * format.bytes())) {
+            image.write(
+                Rect { y, ..Rect::sized((row.len() / format.bytes()) as u32, 1) },
+                row,
+                Rows::BOTTOM_UP,
+            )?;
+        }
+        let levels = Levels::new(vec![vec![image.surface]]).expect("one image is a valid level");
+        Ok(Self::bind(TextureKind::Buffer, Arc::new(levels), sampler, texels as i32))
+    }
+
+    /// The same images with another sampler.
+    #[must_use]
+    pub fn with_sampler(&self, sampler: &Sampler) -> Self {
+        Self::bind(self.bound.key.kind, self.bound.levels.clone(), sampler, self.bound.values.texels)
+    }
+
+    fn bind(kind: TextureKind, levels: Arc<Levels>, sampler: &Sampler, texels: i32) -> Self {
+        let extent = *levels.slices(0)[0].extent();
+        let last_level = levels.tables().len() as i32 - 1;
+        let filterable = !extent.format.is_integer();
+        let filter = |wanted| if filterable { wanted } else { Filter::Nearest };
+        let wrapped_axes = match kind {
+            TextureKind::Buffer => 0,
+            TextureKind::Cube if sampler.seamless => 0,
+            TextureKind::D1 | TextureKind::D1Array => 1,
+            TextureKind::D3 => 3,
+            _ => 2,
+        };
+        let key = SamplerKey {
+            kind,
+            format: extent.format,
+            layout: extent.layout,
+            samples: extent.samples,
+            magnify: filter(sampler.magnify),
+            minify: filter(sampler.minify),
+            mipmap: sampler.mipmap.filter(|_| last_level > 0).map(filter),
+            wrap: std::array::from_fn(|axis| {
+                if axis < wrapped_axes { sampler.wrap[axis] } else { Wrap::ClampToEdge }
+            }),
+            compare: sampler.compare.filter(|_| filterable),
+            seamless: sampler.seamless && kind == TextureKind::Cube,
+            srgb: sampler.srgb && extent.format == Format::RGBA8,
+            swizzle: sampler.swizzle,
+        };
+        let [min_lod, max_lod] = sampler.lod_range;
+        let values = SamplerValues {
+            border: sampler.border,
+            lod_bias: sampler.lod_bias,
+            min_lod,
+            max_lod,
+            last_level,
+            texels,
+        };
+        Self { bound: Arc::new(BoundTexture { levels, key, values }) }
+    }
+}
+
+impl std::fmt::Debug for Texture {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.bound.key.fmt(f)
+    }
+}
