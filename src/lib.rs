@@ -13,7 +13,7 @@ mod vertex_array;
 
 pub use buffer::Buffer;
 pub use error::{Error, Result};
-pub use image::{Image, Rows};
+pub use image::{Blit, Image, Rgba, Rows, linear_to_srgb, srgb_to_linear};
 pub use indices::Indices;
 pub use kiln_pipeline::{
     Attribute, Blend, BlendEquation, BlendFactor, BlendOp, ColorMaterial, CombineArgument, CombineOp,

@@ -1,5 +1,12 @@
 //! Images: what framebuffers draw into and textures sample.
 
+mod blit;
+mod codec;
+mod convert;
+mod mipmap;
+mod resolve;
+#[cfg(test)]
+mod tests;
 mod transfer;
 
 use std::sync::Arc;
@@ -8,6 +15,8 @@ use kiln_pipeline::{Layout, Surface};
 
 use crate::{Error, Format, MAX_SIZE, Rect, Result};
 
+pub use blit::Blit;
+pub use codec::{Rgba, linear_to_srgb, srgb_to_linear};
 pub use transfer::Rows;
 
 /// A two-dimensional array of pixels, with row 0 at the bottom.
@@ -109,6 +118,13 @@ impl Image {
 
     fn copied(&self, layout: Layout) -> Result<Self> {
         self.surface.copy(layout).map(Self::from_surface).ok_or(Error::OutOfMemory)
+    }
+}
+
+/// Stores a row of pixels in all their samples.
+fn write_samples(surface: &mut Surface, x: u32, y: u32, row: &[u8]) {
+    for sample in 0..surface.extent().samples {
+        surface.write_row(x, y, sample, row);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use kiln_pipeline::{CELL, Layout, Surface};
 
-use crate::{Error, Image, Rect, Result};
+use crate::{Error, Format, Image, Rect, Result};
 
 /// How rows of pixels lie in the caller's memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,37 +18,45 @@ impl Rows {
     pub const BOTTOM_UP: Self = Self { stride: None, top_first: false };
     /// Tightly packed, top row first.
     pub const TOP_DOWN: Self = Self { stride: None, top_first: true };
+
+    /// Where the caller's row of this number lies in the image.
+    pub(super) fn y_of(self, rect: Rect, row: usize) -> u32 {
+        rect.y as u32 + if self.top_first { rect.height - 1 - row as u32 } else { row as u32 }
+    }
 }
 
 impl Image {
     /// Copies the pixels of `rect` out; of a multisampled image, each pixel's first sample.
     pub fn read(&self, rect: Rect, pixels: &mut [u8], rows: Rows) -> Result<()> {
-        let Some([row_len, stride]) = self.check_transfer(rect, pixels.len(), rows)? else { return Ok(()) };
-        let height = rect.height as usize;
-        crate::threads::for_each_chunk(
-            &mut pixels[..(height - 1) * stride + row_len],
-            stride,
-            |first, chunk| {
-                let y_of =
-                    |row: usize| rect.y as u32 + if rows.top_first { height - 1 - row } else { row } as u32;
-                let mut lines = (first..)
-                    .map(y_of)
-                    .zip(chunk.chunks_mut(stride).map(|line| &mut line[..row_len]))
-                    .peekable();
-                while let Some((y, line)) = lines.next() {
-                    match lines
-                        .next_if(|(other, _)| other / 2 == y / 2 && has_word_quads(&self.surface, rect))
-                    {
-                        Some((_, upper)) if y % 2 == 0 => {
-                            read_quad_row(&self.surface, rect.x as u32, y, [line, upper])
-                        }
-                        Some((y, lower)) => read_quad_row(&self.surface, rect.x as u32, y, [lower, line]),
-                        None => self.surface.read_row(rect.x as u32, y, 0, line),
-                    }
-                }
-            },
-        );
+        let Some([row_len, stride]) = self.check_transfer(self.format(), rect, pixels.len(), rows)? else {
+            return Ok(());
+        };
+        let pixels = &mut pixels[..(rect.height as usize - 1) * stride + row_len];
+        crate::threads::for_each_chunk(pixels, stride, |first, chunk| {
+            self.read_lines(rect, first, chunk, [row_len, stride], rows)
+        });
         Ok(())
+    }
+
+    /// Fills `chunk` with the caller's rows from number `first` on.
+    pub(super) fn read_lines(
+        &self,
+        rect: Rect,
+        first: usize,
+        chunk: &mut [u8],
+        [row_len, stride]: [usize; 2],
+        rows: Rows,
+    ) {
+        let (surface, x) = (&self.surface, rect.x as u32);
+        let lines = chunk.chunks_mut(stride).map(|line| &mut line[..row_len]);
+        let mut lines = lines.zip(first..).map(|(line, row)| (rows.y_of(rect, row), line)).peekable();
+        while let Some((y, line)) = lines.next() {
+            match lines.next_if(|(other, _)| other / 2 == y / 2 && has_word_quads(surface, rect)) {
+                Some((_, upper)) if y % 2 == 0 => read_quad_row(surface, x, y, [line, upper]),
+                Some((y, lower)) => read_quad_row(surface, x, y, [lower, line]),
+                None => surface.read_row(x, y, 0, line),
+            }
+        }
     }
 
     /// All pixels, tightly packed, in the order of `rows`.
@@ -61,26 +69,31 @@ impl Image {
 
     /// Copies pixels into `rect`; of a multisampled image, into every sample.
     pub fn write(&mut self, rect: Rect, pixels: &[u8], rows: Rows) -> Result<()> {
-        let Some([row_len, stride]) = self.check_transfer(rect, pixels.len(), rows)? else { return Ok(()) };
+        let Some([row_len, stride]) = self.check_transfer(self.format(), rect, pixels.len(), rows)? else {
+            return Ok(());
+        };
         let surface = self.surface_mut()?;
-        for (row, line) in (0..rect.height).zip(pixels.chunks(stride)) {
-            let y = rect.y as u32 + if rows.top_first { rect.height - 1 - row } else { row };
-            for sample in 0..surface.extent().samples {
-                surface.write_row(rect.x as u32, y, sample, &line[..row_len]);
-            }
+        for (row, line) in pixels.chunks(stride).take(rect.height as usize).enumerate() {
+            super::write_samples(surface, rect.x as u32, rows.y_of(rect, row), &line[..row_len]);
         }
         Ok(())
     }
 
     /// The length and the stride of the caller's rows, or `None` if there is nothing to copy.
-    fn check_transfer(&self, rect: Rect, len: usize, rows: Rows) -> Result<Option<[usize; 2]>> {
+    pub(super) fn check_transfer(
+        &self,
+        format: Format,
+        rect: Rect,
+        len: usize,
+        rows: Rows,
+    ) -> Result<Option<[usize; 2]>> {
         if rect.is_empty() {
             return Ok(None);
         }
         if rect.intersection(self.rect()) != rect {
             return Err(Error::OutsideImage(rect));
         }
-        let row_len = rect.width as usize * self.format().bytes();
+        let row_len = rect.width as usize * format.bytes();
         let stride = rows.stride.unwrap_or(row_len);
         if stride < row_len {
             return Err(Error::Mismatch("the stride is shorter than a row"));

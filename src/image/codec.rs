@@ -1,0 +1,142 @@
+//! Between stored pixels and their values.
+
+use half::f16;
+
+use crate::{Component, Conversion, Format};
+
+/// Red, green, blue and alpha as a shader sees them. Doubles hold every float and every integer exactly.
+pub type Rgba = [f64; 4];
+
+/// What a pixel without these channels reads as.
+const MISSING: Rgba = [0.0, 0.0, 0.0, 1.0];
+
+/// Whether [`decode`] and [`encode`] know the format.
+pub(super) fn is_supported(format: Format) -> bool {
+    !format.component().is_packed() && format.component() != Component::Fixed
+}
+
+/// The stored number that stands for 1, and the least value.
+fn range(format: Format) -> (f64, f64) {
+    match format.conversion() {
+        Conversion::Normalized => (format.component().largest(0).into(), -1.0),
+        _ => (1.0, f64::NEG_INFINITY),
+    }
+}
+
+/// The values of as many pixels as both slices hold.
+pub(super) fn decode(format: Format, bytes: &[u8], values: &mut [Rgba]) {
+    fn each<const N: usize>(
+        format: Format,
+        bytes: &[u8],
+        values: &mut [Rgba],
+        load: impl Fn([u8; N]) -> f64,
+    ) {
+        let (one, least) = range(format);
+        for (value, pixel) in values.iter_mut().zip(bytes.chunks_exact(format.bytes())) {
+            *value = MISSING;
+            for (channel, number) in pixel.as_chunks().0.iter().enumerate() {
+                let number = load(*number) / one;
+                value[format.stored_channel(channel)] = if number < least { least } else { number };
+            }
+        }
+    }
+    match format.component() {
+        Component::U8 => each(format, bytes, values, |b| u8::from_ne_bytes(b).into()),
+        Component::I8 => each(format, bytes, values, |b| i8::from_ne_bytes(b).into()),
+        Component::U16 => each(format, bytes, values, |b| u16::from_ne_bytes(b).into()),
+        Component::I16 => each(format, bytes, values, |b| i16::from_ne_bytes(b).into()),
+        Component::U32 => each(format, bytes, values, |b| u32::from_ne_bytes(b).into()),
+        Component::I32 => each(format, bytes, values, |b| i32::from_ne_bytes(b).into()),
+        Component::F16 => each(format, bytes, values, |b| f16::from_ne_bytes(b).into()),
+        Component::F32 => each(format, bytes, values, |b| f32::from_ne_bytes(b).into()),
+        _ => each(format, bytes, values, f64::from_ne_bytes),
+    }
+}
+
+/// Stores as many values as both slices hold, each as the nearest number that the format has.
+pub(super) fn encode(format: Format, values: &[Rgba], bytes: &mut [u8]) {
+    fn each<const N: usize>(
+        format: Format,
+        values: &[Rgba],
+        bytes: &mut [u8],
+        store: impl Fn(f64) -> [u8; N],
+    ) {
+        let (one, least) = range(format);
+        for (value, pixel) in values.iter().zip(bytes.chunks_exact_mut(format.bytes())) {
+            for (channel, number) in pixel.as_chunks_mut().0.iter_mut().enumerate() {
+                let value = value[format.stored_channel(channel)];
+                *number = store(if value < least { least } else { value } * one);
+            }
+        }
+    }
+    // Casts saturate, and turn NaN into 0.
+    let round = |value: f64| value + 0.5f64.copysign(value);
+    match format.component() {
+        Component::U8 => each(format, values, bytes, |v| (round(v) as u8).to_ne_bytes()),
+        Component::I8 => each(format, values, bytes, |v| (round(v) as i8).to_ne_bytes()),
+        Component::U16 => each(format, values, bytes, |v| (round(v) as u16).to_ne_bytes()),
+        Component::I16 => each(format, values, bytes, |v| (round(v) as i16).to_ne_bytes()),
+        Component::U32 => each(format, values, bytes, |v| (round(v) as u32).to_ne_bytes()),
+        Component::I32 => each(format, values, bytes, |v| (round(v) as i32).to_ne_bytes()),
+        Component::F16 => each(format, values, bytes, |v| f16::from_f64(v).to_ne_bytes()),
+        Component::F32 => each(format, values, bytes, |v| (v as f32).to_ne_bytes()),
+        _ => each(format, values, bytes, f64::to_ne_bytes),
+    }
+}
+
+/// The linear colour that an sRGB colour stands for. Alpha is always linear.
+pub fn srgb_to_linear([red, green, blue, alpha]: Rgba) -> Rgba {
+    let decode = |c: f64| if c <= 0.04045 { c / 12.92 } else { ((c + 0.055) / 1.055).powf(2.4) };
+    [decode(red), decode(green), decode(blue), alpha]
+}
+
+/// The sRGB colour that stands for a linear one.
+pub fn linear_to_srgb([red, green, blue, alpha]: Rgba) -> Rgba {
+    let encode = |c: f64| if c < 0.0031308 { c * 12.92 } else { 1.055 * c.powf(1.0 / 2.4) - 0.055 };
+    [encode(red), encode(green), encode(blue), alpha]
+}
+
+/// Converts rows of pixels from one format to another.
+pub(super) fn convert(from: Format, source: &[u8], to: Format, target: &mut [u8]) {
+    const BGRA8: Format = Format::RGBA8.bgra();
+    const RGB8: Format = Format::new(Component::U8, 3, Conversion::Normalized).unwrap();
+    match (from, to) {
+        (Format::RGBA8, RGB8) => drop_alpha(source, target),
+        (RGB8, Format::RGBA8) => add_alpha(source, target),
+        (Format::RGBA8, BGRA8) | (BGRA8, Format::RGBA8) => {
+            for (to, from) in target.as_chunks_mut().0.iter_mut().zip(source.as_chunks().0) {
+                let word = u32::from_le_bytes(*from);
+                *to = (word & 0xff00_ff00 | (word & 0x00ff_00ff).rotate_left(16)).to_le_bytes();
+            }
+        }
+        _ => {
+            let mut values = [MISSING; 64];
+            let targets = target.chunks_mut(values.len() * to.bytes());
+            for (source, target) in source.chunks(values.len() * from.bytes()).zip(targets) {
+                decode(from, source, &mut values);
+                encode(to, &values, target);
+            }
+        }
+    }
+}
+
+fn drop_alpha(source: &[u8], target: &mut [u8]) {
+    let ((fours, source_rest), (packed, target_rest)) =
+        (source.as_chunks::<16>(), target.as_chunks_mut::<12>());
+    let pack = |pair: u64| pair & 0xff_ffff | pair >> 8 & 0xffff_ff00_0000;
+    for (to, from) in packed.iter_mut().zip(fours) {
+        let four = u128::from_le_bytes(*from);
+        let (low, high) = (pack(four as u64), pack((four >> 64) as u64));
+        to[..8].copy_from_slice(&(low | high << 48).to_le_bytes());
+        to[8..].copy_from_slice(&((high >> 16) as u32).to_le_bytes());
+    }
+    for (to, from) in target_rest.chunks_exact_mut(3).zip(source_rest.chunks_exact(4)) {
+        to.copy_from_slice(&from[..3]);
+    }
+}
+
+fn add_alpha(source: &[u8], target: &mut [u8]) {
+    for (to, &[red, green, blue]) in target.as_chunks_mut().0.iter_mut().zip(source.as_chunks().0) {
+        *to = [red, green, blue, 0xff];
+    }
+}

@@ -1,0 +1,97 @@
+//! Reads and writes pixels in another format than the image's own.
+
+use kiln_pipeline::Layout;
+
+use super::codec::{self, Rgba};
+use crate::{Component, Conversion, Error, Format, Image, Rect, Result, Rows};
+
+const VALUES: Format = Format::new(Component::F64, 4, Conversion::Float).unwrap();
+
+impl Image {
+    /// Like [`read`](Self::read), with the pixels converted to `format`, which must not be packed or
+    /// fixed-point. Values are rounded and clamped to what it holds.
+    ///
+    /// ```
+    /// use kiln::{Component, Conversion, Format, Image, Rows};
+    ///
+    /// let image = Image::from_pixels(Format::RGBA8, 2, 1, &[1, 2, 3, 4, 5, 6, 7, 8])?;
+    /// let rgb = Format::new(Component::U8, 3, Conversion::Normalized).unwrap();
+    /// let mut pixels = [0; 6];
+    /// image.read_as(rgb, image.rect(), &mut pixels, Rows::TOP_DOWN)?;
+    /// assert_eq!(pixels, [1, 2, 3, 5, 6, 7]);
+    /// # Ok::<(), kiln::Error>(())
+    /// ```
+    pub fn read_as(&self, format: Format, rect: Rect, pixels: &mut [u8], rows: Rows) -> Result<()> {
+        if format == self.format() {
+            return self.read(rect, pixels, rows);
+        }
+        check_convertible(format)?;
+        let Some([row_len, stride]) = self.check_transfer(format, rect, pixels.len(), rows)? else {
+            return Ok(());
+        };
+        let stored_len = rect.width as usize * self.format().bytes();
+        let pixels = &mut pixels[..(rect.height as usize - 1) * stride + row_len];
+        crate::threads::for_each_chunk(pixels, stride, |first, chunk| {
+            // A few rows at a time stay in the cache, and most of them pair up into quads.
+            const BATCH: usize = 8;
+            let mut stored = vec![0; BATCH.min(rect.height as usize) * stored_len];
+            for (first, lines) in (first..).step_by(BATCH).zip(chunk.chunks_mut(stride.saturating_mul(BATCH)))
+            {
+                let stored = &mut stored[..lines.len().div_ceil(stride) * stored_len];
+                self.read_lines(rect, first, stored, [stored_len; 2], rows);
+                for (line, stored) in lines.chunks_mut(stride).zip(stored.chunks(stored_len)) {
+                    codec::convert(self.format(), stored, format, &mut line[..row_len]);
+                }
+            }
+        });
+        Ok(())
+    }
+
+    /// Like [`write`](Self::write), for pixels of any format that [`read_as`](Self::read_as) takes.
+    pub fn write_as(&mut self, format: Format, rect: Rect, pixels: &[u8], rows: Rows) -> Result<()> {
+        if format == self.format() {
+            return self.write(rect, pixels, rows);
+        }
+        check_convertible(format)?;
+        let Some([row_len, stride]) = self.check_transfer(format, rect, pixels.len(), rows)? else {
+            return Ok(());
+        };
+        let own_format = self.format();
+        let mut stored = vec![0; rect.width as usize * own_format.bytes()];
+        let surface = self.surface_mut()?;
+        for (row, line) in pixels.chunks(stride).take(rect.height as usize).enumerate() {
+            codec::convert(format, &line[..row_len], own_format, &mut stored);
+            super::write_samples(surface, rect.x as u32, rows.y_of(rect, row), &stored);
+        }
+        Ok(())
+    }
+
+    /// The values of the pixels in `rect`, bottom row first.
+    pub fn read_values(&self, rect: Rect, values: &mut [Rgba]) -> Result<()> {
+        self.read_as(VALUES, rect, bytemuck::cast_slice_mut(values), Rows::BOTTOM_UP)
+    }
+
+    /// Sets the pixels in `rect` to the nearest that the format has to `values`, bottom row first.
+    pub fn write_values(&mut self, rect: Rect, values: &[Rgba]) -> Result<()> {
+        self.write_as(VALUES, rect, bytemuck::cast_slice(values), Rows::BOTTOM_UP)
+    }
+
+    /// Sets the chosen `channels` of every sample in `rect` to `value`, and readies the image to be drawn
+    /// to. It costs in proportion to what was drawn since the last clear to this value.
+    pub fn clear(&mut self, rect: Rect, value: Rgba, channels: [bool; 4]) -> Result<()> {
+        let format = self.format();
+        let mut pixel = [0; 16];
+        codec::encode(format, &[value], &mut pixel);
+        let written = |byte: usize| channels.get(byte / format.component().bytes()) == Some(&true);
+        let mask: [u8; 16] = std::array::from_fn(|byte| if written(byte) { 0xff } else { 0 });
+        self.arrange(Layout::Quads)?;
+        self.fill(rect, &pixel, &mask)
+    }
+}
+
+fn check_convertible(format: Format) -> Result<()> {
+    match codec::is_supported(format) {
+        true => Ok(()),
+        false => Err(Error::WrongFormat { format, purpose: "converted pixels" }),
+    }
+}

@@ -1,0 +1,125 @@
+//! The blit in every frame: four-byte pixels from a target, quad by quad and without scaling.
+
+use kiln_pipeline::{Band, CELL, Extent, Layout, Surface};
+
+use crate::{Format, Rect};
+
+/// The four pixels of a quad, at one sample.
+type Quad = [u8; 16];
+
+/// Whether [`copy`] can serve surfaces of one format, where `shift` leads from the target to the source.
+pub(super) fn applies(source: &Surface, target: &Surface, shift: [i32; 2], first_sample: bool) -> bool {
+    let Extent { format, layout, .. } = *source.extent();
+    layout == Layout::Quads
+        && target.extent().samples == 1
+        && shift.iter().all(|pixels| pixels % 2 == 0)
+        && if first_sample { format.bytes() == 4 } else { format == Format::RGBA8 }
+}
+
+/// Fills `rect` of a target in quads with the first sample, or the mean, of the pixels `shift` away.
+pub(super) fn copy(source: &Surface, target: &mut Surface, rect: Rect, shift: [i32; 2], first_sample: bool) {
+    let job = Job { source, target: *target.extent(), rect, shift, first_sample };
+    target.bands().for_each(|mut band| job.band(&mut band));
+}
+
+struct Job<'a> {
+    source: &'a Surface,
+    target: Extent,
+    rect: Rect,
+    shift: [i32; 2],
+    first_sample: bool,
+}
+
+impl Job<'_> {
+    /// Goes by runs of cells that are either cleared or drawn, so that drawn ones are read as long rows.
+    fn band(&self, band: &mut Band) {
+        let rect = self.rect.intersection(band.rect());
+        if rect.is_empty() {
+            return;
+        }
+        let (mut x, end) = (rect.x, rect.x + rect.width as i32);
+        let cell_at = |x: i32| {
+            let next = (x as u32 + 1).next_multiple_of(CELL) as i32;
+            Rect { x, width: (next.min(end) - x) as u32, ..rect }
+        };
+        while x < end {
+            let (start, cleared) = (x, self.cleared(cell_at(x)));
+            while x < end && self.cleared(cell_at(x)) == cleared {
+                x += cell_at(x).width as i32;
+            }
+            let run = Rect { x: start, width: (x - start) as u32, ..rect };
+            match cleared {
+                Some(pixel) => band.clear(run, &pixel, &[0xff; 4]),
+                None => self.run(band.bytes_to_change(run), run),
+            }
+        }
+    }
+
+    /// The pixel that fills the source of `rect`, which is no larger than a cell, if that is known.
+    fn cleared(&self, rect: Rect) -> Option<[u8; 4]> {
+        let [x, y] = [(rect.x + self.shift[0]) as u32, (rect.y + self.shift[1]) as u32];
+        let [right, top] = [x + rect.width - 1, y + rect.height - 1];
+        let same = |pixel: &[u8; 4]| {
+            [(right, y), (x, top), (right, top)]
+                .iter()
+                .all(|(x, y)| self.source.cleared_to(*x, *y) == Some(*pixel))
+        };
+        self.source.cleared_to(x, y).filter(same)
+    }
+
+    fn run(&self, bytes: &mut [u8], rect: Rect) {
+        let [left, bottom] = [rect.x as u32, rect.y as u32];
+        let [right, top] = [left + rect.width, bottom + rect.height];
+        let whole = left.next_multiple_of(2)..(right & !1);
+        for y in (bottom & !1..top).step_by(2) {
+            let both_rows = y >= bottom && y + 2 <= top;
+            if both_rows && !whole.is_empty() {
+                let offsets = [whole.start, whole.end].map(|x| self.target.offset(x, y % CELL, 0));
+                self.quads(whole.start, y, bytes[offsets[0]..offsets[1]].as_chunks_mut().0);
+            }
+            let done = if both_rows && !whole.is_empty() { whole.clone() } else { right..right };
+            for x in (left & !1..done.start).step_by(2).chain((done.end..right).step_by(2)) {
+                self.partial_quad(bytes, x, y, rect);
+            }
+        }
+    }
+
+    /// Copies those pixels of the quad at `x`, `y` that lie in `rect`.
+    fn partial_quad(&self, bytes: &mut [u8], x: u32, y: u32, rect: Rect) {
+        let mut quad = [[0; 16]];
+        self.quads(x, y, &mut quad);
+        for (index, pixel) in (0..).zip(quad[0].chunks(4)) {
+            let [x, y] = [x + index % 2, y + index / 2];
+            if !rect.intersection(Rect { x: x as i32, y: y as i32, width: 1, height: 1 }).is_empty() {
+                bytes[self.target.offset(x, y % CELL, 0)..][..4].copy_from_slice(pixel);
+            }
+        }
+    }
+
+    /// Computes the target's quads from `x`, `y` rightward.
+    fn quads(&self, x: u32, y: u32, quads: &mut [Quad]) {
+        let extent = self.source.extent();
+        let at = extent.offset(x.wrapping_add_signed(self.shift[0]), y.wrapping_add_signed(self.shift[1]), 0);
+        let source: &[Quad] = self.source.bytes()[at..].as_chunks().0;
+        let samples = source.as_chunks::<4>().0;
+        if extent.samples == 1 {
+            quads.copy_from_slice(&source[..quads.len()]);
+        } else if self.first_sample {
+            quads.iter_mut().zip(samples).for_each(|(quad, samples)| *quad = samples[0]);
+        } else {
+            quads.iter_mut().zip(samples).for_each(|(quad, samples)| *quad = mean(samples));
+        }
+    }
+}
+
+/// Even and odd bytes are summed apart, in 16-bit lanes, which needs no shuffles.
+#[inline(always)]
+fn mean(samples: &[Quad; 4]) -> Quad {
+    let [a, b, c, d]: [[u16; 8]; 4] = bytemuck::cast(*samples);
+    let lanes: [u16; 8] = std::array::from_fn(|i| {
+        let even = (a[i] & 0xff) + (b[i] & 0xff) + (c[i] & 0xff) + (d[i] & 0xff) + 2;
+        let odd = (a[i] >> 8) + (b[i] >> 8) + (c[i] >> 8) + (d[i] >> 8) + 2;
+        even >> 2 | odd << 6 & 0xff00
+    });
+    bytemuck::cast(lanes)
+}

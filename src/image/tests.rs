@@ -1,0 +1,111 @@
+use kiln_pipeline::Layout;
+use proptest::prelude::*;
+
+use crate::{Blit, Component, Conversion, Filter, Format, Image, Rect, Rows};
+
+fn greys(width: u32, values: &[u8]) -> Image {
+    let pixels: Vec<u8> = values.iter().flat_map(|grey| [*grey; 4]).collect();
+    Image::from_pixels(Format::RGBA8, width, values.len() as u32 / width, &pixels).unwrap()
+}
+
+fn reds(image: &Image) -> Vec<u8> {
+    image.to_vec(Rows::BOTTOM_UP).unwrap().into_iter().step_by(4).collect()
+}
+
+#[test]
+fn values_are_rounded_and_clamped_to_the_format() {
+    let stored = |component, conversion, value| {
+        let mut image = Image::new(Format::new(component, 3, conversion).unwrap(), 1, 1).unwrap();
+        image.write_values(image.rect(), &[value]).unwrap();
+        let mut values = [[0.0; 4]];
+        image.read_values(image.rect(), &mut values).unwrap();
+        values[0]
+    };
+    let (normal, integer) = (Conversion::Normalized, Conversion::Integer);
+    assert_eq!(stored(Component::U8, normal, [0.5, 2.0, f64::NAN, 0.0]), [128.0 / 255.0, 1.0, 0.0, 1.0]);
+    assert_eq!(stored(Component::I8, normal, [-2.0, -0.5, 1.0, 0.0]), [-1.0, -64.0 / 127.0, 1.0, 1.0]);
+    assert_eq!(
+        stored(Component::U32, integer, [4294967295.0, -1.0, 7.0, 0.0]),
+        [4294967295.0, 0.0, 7.0, 1.0]
+    );
+    assert_eq!(
+        stored(Component::F16, normal, [1e9, -0.25, 2049.0, 0.0]),
+        [f64::INFINITY, -0.25, 2048.0, 1.0]
+    );
+}
+
+#[test]
+fn rgb_bytes_survive_a_round_trip() {
+    let rgb = Format::new(Component::U8, 3, Conversion::Normalized).unwrap();
+    let pixels: Vec<u8> = (0..14 * 11 * 3).map(|byte| (byte % 251) as u8).collect();
+    let mut image = Image::allocate(Format::RGBA8, Layout::Quads, [14, 11], 1).unwrap();
+    image.write_as(rgb, image.rect(), &pixels, Rows::TOP_DOWN).unwrap();
+    assert_eq!(image.to_vec(Rows::TOP_DOWN).unwrap()[..8], [0, 1, 2, 255, 3, 4, 5, 255]);
+    let mut back = vec![0; pixels.len()];
+    image.read_as(rgb, image.rect(), &mut back, Rows::TOP_DOWN).unwrap();
+    assert_eq!(back, pixels);
+}
+
+#[test]
+fn halving_filters_at_the_centres_of_the_smaller_pixels() {
+    assert_eq!(reds(&greys(2, &[0, 10, 20, 31]).halved(false).unwrap()), [15]);
+    // The centres fall at 1.25 and 3.75.
+    assert_eq!(reds(&greys(5, &[0, 100, 255, 40, 80]).halved(false).unwrap()), [75, 50]);
+    assert_eq!(reds(&greys(2, &[0, 255]).halved(true).unwrap()), [188]);
+}
+
+#[test]
+fn a_blit_mirrors_scales_and_skips_what_is_outside_the_source() {
+    let (source, mut target) = (greys(2, &[1, 2]), greys(6, &[9; 6]));
+    let mut blit = Blit::new(Rect::sized(3, 1), target.rect());
+    blit.to = [[6, 0], [0, 1]];
+    target.blit(&source, &blit).unwrap();
+    assert_eq!(reds(&target), [9, 9, 2, 2, 1, 1]);
+}
+
+#[test]
+fn extreme_corners_do_not_overflow() {
+    let (source, mut target) = (greys(2, &[1, 2]), greys(2, &[9; 2]));
+    let everything = [[i32::MIN; 2], [i32::MAX; 2]];
+    let blit = Blit {
+        from: everything,
+        to: everything,
+        filter: Filter::Linear,
+        ..Blit::new(Rect::default(), Rect::default())
+    };
+    target.blit(&source, &blit).unwrap();
+    assert_eq!(reds(&target), [1, 2]);
+}
+
+proptest! {
+    #[test]
+    fn a_resolve_takes_the_mean_or_the_first_sample(
+        (x, y, width, height) in (0..40, 0..40, 1..60u32, 1..60u32),
+        shift in [-4..5, -4..5],
+        first_sample: bool,
+    ) {
+        let mut source = Image::multisampled(Format::RGBA8, 75, 71).unwrap();
+        source.clear(source.rect(), [0.2; 4], [true; 4]).unwrap();
+        let drawn = |x: i32, y: i32| (20..50).contains(&x) && y < 30;
+        for (x, y) in (0..75).flat_map(|x| (0..71).map(move |y| (x, y))).filter(|(x, y)| drawn(*x, *y)) {
+            for sample in 0..4 {
+                let pixel = source.surface_mut().unwrap().pixel_mut(x as u32, y as u32, sample);
+                pixel.fill((x + 3 * y) as u8 + 2 * sample);
+            }
+        }
+        let mut target = greys(70, &[7; 70 * 67]);
+        let to = Rect { x, y, width, height };
+        let from = Rect { x: x + shift[0], y: y + shift[1], ..to };
+        target.blit(&source, &Blit { first_sample, ..Blit::new(from, to) }).unwrap();
+        for (at, red) in (0..).zip(reds(&target)) {
+            let [x, y] = [at % 70 + shift[0], at / 70 + shift[1]];
+            let pixel = Rect { x, y, width: 1, height: 1 };
+            let expected = match pixel.intersection(from).intersection(source.rect()) {
+                pixel if pixel.is_empty() => 7,
+                _ if drawn(x, y) => (x + 3 * y) as u8 + if first_sample { 0 } else { 3 },
+                _ => 51,
+            };
+            prop_assert_eq!(red, expected, "at {}, {} of the source", x, y);
+        }
+    }
+}
