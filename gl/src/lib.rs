@@ -1,1 +1,67 @@
 //! OpenGL, OSMesa and EGL entry points for kiln.
+//!
+//! The promised interface is the C ABI. The Rust items are internal.
+//!
+//! # Adding an entry point
+//!
+//! An entry point is a safe method of `Context`, in any file, with the C names as its `doc(alias)`:
+//!
+//! ```text
+//! #[doc(alias = "glFog{f,i}{,v}")]
+//! pub fn fog(&mut self, pname: GLenum, values: Numbers) -> Result { ... }
+//! ```
+//!
+//! Braces expand as in a shell, and names that the Khronos registry lacks are skipped. The build script
+//! exports each name and its registered aliases, and converts the C arguments in order:
+//!
+//! | The method takes | It gets |
+//! | --- | --- |
+//! | a number or `bool` | the scalar. A signed one taken as `usize` or `u32` raises `INVALID_VALUE` if negative |
+//! | `Numbers` | all remaining scalars, or the array, of whatever type the name says |
+//! | `&[T]`, `&mut [T]` | the array. With these and `Numbers`, the argument that counts it is left out |
+//! | `&str` | the C string |
+//! | `Reply` | the place for a query's answer, of whatever type the name says |
+//! | `In<T>`, `Out<T>` | a pointer whose length the method works out |
+//!
+//! The method returns nothing, a value, or a `Result` of either. Before it runs, `dispatch` refuses it
+//! between `glBegin` and `glEnd` or in the wrong profile, draws batched vertices, and marks the derived
+//! draw state as stale; `build/rules.rs` lists the exceptions. Display lists keep a copy of the arguments.
+//! If there is a method `compile_<name>` with the same parameters, it is called in place of that, and
+//! passes `Context::record` a closure that owns its data.
+
+#![allow(dead_code, unused_imports)]
+#![allow(clippy::too_many_arguments, reason = "OpenGL decides the parameters")]
+
+mod abi;
+mod buffers;
+mod context;
+mod debug;
+mod draw;
+mod error;
+mod extensions;
+mod fixed;
+mod images;
+mod lists;
+mod objects;
+mod shaders;
+mod share;
+mod stages;
+mod state;
+
+pub use abi::exports::*;
+
+/// OpenGL's enums, without their `GL_`.
+#[allow(non_upper_case_globals)]
+pub mod gl {
+    include!(concat!(env!("OUT_DIR"), "/gl_enums.rs"));
+}
+
+/// What nearly every file of entry points needs.
+mod prelude {
+    pub(crate) use crate::abi::{In, Numbers, Out, Reply, Value};
+    pub(crate) use crate::context::{Api, Context};
+    pub(crate) use crate::error::{Error, Result, bad_enum, ensure, refuse};
+    pub(crate) use crate::gl;
+
+    pub(crate) type GLenum = u32;
+}

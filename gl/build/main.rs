@@ -1,0 +1,33 @@
+//! Generates the enums and the exported C functions from the Khronos registry.
+//!
+//! The crate's documentation says how a method becomes an entry point.
+
+mod exports;
+mod handlers;
+mod registry;
+mod rules;
+
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use registry::Registry;
+
+fn main() {
+    println!("cargo::rerun-if-changed=src");
+    if env::var("CARGO_CFG_TARGET_OS").is_ok_and(|os| os == "linux") {
+        // Another OpenGL in the same process must not capture the calls and addresses within this one.
+        println!("cargo::rustc-cdylib-link-arg=-Wl,-Bsymbolic");
+    }
+    let gl = Registry::parse(khronos_api::GL_XML);
+    let egl = Registry::parse(khronos_api::EGL_XML);
+    let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
+    let files = [
+        ("gl_enums.rs", gl.constants("GL_", "u32")),
+        ("gl_enum_names.txt", gl.enum_names()),
+        ("egl_enums.rs", egl.constants("EGL_", "i32")),
+        ("exports.rs", exports::generate(&gl, &handlers::find(Path::new("src")))),
+    ];
+    for (name, text) in files {
+        fs::write(out.join(name), text).expect("OUT_DIR is writable");
+    }
+}

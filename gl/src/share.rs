@@ -1,0 +1,64 @@
+//! The objects that contexts can share.
+
+use std::cell::OnceCell;
+use std::ops::{Deref, DerefMut};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::objects::Objects;
+use crate::{buffers, images, lists, shaders};
+
+#[derive(Default)]
+pub struct Shared {
+    pub buffers: Objects<buffers::Buffer>,
+    pub lists: lists::Library,
+    pub images: images::Shared,
+    pub shaders: shaders::Shared,
+}
+
+/// A context's way to the [`Shared`] objects. The first use within a command locks them, and dispatch
+/// unlocks them when it ends, so that commands that use none take no lock.
+#[derive(Default)]
+pub struct ShareGroup {
+    // Declared first, so that it is dropped before the mutex that it borrows.
+    guard: OnceCell<MutexGuard<'static, Shared>>,
+    objects: Arc<Mutex<Shared>>,
+}
+
+impl ShareGroup {
+    /// The handle by which another context joins.
+    pub fn objects(&self) -> Arc<Mutex<Shared>> {
+        self.objects.clone()
+    }
+
+    pub fn join(objects: Arc<Mutex<Shared>>) -> Self {
+        Self { guard: OnceCell::new(), objects }
+    }
+
+    #[inline]
+    pub fn unlock(&mut self) {
+        if self.guard.get().is_some() {
+            self.guard.take();
+        }
+    }
+}
+
+impl Deref for ShareGroup {
+    type Target = Shared;
+
+    #[inline]
+    fn deref(&self) -> &Shared {
+        self.guard.get_or_init(|| {
+            // SAFETY: the mutex is on the heap, and `objects` keeps it alive for longer than `guard`.
+            let mutex: &'static Mutex<Shared> = unsafe { &*Arc::as_ptr(&self.objects) };
+            mutex.lock().unwrap_or_else(PoisonError::into_inner)
+        })
+    }
+}
+
+impl DerefMut for ShareGroup {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut Shared {
+        let _locked: &Shared = self;
+        self.guard.get_mut().expect("it was just locked")
+    }
+}
