@@ -5,24 +5,34 @@
 #![forbid(unsafe_code)]
 
 pub mod ir;
+pub mod primitive;
+pub mod srgb;
 
+mod arguments;
 mod attribute;
 mod format;
 mod indices;
+mod key;
+mod link;
 mod mode;
 mod parameters;
+mod plan;
 mod program;
 mod sampler;
+mod shading;
 mod state;
 mod surface;
 mod targets;
 mod texture;
 
+pub use arguments::*;
 pub use attribute::*;
 pub use format::*;
 pub use indices::*;
+pub use key::*;
 pub use mode::*;
 pub use parameters::*;
+pub use plan::*;
 pub use program::*;
 pub use sampler::*;
 pub use state::*;
@@ -40,4 +50,14 @@ pub const MAX_POINT_SIZE: f32 = 255.0;
 /// A hash that is the same in every run.
 pub fn hash(value: &impl std::hash::Hash) -> u64 {
     std::hash::BuildHasher::hash_one(&foldhash::fast::FixedState::default(), value)
+}
+
+/// The positions of the set bits, lowest first.
+#[inline]
+pub fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        bit
+    })
 }

@@ -59,6 +59,18 @@ impl Mode {
         Self::TriangleStripAdjacency,
     ];
 
+    /// How many of `vertices` vertices are part of a primitive.
+    pub const fn used_vertices(self, vertices: usize) -> usize {
+        match self {
+            _ if self.primitives(vertices) == 0 => 0,
+            Self::Lines | Self::QuadStrip | Self::TriangleStripAdjacency => vertices / 2 * 2,
+            Self::Triangles => vertices / 3 * 3,
+            Self::Quads | Self::LinesAdjacency => vertices / 4 * 4,
+            Self::TrianglesAdjacency => vertices / 6 * 6,
+            _ => vertices,
+        }
+    }
+
     /// How many points, line segments or triangles `vertices` vertices make.
     pub const fn primitives(self, vertices: usize) -> usize {
         match self {

@@ -140,7 +140,7 @@ pub struct PointParameters {
 }
 
 /// The numbers of one face's stencil test. The low 8 bits of each count.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
 pub struct StencilValues {
     /// What is compared, and what `Replace` stores.

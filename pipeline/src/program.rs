@@ -37,6 +37,7 @@ impl SharedShader {
                 Expr::Input(Input::Attribute { index, .. }) => {
                     attributes |= 1u64.unbounded_shl(u32::from(*index))
                 }
+                Expr::Input(Input::Word(_)) => attributes |= 1,
                 Expr::Sample(lookup) => textures |= 1 << lookup.unit,
                 Expr::TextureSize { unit, .. } | Expr::Uniform { block: Block::Sampler(unit), .. } => {
                     textures |= 1 << unit

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::{Format, Rect};
 
 /// The side of a cell: the square of pixels for which a surface remembers that it is cleared.
-pub const CELL: u32 = 32;
+pub const CELL: u32 = 64;
 
 const ALIGNMENT: usize = 64;
 /// Kernels load whole vectors, even at the last pixel.

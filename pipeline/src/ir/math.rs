@@ -75,3 +75,15 @@ pub fn exp(x: Val<'_>) -> Val<'_> {
 pub fn pow<'b>(x: Val<'b>, y: Val<'b>) -> Val<'b> {
     x.eq(0.0).select(y.eq(0.0).select(1.0, 0.0), exp2(log2(x) * y))
 }
+
+/// The inverse, by cofactors.
+pub fn inverse<'b>(matrix: &Matrix<'b, 4>) -> Matrix<'b, 4> {
+    let others = |skipped: usize| array::from_fn::<_, 3, _>(move |i| i + usize::from(i >= skipped));
+    let cofactor = |column: usize, row: usize| {
+        let [a, b, c] = others(column).map(|column| others(row).map(|row| matrix[column][row]));
+        let minor = dot(&a, &cross(b, c));
+        if (column + row).is_multiple_of(2) { minor } else { -minor }
+    };
+    let scale = dot(&matrix[0], &array::from_fn::<_, 4, _>(|row| cofactor(0, row))).recip();
+    array::from_fn(|column| array::from_fn(|row| cofactor(row, column) * scale))
+}

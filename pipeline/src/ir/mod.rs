@@ -81,7 +81,8 @@ pub enum Interpolation {
 /// What an invocation is given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Input {
-    /// A component of a vertex attribute: a float, or an integer for integer formats.
+    /// A component of a vertex attribute: a float, or an integer for integer formats. Before linking,
+    /// `index` names the attribute; afterwards it is a position in the key's list of arrays.
     Attribute {
         index: u16,
         component: u8,
@@ -91,6 +92,8 @@ pub enum Input {
         index: u16,
         half: u8,
     },
+    /// The `n`th word of the position array's element, for passes that read what another captured.
+    Word(u16),
     VertexId,
     InstanceId,
     /// Before linking, `slot` is one of [`slot`]; afterwards it is a word of the vertex record.
@@ -166,7 +169,8 @@ pub struct Lookup<V> {
     pub offset: [i8; 3],
 }
 
-/// A place in a texture. Back ends clamp the level and the slice.
+/// A place in a texture. Back ends clamp the level and the slice. Once linking is done, a unit is a
+/// position in the key's list of samplers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Site<V> {
     pub unit: u8,
@@ -219,7 +223,7 @@ pub enum Expr {
         channel: u8,
     },
     /// Four RGBA8 texels, filtered into two pairs that are read with [`Expr::Part`]. `x` and `y` count
-    /// 256ths of a texel from the first texel's centre. A neighbour beyond an edge is the texel at
+    /// 256ths of a texel from the centre of texel -1. A neighbour beyond an edge is the texel at
     /// the opposite edge if that axis repeats, else at the same edge.
     Bilinear {
         site: Site<Value>,

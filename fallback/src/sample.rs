@@ -1,0 +1,63 @@
+//! Reads texels.
+
+use kiln_pipeline::ir::Site;
+use kiln_pipeline::{BoundTexture, Format, Surface};
+
+use crate::fetch;
+use crate::output::multiply;
+
+fn slice_at(texture: &BoundTexture, level: u32, slice: u32) -> &Surface {
+    let slices = texture.levels.slices(level);
+    &slices[(slice as usize).min(slices.len() - 1)]
+}
+
+pub fn size(texture: &BoundTexture, level: u32, axis: u8) -> u32 {
+    let slices = texture.levels.slices(level);
+    [slices[0].extent().width, slices[0].extent().height, slices.len() as u32][usize::from(axis)]
+}
+
+pub fn texel(texture: &BoundTexture, site: Site<u32>, channel: u8) -> u32 {
+    let samples = u32::from(texture.key.samples);
+    let surface = slice_at(texture, site.level, site.slice / samples);
+    let extent = surface.extent();
+    let bytes = surface.pixel(
+        site.x.min(extent.width - 1),
+        site.y.min(extent.height - 1),
+        (site.slice % samples) as u8,
+    );
+    match *bytes {
+        [red, green, blue, alpha] if extent.format == Format::RGBA8 => {
+            u32::from_le_bytes([red, green, blue, alpha])
+        }
+        _ => fetch::channel(extent.format, bytes, channel.into()),
+    }
+}
+
+/// The texels before and after a position that counts 256ths from the centre of texel -1.
+fn neighbours(position: u32, size: u32, repeat: bool) -> [u32; 2] {
+    let (after, last) = (position >> 8, size - 1);
+    let (before_start, after_end) = if repeat { (last, 0) } else { (0, last) };
+    [
+        if after == 0 { before_start } else { last.min(after - 1) },
+        if after > last { after_end } else { after },
+    ]
+}
+
+/// Channels `half` and `half + 2` of the filtered colour, as a pair.
+pub fn bilinear(texture: &BoundTexture, site: Site<u32>, repeat: [bool; 2], half: u8) -> u32 {
+    let surface = slice_at(texture, site.level, site.slice);
+    let [left, right] = neighbours(site.x, surface.extent().width, repeat[0]);
+    let rows = neighbours(site.y, surface.extent().height, repeat[1]);
+    // Across, the weights sum to 127, so that both fit signed bytes.
+    let (across, up) = ((site.x & 0xff) as i16 >> 1, ((site.y & 0xff) as i16) << 7);
+    let rows = rows.map(|y| [left, right].map(|x| surface.pixel(x, y, 0)));
+    let filtered = |channel: usize| {
+        let [lower, upper] = rows.map(|[left, right]| {
+            i16::from(left[channel]) * (127 - across) + i16::from(right[channel]) * across
+        });
+        let mixed = lower + multiply(upper - lower, up);
+        // From 255 * 127 to the pairs' own 1.0.
+        (mixed + multiply(mixed, 387)) as u32
+    };
+    filtered(half.into()) | filtered(usize::from(half) + 2) << 16
+}

@@ -1,0 +1,156 @@
+//! What a back end is given for one draw. All of it has been checked against the plan.
+
+use crate::{
+    BoundTexture, DrawPlan, IndexSlice, MAX_POINT_SIZE, MAX_SIZE, Parameters, Rect, Shape, StencilValues,
+};
+
+/// How far past the viewport a vertex may lie without being clipped, in pixels. A wider band would
+/// cost precision in interpolation.
+const GUARD_BAND: f32 = 1024.0;
+
+/// The offsets of the four samples from a pixel's centre, in 256ths of a pixel.
+pub const SAMPLE_OFFSETS: [[i32; 2]; 4] = [[-32, -96], [96, -32], [-96, 32], [32, 96]];
+
+/// The numbers that the stages around the shaders use.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub struct Constants {
+    /// From x/w and y/w to 256ths of a pixel, counted from the centre of the first pixel.
+    pub scale: [f32; 2],
+    pub offset: [f32; 2],
+    /// The greatest |x/w| and |y/w| that need no clipping.
+    pub guard: [f32; 2],
+    pub depth_scale: f32,
+    pub depth_offset: f32,
+    /// What depth is clamped to, where it is.
+    pub depth_bounds: [f32; 2],
+    /// The polygon offset: times the slope, constant, and times the power of two below the depth.
+    pub offset_factor: f32,
+    pub offset_fixed: f32,
+    pub offset_relative: f32,
+    pub blend_color: [f32; 4],
+    /// For front and back faces; each number below 256.
+    pub stencil: [StencilValues; 2],
+    pub line_width: f32,
+    pub point_size: f32,
+    /// The pixels that may change; inside every target.
+    pub rect: Rect,
+}
+
+impl Constants {
+    #[inline]
+    pub fn new(plan: &DrawPlan, parameters: &Parameters, targets: Rect) -> Self {
+        let Parameters { viewport, polygon_offset, point, .. } = parameters;
+        let viewport =
+            Rect { width: viewport.width.min(MAX_SIZE), height: viewport.height.min(MAX_SIZE), ..*viewport };
+        let half = [viewport.width as f32 / 2.0, viewport.height as f32 / 2.0];
+        let centre = [viewport.x as f32 + half[0], viewport.y as f32 + half[1]];
+        // A point is clipped whole, by its centre.
+        let guard_band = if Shape::of(plan.mode) == Shape::Point { 0.0 } else { GUARD_BAND };
+        let [near, far] = parameters.depth_range.map(|depth| within(depth, 0.0, 1.0));
+        let (depth_scale, depth_offset) = if plan.raster.depth_zero_to_one {
+            (far - near, near)
+        } else {
+            ((far - near) / 2.0, (far + near) / 2.0)
+        };
+        Self {
+            scale: [256.0 * half[0], if plan.raster.flip_y { -256.0 } else { 256.0 } * half[1]],
+            offset: centre.map(|centre| 256.0 * centre - 128.0),
+            guard: half.map(|half| 1.0 + guard_band / half),
+            depth_scale,
+            depth_offset,
+            depth_bounds: if plan.raster.depth_clamp { [near.min(far), near.max(far)] } else { [0.0, 1.0] },
+            offset_factor: polygon_offset.factor,
+            offset_fixed: polygon_offset.units * polygon_offset.step,
+            offset_relative: if polygon_offset.step == 0.0 {
+                polygon_offset.units * f32::EPSILON
+            } else {
+                0.0
+            },
+            blend_color: parameters.blend_color,
+            stencil: parameters.stencil.map(|face| StencilValues {
+                reference: face.reference & 0xff,
+                compare_mask: face.compare_mask & 0xff,
+                write_mask: face.write_mask & 0xff,
+            }),
+            line_width: within(parameters.line_width, 0.0, MAX_POINT_SIZE),
+            point_size: within(point.size, point.min_size, point.max_size),
+            rect: targets.intersection(viewport).intersection(parameters.scissor),
+        }
+    }
+}
+
+/// Clamps as the IR does: NaN gives `low`, and bounds in the wrong order do not panic.
+#[inline]
+pub fn within(x: f32, low: f32, high: f32) -> f32 {
+    let x = if low < x { x } else { low };
+    if x < high { x } else { high }
+}
+
+/// The vertices of a draw, in order.
+#[derive(Clone, Copy, Debug)]
+pub enum Elements<'a> {
+    Range {
+        first: u32,
+        count: u32,
+    },
+    /// No index is a restart, and `bounds` are the least and the greatest.
+    Indexed {
+        indices: IndexSlice<'a>,
+        bounds: [u32; 2],
+        base_vertex: i32,
+    },
+}
+
+impl Elements<'_> {
+    #[inline]
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Range { count, .. } => *count as usize,
+            Self::Indexed { indices, .. } => indices.len(),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The number of the vertex at `position`.
+    #[inline]
+    pub fn vertex(&self, position: usize) -> u32 {
+        match self {
+            Self::Range { first, .. } => first + position as u32,
+            Self::Indexed { indices, base_vertex, .. } => {
+                indices.get(position).wrapping_add_signed(*base_vertex)
+            }
+        }
+    }
+}
+
+/// One of the key's arrays: `bytes` starts at vertex `first`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ArrayData<'a> {
+    pub bytes: &'a [u8],
+    pub first: u32,
+}
+
+/// What stays the same through all instances of a draw.
+#[derive(Clone, Copy)]
+pub struct Bindings<'a> {
+    pub constants: &'a Constants,
+    /// The block [`Gathered`](crate::ir::Block::Gathered).
+    pub uniforms: &'a [u32],
+    /// In the order of the key's samplers.
+    pub textures: &'a [&'a BoundTexture],
+}
+
+/// One unbroken sequence of vertices, of one instance.
+#[derive(Clone, Copy)]
+pub struct Sequence<'a> {
+    /// In the order of the key's arrays.
+    pub arrays: &'a [ArrayData<'a>],
+    pub elements: Elements<'a>,
+    pub instance: u32,
+    /// How many primitives the sequences before it in this instance made.
+    pub first_primitive: u32,
+}

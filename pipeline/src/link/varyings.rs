@@ -1,0 +1,228 @@
+//! Carries values from the vertex stage to the fragment stage, and lays out the record that holds them.
+
+use std::array;
+
+use crate::ir::{
+    Builder, Environment, Expr, Input, Interpolation, Lookup, Output, Outputs, Shader, Type, Val, slot,
+};
+use crate::shading::color::Color;
+use crate::shading::sampling;
+use crate::{Extra, Faces, Format, Key, Shape, Varying, record};
+
+#[derive(Clone, Copy)]
+enum Origin<'v> {
+    Vertex(Val<'v>),
+    Expansion(Extra),
+}
+
+/// What the fragment stage can read.
+pub struct Varyings<'v, 'f> {
+    pub fragment: &'f Builder,
+    key: Key,
+    shape: Shape,
+    multisample: bool,
+    written: Outputs<'v>,
+    /// Until `lay_out`, a varying's slot is its position here.
+    requests: Vec<(Origin<'v>, Interpolation)>,
+}
+
+/// The varyings that are really needed.
+#[derive(Default)]
+pub(super) struct Record<'v> {
+    pub varyings: Vec<Varying>,
+    pub outputs: Vec<(Output, Val<'v>)>,
+    pub extras: Vec<(Extra, usize)>,
+}
+
+impl<'v> Record<'v> {
+    fn place(&mut self, origin: Origin<'v>, interpolation: Interpolation, ty: Type) -> usize {
+        let word = record::FIRST_VARYING + self.varyings.len();
+        self.varyings.push(Varying { word, interpolation, ty });
+        match origin {
+            Origin::Vertex(value) => self.outputs.push((Output::Varying(word as u16), value)),
+            Origin::Expansion(extra) => self.extras.push((extra, word)),
+        }
+        word
+    }
+
+    /// Adds a float that only clipping or expansion reads.
+    pub fn add(&mut self, value: Val<'v>) -> usize {
+        self.place(Origin::Vertex(value), Interpolation::Perspective, Type::Float)
+    }
+}
+
+impl<'v, 'f> Varyings<'v, 'f> {
+    pub(super) fn new(
+        key: &Key,
+        shape: Shape,
+        multisample: bool,
+        fragment: &'f Builder,
+        written: Outputs<'v>,
+    ) -> Self {
+        Self { fragment, key: key.clone(), shape, multisample, written, requests: Vec::new() }
+    }
+
+    fn request(&mut self, origin: Origin<'v>, interpolation: Interpolation, ty: Type) -> Val<'f> {
+        let is_same = |(other, how): &(Origin<'v>, Interpolation)| match (*other, origin) {
+            (Origin::Vertex(a), Origin::Vertex(b)) => a.value == b.value && *how == interpolation,
+            (Origin::Expansion(a), Origin::Expansion(b)) => a == b,
+            _ => false,
+        };
+        let slot = self.requests.iter().position(is_same).unwrap_or_else(|| {
+            self.requests.push((origin, interpolation));
+            self.requests.len() - 1
+        });
+        self.fragment.input(Input::Varying { slot: slot as u16, interpolation }, ty)
+    }
+
+    /// A value that is the same at every vertex needs no room in the record.
+    fn carry(&mut self, value: Val<'v>, interpolation: Interpolation) -> Val<'f> {
+        if value.is_invariant() {
+            return self.fragment.import(value);
+        }
+        let flat = self.shape == Shape::Point || matches!(value.ty(), Type::Int | Type::Bool);
+        self.request(
+            Origin::Vertex(value),
+            if flat { Interpolation::Flat } else { interpolation },
+            value.ty(),
+        )
+    }
+
+    pub(super) fn extra(&mut self, extra: Extra) -> Val<'f> {
+        let (interpolation, ty) = match extra {
+            Extra::Shape | Extra::PrimitiveId => (Interpolation::Flat, Type::Int),
+            Extra::HalfSize(_) => (Interpolation::Flat, Type::Float),
+            Extra::Offset(_) | Extra::StippleDistance | Extra::PointCoord(_) => {
+                (Interpolation::Linear, Type::Float)
+            }
+        };
+        self.request(Origin::Expansion(extra), interpolation, ty)
+    }
+
+    /// Whether the fragment belongs to a point, a line or a filled polygon.
+    pub(super) fn came_from(&mut self, shape: Shape) -> Val<'f> {
+        let possible = self.key.shading.state.drawn_as(self.shape);
+        if !possible[shape as usize] || possible.iter().filter(|possible| **possible).count() == 1 {
+            return self.fragment.bool(possible[shape as usize]);
+        }
+        self.extra(Extra::Shape).eq(shape as i32)
+    }
+
+    fn front_facing(&self) -> Val<'f> {
+        match (self.shape, self.key.shading.state.raster.cull) {
+            (Shape::Triangle, None) => self.fragment.input(Input::FrontFacing, Type::Bool),
+            (_, culled) => self.fragment.bool(culled != Some(Faces::Front)),
+        }
+    }
+
+    /// The primary or secondary colour, as pairs if `low_precision`.
+    pub fn color(&mut self, first_slot: u16, low_precision: bool) -> Color<'f> {
+        let front = self.side_color(first_slot, low_precision);
+        let back_slot = first_slot + slot::BACK_COLOR;
+        if !self.key.shading.state.fixed.two_sided || !self.written.contains_key(&Output::Varying(back_slot))
+        {
+            return front;
+        }
+        let facing = self.front_facing();
+        front.zip(self.side_color(back_slot, low_precision), |front, back| facing.select(front, back))
+    }
+
+    fn side_color(&mut self, first_slot: u16, low_precision: bool) -> Color<'f> {
+        let state = &self.key.shading.state;
+        let interpolation =
+            if state.raster.flat_shading { Interpolation::Flat } else { Interpolation::Perspective };
+        let clamped = !state.fixed.unclamped_colors;
+        let written =
+            super::written_color(&self.written, |channel| Output::Varying(first_slot + u16::from(channel)));
+        let Some(channels) =
+            written.map(|color| color.floats().map(|channel| channel.reinterpret(Type::Float)))
+        else {
+            return Color::Floats([0.0, 0.0, 0.0, 1.0].map(|channel| self.fragment.float(channel)))
+                .in_precision(low_precision);
+        };
+        // A multisampled pixel's centre can lie far outside its triangle, beyond the range of pairs.
+        if low_precision && clamped && !self.multisample {
+            let pairs = self.as_given(channels).unwrap_or_else(|| Color::Floats(channels).pairs());
+            return Color::Pairs(pairs.map(|pair| self.carry(pair, interpolation)));
+        }
+        let carried = channels
+            .map(|channel| self.carry(if clamped { channel.saturate() } else { channel }, interpolation));
+        Color::Floats(carried).in_precision(low_precision)
+    }
+
+    /// The pairs of a colour that is an RGBA8 attribute, unchanged.
+    fn as_given(&self, channels: [Val<'v>; 4]) -> Option<[Val<'v>; 2]> {
+        let Expr::Input(Input::Attribute { index, .. }) = channels[0].expr() else { return None };
+        let unchanged = (0..)
+            .zip(channels)
+            .all(|(component, value)| value.expr() == Expr::Input(Input::Attribute { index, component }));
+        (unchanged && self.key.arrays[usize::from(index)].format == Format::RGBA8).then(|| {
+            array::from_fn(|half| {
+                channels[0].builder.input(Input::AttributePair { index, half: half as u8 }, Type::Pair)
+            })
+        })
+    }
+
+    fn point_coord(&mut self, axis: usize, otherwise: Val<'f>) -> Val<'f> {
+        let is_point = self.came_from(Shape::Point);
+        let coordinate = match axis {
+            0 | 1 if is_point.constant() != Some(0) => self.extra(Extra::PointCoord(axis)),
+            _ => self.fragment.float(f32::from(axis == 3)),
+        };
+        is_point.select(coordinate, otherwise)
+    }
+
+    /// One of [`slot`].
+    pub fn read(&mut self, wanted: u16, interpolation: Interpolation, ty: Type) -> Val<'f> {
+        if wanted < slot::BACK_COLOR {
+            return self.color(wanted & !3, false).floats()[usize::from(wanted & 3)].reinterpret(ty);
+        }
+        let coordinate =
+            (slot::TEX_COORD..slot::USER).contains(&wanted).then(|| usize::from(wanted - slot::TEX_COORD));
+        let value = match self.written.get(&Output::Varying(wanted)) {
+            Some(value) => self.carry(*value, interpolation),
+            None if wanted == slot::PRIMITIVE_ID => self.extra(Extra::PrimitiveId),
+            None if coordinate.is_some_and(|word| word % 4 == 3) => self.fragment.float(1.0),
+            None => self.fragment.constant(0, ty),
+        };
+        let value = if value.ty() == Type::Float && ty != Type::Float { value.canonical() } else { value }
+            .reinterpret(ty);
+        match coordinate {
+            Some(word) if self.key.shading.state.raster.points.replace_coords >> (word / 4) & 1 != 0 => {
+                self.point_coord(word % 4, value)
+            }
+            _ if wanted & !1 == slot::POINT_COORD => self.point_coord(usize::from(wanted & 1), value),
+            _ => value,
+        }
+    }
+
+    /// Gives a word of the record to each varying that the finished shader still reads.
+    pub(super) fn lay_out(&self, fragment: &mut Shader) -> Record<'v> {
+        let mut record = Record::default();
+        let mut words = vec![None; self.requests.len()];
+        for (expr, ty) in &mut fragment.values {
+            if let Expr::Input(Input::Varying { slot, .. }) = expr {
+                let (origin, interpolation) = self.requests[usize::from(*slot)];
+                *slot = *words[usize::from(*slot)]
+                    .get_or_insert_with(|| record.place(origin, interpolation, *ty))
+                    as u16;
+            }
+        }
+        record
+    }
+}
+
+impl<'f> Environment<'f> for Varyings<'_, 'f> {
+    fn input(&mut self, input: Input, ty: Type) -> Val<'f> {
+        match input {
+            Input::Varying { slot, interpolation } => self.read(slot, interpolation, ty),
+            Input::FrontFacing => self.front_facing(),
+            Input::FragCoord(_) => self.fragment.input(input, ty),
+            _ => self.fragment.constant(0, ty),
+        }
+    }
+
+    fn sample(&mut self, lookup: &Lookup<Val<'f>>, ty: Type) -> [Val<'f>; 4] {
+        sampling::sample(&self.key, lookup, ty).floats()
+    }
+}

@@ -1,0 +1,158 @@
+//! The fixed-function fragment stage: texture environments, colour sum and fog.
+
+use std::array;
+use std::f32::consts::LOG2_E;
+
+use super::color::Color;
+use super::{float, floats, sampling};
+use crate::ir::math::{dot, exp2};
+use crate::ir::{Builder, Interpolation, Lod, Lookup, Type, Val, slot};
+use crate::link::Varyings;
+use crate::{
+    CombineOp, CombineSource, Combiner, FIXED_TEXTURE_UNITS, FogMode, Key, TexEnv, TextureChannels,
+    TextureKind, parameter_word,
+};
+
+/// Builds the fragment's colour, as pairs if `low_precision`.
+pub fn build<'f>(
+    builder: &'f Builder,
+    key: &Key,
+    varyings: &mut Varyings<'_, 'f>,
+    low_precision: bool,
+) -> Color<'f> {
+    let fixed = &key.shading.state.fixed;
+    let parameter =
+        |word| Color::Floats(floats(builder, word).map(Val::saturate)).in_precision(low_precision);
+    let textures: [Option<Color<'f>>; FIXED_TEXTURE_UNITS] = array::from_fn(|unit| {
+        fixed.units[unit].env.map(|_| look_up(builder, key, varyings, unit as u8).in_precision(low_precision))
+    });
+    let primary = varyings.color(slot::COLOR, low_precision);
+    let mut color = primary;
+    for (unit, state) in fixed.units.iter().enumerate() {
+        let (Some(env), Some(texture)) = (state.env, textures[unit]) else { continue };
+        let constant = parameter(parameter_word!(units[unit].color));
+        let sources = Sources { builder, texture, textures, constant, primary, previous: color };
+        color = sources.apply(env, state.channels);
+    }
+    if fixed.color_sum {
+        color = color.plus(varyings.color(slot::SECONDARY_COLOR, low_precision)).with_alpha_of(color);
+        color = if low_precision { color } else { color.clamped() };
+    }
+    if let Some(mode) = fixed.fog {
+        let distance = varyings.read(slot::FOG, Interpolation::Perspective, Type::Float);
+        let fogged =
+            parameter(parameter_word!(fog.color)).lerp(color, color.splat(clarity(builder, mode, distance)));
+        color = fogged.with_alpha_of(color);
+    }
+    color
+}
+
+fn look_up<'f>(builder: &'f Builder, key: &Key, varyings: &mut Varyings<'_, 'f>, unit: u8) -> Color<'f> {
+    let first = slot::TEX_COORD + 4 * u16::from(unit);
+    let [s, t, r, q] =
+        array::from_fn(|axis| varyings.read(first + axis as u16, Interpolation::Perspective, Type::Float));
+    let scale = q.recip();
+    let coordinates = if key.sampler(unit).kind == TextureKind::Cube {
+        [s, t, r]
+    } else {
+        [s * scale, t * scale, r * scale]
+    };
+    let lod = Lod::Implicit { bias: builder.float(0.0) };
+    sampling::sample(
+        key,
+        &Lookup { unit, coordinates, reference: r * scale, lod, offset: [0; 3] },
+        Type::Float,
+    )
+}
+
+/// The share of a fragment's own colour that fog leaves.
+fn clarity<'f>(builder: &'f Builder, mode: FogMode, distance: Val<'f>) -> Val<'f> {
+    let density = float(builder, parameter_word!(fog.density));
+    let factor = match mode {
+        FogMode::Linear => {
+            let end = float(builder, parameter_word!(fog.end));
+            let span = end - float(builder, parameter_word!(fog.start));
+            (end - distance) * span.eq(0.0).select(1.0, span.recip())
+        }
+        FogMode::Exp => exp2(distance * (density * -LOG2_E)),
+        FogMode::Exp2 => exp2(distance * distance * (density * density * -LOG2_E)),
+    };
+    factor.saturate()
+}
+
+/// The colours that one texture environment can combine, all in one precision.
+struct Sources<'f> {
+    builder: &'f Builder,
+    texture: Color<'f>,
+    textures: [Option<Color<'f>>; FIXED_TEXTURE_UNITS],
+    constant: Color<'f>,
+    primary: Color<'f>,
+    previous: Color<'f>,
+}
+
+impl<'f> Sources<'f> {
+    fn apply(&self, env: TexEnv, channels: TextureChannels) -> Color<'f> {
+        let Self { texture, previous, .. } = *self;
+        let modulated = previous.times(texture);
+        let (color, alpha) = match env {
+            TexEnv::Replace => (texture, texture),
+            TexEnv::Modulate => (modulated, modulated),
+            TexEnv::Decal if channels == TextureChannels::Color => (texture, previous),
+            TexEnv::Decal => (previous.lerp(texture, texture.alpha()), previous),
+            TexEnv::Blend | TexEnv::Add => {
+                let color = if env == TexEnv::Add {
+                    previous.plus(texture).clamped()
+                } else {
+                    previous.lerp(self.constant, texture)
+                };
+                (color, if channels == TextureChannels::Intensity { color } else { modulated })
+            }
+            TexEnv::Combine { color, alpha } => {
+                let combined = self.combine(&color, false);
+                return if color.op == CombineOp::Dot3Rgba {
+                    combined
+                } else {
+                    combined.with_alpha_of(self.combine(&alpha, true))
+                };
+            }
+        };
+        match channels {
+            TextureChannels::Alpha => previous.with_alpha_of(alpha),
+            TextureChannels::Color => color.with_alpha_of(previous),
+            TextureChannels::ColorAndAlpha | TextureChannels::Intensity => color.with_alpha_of(alpha),
+        }
+    }
+
+    fn combine(&self, combiner: &Combiner, for_alpha: bool) -> Color<'f> {
+        let uniformly = |x: f32| self.previous.splat(self.builder.float(x));
+        let [a, b, c] = combiner.arguments.map(|argument| {
+            let color = match argument.source {
+                CombineSource::Texture => self.texture,
+                CombineSource::Unit(unit) => {
+                    self.textures.get(usize::from(unit)).copied().flatten().unwrap_or(uniformly(0.0))
+                }
+                CombineSource::Constant => self.constant,
+                CombineSource::Primary => self.primary,
+                CombineSource::Previous => self.previous,
+            };
+            let color = if argument.alpha && !for_alpha { color.alpha() } else { color };
+            if argument.complement { color.map(Val::complement) } else { color }
+        });
+        let mut result = match combiner.op {
+            CombineOp::Replace => a,
+            CombineOp::Modulate => a.times(b),
+            CombineOp::Add => a.plus(b),
+            CombineOp::AddSigned => a.plus(b.minus(uniformly(0.5))),
+            CombineOp::Interpolate => b.lerp(a, c),
+            CombineOp::Subtract => a.minus(b),
+            CombineOp::Dot3Rgb | CombineOp::Dot3Rgba => {
+                let [a, b] = [a, b].map(|color| color.floats().map(|channel| channel.mul_add(2.0, -1.0)));
+                self.previous.splat(dot(&a[..3], &b[..3]).saturate())
+            }
+        };
+        for _ in 0..combiner.scale.clamp(1, 4).ilog2() {
+            result = result.plus(result);
+        }
+        result.clamped()
+    }
+}

@@ -1,0 +1,164 @@
+//! Expands a texture lookup, for the sampler in the key, into the back ends' two texel operations.
+
+mod cube;
+mod filter;
+
+use std::array;
+use std::mem::offset_of;
+
+use super::color::Color;
+use crate::ir::math::dot;
+use crate::ir::{Block, Builder, Lod, Lookup, Site, Type, Val};
+use crate::{BUFFER_ROW, Filter, Format, Key, SamplerKey, SamplerValues, TextureKind, Wrap, parameter_word};
+
+/// One lookup in the making.
+struct Sampling<'b> {
+    builder: &'b Builder,
+    sampler: SamplerKey,
+    unit: u8,
+    /// How many axes are filtered.
+    axes: usize,
+    /// For each axis; from 0 to 1 across the texture, except in a rectangle.
+    coordinates: [Val<'b>; 3],
+    /// The layer or the face.
+    slice: Val<'b>,
+    reference: Val<'b>,
+    offset: [i8; 3],
+}
+
+/// The result of `lookup`, whose channels have type `ty`.
+pub fn sample<'b>(key: &Key, lookup: &Lookup<Val<'b>>, ty: Type) -> Color<'b> {
+    let builder = lookup.reference.builder;
+    let sampler = *key.sampler(lookup.unit);
+    let (axes, layer_axis) = match sampler.kind {
+        TextureKind::D1 | TextureKind::Buffer => (1, None),
+        TextureKind::D1Array => (1, Some(1)),
+        TextureKind::D2Array => (2, Some(2)),
+        TextureKind::D3 => (3, None),
+        _ => (2, None),
+    };
+    let Lookup { unit, coordinates, offset, .. } = *lookup;
+    let reference = lookup.reference.reinterpret(Type::Float).saturate();
+    let mut sampling =
+        Sampling { builder, sampler, unit, axes, coordinates, slice: builder.int(0), reference, offset };
+    let color = if let Lod::Fetch(level) = lookup.lod {
+        sampling.fetch(level, layer_axis)
+    } else {
+        let mut lod_coordinates = coordinates;
+        if let Some(axis) = layer_axis {
+            sampling.slice = (coordinates[axis] + 0.5).clamp(0.0, 65535.0).to_int();
+        } else if sampler.kind == TextureKind::Cube {
+            let face = cube::Face::of(coordinates);
+            (sampling.coordinates, sampling.slice) = ([face.s, face.t, face.t], face.index);
+            lod_coordinates = coordinates.map(|axis| axis * face.scale);
+        }
+        sampling.filtered(sampling.level_of_detail(lookup, lod_coordinates))
+    };
+    match (color.swizzled(sampler.swizzle), sampler.format.is_integer(), ty) {
+        (color, true, _) => color.map(|channel| channel.reinterpret(ty)),
+        (color, false, Type::Float) => color,
+        (color, false, _) => Color::Floats(color.floats().map(|channel| channel.canonical().reinterpret(ty))),
+    }
+}
+
+impl<'b> Sampling<'b> {
+    fn value(&self, byte_offset: usize, ty: Type) -> Val<'b> {
+        self.builder.uniform(Block::Sampler(self.unit), byte_offset as u32 / 4, ty)
+    }
+
+    fn size(&self, level: Val<'b>, axis: usize) -> Val<'b> {
+        self.builder.texture_size(self.unit, level, axis as u8)
+    }
+
+    /// Whether texels can stay bytes or pairs from start to end.
+    fn is_low_precision(&self) -> bool {
+        let SamplerKey { format, srgb, compare, wrap, samples, .. } = self.sampler;
+        let has_border = wrap.iter().any(|wrap| matches!(wrap, Wrap::Clamp | Wrap::ClampToBorder));
+        format == Format::RGBA8 && !srgb && compare.is_none() && !has_border && samples == 1
+    }
+
+    fn fetch(&self, level_or_sample: Val<'b>, layer_axis: Option<usize>) -> Color<'b> {
+        let zero = self.builder.int(0);
+        let at: [Val<'b>; 3] = array::from_fn(|axis| {
+            if axis < self.axes { self.coordinates[axis] + i32::from(self.offset[axis]) } else { zero }
+        });
+        let slice = layer_axis.map_or(at[2], |axis| self.coordinates[axis]);
+        let site = Site { unit: self.unit, level: level_or_sample, slice, x: at[0], y: at[1] };
+        if self.sampler.kind == TextureKind::Buffer {
+            let row = BUFFER_ROW as i32;
+            self.stored(&Site { level: zero, x: at[0] & (row - 1), y: at[0].unsigned_div(row), ..site })
+        } else if self.sampler.samples > 1 {
+            self.stored(&Site { level: zero, slice: slice << 2 | (level_or_sample & 3), ..site })
+        } else {
+            self.stored(&site)
+        }
+    }
+
+    /// `coordinates` are those whose change across the quad counts: for a cube, a point on its surface.
+    fn level_of_detail(&self, lookup: &Lookup<Val<'b>>, coordinates: [Val<'b>; 3]) -> Val<'b> {
+        let builder = self.builder;
+        let is_cube = self.sampler.kind == TextureKind::Cube;
+        let log_footprint = |gradients: [[Val<'b>; 3]; 2]| {
+            let texels = |axis: usize| match self.sampler.kind {
+                TextureKind::Rectangle => builder.float(1.0),
+                _ => self.size(builder.int(0), if is_cube { 0 } else { axis }).to_float(),
+            };
+            let [x, y] = gradients.map(|gradient| {
+                let step: Vec<_> = (0..if is_cube { 3 } else { self.axes })
+                    .map(|axis| gradient[axis] * texels(axis))
+                    .collect();
+                dot(&step, &step)
+            });
+            // A float's bits are a piecewise linear logarithm; halving it takes the root.
+            x.max(y).min(f32::MAX).reinterpret(Type::Int).to_float().mul_add(0.5 / (1 << 23) as f32, -63.5)
+        };
+        let zero = builder.float(0.0);
+        let (lod, bias) = match lookup.lod {
+            Lod::Implicit { bias } => {
+                let toward =
+                    |lane: u8| coordinates.map(|axis| axis.shuffle([lane; 4]) - axis.shuffle([0; 4]));
+                (log_footprint([toward(1), toward(2)]), bias)
+            }
+            Lod::Gradients { x, y } if is_cube => (
+                log_footprint([x, y].map(|gradient| cube::surface_gradient(lookup.coordinates, gradient))),
+                zero,
+            ),
+            Lod::Gradients { x, y } => (log_footprint([x, y]), zero),
+            Lod::Explicit(lod) | Lod::Fetch(lod) => (lod, zero),
+        };
+        let value = |offset| self.value(offset, Type::Float);
+        let unit_bias = super::float(builder, parameter_word!(lod_bias[usize::from(self.unit)]));
+        (lod + (value(offset_of!(SamplerValues, lod_bias)) + unit_bias + bias))
+            .clamp(value(offset_of!(SamplerValues, min_lod)), value(offset_of!(SamplerValues, max_lod)))
+    }
+
+    fn filtered(&self, lod: Val<'b>) -> Color<'b> {
+        let SamplerKey { magnify, minify, .. } = self.sampler;
+        if magnify == minify {
+            return self.minified(lod);
+        }
+        Color::choose(lod.gt(0.0), self.is_low_precision(), |minifies| {
+            if minifies { self.minified(lod) } else { self.filter_level(self.builder.int(0), magnify) }
+        })
+    }
+
+    fn minified(&self, lod: Val<'b>) -> Color<'b> {
+        let filter = self.sampler.minify;
+        let lod = lod.clamp(0.0, self.value(offset_of!(SamplerValues, last_level), Type::Int).to_float());
+        match self.sampler.mipmap {
+            None => self.filter_level(self.builder.int(0), filter),
+            Some(Filter::Nearest) => self.filter_level((lod - 0.5).ceil().to_int(), filter),
+            Some(Filter::Linear) => {
+                let (level, weight) = (lod.to_int(), lod.fract());
+                let finer = self.filter_level(level, filter);
+                Color::choose(weight.gt(0.0), self.is_low_precision(), |between| {
+                    if between {
+                        finer.lerp(self.filter_level(level + 1, filter), finer.splat(weight))
+                    } else {
+                        finer
+                    }
+                })
+            }
+        }
+    }
+}

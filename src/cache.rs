@@ -1,0 +1,183 @@
+//! The cache of kernels.
+
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+use kiln_jit::{CompileError, Kernel};
+use kiln_pipeline::{Key, Plan};
+use lru::LruCache;
+
+use crate::InstructionSet;
+
+const DEFAULT_CAPACITY: usize = 1024;
+
+/// Kernels by their keys; when it is full, the one that was used longest ago goes.
+///
+/// Clones are the same cache, and any thread may use it. An evicted kernel's code is freed as soon as
+/// no draw uses it, and no renderer used it last.
+#[derive(Clone)]
+pub struct KernelCache {
+    table: Arc<Mutex<Table>>,
+    code: Arc<CodeCounters>,
+}
+
+/// What a cache has done.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CacheStatistics {
+    /// Look-ups that found their key. A draw that repeats its renderer's last key makes none.
+    pub hits: u64,
+    /// Look-ups that did not.
+    pub misses: u64,
+    /// Keys that were dropped to make room.
+    pub evictions: u64,
+    /// Keys that it holds now.
+    pub kernels: usize,
+    /// Kernels that were compiled. A key that draws little may never be.
+    pub compiled: u64,
+    /// The time that compiling them took.
+    pub compile_time: Duration,
+    /// The machine code that has not been freed.
+    pub code_bytes: u64,
+}
+
+/// One key, compiled for one instruction set.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct CacheKey {
+    pub key: Key,
+    pub instruction_set: InstructionSet,
+}
+
+struct Table {
+    entries: LruCache<CacheKey, Arc<Entry>, foldhash::fast::RandomState>,
+    statistics: CacheStatistics,
+}
+
+#[derive(Default)]
+struct CodeCounters {
+    compiled: AtomicU64,
+    nanoseconds: AtomicU64,
+    bytes: AtomicU64,
+}
+
+/// A key's plan, and its code once that is wanted.
+pub(crate) struct Entry {
+    pub plan: Arc<Plan>,
+    /// The work that the fallback has done for this key, in about pixels.
+    pub interpreted: AtomicU64,
+    instruction_set: InstructionSet,
+    kernel: OnceLock<Result<Kernel, CompileError>>,
+    code: Arc<CodeCounters>,
+}
+
+fn at_least_one(capacity: usize) -> NonZeroUsize {
+    NonZeroUsize::new(capacity).unwrap_or(NonZeroUsize::MIN)
+}
+
+impl KernelCache {
+    /// An empty cache for `capacity` kernels, and at least one.
+    pub fn new(capacity: usize) -> Self {
+        // An unbounded cache reserves no memory, whatever the capacity.
+        let entries = LruCache::unbounded_with_hasher(Default::default());
+        let cache = Self {
+            table: Arc::new(Mutex::new(Table { entries, statistics: Default::default() })),
+            code: Arc::default(),
+        };
+        cache.set_capacity(capacity);
+        cache
+    }
+
+    /// The cache that renderers use unless they are given another. It starts with room for 1024 kernels.
+    pub fn shared() -> Self {
+        static SHARED: LazyLock<KernelCache> = LazyLock::new(|| KernelCache::new(DEFAULT_CAPACITY));
+        SHARED.clone()
+    }
+
+    /// Changes how many kernels it keeps, evicting those beyond that.
+    pub fn set_capacity(&self, capacity: usize) {
+        let mut table = self.table();
+        let before = table.entries.len();
+        table.entries.resize(at_least_one(capacity));
+        table.statistics.evictions += (before - table.entries.len()) as u64;
+    }
+
+    /// What it has done so far.
+    pub fn statistics(&self) -> CacheStatistics {
+        let table = self.table();
+        CacheStatistics {
+            kernels: table.entries.len(),
+            compiled: self.code.compiled.load(Relaxed),
+            compile_time: Duration::from_nanos(self.code.nanoseconds.load(Relaxed)),
+            code_bytes: self.code.bytes.load(Relaxed),
+            ..table.statistics
+        }
+    }
+
+    fn table(&self) -> MutexGuard<'_, Table> {
+        self.table.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Linking and compiling happen outside the lock.
+    pub(crate) fn entry(&self, key: &CacheKey) -> Arc<Entry> {
+        let mut table = self.table();
+        if let Some(entry) = table.entries.get(key).cloned() {
+            table.statistics.hits += 1;
+            return entry;
+        }
+        table.statistics.misses += 1;
+        drop(table);
+        let entry = Arc::new(Entry {
+            plan: Arc::new(Plan::new(key.key.clone())),
+            interpreted: AtomicU64::new(0),
+            instruction_set: key.instruction_set,
+            kernel: OnceLock::new(),
+            code: self.code.clone(),
+        });
+        let mut table = self.table();
+        if let Some(earlier) = table.entries.get(key) {
+            return earlier.clone();
+        }
+        let evicted = table.entries.push(key.clone(), entry.clone());
+        table.statistics.evictions += u64::from(evicted.is_some());
+        entry
+    }
+}
+
+impl std::fmt::Debug for KernelCache {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.statistics().fmt(f)
+    }
+}
+
+impl Entry {
+    #[inline]
+    pub fn is_cold(&self) -> bool {
+        self.kernel.get().is_none()
+    }
+
+    /// The kernel, compiled now if it has not been.
+    #[inline]
+    pub fn kernel(&self) -> Result<&Kernel, &CompileError> {
+        self.kernel.get_or_init(|| self.compile()).as_ref()
+    }
+
+    #[cold]
+    fn compile(&self) -> Result<Kernel, CompileError> {
+        let start = Instant::now();
+        let kernel = Kernel::compile(self.plan.clone(), self.instruction_set)?;
+        self.code.compiled.fetch_add(1, Relaxed);
+        self.code.nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
+        self.code.bytes.fetch_add(kernel.code_bytes() as u64, Relaxed);
+        Ok(kernel)
+    }
+}
+
+impl Drop for Entry {
+    fn drop(&mut self) {
+        if let Some(Ok(kernel)) = self.kernel.get() {
+            self.code.bytes.fetch_sub(kernel.code_bytes() as u64, Relaxed);
+        }
+    }
+}

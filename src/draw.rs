@@ -1,0 +1,53 @@
+//! The inputs of a draw call.
+
+use crate::{Parameters, Pipeline, Texture, VertexArray};
+
+/// What a draw reads. All of it may change as soon as the call returns.
+///
+/// An attribute without an array takes its value from [`Parameters::current`], and arrays that the
+/// shading does not read are ignored. Fixed-function shading draws nothing without a position array.
+#[derive(Clone, Copy, Debug)]
+pub struct Draw<'a> {
+    pub(crate) pipeline: &'a Pipeline,
+    pub(crate) parameters: &'a Parameters,
+    pub(crate) arrays: &'a [VertexArray<'a>],
+    pub(crate) textures: &'a [Option<Texture>],
+    pub(crate) uniform_blocks: &'a [&'a [u8]],
+    pub(crate) instances: Instances,
+}
+
+/// Which instances are drawn.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Instances {
+    /// The first `gl_InstanceID`.
+    pub first: u32,
+    pub count: u32,
+    /// The element at which arrays with a divisor start.
+    pub base: u32,
+}
+
+impl<'a> Draw<'a> {
+    /// One instance, without textures or uniform blocks.
+    pub fn new(pipeline: &'a Pipeline, parameters: &'a Parameters, arrays: &'a [VertexArray<'a>]) -> Self {
+        let instances = Instances { first: 0, count: 1, base: 0 };
+        Self { pipeline, parameters, arrays, textures: &[], uniform_blocks: &[], instances }
+    }
+
+    /// Sets the textures. Fixed-function unit `n` samples texture `n`.
+    #[must_use]
+    pub fn textures(self, textures: &'a [Option<Texture>]) -> Self {
+        Self { textures, ..self }
+    }
+
+    /// Sets the memory of a program's uniforms, block by block. What a block lacks reads as zero.
+    #[must_use]
+    pub fn uniform_blocks(self, uniform_blocks: &'a [&'a [u8]]) -> Self {
+        Self { uniform_blocks, ..self }
+    }
+
+    /// Draws `count` instances. Arrays with a divisor start at element `base_instance`.
+    #[must_use]
+    pub fn instances(self, count: u32, base_instance: u32) -> Self {
+        Self { instances: Instances { first: 0, count, base: base_instance }, ..self }
+    }
+}

@@ -1,0 +1,233 @@
+//! Draw calls. Each goes one way: check the inputs, find the kernel, run it.
+
+mod builder;
+pub(crate) mod call;
+pub(crate) mod capture;
+mod explain;
+mod prepare;
+mod verify;
+
+use std::ops::Range;
+use std::sync::Once;
+use std::sync::atomic::Ordering::Relaxed;
+
+use kiln_jit::{CompileError, Kernel, Workspace};
+use kiln_pipeline::{Bindings, Constants, Job, Plan, Targets};
+use smallvec::SmallVec;
+
+pub use builder::{Backend, RendererBuilder};
+pub use capture::TransformedVertex;
+pub use explain::Explanation;
+
+use crate::cache::Entry;
+use crate::{Attribute, Draw, Error, Framebuffer, Indices, InstructionSet, KernelCache, Mode, Result};
+use call::{Call, Vertices};
+use prepare::{Inputs, KernelFinder, gather_uniforms};
+
+/// The fallback draws about this many pixels in the time that compiling a kernel takes. Both grow with
+/// the shaders, so one number serves.
+const COMPILE_COST: u64 = 20_000;
+/// What a vertex and a call cost the fallback, in pixels.
+const VERTEX_COST: u64 = 16;
+const CALL_COST: u64 = 64;
+
+/// Draws into framebuffers. It holds no drawing state, only its settings and working memory.
+pub struct Renderer {
+    backend: Backend,
+    threads: usize,
+    finder: KernelFinder,
+    uniforms: Vec<u32>,
+    workspace: Workspace,
+    statistics: DrawStatistics,
+}
+
+/// Which back end ran a renderer's draws. A verified draw counts for both, and an empty one for neither.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DrawStatistics {
+    /// Draws by compiled kernels.
+    pub jit_draws: u64,
+    /// Draws by the interpreter.
+    pub fallback_draws: u64,
+}
+
+impl Default for Renderer {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Renderer {
+    /// A renderer that follows `KILN_BACKEND` and `KILN_THREADS`.
+    pub fn new() -> Self {
+        Self::builder().build()
+    }
+
+    /// Sets up a renderer.
+    pub fn builder() -> RendererBuilder {
+        RendererBuilder::default()
+    }
+
+    fn with(backend: Backend, threads: usize, cache: KernelCache, instruction_set: InstructionSet) -> Self {
+        Self {
+            backend,
+            threads,
+            finder: KernelFinder::new(cache, instruction_set),
+            uniforms: Vec::new(),
+            workspace: Workspace::default(),
+            statistics: DrawStatistics::default(),
+        }
+    }
+
+    /// The back end that it was asked to use.
+    pub fn backend(&self) -> Backend {
+        self.backend
+    }
+
+    /// How many threads draw, the calling one included.
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
+    /// Where it keeps its kernels.
+    pub fn cache(&self) -> &KernelCache {
+        &self.finder.cache
+    }
+
+    /// Which back end ran its draws.
+    pub fn statistics(&self) -> DrawStatistics {
+        self.statistics
+    }
+
+    /// Draws the vertices in `range`, in order.
+    pub fn draw_arrays(
+        &mut self,
+        framebuffer: &mut Framebuffer,
+        draw: &Draw<'_>,
+        mode: Mode,
+        range: Range<u32>,
+    ) -> Result<()> {
+        self.draw(framebuffer, draw, mode, Vertices::range(mode, range))
+    }
+
+    /// Draws the vertices that `indices` name.
+    pub fn draw_elements(
+        &mut self,
+        framebuffer: &mut Framebuffer,
+        draw: &Draw<'_>,
+        mode: Mode,
+        indices: &Indices<'_>,
+    ) -> Result<()> {
+        self.draw(framebuffer, draw, mode, Vertices::indexed(mode, indices))
+    }
+
+    pub(crate) fn draw(
+        &mut self,
+        framebuffer: &mut Framebuffer,
+        draw: &Draw<'_>,
+        mode: Mode,
+        vertices: Vertices<'_>,
+    ) -> Result<()> {
+        let job = Job::Draw(mode);
+        let inputs = Inputs::of(draw, job)?;
+        let has_position = inputs.arrays.first().is_some_and(|array| array.attribute == Attribute::POSITION);
+        let has_vertices = has_position || draw.pipeline.shading(job).shaders.vertex.is_some();
+        if !has_vertices || vertices.elements.is_empty() || draw.instances.count == 0 {
+            return Ok(());
+        }
+        let call = Call::new(&inputs.arrays, vertices, draw.instances, mode)?;
+        let targets = framebuffer.targets()?;
+        let entry = self.finder.find(draw, &inputs, job, targets.key());
+        let plan = &*entry.plan;
+        let constants =
+            Constants::new(plan.draw.as_ref().expect("the job is a draw"), draw.parameters, targets.rect());
+        if constants.rect.is_empty() {
+            return Ok(());
+        }
+        self.uniforms.clear();
+        gather_uniforms(plan, draw, &mut self.uniforms);
+        let textures: SmallVec<[_; 4]> = inputs.textures.iter().map(|texture| &***texture).collect();
+        let bindings = Bindings { constants: &constants, uniforms: &self.uniforms, textures: &textures };
+
+        let kernel = choose_kernel(self.backend, entry, &call, || estimate_pixels(plan, bindings, &call))?;
+        self.statistics.jit_draws += u64::from(kernel.is_some());
+        self.statistics.fallback_draws += u64::from(kernel.is_none() || self.backend == Backend::Verify);
+        let mut compiled = |kernel: &Kernel, targets: &mut Targets| {
+            let mut samples = 0;
+            call.for_each_sequence(|sequence| {
+                samples += kernel.draw(bindings, sequence, targets, &mut self.workspace)
+            });
+            samples
+        };
+        framebuffer.samples_passed += match kernel {
+            None => interpret(plan, bindings, &call, targets),
+            Some(kernel) if self.backend == Backend::Verify => {
+                verify::draw(plan, bindings, &call, targets, |targets| compiled(kernel, targets))?
+            }
+            Some(kernel) => compiled(kernel, targets),
+        };
+        Ok(())
+    }
+}
+
+impl std::fmt::Debug for Renderer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Renderer")
+            .field("backend", &self.backend)
+            .field("threads", &self.threads)
+            .finish_non_exhaustive()
+    }
+}
+
+fn interpret(plan: &Plan, bindings: Bindings<'_>, call: &Call<'_>, targets: &mut Targets) -> u64 {
+    let mut samples = 0;
+    call.for_each_sequence(|sequence| samples += kiln_fallback::draw(plan, bindings, sequence, targets));
+    samples
+}
+
+fn estimate_pixels(plan: &Plan, bindings: Bindings<'_>, call: &Call<'_>) -> u64 {
+    let mut pixels = 0;
+    call.for_each_sequence(|sequence| {
+        kiln_fallback::bounds(plan, bindings, sequence, |rect| {
+            pixels += u64::from(rect.width) * u64::from(rect.height)
+        });
+    });
+    pixels
+}
+
+/// The kernel to run, or `None` for the fallback.
+#[inline]
+fn choose_kernel<'e>(
+    backend: Backend,
+    entry: &'e Entry,
+    call: &Call<'_>,
+    pixels: impl FnOnce() -> u64,
+) -> Result<Option<&'e Kernel>> {
+    // Interpreting until that has cost as much as compiling is never worse than twice the best choice.
+    let stays_cheap = |work: u64| {
+        entry.interpreted.fetch_add(work.min(COMPILE_COST), Relaxed).saturating_add(work) < COMPILE_COST
+    };
+    let interprets = match backend {
+        Backend::Fallback => true,
+        Backend::Auto => {
+            entry.is_cold()
+                && stays_cheap(call.size().min(COMPILE_COST) * VERTEX_COST + CALL_COST)
+                && stays_cheap(pixels())
+        }
+        Backend::Jit | Backend::Verify => false,
+    };
+    if interprets {
+        return Ok(None);
+    }
+    match entry.kernel() {
+        Ok(kernel) => Ok(Some(kernel)),
+        Err(error @ CompileError::Refused(_)) if backend != Backend::Auto => {
+            Err(Error::Compile(error.to_string()))
+        }
+        Err(error) => {
+            static SAID: Once = Once::new();
+            SAID.call_once(|| log::warn!("drawing with the slow interpreted fallback: {error}"));
+            Ok(None)
+        }
+    }
+}

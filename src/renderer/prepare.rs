@@ -1,0 +1,133 @@
+//! From a draw's inputs to its kernel and that kernel's arguments.
+
+use std::sync::Arc;
+
+use kiln_pipeline::ir::Block;
+use kiln_pipeline::{ArrayKey, BoundTexture, Job, Key, Plan, TargetKey, Traits, bits};
+use smallvec::SmallVec;
+
+use crate::cache::{CacheKey, Entry};
+use crate::{Draw, Error, InstructionSet, KernelCache, Result, VertexArray};
+
+/// The arrays and textures that a draw's shading reads, in the key's order.
+pub(crate) struct Inputs<'a> {
+    pub arrays: SmallVec<[&'a VertexArray<'a>; 8]>,
+    pub textures: SmallVec<[&'a Arc<BoundTexture>; 4]>,
+}
+
+impl<'a> Inputs<'a> {
+    #[inline]
+    pub fn of(draw: &Draw<'a>, job: Job) -> Result<Self> {
+        let shading = draw.pipeline.shading(job);
+        let mut inputs = Self { arrays: SmallVec::new(), textures: SmallVec::new() };
+        let mut seen = 0u64;
+        for array in draw.arrays {
+            let bit = 1 << array.attribute.index();
+            if seen & bit != 0 {
+                return Err(Error::DuplicateArray(array.attribute));
+            }
+            match shading.attributes & bit {
+                0 => {}
+                _ if seen < bit => inputs.arrays.push(array),
+                _ => {
+                    inputs.arrays.insert((seen & shading.attributes & (bit - 1)).count_ones() as usize, array)
+                }
+            }
+            seen |= bit;
+        }
+        for unit in bits(shading.textures.into()) {
+            inputs.textures.push(
+                &draw.textures.get(unit).and_then(Option::as_ref).ok_or(Error::MissingTexture(unit))?.bound,
+            );
+        }
+        Ok(inputs)
+    }
+
+    #[inline]
+    fn array_keys(&self) -> impl ExactSizeIterator<Item = ArrayKey> {
+        self.arrays.iter().map(|array| ArrayKey {
+            attribute: array.attribute,
+            format: array.format,
+            stride: if array.divisor == 0 { array.stride } else { 0 },
+        })
+    }
+}
+
+/// Finds kernels. It remembers the last key, so that a draw with unchanged state only compares.
+pub(crate) struct KernelFinder {
+    pub cache: KernelCache,
+    pub instruction_set: InstructionSet,
+    last: Option<(CacheKey, Arc<Entry>)>,
+}
+
+impl KernelFinder {
+    pub fn new(cache: KernelCache, instruction_set: InstructionSet) -> Self {
+        Self { cache, instruction_set, last: None }
+    }
+
+    #[inline]
+    pub fn find(
+        &mut self,
+        draw: &Draw<'_>,
+        inputs: &Inputs<'_>,
+        job: Job,
+        targets: &TargetKey,
+    ) -> &Arc<Entry> {
+        let shading = draw.pipeline.shading(job);
+        let traits = Traits::of(shading, draw.parameters);
+        let unchanged = self.last.as_ref().is_some_and(|(CacheKey { key, .. }, _)| {
+            Arc::ptr_eq(&key.shading, shading)
+                && (key.job, key.traits) == (job, traits)
+                && key.targets == *targets
+                && key.arrays.iter().copied().eq(inputs.array_keys())
+                && key
+                    .samplers
+                    .iter()
+                    .zip(&inputs.textures)
+                    .all(|((_, sampler), texture)| *sampler == texture.key)
+        });
+        if !unchanged {
+            // The last key's lists are filled again, to spare allocations.
+            let (mut arrays, mut samplers) =
+                self.last.take().map(|(last, _)| (last.key.arrays, last.key.samplers)).unwrap_or_default();
+            arrays.clear();
+            arrays.extend(inputs.array_keys());
+            samplers.clear();
+            samplers.extend(
+                bits(shading.textures.into())
+                    .zip(&inputs.textures)
+                    .map(|(unit, texture)| (unit as u8, texture.key)),
+            );
+            let key = Key { job, arrays, samplers, targets: *targets, traits, shading: shading.clone() };
+            let key = CacheKey { key, instruction_set: self.instruction_set };
+            let entry = self.cache.entry(&key);
+            self.last = Some((key, entry));
+        }
+        &self.last.as_ref().expect("it was just set").1
+    }
+}
+
+/// Appends the uniform words that `plan` reads.
+#[inline]
+pub(crate) fn gather_uniforms(plan: &Plan, draw: &Draw<'_>, words: &mut Vec<u32>) {
+    for run in &plan.uniforms {
+        let (start, len) = (run.word as usize, run.len as usize);
+        let block: &[u8] = match run.block {
+            Block::Parameters => {
+                words.extend_from_slice(
+                    &bytemuck::cast_slice(std::slice::from_ref(draw.parameters))[start..start + len],
+                );
+                continue;
+            }
+            Block::User(index) => draw.uniform_blocks.get(usize::from(index)).copied().unwrap_or_default(),
+            Block::Sampler(unit) => draw.textures[usize::from(unit)]
+                .as_ref()
+                .map_or(&[], |texture| bytemuck::bytes_of(&texture.bound.values)),
+            Block::Gathered => unreachable!("nothing is gathered twice"),
+        };
+        let end = words.len() + len;
+        let present = block.as_chunks().0.get(start..).unwrap_or_default();
+        words.extend(present[..len.min(present.len())].iter().map(|bytes| u32::from_ne_bytes(*bytes)));
+        words.resize(end, 0);
+    }
+}
