@@ -24,6 +24,9 @@ const NOT_COMPILED: &str = "Gen* Delete* Create* Is* Get* Are* Check* NewList En
     TexStorage* Attach* Detach* BindAttribLocation BindFragDataLocation* CompileShader Shader* LinkProgram \
     ValidateProgram ReleaseShaderCompiler TransformFeedbackVaryings *Sync Debug* *DebugGroup Object*";
 
+/// These handlers put themselves into display lists, with a copy of their pixels.
+const COPY_PIXELS: &str = "TexImage* TexSubImage* CompressedTex* DrawPixels Bitmap PolygonStipple PixelMap*";
+
 /// Frequent commands after which the next draw need not derive its pipeline and textures again.
 const KEEPS_PIPELINE: &str = "*Matrix *Matrixf *Matrixd MatrixMode LoadIdentity Translate* Rotate* Scale* \
     Frustum Ortho *Pointer InterleavedArrays *ClientState ClientActiveTexture *VertexAttribArray \
@@ -48,7 +51,7 @@ pub fn is_vertex_command(command: &str) -> bool {
 }
 
 pub fn is_compiled(command: &str) -> bool {
-    !is_vertex_command(command) && !matches(NOT_COMPILED, command)
+    !is_vertex_command(command) && !matches(NOT_COMPILED, command) && !matches(COPY_PIXELS, command)
 }
 
 pub fn invalidates_pipeline(command: &str) -> bool {

@@ -25,6 +25,7 @@ pub struct Context {
     /// What `glGetError` returns next.
     pub error: GLenum,
     pub shared: ShareGroup,
+    pub renderer: kiln::Renderer,
     /// The numbers that draws use. Most GL state that is a number lives only here.
     pub parameters: kiln::Parameters,
     /// The unit that `glActiveTexture` selected.
@@ -48,6 +49,7 @@ impl Context {
             entry: &Entry { name: "", obstacles: 0, invalidates: false },
             error: gl::NO_ERROR,
             shared,
+            renderer: kiln::Renderer::new(),
             parameters: kiln::Parameters::new(0, 0),
             active_texture: 0,
             raster_position: fixed::RasterPosition::default(),

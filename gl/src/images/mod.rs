@@ -1,115 +1,155 @@
 //! Textures, samplers, renderbuffers, framebuffers, and the commands that move pixels.
 
-use crate::extensions::Extensions;
+mod formats;
+mod framebuffers;
+mod pixels;
+mod rgtc;
+mod stack;
+mod storage;
+mod textures;
+
+pub use framebuffers::{Config, Window};
+pub use stack::{Saved, SavedClient};
+
+use foldhash::HashMap;
+use framebuffers::{ClearValues, DrawTarget, Framebuffers, Renderbuffer};
+use pixels::{PixelStore, Transfer};
+use textures::{SamplerState, Target, Texture, Unit};
+
+use crate::extensions::{ALL, DESKTOP, ES, Extensions, LEGACY};
+use crate::objects::{Handle, Objects, name_of};
 use crate::prelude::*;
 
-pub const EXTENSIONS: Extensions = &[];
+pub const EXTENSIONS: Extensions = &[
+    (ALL, "OES_read_format"),
+    (
+        DESKTOP,
+        "ARB_depth_buffer_float ARB_draw_buffers ARB_framebuffer_object ARB_framebuffer_sRGB ARB_half_float_pixel \
+         ARB_pixel_buffer_object ARB_sampler_objects ARB_seamless_cube_map ARB_texture_buffer_object \
+         ARB_texture_compression_rgtc ARB_texture_float ARB_texture_multisample ARB_texture_non_power_of_two \
+         ARB_texture_rectangle ARB_texture_rg ARB_texture_rgb10_a2ui ARB_texture_storage ARB_texture_swizzle \
+         EXT_abgr EXT_framebuffer_blit EXT_framebuffer_multisample EXT_framebuffer_object EXT_framebuffer_sRGB \
+         EXT_packed_depth_stencil EXT_packed_float EXT_pixel_buffer_object EXT_texture_array \
+         EXT_texture_compression_rgtc EXT_texture_integer EXT_texture_sRGB EXT_texture_sRGB_decode \
+         EXT_texture_shared_exponent EXT_texture_snorm EXT_texture_swizzle",
+    ),
+    (
+        LEGACY,
+        "ARB_depth_texture ARB_shadow ARB_texture_border_clamp ARB_texture_compression ARB_texture_cube_map \
+         ARB_texture_mirrored_repeat EXT_bgra EXT_copy_texture EXT_packed_pixels EXT_shadow_funcs EXT_subtexture \
+         EXT_texture EXT_texture3D EXT_texture_cube_map EXT_texture_edge_clamp EXT_texture_object \
+         EXT_texture_rectangle NV_packed_depth_stencil NV_texture_rectangle SGIS_generate_mipmap \
+         SGIS_texture_border_clamp SGIS_texture_edge_clamp SGIS_texture_lod",
+    ),
+    (
+        ES,
+        "EXT_read_format_bgra EXT_texture_format_BGRA8888 EXT_texture_rg EXT_unpack_subimage NV_pack_subimage \
+         OES_depth24 OES_depth_texture OES_depth_texture_cube_map OES_fbo_render_mipmap OES_packed_depth_stencil \
+         OES_rgb8_rgba8 OES_texture_float OES_texture_float_linear OES_texture_half_float \
+         OES_texture_half_float_linear OES_texture_npot",
+    ),
+];
 
-/// How many units `glActiveTexture` can select.
-pub const TEXTURE_UNITS: usize = kiln::MAX_TEXTURES;
-
-/// What a default framebuffer has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Config {
-    pub alpha: bool,
-    pub depth_bits: u8,
-    pub stencil_bits: u8,
-    pub accum_bits: u8,
-    pub multisampled: bool,
-    /// Its one colour buffer is called `BACK`, as in EGL, and not `FRONT`, as in OSMesa.
-    pub back_buffer: bool,
-}
-
-/// The images of a default framebuffer.
-pub struct Window {}
-
-impl Window {
-    /// Images are allocated when they are first used.
-    pub fn new(_config: Config, _width: u32, _height: u32) -> Self {
-        Self {}
-    }
-}
+/// How many units `glActiveTexture` can select: enough for each of five shader stages to have 16.
+pub const TEXTURE_UNITS: usize = 80;
 
 /// What each context has for itself.
-pub struct State {}
+pub struct State {
+    units: Vec<Unit>,
+    /// The textures of the name 0.
+    default_unit: Unit,
+    /// By target and level.
+    proxies: HashMap<(usize, u32), Option<storage::Shape>>,
+    /// The textures of the prepared draw.
+    slots: Vec<Option<kiln::Texture>>,
+    /// For each target, what stands in for an incomplete texture.
+    black: [Option<kiln::Texture>; Target::COUNT],
+    framebuffers: Framebuffers,
+    renderbuffer: Option<Handle<Renderbuffer>>,
+    target: DrawTarget,
+    window: Option<Window>,
+    /// The first window decides the initial draw and read buffer.
+    had_window: bool,
+    clear: ClearValues,
+    pack: PixelStore,
+    unpack: PixelStore,
+    transfer: Transfer,
+    zoom: [f32; 2],
+}
 
 impl State {
-    pub fn new(_api: Api, _shared: &mut Shared) -> Self {
-        Self {}
+    pub fn new(_api: Api, shared: &mut Shared) -> Self {
+        let default_unit = Unit::with_defaults(&mut shared.textures);
+        Self {
+            units: vec![default_unit.clone(); TEXTURE_UNITS],
+            default_unit,
+            proxies: HashMap::default(),
+            slots: Vec::new(),
+            black: Default::default(),
+            framebuffers: Framebuffers::default(),
+            renderbuffer: None,
+            target: DrawTarget::default(),
+            window: None,
+            had_window: false,
+            clear: ClearValues::default(),
+            pack: PixelStore::default(),
+            unpack: PixelStore::default(),
+            transfer: Transfer::default(),
+            zoom: [1.0; 2],
+        }
     }
 }
 
 /// What a share group has.
 #[derive(Default)]
-pub struct Shared {}
+pub struct Shared {
+    textures: Objects<Texture>,
+    samplers: Objects<SamplerState>,
+    renderbuffers: Objects<Renderbuffer>,
+}
 
-/// What `glPushAttrib` or `glPushClientAttrib` keeps.
-pub struct Saved {}
+fn limit(pname: GLenum) -> Option<Value> {
+    use gl::*;
+    Some(match pname {
+        MAX_TEXTURE_SIZE | MAX_CUBE_MAP_TEXTURE_SIZE | MAX_RECTANGLE_TEXTURE_SIZE | MAX_RENDERBUFFER_SIZE => {
+            kiln::MAX_SIZE.into()
+        }
+        MAX_3D_TEXTURE_SIZE => textures::MAX_VOLUME_SIZE.into(),
+        MAX_ARRAY_TEXTURE_LAYERS => textures::MAX_LAYERS.into(),
+        MAX_TEXTURE_BUFFER_SIZE => textures::MAX_BUFFER_TEXELS.into(),
+        MAX_TEXTURE_MAX_ANISOTROPY => textures::MAX_ANISOTROPY.into(),
+        MAX_TEXTURE_LOD_BIAS => 16.into(),
+        MAX_COLOR_ATTACHMENTS | MAX_DRAW_BUFFERS => kiln::MAX_TARGETS.into(),
+        MAX_SAMPLES | MAX_COLOR_TEXTURE_SAMPLES | MAX_DEPTH_TEXTURE_SAMPLES | MAX_INTEGER_SAMPLES => {
+            storage::SAMPLES.into()
+        }
+        MAX_PIXEL_MAP_TABLE => pixels::MAX_MAP_SIZE.into(),
+        // The list is of general-purpose formats, which RGTC is not.
+        NUM_COMPRESSED_TEXTURE_FORMATS => 0.into(),
+        COMPRESSED_TEXTURE_FORMATS => Value::default(),
+        STEREO | AUX_BUFFERS | INDEX_BITS | INDEX_MODE => 0.into(),
+        RGBA_MODE => true.into(),
+        _ => return None,
+    })
+}
 
 impl Context {
-    /// Exchanges the default framebuffer. Without one, the context is surfaceless.
-    pub fn replace_window(&mut self, _window: Option<Window>) -> Option<Window> {
-        None
+    pub fn images_value(&self, pname: GLenum) -> Option<Value> {
+        let (images, clear) = (&self.images, &self.images.clear);
+        Some(match pname {
+            gl::COLOR_CLEAR_VALUE => Value::normalized(clear.color),
+            gl::INDEX_CLEAR_VALUE => clear.index.into(),
+            gl::DEPTH_CLEAR_VALUE => Value::normalized(clear.depth),
+            gl::STENCIL_CLEAR_VALUE => clear.stencil.into(),
+            gl::ACCUM_CLEAR_VALUE => Value::normalized(clear.accumulation),
+            gl::ZOOM_X => images.zoom[0].into(),
+            gl::ZOOM_Y => images.zoom[1].into(),
+            gl::RENDERBUFFER_BINDING => name_of(&images.renderbuffer).into(),
+            _ => limit(pname)
+                .or_else(|| self.framebuffer_value(pname))
+                .or_else(|| self.texture_binding_value(pname))
+                .or_else(|| self.pixel_store_value(pname))
+                .or_else(|| images.transfer.value(pname))?,
+        })
     }
-
-    /// The default framebuffer's colours as RGBA8, if they changed since the last call.
-    pub fn changed_window_color(&mut self) -> Result<Option<&kiln::Image>> {
-        Ok(None)
-    }
-
-    /// Gives the default framebuffer these RGBA8 colours: what OSMesa finds in the caller's buffer.
-    pub fn load_window_color(&mut self, _image: kiln::Image) -> Result {
-        Ok(())
-    }
-
-    /// The default framebuffer's depths, if it has any.
-    pub fn window_depth(&mut self) -> Result<Option<&kiln::Image>> {
-        Ok(None)
-    }
-
-    /// Completes pending draws, and lets other contexts see what was drawn to shared images.
-    pub fn finish_images(&mut self) {}
-
-    /// The running total of samples that passed with `count_samples`, over all framebuffers.
-    pub fn samples_passed(&mut self) -> u64 {
-        0
-    }
-
-    /// Before a draw with stale state: checks that the draw framebuffer is complete, readies it, and fits
-    /// `state` and the parameters to it (missing buffers and channels, sRGB, the step of polygon offset).
-    pub fn prepare_target(&mut self, _state: &mut kiln::State) -> Result {
-        Ok(())
-    }
-
-    /// After `prepare_target`, which empties all slots: makes what is bound to `target` of `unit` the draw's
-    /// texture number `slot`. If that is incomplete, returns `None` and supplies opaque black.
-    pub fn prepare_texture(
-        &mut self,
-        _slot: usize,
-        _unit: usize,
-        _target: GLenum,
-    ) -> Result<Option<kiln::TextureChannels>> {
-        Ok(None)
-    }
-
-    /// Whether every colour buffer of the draw framebuffer is normalised, for `FIXED_ONLY` clamping.
-    pub fn draws_to_fixed_point(&self) -> bool {
-        true
-    }
-
-    pub fn images_value(&self, _pname: GLenum) -> Option<Value> {
-        None
-    }
-
-    pub fn save_images(&mut self, _mask: u32) -> Saved {
-        Saved {}
-    }
-
-    pub fn restore_images(&mut self, _saved: Saved) {}
-
-    pub fn save_client_images(&mut self, _mask: u32) -> Saved {
-        Saved {}
-    }
-
-    pub fn restore_client_images(&mut self, _saved: Saved) {}
 }

@@ -1,0 +1,106 @@
+//! Which buffers of a framebuffer are drawn to and read.
+
+use kiln::{MAX_TARGETS, Rect};
+
+use super::{DEPTH, Framebuffer, STENCIL};
+use crate::error::EnumName;
+use crate::images::pixels::Class;
+use crate::images::storage::{Plane, Shape, Snapshot};
+use crate::objects::Handle;
+use crate::prelude::*;
+
+impl Context {
+    /// Refuses a colour buffer that the framebuffer cannot have.
+    fn check_color_buffer(&self, framebuffer: &Handle<Framebuffer>, buffer: GLenum) -> Result {
+        let is_window = framebuffer.name() == 0;
+        // A pbuffer's one colour buffer answers to both names.
+        let has_back = self.images.window.as_ref().is_none_or(|window| window.config.back_buffer);
+        let exists = match buffer {
+            gl::NONE => true,
+            gl::FRONT | gl::FRONT_LEFT | gl::LEFT | gl::FRONT_AND_BACK => is_window,
+            gl::BACK | gl::BACK_LEFT => is_window && has_back,
+            gl::RIGHT | gl::FRONT_RIGHT | gl::BACK_RIGHT | gl::AUX0..=gl::AUX3 => false,
+            gl::COLOR_ATTACHMENT0..=gl::COLOR_ATTACHMENT31 => {
+                !is_window && buffer - gl::COLOR_ATTACHMENT0 < MAX_TARGETS as u32
+            }
+            _ => return Err(bad_enum("buffer", buffer)),
+        };
+        ensure!(exists, INVALID_OPERATION, "the framebuffer cannot have the buffer {}", EnumName(buffer));
+        Ok(())
+    }
+
+    /// Chooses the draw buffers, if the draw framebuffer can have them.
+    pub fn choose_draw_buffers(&mut self, buffers: &[GLenum]) -> Result {
+        let framebuffers = &self.images.framebuffers;
+        buffers.iter().try_for_each(|buffer| self.check_color_buffer(&framebuffers.draw, *buffer))?;
+        let buffers = std::array::from_fn(|index| buffers.get(index).copied().unwrap_or(gl::NONE));
+        if framebuffers.draw().draw_buffers != buffers {
+            self.reclaim_images();
+            let framebuffers = &mut self.images.framebuffers;
+            framebuffers.objects[&framebuffers.draw].draw_buffers = buffers;
+        }
+        Ok(())
+    }
+
+    #[doc(alias = "glDrawBuffer")]
+    pub fn draw_buffer(&mut self, buffer: GLenum) -> Result {
+        self.choose_draw_buffers(&[buffer])
+    }
+
+    #[doc(alias = "glDrawBuffers")]
+    pub fn draw_buffers(&mut self, buffers: &[u32]) -> Result {
+        ensure!(buffers.len() <= MAX_TARGETS, INVALID_VALUE, "there are only {MAX_TARGETS} draw buffers");
+        for (index, &buffer) in buffers.iter().enumerate() {
+            let several = matches!(buffer, gl::FRONT | gl::LEFT | gl::RIGHT | gl::FRONT_AND_BACK);
+            if several || buffer == gl::BACK && buffers.len() > 1 {
+                return Err(bad_enum("single buffer", buffer));
+            }
+            let repeated = buffer != gl::NONE && buffers[..index].contains(&buffer);
+            ensure!(!repeated, INVALID_OPERATION, "{} is named twice", EnumName(buffer));
+        }
+        self.choose_draw_buffers(buffers)
+    }
+
+    #[doc(alias = "glReadBuffer")]
+    pub fn read_buffer(&mut self, buffer: GLenum) -> Result {
+        self.check_color_buffer(&self.images.framebuffers.read, buffer)?;
+        let framebuffers = &mut self.images.framebuffers;
+        framebuffers.objects[&framebuffers.read].read_buffer = buffer;
+        Ok(())
+    }
+
+    pub fn read_color_shape(&self) -> Option<Shape> {
+        let framebuffer = self.images.framebuffers.read();
+        self.shared.images.shape(framebuffer.color(framebuffer.read_buffer)?)
+    }
+
+    /// The buffers of the read framebuffer that hold pixels of `class`, of which `rect` will be read.
+    pub fn read_snapshot(&mut self, class: Class, rect: Rect) -> Result<Snapshot> {
+        let handle = &self.images.framebuffers.read;
+        let multisampled = self.complete_extent(handle)?.samples > 0;
+        ensure!(
+            !multisampled || handle.name() == 0,
+            INVALID_OPERATION,
+            "the read framebuffer is multisampled"
+        );
+        self.reclaim_images();
+        let (framebuffer, images) = (self.images.framebuffers.read(), &self.shared.images);
+        let mut snapshot = match class {
+            Class::Depth | Class::DepthStencil => {
+                images.snapshot(framebuffer.attachments[DEPTH].as_ref(), "depth")?
+            }
+            Class::Stencil => images.snapshot(framebuffer.attachments[STENCIL].as_ref(), "stencil")?,
+            _ => images.snapshot(framebuffer.color(framebuffer.read_buffer), "colour")?,
+        };
+        snapshot.planes[Plane::Stencil as usize] = match class.has_stencil() {
+            true => Some(
+                images
+                    .snapshot(framebuffer.attachments[STENCIL].as_ref(), "stencil")?
+                    .image(Plane::Stencil)
+                    .clone(),
+            ),
+            false => None,
+        };
+        if multisampled { snapshot.resolved(rect) } else { Ok(snapshot) }
+    }
+}

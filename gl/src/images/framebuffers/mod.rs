@@ -1,0 +1,137 @@
+//! Framebuffer objects and their bindings. The default framebuffer is one too, with unnamed renderbuffers.
+
+mod accumulation;
+mod attach;
+mod attachment;
+mod blit;
+mod buffers;
+mod clear;
+mod completeness;
+mod queries;
+mod renderbuffers;
+mod target;
+mod window;
+
+pub use attachment::{Attachment, Owner};
+pub use clear::ClearValues;
+pub use renderbuffers::{Renderbuffer, renderable_format, stored_samples};
+pub use target::DrawTarget;
+pub use window::{Config, Window};
+
+use kiln::MAX_TARGETS;
+
+use crate::objects::{Handle, Objects};
+use crate::prelude::*;
+
+/// The places of depth and stencil among the attachments, after the colours.
+const DEPTH: usize = MAX_TARGETS;
+const STENCIL: usize = MAX_TARGETS + 1;
+
+pub struct Framebuffer {
+    attachments: [Option<Attachment>; MAX_TARGETS + 2],
+    pub draw_buffers: [GLenum; MAX_TARGETS],
+    pub read_buffer: GLenum,
+}
+
+impl Framebuffer {
+    fn new(buffer: GLenum) -> Self {
+        let draw_buffers = std::array::from_fn(|index| if index == 0 { buffer } else { gl::NONE });
+        Self { attachments: Default::default(), draw_buffers, read_buffer: buffer }
+    }
+
+    /// What a draw or read buffer, which has been checked, stands for.
+    fn color(&self, buffer: GLenum) -> Option<&Attachment> {
+        let index = buffer.saturating_sub(gl::COLOR_ATTACHMENT0) as usize;
+        self.attachments[index].as_ref().filter(|_| buffer != gl::NONE)
+    }
+}
+
+/// A context's framebuffers.
+pub struct Framebuffers {
+    objects: Objects<Framebuffer>,
+    default: Handle<Framebuffer>,
+    draw: Handle<Framebuffer>,
+    read: Handle<Framebuffer>,
+}
+
+impl Default for Framebuffers {
+    fn default() -> Self {
+        let mut objects = Objects::default();
+        let default = objects.create_unnamed(Framebuffer::new(gl::NONE));
+        Self { objects, draw: default.clone(), read: default.clone(), default }
+    }
+}
+
+impl Framebuffers {
+    pub fn draw(&self) -> &Framebuffer {
+        &self.objects[&self.draw]
+    }
+
+    pub fn read(&self) -> &Framebuffer {
+        &self.objects[&self.read]
+    }
+
+    fn bound(&self, target: GLenum) -> Result<&Handle<Framebuffer>> {
+        match target {
+            gl::FRAMEBUFFER | gl::DRAW_FRAMEBUFFER => Ok(&self.draw),
+            gl::READ_FRAMEBUFFER => Ok(&self.read),
+            _ => Err(bad_enum("target", target)),
+        }
+    }
+}
+
+impl Context {
+    #[doc(alias = "glGenFramebuffers")]
+    pub fn gen_framebuffers(&mut self, names: &mut [u32]) {
+        self.images.framebuffers.objects.generate(names);
+    }
+
+    #[doc(alias = "glIsFramebuffer")]
+    pub fn is_framebuffer(&mut self, name: u32) -> bool {
+        self.images.framebuffers.objects.find(name).is_some()
+    }
+
+    #[doc(alias = "glBindFramebuffer{,EXT}")]
+    pub fn bind_framebuffer(&mut self, target: GLenum, name: u32) -> Result {
+        let framebuffers = &mut self.images.framebuffers;
+        framebuffers.bound(target)?;
+        let known = name == 0 || self.api != Api::Core || framebuffers.objects.is_reserved(name);
+        ensure!(known, INVALID_OPERATION, "{name} did not come from glGenFramebuffers");
+        let handle = match name {
+            0 => framebuffers.default.clone(),
+            _ => framebuffers.objects.find_or_create(name, || Framebuffer::new(gl::COLOR_ATTACHMENT0)),
+        };
+        if target != gl::DRAW_FRAMEBUFFER {
+            framebuffers.read = handle.clone();
+        }
+        if target != gl::READ_FRAMEBUFFER && framebuffers.draw != handle {
+            framebuffers.draw = handle;
+            self.reclaim_images();
+        }
+        Ok(())
+    }
+
+    #[doc(alias = "glDeleteFramebuffers")]
+    pub fn delete_framebuffers(&mut self, names: &[u32]) {
+        self.reclaim_images();
+        let Framebuffers { objects, default, draw, read } = &mut self.images.framebuffers;
+        for deleted in names.iter().filter_map(|name| objects.delete(*name)) {
+            for binding in [&mut *draw, &mut *read].into_iter().filter(|binding| **binding == deleted) {
+                *binding = default.clone();
+            }
+        }
+        objects.sweep();
+        self.shared.images.textures.sweep();
+        self.shared.images.renderbuffers.sweep();
+    }
+
+    /// Takes a deleted object out of the bound framebuffers. Others keep it.
+    pub fn detach_everywhere(&mut self, owner: &Owner) {
+        let Framebuffers { objects, draw, read, .. } = &mut self.images.framebuffers;
+        for framebuffer in [draw, read] {
+            for attachment in &mut objects[&*framebuffer].attachments {
+                attachment.take_if(|attachment| attachment.owner == *owner);
+            }
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! The queries of framebuffers and their attachments.
+
+use kiln::MAX_TARGETS;
+
+use super::{Attachment, DEPTH, Owner, STENCIL, accumulation, attach};
+use crate::images::pixels::Class;
+use crate::images::storage::Shape;
+use crate::images::textures::Target;
+use crate::prelude::*;
+
+/// In eighths of a pixel.
+const SAMPLE_POSITIONS: [[u8; 2]; 4] = [[3, 1], [7, 3], [1, 5], [5, 7]];
+
+/// The width of red, green, blue, alpha, depth or stencil, which every family of queries has in this order.
+pub fn channel_bits(shape: Option<Shape>, channel: u32) -> u32 {
+    use gl::*;
+    const CHANNELS: [GLenum; 6] = [
+        TEXTURE_RED_SIZE,
+        TEXTURE_GREEN_SIZE,
+        TEXTURE_BLUE_SIZE,
+        TEXTURE_ALPHA_SIZE,
+        TEXTURE_DEPTH_SIZE,
+        TEXTURE_STENCIL_SIZE,
+    ];
+    shape.map_or(0, |shape| shape.format.buffer_bits(CHANNELS[channel as usize]))
+}
+
+/// The place of one of the default framebuffer's buffers, if any window has it.
+fn window_place(buffer: GLenum) -> Result<Option<usize>> {
+    match buffer {
+        gl::FRONT_LEFT | gl::BACK_LEFT | gl::BACK => Ok(Some(0)),
+        gl::DEPTH => Ok(Some(DEPTH)),
+        gl::STENCIL => Ok(Some(STENCIL)),
+        gl::FRONT_RIGHT | gl::BACK_RIGHT => Ok(None),
+        _ => Err(bad_enum("buffer of the default framebuffer", buffer)),
+    }
+}
+
+impl Context {
+    #[doc(alias = "glGetFramebufferAttachmentParameteriv")]
+    pub fn get_attachment_parameter(
+        &mut self,
+        target: GLenum,
+        point: GLenum,
+        pname: GLenum,
+        reply: Reply,
+    ) -> Result {
+        let handle = self.images.framebuffers.bound(target)?;
+        let attachments = &self.images.framebuffers.objects[handle].attachments;
+        let place = if handle.name() == 0 {
+            ensure!(self.api != Api::Es, INVALID_OPERATION, "the default framebuffer is bound");
+            window_place(point)?
+        } else {
+            let (first, last) = attach::places(point, self.api)?.into_inner();
+            ensure!(attachments[first] == attachments[last], INVALID_OPERATION, "depth and stencil differ");
+            let typed = first == last || pname != gl::FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE;
+            ensure!(typed, INVALID_OPERATION, "depth and stencil have no type in common");
+            Some(first)
+        };
+        reply.set(match (place.and_then(|place| attachments[place].as_ref()), pname) {
+            (Some(attachment), _) => self.attachment_value(attachment, place == Some(STENCIL), pname)?,
+            (None, gl::FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE) => gl::NONE,
+            (None, _) if self.api == Api::Es => {
+                return Err(bad_enum("parameter of an empty attachment", pname));
+            }
+            (None, gl::FRAMEBUFFER_ATTACHMENT_OBJECT_NAME) => 0,
+            (None, _) => refuse!(INVALID_OPERATION, "nothing is attached there"),
+        });
+        Ok(())
+    }
+
+    fn attachment_value(&self, attachment: &Attachment, is_stencil: bool, pname: GLenum) -> Result<u32> {
+        use gl::*;
+        let (kind, name) = match &attachment.owner {
+            Owner::Renderbuffer(handle) if handle.name() == 0 => (FRAMEBUFFER_DEFAULT, 0),
+            Owner::Renderbuffer(handle) => (RENDERBUFFER, handle.name()),
+            Owner::Texture(handle) => (TEXTURE, handle.name()),
+        };
+        let shape = self.shared.images.shape(attachment);
+        let target = self.shared.images.texture_of(attachment).map(|texture| texture.target);
+        let is_face = target == Some(Target::Cube) && !attachment.layered;
+        Ok(match (pname, target) {
+            (FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, _) => kind,
+            (FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, _) => name,
+            (FRAMEBUFFER_ATTACHMENT_RED_SIZE..=FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE, _) => {
+                channel_bits(shape, pname - FRAMEBUFFER_ATTACHMENT_RED_SIZE)
+            }
+            (FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE, _) if is_stencil => INDEX,
+            (FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE, _) => {
+                shape.map_or(NONE, |shape| shape.format.component_type())
+            }
+            (FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING, _)
+                if shape.is_some_and(|shape| shape.format.is_srgb()) =>
+            {
+                SRGB
+            }
+            (FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING, _) => LINEAR,
+            (FRAMEBUFFER_ATTACHMENT_TEXTURE_LEVEL, Some(_)) => attachment.level,
+            (FRAMEBUFFER_ATTACHMENT_TEXTURE_CUBE_MAP_FACE, _) if is_face => {
+                TEXTURE_CUBE_MAP_POSITIVE_X + attachment.layer
+            }
+            (FRAMEBUFFER_ATTACHMENT_TEXTURE_LAYER, Some(_)) if !is_face => attachment.layer,
+            (
+                FRAMEBUFFER_ATTACHMENT_TEXTURE_CUBE_MAP_FACE | FRAMEBUFFER_ATTACHMENT_TEXTURE_LAYER,
+                Some(_),
+            ) => 0,
+            (FRAMEBUFFER_ATTACHMENT_LAYERED, Some(_)) => attachment.layered.into(),
+            _ => return Err(bad_enum("parameter", pname)),
+        })
+    }
+
+    fn draw_samples(&self) -> u32 {
+        self.complete_extent(&self.images.framebuffers.draw).map_or(0, |extent| extent.samples)
+    }
+
+    #[doc(alias = "glGetMultisamplefv")]
+    pub fn get_multisample(&mut self, pname: GLenum, index: u32, reply: Reply) -> Result {
+        if pname != gl::SAMPLE_POSITION {
+            return Err(bad_enum("parameter", pname));
+        }
+        ensure!(index < self.draw_samples(), INVALID_VALUE, "the framebuffer has no sample {index}");
+        reply.set(SAMPLE_POSITIONS[index as usize].map(|eighths| f32::from(eighths) / 8.0));
+        Ok(())
+    }
+
+    pub fn framebuffer_value(&self, pname: GLenum) -> Option<Value> {
+        use gl::*;
+        let (framebuffers, draw) = (&self.images.framebuffers, self.images.framebuffers.draw());
+        let shape = |attachment: Option<&Attachment>| self.shared.images.shape(attachment?);
+        let color = || shape(draw.draw_buffers.iter().find_map(|buffer| draw.color(*buffer)));
+        let color_format = || color().map(|shape| shape.format);
+        let window = self.images.window.as_ref().filter(|_| framebuffers.draw.name() == 0);
+        Some(match pname {
+            DRAW_FRAMEBUFFER_BINDING => framebuffers.draw.name().into(),
+            READ_FRAMEBUFFER_BINDING => framebuffers.read.name().into(),
+            DRAW_BUFFER => draw.draw_buffers[0].into(),
+            DRAW_BUFFER0.. if pname - DRAW_BUFFER0 < MAX_TARGETS as u32 => {
+                draw.draw_buffers[(pname - DRAW_BUFFER0) as usize].into()
+            }
+            READ_BUFFER => framebuffers.read().read_buffer.into(),
+            RED_BITS..=ALPHA_BITS => channel_bits(color(), pname - RED_BITS).into(),
+            DEPTH_BITS => {
+                channel_bits(shape(draw.attachments[super::DEPTH].as_ref()), pname - RED_BITS).into()
+            }
+            STENCIL_BITS => {
+                channel_bits(shape(draw.attachments[super::STENCIL].as_ref()), pname - RED_BITS).into()
+            }
+            ACCUM_RED_BITS..=ACCUM_ALPHA_BITS => {
+                (u32::from(self.has_accumulation()) * accumulation::BITS).into()
+            }
+            SAMPLES => self.draw_samples().into(),
+            SAMPLE_BUFFERS => (self.draw_samples() > 0).into(),
+            DOUBLEBUFFER => window.is_some_and(|window| window.config.back_buffer).into(),
+            RGBA_FLOAT_MODE_ARB => {
+                color_format().is_some_and(|format| format.component_type() == FLOAT).into()
+            }
+            RGBA_INTEGER_MODE_EXT => {
+                color_format().is_some_and(|format| format.class() == Class::Integer).into()
+            }
+            FRAMEBUFFER_SRGB_CAPABLE_EXT => color_format().is_some_and(|format| format.is_srgb()).into(),
+            RGBA_SIGNED_COMPONENTS_EXT => {
+                let signed = color_format().is_some_and(|format| format.is_signed());
+                [0, 1, 2, 3].map(|channel| signed && channel_bits(color(), channel) > 0).into()
+            }
+            IMPLEMENTATION_COLOR_READ_FORMAT => self.preferred_read_format()[0].into(),
+            IMPLEMENTATION_COLOR_READ_TYPE => self.preferred_read_format()[1].into(),
+            _ => return None,
+        })
+    }
+}

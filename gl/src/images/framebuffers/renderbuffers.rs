@@ -1,0 +1,139 @@
+//! Renderbuffer objects.
+
+use super::Owner;
+use crate::images::formats::InternalFormat;
+use crate::images::storage::{SAMPLES, Shape, Storage};
+use crate::prelude::*;
+
+const ES_FORMATS: [GLenum; 11] = {
+    use gl::*;
+    [
+        RGBA4,
+        RGB5_A1,
+        RGB565,
+        R8,
+        RG8,
+        RGB8,
+        RGBA8,
+        DEPTH_COMPONENT16,
+        DEPTH_COMPONENT24,
+        STENCIL_INDEX8,
+        DEPTH24_STENCIL8,
+    ]
+};
+
+#[derive(Default)]
+pub struct Renderbuffer {
+    pub storage: Option<Storage>,
+    /// Set whenever its pixels may change. OSMesa copies the window out only then.
+    pub changed: bool,
+}
+
+pub fn renderable_format(name: GLenum, api: Api) -> Result<InternalFormat> {
+    let renderable = |format: &InternalFormat| match api {
+        Api::Es => ES_FORMATS.contains(&name),
+        _ => name > 4 && (format.has_depth() || format.has_stencil() || format.is_color_renderable(api)),
+    };
+    InternalFormat::find(name).filter(renderable).ok_or_else(|| bad_enum("format to draw to", name))
+}
+
+/// How many samples an image gets when the caller asks for `samples`.
+pub fn stored_samples(samples: u32) -> Result<u32> {
+    ensure!(samples <= SAMPLES, INVALID_OPERATION, "there can be {SAMPLES} samples at most");
+    Ok(if samples == 0 { 0 } else { SAMPLES })
+}
+
+fn check_target(target: GLenum) -> Result {
+    if target == gl::RENDERBUFFER { Ok(()) } else { Err(bad_enum("target", target)) }
+}
+
+impl Context {
+    fn bound_renderbuffer(&mut self, target: GLenum) -> Result<&mut Renderbuffer> {
+        check_target(target)?;
+        let Some(handle) = &self.images.renderbuffer else {
+            refuse!(INVALID_OPERATION, "no renderbuffer is bound")
+        };
+        Ok(&mut self.shared.images.renderbuffers[handle])
+    }
+
+    #[doc(alias = "glGenRenderbuffers")]
+    pub fn gen_renderbuffers(&mut self, names: &mut [u32]) {
+        self.shared.images.renderbuffers.generate(names);
+    }
+
+    #[doc(alias = "glIsRenderbuffer")]
+    pub fn is_renderbuffer(&mut self, name: u32) -> bool {
+        self.shared.images.renderbuffers.find(name).is_some()
+    }
+
+    #[doc(alias = "glBindRenderbuffer{,EXT}")]
+    pub fn bind_renderbuffer(&mut self, target: GLenum, name: u32) -> Result {
+        check_target(target)?;
+        let renderbuffers = &mut self.shared.images.renderbuffers;
+        let known = name == 0 || self.api != Api::Core || renderbuffers.is_reserved(name);
+        ensure!(known, INVALID_OPERATION, "{name} did not come from glGenRenderbuffers");
+        self.images.renderbuffer =
+            (name != 0).then(|| renderbuffers.find_or_create(name, Renderbuffer::default));
+        Ok(())
+    }
+
+    #[doc(alias = "glDeleteRenderbuffers")]
+    pub fn delete_renderbuffers(&mut self, names: &[u32]) {
+        self.reclaim_images();
+        for &name in names {
+            let Some(deleted) = self.shared.images.renderbuffers.delete(name) else { continue };
+            self.images.renderbuffer.take_if(|bound| *bound == deleted);
+            self.detach_everywhere(&Owner::Renderbuffer(deleted));
+        }
+        self.shared.images.renderbuffers.sweep();
+    }
+
+    #[doc(alias = "glRenderbufferStorage")]
+    pub fn renderbuffer_storage(
+        &mut self,
+        target: GLenum,
+        internal: GLenum,
+        width: u32,
+        height: u32,
+    ) -> Result {
+        self.renderbuffer_storage_multisample(target, 0, internal, width, height)
+    }
+
+    #[doc(alias = "glRenderbufferStorageMultisample")]
+    pub fn renderbuffer_storage_multisample(
+        &mut self,
+        target: GLenum,
+        samples: u32,
+        internal: GLenum,
+        width: u32,
+        height: u32,
+    ) -> Result {
+        self.bound_renderbuffer(target)?;
+        let format = renderable_format(internal, self.api)?;
+        ensure!(width.max(height) <= kiln::MAX_SIZE, INVALID_VALUE, "{width} x {height} is too large");
+        let storage = Storage::new(Shape {
+            samples: stored_samples(samples)?,
+            ..Shape::new(format, [width, height, 1])
+        })?;
+        self.reclaim_images();
+        self.bound_renderbuffer(target)?.storage = Some(storage);
+        Ok(())
+    }
+
+    #[doc(alias = "glGetRenderbufferParameteriv")]
+    pub fn get_renderbuffer_parameter(&mut self, target: GLenum, pname: GLenum, reply: Reply) -> Result {
+        let unspecified = if self.api == Api::Es { gl::RGBA4 } else { gl::RGBA };
+        let shape = self.bound_renderbuffer(target)?.storage.as_ref().map(|storage| storage.shape);
+        reply.set(match pname {
+            gl::RENDERBUFFER_WIDTH => shape.map_or(0, |shape| shape.size[0]),
+            gl::RENDERBUFFER_HEIGHT => shape.map_or(0, |shape| shape.size[1]),
+            gl::RENDERBUFFER_SAMPLES => shape.map_or(0, |shape| shape.samples),
+            gl::RENDERBUFFER_INTERNAL_FORMAT => shape.map_or(unspecified, |shape| shape.format.name),
+            gl::RENDERBUFFER_RED_SIZE..=gl::RENDERBUFFER_STENCIL_SIZE => {
+                super::queries::channel_bits(shape, pname - gl::RENDERBUFFER_RED_SIZE)
+            }
+            _ => return Err(bad_enum("parameter", pname)),
+        });
+        Ok(())
+    }
+}

@@ -1,0 +1,47 @@
+//! The formats that pack three unsigned floats into one word.
+
+use half::f16;
+use kiln::Rgba;
+
+/// The position and the width of each field. They are halves without a sign and with a shorter mantissa.
+const FIELDS: [(u32, u32); 3] = [(0, 11), (11, 11), (22, 10)];
+
+pub fn from_r11_g11_b10(word: u32) -> Rgba {
+    let [red, green, blue] = FIELDS
+        .map(|(at, bits)| f16::from_bits(((word >> at & ((1 << bits) - 1)) << (15 - bits)) as u16).into());
+    [red, green, blue, 1.0]
+}
+
+pub fn to_r11_g11_b10(value: Rgba) -> u32 {
+    let field = |value: f64, bits: u32| {
+        let (dropped, infinity) = (15 - bits, 0x1f << (bits - 5));
+        match value {
+            _ if value.is_nan() => infinity | 1,
+            f64::INFINITY => infinity,
+            ..=0.0 => 0,
+            _ => ((u32::from(f16::from_f64(value).to_bits()) + (1 << dropped >> 1)) >> dropped)
+                .min(infinity - 1),
+        }
+    };
+    FIELDS.iter().zip(value).map(|((at, bits), value)| field(value, *bits) << at).sum()
+}
+
+/// What a mantissa of 1 stands for.
+fn unit(exponent: u32) -> f64 {
+    2f64.powi(exponent as i32 - 24)
+}
+
+pub fn from_rgb9_e5(word: u32) -> Rgba {
+    let [red, green, blue] = [0, 9, 18].map(|at| f64::from(word >> at & 0x1ff) * unit(word >> 27));
+    [red, green, blue, 1.0]
+}
+
+pub fn to_rgb9_e5([red, green, blue, _]: Rgba) -> u32 {
+    let channels =
+        [red, green, blue].map(|value| if value > 0.0 { value.min(511.0 * unit(31)) } else { 0.0 });
+    let largest = channels.into_iter().fold(0.0, f64::max);
+    let mantissa = |value: f64, exponent: u32| (value / unit(exponent) + 0.5) as u32;
+    let exponent = (largest.log2().floor() + 16.0) as u32;
+    let exponent = exponent + u32::from(mantissa(largest, exponent) == 512);
+    channels.iter().rev().fold(exponent, |word, value| word << 9 | mantissa(*value, exponent))
+}

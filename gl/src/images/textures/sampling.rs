@@ -1,0 +1,192 @@
+//! From texture objects to the textures that draws sample.
+
+use kiln::{Blit, Filter, Format, Image, Rect, Rgba, Sampler, Swizzle, TextureChannels};
+
+use super::{SamplerState, Target, Texture};
+use crate::images::formats::Base;
+use crate::images::framebuffers::Owner;
+use crate::images::pixels::Class;
+use crate::images::storage::{Plane, Shape, Storage};
+use crate::prelude::*;
+
+/// How many ways of sampling one texture stay ready.
+const CACHED_SAMPLERS: usize = 4;
+
+/// What decides how a texture is sampled, beside the texture itself.
+#[derive(Clone, Copy, PartialEq)]
+struct Request {
+    sampler: SamplerState,
+    seamless: bool,
+    api: Api,
+}
+
+/// `None` for an incomplete texture.
+type Sampled = Option<(kiln::Texture, TextureChannels)>;
+
+pub struct Cached(Request, Sampled);
+
+impl Texture {
+    /// The base level, and the last that may be used.
+    pub(super) fn level_range(&self) -> [u32; 2] {
+        let (base, max) = (self.state.base_level, self.state.max_level);
+        match self.immutable_levels.checked_sub(1) {
+            Some(last) => [base.min(last), max.max(base).min(last)],
+            None => [base, max],
+        }
+    }
+
+    /// The shape of a level, unless it is empty or its faces differ.
+    pub(super) fn shape_of_all_faces(&self, level: u32) -> Option<Shape> {
+        let shape = |face| self.storage(face, level).map(|storage| storage.shape);
+        shape(0).filter(|first| {
+            !first.is_empty() && (1..self.target.faces()).all(|face| shape(face) == Some(*first))
+        })
+    }
+
+    /// The levels that `sampler` uses, if the texture is complete for it.
+    fn complete_levels(&self, sampler: &SamplerState) -> Option<std::ops::RangeInclusive<u32>> {
+        let [base, max] = self.level_range();
+        let shape = self.shape_of_all_faces(base)?;
+        if self.target.is_multisampled() {
+            return Some(0..=0);
+        }
+        let (_, minify, mipmap) = sampler.minify;
+        let filters = [Some(sampler.magnify.1), Some(minify), mipmap].contains(&Some(Filter::Linear));
+        if filters && shape.format.class() == Class::Integer {
+            return None;
+        }
+        if mipmap.is_none() || !self.target.has_mipmaps() {
+            return Some(base..=base);
+        }
+        let follows = |level: u32| {
+            self.shape_of_all_faces(level).is_some_and(|next| {
+                (next.format, next.border) == (shape.format, shape.border)
+                    && next.inner_size() == self.target.shrunk(shape.inner_size(), level - base)
+            })
+        };
+        let last = max.min(base + self.target.levels_below(shape.inner_size()));
+        (base <= last && (base + 1..=last).all(follows)).then_some(base..=last)
+    }
+
+    fn sampled(&mut self, request: Request) -> Result<Sampled> {
+        if let Some(Cached(_, sampled)) = self.cache.iter().find(|cached| cached.0 == request) {
+            return Ok(sampled.clone());
+        }
+        let sampled =
+            self.complete_levels(&request.sampler).map(|levels| self.build(levels, &request)).transpose()?;
+        self.cache.truncate(CACHED_SAMPLERS - 1);
+        self.cache.insert(0, Cached(request, sampled.clone()));
+        Ok(sampled)
+    }
+
+    fn build(
+        &self,
+        levels: std::ops::RangeInclusive<u32>,
+        request: &Request,
+    ) -> Result<(kiln::Texture, TextureChannels)> {
+        let storage = |face, level| self.storage(face, level).expect("the texture is complete");
+        let first = storage(0, *levels.start());
+        let format = first.shape.format;
+        let base = match request.api {
+            _ if !format.has_depth() => format.base,
+            Api::Core => Base::Red,
+            _ => self.state.depth_mode.1,
+        };
+        let mut sampler = request.sampler.for_format(format, border_texel(first)?);
+        sampler.seamless = request.seamless;
+        let [red, green, blue, alpha] = match base {
+            Base::Alpha if format.has_depth() => [Swizzle::Zero, Swizzle::Zero, Swizzle::Zero, Swizzle::Red],
+            _ => base.lookup_swizzle(),
+        };
+        sampler.swizzle =
+            self.state.swizzle.map(|from| [red, green, blue, alpha, Swizzle::Zero, Swizzle::One][from]);
+        let slices = |level| {
+            (0..self.target.faces()).flat_map(move |face| inner_images(storage(face, level))).collect()
+        };
+        let levels = levels.map(slices).collect::<Result<_>>()?;
+        Ok((kiln::Texture::new(self.target.kind(), levels, &sampler)?, base.texture_channels()))
+    }
+}
+
+/// Sampling knows no border texels, only a border colour; the first of them stands in for all.
+fn border_texel(storage: &Storage) -> Result<Option<Rgba>> {
+    if storage.shape.border == [0; 3] {
+        return Ok(None);
+    }
+    let mut texel = [[0.0; 4]];
+    storage.image(0, Plane::Main)?.read_values(Rect::sized(1, 1), &mut texel)?;
+    Ok(Some(if storage.shape.format.is_srgb() { kiln::srgb_to_linear(texel[0]) } else { texel[0] }))
+}
+
+/// The layers of a storage, without their border.
+fn inner_images(storage: &Storage) -> impl Iterator<Item = Result<Image>> {
+    let (border, [width, height, layers]) = (storage.shape.border, storage.shape.inner_size());
+    (border[2]..border[2] + layers).map(move |layer| {
+        let image = storage.image(layer, Plane::Main)?;
+        if border == [0; 3] {
+            return Ok(image.clone());
+        }
+        let mut inner = Image::new(image.format(), width, height)?;
+        inner.blit(
+            image,
+            &Blit::new(Rect { x: border[0] as i32, y: border[1] as i32, width, height }, inner.rect()),
+        )?;
+        Ok(inner)
+    })
+}
+
+/// What an incomplete texture shows.
+fn opaque_black(target: Target) -> Result<kiln::Texture> {
+    let create = if target.is_multisampled() { Image::multisampled } else { Image::new };
+    let mut image = create(Format::RGBA8, 1, 1)?;
+    image.write(image.rect(), &[0, 0, 0, 0xff], kiln::Rows::BOTTOM_UP)?;
+    Ok(kiln::Texture::new(target.kind(), vec![vec![image; target.faces() as usize]], &Sampler::default())?)
+}
+
+impl Context {
+    /// After `prepare_target`, which empties all slots: makes what is bound to `target` of `unit` the draw's
+    /// texture number `slot`. If that is incomplete, returns `None` and supplies opaque black.
+    pub fn prepare_texture(
+        &mut self,
+        slot: usize,
+        unit: usize,
+        target: GLenum,
+    ) -> Result<Option<TextureChannels>> {
+        let target = Target::new(target, Api::Compatibility)?;
+        let (texture, channels) = match self.sampled_texture(unit, target)? {
+            Some((texture, channels)) => (texture, Some(channels)),
+            None => match &mut self.images.black[target as usize] {
+                Some(black) => (black.clone(), None),
+                empty => (empty.insert(opaque_black(target)?).clone(), None),
+            },
+        };
+        let slots = &mut self.images.slots;
+        slots.resize(slots.len().max(slot + 1), None);
+        slots[slot] = Some(texture);
+        Ok(channels)
+    }
+
+    fn sampled_texture(&mut self, unit: usize, target: Target) -> Result<Sampled> {
+        let seamless = target == Target::Cube && self.enabled(gl::TEXTURE_CUBE_MAP_SEAMLESS);
+        let (shared, unit) = (&mut *self.shared, &self.images.units[unit]);
+        let handle = &unit.textures[target as usize];
+        let texture = &mut shared.images.textures[handle];
+        if target == Target::Buffer {
+            return Ok(Some((texture.buffer.texture(&shared.buffers)?, TextureChannels::default())));
+        }
+        let sampler =
+            unit.sampler.as_ref().map_or(texture.state.sampler, |handle| shared.images.samplers[handle]);
+        let request = Request { sampler, seamless, api: self.api };
+        texture.sampled(request).or_else(|error| {
+            // The draw may be sampling an image that it draws to. It then sees a copy from before.
+            let handle = handle.clone();
+            let drawn_to = self.images.target.borrows_from(&Owner::Texture(handle.clone()));
+            if !drawn_to {
+                return Err(error);
+            }
+            self.images
+                .target
+                .while_returned(&mut shared.images, |images| images.textures[&handle].sampled(request))?
+        })
+    }
+}
