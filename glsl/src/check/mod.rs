@@ -1,0 +1,110 @@
+//! The type checker: a syntax tree to a typed [`Unit`].
+
+mod block;
+mod call;
+mod declaration;
+mod expression;
+mod function;
+mod layout;
+mod operator;
+mod qualifier;
+mod scope;
+mod statement;
+mod unroll;
+
+use foldhash::HashMap;
+use scope::Scope;
+
+use crate::dialect::Dialect;
+use crate::error::{Locate, ensure};
+use crate::reflection::StageLayout;
+use crate::tree::{Function, FunctionId, INITIALIZERS, Unit, Variable, VariableId};
+use crate::types::{Name, Type};
+use crate::{Result, Stage, limits, syntax};
+
+/// What surrounds the statement being checked.
+#[derive(Clone, Copy, Default)]
+struct Surroundings {
+    in_loop: bool,
+    in_switch: bool,
+    in_branch: bool,
+}
+
+struct Checker {
+    unit: Unit,
+    dialect: Dialect,
+    stage: Stage,
+    /// The first holds the built-in names that have been used, the second the global ones.
+    scopes: Vec<Scope>,
+    overloads: HashMap<Name, Vec<FunctionId>>,
+    function: FunctionId,
+    surroundings: Surroundings,
+    /// The current function has had a `return`.
+    has_returned: bool,
+    block_defaults: layout::BlockLayout,
+    /// About how many operations the current function has so far.
+    weight: usize,
+    words_handled: usize,
+}
+
+pub fn unit(
+    stage: Stage,
+    dialect: Dialect,
+    declarations: &[syntax::Statement],
+    warnings: String,
+) -> Result<Unit> {
+    let unit = Unit {
+        stage,
+        warnings,
+        dialect,
+        variables: Vec::new(),
+        functions: vec![Function::new("".into(), Type::Void)],
+        blocks: Vec::new(),
+        layout: StageLayout::default(),
+        per_vertex: [None, None],
+        depth: 0,
+    };
+    let mut checker = Checker {
+        unit,
+        dialect,
+        stage,
+        scopes: vec![Scope::outermost(stage), Scope::default()],
+        overloads: HashMap::default(),
+        function: INITIALIZERS,
+        surroundings: Surroundings::default(),
+        has_returned: false,
+        block_defaults: layout::BlockLayout::default(),
+        weight: 0,
+        words_handled: 0,
+    };
+    let initializers = checker.statements(declarations)?;
+    checker.unit.functions[INITIALIZERS].body = Some(initializers);
+    checker.check_exclusive_outputs().at(declarations.last().map(|last| last.at).unwrap_or_default())?;
+    Ok(checker.unit)
+}
+
+impl Checker {
+    fn is_global(&self) -> bool {
+        self.function == INITIALIZERS
+    }
+
+    /// Counts work that grows with the size of types, not of the source.
+    fn charge(&mut self, words: u32) -> Result<()> {
+        self.words_handled += words as usize;
+        let limit = limits::CHECKED_WORDS;
+        ensure!(
+            self.words_handled <= limit,
+            "declarations and constants exceed the limit of {limit} scalars"
+        );
+        Ok(())
+    }
+
+    fn add_variable(&mut self, variable: Variable) -> VariableId {
+        self.unit.variables.push(variable);
+        self.unit.variables.len() - 1
+    }
+
+    fn check_exclusive_outputs(&self) -> Result<()> {
+        crate::builtins::check_exclusive_outputs(self.stage, &self.unit.variables)
+    }
+}

@@ -1,0 +1,179 @@
+//! Names and what they stand for.
+
+use foldhash::HashMap;
+
+use super::Checker;
+use crate::error::ensure;
+use crate::syntax::Precision;
+use crate::tree::{Block, Packing, Storage, Variable, VariableId};
+use crate::types::{Name, Scalar, Type};
+use crate::{Result, Stage, builtins};
+
+#[derive(Clone)]
+pub enum Symbol {
+    Variable(VariableId),
+    Type(Type),
+    Function,
+    /// The instance name of this block.
+    Instance(usize),
+    BlockName,
+}
+
+#[derive(Default)]
+pub struct Scope {
+    symbols: HashMap<Name, Symbol>,
+    /// For floats, integers and samplers.
+    precisions: [Option<Precision>; 3],
+}
+
+impl Scope {
+    pub fn outermost(stage: Stage) -> Self {
+        let precisions = match stage {
+            Stage::Fragment => [None, Some(Precision::Medium), Some(Precision::Low)],
+            _ => [Some(Precision::High), Some(Precision::High), Some(Precision::Low)],
+        };
+        Self { precisions, ..Self::default() }
+    }
+}
+
+/// Which of a scope's default precisions applies to `ty`.
+pub fn precision_class(ty: &Type) -> Option<usize> {
+    match ty.innermost() {
+        Type::Value(value) if value.scalar != Scalar::Bool => Some(value.scalar.is_integer().into()),
+        Type::Sampler(_) => Some(2),
+        _ => None,
+    }
+}
+
+pub fn check_not_reserved(name: &str) -> Result<()> {
+    ensure!(!name.starts_with("gl_"), "`{name}` starts with the reserved prefix `gl_`");
+    Ok(())
+}
+
+impl Checker {
+    fn scope(&mut self) -> &mut Scope {
+        self.scopes.last_mut().expect("the global scope is never closed")
+    }
+
+    pub(super) fn scoped<T>(&mut self, check: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.scopes.push(Scope::default());
+        self.unit.depth = self.unit.depth.max(self.scopes.len());
+        let result = check(self);
+        self.scopes.pop();
+        result
+    }
+
+    pub(super) fn declare(&mut self, name: &Name, symbol: Symbol) -> Result<()> {
+        check_not_reserved(name)?;
+        let function_beside_variable = self.dialect.version == 110;
+        match (self.scope().symbols.get(name), &symbol) {
+            (Some(Symbol::Function), Symbol::Function) | (Some(Symbol::BlockName), Symbol::BlockName) => {}
+            (Some(Symbol::Variable(_)), Symbol::Function) if function_beside_variable => return Ok(()),
+            (Some(Symbol::Function), Symbol::Variable(_)) if function_beside_variable => {}
+            (earlier, _) => ensure!(earlier.is_none(), "`{name}` is already declared"),
+        }
+        self.scope().symbols.insert(name.clone(), symbol);
+        Ok(())
+    }
+
+    pub(super) fn declare_variable(&mut self, variable: Variable) -> Result<VariableId> {
+        self.charge(variable.ty.words())?;
+        self.declare(&variable.name, Symbol::Variable(self.unit.variables.len()))?;
+        Ok(self.add_variable(variable))
+    }
+
+    /// The variable that a declaration of `name` here would declare again.
+    pub(super) fn earlier_variable(&mut self, name: &Name) -> Option<VariableId> {
+        let symbol =
+            if self.is_global() { self.lookup(name) } else { self.scope().symbols.get(name).cloned() };
+        if let Some(Symbol::Variable(id)) = symbol { Some(id) } else { None }
+    }
+
+    /// Whether the built-in `name` has been used or declared again.
+    pub(super) fn was_named(&self, name: &str) -> bool {
+        self.scopes[0].symbols.contains_key(name)
+    }
+
+    pub(super) fn bind_builtin(&mut self, name: &Name, symbol: Symbol) {
+        self.scopes[0].symbols.insert(name.clone(), symbol);
+    }
+
+    pub(super) fn lookup(&mut self, name: &Name) -> Option<Symbol> {
+        let known = self.scopes.iter().rev().find_map(|scope| scope.symbols.get(name)).cloned();
+        if known.is_some() || !name.starts_with("gl_") {
+            return known;
+        }
+        let symbol = self.builtin(name)?;
+        self.bind_builtin(name, symbol.clone());
+        Some(symbol)
+    }
+
+    fn builtin(&mut self, name: &Name) -> Option<Symbol> {
+        let storage = match &**name {
+            "gl_in" => Storage::In,
+            "gl_out" => Storage::Out,
+            _ => {
+                return self
+                    .builtin_variable(name)
+                    .or_else(|| builtins::structure(name, self.dialect).map(Symbol::Type));
+            }
+        };
+        if !self.is_per_vertex(storage) {
+            return None;
+        }
+        let members = builtins::per_vertex_names(self.dialect).filter_map(|member| {
+            let variable = builtins::per_vertex_member(member, storage, self.dialect)?;
+            self.arrayed(variable, None).ok()
+        });
+        let members = members.collect();
+        Some(self.add_per_vertex_block(name, storage, members))
+    }
+
+    fn builtin_variable(&mut self, name: &Name) -> Option<Symbol> {
+        let mut variable = builtins::variable(name, self.stage, self.dialect)?;
+        // Declaring `gl_PerVertex` again hides the members that it leaves out.
+        let hidden = variable.storage == Storage::Out
+            && self.unit.per_vertex[1].is_some()
+            && builtins::per_vertex_names(self.dialect).any(|member| *member == **name);
+        variable.name = name.clone();
+        (!hidden).then(|| Symbol::Variable(self.add_variable(variable)))
+    }
+
+    pub(super) fn add_per_vertex_block(
+        &mut self,
+        instance: &Name,
+        storage: Storage,
+        members: Vec<Variable>,
+    ) -> Symbol {
+        let members = members.into_iter().map(|member| self.add_variable(member)).collect();
+        let (name, instance) = ("gl_PerVertex".into(), Some(instance.clone()));
+        self.unit.blocks.push(Block {
+            name,
+            instance,
+            storage,
+            is_array: true,
+            packing: Packing::Shared,
+            members,
+        });
+        Symbol::Instance(self.unit.blocks.len() - 1)
+    }
+
+    pub(super) fn set_default_precision(&mut self, class: usize, precision: Precision) {
+        self.scope().precisions[class] = Some(precision);
+    }
+
+    /// The precision of something of type `ty`. It is kept only in ES, where it must match.
+    pub(super) fn precision(&self, written: Option<Precision>, ty: &Type) -> Result<Option<Precision>> {
+        let Some(class) = precision_class(ty) else {
+            ensure!(written.is_none(), "`{ty}` cannot have a precision");
+            return Ok(None);
+        };
+        if !self.dialect.es {
+            return Ok(None);
+        }
+        let precision =
+            written.or_else(|| self.scopes.iter().rev().find_map(|scope| scope.precisions[class]));
+        ensure!(precision.is_some(), "`{ty}` needs a precision here; add `precision mediump float;`");
+        Ok(precision)
+    }
+}

@@ -1,0 +1,184 @@
+//! Language versions, extensions and the words that they reserve.
+
+use std::fmt;
+use std::sync::LazyLock;
+
+use foldhash::HashMap;
+
+use crate::Result;
+use crate::error::{ensure, fail};
+
+/// The family of OpenGL that a shader is written for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Api {
+    /// Every supported version; without `#version`, GLSL 1.10.
+    Desktop,
+    /// GLSL ES 1.00 alone.
+    Es,
+}
+
+/// The version of a feature that a family never got.
+pub const NEVER: u16 = u16::MAX;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extension {
+    DrawBuffers,
+    DrawInstanced,
+    ExplicitAttribLocation,
+    FragmentCoordConventions,
+    ShaderBitEncoding,
+    ShaderTextureLod,
+    Tessellation,
+    TextureArray,
+    TextureMultisample,
+    TextureRectangle,
+    UniformBufferObject,
+    FragDepth,
+    StandardDerivatives,
+}
+
+const DESKTOP_EXTENSIONS: &[(&str, Extension)] = &[
+    ("GL_ARB_draw_buffers", Extension::DrawBuffers),
+    ("GL_ARB_draw_instanced", Extension::DrawInstanced),
+    ("GL_ARB_explicit_attrib_location", Extension::ExplicitAttribLocation),
+    ("GL_ARB_fragment_coord_conventions", Extension::FragmentCoordConventions),
+    ("GL_ARB_shader_bit_encoding", Extension::ShaderBitEncoding),
+    ("GL_ARB_shader_texture_lod", Extension::ShaderTextureLod),
+    ("GL_ARB_tessellation_shader", Extension::Tessellation),
+    ("GL_ARB_texture_multisample", Extension::TextureMultisample),
+    ("GL_ARB_texture_rectangle", Extension::TextureRectangle),
+    ("GL_ARB_uniform_buffer_object", Extension::UniformBufferObject),
+    ("GL_EXT_texture_array", Extension::TextureArray),
+];
+
+const ES_EXTENSIONS: &[(&str, Extension)] = &[
+    ("GL_EXT_draw_buffers", Extension::DrawBuffers),
+    ("GL_EXT_frag_depth", Extension::FragDepth),
+    ("GL_OES_standard_derivatives", Extension::StandardDerivatives),
+];
+
+/// The desktop version from which words are reserved, and whether ES reserves them. Names of types
+/// that the dialect has are reserved too.
+const RESERVED: &[(u16, bool, &str)] = &[
+    (
+        110,
+        true,
+        "attribute const uniform varying break continue do for while if else in out inout true false \
+         discard return struct asm class union enum typedef template this packed goto switch default \
+         inline noinline volatile public static extern external interface long short double half fixed \
+         unsigned input output hvec2 hvec3 hvec4 dvec2 dvec3 dvec4 fvec2 fvec3 fvec4 sampler1D sampler3D \
+         sampler1DShadow sampler2DShadow sampler2DRect sampler3DRect sampler2DRectShadow sizeof cast \
+         namespace using",
+    ),
+    (120, true, "invariant lowp mediump highp precision"),
+    (120, false, "centroid"),
+    (130, true, "flat superp"),
+    (
+        130,
+        false,
+        "smooth noperspective case common partition active filter image1D image2D image3D imageCube \
+         iimage1D iimage2D iimage3D iimageCube uimage1D uimage2D uimage3D uimageCube image1DArray \
+         image2DArray iimage1DArray iimage2DArray uimage1DArray uimage2DArray image1DShadow image2DShadow \
+         image1DArrayShadow image2DArrayShadow imageBuffer iimageBuffer uimageBuffer samplerBuffer row_major",
+    ),
+    (140, false, "layout"),
+];
+
+/// The language of one shader.
+#[derive(Clone, Copy, Debug)]
+pub struct Dialect {
+    pub version: u16,
+    pub es: bool,
+    /// Fixed-function state and the variables that feed it are visible.
+    pub compatibility: bool,
+    /// A pragma has made every output invariant.
+    pub all_invariant: bool,
+    extensions: u32,
+}
+
+impl Dialect {
+    /// The dialect of a shader without `#version`.
+    pub fn default_for(api: Api) -> Self {
+        Self::new(if api == Api::Es { 100 } else { 110 }, false)
+    }
+
+    fn new(version: u16, compatibility_profile: bool) -> Self {
+        let es = version == 100;
+        let extensions = u32::from(!es) << Extension::TextureRectangle as u32;
+        Self {
+            version,
+            es,
+            compatibility: compatibility_profile || (!es && version < 140),
+            all_invariant: false,
+            extensions,
+        }
+    }
+
+    pub fn from_directive(api: Api, version: &str, profile: Option<&str>) -> Result<Self> {
+        let supported: &[u16] = if api == Api::Es { &[100] } else { &[100, 110, 120, 130, 140, 150, 330] };
+        let Some(number) = version.parse().ok().filter(|number| supported.contains(number)) else {
+            return fail!("version {version} is not supported; these are: {supported:?}");
+        };
+        if let Some(profile) = profile {
+            let known = number >= 150 && matches!(profile, "core" | "compatibility");
+            ensure!(known, "version {version} has no profile `{profile}`");
+        }
+        Ok(Self::new(number, profile == Some("compatibility")))
+    }
+
+    /// Whether this is a desktop version from `version` on.
+    pub fn since(self, version: u16) -> bool {
+        !self.es && self.version >= version
+    }
+
+    pub fn since_or_es(self, version: u16) -> bool {
+        self.es || self.version >= version
+    }
+
+    /// Whether the shader enabled `extension`, or its version is one that took it in.
+    pub fn has(self, extension: Extension) -> bool {
+        let core_since = match extension {
+            Extension::DrawBuffers | Extension::FragDepth | Extension::StandardDerivatives => 110,
+            Extension::TextureArray => 130,
+            Extension::TextureRectangle | Extension::UniformBufferObject => 140,
+            Extension::FragmentCoordConventions | Extension::TextureMultisample => 150,
+            Extension::ExplicitAttribLocation | Extension::ShaderBitEncoding => 330,
+            Extension::DrawInstanced | Extension::ShaderTextureLod | Extension::Tessellation => NEVER,
+        };
+        self.since(core_since) || self.enabled(extension)
+    }
+
+    pub fn enabled(self, extension: Extension) -> bool {
+        self.extensions >> extension as u32 & 1 != 0
+    }
+
+    pub fn set_extension(&mut self, extension: Extension, enabled: bool) {
+        self.extensions = self.extensions & !(1 << extension as u32) | u32::from(enabled) << extension as u32;
+    }
+
+    pub fn known_extensions(self) -> &'static [(&'static str, Extension)] {
+        if self.es { ES_EXTENSIONS } else { DESKTOP_EXTENSIONS }
+    }
+
+    /// Refuses `feature` before the desktop version `version`.
+    pub fn require(self, version: u16, feature: impl fmt::Display) -> Result<()> {
+        ensure!(self.since(version), "{self} does not have {feature}");
+        Ok(())
+    }
+
+    pub fn reserves(self, word: &str) -> bool {
+        static WORDS: LazyLock<HashMap<&str, (u16, bool)>> = LazyLock::new(|| {
+            let groups = RESERVED.iter();
+            groups
+                .flat_map(|&(since, es, words)| words.split(' ').map(move |word| (word, (since, es))))
+                .collect()
+        });
+        WORDS.get(word).is_some_and(|&(since, es)| if self.es { es } else { self.version >= since })
+    }
+}
+
+impl fmt::Display for Dialect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "GLSL {}{}.{:02}", if self.es { "ES " } else { "" }, self.version / 100, self.version % 100)
+    }
+}

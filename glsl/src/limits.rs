@@ -1,0 +1,59 @@
+//! What a shader may ask for. `docs/glsl.md` lists these.
+
+/// Bytes in one shader's source.
+pub const SOURCE_BYTES: usize = 4 << 20;
+/// Tokens that macro expansion may handle in one shader.
+pub const EXPANDED_TOKENS: usize = 1 << 20;
+/// Levels of expressions within each other; a chain like `a + b + c` has one for each operator.
+pub const EXPRESSION_NESTING: u32 = 2048;
+/// Levels of statements, of macro arguments and of a directive's expression.
+pub const NESTING: u32 = 512;
+/// Levels of structures within each other.
+pub const STRUCT_NESTING: u32 = 32;
+/// Levels of branches, loops and calls within each other, once calls are inlined.
+pub const CONTROL_NESTING: u32 = 256;
+/// Scalars in one variable.
+pub const TYPE_WORDS: u32 = 1 << 16;
+/// Scalars that the declarations and constant expressions of one shader may handle.
+pub const CHECKED_WORDS: usize = 1 << 22;
+/// Scalar operations in one stage, once calls are inlined and loops unrolled.
+pub const INLINED_OPERATIONS: usize = 1 << 20;
+/// Scalars in the large, writable arrays of one stage.
+pub const ARRAY_WORDS: u32 = 1 << 14;
+/// Overloads of one function.
+pub const OVERLOADS: usize = 256;
+
+/// Generic vertex attributes.
+pub const ATTRIBUTES: u32 = 16;
+/// Scalars that one stage passes to the next for each vertex.
+pub const VARYING_COMPONENTS: u32 = 128;
+/// Scalars in the uniforms of one stage, outside blocks.
+pub const UNIFORM_COMPONENTS: u32 = 16384;
+/// Uniform blocks in one stage.
+pub const STAGE_UNIFORM_BLOCKS: u32 = 14;
+/// Uniform blocks in a program.
+pub const UNIFORM_BLOCKS: u32 = 5 * STAGE_UNIFORM_BLOCKS;
+/// Bytes in one uniform block.
+pub const UNIFORM_BLOCK_BYTES: u32 = 65536;
+/// Samplers in one stage.
+pub const STAGE_SAMPLERS: u32 = 16;
+/// Texture units that a program's samplers can choose from.
+pub const TEXTURE_UNITS: u32 = 80;
+/// Colour outputs.
+pub const DRAW_BUFFERS: u32 = kiln_pipeline::MAX_TARGETS as u32;
+/// Clip distances.
+pub const CLIP_DISTANCES: u32 = 8;
+/// The least and the greatest texel offset.
+pub const TEXEL_OFFSETS: [i32; 2] = [-8, 7];
+/// Vertices that one run of a geometry shader may emit.
+pub const GEOMETRY_VERTICES: u32 = 256;
+/// Scalars that one run of a geometry shader may emit.
+pub const GEOMETRY_COMPONENTS: u32 = 1024;
+/// Vertices in a patch.
+pub const PATCH_VERTICES: u32 = 32;
+/// Scalars that belong to a patch as a whole.
+pub const PATCH_COMPONENTS: u32 = 120;
+/// Scalars that a tessellation control shader may write for one patch.
+pub const CONTROL_COMPONENTS: u32 = 4096;
+/// The finest tessellation.
+pub const TESSELLATION_LEVEL: u32 = 64;

@@ -1,0 +1,101 @@
+//! The linker: checks that a program's shaders fit together, and gives everything its place.
+
+mod functions;
+mod locations;
+mod module;
+mod resources;
+mod std140;
+mod uniforms;
+mod varyings;
+
+use std::collections::HashMap;
+
+use kiln_pipeline::ir::Shader;
+use kiln_pipeline::{FIXED_TEXTURE_UNITS, Shaders, SharedShader};
+pub use module::Module;
+pub use resources::{Addresses, Resources};
+pub use varyings::Slots;
+
+use crate::builtins::Builtin;
+use crate::error::{ensure, fail};
+use crate::{Reflection, Result, Stage, Unit, limits, lower};
+
+/// What the application asks of a link. Layout qualifiers take precedence.
+#[derive(Clone, Debug, Default)]
+pub struct Bindings {
+    /// The location of each vertex attribute.
+    pub attributes: HashMap<String, u32>,
+    /// The location and the index of each colour output.
+    pub outputs: HashMap<String, (u32, u32)>,
+}
+
+/// A program.
+#[derive(Debug)]
+pub struct Linked {
+    pub shaders: Shaders,
+    pub reflection: Reflection,
+    /// What uniform block 0 holds at first: the uniforms outside blocks, then tables of constants.
+    pub values: Vec<u32>,
+    /// The word of `values` that must hold the target's height, as a float.
+    pub height_word: Option<usize>,
+}
+
+pub fn program(units: &[&Unit], bindings: &Bindings) -> Result<Linked> {
+    let modules = modules(units)?;
+    let stage = |stage| modules.iter().find(|module| module.stage == stage);
+    let (vertex, fragment) = (stage(Stage::Vertex), stage(Stage::Fragment));
+    modules.windows(2).try_for_each(|pair| varyings::check(&pair[0], &pair[1]))?;
+    // Fixed-function texturing has the first numbers.
+    let mut resources = Resources::new(if fragment.is_some() { 0 } else { FIXED_TEXTURE_UNITS });
+    let mut reflection = uniforms::lay_out(&modules, &mut resources)?;
+    if let Some(other) =
+        modules.iter().find(|module| !matches!(module.stage, Stage::Vertex | Stage::Fragment))
+    {
+        return fail!("a program cannot have a {}", other.stage);
+    }
+    let mut shaders = Shaders::default();
+    let mut slots = Slots::default();
+    if let Some(module) = vertex {
+        slots = Slots::of_outputs(module)?;
+        reflection.attributes = locations::attributes(module, bindings)?;
+        let shader = lower::vertex_shader(module, &mut resources, &reflection.attributes, &slots)?;
+        shaders.vertex = Some(shared(module, shader)?);
+    }
+    if let Some(module) = fragment {
+        reflection.outputs = locations::outputs(module, bindings)?;
+        let shader = lower::fragment_shader(module, &mut resources, &slots, &reflection.outputs)?;
+        shaders.fragment = Some(shared(module, shader)?);
+        shaders.broadcast_color = module.writes(Builtin::FragColor);
+    }
+    Ok(resources.finish(shaders, reflection))
+}
+
+/// One module for each stage that has a shader, in order.
+fn modules<'u>(units: &[&'u Unit]) -> Result<Vec<Module<'u>>> {
+    let has = |stage| units.iter().any(|unit| unit.stage == stage);
+    let es_units = units.iter().filter(|unit| unit.dialect.es).count();
+    ensure!(es_units == 0 || es_units == units.len(), "GLSL ES cannot be linked with desktop GLSL");
+    let is_whole = has(Stage::Vertex) && has(Stage::Fragment);
+    ensure!(es_units == 0 || is_whole, "a GLSL ES program needs a vertex and a fragment shader");
+    let needs_vertices =
+        units.iter().find(|unit| unit.stage != Stage::Fragment).filter(|_| !has(Stage::Vertex));
+    if let Some(unit) = needs_vertices {
+        return fail!("a {} needs a vertex shader", unit.stage);
+    }
+    let of_stage = |stage| units.iter().copied().filter(|unit| unit.stage == stage).collect();
+    Stage::ALL
+        .into_iter()
+        .filter(|stage| has(*stage))
+        .map(|stage| Module::new(stage, of_stage(stage)))
+        .collect()
+}
+
+fn shared(module: &Module<'_>, shader: Shader) -> Result<SharedShader> {
+    let (shader, limit) = (SharedShader::new(shader), limits::STAGE_SAMPLERS);
+    ensure!(
+        shader.textures().count_ones() <= limit,
+        "the {} exceeds the limit of {limit} samplers",
+        module.stage
+    );
+    Ok(shader)
+}

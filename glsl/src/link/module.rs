@@ -1,0 +1,274 @@
+//! Merges the shaders of one stage.
+
+use std::collections::hash_map::Entry;
+
+use foldhash::HashMap;
+
+use super::functions::{self, Definition};
+use crate::builtins::{self, Builtin};
+use crate::dialect::Dialect;
+use crate::error::ensure;
+use crate::reflection::StageLayout;
+use crate::tree::{Block, Qualities, Storage, Variable, VariableId};
+use crate::types::{Name, Type};
+use crate::{Result, Stage, Unit};
+
+/// All the code of one stage.
+pub struct Module<'u> {
+    pub stage: Stage,
+    /// That of the unit with the highest version.
+    pub dialect: Dialect,
+    pub units: Vec<&'u Unit>,
+    /// The variables of all units, each global once. Every array has its length.
+    pub variables: Vec<Variable>,
+    /// For each unit, where each of its variables is in `variables`.
+    pub ids: Vec<Vec<VariableId>>,
+    /// For each unit, where each of its functions is defined.
+    pub definitions: Vec<Vec<Option<Definition>>>,
+    pub main: Definition,
+    pub blocks: Vec<Block>,
+    pub layout: StageLayout,
+    pub per_vertex: [Option<&'u [Name]>; 2],
+    /// For each variable, whether it is a global that the code reachable from `main` names.
+    active: Vec<bool>,
+}
+
+/// The type that two declarations of one variable agree on.
+fn merge_types(a: &Type, b: &Type) -> Option<Type> {
+    match (a, b) {
+        (Type::Array(a, a_len), Type::Array(b, b_len)) if a_len.zip(*b_len).is_none_or(|(a, b)| a == b) => {
+            merge_types(a, b)?.array(a_len.or(*b_len)).ok()
+        }
+        _ => a.matches(b).then(|| a.clone()),
+    }
+}
+
+/// Gives each dimension without a length the extent that the source reaches.
+fn with_lengths(name: &str, ty: &Type, extent: &[u32]) -> Result<Type> {
+    let (Type::Array(element, len), [reached, inner @ ..]) = (ty, extent) else { return Ok(ty.clone()) };
+    ensure!(len.is_none_or(|len| len >= *reached), "`{name}` is indexed beyond its length");
+    with_lengths(name, element, inner)?.array(len.or(Some((*reached).max(1))))
+}
+
+impl Variable {
+    /// Adds what another declaration of the same variable says.
+    pub(super) fn merge(&mut self, other: &Self) -> Result<()> {
+        let name = &self.name;
+        let ty = merge_types(&self.ty, &other.ty).filter(|_| self.storage == other.storage);
+        let Some(ty) = ty else {
+            return crate::error::fail!("`{name}` is declared as `{}` and as `{}`", self.ty, other.ty);
+        };
+        let (own, others) = (&mut self.qualities, &other.qualities);
+        let agree = |a: Option<u32>, b: Option<u32>| a.zip(b).is_none_or(|(a, b)| a == b);
+        let alike = agree(own.location, others.location)
+            && agree(own.index, others.index)
+            && (own.centroid, own.invariant, own.patch) == (others.centroid, others.invariant, others.patch);
+        ensure!(alike || self.builtin.is_some(), "`{name}` is declared with different qualifiers");
+        let same_value = self.constant.is_some() && self.constant == other.constant;
+        ensure!(
+            !(self.initialized && other.initialized) || same_value,
+            "`{name}` has different initializers"
+        );
+        let used_twice = self.used && other.used;
+        ensure!(
+            !used_twice || own.precision == others.precision,
+            "`{name}` is declared with different precisions"
+        );
+        *own = Qualities {
+            location: own.location.or(others.location),
+            index: own.index.or(others.index),
+            interpolation: own.interpolation.or(others.interpolation),
+            ..*own
+        };
+        self.ty = ty;
+        self.constant = self.constant.take().or_else(|| other.constant.clone());
+        self.initialized |= other.initialized;
+        self.used |= other.used;
+        self.indexed |= other.indexed;
+        self.writes += other.writes;
+        self.extent = [0, 1].map(|dimension| self.extent[dimension].max(other.extent[dimension]));
+        Ok(())
+    }
+}
+
+/// Whether two declarations of a block, each with the variables that it indexes, list the same members.
+pub fn same_members(
+    (a, a_variables): (&Block, &[Variable]),
+    (b, b_variables): (&Block, &[Variable]),
+) -> bool {
+    let shape = |block: &Block, variable: &Variable| {
+        let Qualities { interpolation, centroid, patch, row_major, .. } = variable.qualities;
+        let has_matrix = variable.ty.contains(&|ty| ty.value().is_some_and(|value| value.columns > 1));
+        (
+            variable.name.clone(),
+            block.is_array && !variable.per_vertex,
+            interpolation,
+            centroid,
+            patch,
+            row_major && has_matrix,
+        )
+    };
+    a.packing == b.packing
+        && a.members
+            .iter()
+            .map(|id| shape(a, &a_variables[*id]))
+            .eq(b.members.iter().map(|id| shape(b, &b_variables[*id])))
+}
+
+impl<'u> Module<'u> {
+    pub fn new(stage: Stage, units: Vec<&'u Unit>) -> Result<Self> {
+        let (definitions, main) = functions::resolve(stage, &units)?;
+        let dialects = units.iter().map(|unit| unit.dialect);
+        let mut module = Self {
+            stage,
+            dialect: dialects.max_by_key(|dialect| dialect.version).expect("a stage has a shader"),
+            units,
+            variables: Vec::new(),
+            ids: Vec::new(),
+            definitions,
+            main,
+            blocks: Vec::new(),
+            layout: StageLayout::default(),
+            per_vertex: [None; 2],
+            active: Vec::new(),
+        };
+        module.merge_variables()?;
+        module.merge_blocks()?;
+        module.merge_layouts()?;
+        for variable in &mut module.variables {
+            if let Some(count) = module.layout.vertex_count(stage, variable.storage == Storage::Out) {
+                variable.set_vertex_count(count)?;
+            }
+            variable.ty = with_lengths(&variable.name, &variable.ty, &variable.extent)?;
+        }
+        module.active = vec![false; module.variables.len()];
+        for (unit, function) in functions::reachable(&module)? {
+            for id in &module.units[unit].functions[function].globals {
+                module.active[module.ids[unit][*id]] = true;
+            }
+        }
+        builtins::check_exclusive_outputs(stage, &module.variables)?;
+        let must_write_position = stage == Stage::Vertex && !module.dialect.since_or_es(140);
+        ensure!(
+            !must_write_position || module.writes(Builtin::Position),
+            "the vertex shader never writes `gl_Position`"
+        );
+        Ok(module)
+    }
+
+    fn merge_variables(&mut self) -> Result<()> {
+        let mut globals = HashMap::default();
+        for unit in &self.units {
+            let mut ids = Vec::new();
+            for variable in &unit.variables {
+                // An input and an output can share the name of a block or of a built-in variable.
+                let namespace =
+                    (variable.block.is_some() || variable.builtin.is_some()).then_some(variable.storage);
+                let entry = (variable.storage != Storage::Local)
+                    .then(|| globals.entry((namespace, variable.full_name())));
+                if let Some(Entry::Occupied(earlier)) = &entry {
+                    let earlier: VariableId = *earlier.get();
+                    self.variables[earlier].merge(variable)?;
+                    ids.push(earlier);
+                } else {
+                    entry.map(|entry| entry.or_insert(self.variables.len()));
+                    ids.push(self.variables.len());
+                    self.variables.push(variable.clone());
+                }
+            }
+            self.ids.push(ids);
+        }
+        Ok(())
+    }
+
+    fn merge_blocks(&mut self) -> Result<()> {
+        let mut first_seen: HashMap<_, (&Block, &[Variable])> = HashMap::default();
+        for (unit, ids) in self.units.iter().zip(&self.ids) {
+            for block in unit.blocks.iter().filter(|block| &*block.name != "gl_PerVertex") {
+                let Some(earlier) = first_seen.insert((block.storage, &block.name), (block, &unit.variables))
+                else {
+                    self.blocks.push(Block {
+                        members: block.members.iter().map(|id| ids[*id]).collect(),
+                        ..block.clone()
+                    });
+                    continue;
+                };
+                let same_instance = match block.storage {
+                    Storage::Uniform => block.instance.is_some() == earlier.0.instance.is_some(),
+                    _ => block.instance == earlier.0.instance,
+                };
+                ensure!(
+                    same_instance && same_members(earlier, (block, &unit.variables)),
+                    "the block `{}` is declared in two ways",
+                    block.name
+                );
+            }
+        }
+        for (side, storage) in [Storage::In, Storage::Out].into_iter().enumerate() {
+            self.per_vertex[side] = self.units.iter().find_map(|unit| unit.per_vertex[side].as_deref());
+            let agrees = |unit: &&Unit| match &unit.per_vertex[side] {
+                Some(members) => Some(&members[..]) == self.per_vertex[side],
+                None => self.per_vertex[side].is_none() || !unit.uses_per_vertex(storage),
+            };
+            ensure!(self.units.iter().all(agrees), "`gl_PerVertex` is declared in two ways");
+        }
+        Ok(())
+    }
+
+    fn merge_layouts(&mut self) -> Result<()> {
+        self.units.iter().try_for_each(|unit| self.layout.merge(&unit.layout))?;
+        let keeps_frag_coord = |unit: &&Unit| {
+            unit.layout.frag_coord.is_none()
+                && unit.variables.iter().any(|variable| variable.builtin == Some(Builtin::FragCoord))
+        };
+        let layout = &self.layout;
+        ensure!(
+            layout.frag_coord.is_none() || !self.units.iter().any(keeps_frag_coord),
+            "`gl_FragCoord` must be declared alike wherever it is used"
+        );
+        let missing = match self.stage {
+            Stage::Geometry | Stage::TessellationEvaluation if layout.input.is_none() => {
+                "its input primitive"
+            }
+            Stage::Geometry if layout.output.is_none() => "its output primitive",
+            Stage::Geometry if layout.max_vertices.is_none() => "`max_vertices`",
+            Stage::TessellationControl if layout.vertices.is_none() => "`vertices`",
+            _ => return Ok(()),
+        };
+        crate::error::fail!("the {} does not declare {missing}", self.stage)
+    }
+
+    /// The global variables that the reachable code names.
+    pub fn active_globals(&self) -> impl Iterator<Item = (VariableId, &Variable)> {
+        self.variables.iter().enumerate().filter(|(id, _)| self.active[*id])
+    }
+
+    pub fn is_active(&self, id: VariableId) -> bool {
+        self.active[id]
+    }
+
+    /// The variables of one storage, whether they are used or not.
+    pub fn declared(&self, storage: Storage) -> impl Iterator<Item = (VariableId, &Variable)> {
+        self.variables.iter().enumerate().filter(move |(_, variable)| variable.storage == storage)
+    }
+
+    pub fn written_outputs(&self) -> impl Iterator<Item = (VariableId, &Variable)> {
+        self.declared(Storage::Out).filter(|(id, variable)| self.active[*id] && variable.writes > 0)
+    }
+
+    pub fn writes(&self, builtin: Builtin) -> bool {
+        self.declared(Storage::Out)
+            .any(|(_, variable)| variable.builtin == Some(builtin) && variable.writes > 0)
+    }
+}
+
+impl Unit {
+    fn uses_per_vertex(&self, storage: Storage) -> bool {
+        let is_member = |variable: &Variable| {
+            builtins::per_vertex_names(self.dialect).any(|name| *name == *variable.name)
+        };
+        self.variables
+            .iter()
+            .any(|variable| variable.storage == storage && variable.used && is_member(variable))
+    }
+}

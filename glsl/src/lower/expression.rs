@@ -1,0 +1,287 @@
+//! Lowers expressions.
+
+use std::collections::BTreeSet;
+
+use kiln_pipeline::ir::{self, Val};
+
+use super::operator::{apply, binary, is_matrix_product};
+use super::{Lowering, Memory, Place, Value};
+use crate::builtins::TextureCall;
+use crate::error::{ensure, fail};
+use crate::syntax::BinaryOp;
+use crate::tree::{Expr, ExprKind, FunctionId, Operation};
+use crate::types::{Scalar, Type};
+use crate::{Result, limits};
+
+/// A term of a sum. A product is kept apart, so that the sum can round once.
+enum Term<'b> {
+    Plain(Value<'b>),
+    Product([Value<'b>; 2]),
+}
+
+impl<'b> Term<'b> {
+    fn component(&self, index: usize) -> Val<'b> {
+        match self {
+            Self::Plain(value) => value.component(index),
+            Self::Product([a, b]) => a.component(index) * b.component(index),
+        }
+    }
+
+    /// The factors of a component, unless its product leaves the loops anyway.
+    fn factors(&self, index: usize) -> Option<[Val<'b>; 2]> {
+        let Self::Product(factors) = self else { return None };
+        let [a, b] = factors.each_ref().map(|factor| factor.component(index));
+        // The builder can hoist the negation of an invariant factor, so that one comes first.
+        match (a.is_invariant(), b.is_invariant()) {
+            (true, true) => None,
+            (_, true) => Some([b, a]),
+            _ => Some([a, b]),
+        }
+    }
+}
+
+fn sum<'b>(op: BinaryOp, left: &Term<'b>, right: &Term<'b>, ty: &Type) -> Vec<Val<'b>> {
+    let signed = |x: Val<'b>| if op == BinaryOp::Sub { -x } else { x };
+    let component = |index| match (left.factors(index), right.factors(index)) {
+        (_, Some([a, b])) if op == BinaryOp::Add || matches!(left, Term::Plain(_)) => {
+            signed(a).mul_add(b, left.component(index))
+        }
+        // `a * b - a * b` must be zero, so a difference of products is not fused.
+        (Some([a, b]), _) if op == BinaryOp::Add || matches!(right, Term::Plain(_)) => {
+            a.mul_add(b, signed(right.component(index)))
+        }
+        _ if op == BinaryOp::Add => left.component(index) + right.component(index),
+        _ => left.component(index) - right.component(index),
+    };
+    (0..ty.words() as usize).map(component).collect()
+}
+
+fn is_float_sum(op: BinaryOp, ty: &Type) -> bool {
+    matches!(op, BinaryOp::Add | BinaryOp::Sub)
+        && ty.value().is_some_and(|value| value.scalar == Scalar::Float)
+}
+
+/// The words that a sampler's value can be, if selects between constants make it.
+fn sampler_choices(sampler: Val<'_>) -> Option<BTreeSet<u32>> {
+    let (mut words, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![sampler.value]);
+    while let Some(value) = pending.pop() {
+        match sampler.builder.val(value).expr() {
+            ir::Expr::Const(word) => _ = words.insert(word),
+            ir::Expr::Select(_, yes, no) => {
+                pending.extend([yes, no].into_iter().filter(|value| seen.insert(*value)))
+            }
+            _ => return None,
+        }
+    }
+    Some(words)
+}
+
+impl<'b> Lowering<'_, 'b> {
+    /// Goes one level deeper into an expression, whose depth adds up over inlined calls.
+    fn deeper<T>(&mut self, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.charge(1)?;
+        self.expression_depth += 1;
+        let limit = 2 * limits::EXPRESSION_NESTING;
+        ensure!(
+            self.expression_depth <= limit,
+            "with calls inlined, expressions nest deeper than the limit of {limit}"
+        );
+        let result = lower(self);
+        self.expression_depth -= 1;
+        result
+    }
+
+    pub(super) fn value(&mut self, expr: &Expr) -> Result<Value<'b>> {
+        let words = self.deeper(|lowering| lowering.words(expr))?;
+        self.charge(words.len())?;
+        Ok(Value { ty: expr.ty.clone(), words })
+    }
+
+    pub(super) fn scalar(&mut self, expr: &Expr) -> Result<Val<'b>> {
+        Ok(self.value(expr)?.words[0])
+    }
+
+    fn values(&mut self, list: &[Expr]) -> Result<Vec<Value<'b>>> {
+        list.iter().map(|expr| self.value(expr)).collect()
+    }
+
+    /// Where `expr` lies, without reading more of a variable than is selected from it.
+    pub(super) fn place(&mut self, expr: &Expr) -> Result<Place<'b>> {
+        let mut place = match &expr.kind {
+            ExprKind::Constant(words) => {
+                return Ok(Place::new(Memory::Constants(words.clone()), expr.ty.clone()));
+            }
+            // These keep the variable's type, whose arrays the linker may have given a length.
+            ExprKind::Variable(id) => return self.place_of(self.module.ids[self.unit][*id]),
+            ExprKind::Index(operands) => {
+                let base = self.deeper(|lowering| lowering.place(&operands[0]))?;
+                return Ok(base.element(self.scalar(&operands[1])?));
+            }
+            ExprKind::Field(base, start) => self.deeper(|lowering| lowering.place(base))?.field(*start),
+            ExprKind::Swizzle(base, picks) => self.deeper(|lowering| lowering.place(base))?.swizzled(picks),
+            _ => return self.value(expr).map(Place::from),
+        };
+        place.ty = expr.ty.clone();
+        Ok(place)
+    }
+
+    fn words(&mut self, expr: &Expr) -> Result<Vec<Val<'b>>> {
+        Ok(match &expr.kind {
+            ExprKind::Constant(words) => Value::constant(self.builder, &expr.ty, words).words,
+            ExprKind::Variable(_) | ExprKind::Index(_) | ExprKind::Field(..) | ExprKind::Swizzle(..) => {
+                let place = self.place(expr)?;
+                self.load(&place)?.words
+            }
+            ExprKind::Apply(Operation::Binary(op), operands) if is_float_sum(*op, &expr.ty) => {
+                sum(*op, &self.term(&operands[0])?, &self.term(&operands[1])?, &expr.ty)
+            }
+            ExprKind::Apply(operation, operands) => apply(*operation, &self.values(operands)?, &expr.ty),
+            ExprKind::Texture(call, arguments) => self.texture(*call, arguments, &expr.ty)?,
+            ExprKind::Intrinsic(intrinsic) => {
+                self.surroundings.intrinsic(self, *intrinsic).map(|()| Vec::new())?
+            }
+            ExprKind::Call(function, arguments) => self.call(*function, arguments)?,
+            ExprKind::Assign { target, op, value, yields_old } => {
+                self.assign(target, *op, value, *yields_old)?
+            }
+            ExprKind::Conditional(operands) => {
+                let (condition, result) = (self.scalar(&operands[0])?, self.temporary(&expr.ty)?);
+                self.branch(condition, |lowering, taken| {
+                    let value = lowering.value(&operands[if taken { 1 } else { 2 }])?;
+                    lowering.store(&result, &value.words)
+                })?;
+                self.load(&result)?.words
+            }
+            ExprKind::Sequence(items) => self.values(items)?.pop().map_or_else(Vec::new, |last| last.words),
+        })
+    }
+
+    fn term(&mut self, expr: &Expr) -> Result<Term<'b>> {
+        match &expr.kind {
+            ExprKind::Apply(Operation::Binary(BinaryOp::Mul), factors)
+                if !is_matrix_product(&factors[0].ty, &factors[1].ty) =>
+            {
+                Ok(Term::Product([self.value(&factors[0])?, self.value(&factors[1])?]))
+            }
+            _ => self.value(expr).map(Term::Plain),
+        }
+    }
+
+    fn assign(
+        &mut self,
+        target: &Expr,
+        op: Option<BinaryOp>,
+        value: &Expr,
+        yields_old: bool,
+    ) -> Result<Vec<Val<'b>>> {
+        let place = self.place(target)?;
+        let Some(op) = op else {
+            let words = self.value(value)?.words;
+            return self.store(&place, &words).map(|()| words);
+        };
+        let operand =
+            if is_float_sum(op, &target.ty) { self.term(value)? } else { Term::Plain(self.value(value)?) };
+        let old = self.load(&place)?;
+        let new = match &operand {
+            Term::Plain(operand) => binary(op, &old, operand),
+            product => sum(op, &Term::Plain(old.clone()), product, &target.ty),
+        };
+        self.store(&place, &new)?;
+        Ok(if yields_old { old.words } else { new })
+    }
+
+    /// A lookup. A sampler that is not known becomes one branch for each that it can be.
+    fn texture(&mut self, call: TextureCall, arguments: &[Expr], ty: &Type) -> Result<Vec<Val<'b>>> {
+        let (sampler, arguments) = (self.scalar(&arguments[0])?, self.values(&arguments[1..])?);
+        let lookup = |lowering: &mut Self, word: u32| -> Result<Vec<Val<'b>>> {
+            let unit = lowering.resources.texture_number(word, call.sampler)?;
+            let mut words = call.lower(lowering.builder, lowering.module.stage, unit, &arguments);
+            words.truncate(ty.words() as usize);
+            Ok(words)
+        };
+        if let Some(word) = sampler.constant() {
+            return lookup(self, word);
+        }
+        let result = self.temporary(ty)?;
+        for word in sampler_choices(sampler).unwrap_or_else(|| self.resources.sampler_words(call.sampler)) {
+            self.branch(sampler.eq(word as i32), |lowering, taken| match taken {
+                true => lookup(lowering, word).and_then(|words| lowering.store(&result, &words)),
+                false => Ok(()),
+            })?;
+        }
+        Ok(self.load(&result)?.words)
+    }
+
+    fn call(&mut self, id: FunctionId, arguments: &[Expr]) -> Result<Vec<Val<'b>>> {
+        let module = self.module;
+        let Some((unit, id)) = module.definitions[self.unit][id] else {
+            return fail!("`{}` is called, but never defined", module.units[self.unit].functions[id].name);
+        };
+        let function = &module.units[unit].functions[id];
+        // All arguments are evaluated before any parameter is bound: they may call the same function.
+        let mut passed = Vec::new();
+        for (argument, parameter) in arguments.iter().zip(&function.parameters) {
+            let place = self.place(argument)?;
+            let input = parameter.direction.input.then(|| self.snapshot(place.clone())).transpose()?;
+            passed.push((
+                module.ids[unit][parameter.variable],
+                input,
+                parameter.direction.output.then_some(place),
+            ));
+        }
+        for (variable, input, _) in &mut passed {
+            self.bind(*variable, input.take())?;
+        }
+        let result = self.temporary(&function.result)?;
+        let caller = std::mem::replace(&mut self.unit, unit);
+        self.block(|lowering, label| {
+            lowering.targets.return_ = Some((label, result.clone()));
+            lowering.statements(function.body.as_deref().unwrap_or_default())
+        })?;
+        self.unit = caller;
+        for (variable, _, output) in passed {
+            if let Some(output) = output {
+                self.copy_out(variable, &output)?;
+            }
+        }
+        Ok(self.load(&result)?.words)
+    }
+
+    fn copy_out(&mut self, parameter: usize, argument: &Place<'b>) -> Result<()> {
+        let place = self.place_of(parameter)?;
+        let value = self.load(&place)?;
+        let words = if argument.ty.value().is_some() {
+            apply(Operation::Construct, &[value], &argument.ty)
+        } else {
+            value.words
+        };
+        self.store(argument, &words)
+    }
+
+    /// A place that keeps the value which `place` has now.
+    pub(super) fn snapshot(&mut self, place: Place<'b>) -> Result<Place<'b>> {
+        if place.is_constant() && place.ty.value().is_none() {
+            Ok(place)
+        } else {
+            self.load(&place).map(Place::from)
+        }
+    }
+
+    /// Starts the life of one of the module's variables. One that never changes needs no room of its own.
+    pub(super) fn bind(&mut self, id: usize, initial: Option<Place<'b>>) -> Result<()> {
+        let variable = &self.module.variables[id];
+        self.places[id] = Some(match initial {
+            Some(initial) if variable.writes == 0 => initial,
+            _ => {
+                let earlier = self.places[id].take().filter(Place::is_array);
+                let place = earlier.map_or_else(|| self.allocate(variable), Ok)?;
+                if let Some(initial) = initial {
+                    let value = self.load(&initial)?;
+                    self.store(&place, &value.words)?;
+                }
+                place
+            }
+        });
+        Ok(())
+    }
+}

@@ -1,0 +1,243 @@
+//! Where the words of a variable live, and how parts of it are read and written.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use kiln_pipeline::ir::{self, Array, Block, Val};
+
+use super::{Lowering, Value};
+use crate::error::ensure;
+use crate::link::Addresses;
+use crate::tree::Variable;
+use crate::types::{Scalar, Type};
+use crate::{Result, limits};
+
+/// Up to this many words, a chain of selects finds an element faster than memory does.
+const SELECTED_WORDS: u32 = 48;
+/// The same for constants, whose table needs no stores.
+const SELECTED_CONSTANTS: usize = 16;
+/// Each variable of the IR slows the building of every later branch.
+const MOST_VARIABLES: u32 = 1024;
+
+#[derive(Clone)]
+pub enum Memory<'b> {
+    /// It never changes.
+    Values(Rc<[Val<'b>]>),
+    Constants(Arc<[u32]>),
+    Uniform(Rc<Addresses>),
+    Variables(Rc<[ir::Variable]>),
+    Array(Array),
+}
+
+/// An index that is not constant.
+#[derive(Clone, Copy)]
+struct Index<'b> {
+    value: Val<'b>,
+    stride: u32,
+    len: u32,
+}
+
+/// A variable or a part of one.
+#[derive(Clone)]
+pub struct Place<'b> {
+    memory: Memory<'b>,
+    pub ty: Type,
+    /// Its first word, if every index is zero.
+    offset: u32,
+    indices: Vec<Index<'b>>,
+    swizzle: Option<Vec<u8>>,
+}
+
+impl<'b> From<Value<'b>> for Place<'b> {
+    fn from(value: Value<'b>) -> Self {
+        Self::new(Memory::Values(value.words.into()), value.ty)
+    }
+}
+
+impl<'b> Place<'b> {
+    pub fn new(memory: Memory<'b>, ty: Type) -> Self {
+        Self { memory, ty, offset: 0, indices: Vec::new(), swizzle: None }
+    }
+
+    pub fn is_constant(&self) -> bool {
+        !matches!(self.memory, Memory::Variables(_) | Memory::Array(_))
+    }
+
+    pub fn is_array(&self) -> bool {
+        matches!(self.memory, Memory::Array(_))
+    }
+
+    pub fn field(self, start: u32) -> Self {
+        Self { offset: self.offset + start, ..self }
+    }
+
+    pub fn swizzled(self, picks: &[u8]) -> Self {
+        let through = |pick: &u8| self.swizzle.as_ref().map_or(*pick, |inner| inner[usize::from(*pick)]);
+        Self { swizzle: Some(picks.iter().map(through).collect()), ..self }
+    }
+
+    /// An index out of range gives the last element.
+    pub fn element(mut self, index: Val<'b>) -> Self {
+        let (element, len) = self.ty.element().expect("the checker allows only such indexing");
+        let mut len = len.unwrap_or(1);
+        let mut value = if len == 1 { index.builder.int(0) } else { index.unsigned_min(len as i32 - 1) };
+        if let Some(picks) = self.swizzle.take() {
+            let chosen =
+                (0..).zip(&picks).fold(value, |rest, (i, pick)| value.eq(i).select(i32::from(*pick), rest));
+            (value, len) = (chosen, picks.iter().max().map_or(1, |last| u32::from(*last) + 1));
+        }
+        match value.constant() {
+            Some(index) => self.offset += index * element.words(),
+            None => self.indices.push(Index { value, stride: element.words(), len }),
+        }
+        Self { ty: element, ..self }
+    }
+
+    /// The offset of each of its words, if every index is zero.
+    fn offsets(&self) -> impl Iterator<Item = u32> {
+        let pick = |word: u32| self.swizzle.as_ref().map_or(word, |picks| picks[word as usize].into());
+        (0..self.ty.words()).map(move |word| self.offset + pick(word))
+    }
+
+    /// Each distance that the indices can add, with the condition under which they do.
+    fn choices(&self, builder: &'b ir::Builder) -> Vec<(Val<'b>, u32)> {
+        self.indices.iter().fold(vec![(builder.bool(true), 0)], |outer, index| {
+            let inner = |(chosen, distance): (Val<'b>, u32)| {
+                (0..index.len).map(move |i| (chosen & index.value.eq(i as i32), distance + i * index.stride))
+            };
+            outer.into_iter().flat_map(inner).collect()
+        })
+    }
+
+    /// The distance that the indices add, with `stride` saying what each step becomes.
+    fn distance(&self, builder: &'b ir::Builder, stride: impl Fn(u32) -> u32) -> Val<'b> {
+        self.indices.iter().fold(builder.int(0), |sum, index| sum + index.value * stride(index.stride) as i32)
+    }
+}
+
+impl<'b> Lowering<'_, 'b> {
+    /// Room for a variable that changes. What it holds at first is unspecified, but alike in both back ends.
+    pub(super) fn allocate(&mut self, variable: &Variable) -> Result<Place<'b>> {
+        let words = variable.ty.words();
+        if words <= if variable.indexed { SELECTED_WORDS } else { MOST_VARIABLES } {
+            return self.temporary(&variable.ty);
+        }
+        self.array_words += words;
+        let limit = limits::ARRAY_WORDS;
+        ensure!(self.array_words <= limit, "the arrays exceed the limit of {limit} scalars");
+        Ok(Place::new(Memory::Array(self.builder.array(words)), variable.ty.clone()))
+    }
+
+    pub(super) fn temporary(&mut self, ty: &Type) -> Result<Place<'b>> {
+        self.charge(ty.words() as usize)?;
+        self.variables += ty.words() as usize;
+        let variables = ty.ir().map(|ty| self.builder.variable_with(self.builder.constant(0, ty)));
+        Ok(Place::new(Memory::Variables(variables.collect()), ty.clone()))
+    }
+
+    fn choices(&mut self, place: &Place<'b>) -> Result<Vec<(Val<'b>, u32)>> {
+        let count: usize = place.indices.iter().map(|index| index.len as usize).product();
+        self.charge(count * place.ty.words() as usize)?;
+        Ok(place.choices(self.builder))
+    }
+
+    /// Reads `place` by selecting among all that its indices can reach.
+    fn select(
+        &mut self,
+        place: &Place<'b>,
+        word: impl Fn(usize, ir::Type) -> Val<'b>,
+    ) -> Result<Vec<Val<'b>>> {
+        let choices = self.choices(place)?;
+        let select = |(offset, ty): (u32, ir::Type)| {
+            let step = |rest, (chosen, distance): &(Val<'b>, u32)| {
+                chosen.select(word((offset + distance) as usize, ty), rest)
+            };
+            choices[1..].iter().fold(word(offset as usize, ty), step)
+        };
+        Ok(place.offsets().zip(place.ty.ir()).map(select).collect())
+    }
+
+    pub fn load(&mut self, place: &Place<'b>) -> Result<Value<'b>> {
+        let builder = self.builder;
+        self.charge(place.ty.words() as usize)?;
+        let words = match &place.memory {
+            Memory::Values(values) => self.select(place, |offset, _| values[offset])?,
+            Memory::Variables(variables) => {
+                self.select(place, |offset, _| builder.load(variables[offset]))?
+            }
+            Memory::Constants(words) if words.len() > SELECTED_CONSTANTS && !place.indices.is_empty() => {
+                self.charge(words.len())?;
+                let table = self.resources.table(words);
+                self.load_uniform(place, &table)?
+            }
+            Memory::Constants(words) => {
+                self.select(place, |offset, ty| builder.constant(words[offset], ty))?
+            }
+            Memory::Uniform(addresses) => self.load_uniform(place, addresses)?,
+            Memory::Array(array) => {
+                let distance = place.distance(builder, |stride| stride);
+                let words = place.offsets().zip(place.ty.ir());
+                words.map(|(offset, ty)| builder.load_at(*array, distance + offset as i32, ty)).collect()
+            }
+        };
+        Ok(Value { ty: place.ty.clone(), words })
+    }
+
+    /// A sampler's value is the number of its word.
+    fn load_uniform(&mut self, place: &Place<'b>, addresses: &Addresses) -> Result<Vec<Val<'b>>> {
+        let builder = self.builder;
+        let word_of = |offset: u32| addresses.locate(offset).1;
+        let mut samplers = Vec::new();
+        if place.ty.contains_sampler() {
+            samplers = self.select(place, |offset, ty| builder.constant(word_of(offset as u32), ty))?;
+        }
+        let distance =
+            place.distance(builder, |stride| word_of(place.offset + stride) - word_of(place.offset));
+        let read = |offset: u32, ty: ir::Type| {
+            let ((block, word), span) = (addresses.locate(offset), &addresses.span);
+            builder.uniform_at(
+                Block::User(block),
+                span.start,
+                span.len() as u32,
+                distance + (word - span.start) as i32,
+                ty,
+            )
+        };
+        let words =
+            place.offsets().zip(place.ty.scalars()).enumerate().map(
+                |(index, (offset, scalar))| match scalar {
+                    None => samplers[index],
+                    Some(Scalar::Bool) => read(offset, ir::Type::Int).ne(0),
+                    Some(scalar) => read(offset, scalar.ir()),
+                },
+            );
+        Ok(words.collect())
+    }
+
+    pub fn store(&mut self, place: &Place<'b>, words: &[Val<'b>]) -> Result<()> {
+        let builder = self.builder;
+        self.charge(words.len())?;
+        match &place.memory {
+            Memory::Variables(variables) => {
+                for (chosen, distance) in self.choices(place)? {
+                    for (offset, word) in place.offsets().zip(words) {
+                        let variable = variables[(offset + distance) as usize];
+                        let whole = place.indices.is_empty();
+                        builder.store(
+                            variable,
+                            if whole { *word } else { chosen.select(*word, builder.load(variable)) },
+                        );
+                    }
+                }
+            }
+            Memory::Array(array) => {
+                let distance = place.distance(builder, |stride| stride);
+                for (offset, word) in place.offsets().zip(words) {
+                    builder.store_at(*array, distance + offset as i32, *word);
+                }
+            }
+            _ => unreachable!("whatever the source writes to has been allocated"),
+        }
+        Ok(())
+    }
+}

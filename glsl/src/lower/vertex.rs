@@ -1,0 +1,58 @@
+//! The inputs and outputs of a vertex shader.
+
+use kiln_pipeline::ir::{self, Builder, Input, Output, Shader, Val};
+
+use super::{Lowering, Surroundings};
+use crate::Result;
+use crate::builtins::Builtin;
+use crate::link::{Module, Resources, Slots};
+use crate::reflection::AttributeInfo;
+use crate::tree::Variable;
+
+struct Attributes<'a>(&'a [AttributeInfo]);
+
+impl<'b> Surroundings<'b> for Attributes<'_> {
+    fn input(&self, builder: &'b Builder, variable: &Variable) -> Vec<Val<'b>> {
+        let info = self.0.iter().find(|info| *info.name == *variable.name).expect("active inputs are listed");
+        let Some(first) = info.attribute else {
+            let input =
+                if variable.builtin == Some(Builtin::VertexId) { Input::VertexId } else { Input::InstanceId };
+            return vec![builder.input(input, ir::Type::Int)];
+        };
+        let rows = usize::from(info.ty.rows);
+        let input = |word: usize| Input::Attribute {
+            index: (first.index() + word / rows) as u16,
+            component: (word % rows) as u8,
+        };
+        variable.ty.ir().enumerate().map(|(word, ty)| builder.input(input(word), ty)).collect()
+    }
+}
+
+impl<'b> Lowering<'_, 'b> {
+    /// The position and the slots of the vertex that the outputs hold now.
+    pub fn vertex_outputs(&mut self, slots: &Slots) -> Result<Vec<(Output, Val<'b>)>> {
+        let mut position = vec![self.builder.float(0.0); 4];
+        let mut outputs = Vec::new();
+        for (id, variable) in self.module.written_outputs() {
+            match slots.of(variable) {
+                Some(first) => outputs.extend((first..).map(Output::Varying).zip(self.read(id)?)),
+                None if variable.builtin == Some(Builtin::Position) => position = self.read(id)?,
+                None => {}
+            }
+        }
+        Ok((0..4).map(Output::Position).zip(position).chain(outputs).collect())
+    }
+}
+
+pub fn vertex_shader(
+    module: &Module<'_>,
+    resources: &mut Resources,
+    attributes: &[AttributeInfo],
+    slots: &Slots,
+) -> Result<Shader> {
+    let (builder, attributes) = (Builder::new(), Attributes(attributes));
+    let mut lowering = Lowering::new(&builder, module, resources, &attributes);
+    lowering.start()?;
+    lowering.main()?;
+    Ok(builder.finish(lowering.vertex_outputs(slots)?))
+}

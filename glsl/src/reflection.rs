@@ -1,0 +1,227 @@
+//! What a linked program tells about itself.
+
+use kiln_pipeline::Attribute;
+
+use crate::{SamplerType, Stage, ValueType};
+
+/// The type of a uniform, without its array dimension.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum UniformType {
+    /// A scalar, a vector or a matrix.
+    Value(ValueType),
+    /// A sampler.
+    Sampler(SamplerType),
+}
+
+impl UniformType {
+    /// The 32-bit words that it takes outside blocks.
+    pub const fn words(self) -> usize {
+        match self {
+            Self::Value(value) => value.components(),
+            Self::Sampler(_) => 1,
+        }
+    }
+}
+
+impl std::fmt::Display for UniformType {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Value(value) => value.fmt(f),
+            Self::Sampler(sampler) => sampler.fmt(f),
+        }
+    }
+}
+
+/// A uniform that a program uses. Each field of a structure is one, as in `lights[1].color`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct UniformInfo {
+    /// Its name, without brackets at the end.
+    pub name: String,
+    /// Its type, or that of its elements.
+    pub ty: UniformType,
+    /// Its length, if it is an array.
+    pub array_len: Option<u32>,
+    /// Where its value lies.
+    pub place: UniformPlace,
+}
+
+/// Where the value of a uniform lies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UniformPlace {
+    /// Tightly packed from this word of the program's own values, matrices column by column.
+    Word(usize),
+    /// In a uniform block, by the rules of `std140`. Offsets and strides count bytes.
+    Block {
+        /// The index of the block, or of the first in an array of blocks.
+        block: usize,
+        /// Where it starts.
+        offset: u32,
+        /// From one element to the next; 0 unless it is an array.
+        array_stride: u32,
+        /// From one column or row to the next; 0 unless it is a matrix.
+        matrix_stride: u32,
+        /// It is a matrix that lies row by row.
+        row_major: bool,
+    },
+    /// In the draw's parameters: it is built in, like `gl_ModelViewMatrix`.
+    Parameters,
+}
+
+/// A uniform block. Each element of an array of blocks is one, as in `Lights[1]`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BlockInfo {
+    /// The name of the block, not of its instance.
+    pub name: String,
+    /// Its size.
+    pub bytes: u32,
+    /// Its members, as indices of the program's uniforms.
+    pub uniforms: std::ops::Range<usize>,
+    /// The stages that use it.
+    pub stages: Vec<Stage>,
+}
+
+/// A sampler, or an element of an array of them, that a program looks into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SamplerInfo {
+    /// Its type.
+    pub ty: SamplerType,
+    /// Its word among the program's own values. Shaders never read that word.
+    pub word: usize,
+    /// The number of the draw's texture that it samples.
+    pub texture: usize,
+}
+
+/// An input of the vertex shader.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct AttributeInfo {
+    /// Its name.
+    pub name: String,
+    /// Its type, or that of its elements.
+    pub ty: ValueType,
+    /// Its length, if it is an array.
+    pub array_len: Option<u32>,
+    /// What feeds it; further columns and elements take the next locations. `None` for `gl_VertexID`
+    /// and `gl_InstanceID`.
+    pub attribute: Option<Attribute>,
+}
+
+/// A colour output that the fragment shader declares.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OutputInfo {
+    /// Its name.
+    pub name: String,
+    /// Its length, if it is an array.
+    pub array_len: Option<u32>,
+    /// The colour target that it, or its first element, goes to.
+    pub location: u32,
+    /// 1 for the second source of dual-source blending, else 0.
+    pub index: u32,
+}
+
+/// The inputs, outputs and uniforms that a program uses.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Reflection {
+    /// The vertex shader's inputs.
+    pub attributes: Vec<AttributeInfo>,
+    /// The uniforms, in blocks and outside them.
+    pub uniforms: Vec<UniformInfo>,
+    /// The uniform blocks.
+    pub blocks: Vec<BlockInfo>,
+    /// The samplers that lookups use.
+    pub samplers: Vec<SamplerInfo>,
+    /// The fragment shader's colour outputs.
+    pub outputs: Vec<OutputInfo>,
+}
+
+/// A primitive, as a layout qualifier names it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Primitive {
+    Points,
+    Lines,
+    LinesAdjacency,
+    Triangles,
+    TrianglesAdjacency,
+    LineStrip,
+    TriangleStrip,
+    Quads,
+    Isolines,
+}
+
+impl Primitive {
+    /// How many vertices a geometry shader gets, if it can take this primitive.
+    pub fn input_vertices(self) -> Option<u32> {
+        match self {
+            Self::Points => Some(1),
+            Self::Lines => Some(2),
+            Self::Triangles => Some(3),
+            Self::LinesAdjacency => Some(4),
+            Self::TrianglesAdjacency => Some(6),
+            _ => None,
+        }
+    }
+}
+
+/// How tessellation divides an edge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spacing {
+    Equal,
+    FractionalEven,
+    FractionalOdd,
+}
+
+/// What the layout qualifiers of a stage say of the whole stage.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct StageLayout {
+    /// What a geometry shader takes, or the domain of an evaluation shader.
+    pub input: Option<Primitive>,
+    pub output: Option<Primitive>,
+    pub max_vertices: Option<u32>,
+    /// The size of the patch that a control shader writes.
+    pub vertices: Option<u32>,
+    pub spacing: Option<Spacing>,
+    pub clockwise: Option<bool>,
+    pub point_mode: Option<()>,
+    /// `origin_upper_left` and `pixel_center_integer`, if `gl_FragCoord` was declared again.
+    pub frag_coord: Option<[bool; 2]>,
+}
+
+impl StageLayout {
+    /// Adds what `other` says.
+    pub(crate) fn merge(&mut self, other: &Self) -> crate::Result<()> {
+        fn agree<T: Copy + PartialEq>(
+            own: &mut Option<T>,
+            other: Option<T>,
+            what: &str,
+        ) -> crate::Result<()> {
+            crate::error::ensure!(
+                own.zip(other).is_none_or(|(a, b)| a == b),
+                "layouts disagree about {what}"
+            );
+            *own = own.or(other);
+            Ok(())
+        }
+        agree(&mut self.input, other.input, "the input primitive")?;
+        agree(&mut self.output, other.output, "the output primitive")?;
+        agree(&mut self.max_vertices, other.max_vertices, "max_vertices")?;
+        agree(&mut self.vertices, other.vertices, "the vertices in a patch")?;
+        agree(&mut self.spacing, other.spacing, "the spacing")?;
+        agree(&mut self.clockwise, other.clockwise, "the winding")?;
+        agree(&mut self.point_mode, other.point_mode, "point mode")?;
+        agree(&mut self.frag_coord, other.frag_coord, "gl_FragCoord")
+    }
+
+    /// The length of a stage's per-vertex inputs or outputs, if it is known.
+    pub(crate) fn vertex_count(&self, stage: Stage, output: bool) -> Option<u32> {
+        match stage {
+            Stage::Geometry => self.input?.input_vertices(),
+            _ if output => self.vertices,
+            _ => Some(crate::limits::PATCH_VERTICES),
+        }
+    }
+}

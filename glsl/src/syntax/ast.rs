@@ -1,0 +1,224 @@
+//! The syntax tree: what was written, before names and types mean anything.
+
+use kiln_pipeline::ir::Interpolation;
+
+use crate::error::Position;
+use crate::types::{Name, Scalar};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UnaryOp {
+    Plus,
+    Negate,
+    Not,
+    Complement,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BinaryOp {
+    Or,
+    Xor,
+    And,
+    BitOr,
+    BitXor,
+    BitAnd,
+    Equal,
+    NotEqual,
+    Less,
+    Greater,
+    LessEqual,
+    GreaterEqual,
+    ShiftLeft,
+    ShiftRight,
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+}
+
+impl BinaryOp {
+    /// In the order of the variants, each with its precedence.
+    const ALL: [(&str, Self, u8); 19] = [
+        ("||", Self::Or, 0),
+        ("^^", Self::Xor, 1),
+        ("&&", Self::And, 2),
+        ("|", Self::BitOr, 3),
+        ("^", Self::BitXor, 4),
+        ("&", Self::BitAnd, 5),
+        ("==", Self::Equal, 6),
+        ("!=", Self::NotEqual, 6),
+        ("<", Self::Less, 7),
+        (">", Self::Greater, 7),
+        ("<=", Self::LessEqual, 7),
+        (">=", Self::GreaterEqual, 7),
+        ("<<", Self::ShiftLeft, 8),
+        (">>", Self::ShiftRight, 8),
+        ("+", Self::Add, 9),
+        ("-", Self::Sub, 9),
+        ("*", Self::Mul, 10),
+        ("/", Self::Div, 10),
+        ("%", Self::Rem, 10),
+    ];
+
+    /// The operator and its precedence; a higher one binds more tightly.
+    pub fn parse(symbol: &str) -> Option<(Self, u8)> {
+        Self::ALL.iter().find(|(known, ..)| *known == symbol).map(|&(_, op, precedence)| (op, precedence))
+    }
+
+    pub fn symbol(self) -> &'static str {
+        Self::ALL[self as usize].0
+    }
+}
+
+pub struct Expr {
+    pub at: Position,
+    pub kind: ExprKind,
+    /// In the order in which they were written.
+    pub operands: Vec<Expr>,
+    /// The levels of operands below it.
+    pub height: u32,
+}
+
+pub enum ExprKind {
+    Literal(Scalar, u32),
+    Name(Name),
+    Unary(UnaryOp),
+    Binary(BinaryOp),
+    /// `++` or `--`.
+    Step {
+        op: BinaryOp,
+        postfix: bool,
+    },
+    Assign(Option<BinaryOp>),
+    Conditional,
+    Sequence,
+    Index,
+    Field(Name),
+    Length,
+    /// Of a function or a constructor.
+    Call(Name),
+    /// If `sized`, the first operand is the length.
+    ArrayConstructor {
+        element: Name,
+        sized: bool,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precision {
+    Low,
+    Medium,
+    High,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StorageKeyword {
+    Attribute,
+    Varying,
+    Uniform,
+    In,
+    Out,
+    InOut,
+}
+
+#[derive(Clone, Default, PartialEq)]
+pub struct Qualifiers {
+    pub constant: bool,
+    pub storage: Option<StorageKeyword>,
+    pub interpolation: Option<Interpolation>,
+    pub centroid: bool,
+    pub patch: bool,
+    pub invariant: bool,
+    pub precision: Option<Precision>,
+    /// Names in lower case, with their values.
+    pub layout: Vec<(String, Option<i32>)>,
+}
+
+/// Brackets, with the length if one stands between them.
+pub type Brackets = Option<Option<Expr>>;
+
+pub enum BaseType {
+    Named(Name),
+    Struct { name: Option<Name>, members: Vec<Variables> },
+}
+
+pub struct TypeSpecifier {
+    pub base: BaseType,
+    pub array: Brackets,
+}
+
+pub struct Declarator {
+    pub at: Position,
+    pub name: Name,
+    pub array: Brackets,
+    pub initializer: Option<Expr>,
+}
+
+/// Any number of variables, members or parameters that share a type.
+pub struct Variables {
+    pub at: Position,
+    pub qualifiers: Qualifiers,
+    pub ty: TypeSpecifier,
+    pub declarators: Vec<Declarator>,
+}
+
+pub struct Function {
+    pub qualifiers: Qualifiers,
+    pub result: TypeSpecifier,
+    pub name: Name,
+    /// Each has one declarator, or none if it has no name.
+    pub parameters: Vec<Variables>,
+    pub body: Option<Vec<Statement>>,
+}
+
+pub struct Block {
+    pub qualifiers: Qualifiers,
+    pub name: Name,
+    pub members: Vec<Variables>,
+    pub instance: Option<Declarator>,
+}
+
+pub enum Condition {
+    Expr(Expr),
+    Variable(Variables),
+}
+
+pub struct Loop {
+    pub initializer: Option<Statement>,
+    pub condition: Option<Condition>,
+    pub step: Option<Expr>,
+    pub body: Statement,
+    /// It is a `do` loop.
+    pub tests_last: bool,
+}
+
+pub struct Statement {
+    pub at: Position,
+    pub kind: StatementKind,
+}
+
+pub enum StatementKind {
+    Empty,
+    Variables(Box<Variables>),
+    Function(Box<Function>),
+    Block(Box<Block>),
+    /// Qualifiers alone, as in `layout(points) in;`.
+    Defaults(Qualifiers),
+    Invariant(Vec<Name>),
+    Precision(Precision, Box<TypeSpecifier>),
+    Expr(Expr),
+    Compound(Vec<Statement>),
+    If {
+        condition: Expr,
+        then: Box<Statement>,
+        otherwise: Option<Box<Statement>>,
+    },
+    Loop(Box<Loop>),
+    Switch(Expr, Vec<Statement>),
+    /// Without a value, `default`.
+    Case(Option<Expr>),
+    Break,
+    Continue,
+    Discard,
+    Return(Option<Expr>),
+}

@@ -1,0 +1,335 @@
+//! The types of the language. A value of any type is a flat list of 32-bit words.
+
+use std::fmt;
+use std::sync::Arc;
+
+use kiln_pipeline::{TextureKind, ir};
+
+use crate::dialect::{Dialect, Extension};
+use crate::error::ensure;
+use crate::{Result, limits};
+
+pub type Name = Arc<str>;
+
+/// What one word of a value holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs, reason = "these are GLSL's types")]
+pub enum Scalar {
+    Float,
+    Int,
+    Uint,
+    Bool,
+}
+
+/// The type of a sampler.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct SamplerType {
+    /// The textures that it takes.
+    pub kind: TextureKind,
+    /// What its lookups yield.
+    pub result: Scalar,
+    /// Its lookups compare depths.
+    pub shadow: bool,
+    /// Its textures are multisampled.
+    pub multisample: bool,
+}
+
+/// A scalar, a vector (one column) or a matrix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ValueType {
+    /// The type of each component.
+    pub scalar: Scalar,
+    /// From 1 to 4.
+    pub columns: u8,
+    /// From 1 to 4.
+    pub rows: u8,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Type {
+    Void,
+    Value(ValueType),
+    Sampler(SamplerType),
+    Struct(Arc<Struct>),
+    /// Without a length until a later declaration or the linker gives it one.
+    Array(Arc<Type>, Option<u32>),
+}
+
+#[derive(Debug)]
+pub struct Struct {
+    pub name: Name,
+    pub fields: Vec<(Name, Type)>,
+    words: u32,
+    depth: u32,
+}
+
+/// Within a shader, each definition makes a type of its own.
+impl PartialEq for Struct {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+const PREFIXES: [(Scalar, &str); 4] =
+    [(Scalar::Float, ""), (Scalar::Int, "i"), (Scalar::Uint, "u"), (Scalar::Bool, "b")];
+
+const SAMPLER_KINDS: [(&str, TextureKind, bool); 10] = [
+    ("1D", TextureKind::D1, false),
+    ("2D", TextureKind::D2, false),
+    ("3D", TextureKind::D3, false),
+    ("Cube", TextureKind::Cube, false),
+    ("2DRect", TextureKind::Rectangle, false),
+    ("1DArray", TextureKind::D1Array, false),
+    ("2DArray", TextureKind::D2Array, false),
+    ("Buffer", TextureKind::Buffer, false),
+    ("2DMS", TextureKind::D2, true),
+    ("2DMSArray", TextureKind::D2Array, true),
+];
+
+impl Scalar {
+    pub(crate) fn ir(self) -> ir::Type {
+        match self {
+            Self::Float => ir::Type::Float,
+            Self::Int | Self::Uint => ir::Type::Int,
+            Self::Bool => ir::Type::Bool,
+        }
+    }
+
+    pub(crate) fn is_integer(self) -> bool {
+        matches!(self, Self::Int | Self::Uint)
+    }
+
+    /// The vector of `rows` such scalars; of one, the scalar.
+    pub(crate) const fn vector(self, rows: u8) -> Type {
+        Type::Value(ValueType { scalar: self, columns: 1, rows })
+    }
+}
+
+impl ValueType {
+    /// How many scalars it holds.
+    pub const fn components(self) -> usize {
+        self.columns as usize * self.rows as usize
+    }
+
+    fn named(name: &str) -> Option<Self> {
+        let size = |digit: u8| matches!(digit, b'2'..=b'4').then(|| digit - b'0');
+        let (scalar, columns, rows) = match name.as_bytes() {
+            b"float" => (Scalar::Float, 1, 1),
+            b"int" => (Scalar::Int, 1, 1),
+            b"uint" => (Scalar::Uint, 1, 1),
+            b"bool" => (Scalar::Bool, 1, 1),
+            [b'm', b'a', b't', n] => (Scalar::Float, size(*n)?, size(*n)?),
+            [b'm', b'a', b't', columns, b'x', rows] => (Scalar::Float, size(*columns)?, size(*rows)?),
+            [prefix @ .., b'v', b'e', b'c', rows] => {
+                (PREFIXES.iter().find(|(_, known)| known.as_bytes() == prefix)?.0, 1, size(*rows)?)
+            }
+            _ => return None,
+        };
+        Some(Self { scalar, columns, rows })
+    }
+}
+
+impl SamplerType {
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        let (prefix, rest) = name.split_once("sampler")?;
+        let result = PREFIXES[..3].iter().find(|(_, known)| *known == prefix)?.0;
+        let (rest, shadow) = rest.strip_suffix("Shadow").map_or((rest, false), |rest| (rest, true));
+        let &(_, kind, multisample) = SAMPLER_KINDS.iter().find(|(known, ..)| *known == rest)?;
+        let can_compare =
+            result == Scalar::Float && !multisample && !matches!(kind, TextureKind::D3 | TextureKind::Buffer);
+        (!shadow || can_compare).then_some(Self { kind, result, shadow, multisample })
+    }
+
+    fn exists_in(self, dialect: Dialect) -> bool {
+        let integer = self.result != Scalar::Float;
+        match self.kind {
+            _ if self.multisample => dialect.has(Extension::TextureMultisample),
+            TextureKind::Buffer => dialect.since(140),
+            TextureKind::Rectangle if integer => dialect.since(140),
+            TextureKind::Rectangle => dialect.has(Extension::TextureRectangle),
+            _ if integer => dialect.since(130),
+            TextureKind::D1Array | TextureKind::D2Array => dialect.has(Extension::TextureArray),
+            TextureKind::Cube if self.shadow => dialect.since(130),
+            TextureKind::D2 | TextureKind::Cube if !self.shadow => true,
+            _ => !dialect.es,
+        }
+    }
+}
+
+impl Type {
+    pub const FLOAT: Self = Scalar::Float.vector(1);
+    pub const INT: Self = Scalar::Int.vector(1);
+    pub const BOOL: Self = Scalar::Bool.vector(1);
+
+    pub const fn matrix(columns: u8, rows: u8) -> Self {
+        Self::Value(ValueType { scalar: Scalar::Float, columns, rows })
+    }
+
+    /// The type that a keyword names in some dialect.
+    pub fn named(name: &str) -> Option<Self> {
+        let other =
+            || if name == "void" { Some(Self::Void) } else { SamplerType::named(name).map(Self::Sampler) };
+        ValueType::named(name).map(Self::Value).or_else(other)
+    }
+
+    pub fn named_in(name: &str, dialect: Dialect) -> Option<Self> {
+        Self::named(name).filter(|ty| match ty {
+            Self::Value(value) if value.scalar == Scalar::Uint => dialect.since(130),
+            Self::Value(_) if name.contains('x') => dialect.since(120),
+            Self::Sampler(sampler) => sampler.exists_in(dialect),
+            _ => true,
+        })
+    }
+
+    pub fn structure(name: Name, fields: Vec<(Name, Type)>) -> Result<Self> {
+        let words = checked_size(fields.iter().map(|(_, ty)| u64::from(ty.words())).sum())?;
+        let depths = fields
+            .iter()
+            .map(|(_, ty)| if let Self::Struct(inner) = ty.innermost() { inner.depth } else { 0 });
+        let depth = 1 + depths.max().unwrap_or(0);
+        ensure!(
+            depth <= limits::STRUCT_NESTING,
+            "structures nest deeper than the limit of {}",
+            limits::STRUCT_NESTING
+        );
+        Ok(Self::Struct(Arc::new(Struct { name, fields, words, depth })))
+    }
+
+    pub fn array(self, len: Option<u32>) -> Result<Self> {
+        checked_size(u64::from(self.words()) * u64::from(len.unwrap_or(1)))?;
+        Ok(Self::Array(Arc::new(self), len))
+    }
+
+    pub fn words(&self) -> u32 {
+        match self {
+            Self::Void => 0,
+            Self::Value(value) => value.components() as u32,
+            Self::Sampler(_) => 1,
+            Self::Struct(structure) => structure.words,
+            Self::Array(element, len) => element.words() * len.unwrap_or(1),
+        }
+    }
+
+    pub fn value(&self) -> Option<ValueType> {
+        if let Self::Value(value) = self { Some(*value) } else { None }
+    }
+
+    pub fn is_array(&self) -> bool {
+        matches!(self, Self::Array(..))
+    }
+
+    pub fn is_unsized(&self) -> bool {
+        matches!(self, Self::Array(element, len) if len.is_none() || element.is_unsized())
+    }
+
+    pub fn array_len(&self) -> Option<u32> {
+        if let Self::Array(_, len) = self { *len } else { None }
+    }
+
+    /// The type without its array dimensions.
+    pub fn innermost(&self) -> &Self {
+        if let Self::Array(element, _) = self { element.innermost() } else { self }
+    }
+
+    /// What indexing yields, and how many such there are.
+    pub fn element(&self) -> Option<(Self, Option<u32>)> {
+        match self {
+            Self::Array(element, len) => Some(((**element).clone(), *len)),
+            Self::Value(value) if value.columns > 1 => {
+                Some((value.scalar.vector(value.rows), Some(value.columns.into())))
+            }
+            Self::Value(value) if value.rows > 1 => Some((value.scalar.vector(1), Some(value.rows.into()))),
+            _ => None,
+        }
+    }
+
+    /// Whether `test` holds for it or for any type within it.
+    pub fn contains(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        test(self)
+            || match self {
+                Self::Struct(structure) => structure.fields.iter().any(|(_, ty)| ty.contains(test)),
+                Self::Array(element, _) => element.contains(test),
+                _ => false,
+            }
+    }
+
+    pub fn contains_sampler(&self) -> bool {
+        self.contains(&|ty| matches!(ty, Self::Sampler(_)))
+    }
+
+    pub fn contains_scalar(&self, test: impl Fn(Scalar) -> bool) -> bool {
+        self.contains(&|ty| ty.value().is_some_and(|value| test(value.scalar)))
+    }
+
+    /// What each word holds; `None` is a sampler.
+    pub fn scalars(&self) -> Vec<Option<Scalar>> {
+        match self {
+            Self::Void => Vec::new(),
+            Self::Value(value) => vec![Some(value.scalar); value.components()],
+            Self::Sampler(_) => vec![None],
+            Self::Struct(structure) => structure.fields.iter().flat_map(|(_, ty)| ty.scalars()).collect(),
+            Self::Array(element, len) => element.scalars().repeat(len.unwrap_or(1) as usize),
+        }
+    }
+
+    /// The IR's type for each word.
+    pub fn ir(&self) -> impl Iterator<Item = ir::Type> + use<> {
+        self.scalars().into_iter().map(|scalar| scalar.map_or(ir::Type::Int, Scalar::ir))
+    }
+
+    /// Whether two shaders mean the same type.
+    pub fn matches(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Struct(a), Self::Struct(b)) => {
+                a.name == b.name
+                    && a.fields.len() == b.fields.len()
+                    && a.fields.iter().zip(&b.fields).all(|(a, b)| a.0 == b.0 && a.1.matches(&b.1))
+            }
+            (Self::Array(a, a_len), Self::Array(b, b_len)) => a_len == b_len && a.matches(b),
+            _ => self == other,
+        }
+    }
+}
+
+fn checked_size(words: u64) -> Result<u32> {
+    ensure!(
+        words <= limits::TYPE_WORDS.into(),
+        "the type is larger than the limit of {} scalars",
+        limits::TYPE_WORDS
+    );
+    Ok(words as u32)
+}
+
+impl fmt::Display for ValueType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.columns, self.rows) {
+            (1, 1) => f.write_str(["float", "int", "uint", "bool"][self.scalar as usize]),
+            (1, rows) => write!(f, "{}vec{rows}", PREFIXES[self.scalar as usize].1),
+            (columns, rows) if columns == rows => write!(f, "mat{rows}"),
+            (columns, rows) => write!(f, "mat{columns}x{rows}"),
+        }
+    }
+}
+
+impl fmt::Display for SamplerType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let kind = SAMPLER_KINDS
+            .iter()
+            .find(|(_, kind, multisample)| (*kind, *multisample) == (self.kind, self.multisample));
+        let (prefix, shadow) = (PREFIXES[self.result as usize].1, if self.shadow { "Shadow" } else { "" });
+        write!(f, "{prefix}sampler{}{shadow}", kind.map_or("", |kind| kind.0))
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Void => f.write_str("void"),
+            Self::Value(value) => value.fmt(f),
+            Self::Sampler(sampler) => sampler.fmt(f),
+            Self::Struct(structure) => write!(f, "struct {}", structure.name),
+            Self::Array(element, Some(len)) => write!(f, "{element}[{len}]"),
+            Self::Array(element, None) => write!(f, "{element}[]"),
+        }
+    }
+}
