@@ -1,0 +1,11 @@
+//! Tests of the `kiln` crate through its public API. `docs/testing.md` describes them.
+
+mod cache;
+mod differential;
+mod errors;
+mod exhaustive;
+#[cfg(target_os = "linux")]
+mod process;
+mod specification;
+mod support;
+mod threads;

@@ -1,0 +1,69 @@
+//! Memory stays bounded.
+
+use kiln::*;
+
+use crate::cache::draw_with_kernel;
+use crate::support::*;
+
+const MEGABYTE: u64 = 1 << 20;
+
+/// A size in bytes from `/proc/self/status`.
+fn status(field: &str) -> u64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let value = status.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':')).unwrap();
+    value.trim_end_matches("kB").trim().parse::<u64>().unwrap() * 1024
+}
+
+#[test]
+fn memory_stays_flat_over_many_kernels_through_a_small_cache() {
+    isolated(|| {
+        const WARM_UP: usize = 50;
+        let count = setting("KILN_TEST_KERNELS", 400) as usize;
+        let cache = KernelCache::new(8);
+        let mut canvas = Canvas::new(renderer_with_cache(Backend::Jit, 1, &cache), 8);
+        (0..WARM_UP).for_each(|number| draw_with_kernel(&mut canvas, number));
+        let before = status("RssAnon");
+        (WARM_UP..WARM_UP + count).for_each(|number| draw_with_kernel(&mut canvas, number));
+        assert_eq!(cache.statistics().compiled as usize, WARM_UP + count);
+        // Leaking one page with each kernel would take more, even in the short run.
+        let growth = status("RssAnon").saturating_sub(before);
+        assert!(growth < MEGABYTE, "{count} kernels took {growth} bytes");
+    });
+}
+
+#[test]
+fn a_draw_of_twenty_million_triangles_flushes_rather_than_grows() {
+    isolated(|| {
+        const TRIANGLES: usize = 20_000_000;
+        // A strip that runs to and fro along the bottom row. Every other triangle covers one pixel's centre.
+        let positions: Vec<_> =
+            (0..256).map(|vertex| [(vertex / 2) as f32, (vertex % 2) as f32 * 1.2]).collect();
+        let to_and_fro: Vec<u8> = (0..=255).chain((0..=255).rev()).collect();
+        let laps = TRIANGLES.div_ceil(to_and_fro.len());
+        let indices = to_and_fro.repeat(laps);
+        let mut canvas = Canvas::new(renderer(Backend::Jit, 2), 128);
+        canvas.state.count_samples = true;
+        canvas.array(Attribute::POSITION, &positions);
+        let before = status("VmHWM");
+        canvas.submit(Mode::TriangleStrip, &[], 0..0, Some(&Indices::from(&indices[..]))).unwrap();
+        assert_eq!(canvas.framebuffer.samples_passed(), laps as u64 * 2 * 127);
+        let growth = status("VmHWM") - before;
+        assert!(growth < 96 * MEGABYTE, "the draw took {} MB", growth / MEGABYTE);
+    });
+}
+
+#[test]
+fn under_a_memory_cap_large_requests_are_errors() {
+    isolated(|| {
+        let cap = status("VmSize") + 256 * MEGABYTE;
+        // SAFETY: the limit outlives the call.
+        assert_eq!(
+            unsafe { libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: cap, rlim_max: cap }) },
+            0
+        );
+        assert_eq!(Framebuffer::new(MAX_SIZE, MAX_SIZE).err(), Some(Error::OutOfMemory));
+        assert_eq!(Image::multisampled(Format::F32X4, MAX_SIZE, MAX_SIZE).err(), Some(Error::OutOfMemory));
+        assert_eq!(Buffer::zeroed(1 << 32).err(), Some(Error::OutOfMemory));
+        assert_eq!(Buffer::zeroed(usize::MAX).err(), Some(Error::OutOfMemory));
+    });
+}
