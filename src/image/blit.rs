@@ -2,7 +2,7 @@
 
 use kiln_pipeline::{Layout, Surface};
 
-use super::codec::{self, Rgba, linear_to_srgb, srgb_to_linear};
+use super::codec::{self, Rgba, linear_to_srgb};
 use super::{resolve, write_samples};
 use crate::{Filter, Format, Image, Rect, Result, Swizzle};
 
@@ -264,10 +264,8 @@ impl Stretch<'_> {
         let format = self.source.extent().format;
         let (mut bytes, mut values) = (vec![0; len * format.bytes()], vec![[0.0; 4]; len]);
         self.source.read_row(start, y, sample, &mut bytes);
-        codec::decode(format, &bytes, &mut values);
-        if self.blit.from_srgb {
-            values.iter_mut().for_each(|value| *value = srgb_to_linear(*value));
-        }
+        let decode = if self.blit.from_srgb { codec::decode_srgb } else { codec::decode };
+        decode(format, &bytes, &mut values);
         values
     }
 

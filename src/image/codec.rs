@@ -1,5 +1,7 @@
 //! Between stored pixels and their values.
 
+use std::sync::LazyLock;
+
 use half::f16;
 
 use crate::{Component, Conversion, Format};
@@ -90,6 +92,21 @@ pub fn srgb_to_linear([red, green, blue, alpha]: Rgba) -> Rgba {
     [decode(red), decode(green), decode(blue), alpha]
 }
 
+/// Like [`decode`], for pixels that hold sRGB.
+pub(super) fn decode_srgb(format: Format, bytes: &[u8], values: &mut [Rgba]) {
+    static LINEAR: LazyLock<[Rgba; 256]> =
+        LazyLock::new(|| std::array::from_fn(|byte| srgb_to_linear([byte as f64 / 255.0; 4])));
+    if format == Format::RGBA8 {
+        let table = &*LINEAR;
+        for (value, pixel) in values.iter_mut().zip(bytes.as_chunks::<4>().0) {
+            *value = std::array::from_fn(|channel| table[usize::from(pixel[channel])][channel]);
+        }
+    } else {
+        decode(format, bytes, values);
+        values.iter_mut().for_each(|value| *value = srgb_to_linear(*value));
+    }
+}
+
 /// The sRGB colour that stands for a linear one.
 pub fn linear_to_srgb([red, green, blue, alpha]: Rgba) -> Rgba {
     let encode = |c: f64| if c < 0.0031308 { c * 12.92 } else { 1.055 * c.powf(1.0 / 2.4) - 0.055 };
@@ -136,7 +153,14 @@ fn drop_alpha(source: &[u8], target: &mut [u8]) {
 }
 
 fn add_alpha(source: &[u8], target: &mut [u8]) {
-    for (to, &[red, green, blue]) in target.as_chunks_mut().0.iter_mut().zip(source.as_chunks().0) {
+    let ((packed, source_rest), (fours, target_rest)) =
+        (source.as_chunks::<12>(), target.as_chunks_mut::<16>());
+    for (to, from) in fours.iter_mut().zip(packed) {
+        let word = |at: usize| u32::from_le_bytes(std::array::from_fn(|byte| from[at + byte]));
+        let pixels = [word(0), word(3), word(6), word(8) >> 8].map(|word| (word | 0xff00_0000).to_le_bytes());
+        to.copy_from_slice(pixels.as_flattened());
+    }
+    for (to, &[red, green, blue]) in target_rest.as_chunks_mut().0.iter_mut().zip(source_rest.as_chunks().0) {
         *to = [red, green, blue, 0xff];
     }
 }

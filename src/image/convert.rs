@@ -1,7 +1,5 @@
 //! Reads and writes pixels in another format than the image's own.
 
-use kiln_pipeline::Layout;
-
 use super::codec::{self, Rgba};
 use crate::{Component, Conversion, Error, Format, Image, Rect, Result, Rows};
 
@@ -74,18 +72,6 @@ impl Image {
     /// Sets the pixels in `rect` to the nearest that the format has to `values`, bottom row first.
     pub fn write_values(&mut self, rect: Rect, values: &[Rgba]) -> Result<()> {
         self.write_as(VALUES, rect, bytemuck::cast_slice(values), Rows::BOTTOM_UP)
-    }
-
-    /// Sets the chosen `channels` of every sample in `rect` to `value`, and readies the image to be drawn
-    /// to. It costs in proportion to what was drawn since the last clear to this value.
-    pub fn clear(&mut self, rect: Rect, value: Rgba, channels: [bool; 4]) -> Result<()> {
-        let format = self.format();
-        let mut pixel = [0; 16];
-        codec::encode(format, &[value], &mut pixel);
-        let written = |byte: usize| channels.get(byte / format.component().bytes()) == Some(&true);
-        let mask: [u8; 16] = std::array::from_fn(|byte| if written(byte) { 0xff } else { 0 });
-        self.arrange(Layout::Quads)?;
-        self.fill(rect, &pixel, &mask)
     }
 }
 

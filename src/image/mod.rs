@@ -1,6 +1,7 @@
 //! Images: what framebuffers draw into and textures sample.
 
 mod blit;
+mod clear;
 mod codec;
 mod convert;
 mod mipmap;
@@ -87,17 +88,6 @@ impl Image {
     /// All its pixels.
     pub fn rect(&self) -> Rect {
         self.surface.extent().rect()
-    }
-
-    /// Sets the bits in `mask` of each pixel in `rect` to those of `pixel`. Both are one pixel's bytes.
-    /// What lies outside the image is ignored.
-    pub fn fill(&mut self, rect: Rect, pixel: &[u8], mask: &[u8]) -> Result<()> {
-        let size = self.format().bytes();
-        if pixel.len().min(mask.len()) < size {
-            return Err(Error::ShortSlice { needed: size, len: pixel.len().min(mask.len()) });
-        }
-        self.surface_mut()?.bands().for_each(|mut band| band.clear(rect, &pixel[..size], &mask[..size]));
-        Ok(())
     }
 
     /// The pixels, for changing; copied first if they are shared.

@@ -107,19 +107,18 @@ impl Job<'_> {
         } else if self.first_sample {
             quads.iter_mut().zip(samples).for_each(|(quad, samples)| *quad = samples[0]);
         } else {
-            quads.iter_mut().zip(samples).for_each(|(quad, samples)| *quad = mean(samples));
+            average(quads, samples);
         }
     }
 }
 
-/// Even and odd bytes are summed apart, in 16-bit lanes, which needs no shuffles.
-#[inline(always)]
-fn mean(samples: &[Quad; 4]) -> Quad {
-    let [a, b, c, d]: [[u16; 8]; 4] = bytemuck::cast(*samples);
-    let lanes: [u16; 8] = std::array::from_fn(|i| {
-        let even = (a[i] & 0xff) + (b[i] & 0xff) + (c[i] & 0xff) + (d[i] & 0xff) + 2;
-        let odd = (a[i] >> 8) + (b[i] >> 8) + (c[i] >> 8) + (d[i] >> 8) + 2;
-        even >> 2 | odd << 6 & 0xff00
-    });
-    bytemuck::cast(lanes)
+/// The compiler vectorises this shape of loop, and needs the function's border to see that nothing aliases.
+#[inline(never)]
+fn average(quads: &mut [Quad], samples: &[[Quad; 4]]) {
+    for (quad, [a, b, c, d]) in quads.iter_mut().zip(samples) {
+        for i in 0..quad.len() {
+            quad[i] =
+                ((u16::from(a[i]) + u16::from(b[i]) + u16::from(c[i]) + u16::from(d[i]) + 2) >> 2) as u8;
+        }
+    }
 }

@@ -79,6 +79,18 @@ fn extreme_corners_do_not_overflow() {
 
 proptest! {
     #[test]
+    fn a_clear_changes_its_rectangle_alone((x, y, width, height) in (-3..40, -3..40, 0..45u32, 0..45u32), wide: bool) {
+        let mut image = Image::new(if wide { Format::F32X3 } else { Format::RGBA8 }, 37, 35).unwrap();
+        let (rect, mut values) = (Rect { x, y, width, height }, vec![[0.0; 4]; 37 * 35]);
+        image.clear(rect, [1.0, 0.0, 0.0, 1.0], [true; 4]).unwrap();
+        image.read_values(image.rect(), &mut values).unwrap();
+        for (at, [red, ..]) in (0..).zip(values) {
+            let outside = rect.intersection(Rect { x: at % 37, y: at / 37, width: 1, height: 1 }).is_empty();
+            prop_assert_eq!(red, if outside { 0.0 } else { 1.0 });
+        }
+    }
+
+    #[test]
     fn a_resolve_takes_the_mean_or_the_first_sample(
         (x, y, width, height) in (0..40, 0..40, 1..60u32, 1..60u32),
         shift in [-4..5, -4..5],
