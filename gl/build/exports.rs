@@ -75,7 +75,7 @@ fn body(command: &Command, handler: &Handler, legacy: bool) -> String {
     if rules::is_vertex_command(name) {
         return format!("{entry}\ndispatch_inline(&ENTRY, |gl, _| {{\n{bindings}{call}\n}})");
     }
-    let compile = match rules::is_compiled(name) {
+    let compile = match rules::is_compiled(name) && !rules::compiles_itself(name) {
         true => format!("if pass == Pass::Compile {{\n{}\n}}\n", compilation(name, handler, &arguments)),
         false => String::new(),
     };
@@ -178,6 +178,7 @@ fn argument(command: &Command, position: usize, ty: &str) -> Argument {
         _ if ty.starts_with("&mut [") => {
             (format!("slice_mut({a}.cast(), {})", length(command, parameter)), Storage::Pointer)
         }
+        _ if ty.starts_with("In<impl") => (format!("In::new({a})"), Storage::Pointer),
         _ if ty.starts_with("In<") => (format!("In::new({a}.cast())"), Storage::Pointer),
         _ if ty.starts_with("Out<") => (format!("Out::new({a}.cast())"), Storage::Pointer),
         _ => (format!("{a} as _"), Storage::Value),

@@ -14,6 +14,10 @@ const VERTEX: &str = "Begin End Vertex2* Vertex3* Vertex4* VertexP2* VertexP3* V
 const BETWEEN_VERTICES: &str =
     "CallList CallLists EvalCoord* EvalPoint* Indexd* Indexf* Indexi* Indexs* Indexub*";
 
+/// Their handlers are called for compiling too, and see that in the context's status.
+const COMPILES_ITSELF: &str = "DrawArrays DrawElements DrawElementsBaseVertex DrawRangeElements* MultiDrawArrays \
+    MultiDrawElements MultiDrawElementsBaseVertex";
+
 /// Executed at once while a display list is compiled.
 const NOT_COMPILED: &str = "Gen* Delete* Create* Is* Get* Are* Check* NewList EndList Flush* Finish \
     FeedbackBuffer SelectBuffer RenderMode *Pointer *PointerEXT InterleavedArrays *ClientState Client* \
@@ -22,7 +26,8 @@ const NOT_COMPILED: &str = "Gen* Delete* Create* Is* Get* Are* Check* NewList En
     VertexAttribFormat VertexAttribIFormat VertexAttribBinding VertexBindingDivisor PrimitiveRestartIndexNV \
     BindFramebuffer* BindRenderbuffer* Framebuffer* Renderbuffer* Invalidate* Discard* *Multisample \
     TexStorage* Attach* Detach* BindAttribLocation BindFragDataLocation* CompileShader Shader* LinkProgram \
-    ValidateProgram ReleaseShaderCompiler TransformFeedbackVaryings *Sync Debug* *DebugGroup Object*";
+    ValidateProgram ReleaseShaderCompiler TransformFeedbackVaryings *Sync Debug* *DebugGroup Object* \
+    *Instanced *InstancedBaseVertex *BaseInstance *Indirect";
 
 /// These handlers put themselves into display lists, with a copy of their pixels.
 const COPY_PIXELS: &str = "TexImage* TexSubImage* CompressedTex* DrawPixels Bitmap PolygonStipple PixelMap*";
@@ -30,7 +35,7 @@ const COPY_PIXELS: &str = "TexImage* TexSubImage* CompressedTex* DrawPixels Bitm
 /// Frequent commands after which the next draw need not derive its pipeline and textures again.
 const KEEPS_PIPELINE: &str = "*Matrix *Matrixf *Matrixd MatrixMode LoadIdentity Translate* Rotate* Scale* \
     Frustum Ortho *Pointer InterleavedArrays *ClientState ClientActiveTexture *VertexAttribArray \
-    BindVertex* BindBuffer BufferData BufferSubData DrawArrays* DrawElements* DrawRangeElements* MultiDraw* \
+    BindVertex* BindBuffer MapBuffer* UnmapBuffer BufferData BufferSubData DrawArrays* DrawElements* DrawRangeElements* MultiDraw* \
     Rect* CallList* Eval* Uniform1* Uniform2* Uniform3* Uniform4* UniformMatrix* Lightf* Lighti* Is* GetError \
     GetBooleanv GetIntegerv GetFloatv GetDoublev GetUniformLocation GetAttribLocation";
 
@@ -52,6 +57,10 @@ pub fn is_vertex_command(command: &str) -> bool {
 
 pub fn is_compiled(command: &str) -> bool {
     !is_vertex_command(command) && !matches(NOT_COMPILED, command) && !matches(COPY_PIXELS, command)
+}
+
+pub fn compiles_itself(command: &str) -> bool {
+    matches(COMPILES_ITSELF, command)
 }
 
 pub fn invalidates_pipeline(command: &str) -> bool {

@@ -3,7 +3,10 @@
 use crate::abi::{Entry, status};
 use crate::prelude::*;
 use crate::share::ShareGroup;
-use crate::{buffers, fixed, images, lists, shaders, stages};
+use crate::{
+    arrays, buffers, debug, draw, feedback, fixed, images, immediate, lists, platform, queries, shaders,
+    stages, state,
+};
 
 /// The family of OpenGL that a context follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +19,8 @@ pub enum Api {
 
 pub struct Context {
     pub api: Api,
+    /// `CONTEXT_FLAGS`.
+    pub flags: u32,
     /// The [`status`] bits.
     pub status: u8,
     /// Whether the next draw must derive its pipeline, target and textures again.
@@ -28,22 +33,40 @@ pub struct Context {
     pub renderer: kiln::Renderer,
     /// The numbers that draws use. Most GL state that is a number lives only here.
     pub parameters: kiln::Parameters,
+    pub settings: state::Settings,
+    pub derived: draw::Derived,
     /// The unit that `glActiveTexture` selected.
     pub active_texture: usize,
     pub raster_position: fixed::RasterPosition,
+    pub matrices: fixed::MatrixStacks,
+    pub maps: fixed::Maps,
+    pub stacks: state::Stacks,
+    pub arrays: arrays::State,
     pub buffers: buffers::Bindings,
+    pub immediate: immediate::State,
     pub lists: lists::State,
+    pub feedback: feedback::State,
+    pub queries: queries::State,
+    pub debug: debug::State,
     pub images: images::State,
     pub shaders: shaders::State,
     pub stages: stages::State,
+    /// Where OSMesa's caller wants the picture.
+    pub client_buffer: Option<platform::ClientBuffer>,
 }
 
 impl Context {
-    pub fn new(api: Api, mut shared: ShareGroup) -> Self {
+    pub fn new(api: Api, flags: u32, mut shared: ShareGroup) -> Self {
         let images = images::State::new(api, &mut shared.images);
         shared.unlock();
+        let mut settings = state::Settings::default();
+        settings.enables.set(gl::DEBUG_OUTPUT, flags & gl::CONTEXT_FLAG_DEBUG_BIT != 0);
+        if api != Api::Compatibility {
+            settings.color.fragment_clamp = state::Clamp::Never;
+        }
         Self {
             api,
+            flags,
             status: if api == Api::Compatibility { 0 } else { status::NO_LEGACY },
             stale: true,
             entry: &Entry { name: "", obstacles: 0, invalidates: false },
@@ -51,13 +74,24 @@ impl Context {
             shared,
             renderer: kiln::Renderer::new(),
             parameters: kiln::Parameters::new(0, 0),
+            settings,
+            derived: Default::default(),
             active_texture: 0,
-            raster_position: fixed::RasterPosition::default(),
-            buffers: buffers::Bindings::default(),
-            lists: lists::State::default(),
+            raster_position: Default::default(),
+            matrices: Default::default(),
+            maps: Default::default(),
+            stacks: Default::default(),
+            arrays: Default::default(),
+            buffers: Default::default(),
+            immediate: Default::default(),
+            lists: Default::default(),
+            feedback: Default::default(),
+            queries: Default::default(),
+            debug: Default::default(),
             images,
-            shaders: shaders::State::default(),
-            stages: stages::State::default(),
+            shaders: Default::default(),
+            stages: Default::default(),
+            client_buffer: None,
         }
     }
 }

@@ -1,6 +1,10 @@
 //! The strings that say what a context can do.
 
+use std::ffi::CString;
+use std::sync::OnceLock;
+
 use crate::prelude::*;
+use crate::{images, shaders, stages};
 
 /// The kinds of context that list an extension.
 pub type Apis = &'static [Api];
@@ -12,3 +16,112 @@ pub const ALL: Apis = &[Api::Compatibility, Api::Core, Api::Es];
 
 /// Extensions, each group as names without their `GL_`, separated by white space.
 pub type Extensions = &'static [(Apis, &'static str)];
+
+const EXTENSIONS: Extensions = &[
+    (ALL, "EXT_blend_minmax KHR_debug"),
+    (
+        DESKTOP,
+        "ARB_base_instance ARB_blend_func_extended ARB_clip_control ARB_copy_buffer ARB_debug_output
+         ARB_depth_clamp ARB_draw_elements_base_vertex ARB_draw_indirect ARB_draw_instanced
+         ARB_half_float_vertex ARB_instanced_arrays ARB_map_buffer_range ARB_multi_draw_indirect
+         ARB_occlusion_query2 ARB_point_sprite ARB_provoking_vertex ARB_sync ARB_timer_query
+         ARB_vertex_array_bgra ARB_vertex_array_object ARB_vertex_attrib_binding
+         ARB_vertex_type_2_10_10_10_rev EXT_blend_equation_separate EXT_draw_buffers2 EXT_draw_instanced
+         EXT_provoking_vertex EXT_timer_query EXT_vertex_array_bgra NV_conditional_render NV_depth_clamp",
+    ),
+    (
+        LEGACY,
+        "ARB_compatibility ARB_multisample ARB_multitexture ARB_occlusion_query ARB_point_parameters
+         ARB_texture_env_add ARB_texture_env_combine ARB_texture_env_crossbar ARB_texture_env_dot3
+         ARB_transpose_matrix ARB_vertex_buffer_object ARB_window_pos EXT_blend_color
+         EXT_blend_func_separate EXT_blend_subtract EXT_draw_range_elements EXT_fog_coord
+         EXT_multi_draw_arrays EXT_point_parameters EXT_rescale_normal EXT_secondary_color
+         EXT_separate_specular_color EXT_stencil_wrap EXT_texture_env_add EXT_texture_env_combine
+         EXT_texture_lod_bias EXT_vertex_array NV_blend_square NV_primitive_restart
+         NV_texgen_reflection",
+    ),
+    (
+        ES,
+        "OES_element_index_uint OES_mapbuffer OES_surfaceless_context OES_vertex_array_object OES_vertex_half_float",
+    ),
+];
+
+impl Api {
+    pub fn version(self) -> [i32; 2] {
+        if self == Self::Es { [2, 0] } else { [3, 3] }
+    }
+}
+
+struct Strings {
+    version: CString,
+    extensions: Vec<CString>,
+    all_extensions: CString,
+}
+
+impl Strings {
+    fn of(api: Api) -> &'static Self {
+        static STRINGS: [OnceLock<Strings>; 3] = [const { OnceLock::new() }; 3];
+        STRINGS[api as usize].get_or_init(|| Self::new(api))
+    }
+
+    fn new(api: Api) -> Self {
+        let groups =
+            [EXTENSIONS, images::EXTENSIONS, shaders::EXTENSIONS, stages::EXTENSIONS].into_iter().flatten();
+        let listed =
+            groups.filter(|(apis, _)| apis.contains(&api)).flat_map(|(_, names)| names.split_whitespace());
+        let mut names: Vec<_> = listed.map(|name| format!("GL_{name}")).collect();
+        names.sort();
+        names.dedup();
+        let [major, minor] = api.version();
+        let version = match api {
+            Api::Compatibility => format!("{major}.{minor} (Compatibility Profile)"),
+            Api::Core => format!("{major}.{minor} (Core Profile)"),
+            Api::Es => format!("OpenGL ES {major}.{minor}"),
+        };
+        let c_string = |text: String| CString::new(text).expect("the text has no zero byte");
+        Self {
+            version: c_string(format!("{version} kiln {}", env!("CARGO_PKG_VERSION"))),
+            all_extensions: c_string(names.join(" ") + " "),
+            extensions: names.into_iter().map(c_string).collect(),
+        }
+    }
+}
+
+impl Context {
+    #[doc(alias = "glGetString")]
+    pub fn get_string(&mut self, name: GLenum) -> Result<*const std::ffi::c_char> {
+        let string = match name {
+            gl::VENDOR | gl::RENDERER => c"kiln",
+            gl::VERSION => &Strings::of(self.api).version,
+            gl::SHADING_LANGUAGE_VERSION if self.api == Api::Es => c"OpenGL ES GLSL ES 1.00",
+            gl::SHADING_LANGUAGE_VERSION => c"3.30",
+            gl::EXTENSIONS if self.api != Api::Core => &Strings::of(self.api).all_extensions,
+            _ => return Err(bad_enum("string", name)),
+        };
+        Ok(string.as_ptr())
+    }
+
+    #[doc(alias = "glGetStringi")]
+    pub fn get_indexed_string(&mut self, name: GLenum, index: usize) -> Result<*const std::ffi::c_char> {
+        if name != gl::EXTENSIONS {
+            return Err(bad_enum("indexed string", name));
+        }
+        let Some(extension) = Strings::of(self.api).extensions.get(index) else {
+            refuse!(INVALID_VALUE, "there is no extension {index}")
+        };
+        Ok(extension.as_ptr())
+    }
+
+    pub fn version_value(&self, pname: GLenum) -> Option<Value> {
+        Some(match pname {
+            gl::CONTEXT_FLAGS => self.flags.into(),
+            _ if self.api == Api::Es => return None,
+            gl::MAJOR_VERSION => self.api.version()[0].into(),
+            gl::MINOR_VERSION => self.api.version()[1].into(),
+            gl::NUM_EXTENSIONS => Strings::of(self.api).extensions.len().into(),
+            gl::CONTEXT_PROFILE_MASK if self.api == Api::Core => gl::CONTEXT_CORE_PROFILE_BIT.into(),
+            gl::CONTEXT_PROFILE_MASK => gl::CONTEXT_COMPATIBILITY_PROFILE_BIT.into(),
+            _ => return None,
+        })
+    }
+}

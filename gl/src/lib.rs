@@ -29,20 +29,24 @@
 //! If there is a method `compile_<name>` with the same parameters, it is called in place of that, and
 //! passes `Context::record` a closure that owns its data.
 
-#![allow(dead_code, unused_imports)]
 #![allow(clippy::too_many_arguments, reason = "OpenGL decides the parameters")]
 
 mod abi;
+mod arrays;
 mod buffers;
 mod context;
 mod debug;
 mod draw;
 mod error;
 mod extensions;
+mod feedback;
 mod fixed;
 mod images;
+mod immediate;
 mod lists;
 mod objects;
+mod platform;
+mod queries;
 mod shaders;
 mod share;
 mod stages;
@@ -54,6 +58,12 @@ pub use abi::exports::*;
 #[allow(non_upper_case_globals)]
 pub mod gl {
     include!(concat!(env!("OUT_DIR"), "/gl_enums.rs"));
+}
+
+/// EGL's enums, without their `EGL_`.
+#[allow(non_upper_case_globals)]
+pub mod egl {
+    include!(concat!(env!("OUT_DIR"), "/egl_enums.rs"));
 }
 
 /// What nearly every file of entry points needs.

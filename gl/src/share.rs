@@ -5,19 +5,20 @@ use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::objects::Objects;
-use crate::{buffers, images, lists, shaders};
+use crate::{buffers, debug, images, lists, queries, shaders};
 
 #[derive(Default)]
 pub struct Shared {
     pub buffers: Objects<buffers::Buffer>,
     pub lists: lists::Library,
+    pub fences: queries::Fences,
+    pub labels: debug::Labels,
     pub images: images::Shared,
     pub shaders: shaders::Shared,
 }
 
 /// A context's way to the [`Shared`] objects. The first use within a command locks them, and dispatch
 /// unlocks them when it ends, so that commands that use none take no lock.
-#[derive(Default)]
 pub struct ShareGroup {
     // Declared first, so that it is dropped before the mutex that it borrows.
     guard: OnceCell<MutexGuard<'static, Shared>>,
@@ -25,11 +26,6 @@ pub struct ShareGroup {
 }
 
 impl ShareGroup {
-    /// The handle by which another context joins.
-    pub fn objects(&self) -> Arc<Mutex<Shared>> {
-        self.objects.clone()
-    }
-
     pub fn join(objects: Arc<Mutex<Shared>>) -> Self {
         Self { guard: OnceCell::new(), objects }
     }

@@ -48,6 +48,13 @@ pub unsafe fn replace_current(context: *mut Context) -> *mut Context {
     CURRENT.replace(context)
 }
 
+/// Runs foreign code during a command. GL calls that it makes do nothing.
+pub fn without_current(foreign: impl FnOnce()) {
+    let context = CURRENT.replace(ptr::null_mut());
+    foreign();
+    CURRENT.set(context);
+}
+
 /// Runs a command on this thread's context, if it has one.
 #[inline(never)]
 pub fn dispatch(entry: &'static Entry, handler: &mut Handler) {
@@ -91,9 +98,12 @@ impl Context {
             if !self.lists.executes() {
                 return Ok(());
             }
+            // What the command runs in turn, such as another list, is not compiled a second time.
+            self.status &= !status::COMPILING;
         }
-        self.admit(entry)?;
-        handler(self, Pass::Execute)
+        let outcome = self.admit(entry).and_then(|()| handler(self, Pass::Execute));
+        self.status |= obstacles & status::COMPILING;
+        outcome
     }
 
     /// Does what must come before a command is executed, also from a display list.
@@ -112,6 +122,7 @@ impl Context {
     #[cold]
     fn recover_from_panic(&mut self) {
         self.stale = true;
+        self.status |= self.lists.abandon_calls();
         self.raise(&Error::new(gl::OUT_OF_MEMORY, "internal error; please report the message on stderr"));
     }
 }

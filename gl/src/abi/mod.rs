@@ -5,9 +5,9 @@ mod numbers;
 mod pointers;
 mod value;
 
-pub use dispatch::{Entry, Pass, replace_current, status};
+pub use dispatch::{Entry, Pass, replace_current, status, without_current};
 pub use numbers::{Numbers, Values};
-pub use pointers::{In, Out};
+pub use pointers::{In, Out, natural, slice, slice_mut};
 pub use value::{Reply, Value};
 
 /// The function that receives debug messages.
@@ -29,7 +29,7 @@ pub mod exports {
 
     use super::dispatch::{dispatch, dispatch_inline};
     use super::numbers::parameter_len;
-    use super::pointers::{natural, slice, slice_mut, string};
+    use super::pointers::string;
     use super::*;
     use crate::error::Error;
     use crate::gl;

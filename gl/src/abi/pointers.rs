@@ -11,6 +11,7 @@ use crate::prelude::*;
 
 /// Memory that a command reads, or an offset into a bound buffer. `void` is `u8`.
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub struct In<'a, T>(*const T, PhantomData<&'a [T]>);
 
 impl<'a, T> In<'a, T> {
@@ -47,6 +48,16 @@ impl<'a> In<'a, u8> {
     }
 }
 
+impl<'a, T: Copy + PartialEq> In<'a, T> {
+    /// The pairs of a name and a value that come before the name `end`.
+    pub fn pairs(self, end: T) -> impl Iterator<Item = (T, T)> + use<'a, T> {
+        (0..).step_by(2).map_while(move |position| {
+            let name = *self.slice(position + 1).last().filter(|&&name| name != end)?;
+            Some((name, self.slice(position + 2)[position + 1]))
+        })
+    }
+}
+
 impl<'a> In<'a, *const u8> {
     /// The first `count` of an array of pointers.
     pub fn pointers(&self, count: usize) -> impl Iterator<Item = In<'a, u8>> + use<'a> {
@@ -55,6 +66,7 @@ impl<'a> In<'a, *const u8> {
 }
 
 /// Memory that a command writes, or an offset into a bound buffer. `void` is `u8`.
+#[repr(transparent)]
 pub struct Out<'a, T>(*mut T, PhantomData<&'a mut [T]>);
 
 impl<'a, T> Out<'a, T> {

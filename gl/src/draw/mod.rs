@@ -1,22 +1,200 @@
-//! Draw calls.
+//! Draw calls. Each command checks its arguments, brings the derived state up to date, and hands arrays
+//! and a [`Call`] to the [`Drawer`].
 
+mod call;
+mod commands;
+mod derive;
+mod indirect;
+mod primitives;
+mod runs;
+mod salvage;
+
+pub use call::{Call, Elements, Vertices};
+pub use derive::Derived;
+pub use primitives::{for_each_primitive, for_each_triangle, is_polygon_mode};
+pub use runs::{Run, Runs};
+
+use kiln::{Draw, Mode, TransformedVertex, VertexArray};
+
+use crate::arrays::{Arrays, Reach, VertexArrayObject};
 use crate::prelude::*;
+use crate::shaders::UniformBlocks;
+use crate::share::ShareGroup;
+use crate::state::Named;
+use crate::{buffers, feedback, images, immediate, queries, shaders, stages};
+
+/// The parts of a context that a draw uses. Arrays can borrow from the shared ones meanwhile.
+pub struct Drawer<'a> {
+    pub renderer: &'a mut kiln::Renderer,
+    pub images: &'a mut images::State,
+    pub feedback: &'a mut feedback::State,
+    pub queries: &'a mut queries::State,
+    pub stages: &'a mut stages::State,
+    pub derived: &'a Derived,
+    pub parameters: &'a kiln::Parameters,
+    pub shared: &'a ShareGroup,
+    pub shaders: &'a shaders::State,
+    pub buffers: &'a buffers::Bindings,
+    pub object: &'a VertexArrayObject,
+    pub immediate: &'a immediate::State,
+}
+
+impl<'a> Drawer<'a> {
+    /// Draws from the enabled arrays.
+    #[inline]
+    fn draw_enabled_arrays(&mut self, call: &Call) -> Result {
+        let mut arrays = Arrays::new();
+        let Some(reach) = call.reach() else { return self.object.check_unmapped(self.shared) };
+        self.object.gather(self.shared, self.derived.slots, reach, &mut arrays)?;
+        match self.try_draw(&arrays, call)? {
+            None => Ok(()),
+            Some(_) if self.object.has_negative_offset() => {
+                let (skipped_vertices, call) = call.starting_at_zero();
+                let reach =
+                    Reach { skipped_vertices, last_vertex: reach.last_vertex - skipped_vertices, ..reach };
+                arrays.clear();
+                self.object.gather(self.shared, self.derived.slots, reach, &mut arrays)?;
+                self.draw(&arrays, &call)
+            }
+            Some(shortfall) => self.salvage(&arrays, call, shortfall),
+        }
+    }
+
+    /// Draws the primitives whose vertices are all within their arrays.
+    #[inline]
+    pub fn draw(&mut self, arrays: &[VertexArray], call: &Call) -> Result {
+        match self.try_draw(arrays, call)? {
+            None => Ok(()),
+            Some(shortfall) => self.salvage(arrays, call, shortfall),
+        }
+    }
+
+    /// Draws everything, or nothing if an array is too short.
+    #[inline]
+    fn try_draw(&mut self, arrays: &[VertexArray], call: &Call) -> Result<Option<salvage::Shortfall>> {
+        let mut blocks = UniformBlocks::new();
+        self.uniform_blocks(&mut blocks)?;
+        let draw = Draw::new(&self.derived.pipeline, self.parameters, arrays)
+            .uniform_blocks(&blocks)
+            .instances(call.instances, call.base_instance);
+        let drawn =
+            if self.derived.is_plain { self.rasterize(draw, call) } else { self.divert(draw, arrays, call) };
+        match drawn {
+            Ok(()) => Ok(None),
+            Err(kiln::Error::IndexOutOfRange { attribute, len, .. }) => {
+                Ok(Some(salvage::Shortfall { attribute, len }))
+            }
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    #[inline]
+    fn uniform_blocks(&self, blocks: &mut UniformBlocks<'a>) -> Result {
+        if self.derived.serial == 0 {
+            Ok(())
+        } else {
+            self.shaders.uniform_blocks(self.shared, self.buffers, blocks)
+        }
+    }
+
+    #[inline]
+    pub fn rasterize(&mut self, draw: Draw, call: &Call) -> kiln::Result<()> {
+        let (framebuffer, textures) = self.images.draw_resources();
+        let (draw, mode) = (draw.textures(textures), Mode::NAMES[call.mode as usize].1);
+        match &call.vertices {
+            Vertices::Range(range) => self.renderer.draw_arrays(framebuffer, &draw, mode, range.clone()),
+            Vertices::Indexed(elements) => {
+                self.renderer.draw_elements(framebuffer, &draw, mode, &elements.indices)
+            }
+        }
+    }
+
+    /// Handles a draw that does more, or less, than make pixels.
+    #[cold]
+    fn divert(&mut self, draw: Draw, arrays: &[VertexArray], call: &Call) -> kiln::Result<()> {
+        if self.derived.is_skipped {
+            return Ok(());
+        }
+        if self.derived.is_staged {
+            return self.draw_staged(draw, arrays, call);
+        }
+        if self.feedback.is_active() {
+            return self.report_primitives(draw, call);
+        }
+        if !self.derived.discards {
+            self.rasterize(draw, call)?;
+        }
+        self.queries.primitives_generated += call.primitives();
+        Ok(())
+    }
+}
 
 impl Context {
-    pub fn flush_vertices(&mut self) {}
+    /// Raises the errors that a draw in `mode` has whatever its vertices, and derives its state.
+    #[inline]
+    pub fn prepare_draw(&mut self, mode: GLenum) -> Result {
+        self.check_mode(mode)?;
+        self.refresh_derived()?;
+        if self.derived.is_staged {
+            return self.check_staged_mode(mode);
+        }
+        ensure!(mode != gl::PATCHES, INVALID_OPERATION, "patches need a tessellation shader");
+        Ok(())
+    }
+
+    #[inline]
+    pub fn check_mode(&self, mode: GLenum) -> Result {
+        let known = match mode {
+            gl::POINTS..=gl::TRIANGLE_FAN => true,
+            gl::QUADS..=gl::POLYGON => self.api == Api::Compatibility,
+            gl::LINES_ADJACENCY..=gl::PATCHES => self.api != Api::Es,
+            _ => false,
+        };
+        if known { Ok(()) } else { Err(bad_enum("mode", mode)) }
+    }
+
+    /// Runs draws, after [`prepare_draw`](Self::prepare_draw).
+    #[inline]
+    pub fn with_drawer<T>(&mut self, draws: impl FnOnce(&mut Drawer) -> Result<T>) -> Result<T> {
+        let drawn = draws(&mut Drawer {
+            renderer: &mut self.renderer,
+            images: &mut self.images,
+            feedback: &mut self.feedback,
+            queries: &mut self.queries,
+            stages: &mut self.stages,
+            derived: &self.derived,
+            parameters: &self.parameters,
+            shared: &self.shared,
+            shaders: &self.shaders,
+            buffers: &self.buffers,
+            object: self.arrays.bound(),
+            immediate: &self.immediate,
+        });
+        if self.derived.is_staged {
+            self.finish_staged_draws()?;
+        }
+        drawn
+    }
+
+    /// Runs the vertex stage on one position, with the current values.
+    pub fn transform_one(&mut self, position: VertexArray) -> Result<TransformedVertex> {
+        let arrays = [position];
+        if self.program_usage()?.is_none_or(|usage| !usage.has_vertex_shader) {
+            let pipeline = kiln::Pipeline::new(&self.plain_state());
+            return Ok(self.renderer.transform(&Draw::new(&pipeline, &self.parameters, &arrays), 0..1)?[0]);
+        }
+        self.refresh_derived()?;
+        self.with_drawer(|drawer| {
+            let mut blocks = UniformBlocks::new();
+            drawer.uniform_blocks(&mut blocks)?;
+            let draw =
+                Draw::new(&drawer.derived.pipeline, drawer.parameters, &arrays).uniform_blocks(&blocks);
+            Ok(drawer.renderer.transform(&draw.textures(drawer.images.draw_resources().1), 0..1)?[0])
+        })
+    }
 
     /// Whether conditional rendering, rasterizer discard, feedback or selection keeps pixels from changing.
     pub fn discards_rendering(&mut self) -> bool {
-        false
-    }
-
-    /// Reports a pixel command, by its token, at the raster position in feedback and selection mode.
-    pub fn report_raster_position(&mut self, _token: GLenum) {}
-
-    /// The state of a draw, with its target and textures prepared.
-    pub fn derive_state(&mut self) -> Result<kiln::State> {
-        let mut state = kiln::State::default();
-        self.prepare_target(&mut state)?;
-        Ok(state)
+        self.queries.condition_failed() || self.enabled(gl::RASTERIZER_DISCARD) || self.feedback.is_active()
     }
 }

@@ -50,7 +50,7 @@ impl Context {
     }
 
     /// When the state or the serial has changed: the pipeline of the program in use, if there is one.
-    pub fn program_pipeline(&self, _state: &kiln::State) -> Option<kiln::State> {
+    pub fn program_pipeline(&self, _state: &kiln::State) -> Option<kiln::Pipeline> {
         None
     }
 

@@ -1,28 +1,34 @@
 //! Switches and settings, their queries and their stacks.
 
-use crate::prelude::*;
+mod enables;
+mod get;
+mod names;
+mod output;
+mod raster;
+mod stack;
 
-impl Context {
-    /// Any capability of `glEnable`; all of them are kept here.
-    pub fn enabled(&self, capability: GLenum) -> bool {
-        capability == gl::DITHER || capability == gl::MULTISAMPLE
-    }
+pub use enables::Enables;
+pub use names::{Clamp, Flag, MatrixMode, Named, sides};
+pub use stack::Stacks;
 
-    /// The pixels that the scissor test lets change.
-    pub fn scissor_rect(&self) -> kiln::Rect {
-        self.parameters.scissor
-    }
+use crate::fixed;
 
-    pub fn color_writes(&self, _draw_buffer: usize) -> [bool; 4] {
-        [true; 4]
-    }
-
-    pub fn depth_writes(&self) -> bool {
-        true
-    }
-
-    /// `CLAMP_READ_COLOR`: `TRUE`, `FALSE` or `FIXED_ONLY`.
-    pub fn read_color_clamp(&self) -> GLenum {
-        gl::FIXED_ONLY
-    }
+/// The state that does not live in [`kiln::Parameters`], in the groups of `glPushAttrib`.
+#[derive(Clone, Copy, Default)]
+pub struct Settings {
+    pub enables: Enables,
+    pub color: output::ColorBuffer,
+    pub depth: output::DepthBuffer,
+    pub stencil: [kiln::Stencil; 2],
+    pub multisample: output::Multisample,
+    pub scissor: kiln::Rect,
+    pub polygon: raster::Polygon,
+    /// Only `replace_coords` and `origin_lower_left` are kept here.
+    pub points: kiln::PointState,
+    pub hints: raster::Hints,
+    pub transform: fixed::Transform,
+    pub lighting: fixed::Lighting,
+    pub fog: fixed::Fog,
+    pub texturing: fixed::Texturing,
+    pub grids: fixed::Grids,
 }

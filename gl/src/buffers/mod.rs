@@ -1,5 +1,7 @@
 //! Buffer objects.
 
+mod commands;
+
 use std::ops::Range;
 
 use crate::objects::{Handle, name_of};
@@ -36,13 +38,24 @@ pub struct Buffer {
     data: kiln::Buffer,
     /// Grows whenever the bytes may have changed.
     version: u64,
+    /// Whether something that draws derive from it must follow its changes.
+    watched: bool,
     usage: GLenum,
+    /// The access of the last mapping, as `glMapBuffer` names it.
+    access: GLenum,
     mapping: Option<Mapping>,
 }
 
 impl Default for Buffer {
     fn default() -> Self {
-        Self { data: kiln::Buffer::default(), version: 0, usage: gl::STATIC_DRAW, mapping: None }
+        Self {
+            data: kiln::Buffer::default(),
+            version: 0,
+            watched: false,
+            usage: gl::STATIC_DRAW,
+            access: gl::READ_WRITE,
+            mapping: None,
+        }
     }
 }
 
@@ -54,6 +67,11 @@ impl Buffer {
     /// Differs whenever the bytes do.
     pub fn version(&self) -> u64 {
         self.version
+    }
+
+    /// From now on, a change of its bytes makes the derived draw state stale.
+    pub fn watch(&mut self) {
+        self.watched = true;
     }
 
     /// The bytes, unless the buffer is mapped.

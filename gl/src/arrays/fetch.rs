@@ -1,0 +1,175 @@
+//! Finds the bytes of the enabled arrays, for a draw or for one element.
+
+use arrayvec::ArrayVec;
+use kiln::{Attribute, Component, Conversion, Format, VertexArray};
+
+use super::{ATTRIBUTES, INDEX_SLOT, Source, VERTEX_SLOT, VertexArrayObject};
+use crate::prelude::*;
+use crate::share::ShareGroup;
+
+/// Room for an array of every attribute, materials included.
+pub type Arrays<'a> = ArrayVec<VertexArray<'a>, { crate::immediate::ATTRIBUTES }>;
+
+/// How far a draw reaches into its arrays.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    pub last_vertex: usize,
+    pub last_instance: u32,
+    pub base_instance: u32,
+    /// Arrays start this many vertices later than they were given.
+    pub skipped_vertices: usize,
+}
+
+/// The numbers of the set bits.
+fn bits(mut mask: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        bit
+    })
+}
+
+impl Source {
+    /// The caller's memory from `offset` to exactly the end of element `last`.
+    #[inline]
+    fn client_bytes(&self, offset: usize, last: usize, format: Format) -> &[u8] {
+        let len = last.checked_mul(self.stride as usize).and_then(|start| start.checked_add(format.bytes()));
+        match len.filter(|&len| {
+            self.in_client_memory
+                && self.offset != 0
+                && offset.checked_add(len).is_some()
+                && len <= isize::MAX as usize
+        }) {
+            // SAFETY: whoever draws from an array in client memory promises the elements that are used.
+            Some(len) => unsafe { crate::abi::slice(std::ptr::with_exposed_provenance(offset), len) },
+            None => &[],
+        }
+    }
+}
+
+impl VertexArrayObject {
+    /// The enabled slots that feed an attribute. Generic attribute 0 hides the vertex array.
+    #[inline]
+    fn feeding(&self) -> u32 {
+        self.enabled & !(1 << INDEX_SLOT | (self.enabled & 1) << VERTEX_SLOT)
+    }
+
+    /// Whether an array starts before its buffer, which works as long as no vertex there is used.
+    pub fn has_negative_offset(&self) -> bool {
+        bits(self.feeding()).any(|slot| self.sources[self.arrays[slot].source].offset > isize::MAX as usize)
+    }
+
+    /// How many instances share an element of the attribute's array; 0 if it has none or is per vertex.
+    pub fn divisor(&self, attribute: Attribute) -> u32 {
+        let slot = bits(self.feeding()).find(|&slot| ATTRIBUTES[slot] == attribute);
+        slot.map_or(0, |slot| self.sources[self.arrays[slot].source].divisor)
+    }
+
+    /// Refuses if the buffer of an enabled array is mapped.
+    pub fn check_unmapped(&self, shared: &ShareGroup) -> Result {
+        let buffers =
+            bits(self.enabled).filter_map(|slot| self.sources[self.arrays[slot].source].buffer.as_ref());
+        buffers.into_iter().try_for_each(|buffer| shared.buffers[buffer].data().map(drop))
+    }
+
+    /// Appends the enabled arrays among `slots`.
+    #[inline]
+    pub fn gather<'a>(
+        &'a self,
+        shared: &'a ShareGroup,
+        slots: u32,
+        reach: Reach,
+        arrays: &mut Arrays<'a>,
+    ) -> Result {
+        let used = self.feeding() & slots;
+        if used != self.enabled {
+            self.check_unmapped(shared)?;
+        }
+        for slot in bits(used) {
+            let (array, attribute) = (&self.arrays[slot], ATTRIBUTES[slot]);
+            let (source, format) = (&self.sources[array.source], array.layout.format);
+            let (skipped, last) = match reach.last_instance.checked_div(source.divisor) {
+                None => (reach.skipped_vertices, reach.last_vertex),
+                Some(last) => (0, last as usize + reach.base_instance as usize),
+            };
+            let offset =
+                source.offset.wrapping_add(array.relative_offset as usize + skipped * source.stride as usize);
+            let elements = match &source.buffer {
+                Some(buffer) => {
+                    VertexArray::in_buffer(attribute, format, shared.buffers[buffer].data()?).offset(offset)
+                }
+                None => VertexArray::new(attribute, format, source.client_bytes(offset, last, format)),
+            };
+            arrays.push(elements.stride(source.stride).divisor(source.divisor));
+        }
+        Ok(())
+    }
+
+    /// The attribute of each enabled array, the position last, and whether it holds integers.
+    pub fn attributes(&self) -> impl Iterator<Item = (Attribute, bool)> {
+        self.slots_in_order().map(|slot| (ATTRIBUTES[slot], self.arrays[slot].layout.format.is_integer()))
+    }
+
+    fn slots_in_order(&self) -> impl Iterator<Item = usize> + use<> {
+        bits(self.feeding() & !1).chain(bits(self.feeding() & 1))
+    }
+
+    /// The values of one vertex, in the order of [`attributes`](Self::attributes); `None` if a buffer
+    /// lacks it or is mapped.
+    pub fn element(&self, shared: &ShareGroup, index: usize) -> Option<ArrayVec<[f32; 4], INDEX_SLOT>> {
+        let value = |slot: usize| {
+            let array = &self.arrays[slot];
+            let (source, format) = (&self.sources[array.source], array.layout.format);
+            let start = if source.divisor == 0 { index.checked_mul(source.stride as usize)? } else { 0 };
+            let offset = source.offset.wrapping_add(start).wrapping_add(array.relative_offset as usize);
+            let bytes = match &source.buffer {
+                Some(buffer) => shared.buffers[buffer].data().ok()?.get(offset..)?,
+                None => source.client_bytes(offset, 0, format),
+            };
+            Some(fetch(format, bytes.get(..format.bytes())?))
+        };
+        self.slots_in_order().map(value).collect()
+    }
+}
+
+/// One element as a shader sees it. Integers keep their bits.
+pub fn fetch(format: Format, bytes: &[u8]) -> [f32; 4] {
+    let component = format.component();
+    std::array::from_fn(|channel| {
+        let stored = format.stored_channel(channel);
+        let number = if channel < format.channels() {
+            number(component, bytes, stored)
+        } else {
+            f64::from(channel == 3)
+        };
+        match format.conversion() {
+            Conversion::Integer => f32::from_bits(number as i64 as u32),
+            Conversion::Normalized if channel < format.channels() => {
+                (number as f32 / component.largest(stored) as f32).max(-1.0)
+            }
+            _ => number as f32,
+        }
+    })
+}
+
+fn number(component: Component, bytes: &[u8], channel: usize) -> f64 {
+    fn read<T: bytemuck::Pod>(bytes: &[u8], index: usize) -> T {
+        bytemuck::pod_read_unaligned(&bytes[index * size_of::<T>()..][..size_of::<T>()])
+    }
+    let width = component.bits(channel);
+    let field_at_top = || read::<u32>(bytes, 0) << (32 - width - 10 * channel as u32);
+    match component {
+        Component::U8 => read::<u8>(bytes, channel).into(),
+        Component::I8 => read::<i8>(bytes, channel).into(),
+        Component::U16 => read::<u16>(bytes, channel).into(),
+        Component::I16 => read::<i16>(bytes, channel).into(),
+        Component::U32 => read::<u32>(bytes, channel).into(),
+        Component::I32 => read::<i32>(bytes, channel).into(),
+        Component::F16 => half::f16::from_bits(read(bytes, channel)).into(),
+        Component::F32 => read::<f32>(bytes, channel).into(),
+        Component::F64 => read(bytes, channel),
+        Component::Fixed => f64::from(read::<i32>(bytes, channel)) / 65536.0,
+        Component::PackedU10 => (field_at_top() >> (32 - width)).into(),
+        Component::PackedI10 => (field_at_top() as i32 >> (32 - width)).into(),
+    }
+}

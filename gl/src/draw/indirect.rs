@@ -1,0 +1,91 @@
+//! Draws whose arguments are in a buffer.
+
+use kiln::IndexType;
+
+use super::commands::{IndexSource, Selection};
+use crate::prelude::*;
+use crate::state::Named;
+
+impl Context {
+    /// Runs `draws` commands, which are indexed if there is a type of index.
+    fn draw_indirect(
+        &mut self,
+        mode: GLenum,
+        kind: Option<IndexType>,
+        commands: In<u8>,
+        draws: usize,
+        stride: usize,
+    ) -> Result {
+        let size = if kind.is_some() { 20 } else { 16 };
+        let stride = if stride == 0 { size } else { stride };
+        ensure!(
+            (stride | commands.address()).is_multiple_of(4),
+            INVALID_VALUE,
+            "the offset or the stride is not a multiple of 4"
+        );
+        self.check_not_compiling()?;
+        self.prepare_array_draw(mode)?;
+        ensure!(
+            kind.is_none() || self.arrays.bound().elements.is_some(),
+            INVALID_OPERATION,
+            "no element buffer is bound"
+        );
+        let len = draws.checked_sub(1).map_or(0, |last| last * stride + size);
+        // A clone keeps the commands as they are, even if transform feedback writes to their buffer.
+        let buffer = self
+            .buffers
+            .bound(gl::DRAW_INDIRECT_BUFFER)
+            .map(|buffer| self.shared.buffers[buffer].data().cloned())
+            .transpose()?;
+        let bytes = match &buffer {
+            Some(buffer) => buffer.get(commands.address()..).and_then(|rest| rest.get(..len)),
+            None if self.api == Api::Compatibility && !commands.is_null() => Some(commands.slice(len)),
+            None => refuse!(INVALID_OPERATION, "no indirect buffer is bound"),
+        };
+        let Some(bytes) = bytes else { refuse!(INVALID_OPERATION, "the commands reach beyond the buffer") };
+        (0..draws).try_for_each(|draw| {
+            let word = |n: usize| u32::from_ne_bytes(bytes[draw * stride..].as_chunks().0[n]);
+            let selection = match kind {
+                None => Selection::Range { first: word(2), count: word(0) },
+                Some(kind) => {
+                    let indices = IndexSource::Offset(word(2) as usize * kind.bytes());
+                    Selection::Indexed { kind, count: word(0) as usize, indices, base_vertex: word(3) as i32 }
+                }
+            };
+            self.draw_selection(mode, selection, word(1), word(size / 4 - 1))
+        })
+    }
+
+    #[doc(alias = "glDrawArraysIndirect")]
+    pub fn draw_arrays_indirect(&mut self, mode: GLenum, command: In<u8>) -> Result {
+        self.draw_indirect(mode, None, command, 1, 0)
+    }
+
+    #[doc(alias = "glDrawElementsIndirect")]
+    pub fn draw_elements_indirect(&mut self, mode: GLenum, kind: GLenum, command: In<u8>) -> Result {
+        self.multi_draw_elements_indirect(mode, kind, command, 1, 0)
+    }
+
+    #[doc(alias = "glMultiDrawArraysIndirect")]
+    pub fn multi_draw_arrays_indirect(
+        &mut self,
+        mode: GLenum,
+        commands: In<u8>,
+        draws: usize,
+        stride: usize,
+    ) -> Result {
+        self.draw_indirect(mode, None, commands, draws, stride)
+    }
+
+    #[doc(alias = "glMultiDrawElementsIndirect")]
+    pub fn multi_draw_elements_indirect(
+        &mut self,
+        mode: GLenum,
+        kind: GLenum,
+        commands: In<u8>,
+        draws: usize,
+        stride: usize,
+    ) -> Result {
+        self.draw_indirect(mode, Some(IndexType::from_name(kind)?), commands, draws, stride)
+    }
+}

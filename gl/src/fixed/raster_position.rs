@@ -1,0 +1,96 @@
+//! The raster position.
+
+use glam::Vec4;
+use kiln::{Attribute, FIXED_TEXTURE_UNITS, Format, VertexArray};
+
+use crate::feedback::View;
+use crate::prelude::*;
+
+/// Where pixel rectangles and bitmaps are drawn, and with what attributes.
+#[derive(Clone, Copy)]
+pub struct RasterPosition {
+    pub valid: bool,
+    /// The window's x, y and depth, and the clip-space w.
+    pub window: [f32; 4],
+    /// For fog.
+    pub distance: f32,
+    pub color: [f32; 4],
+    pub secondary_color: [f32; 4],
+    pub tex_coords: [[f32; 4]; FIXED_TEXTURE_UNITS],
+}
+
+impl Default for RasterPosition {
+    fn default() -> Self {
+        let origin = [0.0, 0.0, 0.0, 1.0];
+        Self {
+            valid: true,
+            window: origin,
+            distance: 0.0,
+            color: [1.0; 4],
+            secondary_color: origin,
+            tex_coords: [origin; FIXED_TEXTURE_UNITS],
+        }
+    }
+}
+
+impl Context {
+    #[doc(alias = "glRasterPos{2,3,4}{s,i,f,d}{,v}")]
+    pub fn raster_pos(&mut self, position: Numbers) -> Result {
+        let position = position.point();
+        let vertex = self.transform_one(VertexArray::new(Attribute::POSITION, Format::F32X4, &position))?;
+        let state = self.plain_state();
+        let view = View { raster: &state.raster, parameters: &self.parameters };
+        if !view.contains(&vertex) {
+            self.raster_position.valid = false;
+            return Ok(());
+        }
+        let distance = match self.settings.fog.from_coord {
+            true => self.parameters.current[Attribute::FOG_COORD.index()][0],
+            false => (self.model_view() * Vec4::from(position)).truncate().length(),
+        };
+        self.raster_position = RasterPosition {
+            valid: true,
+            window: view.window(vertex.clip),
+            distance,
+            color: vertex.color,
+            secondary_color: vertex.secondary_color,
+            tex_coords: vertex.tex_coords,
+        };
+        self.feedback.hit(self.raster_position.window[2]);
+        Ok(())
+    }
+
+    #[doc(alias = "glWindowPos{2,3}{s,i,f,d}{,v}")]
+    pub fn window_pos(&mut self, position: Numbers) {
+        let [x, y, z] = position.floats();
+        let [near, far] = self.parameters.depth_range;
+        let current = |attribute: Attribute| self.parameters.current[attribute.index()];
+        let clamps = self.clamps(self.settings.lighting.vertex_clamp);
+        let color = |attribute| {
+            current(attribute).map(|channel| if clamps { channel.clamp(0.0, 1.0) } else { channel })
+        };
+        self.raster_position = RasterPosition {
+            valid: true,
+            window: [x, y, near + z.clamp(0.0, 1.0) * (far - near), 1.0],
+            distance: if self.settings.fog.from_coord { current(Attribute::FOG_COORD)[0] } else { 0.0 },
+            color: color(Attribute::COLOR),
+            secondary_color: color(Attribute::SECONDARY_COLOR),
+            tex_coords: std::array::from_fn(|unit| current(Attribute::tex_coord(unit))),
+        };
+        self.feedback.hit(self.raster_position.window[2]);
+    }
+
+    pub fn raster_position_value(&self, pname: GLenum) -> Option<Value> {
+        let position = &self.raster_position;
+        Some(match pname {
+            gl::CURRENT_RASTER_POSITION => position.window.into(),
+            gl::CURRENT_RASTER_POSITION_VALID => position.valid.into(),
+            gl::CURRENT_RASTER_DISTANCE => position.distance.into(),
+            gl::CURRENT_RASTER_COLOR => Value::normalized(position.color),
+            gl::CURRENT_RASTER_SECONDARY_COLOR => Value::normalized(position.secondary_color),
+            gl::CURRENT_RASTER_INDEX => 1.into(),
+            gl::CURRENT_RASTER_TEXTURE_COORDS => (*position.tex_coords.get(self.active_texture)?).into(),
+            _ => return None,
+        })
+    }
+}

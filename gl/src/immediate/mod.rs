@@ -1,0 +1,294 @@
+//! Immediate mode. The vertices of consecutive `glBegin` blocks wait in a batch, and become few draws.
+
+mod attributes;
+
+use arrayvec::ArrayVec;
+use kiln::{Attribute, Component, Conversion, Format, MaterialProperty, VertexArray};
+
+use crate::abi::status::{BATCHED, COMPILING, INSIDE_BEGIN};
+use crate::arrays::Arrays;
+use crate::draw::{Call, Elements, Runs, Vertices};
+use crate::fixed::material_property;
+use crate::prelude::*;
+
+/// How many attributes there are, with those of the two materials.
+pub const ATTRIBUTES: usize = Attribute::material(true, MaterialProperty::Shininess).index() + 1;
+
+/// A batch is drawn once it has this many vertices, while they are still in the cache.
+const BATCH_VERTICES: usize = 4096;
+
+/// A command that is legal between `glBegin` and `glEnd`.
+#[derive(Clone, Copy)]
+pub enum Op {
+    Begin(GLenum),
+    End,
+    Restart,
+    /// The position makes a vertex. An `integer` value holds the integers' bits.
+    Set {
+        attribute: Attribute,
+        value: [f32; 4],
+        integer: bool,
+    },
+}
+
+/// The format of `channels` words that hold floats or integers.
+pub fn word_format(channels: usize, integer: bool) -> Format {
+    let component = if integer { Component::I32 } else { Component::F32 };
+    Format::new(component, channels, Conversion::Integer).expect("an attribute has 1 to 4 channels")
+}
+
+pub struct State {
+    /// The attributes that differ between the batch's vertices, after the position.
+    varying: ArrayVec<Attribute, ATTRIBUTES>,
+    /// Each attribute's position in `varying`, or 0.
+    positions: [u8; ATTRIBUTES],
+    /// The next vertex, in the order of `varying`.
+    template: [[f32; 4]; ATTRIBUTES],
+    values: Vec<[f32; 4]>,
+    /// One bit for each attribute whose current value is integers.
+    integers: u64,
+    mode: GLenum,
+    /// The first vertex of the open block.
+    block_start: usize,
+    out_of_memory: bool,
+    runs: Runs,
+    pub color_index: f32,
+}
+
+impl Default for State {
+    fn default() -> Self {
+        Self {
+            varying: [Attribute::POSITION].into_iter().collect(),
+            positions: [0; ATTRIBUTES],
+            template: [[0.0; 4]; ATTRIBUTES],
+            values: Vec::new(),
+            integers: 0,
+            mode: gl::POINTS,
+            block_start: 0,
+            out_of_memory: false,
+            runs: Runs::default(),
+            color_index: 1.0,
+        }
+    }
+}
+
+impl State {
+    fn vertices(&self) -> usize {
+        self.values.len() / self.varying.len()
+    }
+
+    #[cold]
+    fn reserve(&mut self, values: usize) -> bool {
+        self.out_of_memory |= self.values.try_reserve(values).is_err();
+        !self.out_of_memory
+    }
+
+    /// Gives every vertex so far a place for `attribute`, holding `value`.
+    fn widen(&mut self, attribute: Attribute, value: [f32; 4]) {
+        let (vertices, old) = (self.vertices(), self.varying.len());
+        if !self.reserve(vertices) {
+            return;
+        }
+        self.values.resize(vertices * (old + 1), value);
+        for vertex in (0..vertices).rev() {
+            self.values.copy_within(vertex * old..(vertex + 1) * old, vertex * (old + 1));
+            self.values[vertex * (old + 1) + old] = value;
+        }
+        self.positions[attribute.index()] = old as u8;
+        self.varying.push(attribute);
+    }
+
+    fn clear(&mut self) {
+        self.varying.drain(1..).for_each(|attribute| self.positions[attribute.index()] = 0);
+        self.values.clear();
+        self.runs.clear();
+    }
+}
+
+impl Context {
+    /// The numbers of an attribute's current value.
+    #[inline(always)]
+    fn current_mut(&mut self, attribute: Attribute) -> &mut [f32] {
+        use MaterialProperty::*;
+        const PROPERTIES: [MaterialProperty; 5] = [Ambient, Diffuse, Specular, Emission, Shininess];
+        match attribute.index().checked_sub(Attribute::WITH_CURRENT_VALUE) {
+            None => &mut self.parameters.current[attribute.index()],
+            Some(n) => material_property(
+                &mut self.parameters.materials[n / PROPERTIES.len()],
+                PROPERTIES[n % PROPERTIES.len()],
+            ),
+        }
+    }
+
+    /// Changes the current value of anything but the position.
+    #[inline(always)]
+    pub fn set_attribute(&mut self, attribute: Attribute, value: [f32; 4]) {
+        if !self.immediate.values.is_empty() {
+            if self.immediate.positions[attribute.index()] == 0 {
+                self.start_varying(attribute, value);
+            }
+            let batch = &mut self.immediate;
+            batch.template[usize::from(batch.positions[attribute.index()])] = value;
+        }
+        let current = self.current_mut(attribute);
+        current.copy_from_slice(&value[..current.len()]);
+        if attribute == Attribute::COLOR {
+            self.track_color_material();
+        }
+    }
+
+    /// Before an attribute changes that the batch's vertices have had in common.
+    #[inline(never)]
+    fn start_varying(&mut self, attribute: Attribute, value: [f32; 4]) {
+        let (mut old, current) = (value, self.current_mut(attribute));
+        old[..current.len()].copy_from_slice(current);
+        if old.map(f32::to_bits) == value.map(f32::to_bits) {
+            return;
+        }
+        // A material for each vertex costs a kernel of its own, and slower lighting.
+        if attribute.index() >= Attribute::WITH_CURRENT_VALUE && self.status & INSIDE_BEGIN == 0 {
+            self.flush_vertices();
+        } else {
+            self.immediate.widen(attribute, old);
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_vertex(&mut self, position: [f32; 4]) {
+        if self.status & INSIDE_BEGIN == 0 {
+            self.parameters.current[Attribute::POSITION.index()] = position;
+            return;
+        }
+        let batch = &mut self.immediate;
+        let width = batch.varying.len();
+        if batch.values.capacity() - batch.values.len() >= width || batch.reserve(width) {
+            batch.values.push(position);
+            batch.template[1..width].iter().for_each(|&value| batch.values.push(value));
+        }
+    }
+
+    fn begin_block(&mut self, mode: GLenum) -> Result {
+        ensure!(self.status & INSIDE_BEGIN == 0, INVALID_OPERATION, "glBegin was already called");
+        self.prepare_draw(mode)?;
+        (self.immediate.mode, self.immediate.block_start) = (mode, self.immediate.vertices());
+        self.status |= INSIDE_BEGIN | BATCHED;
+        Ok(())
+    }
+
+    fn end_block(&mut self) -> Result {
+        ensure!(self.status & INSIDE_BEGIN != 0, INVALID_OPERATION, "glBegin was not called");
+        self.status &= !INSIDE_BEGIN;
+        let batch = &mut self.immediate;
+        let vertices = batch.block_start as u32..batch.vertices() as u32;
+        if std::mem::take(&mut batch.out_of_memory) || batch.runs.push(batch.mode, vertices).is_err() {
+            batch.clear();
+            refuse!(OUT_OF_MEMORY, "there is no room for the vertices");
+        }
+        if batch.vertices() >= BATCH_VERTICES || !self.derived.is_plain {
+            self.flush_vertices();
+        }
+        Ok(())
+    }
+
+    /// Makes a block of the vertices that `fill` adds.
+    pub fn primitive(&mut self, mode: GLenum, fill: impl FnOnce(&mut Self)) -> Result {
+        self.begin_block(mode)?;
+        fill(self);
+        self.end_block()
+    }
+
+    #[inline(always)]
+    pub fn execute_op(&mut self, op: Op) -> Result {
+        match op {
+            Op::Begin(mode) => self.begin_block(mode)?,
+            Op::End => self.end_block()?,
+            Op::Restart => self.end_block().and_then(|()| self.begin_block(self.immediate.mode))?,
+            Op::Set { attribute, value, integer } => {
+                let is_generic = attribute.index() < crate::arrays::GENERIC_ATTRIBUTES;
+                if is_generic && (self.immediate.integers >> attribute.index() & 1 != 0) != integer {
+                    self.change_attribute_type(attribute);
+                }
+                if attribute == Attribute::POSITION {
+                    self.add_vertex(value)
+                } else {
+                    self.set_attribute(attribute, value)
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn change_attribute_type(&mut self, attribute: Attribute) {
+        if self.status & INSIDE_BEGIN == 0 {
+            self.flush_vertices();
+        }
+        self.immediate.integers ^= 1 << attribute.index();
+    }
+
+    /// Compiles the op, executes it, or both.
+    #[inline(always)]
+    fn give_op(&mut self, op: Op) -> Result {
+        if self.status & COMPILING != 0 && !self.lists.record_op(op)? {
+            return Ok(());
+        }
+        self.execute_op(op)
+    }
+
+    /// Draws the batch.
+    pub fn flush_vertices(&mut self) {
+        self.status &= !BATCHED;
+        let drawn = if self.immediate.runs.is_empty() { Ok(()) } else { self.draw_batch() };
+        self.immediate.clear();
+        if let Err(error) = drawn {
+            self.raise(&error);
+        }
+    }
+
+    fn draw_batch(&mut self) -> Result {
+        self.refresh_derived()?;
+        self.with_drawer(|drawer| {
+            let batch = drawer.immediate;
+            let stride = size_of::<[f32; 4]>() * batch.varying.len();
+            let array = |(position, attribute): (usize, &Attribute)| {
+                let format = word_format(4, batch.integers >> attribute.index() & 1 != 0);
+                VertexArray::new(*attribute, format, &batch.values[position..]).stride(stride as u32)
+            };
+            let arrays: Arrays = batch.varying.iter().enumerate().map(array).collect();
+            batch.runs.iter().try_for_each(|run| {
+                let vertices = match batch.runs.as_range(run) {
+                    Some(range) => Vertices::Range(range),
+                    None => Vertices::Indexed(Elements::in_slice(batch.runs.indices(run), run.restart())),
+                };
+                drawer.draw(&arrays, &Call::new(run.mode, vertices))
+            })
+        })
+    }
+
+    #[doc(alias = "glBegin")]
+    pub fn begin(&mut self, mode: GLenum) -> Result {
+        self.give_op(Op::Begin(mode))
+    }
+
+    #[doc(alias = "glEnd")]
+    pub fn end(&mut self) -> Result {
+        self.give_op(Op::End)
+    }
+
+    #[doc(alias = "glPrimitiveRestartNV")]
+    pub fn primitive_restart(&mut self) -> Result {
+        ensure!(self.api == Api::Compatibility, INVALID_OPERATION, "only the compatibility profile has it");
+        self.give_op(Op::Restart)
+    }
+
+    #[doc(alias = "glRect{s,i,f,d}")]
+    pub fn rect(&mut self, x1: f32, y1: f32, x2: f32, y2: f32) -> Result {
+        let corners = [[x1, y1], [x2, y1], [x2, y2], [x1, y2]];
+        self.primitive(gl::QUADS, |gl| corners.into_iter().for_each(|[x, y]| gl.add_vertex([x, y, 0.0, 1.0])))
+    }
+
+    #[doc(alias = "glRect{s,i,f,d}v")]
+    pub fn rect_between(&mut self, first: Numbers, second: Numbers) -> Result {
+        self.rect(first.float(0), first.float(1), second.float(0), second.float(1))
+    }
+}

@@ -1,0 +1,242 @@
+//! The vertices of a display list, as indexed arrays without duplicates.
+
+use std::hash::BuildHasher;
+
+use foldhash::HashMap;
+use glam::{BVec3, Mat4, Vec3, Vec4};
+use kiln::{Attribute, Buffer, Format, IndexType, PolygonMode, ProvokingVertex, VertexArray};
+
+use crate::abi::{Entry, status};
+use crate::arrays::Arrays;
+use crate::draw::{
+    Call, Elements, Run, Runs, Vertices, for_each_primitive, for_each_triangle, is_polygon_mode,
+};
+use crate::immediate::word_format;
+use crate::prelude::*;
+
+struct Draws {
+    runs: Vec<Run>,
+    indices: Buffer,
+}
+
+impl Draws {
+    fn new(runs: Runs) -> Result<Self> {
+        Ok(Self { indices: Buffer::new(&runs.indices)?, runs: runs.runs })
+    }
+}
+
+pub struct Mesh {
+    vertices: Buffer,
+    stride: usize,
+    /// Each array's attribute, format and offset.
+    layout: Vec<(Attribute, Format, usize)>,
+    /// The primitives as they were given.
+    exact: Draws,
+    /// The same with all polygons cut into triangles, if that saves anything. It loses the polygons'
+    /// outlines, and provoking vertices other than the last.
+    merged: Option<Draws>,
+    /// Opposite corners of a box around it, if it has only polygons.
+    bounds: Option<[Vec3; 2]>,
+}
+
+pub struct MeshBuilder {
+    /// With whether each holds integers.
+    attributes: Vec<(Attribute, bool)>,
+    values: Vec<[f32; 4]>,
+    /// A vertex for each hash. One that collides is simply stored again.
+    seen: HashMap<u64, u32>,
+    exact: Runs,
+    merged: Runs,
+}
+
+impl MeshBuilder {
+    pub fn new(attributes: Vec<(Attribute, bool)>) -> Self {
+        Self {
+            attributes,
+            values: Vec::new(),
+            seen: HashMap::default(),
+            exact: Runs::default(),
+            merged: Runs::default(),
+        }
+    }
+
+    /// The index of the vertex that has these values, one for each attribute.
+    pub fn intern(&mut self, vertex: &[[f32; 4]]) -> Result<u32> {
+        let bytes: &[u8] = bytemuck::cast_slice(vertex);
+        let (hash, width) = (self.seen.hasher().hash_one(bytes), vertex.len());
+        let holds_it = |index: u32| {
+            bytemuck::cast_slice::<_, u8>(&self.values[index as usize * width..][..width]) == bytes
+        };
+        if let Some(&index) = self.seen.get(&hash).filter(|&&index| holds_it(index)) {
+            return Ok(index);
+        }
+        self.values.try_reserve(width)?;
+        self.seen.try_reserve(1)?;
+        let index = (self.values.len() / width.max(1)) as u32;
+        self.values.extend_from_slice(vertex);
+        self.seen.insert(hash, index);
+        Ok(index)
+    }
+
+    pub fn add_block(&mut self, mode: GLenum, vertices: &[u32]) -> Result {
+        self.exact.push(mode, vertices.iter().copied())?;
+        if !is_polygon_mode(mode) {
+            return self.merged.push(mode, vertices.iter().copied());
+        }
+        let mut triangles = Vec::new();
+        triangles.try_reserve(3 * vertices.len())?;
+        for_each_triangle(mode, vertices.len(), |corners| {
+            triangles.extend(corners.map(|corner| vertices[corner]))
+        });
+        self.merged.push(gl::TRIANGLES, triangles.into_iter())
+    }
+
+    /// Adds the primitives of a draw, without those that have a vertex for which `element` gives nothing.
+    pub fn add_sequences<V: AsRef<[[f32; 4]]>>(
+        &mut self,
+        mode: GLenum,
+        vertices: &Vertices,
+        element: impl Fn(usize) -> Option<V>,
+    ) -> Result {
+        const MISSING: u32 = u32::MAX;
+        for sequence in vertices.sequences() {
+            let mut block = Vec::new();
+            for position in sequence {
+                block.try_reserve(1)?;
+                match usize::try_from(vertices.get(position)).ok().and_then(&element) {
+                    Some(values) => block.push(self.intern(values.as_ref())?),
+                    None => block.push(MISSING),
+                }
+                // A range that has left its buffer does not come back.
+                if matches!(vertices, Vertices::Range(_)) && block.ends_with(&[MISSING]) {
+                    break;
+                }
+            }
+            if !block.contains(&MISSING) {
+                self.add_block(mode, &block)?;
+                continue;
+            }
+            let mut whole = Vec::new();
+            for_each_primitive(mode, block.len(), ProvokingVertex::Last, |corners| {
+                whole.push(corners.iter().map(|&corner| block[corner]).collect::<Vec<_>>());
+            });
+            let mode = if mode == gl::LINE_LOOP { gl::LINE_STRIP } else { mode };
+            whole
+                .iter()
+                .filter(|corners| !corners.contains(&MISSING))
+                .try_for_each(|corners| self.add_block(mode, corners))?;
+        }
+        Ok(())
+    }
+
+    /// The values of the attribute at `position`, vertex by vertex.
+    fn column(&self, position: usize) -> impl Iterator<Item = &[f32; 4]> {
+        self.values.iter().skip(position).step_by(self.attributes.len())
+    }
+
+    /// Leaves out channels that hold what a shader would supply, but keeps to few formats: each is a kernel.
+    fn format(&self, position: usize) -> Format {
+        let (attribute, integer) = self.attributes[position];
+        let ends_with = |tail: &[f32]| self.column(position).all(|value| value.ends_with(tail));
+        let channels = match attribute {
+            _ if integer || !ends_with(&[1.0]) => 4,
+            Attribute::COLOR => 4,
+            Attribute::POSITION | Attribute::NORMAL => 3,
+            _ if ends_with(&[0.0, 1.0]) => 2,
+            _ => 3,
+        };
+        word_format(channels, integer)
+    }
+
+    fn bounds(&self) -> Option<[Vec3; 2]> {
+        let position = self.attributes.iter().position(|&held| held == (Attribute::POSITION, false))?;
+        let only_polygons = self.exact.iter().all(|run| is_polygon_mode(run.mode));
+        let mut points = self.column(position).map(|&value| Vec4::from(value));
+        points.try_fold([Vec3::INFINITY, Vec3::NEG_INFINITY], |[least, greatest], point| {
+            (only_polygons && point.w == 1.0 && point.is_finite())
+                .then(|| [least.min(point.truncate()), greatest.max(point.truncate())])
+        })
+    }
+
+    pub fn finish(self) -> Result<Mesh> {
+        let (mut layout, mut stride) = (Vec::new(), 0);
+        for (position, &(attribute, _)) in self.attributes.iter().enumerate() {
+            layout.push((attribute, self.format(position), stride));
+            stride += layout[position].1.bytes();
+        }
+        let mut words = Vec::<f32>::new();
+        words.try_reserve_exact(4 * self.values.len())?;
+        for (value, (_, format, _)) in self.values.iter().zip(layout.iter().cycle()) {
+            words.extend(&value[..format.channels()]);
+        }
+        let differs = self.exact.iter().any(|run| run.mode != gl::TRIANGLES && is_polygon_mode(run.mode));
+        Ok(Mesh {
+            vertices: Buffer::new(&words)?,
+            stride,
+            layout,
+            bounds: self.bounds(),
+            exact: Draws::new(self.exact)?,
+            merged: differs.then(|| Draws::new(self.merged)).transpose()?,
+        })
+    }
+}
+
+impl Mesh {
+    /// Whether all corners of its box are beyond one plane of the view volume.
+    fn is_out_of_view(&self, parameters: &kiln::Parameters, clips_depth: bool) -> bool {
+        let Some([least, greatest]) = self.bounds else { return false };
+        let transform = Mat4::from_cols_array_2d(&parameters.projection)
+            * Mat4::from_cols_array_2d(&parameters.model_view);
+        let mut planes = if clips_depth { 0b111_111 } else { 0b011_011 };
+        for corner in 0..8 {
+            let point =
+                Vec3::select(BVec3::new(corner & 1 != 0, corner & 2 != 0, corner & 4 != 0), least, greatest);
+            let clip = transform * point.extend(1.0);
+            // The margin is far more than the kernel's arithmetic can differ from this.
+            let limit = Vec4::splat(clip.w + clip.w.abs() / 1024.0);
+            planes &= clip.cmpgt(limit).bitmask() & 0b111 | (clip.cmplt(-limit).bitmask() & 0b111) << 3;
+        }
+        planes != 0
+    }
+}
+
+impl Context {
+    pub(super) fn draw_mesh(&mut self, mesh: &Mesh) -> Result {
+        static ENTRY: Entry = Entry {
+            name: "glCallList",
+            obstacles: status::INSIDE_BEGIN | status::BATCHED,
+            invalidates: false,
+        };
+        self.admit(&ENTRY)?;
+        mesh.exact.runs.iter().try_for_each(|run| self.prepare_draw(run.mode))?;
+        let (derived, raster) = (&self.derived, &self.derived.state.raster);
+        let filled = derived.is_plain && raster.polygon_modes == [PolygonMode::Fill; 2];
+        if filled && !derived.has_vertex_shader && mesh.is_out_of_view(&self.parameters, !raster.depth_clamp)
+        {
+            return Ok(());
+        }
+        let merged =
+            mesh.merged.as_ref().filter(|_| filled && raster.provoking_vertex == ProvokingVertex::Last);
+        let Draws { runs, indices } = merged.unwrap_or(&mesh.exact);
+        let mut arrays = Arrays::new();
+        for &(attribute, format, offset) in &mesh.layout {
+            arrays.push(
+                VertexArray::in_buffer(attribute, format, &mesh.vertices)
+                    .stride(mesh.stride as u32)
+                    .offset(offset),
+            );
+        }
+        self.with_drawer(|drawer| {
+            runs.iter().try_for_each(|run| {
+                let elements = Elements::in_buffer(
+                    IndexType::U32,
+                    indices,
+                    4 * run.positions.start,
+                    run.positions.len(),
+                    run.restart(),
+                );
+                drawer.draw(&arrays, &Call::new(run.mode, Vertices::Indexed(elements)))
+            })
+        })
+    }
+}

@@ -1,0 +1,236 @@
+//! The capabilities of `glEnable`.
+
+use gl::*;
+
+use crate::extensions::{ALL, Apis, DESKTOP, LEGACY};
+use crate::prelude::*;
+
+/// A run of capabilities: the first, how many there are, the attribute group, and who has them.
+struct Run(GLenum, u32, u32, Apis);
+
+const NO_GROUP: u32 = 0;
+
+/// Each capability's bit is its position here. The commonest come first.
+const CAPABILITIES: &[Run] = &[
+    Run(BLEND, 1, COLOR_BUFFER_BIT, ALL),
+    Run(DEPTH_TEST, 1, DEPTH_BUFFER_BIT, ALL),
+    Run(CULL_FACE, 1, POLYGON_BIT, ALL),
+    Run(LIGHTING, 1, LIGHTING_BIT, LEGACY),
+    Run(LIGHT0, 8, LIGHTING_BIT, LEGACY),
+    Run(COLOR_MATERIAL, 1, LIGHTING_BIT, LEGACY),
+    Run(STENCIL_TEST, 1, STENCIL_BUFFER_BIT, ALL),
+    Run(SCISSOR_TEST, 1, SCISSOR_BIT, ALL),
+    Run(CLIP_PLANE0, 8, TRANSFORM_BIT, DESKTOP),
+    Run(NORMALIZE, 1, TRANSFORM_BIT, LEGACY),
+    Run(RESCALE_NORMAL, 1, TRANSFORM_BIT, LEGACY),
+    Run(DEPTH_CLAMP, 1, TRANSFORM_BIT, DESKTOP),
+    Run(FOG, 1, FOG_BIT, LEGACY),
+    Run(COLOR_SUM, 1, FOG_BIT, LEGACY),
+    Run(ALPHA_TEST, 1, COLOR_BUFFER_BIT, LEGACY),
+    Run(DITHER, 1, COLOR_BUFFER_BIT, ALL),
+    Run(COLOR_LOGIC_OP, 1, COLOR_BUFFER_BIT, DESKTOP),
+    Run(INDEX_LOGIC_OP, 1, COLOR_BUFFER_BIT, LEGACY),
+    Run(FRAMEBUFFER_SRGB, 1, COLOR_BUFFER_BIT, DESKTOP),
+    Run(POLYGON_OFFSET_FILL, 1, POLYGON_BIT, ALL),
+    Run(POLYGON_OFFSET_POINT, 2, POLYGON_BIT, DESKTOP),
+    Run(POLYGON_SMOOTH, 1, POLYGON_BIT, DESKTOP),
+    Run(POLYGON_STIPPLE, 1, POLYGON_BIT, LEGACY),
+    Run(LINE_SMOOTH, 1, LINE_BIT, DESKTOP),
+    Run(LINE_STIPPLE, 1, LINE_BIT, LEGACY),
+    Run(POINT_SMOOTH, 1, POINT_BIT, LEGACY),
+    Run(POINT_SPRITE, 1, POINT_BIT, LEGACY),
+    Run(MULTISAMPLE, 1, MULTISAMPLE_BIT, DESKTOP),
+    Run(SAMPLE_ALPHA_TO_COVERAGE, 1, MULTISAMPLE_BIT, ALL),
+    Run(SAMPLE_ALPHA_TO_ONE, 1, MULTISAMPLE_BIT, DESKTOP),
+    Run(SAMPLE_COVERAGE, 1, MULTISAMPLE_BIT, ALL),
+    Run(PROGRAM_POINT_SIZE, 1, ENABLE_BIT, DESKTOP),
+    Run(VERTEX_PROGRAM_TWO_SIDE, 1, ENABLE_BIT, LEGACY),
+    Run(AUTO_NORMAL, 1, EVAL_BIT, LEGACY),
+    Run(MAP1_COLOR_4, 9, EVAL_BIT, LEGACY),
+    Run(MAP2_COLOR_4, 9, EVAL_BIT, LEGACY),
+    Run(SAMPLE_MASK, 1, NO_GROUP, DESKTOP),
+    Run(TEXTURE_CUBE_MAP_SEAMLESS, 1, NO_GROUP, DESKTOP),
+    Run(RASTERIZER_DISCARD, 1, NO_GROUP, DESKTOP),
+    Run(PRIMITIVE_RESTART, 1, NO_GROUP, DESKTOP),
+    Run(PRIMITIVE_RESTART_FIXED_INDEX, 1, NO_GROUP, DESKTOP),
+    Run(DEBUG_OUTPUT, 1, NO_GROUP, ALL),
+    Run(DEBUG_OUTPUT_SYNCHRONOUS, 1, NO_GROUP, ALL),
+];
+
+/// The targets that a texture unit can enable, the one that wins first.
+const UNIT_TARGETS: [GLenum; 5] = [TEXTURE_CUBE_MAP, TEXTURE_3D, TEXTURE_RECTANGLE, TEXTURE_2D, TEXTURE_1D];
+
+/// The bit and the run of a capability.
+const fn locate(capability: GLenum) -> Option<(u32, &'static Run)> {
+    let (mut index, mut bit) = (0, 0);
+    while index < CAPABILITIES.len() {
+        let run = &CAPABILITIES[index];
+        if capability.wrapping_sub(run.0) < run.1 {
+            return Some((bit + capability - run.0, run));
+        }
+        (index, bit) = (index + 1, bit + run.1);
+    }
+    None
+}
+
+/// The bit of a capability that each texture unit has.
+fn unit_bit(capability: GLenum) -> Option<usize> {
+    match capability {
+        TEXTURE_GEN_S..=TEXTURE_GEN_Q => Some(UNIT_TARGETS.len() + (capability - TEXTURE_GEN_S) as usize),
+        _ => UNIT_TARGETS.iter().position(|&target| target == capability),
+    }
+}
+
+fn with_bit<T>(bits: T, bit: usize, on: bool) -> T
+where
+    T: From<bool> + std::ops::Shl<usize, Output = T> + std::ops::Not<Output = T>,
+    T: std::ops::BitAnd<Output = T> + std::ops::BitOr<Output = T>,
+{
+    bits & !(T::from(true) << bit) | T::from(on) << bit
+}
+
+#[derive(Clone, Copy)]
+pub struct Enables {
+    bits: u128,
+    /// One bit for each draw buffer.
+    pub blend: u8,
+    units: [u16; kiln::FIXED_TEXTURE_UNITS],
+}
+
+impl Default for Enables {
+    fn default() -> Self {
+        let mut enables = Self { bits: 0, blend: 0, units: Default::default() };
+        enables.set(DITHER, true);
+        enables.set(MULTISAMPLE, true);
+        enables
+    }
+}
+
+impl Enables {
+    /// Whether a capability is on, at the cost of one bit test.
+    #[inline]
+    pub fn on<const CAPABILITY: GLenum>(&self) -> bool {
+        self.eight::<CAPABILITY>() & 1 != 0
+    }
+
+    /// The bits of the eight capabilities from `FIRST`.
+    #[inline]
+    pub fn eight<const FIRST: GLenum>(&self) -> u8 {
+        (self.bits >> const { locate(FIRST).unwrap().0 }) as u8
+    }
+
+    /// The target that fixed-function texturing uses on `unit`.
+    pub fn unit_target(&self, unit: usize) -> Option<GLenum> {
+        UNIT_TARGETS.get(self.units[unit].trailing_zeros() as usize).copied()
+    }
+
+    /// One bit for each coordinate that `unit` generates.
+    pub fn unit_generates(&self, unit: usize) -> u16 {
+        self.units[unit] >> UNIT_TARGETS.len()
+    }
+
+    pub fn set(&mut self, capability: GLenum, on: bool) {
+        if let Some((bit, _)) = locate(capability) {
+            self.bits = with_bit(self.bits, bit as usize, on);
+        }
+    }
+
+    /// Takes from `saved` what belongs to the attribute groups in `mask`.
+    pub fn restore(&mut self, saved: &Self, mask: u32) {
+        let restores = |group| group != NO_GROUP && mask & (group | ENABLE_BIT) != 0;
+        let mut first_bit = 0;
+        for &Run(_, count, group, _) in CAPABILITIES {
+            if restores(group) {
+                self.bits ^= (self.bits ^ saved.bits) & ((1 << count) - 1) << first_bit;
+            }
+            first_bit += count;
+        }
+        if restores(COLOR_BUFFER_BIT) {
+            self.blend = saved.blend;
+        }
+        if restores(TEXTURE_BIT) {
+            self.units = saved.units;
+        }
+    }
+}
+
+impl Context {
+    /// Whether a capability is on; for those of texture units, on the active one.
+    pub fn enabled(&self, capability: GLenum) -> bool {
+        self.capability(capability).unwrap_or(capability == MULTISAMPLE)
+    }
+
+    /// `None` if this context has no such capability.
+    pub fn capability(&self, capability: GLenum) -> Option<bool> {
+        let enables = &self.settings.enables;
+        match locate(capability) {
+            _ if capability == BLEND => Some(enables.blend & 1 != 0),
+            Some((bit, run)) => run.3.contains(&self.api).then_some(enables.bits >> bit & 1 != 0),
+            None if self.api != Api::Compatibility => None,
+            None => match unit_bit(capability) {
+                Some(bit) => {
+                    Some(enables.units.get(self.active_texture).is_some_and(|bits| bits >> bit & 1 != 0))
+                }
+                None => self.client_state(capability),
+            },
+        }
+    }
+
+    fn set_capability(&mut self, capability: GLenum, on: bool) -> Result {
+        let legacy = self.api == Api::Compatibility;
+        match (unit_bit(capability), capability) {
+            (Some(bit), _) if legacy => {
+                let unit = self.coordinate_unit()?;
+                let bits = &mut self.settings.enables.units[unit];
+                *bits = with_bit(*bits, bit, on);
+            }
+            (_, BLEND) => self.settings.enables.blend = if on { u8::MAX } else { 0 },
+            _ if locate(capability).is_some_and(|(_, run)| run.3.contains(&self.api)) => {
+                self.settings.enables.set(capability, on);
+                self.track_color_material();
+            }
+            _ if legacy => self.set_client_state(capability, on)?,
+            _ => return Err(bad_enum("capability", capability)),
+        }
+        Ok(())
+    }
+
+    #[doc(alias = "glEnable")]
+    pub fn enable(&mut self, capability: GLenum) -> Result {
+        self.set_capability(capability, true)
+    }
+
+    #[doc(alias = "glDisable")]
+    pub fn disable(&mut self, capability: GLenum) -> Result {
+        self.set_capability(capability, false)
+    }
+
+    #[doc(alias = "glIsEnabled")]
+    pub fn is_enabled(&mut self, capability: GLenum) -> Result<bool> {
+        self.capability(capability).ok_or_else(|| bad_enum("capability", capability))
+    }
+
+    #[doc(alias = "glIsEnabledi")]
+    pub fn is_enabled_for(&mut self, capability: GLenum, index: usize) -> Result<bool> {
+        if capability != BLEND {
+            return Err(bad_enum("indexed capability", capability));
+        }
+        Ok(self.settings.enables.blend >> super::output::draw_buffer(index)? & 1 != 0)
+    }
+
+    fn set_capability_for(&mut self, capability: GLenum, index: usize, on: bool) -> Result {
+        self.is_enabled_for(capability, index)?;
+        self.settings.enables.blend = with_bit(self.settings.enables.blend, index, on);
+        Ok(())
+    }
+
+    #[doc(alias = "glEnablei")]
+    pub fn enable_for(&mut self, capability: GLenum, index: usize) -> Result {
+        self.set_capability_for(capability, index, true)
+    }
+
+    #[doc(alias = "glDisablei")]
+    pub fn disable_for(&mut self, capability: GLenum, index: usize) -> Result {
+        self.set_capability_for(capability, index, false)
+    }
+}
