@@ -56,11 +56,9 @@ fn a_draw_of_twenty_million_triangles_flushes_rather_than_grows() {
 fn under_a_memory_cap_large_requests_are_errors() {
     isolated(|| {
         let cap = status("VmSize") + 256 * MEGABYTE;
+        let limit = libc::rlimit { rlim_cur: cap, rlim_max: cap };
         // SAFETY: the limit outlives the call.
-        assert_eq!(
-            unsafe { libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: cap, rlim_max: cap }) },
-            0
-        );
+        assert_eq!(unsafe { libc::setrlimit(libc::RLIMIT_AS, &limit) }, 0);
         assert_eq!(Framebuffer::new(MAX_SIZE, MAX_SIZE).err(), Some(Error::OutOfMemory));
         assert_eq!(Image::multisampled(Format::F32X4, MAX_SIZE, MAX_SIZE).err(), Some(Error::OutOfMemory));
         assert_eq!(Buffer::zeroed(1 << 32).err(), Some(Error::OutOfMemory));
