@@ -57,7 +57,13 @@ fn export(command: &Command, body: &str) -> String {
 fn body(command: &Command, handler: &Handler, legacy: bool) -> String {
     let name = &command.proto.name;
     let arguments = arguments(command, handler);
-    let bindings: String = arguments.iter().enumerate().map(|(n, argument)| argument.binding(n)).collect();
+    let mut bindings: String =
+        arguments.iter().enumerate().map(|(n, argument)| argument.binding(n)).collect();
+    if arguments.last().is_some_and(|last| matches!(last.storage, Storage::Scalars)) && takes_pname(command) {
+        // As in Mesa, a display list pads a scalar for a parameter that has several numbers.
+        bindings +=
+            &format!("let b{0} = Numbers {{ is_array: gl.lists.is_open(), ..b{0} }};\n", arguments.len() - 1);
+    }
     let names: Vec<_> = (0..arguments.len()).map(|n| format!("b{n}")).collect();
     let call = invocation(handler, &names);
     let entry = format!(
@@ -80,6 +86,10 @@ fn body(command: &Command, handler: &Handler, legacy: bool) -> String {
         false => String::new(),
     };
     format!("{entry}\ndispatch(&ENTRY, &mut |gl, pass| {{\n{bindings}{compile}{call}\n}})")
+}
+
+fn takes_pname(command: &Command) -> bool {
+    command.parameters.iter().any(|parameter| parameter.name == "pname")
 }
 
 fn invocation(handler: &Handler, arguments: &[String]) -> String {

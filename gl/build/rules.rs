@@ -16,7 +16,8 @@ const BETWEEN_VERTICES: &str =
 
 /// Their handlers are called for compiling too, and see that in the context's status.
 const COMPILES_ITSELF: &str = "DrawArrays DrawElements DrawElementsBaseVertex DrawRangeElements* MultiDrawArrays \
-    MultiDrawElements MultiDrawElementsBaseVertex";
+    MultiDrawElements MultiDrawElementsBaseVertex TexImage* TexSubImage* CompressedTex* DrawPixels Bitmap \
+    PolygonStipple PixelMap*";
 
 /// Executed at once while a display list is compiled.
 const NOT_COMPILED: &str = "Gen* Delete* Create* Is* Get* Are* Check* NewList EndList Flush* Finish \
@@ -28,9 +29,6 @@ const NOT_COMPILED: &str = "Gen* Delete* Create* Is* Get* Are* Check* NewList En
     TexStorage* Attach* Detach* BindAttribLocation BindFragDataLocation* CompileShader Shader* LinkProgram \
     ValidateProgram ReleaseShaderCompiler TransformFeedbackVaryings *Sync Debug* *DebugGroup Object* \
     *Instanced *InstancedBaseVertex *BaseInstance *Indirect";
-
-/// These handlers put themselves into display lists, with a copy of their pixels.
-const COPY_PIXELS: &str = "TexImage* TexSubImage* CompressedTex* DrawPixels Bitmap PolygonStipple PixelMap*";
 
 /// Frequent commands after which the next draw need not derive its pipeline and textures again.
 const KEEPS_PIPELINE: &str = "*Matrix *Matrixf *Matrixd MatrixMode LoadIdentity Translate* Rotate* Scale* \
@@ -56,7 +54,7 @@ pub fn is_vertex_command(command: &str) -> bool {
 }
 
 pub fn is_compiled(command: &str) -> bool {
-    !is_vertex_command(command) && !matches(NOT_COMPILED, command) && !matches(COPY_PIXELS, command)
+    !is_vertex_command(command) && !matches(NOT_COMPILED, command)
 }
 
 pub fn compiles_itself(command: &str) -> bool {

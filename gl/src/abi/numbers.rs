@@ -147,7 +147,7 @@ impl<'a> Numbers<'a> {
 
     /// Refuses a scalar for a parameter that has several numbers.
     pub fn check_len(&self, pname: GLenum) -> Result {
-        if self.len() < parameter_len(pname) {
+        if !self.is_array && parameter_len(pname) > 1 {
             Err(bad_enum("parameter for one number", pname))
         } else {
             Ok(())

@@ -74,8 +74,8 @@ fn outline(mode: GLenum, corners: &[usize], convention: ProvokingVertex) -> (Vec
     };
     let provoking = match (mode, convention) {
         (POLYGON, _) => 0,
-        (QUADS | QUAD_STRIP, _) | (_, ProvokingVertex::Last) => outline.len() - 1,
-        (_, ProvokingVertex::First) => usize::from(mode == TRIANGLE_FAN),
+        (_, ProvokingVertex::Last) => outline.len() - 1,
+        (_, ProvokingVertex::First) => usize::from(mode == TRIANGLE_FAN || mode == QUAD_STRIP),
     };
     (outline, provoking)
 }

@@ -138,7 +138,6 @@ impl Context {
 
     #[doc(alias = "glMaterial{f,i}{,v}")]
     pub fn material(&mut self, faces: GLenum, pname: GLenum, values: Numbers) -> Result {
-        values.check_len(pname)?;
         let sides = sides(Faces::from_name(faces)?);
         let (properties, value) = match pname {
             gl::COLOR_INDEXES => {

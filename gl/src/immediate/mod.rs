@@ -132,7 +132,7 @@ impl Context {
         }
         let current = self.current_mut(attribute);
         current.copy_from_slice(&value[..current.len()]);
-        if attribute == Attribute::COLOR {
+        if attribute == Attribute::COLOR || attribute.index() >= Attribute::WITH_CURRENT_VALUE {
             self.track_color_material();
         }
     }

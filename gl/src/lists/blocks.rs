@@ -26,14 +26,16 @@ fn bit(attribute: Attribute) -> u64 {
 /// Appends steps that do what `ops` do.
 pub(super) fn compile(mut ops: &[Op], steps: &mut Vec<Step>) -> Result {
     let mut known: Known = [None; ATTRIBUTES];
+    let mut inside = false;
     while let Some(op) = ops.first() {
-        let group = if matches!(op, Op::Begin(_)) { measure_group(ops, &known) } else { None };
+        let group = if !inside && matches!(op, Op::Begin(_)) { measure_group(ops, &known) } else { None };
         let (taken, rest) = ops.split_at(group.map_or(1, |(len, _)| len));
         steps.try_reserve(1 + ATTRIBUTES)?;
         match group {
             Some((_, varying)) => build_group(taken, varying, &mut known, steps)?,
             None => {
                 learn(&mut known, op);
+                inside = matches!(op, Op::Begin(_)) || inside && !matches!(op, Op::End);
                 steps.push(Step::Op(*op));
             }
         }

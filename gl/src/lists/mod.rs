@@ -64,6 +64,10 @@ pub struct State {
 }
 
 impl State {
+    pub fn is_open(&self) -> bool {
+        self.name != 0
+    }
+
     /// Whether commands are executed as well as compiled.
     pub fn executes(&self) -> bool {
         self.mode == gl::COMPILE_AND_EXECUTE
@@ -72,7 +76,7 @@ impl State {
     /// After a panic, forgets the lists that were running. Returns the status that compilation needs.
     pub fn abandon_calls(&mut self) -> u8 {
         self.nesting = 0;
-        if self.name == 0 { 0 } else { status::COMPILING }
+        if self.is_open() { status::COMPILING } else { 0 }
     }
 
     /// Returns whether the op is to be executed too.
@@ -144,7 +148,7 @@ impl Context {
         if mode != gl::COMPILE && mode != gl::COMPILE_AND_EXECUTE {
             return Err(bad_enum("mode", mode));
         }
-        ensure!(self.lists.name == 0, INVALID_OPERATION, "list {} is being compiled", self.lists.name);
+        ensure!(!self.lists.is_open(), INVALID_OPERATION, "list {} is being compiled", self.lists.name);
         (self.lists.name, self.lists.mode) = (name, mode);
         self.status |= status::COMPILING;
         Ok(())
@@ -152,7 +156,7 @@ impl Context {
 
     #[doc(alias = "glEndList")]
     pub fn end_list(&mut self) -> Result {
-        ensure!(self.lists.name != 0, INVALID_OPERATION, "no list is being compiled");
+        ensure!(self.lists.is_open(), INVALID_OPERATION, "no list is being compiled");
         let sealed = self.lists.seal();
         let State { name, steps, base, .. } = std::mem::take(&mut self.lists);
         self.lists.base = base;

@@ -180,7 +180,7 @@ impl Context {
         Ok(Pixels { layout, bytes: self.unpack_bytes(pointer, bytes, format.word_bytes())? })
     }
 
-    /// Runs a command that reads `bytes`, or puts it and a copy of them into the open display list, or both.
+    /// Runs a command that reads `bytes`, or puts it and a copy of them into the open display list.
     pub fn run_with_bytes(
         &mut self,
         bytes: Result<Bytes>,
@@ -189,10 +189,7 @@ impl Context {
         if self.status & status::COMPILING != 0 {
             let copy =
                 bytes.clone().and_then(|bytes| Ok(Bytes::Buffer(kiln::Buffer::new(&bytes)?, 0..bytes.len())));
-            self.record(move |context| command(context, copy.clone()))?;
-            if !self.lists.executes() {
-                return Ok(());
-            }
+            return self.record(move |context| command(context, copy.clone()));
         }
         command(self, bytes)
     }
