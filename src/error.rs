@@ -55,6 +55,33 @@ pub enum Error {
     /// Images that must go together do not.
     #[error("{0}")]
     Mismatch(&'static str),
+    /// A shader's source has a fault.
+    #[error("the {stage} does not compile: {log}")]
+    Shader {
+        /// The stage that it was compiled for.
+        stage: crate::Stage,
+        /// The place and the cause, as in `0:12(5): error: ...` for line 12 and column 5.
+        log: String,
+    },
+    /// A program's shaders do not fit together, or exceed a limit.
+    #[error("the program does not link: {0}")]
+    Link(String),
+    /// A program has no such name, or never uses it.
+    #[error("the program uses no {what} named `{name}`")]
+    UnknownName {
+        /// What was looked for.
+        what: &'static str,
+        /// The name that was given.
+        name: String,
+    },
+    /// A value or a texture is of another type than its uniform, or has too many elements.
+    #[error("what was given does not fit the {ty} `{name}`")]
+    UniformMismatch {
+        /// The name that was given.
+        name: String,
+        /// The uniform's type.
+        ty: crate::reflection::UniformType,
+    },
     /// With [`Backend::Jit`](crate::Backend::Jit) or `Verify`, the compiler refused a kernel.
     #[error("cannot compile the kernel: {0}")]
     Compile(String),

@@ -35,6 +35,7 @@ mod framebuffer;
 mod image;
 mod indices;
 mod pipeline;
+mod program;
 mod renderer;
 mod texture;
 mod threads;
@@ -47,6 +48,7 @@ pub use error::{Error, Result};
 pub use framebuffer::{Attachment, Framebuffer};
 pub use image::{Blit, Image, Rgba, Rows, linear_to_srgb, srgb_to_linear};
 pub use indices::Indices;
+pub use kiln_glsl::Stage;
 pub use kiln_jit::InstructionSet;
 pub use kiln_pipeline::{
     Attribute, Blend, BlendEquation, BlendFactor, BlendOp, ColorMaterial, CombineArgument, CombineOp,
@@ -58,6 +60,7 @@ pub use kiln_pipeline::{
     TextureChannels, TextureKind, TextureUnit, UnitParameters, Wrap,
 };
 pub use pipeline::Pipeline;
+pub use program::{Program, ProgramBuilder, Shader, UniformValue, Uniforms, reflection};
 pub use renderer::{Backend, DrawStatistics, Explanation, Renderer, RendererBuilder, TransformedVertex};
 pub use texture::Texture;
 pub use vertex_array::VertexArray;

@@ -46,6 +46,25 @@ pub struct UniformInfo {
     pub place: UniformPlace,
 }
 
+impl UniformInfo {
+    /// Which of its elements `name` is. Its own name is that of element 0.
+    pub fn element_named(&self, name: &str) -> Option<u32> {
+        let (name, element) = split_element(name);
+        element
+            .map_or(Some(0), |element| (element < self.array_len?).then_some(element))
+            .filter(|_| name == self.name)
+    }
+}
+
+/// Splits the index off the name of an element: `lights[2]` is `("lights", Some(2))`.
+pub fn split_element(name: &str) -> (&str, Option<u32>) {
+    let split = name.strip_suffix(']').and_then(|rest| rest.rsplit_once('[')).and_then(|(array, digits)| {
+        let is_plain = digits == "0" || !digits.starts_with(['0', '+']);
+        Some((array, Some(digits.parse().ok().filter(|_| is_plain)?)))
+    });
+    split.unwrap_or((name, None))
+}
+
 /// Where the value of a uniform lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum UniformPlace {

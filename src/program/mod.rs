@@ -1,0 +1,157 @@
+//! Programs: GLSL shaders that replace fixed-function shading.
+
+mod uniforms;
+
+use std::sync::Arc;
+
+use kiln_glsl::{Api, Bindings, Linked, Unit};
+use kiln_pipeline::Shaders;
+pub use uniforms::{UniformValue, Uniforms};
+
+use crate::{Attribute, Error, Pipeline, Result, Stage, State};
+
+/// What a [`Program`] tells about its inputs, outputs and uniforms.
+pub mod reflection {
+    pub use kiln_glsl::{
+        AttributeInfo, BlockInfo, OutputInfo, Reflection, SamplerInfo, SamplerType, Scalar, UniformInfo,
+        UniformPlace, UniformType, ValueType, limits, split_element,
+    };
+}
+
+/// The checked source of one shader. Cloning is cheap.
+#[derive(Clone)]
+pub struct Shader(Arc<Unit>);
+
+impl Shader {
+    /// Compiles GLSL 1.10 to 3.30 or GLSL ES 1.00, as its `#version` says. Without one, it is 1.10.
+    pub fn new(stage: Stage, source: &str) -> Result<Self> {
+        Self::compile(stage, source, Api::Desktop)
+    }
+
+    /// Compiles GLSL ES 1.00, with or without `#version`.
+    pub fn es(stage: Stage, source: &str) -> Result<Self> {
+        Self::compile(stage, source, Api::Es)
+    }
+
+    fn compile(stage: Stage, source: &str, api: Api) -> Result<Self> {
+        let unit = kiln_glsl::compile(stage, source, api);
+        unit.map(|unit| Self(Arc::new(unit))).map_err(|error| Error::Shader { stage, log: error.to_string() })
+    }
+
+    /// The compiler's warnings, one on each line.
+    pub fn warnings(&self) -> &str {
+        &self.0.warnings
+    }
+}
+
+impl std::fmt::Debug for Shader {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}", self.0.stage)
+    }
+}
+
+/// The shaders of a program, and the places that its inputs and outputs are to have.
+#[derive(Clone, Debug, Default)]
+pub struct ProgramBuilder {
+    shaders: Vec<Shader>,
+    bindings: Bindings,
+}
+
+impl ProgramBuilder {
+    /// Adds a shader. A stage can have several, and one that has none is fixed-function.
+    #[must_use]
+    pub fn shader(mut self, shader: Shader) -> Self {
+        self.shaders.push(shader);
+        self
+    }
+
+    /// Feeds the vertex shader's input `name` from [`Attribute::generic`] at `location`, unless the
+    /// source gives it a location.
+    #[must_use]
+    pub fn bind_attribute(mut self, name: &str, location: u32) -> Self {
+        self.bindings.attributes.insert(name.into(), location);
+        self
+    }
+
+    /// Sends the fragment shader's output `name` to colour target `location`, unless the source gives
+    /// it one. An `index` of 1 makes it the second source of blending.
+    #[must_use]
+    pub fn bind_output(mut self, name: &str, location: u32, index: u32) -> Self {
+        self.bindings.outputs.insert(name.into(), (location, index));
+        self
+    }
+
+    /// Links the shaders.
+    pub fn build(&self) -> Result<Program> {
+        let units: Vec<&Unit> = self.shaders.iter().map(|shader| &*shader.0).collect();
+        let linked =
+            kiln_glsl::link(&units, &self.bindings).map_err(|error| Error::Link(error.to_string()))?;
+        Ok(Program(Arc::new(linked)))
+    }
+}
+
+/// Linked shaders, which are compiled into the kernels of the draws that use them. Cloning is cheap.
+///
+/// ```
+/// use kiln::{Draw, Format, Framebuffer, Mode, Parameters, Pipeline, Program, Renderer, Rows, State};
+/// use kiln::{Uniforms, VertexArray};
+///
+/// let program = Program::new(
+///     "attribute vec2 corner; void main() { gl_Position = vec4(corner, 0, 1); }",
+///     "uniform vec3 tint; void main() { gl_FragColor = vec4(tint, 1); }",
+/// )?;
+/// let mut uniforms = Uniforms::new(&program);
+/// uniforms.set("tint", [1.0, 0.2, 0.0])?;
+///
+/// let corners = [[-1.0f32, -1.0], [3.0, -1.0], [-1.0, 3.0]];
+/// let arrays = [VertexArray::new(program.attribute("corner")?, Format::F32X2, &corners)];
+/// let pipeline = Pipeline::with_program(&State::default(), &program);
+/// let (parameters, blocks) = (Parameters::new(8, 8), uniforms.blocks());
+/// let draw = Draw::new(&pipeline, &parameters, &arrays).uniform_blocks(&blocks);
+///
+/// let mut framebuffer = Framebuffer::new(8, 8)?;
+/// Renderer::new().draw_arrays(&mut framebuffer, &draw, Mode::Triangles, 0..3)?;
+/// assert_eq!(framebuffer.read_color(Rows::BOTTOM_UP)?[..4], [255, 51, 0, 255]);
+/// # Ok::<(), kiln::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Program(pub(crate) Arc<Linked>);
+
+impl Program {
+    /// Compiles and links a vertex and a fragment shader.
+    pub fn new(vertex: &str, fragment: &str) -> Result<Self> {
+        let (vertex, fragment) =
+            (Shader::new(Stage::Vertex, vertex)?, Shader::new(Stage::Fragment, fragment)?);
+        Self::builder().shader(vertex).shader(fragment).build()
+    }
+
+    /// Starts a program of any shaders.
+    pub fn builder() -> ProgramBuilder {
+        ProgramBuilder::default()
+    }
+
+    /// What feeds the vertex shader's input `name`.
+    pub fn attribute(&self, name: &str) -> Result<Attribute> {
+        let found = self.reflection().attributes.iter().find(|info| info.name == name);
+        found
+            .and_then(|info| info.attribute)
+            .ok_or_else(|| Error::UnknownName { what: "attribute", name: name.into() })
+    }
+
+    /// The inputs, outputs and uniforms that it uses.
+    pub fn reflection(&self) -> &reflection::Reflection {
+        &self.0.reflection
+    }
+}
+
+impl Pipeline {
+    /// A pipeline that shades with `program`. Its draws need the program's [`Uniforms`].
+    pub fn with_program(state: &State, program: &Program) -> Self {
+        Self::with_shaders(state, program.0.shaders.clone())
+    }
+
+    /// A pipeline with the fragment shader of `program`, if it has one, and fixed-function vertices.
+    pub fn with_fragment_shader(state: &State, program: &Program) -> Self {
+        Self::with_shaders(state, Shaders { vertex: None, ..program.0.shaders.clone() })
+    }
+}
