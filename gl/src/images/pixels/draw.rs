@@ -36,7 +36,7 @@ impl Fragments {
         (fixed.two_sided, fixed.unclamped_colors, fixed.fog_from_coord) = (false, true, true);
         fixed.units.iter_mut().for_each(|unit| unit.generate = [None; 4]);
         Ok(Some(Self {
-            pipeline: context.pixel_pipeline(&state)?,
+            pipeline: context.pixel_pipeline(&state),
             parameters: Box::new(context.pixel_parameters(area)),
             clamps_color: state.clamp_fragment_color || context.draws_to_fixed_point(),
             points: Vec::new(),
@@ -267,10 +267,6 @@ impl Context {
             parameters.current[Attribute::tex_coord(unit).index()] = *coordinates;
         }
         parameters
-    }
-
-    fn pixel_pipeline(&mut self, state: &kiln::State) -> Result<Pipeline> {
-        Ok(Pipeline::new(state))
     }
 }
 
