@@ -48,7 +48,7 @@ pub use error::{Error, Result};
 pub use framebuffer::{Attachment, Framebuffer};
 pub use image::{Blit, Image, Rgba, Rows, linear_to_srgb, srgb_to_linear};
 pub use indices::Indices;
-pub use kiln_glsl::Stage;
+pub use kiln_glsl::{Profile, Stage};
 pub use kiln_jit::InstructionSet;
 pub use kiln_pipeline::{
     Attribute, Blend, BlendEquation, BlendFactor, BlendOp, ColorMaterial, CombineArgument, CombineOp,

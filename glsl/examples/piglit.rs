@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::{env, fs};
 
-use kiln_glsl::{Api, Bindings, Stage, Unit, compile, link};
+use kiln_glsl::{Bindings, Profile, Stage, Unit, compile, link};
 
 const STAGES: [(&str, &str, Stage); 5] = [
     ("vert", "vertex shader]", Stage::Vertex),
@@ -30,10 +30,14 @@ fn has_version(version: &str) -> bool {
     ["1.00", "1.10", "1.20", "1.30", "1.40", "1.50", "3.30"].contains(&version)
 }
 
-fn has_extension(name: &str, api: Api) -> bool {
+fn profile_for(version: &str) -> Profile {
+    if version == "1.00" { Profile::Es } else { Profile::Core }
+}
+
+fn has_extension(name: &str, profile: Profile) -> bool {
     let (name, wanted) = name.strip_prefix('!').map_or((name, true), |name| (name, false));
     let known = name == "GL_ARB_ES2_compatibility"
-        || compile(Stage::Vertex, &format!("#extension {name} : require"), api).is_ok();
+        || compile(Stage::Vertex, &format!("#extension {name} : require"), profile).is_ok();
     known == wanted
 }
 
@@ -44,20 +48,22 @@ fn link_all(units: &[Unit]) -> kiln_glsl::Result<()> {
 fn compiler_test(stage: Stage, source: &str) -> Outcome {
     let setting = |key: &str| source.lines().find_map(|line| Some(line.split_once(key)?.1.trim()));
     let version = setting("glsl_version:").filter(|version| has_version(version))?;
-    let api = if version == "1.00" { Api::Es } else { Api::Desktop };
+    let profile = profile_for(version);
     let mut extensions = setting("require_extensions:").unwrap_or_default().split_whitespace();
-    extensions.all(|name| has_extension(name, api)).then_some(())?;
-    let outcome = compile(stage, source, api).and_then(|unit| {
+    extensions.all(|name| has_extension(name, profile)).then_some(())?;
+    let outcome = compile(stage, source, profile).and_then(|unit| {
         let mut units = vec![unit];
         if setting("check_link:") != Some("true") {
             return Ok(());
         }
         for other in [Stage::Vertex, Stage::Fragment] {
-            if other != stage && (api == Api::Es || (other == Stage::Vertex && stage != Stage::Fragment)) {
+            if other != stage
+                && (profile == Profile::Es || (other == Stage::Vertex && stage != Stage::Fragment))
+            {
                 units.push(compile(
                     other,
-                    &format!("#version {}\nvoid main() {{}}", if api == Api::Es { 100 } else { 150 }),
-                    api,
+                    &format!("#version {}\nvoid main() {{}}", if profile == Profile::Es { 100 } else { 150 }),
+                    profile,
                 )?);
             }
         }
@@ -76,10 +82,11 @@ fn shader_test(text: &str) -> Outcome {
         .split_whitespace()
         .next_back()
         .filter(|version| has_version(version))?;
-    let api = if version == "1.00" { Api::Es } else { Api::Desktop };
+    let compatible = requirements().any(|line| line.contains("COMPAT") || line.contains("ARB_compatibility"));
+    let profile = if compatible { Profile::Compatibility } else { profile_for(version) };
     let mut extensions =
         requirements().map(str::trim).filter(|line| line.contains("GL_") && !line.contains(' '));
-    extensions.all(|name| has_extension(name, api)).then_some(())?;
+    extensions.all(|name| has_extension(name, profile)).then_some(())?;
     let mut units = Vec::new();
     for section in &sections {
         let passthrough = "in vec4 piglit_vertex; void main() { gl_Position = piglit_vertex; }";
@@ -95,7 +102,7 @@ fn shader_test(text: &str) -> Outcome {
             } else {
                 format!("#version {}\n", version.replace('.', ""))
             };
-            units.push(compile(stage, &(header + source), api));
+            units.push(compile(stage, &(header + source), profile));
         }
     }
     let outcome = units.into_iter().collect::<Result<Vec<_>, _>>().and_then(|units| link_all(&units));

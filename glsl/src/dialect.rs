@@ -8,12 +8,15 @@ use foldhash::HashMap;
 use crate::Result;
 use crate::error::{ensure, fail};
 
-/// The family of OpenGL that a shader is written for.
+/// The family of OpenGL that a shader is compiled for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Api {
-    /// Every supported version; without `#version`, GLSL 1.10.
-    Desktop,
-    /// GLSL ES 1.00 alone.
+pub enum Profile {
+    /// Every version; without `#version`, GLSL 1.10. Fixed-function state is visible up to 1.40, and in
+    /// later versions that ask for `compatibility`.
+    Compatibility,
+    /// The same, but fixed-function state is visible only up to 1.30.
+    Core,
+    /// GLSL ES 1.00 alone, with or without `#version`.
     Es,
 }
 
@@ -98,8 +101,8 @@ pub struct Dialect {
 
 impl Dialect {
     /// The dialect of a shader without `#version`.
-    pub fn default_for(api: Api) -> Self {
-        Self::new(if api == Api::Es { 100 } else { 110 }, false)
+    pub fn default_for(profile: Profile) -> Self {
+        Self::new(if profile == Profile::Es { 100 } else { 110 }, false)
     }
 
     fn new(version: u16, compatibility_profile: bool) -> Self {
@@ -114,16 +117,19 @@ impl Dialect {
         }
     }
 
-    pub fn from_directive(api: Api, version: &str, profile: Option<&str>) -> Result<Self> {
-        let supported: &[u16] = if api == Api::Es { &[100] } else { &[100, 110, 120, 130, 140, 150, 330] };
+    pub fn from_directive(profile: Profile, version: &str, suffix: Option<&str>) -> Result<Self> {
+        let supported: &[u16] =
+            if profile == Profile::Es { &[100] } else { &[100, 110, 120, 130, 140, 150, 330] };
         let Some(number) = version.parse().ok().filter(|number| supported.contains(number)) else {
             return fail!("version {version} is not supported; these are: {supported:?}");
         };
-        if let Some(profile) = profile {
-            let known = number >= 150 && matches!(profile, "core" | "compatibility");
-            ensure!(known, "version {version} has no profile `{profile}`");
-        }
-        Ok(Self::new(number, profile == Some("compatibility")))
+        let compatibility = match suffix {
+            None => number == 140 && profile == Profile::Compatibility,
+            Some("core") if number >= 150 => false,
+            Some("compatibility") if number >= 150 && profile == Profile::Compatibility => true,
+            Some(suffix) => return fail!("version {version} has no profile `{suffix}` here"),
+        };
+        Ok(Self::new(number, compatibility))
     }
 
     /// Whether this is a desktop version from `version` on.

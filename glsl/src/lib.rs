@@ -21,7 +21,7 @@ mod types;
 
 use std::fmt;
 
-pub use dialect::Api;
+pub use dialect::Profile;
 pub use error::{Error, Result};
 pub use link::{Bindings, Linked};
 pub use reflection::*;
@@ -58,9 +58,9 @@ impl fmt::Display for Stage {
 }
 
 /// Checks one shader's source. The error is the first fault in it.
-pub fn compile(stage: Stage, source: &str, api: Api) -> Result<Unit> {
+pub fn compile(stage: Stage, source: &str, profile: Profile) -> Result<Unit> {
     on_large_stack(|| {
-        let text = preprocess::run(source, api)?;
+        let text = preprocess::run(source, profile)?;
         let declarations = syntax::parse(&text.tokens, text.dialect)?;
         check::unit(stage, text.dialect, &declarations, text.warnings)
     })

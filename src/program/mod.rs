@@ -4,11 +4,11 @@ mod uniforms;
 
 use std::sync::Arc;
 
-use kiln_glsl::{Api, Bindings, Linked, Unit};
+use kiln_glsl::{Bindings, Linked, Unit};
 use kiln_pipeline::Shaders;
 pub use uniforms::{UniformValue, Uniforms};
 
-use crate::{Attribute, Error, Pipeline, Result, Stage, State};
+use crate::{Attribute, Error, Pipeline, Profile, Result, Stage, State};
 
 /// What a [`Program`] tells about its inputs, outputs and uniforms.
 pub mod reflection {
@@ -25,16 +25,12 @@ pub struct Shader(Arc<Unit>);
 impl Shader {
     /// Compiles GLSL 1.10 to 3.30 or GLSL ES 1.00, as its `#version` says. Without one, it is 1.10.
     pub fn new(stage: Stage, source: &str) -> Result<Self> {
-        Self::compile(stage, source, Api::Desktop)
+        Self::for_profile(stage, source, Profile::Compatibility)
     }
 
-    /// Compiles GLSL ES 1.00, with or without `#version`.
-    pub fn es(stage: Stage, source: &str) -> Result<Self> {
-        Self::compile(stage, source, Api::Es)
-    }
-
-    fn compile(stage: Stage, source: &str, api: Api) -> Result<Self> {
-        let unit = kiln_glsl::compile(stage, source, api);
+    /// Compiles as an OpenGL context of this profile would.
+    pub fn for_profile(stage: Stage, source: &str, profile: Profile) -> Result<Self> {
+        let unit = kiln_glsl::compile(stage, source, profile);
         unit.map(|unit| Self(Arc::new(unit))).map_err(|error| Error::Shader { stage, log: error.to_string() })
     }
 

@@ -23,6 +23,8 @@ impl Context {
             FRAMEBUFFER => self.is_framebuffer(name),
             VERTEX_ARRAY => self.is_vertex_array(name),
             QUERY => self.is_query(name),
+            SHADER => self.is_shader(name),
+            PROGRAM => self.is_program(name),
             DISPLAY_LIST if self.api == Api::Compatibility => self.is_list(name),
             SYNC_FENCE => self.is_sync(object),
             _ => return Err(bad_enum("kind of object", kind)),

@@ -184,7 +184,9 @@ impl Context {
 
     /// Before a draw with stale state, once its target is known.
     pub fn set_program_target_height(&mut self, height: u32) {
-        if let Some(executable) = self.shaders.executable_mut(&mut self.shared.shaders) {
+        if self.shaders.current.is_some()
+            && let Some(executable) = self.shaders.executable_mut(&mut self.shared.shaders)
+        {
             executable.uniforms.set_target_height(height);
         }
     }

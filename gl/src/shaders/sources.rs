@@ -1,6 +1,6 @@
 //! Shader objects.
 
-use kiln::Stage;
+use kiln::{Profile, Stage};
 
 use super::Object;
 use crate::prelude::*;
@@ -94,14 +94,21 @@ impl Context {
 
     #[doc(alias = "glCompileShader")]
     pub fn compile_shader(&mut self, name: u32) -> Result {
-        let compile = if self.api == Api::Es { kiln::Shader::es } else { kiln::Shader::new };
+        let profile = match self.api {
+            Api::Compatibility => Profile::Compatibility,
+            Api::Core => Profile::Core,
+            Api::Es => Profile::Es,
+        };
         let shader = self.shared.shaders.shader(name)?;
-        (shader.compiled, shader.log) =
-            match shader.source.as_deref().map(|source| compile(shader.stage, source)) {
-                Some(Ok(compiled)) => (Some(compiled.clone()), compiled.warnings().into()),
-                Some(Err(error)) => (None, log_of(error)),
-                None => (None, "error: the shader has no source\n".into()),
-            };
+        (shader.compiled, shader.log) = match shader
+            .source
+            .as_deref()
+            .map(|source| kiln::Shader::for_profile(shader.stage, source, profile))
+        {
+            Some(Ok(compiled)) => (Some(compiled.clone()), compiled.warnings().into()),
+            Some(Err(error)) => (None, log_of(error)),
+            None => (None, "error: the shader has no source\n".into()),
+        };
         if shader.compiled.is_none() {
             log::warn!("{} {name} does not compile: {}", shader.stage, shader.log.trim_end());
         }

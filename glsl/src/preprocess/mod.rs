@@ -11,7 +11,7 @@ use macros::Macros;
 
 use crate::dialect::Dialect;
 use crate::error::{Locate, ensure, fail};
-use crate::{Api, Result, limits};
+use crate::{Profile, Result, limits};
 
 pub struct Text<'s> {
     pub tokens: Vec<Token<'s>>,
@@ -38,7 +38,7 @@ struct Preprocessor<'s> {
     text: Text<'s>,
 }
 
-pub fn run(source: &str, api: Api) -> Result<Text<'_>> {
+pub fn run(source: &str, profile: Profile) -> Result<Text<'_>> {
     let limit = limits::SOURCE_BYTES;
     ensure!(source.len() <= limit, "the source is longer than the limit of {limit} bytes");
     let mut lexer = Lexer::new(source);
@@ -46,14 +46,14 @@ pub fn run(source: &str, api: Api) -> Result<Text<'_>> {
     while line.as_ref().is_some_and(Vec::is_empty) {
         line = lexer.line()?;
     }
-    let mut dialect = Dialect::default_for(api);
+    let mut dialect = Dialect::default_for(profile);
     if let Some([hash, directive, rest @ ..]) = line.as_deref()
         && hash.is("#")
         && directive.is("version")
     {
         dialect = match rest {
-            [number] => Dialect::from_directive(api, &number.text, None),
-            [number, profile] => Dialect::from_directive(api, &number.text, Some(&profile.text)),
+            [number] => Dialect::from_directive(profile, &number.text, None),
+            [number, suffix] => Dialect::from_directive(profile, &number.text, Some(&suffix.text)),
             _ => fail!("#version takes a number and perhaps a profile"),
         }
         .at(hash.at)?;
@@ -85,6 +85,7 @@ fn predefined<'s>(dialect: Dialect) -> Macros<'s> {
     let flags = [
         ("GL_ES", dialect.es),
         ("GL_FRAGMENT_PRECISION_HIGH", dialect.since_or_es(130)),
+        ("GL_ARB_compatibility", dialect.since(140) && dialect.compatibility),
         ("GL_core_profile", dialect.since(150)),
         ("GL_compatibility_profile", dialect.since(150) && dialect.compatibility),
     ];

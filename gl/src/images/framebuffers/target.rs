@@ -192,6 +192,7 @@ impl Context {
                 blend.alpha = blend.color;
             }
         }
+        self.set_program_target_height(summary.extent.rect.height);
         state.depth = state.depth.filter(|_| summary.depth.is_some());
         state.stencil = state.stencil.filter(|_| summary.stencil);
         self.parameters.polygon_offset.step = summary.depth.map_or(0.0, InternalFormat::depth_step);
