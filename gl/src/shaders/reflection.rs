@@ -190,7 +190,12 @@ impl Context {
     }
 
     /// `query` of the output that `name` is, or is that element of; else -1.
-    fn output_value(&mut self, program: u32, name: &str, query: fn(&OutputInfo, u32) -> u32) -> Result<i32> {
+    fn frag_data_value(
+        &mut self,
+        program: u32,
+        name: &str,
+        query: fn(&OutputInfo, u32) -> u32,
+    ) -> Result<i32> {
         let (name, element) = split_element(name);
         let output =
             self.shared.shaders.linked(program)?.reflection().outputs.iter().find(|info| info.name == name);
@@ -201,11 +206,11 @@ impl Context {
 
     #[doc(alias = "glGetFragDataLocation")]
     pub fn get_frag_data_location(&mut self, program: u32, name: &str) -> Result<i32> {
-        self.output_value(program, name, |output, element| output.location + element)
+        self.frag_data_value(program, name, |output, element| output.location + element)
     }
 
     #[doc(alias = "glGetFragDataIndex")]
     pub fn get_frag_data_index(&mut self, program: u32, name: &str) -> Result<i32> {
-        self.output_value(program, name, |output, _| output.index)
+        self.frag_data_value(program, name, |output, _| output.index)
     }
 }
