@@ -62,7 +62,7 @@ impl Context {
                 copies.extend(self.depth_or_stencil_copy(place, blit)?);
             }
         }
-        if self.discards_rendering() {
+        if self.queries.condition_failed() {
             return Ok(());
         }
         for copy in copies {

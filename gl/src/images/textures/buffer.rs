@@ -82,6 +82,9 @@ impl Context {
         let format = format.ok_or_else(|| bad_enum("format for a buffer texture", internal))?;
         let buffer = self.shared.buffers.find(name).cloned();
         ensure!(name == 0 || buffer.is_some(), INVALID_OPERATION, "{name} is not a buffer");
+        if let Some(handle) = &buffer {
+            self.shared.buffers[handle].watch();
+        }
         self.bound_texture_mut(Target::Buffer).buffer = Source { buffer, format, copy: None };
         Ok(())
     }
