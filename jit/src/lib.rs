@@ -1,62 +1,22 @@
-//! kiln's Cranelift back end. This crate is internal to kiln.
+//! kiln's Cranelift back end: one fused kernel for each key, four lanes wide.
+//!
+//! The stages have the same file names as in the fallback, which states what they must compute. `emit` is
+//! the typed layer that they are written in, and `run` feeds the finished kernels. This crate is internal
+//! to kiln.
 
-mod index_bounds;
+mod arguments;
+mod assemble;
+mod clip;
+mod compile;
+mod emit;
+mod fetch;
+mod kernel_body;
+mod output;
+mod raster;
+mod run;
+mod sample;
+mod setup;
+mod shader;
 
-use std::sync::Arc;
-
-pub use index_bounds::index_bounds;
-use kiln_pipeline::{Bindings, Plan, Sequence, Targets};
-
-/// Which instructions kernels may use. All give the same bits.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum InstructionSet {
-    /// The best that the host has.
-    #[default]
-    Host,
-    /// On x86, nothing newer than SSE 4.1: no AVX and no FMA. Elsewhere, the same as `Host`.
-    Sse41,
-    /// Only the forms that every architecture has.
-    Portable,
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum CompileError {
-    #[error("this host cannot run compiled kernels: {0}")]
-    Unavailable(String),
-    #[error("{0}")]
-    Refused(String),
-}
-
-#[derive(Default)]
-pub struct Workspace {}
-
-/// No host is supported yet, so there are no kernels.
-pub enum Kernel {}
-
-pub struct Listing {
-    pub cranelift_ir: String,
-    pub assembly: String,
-}
-
-pub fn explain(_: &Plan, _: InstructionSet) -> Result<Listing, CompileError> {
-    Err(CompileError::Unavailable("no code generator".into()))
-}
-
-impl Kernel {
-    pub fn compile(_: Arc<Plan>, _: InstructionSet) -> Result<Self, CompileError> {
-        Err(CompileError::Unavailable("no code generator".into()))
-    }
-
-    pub fn code_bytes(&self) -> usize {
-        match *self {}
-    }
-
-    pub fn draw(&self, _: Bindings<'_>, _: &Sequence<'_>, _: &mut Targets, _: &mut Workspace) -> u64 {
-        match *self {}
-    }
-
-    pub fn capture(&self, _: Bindings<'_>, _: &Sequence<'_>, _: &mut [u32], _: &mut Workspace) {
-        match *self {}
-    }
-}
+pub use compile::{CompileError, InstructionSet, Kernel, Listing, explain};
+pub use run::{Bin, BinMemory, Grid, Tiles, Workspace, index_bounds};

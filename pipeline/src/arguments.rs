@@ -1,5 +1,7 @@
 //! What a back end is given for one draw. All of it has been checked against the plan.
 
+use bytemuck::{Pod, Zeroable};
+
 use crate::{
     BoundTexture, DrawPlan, IndexSlice, MAX_POINT_SIZE, MAX_SIZE, Parameters, Rect, Shape, StencilValues,
 };
@@ -12,8 +14,8 @@ const GUARD_BAND: f32 = 1024.0;
 pub const SAMPLE_OFFSETS: [[i32; 2]; 4] = [[-32, -96], [96, -32], [-96, 32], [32, 96]];
 
 /// The numbers that the stages around the shaders use.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C, align(8))]
 pub struct Constants {
     /// From x/w and y/w to 256ths of a pixel, counted from the centre of the first pixel.
     pub scale: [f32; 2],
@@ -33,6 +35,7 @@ pub struct Constants {
     pub stencil: [StencilValues; 2],
     pub line_width: f32,
     pub point_size: f32,
+    padding: u32,
     /// The pixels that may change; inside every target.
     pub rect: Rect,
 }
@@ -75,6 +78,7 @@ impl Constants {
             }),
             line_width: within(parameters.line_width, 0.0, MAX_POINT_SIZE),
             point_size: within(point.size, point.min_size, point.max_size),
+            padding: 0,
             rect: targets.intersection(viewport).intersection(parameters.scissor),
         }
     }
@@ -113,6 +117,15 @@ impl Elements<'_> {
 
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    /// The least and the greatest vertex; there must be one.
+    #[inline]
+    pub fn bounds(&self) -> [u32; 2] {
+        match *self {
+            Self::Range { first, count } => [first, first + (count - 1)],
+            Self::Indexed { bounds, base_vertex, .. } => bounds.map(|index| index.wrapping_add_signed(base_vertex)),
+        }
     }
 
     /// The number of the vertex at `position`.

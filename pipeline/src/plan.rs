@@ -106,6 +106,10 @@ pub struct DrawPlan {
     pub depth: Option<DepthTest>,
     pub colors: Vec<ColorPlan>,
     pub count_samples: bool,
+    /// One bit for each place in [`Targets`](crate::Targets) that is read or written.
+    pub used_targets: u16,
+    /// One bit for each that may change.
+    pub written_targets: u16,
 }
 
 impl DrawPlan {
@@ -117,16 +121,6 @@ impl DrawPlan {
     /// Whether triangles of positive (`true`) or negative area are culled.
     pub fn culls(&self, positive: bool) -> bool {
         self.raster.cull.is_some_and(|faces| faces.includes(positive != self.positive_is_front()))
-    }
-
-    /// The places in [`Targets`](crate::Targets) that may change.
-    pub fn written(&self) -> impl Iterator<Item = usize> {
-        let depth = self.depth.filter(|test| test.write).map(|_| crate::DEPTH);
-        self.colors
-            .iter()
-            .map(|color| usize::from(color.target))
-            .chain(depth)
-            .chain(self.stencil.map(|_| crate::STENCIL))
     }
 }
 
@@ -147,8 +141,21 @@ pub struct Plan {
     /// A multiple of four.
     pub record_words: usize,
     pub uniforms: Vec<UniformRun>,
+    /// The length of all runs together.
+    pub uniform_words: usize,
+    /// The vertex shader reads [`Input::Word`](crate::ir::Input::Word)s.
+    pub reads_words: bool,
     /// `None` for a capture.
     pub draw: Option<DrawPlan>,
     /// For a capture, what each word of the record holds.
     pub captured: Vec<(Output, Type)>,
+}
+
+impl Plan {
+    /// How many bytes are read of each element of one of the key's arrays.
+    #[inline]
+    pub fn element_bytes(&self, array: usize) -> usize {
+        let key = &self.key.arrays[array];
+        if self.reads_words && array == 0 { key.stride as usize } else { key.format.bytes() }
+    }
 }

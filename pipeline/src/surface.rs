@@ -52,7 +52,7 @@ impl Extent {
         Rect::sized(self.width, self.height)
     }
 
-    fn row_bytes(&self) -> usize {
+    pub fn row_bytes(&self) -> usize {
         self.pitch as usize * usize::from(self.samples) * self.format.bytes()
     }
 

@@ -13,7 +13,7 @@ use crate::ir::{Builder, Environment, Input, Lod, Lookup, Output, Outputs, Type,
 use crate::shading::color::Color;
 use crate::shading::{self, floats, matrix, sampling};
 use crate::{
-    Attribute, BlendFactor, ColorPlan, DrawPlan, Expansion, Format, Job, Key, MAX_TARGETS, Mode, Plan, Shape,
+    Attribute, BlendFactor, ColorPlan, DEPTH, STENCIL, DrawPlan, Expansion, Format, Job, Key, MAX_TARGETS, Mode, Plan, Shape,
     parameter_word,
 };
 
@@ -29,6 +29,8 @@ impl Plan {
             Job::Capture => link_capture(&key, &builder, &outputs),
         };
         uniforms::gather(&mut plan);
+        plan.uniform_words = plan.uniforms.iter().map(|run| run.len as usize).sum();
+        plan.reads_words = plan.vertex.inputs().any(|input| matches!(input, Input::Word(_)));
         plan
     }
 }
@@ -64,6 +66,8 @@ fn link_capture<'b>(key: &Key, builder: &'b Builder, outputs: &Outputs<'b>) -> P
         vertex: builder.finish((0..).map(Output::Varying).zip(words)),
         record_words: outputs.len().max(1).next_multiple_of(4),
         uniforms: Vec::new(),
+        uniform_words: 0,
+        reads_words: false,
         draw: None,
         captured: outputs.iter().map(|(output, value)| (*output, value.ty())).collect(),
     }
@@ -117,7 +121,14 @@ fn link_draw<'v>(key: &Key, mode: Mode, vertex: &'v Builder, outputs: Outputs<'v
             extras: record.extras.clone(),
         }
     });
+    let (stencil, depth) = (state.stencil.filter(|_| key.targets.stencil), state.depth.filter(|_| key.targets.depth));
+    let targets = |depth: bool| {
+        let others = u16::from(depth) << DEPTH | u16::from(stencil.is_some()) << STENCIL;
+        colors.iter().fold(others, |mask, color| mask | 1 << color.target)
+    };
     let draw = DrawPlan {
+        used_targets: targets(depth.is_some()),
+        written_targets: targets(depth.is_some_and(|test| test.write)),
         mode,
         raster,
         raster_shape,
@@ -130,8 +141,8 @@ fn link_draw<'v>(key: &Key, mode: Mode, vertex: &'v Builder, outputs: Outputs<'v
         clamps_depth: raster.depth_clamp || raster.polygon_offset.contains(&true) || lines,
         expansion,
         fragment,
-        stencil: state.stencil.filter(|_| key.targets.stencil),
-        depth: state.depth.filter(|_| key.targets.depth),
+        stencil,
+        depth,
         colors,
         count_samples: state.count_samples,
     };
@@ -140,6 +151,8 @@ fn link_draw<'v>(key: &Key, mode: Mode, vertex: &'v Builder, outputs: Outputs<'v
         vertex: vertex.finish((0..4).map(Output::Position).zip(position).chain(record.outputs)),
         record_words: (crate::record::FIRST_VARYING + draw.varyings.len()).next_multiple_of(4),
         uniforms: Vec::new(),
+        uniform_words: 0,
+        reads_words: false,
         draw: Some(draw),
         captured: Vec::new(),
     }

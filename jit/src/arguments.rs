@@ -1,0 +1,129 @@
+//! The memory through which a kernel is called. It starts the workspace.
+
+use bytemuck::{Pod, Zeroable};
+use kiln_pipeline::{ATTACHMENTS, CELL, Constants, MAX_SIZE, MAX_TEXTURES, Rect};
+
+/// More than there are attributes.
+pub const MAX_ARRAYS: usize = 40;
+
+/// A kernel has three phases, each skipped if its count is zero: it shades `id_count` vertices, assembles
+/// and culls `primitive_count` primitives into `list`, and rasterizes `list_len` entries. Between the
+/// last two lies the seam where threads, and the shared primitive stage, take over.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Arguments {
+    /// The union of the listed primitives' [`Cells`], in each of four words.
+    pub touched: [[u8; 4]; 4],
+    /// Left, bottom, right and top of the pixels that may change, the last two exclusive.
+    pub bounds: [i32; 4],
+    pub uniforms: usize,
+
+    /// Vertex numbers, padded to a multiple of four.
+    pub ids: usize,
+    pub id_count: usize,
+    pub instance: usize,
+    /// Where their records go, with room for the padding.
+    pub new_records: usize,
+
+    pub records: usize,
+    /// For each position of the sequence, its record's byte offset; padded with [`SLOT_PADDING`] valid ones.
+    pub slots: usize,
+    pub primitive_count: usize,
+    /// Room for `primitive_count + 4` entries.
+    pub list: usize,
+    pub list_len: usize,
+    /// Set by the kernel, which then stops at the seam, if an entry is [`Entry::STAGED`].
+    pub has_staged: usize,
+    pub stops_at_seam: usize,
+    pub samples_passed: u64,
+
+    pub constants: Constants,
+    /// Where vertex 0 of each array would be.
+    pub arrays: [usize; MAX_ARRAYS],
+    pub targets: [TargetArgument; ATTACHMENTS],
+    pub textures: [TextureArgument; MAX_TEXTURES],
+}
+
+/// The last group of four primitives may look this far past its sequence.
+pub const SLOT_PADDING: usize = 24;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct TargetArgument {
+    pub pixels: usize,
+    /// Half the bytes of a row of quads.
+    pub row_bytes: usize,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct TextureArgument {
+    /// The address of its [`LevelTable`](kiln_pipeline::LevelTable)s.
+    pub levels: usize,
+    pub last_level: usize,
+}
+
+/// One primitive on its way to the pixel loops.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Entry {
+    /// The byte offsets of its records.
+    pub corners: [u32; 3],
+    /// If it is staged, its number in the batch instead.
+    pub cells: Cells,
+}
+
+impl Entry {
+    /// Set in the last corner of a primitive that needs clipping or expansion.
+    pub const STAGED: u32 = 1;
+}
+
+/// A rectangle of cells: left, bottom, and 255 minus right and top, so that a union is a minimum.
+#[derive(Clone, Copy, PartialEq, Eq, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Cells(pub [u8; 4]);
+
+const _: () = assert!(MAX_SIZE / CELL == 256);
+
+impl Default for Cells {
+    /// No cell.
+    fn default() -> Self {
+        Self([255; 4])
+    }
+}
+
+impl Cells {
+    /// The cells around the pixels from `low` to `high`, both inclusive.
+    pub fn around(low: [i32; 2], high: [i32; 2]) -> Self {
+        let cell = |pixel: i32| (pixel / CELL as i32) as u8;
+        Self([cell(low[0]), cell(low[1]), !cell(high[0]), !cell(high[1])])
+    }
+
+    #[inline]
+    pub fn union(self, other: Self) -> Self {
+        Self(std::array::from_fn(|side| self.0[side].min(other.0[side])))
+    }
+
+    /// The first and the last cell along an axis.
+    #[inline]
+    pub fn span(self, axis: usize) -> [usize; 2] {
+        [self.0[axis], !self.0[axis + 2]].map(usize::from)
+    }
+
+    #[inline]
+    pub fn rect(self) -> Rect {
+        let [[left, right], [bottom, top]] = [self.span(0), self.span(1)];
+        let pixels = |cells: usize| cells as u32 * CELL;
+        let (width, height) = (pixels((right + 1).saturating_sub(left)), pixels((top + 1).saturating_sub(bottom)));
+        Rect { x: pixels(left) as i32, y: pixels(bottom) as i32, width, height }
+    }
+}
+
+/// The address of a field of the [`Arguments`], as in `argument!(e, constants.scale)`.
+macro_rules! argument {
+    ($e:expr, $($field:tt)+) => {
+        $e.workspace().offset(::std::mem::offset_of!($crate::arguments::Arguments, $($field)+))
+    };
+}
+
+pub(crate) use argument;

@@ -1,0 +1,159 @@
+//! Assembles primitives four at a time, culls them, and lists the survivors.
+
+use std::array;
+
+use kiln_pipeline::{CELL, DrawPlan, MAX_SIZE, Mode, ProvokingVertex, Shape, flag, record};
+
+use crate::arguments::{Entry, argument};
+use crate::emit::{Address, E, F32x4, I32x4, Mask, Scalar, Var, transpose};
+use crate::setup::{Bounds, Outline};
+
+/// Stands for the first vertex of the sequence, which a fan's triangles share.
+const HUB: usize = usize::MAX;
+
+/// How a mode walks through its sequence.
+pub struct Pattern {
+    /// The positions that four primitives advance.
+    pub advance: usize,
+    /// The positions that they use beyond those.
+    pub overlap: usize,
+    /// The corners of the first two primitives; the next two are half an advance further.
+    corners: [[usize; 3]; 2],
+}
+
+impl Pattern {
+    pub fn of(mode: Mode, provoking: ProvokingVertex) -> Self {
+        let by_convention = |first, last| if provoking == ProvokingVertex::First { first } else { last };
+        let (advance, overlap, corners) = match mode {
+            Mode::Points => (4, 0, [[0; 3], [1; 3]]),
+            Mode::Lines => (8, 0, [[0, 1, 0], [2, 3, 2]]),
+            Mode::LineStrip | Mode::LineLoop => (4, 1, [[0, 1, 0], [1, 2, 1]]),
+            Mode::LinesAdjacency => (16, 0, [[1, 2, 1], [5, 6, 5]]),
+            Mode::LineStripAdjacency => (4, 3, [[1, 2, 1], [2, 3, 2]]),
+            Mode::Triangles => (12, 0, by_convention([[0, 1, 2], [3, 4, 5]], [[2, 0, 1], [5, 3, 4]])),
+            Mode::TrianglesAdjacency => (24, 0, by_convention([[0, 2, 4], [6, 8, 10]], [[4, 0, 2], [10, 6, 8]])),
+            Mode::TriangleStrip => (4, 2, by_convention([[0, 1, 2], [1, 3, 2]], [[2, 0, 1], [3, 2, 1]])),
+            Mode::TriangleStripAdjacency => (8, 4, by_convention([[0, 2, 4], [2, 6, 4]], [[4, 0, 2], [6, 4, 2]])),
+            Mode::TriangleFan => (4, 2, by_convention([[1, 2, HUB], [2, 3, HUB]], [[2, HUB, 1], [3, HUB, 2]])),
+            Mode::Polygon => (4, 2, [[HUB, 1, 2], [HUB, 2, 3]]),
+            Mode::Quads => (8, 0, by_convention([[0, 1, 2], [0, 2, 3]], [[3, 0, 1], [3, 1, 2]])),
+            Mode::QuadStrip => (4, 2, by_convention([[0, 1, 3], [0, 3, 2]], [[3, 2, 0], [3, 0, 1]])),
+            _ => unreachable!("{mode:?} is not assembled here"),
+        };
+        Self { advance, overlap, corners }
+    }
+
+    pub fn has_hub(&self) -> bool {
+        self.corners[0].contains(&HUB)
+    }
+
+    fn positions(&self, lane: usize) -> [usize; 3] {
+        self.corners[lane % 2].map(|position| position.saturating_add(lane / 2 * self.advance / 2))
+    }
+}
+
+/// The slots of four primitives.
+struct Group<'e, 'p> {
+    pattern: &'p Pattern,
+    slots: Address<'e>,
+    hub: Address<'e>,
+}
+
+impl<'e> Group<'e, '_> {
+    fn slot(&self, position: usize) -> Address<'e> {
+        if position == HUB { self.hub } else { self.slots.offset(4 * position) }
+    }
+
+    /// A vector that starts with a lane's three record offsets.
+    fn corners(&self, lane: usize) -> I32x4<'e> {
+        let positions = self.pattern.positions(lane);
+        let least = positions.into_iter().min().expect("there are three");
+        if positions.iter().all(|position| position - least < 4) {
+            let [a, b, c] = positions.map(|position| (position - least) as u8);
+            return self.slot(least).operand::<i32>().permute([a, b, c, c]);
+        }
+        let [a, b, c] = positions.map(|position| self.slot(position));
+        I32x4::gather([a, b, c, c], 4)
+    }
+
+    /// Appends the `listed` lanes without a branch: each is stored, and kept by advancing past it.
+    fn append(&self, list: Var<'e, Scalar<'e>>, listed: Scalar<'e>, cells: I32x4<'e>, staged: Option<Mask<'e>>) {
+        for lane in 0..4u8 {
+            let word = cells.permute([lane; 4]);
+            let mut entry = self.corners(lane.into()).shuffle(word, [0, 1, 2, 7]);
+            if let Some(staged) = staged {
+                entry = entry | staged.permute([lane; 4]) & cells.emitter().constant([0, 0, Entry::STAGED, 0]);
+            }
+            let end = list.get();
+            end.address().store(entry);
+            list.set(end + ((listed << usize::from(4 - lane)) & size_of::<Entry>()));
+        }
+    }
+}
+
+/// The bounds as [`Cells`](crate::arguments::Cells).
+fn cells_of<'e>(e: E<'e>, bounds: &Bounds<'e>) -> I32x4<'e> {
+    let narrowed = |[x, y]: [F32x4<'e>; 2]| x.to_int().narrow(y.to_int());
+    let shift = CELL.ilog2() as usize;
+    let (low, high) = (narrowed(bounds.start) >> shift, (e.splat(MAX_SIZE as i16) - narrowed(bounds.end)) >> shift);
+    low.narrow_unsigned(high).permute_bytes(|byte| byte % 4 * 4 + byte / 4).cast()
+}
+
+pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan) {
+    let pattern = Pattern::of(plan.mode, plan.raster.provoking_vertex);
+    let limits = Bounds::of_target(e);
+    let records = argument!(e, records).load_scalar().address();
+    let hub = argument!(e, slots).load_scalar();
+    let first_entry = argument!(e, list).load_scalar();
+    let count = argument!(e, primitive_count).load_scalar();
+    let (slots, list) = (e.var(hub), e.var(first_entry));
+    let numbers = e.var(e.constant::<i32, _>([0, 1, 2, 3]));
+    let total = argument!(e, primitive_count).broadcast::<i32>().kept();
+    let touched = argument!(e, touched);
+    touched.store(e.splat(-1));
+    argument!(e, has_staged).store_scalar(e.scalar(plan.expansion.is_some().into()));
+
+    e.at_least_once(e.scalar(0), count, 4, |_| {
+        let group = Group { pattern: &pattern, slots: slots.get().address(), hub: hub.address() };
+        let exists = total.greater(numbers.get());
+        if plan.expansion.is_some() {
+            group.append(list, exists.sign_bits(), numbers.get(), Some(exists));
+        } else {
+            let corner = |corner: usize| {
+                let words = transpose(array::from_fn(|lane| records.plus(group.slot(pattern.positions(lane)[corner]).load_u32()).load()));
+                ([words[record::X].cast(), words[record::Y].cast()], words[record::FLAGS])
+            };
+            let (positions, flags): (Vec<_>, Vec<_>) = (0..plan.raster_shape.corners()).map(corner).unzip();
+            let outline = Outline::new(plan, &positions);
+            let bounds = outline.bounds(&limits);
+            let visible = exists & bounds.are_not_empty();
+            let visible = if plan.raster_shape == Shape::Triangle { visible & outline.is_drawn() } else { visible };
+            let unflagged = flags.iter().copied().reduce(|a, b| a | b).expect("there is a corner").eq_int(0);
+            let mark = |cells: I32x4<'e>, visible: Mask<'e>| touched.store((cells | !visible).cast::<u8>().unsigned_min(touched.operand()));
+
+            let visible = visible & unflagged;
+            e.if_else(unflagged.all(), |is_plain| {
+                if is_plain {
+                    let listed = visible.sign_bits();
+                    return e.if_(listed.ne(0), || {
+                        let cells = cells_of(e, &bounds);
+                        mark(cells, visible);
+                        group.append(list, listed, cells, None);
+                    });
+                }
+                let shared = flags.iter().fold(e.splat(flag::PLANES as i32), |shared, flags| shared & *flags);
+                let staged = (shared.eq_int(0) & exists).and_not(unflagged);
+                let listed = (staged | visible).sign_bits();
+                e.if_rarely(listed.ne(0), || {
+                    let cells = cells_of(e, &bounds);
+                    mark(cells, visible);
+                    group.append(list, listed, staged.select(numbers.get(), cells), Some(staged));
+                    argument!(e, has_staged).store_scalar(argument!(e, has_staged).load_scalar() | staged.sign_bits());
+                });
+            });
+        }
+        numbers.update(|numbers| numbers + 4);
+        slots.update(|slots| slots + 4 * pattern.advance);
+    });
+    argument!(e, list_len).store_scalar((list.get() - first_entry) >> size_of::<Entry>().ilog2() as usize);
+}

@@ -1,0 +1,199 @@
+//! From a plan to machine code that frees itself.
+
+use std::io::Write;
+use std::sync::{Arc, LazyLock};
+
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::dominator_tree::DominatorTree;
+use cranelift_codegen::flowgraph::ControlFlowGraph;
+use cranelift_codegen::ir::{Function, LibCall};
+use cranelift_codegen::isa::{self, OwnedTargetIsa, TargetIsa};
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_codegen::{CompiledCode, verify_function};
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::{FuncId, Module, ModuleReloc, default_libcall_names};
+use kiln_pipeline::Plan;
+use target_lexicon::{Architecture, Triple};
+
+use crate::arguments::Arguments;
+use crate::emit::{self, Constant, Emitted};
+
+/// Which instructions kernels may use. All give the same bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum InstructionSet {
+    /// The best that the host has.
+    #[default]
+    Host,
+    /// On x86, nothing newer than SSE 4.1: no AVX and no FMA. Elsewhere, the same as `Host`.
+    Sse41,
+    /// Only the forms that every architecture has.
+    Portable,
+}
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum CompileError {
+    #[error("this host cannot run compiled kernels: {0}")]
+    Unavailable(String),
+    #[error("{0}")]
+    Refused(String),
+}
+
+fn unavailable(error: impl ToString) -> CompileError {
+    CompileError::Unavailable(error.to_string())
+}
+
+/// The Cranelift settings for the x86 features that this host has, up to a limit.
+fn x86_features(limit: InstructionSet) -> Vec<&'static str> {
+    #[cfg(target_arch = "x86_64")]
+    {
+        let old = [("has_sse3", is_x86_feature_detected!("sse3")), ("has_ssse3", is_x86_feature_detected!("ssse3")), ("has_sse41", is_x86_feature_detected!("sse4.1"))];
+        let new = [
+            ("has_sse42", is_x86_feature_detected!("sse4.2")),
+            ("has_popcnt", is_x86_feature_detected!("popcnt")),
+            ("has_avx", is_x86_feature_detected!("avx")),
+            ("has_avx2", is_x86_feature_detected!("avx2")),
+            ("has_fma", is_x86_feature_detected!("fma")),
+            ("has_bmi1", is_x86_feature_detected!("bmi1")),
+            ("has_bmi2", is_x86_feature_detected!("bmi2")),
+        ];
+        let allowed = old.into_iter().chain(new.into_iter().filter(|_| limit != InstructionSet::Sse41));
+        allowed.filter(|(_, present)| *present).map(|(name, _)| name).collect()
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    {
+        let _ = limit;
+        Vec::new()
+    }
+}
+
+fn host_isa(limit: InstructionSet) -> Result<OwnedTargetIsa, CompileError> {
+    let triple = Triple::host();
+    let features = x86_features(limit);
+    match triple.architecture {
+        Architecture::X86_64 if !features.contains(&"has_sse41") => return Err(unavailable("the processor lacks SSE 4.1")),
+        Architecture::X86_64 | Architecture::Aarch64(_) if cfg!(target_endian = "little") => {}
+        other => return Err(unavailable(format!("there is no code generator for {other}"))),
+    }
+    let mut builder = isa::lookup(triple).map_err(unavailable)?;
+    features.iter().try_for_each(|feature| builder.enable(feature)).map_err(unavailable)?;
+    let mut flags = settings::builder();
+    for (name, value) in [
+        ("opt_level", "none"),
+        ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
+        ("enable_probestack", "true"),
+        ("probestack_strategy", "inline"),
+        ("unwind_info", "false"),
+    ] {
+        flags.set(name, value).map_err(unavailable)?;
+    }
+    builder.finish(settings::Flags::new(flags)).map_err(unavailable)
+}
+
+fn emit_for(plan: &Plan, instruction_set: InstructionSet) -> Result<(OwnedTargetIsa, Emitted), CompileError> {
+    let isa = host_isa(instruction_set)?;
+    let x86 = cfg!(target_arch = "x86_64") && instruction_set != InstructionSet::Portable;
+    let emitted = emit::function(&*isa, x86, size_of::<Arguments>(), |e| crate::kernel_body::emit(e, plan));
+    Ok((isa, emitted))
+}
+
+/// Goes straight to the code generator: the usual way there would remove the fences.
+fn generate(isa: &dyn TargetIsa, function: &Function, with_assembly: bool) -> Result<CompiledCode, CompileError> {
+    let refused = |error: &dyn std::fmt::Debug| CompileError::Refused(format!("{error:?}"));
+    if isa.flags().enable_verifier() {
+        verify_function(function, isa).map_err(|errors| refused(&errors))?;
+    }
+    let dominators = DominatorTree::with_function(function, &ControlFlowGraph::with_function(function));
+    let stencil = isa.compile_function(function, &dominators, &mut Default::default(), with_assembly, &mut ControlPlane::default());
+    Ok(stencil.map_err(|error| refused(&error))?.apply_params(&function.params))
+}
+
+/// A kernel as text.
+pub struct Listing {
+    pub cranelift_ir: String,
+    pub assembly: String,
+}
+
+pub fn explain(plan: &Plan, instruction_set: InstructionSet) -> Result<Listing, CompileError> {
+    let (isa, Emitted { function, .. }) = emit_for(plan, instruction_set)?;
+    Ok(Listing { assembly: generate(&*isa, &function, true)?.vcode.unwrap_or_default(), cranelift_ir: function.display().to_string() })
+}
+
+/// Keeps constants from straddling cache lines, and lets SSE instructions read them.
+#[derive(Clone, Copy)]
+#[repr(C, align(16))]
+pub(crate) struct Aligned(pub Constant);
+
+/// One module for each kernel, so that each can be freed alone.
+struct Code(Option<JITModule>);
+
+// SAFETY: nothing touches the module between its finalization and its drop.
+unsafe impl Sync for Code {}
+
+impl Drop for Code {
+    fn drop(&mut self) {
+        if let Some(module) = self.0.take() {
+            // SAFETY: the code is called only through a borrow of the kernel that owns this.
+            unsafe { module.free_memory() }
+        }
+    }
+}
+
+/// The machine code of one plan.
+pub struct Kernel {
+    pub(crate) plan: Arc<Plan>,
+    pub(crate) entry: unsafe extern "C" fn(workspace: *mut u8, constants: *const Aligned),
+    pub(crate) constants: Vec<Aligned>,
+    pub(crate) workspace_bytes: usize,
+    code_bytes: usize,
+    _code: Code,
+}
+
+/// Stands in for the instruction on x86 without FMA.
+extern "C" fn fused_multiply_add(a: f32, b: f32, c: f32) -> f32 {
+    a.mul_add(b, c)
+}
+
+impl Kernel {
+    pub fn compile(plan: Arc<Plan>, instruction_set: InstructionSet) -> Result<Self, CompileError> {
+        let (isa, Emitted { function, constants, workspace_bytes }) = emit_for(&plan, instruction_set)?;
+        let compiled = generate(&*isa, &function, false)?;
+        let bytes = compiled.code_buffer();
+
+        let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
+        builder.symbol(default_libcall_names()(LibCall::FmaF32), fused_multiply_add as *const u8);
+        let mut code = Code(Some(JITModule::new(builder)));
+        let module = code.0.as_mut().expect("it was just made");
+        let id: FuncId = module.declare_anonymous_function(&function.signature).map_err(unavailable)?;
+        let relocations: Vec<_> = compiled.buffer.relocs().iter().map(|reloc| ModuleReloc::from_mach_reloc(reloc, &function, id)).collect();
+        module.define_function_bytes(id, 64, bytes, &relocations).map_err(unavailable)?;
+        module.finalize_definitions().map_err(unavailable)?;
+        let start = module.get_finalized_function(id);
+        name_for_profilers(&plan, start.addr(), bytes.len());
+        Ok(Self {
+            // SAFETY: the function was emitted with this signature, in the host's C calling convention.
+            entry: unsafe { std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut u8, *const Aligned)>(start) },
+            constants: constants.into_iter().map(Aligned).collect(),
+            plan,
+            workspace_bytes,
+            code_bytes: bytes.len(),
+            _code: code,
+        })
+    }
+
+    pub fn code_bytes(&self) -> usize {
+        self.code_bytes
+    }
+}
+
+/// With `KILN_PERF_MAP=1`, adds the kernel to the map in which `perf` looks for generated code.
+fn name_for_profilers(plan: &Plan, start: usize, len: usize) {
+    static WANTED: LazyLock<bool> = LazyLock::new(|| std::env::var_os("KILN_PERF_MAP").is_some_and(|value| value == "1"));
+    if *WANTED {
+        let path = format!("/tmp/perf-{}.map", std::process::id());
+        let line = format!("{start:x} {len:x} {}\n", plan.key.name());
+        if let Err(error) = std::fs::File::options().create(true).append(true).open(&path).and_then(|mut map| map.write_all(line.as_bytes())) {
+            log::warn!("cannot write {path}: {error}");
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Loads, stores, gathers and transposes. Nothing needs alignment.
+
+use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, types};
+
+use super::vector::Lanes;
+use super::{I32x4, Scalar, Vector};
+
+const FLAGS: MemFlagsData = MemFlagsData::new().with_notrap();
+
+/// A pointer with a constant offset, which costs no instruction.
+#[derive(Clone, Copy)]
+pub struct Address<'e> {
+    pub(super) base: Scalar<'e>,
+    offset: i32,
+}
+
+impl<'e> Scalar<'e> {
+    pub fn address(self) -> Address<'e> {
+        Address { base: self, offset: 0 }
+    }
+}
+
+impl<'e> Address<'e> {
+    pub fn offset(self, bytes: usize) -> Self {
+        Self { offset: self.offset + bytes as i32, ..self }
+    }
+
+    pub fn plus(self, bytes: Scalar<'e>) -> Self {
+        Self { base: self.base + bytes, ..self }
+    }
+
+    /// The constant part.
+    pub fn displacement(self) -> usize {
+        self.offset as usize
+    }
+
+    pub fn pointer(self) -> Scalar<'e> {
+        self.base + self.base.e.scalar(self.offset.into())
+    }
+
+    pub(super) fn load_as(self, ty: ir::Type) -> ir::Value {
+        self.base.e.ins(|ins| ins.load(ty, FLAGS, self.base.value, self.offset))
+    }
+
+    fn store_value(self, value: ir::Value) {
+        self.base.e.ins(|ins| ins.store(FLAGS, value, self.base.value, self.offset));
+    }
+
+    pub fn load<L: Lanes>(self) -> Vector<'e, L> {
+        self.operand().loaded()
+    }
+
+    pub fn store<L: Lanes>(self, vector: Vector<'e, L>) {
+        self.store_value(vector.value());
+    }
+
+    /// The word that is here, in every lane.
+    pub fn broadcast<L: Lanes>(self) -> Vector<'e, L> {
+        let word = self.load_as(types::F32);
+        Vector::new(self.base.e, self.base.e.ins(|ins| ins.splat(types::F32X4, word)))
+    }
+
+    pub fn load_scalar(self) -> Scalar<'e> {
+        Scalar::new(self.base.e, self.load_as(types::I64))
+    }
+
+    pub fn load_u32(self) -> Scalar<'e> {
+        Scalar::new(self.base.e, self.base.e.ins(|ins| ins.uload32(FLAGS, self.base.value, self.offset)))
+    }
+
+    pub fn store_scalar(self, scalar: Scalar<'e>) {
+        self.store_value(scalar.value);
+    }
+
+    /// Stores the low `bytes` (1, 2 or 4) of a scalar.
+    pub fn store_low(self, scalar: Scalar<'e>, bytes: usize) {
+        self.store_value(scalar.narrowed(integer_type(bytes)));
+    }
+}
+
+fn integer_type(bytes: usize) -> ir::Type {
+    ir::Type::int_with_byte_size(bytes as u16).expect("the size is 1, 2, 4 or 8")
+}
+
+/// A vector whose first lanes, `spacing` apart, are the `bytes` (1, 2, 4 or 8) at each address.
+fn gather<'e>(addresses: &[Address<'e>], bytes: usize, spacing: usize) -> I32x4<'e> {
+    let (e, lane) = (addresses[0].base.e, integer_type(bytes));
+    let ty = lane.by(16 / bytes as u32).expect("the lanes fill a vector");
+    let mut vector = if bytes < 4 {
+        e.splat(0i32).value_as(ty)
+    } else {
+        let first = addresses[0].load_as(lane);
+        e.ins(|ins| ins.scalar_to_vector(ty, first))
+    };
+    for (index, address) in addresses.iter().enumerate().skip(usize::from(bytes >= 4)) {
+        let value = address.load_as(lane);
+        vector = e.ins(|ins| ins.insertlane(vector, value, (index * spacing) as u8));
+    }
+    Vector::new(e, vector)
+}
+
+impl<'e> I32x4<'e> {
+    /// Each lane is the `bytes` (1, 2 or 4) at its address, extended with zeros.
+    pub fn gather(addresses: [Address<'e>; 4], bytes: usize) -> Self {
+        gather(&addresses, bytes, 4 / bytes)
+    }
+
+    /// Eight bytes from each of two addresses.
+    pub fn gather_halves(addresses: [Address<'e>; 2]) -> Self {
+        gather(&addresses, 8, 1)
+    }
+}
+
+/// Word `j` of vector `i` becomes word `i` of vector `j`.
+pub fn transpose([a, b, c, d]: [I32x4<'_>; 4]) -> [I32x4<'_>; 4] {
+    let (low, high) = ([0, 4, 1, 5], [2, 6, 3, 7]);
+    let (ab, cd) = ([a.shuffle(b, low), a.shuffle(b, high)], [c.shuffle(d, low), c.shuffle(d, high)]);
+    std::array::from_fn(|word| ab[word / 2].shuffle(cd[word / 2], if word % 2 == 0 { [0, 1, 4, 5] } else { [2, 3, 6, 7] }))
+}
+
+/// The words of four elements of `len` bytes, a vector for each word, with the last padded with zeros.
+/// No byte outside the elements is read.
+pub fn gather_words<'e>(elements: [Address<'e>; 4], len: usize) -> Vec<I32x4<'e>> {
+    let mut words = Vec::new();
+    while 4 * words.len() < len {
+        let done = 4 * words.len();
+        let at = |byte: usize| elements.map(|element| element.offset(byte));
+        match len - done {
+            16.. => words.extend(transpose(at(done).map(Address::load))),
+            8.. => {
+                let [a, b, c, d] = at(done);
+                let (ab, cd) = (I32x4::gather_halves([a, b]), I32x4::gather_halves([c, d]));
+                words.extend([ab.shuffle(cd, [0, 2, 4, 6]), ab.shuffle(cd, [1, 3, 5, 7])]);
+            }
+            4.. => words.push(I32x4::gather(at(done), 4)),
+            left if done > 0 => words.push(I32x4::gather(at(len - 4), 4).unsigned_shr(8 * (4 - left))),
+            3 => words.push(I32x4::gather(at(0), 2) | I32x4::gather(at(2), 1) << 16),
+            left => words.push(I32x4::gather(at(0), left)),
+        }
+    }
+    words
+}

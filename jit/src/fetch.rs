@@ -1,0 +1,105 @@
+//! Reads vertex attributes and other stored numbers, of four elements at a time.
+
+use foldhash::HashMap;
+use kiln_pipeline::ir::Input;
+use kiln_pipeline::{Component, Conversion, Format, Key};
+
+use crate::arguments::argument;
+use crate::emit::{Address, E, F32x4, I32x4, Scalar, gather_words};
+
+/// The inputs of one group of vertices. Each is loaded when it is first asked for, in the outermost body.
+pub struct Fetcher<'e, 'k> {
+    e: E<'e>,
+    key: &'k Key,
+    ids: Address<'e>,
+    /// For each stride, how far into an array each vertex is.
+    offsets: HashMap<u32, [Scalar<'e>; 4]>,
+    /// By array and byte offset.
+    words: HashMap<(u16, usize), Vec<I32x4<'e>>>,
+}
+
+impl<'e, 'k> Fetcher<'e, 'k> {
+    pub fn new(e: E<'e>, key: &'k Key, ids: Address<'e>) -> Self {
+        Self { e, key, ids, offsets: HashMap::default(), words: HashMap::default() }
+    }
+
+    fn words(&mut self, index: u16, start: usize, len: usize) -> &[I32x4<'e>] {
+        let (e, ids, stride) = (self.e, self.ids, self.key.arrays[usize::from(index)].stride);
+        self.words.entry((index, start)).or_insert_with(|| {
+            let array = argument!(e, arrays).offset(8 * usize::from(index)).load_scalar().address().offset(start);
+            let offset = |lane: usize| ids.offset(4 * lane).load_u32().times(stride as usize);
+            let offsets = self.offsets.entry(stride).or_insert_with(|| std::array::from_fn(offset));
+            gather_words(offsets.map(|offset| array.plus(offset)), len)
+        })
+    }
+
+    pub fn input(&mut self, input: Input) -> I32x4<'e> {
+        let e = self.e;
+        match input {
+            Input::Attribute { index, component } => {
+                let format = self.key.arrays[usize::from(index)].format;
+                channel(e, format, self.words(index, 0, format.bytes()), component.into())
+            }
+            Input::AttributePair { index, half } => pair_from_bytes(self.words(index, 0, 4)[0], half),
+            Input::Word(word) => {
+                assert!(4 * u32::from(word | 3) < self.key.arrays[0].stride && self.key.arrays[0].format.bytes() == 16);
+                self.words(0, 4 * usize::from(word & !3), 16)[usize::from(word & 3)]
+            }
+            Input::VertexId => self.ids.load(),
+            Input::InstanceId => argument!(e, instance).broadcast(),
+            Input::Varying { .. } | Input::FragCoord(_) | Input::FrontFacing => unreachable!("{input:?} in a vertex shader"),
+        }
+    }
+}
+
+/// Widens bytes `half` and `half + 2` of each word into a pair.
+pub fn pair_from_bytes(words: I32x4<'_>, half: u8) -> I32x4<'_> {
+    words.permute_bytes(|byte| (byte & !1) + half).cast::<i16>().unsigned_shr(1).cast()
+}
+
+/// The bits of one channel, extended as its type says. `words` are those of whole elements.
+pub fn whole_number<'e>(component: Component, words: &[I32x4<'e>], channel: usize) -> I32x4<'e> {
+    let bits = component.bits(channel) as usize;
+    let start = if component.is_packed() { 10 * channel } else { bits * channel };
+    let (word, low) = (words[start / 32], start % 32);
+    match component.is_signed() {
+        true => (word << (32 - bits - low)) >> (32 - bits),
+        false if low + bits == 32 => word.unsigned_shr(low),
+        false => word.unsigned_shr(low) & ((1 << bits) - 1),
+    }
+}
+
+/// What a shader sees of one channel.
+pub fn channel<'e>(e: E<'e>, format: Format, words: &[I32x4<'e>], channel: usize) -> I32x4<'e> {
+    let (component, channel) = (format.component(), format.stored_channel(channel));
+    if component == Component::F64 {
+        let (low, high) = (words[2 * channel], words[2 * channel + 1]);
+        let [first, second] = [[0, 4, 1, 5], [2, 6, 3, 7]].map(|picks| low.shuffle(high, picks).cast::<f64>().to_floats());
+        return first.shuffle(second, [0, 1, 4, 5]).cast();
+    }
+    let number = whole_number(component, words, channel);
+    let as_float = || match component {
+        Component::U32 => number.unsigned_shr(16).to_float().mul_add(65536.0, (number & 0xffff).to_float()),
+        _ => number.to_float(),
+    };
+    let largest = || component.largest(channel) as f32;
+    let float = match (component, format.conversion()) {
+        (Component::F32, _) | (_, Conversion::Integer) => return number,
+        (Component::F16, _) => from_half(e, number),
+        (Component::Fixed, _) => as_float() * (1.0 / 65536.0),
+        (_, Conversion::Float) => as_float(),
+        (Component::U8, Conversion::Normalized) => as_float() * (1.0 / 255.0),
+        (_, Conversion::Normalized) if component.is_signed() => (as_float() / largest()).max(-1.0),
+        (_, Conversion::Normalized) => as_float() / largest(),
+    };
+    float.cast()
+}
+
+/// `half` has its sign extended.
+fn from_half<'e>(e: E<'e>, half: I32x4<'e>) -> F32x4<'e> {
+    let magnitude = half & 0x7fff;
+    let rebias = magnitude.greater(0x7bff).select(e.splat(224 << 23), 112 << 23);
+    let normal = ((magnitude << 13) + rebias).cast::<f32>();
+    let subnormal = magnitude.to_float() * (1.0 / (1 << 24) as f32);
+    magnitude.greater(0x3ff).select(normal, subnormal) | (half & i32::MIN).cast()
+}

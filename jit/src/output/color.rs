@@ -1,0 +1,188 @@
+//! Writes one colour target: RGBA8 a whole quad at a time, and other formats channel by channel.
+
+use std::array;
+
+use kiln_pipeline::ir::{Output, PAIR_ONE};
+use kiln_pipeline::{ColorPlan, Component, Conversion, LogicOp, srgb};
+
+use super::blend::{self, Operands};
+use super::{Coverage, Quad};
+use crate::arguments::argument;
+use crate::emit::{Address, E, F32x4, I16x8, I32x4, Mask, gather_words};
+use crate::fetch;
+use crate::shader::Outputs;
+
+pub struct ColorStage<'e> {
+    e: E<'e>,
+    plan: ColorPlan,
+    /// The constant of blending: two pairs or four floats.
+    constant: [I32x4<'e>; 4],
+}
+
+/// A colour as the fragment shader gives it: two pairs or four words.
+type Shaded<'e> = [I32x4<'e>; 4];
+
+/// Each word's four bytes, from pairs.
+pub fn pack<'e>(pairs: [I16x8<'e>; 2]) -> I32x4<'e> {
+    let [red_blue, green_alpha] = pairs.map(|pair| pair.mul_fraction(255));
+    (red_blue | green_alpha << 8).cast()
+}
+
+impl<'e> ColorStage<'e> {
+    pub fn prepare(e: E<'e>, plan: ColorPlan) -> Self {
+        let mut stage = Self { e, plan, constant: [e.splat(0); 4] };
+        if plan.blend.is_some() {
+            let color = stage.in_range(argument!(e, constants.blend_color).load());
+            let halves = color.mul_add(PAIR_ONE as f32, 0.5).to_int();
+            stage.constant = [0, 1, 2, 3].map(|part: u8| {
+                let pair = || halves.permute_bytes(|byte| 4 * (part % 2) + 4 * (byte & 2) + byte % 2);
+                if plan.uses_pairs() { pair() } else { color.permute([part; 4]).cast() }.kept()
+            });
+        }
+        stage
+    }
+
+    pub fn write(&self, quad: &Quad<'e>, coverage: Coverage<'e>, outputs: &Outputs<'e>) {
+        let (e, plan) = (self.e, &self.plan);
+        let shaded = |name: &dyn Fn(u8) -> Output| [0, 1, 2, 3].map(|channel| outputs.get(name(channel)).unwrap_or(e.splat(0)));
+        let (source, second) = (shaded(&|channel| Output::Color { target: plan.target, channel }), shaded(&Output::SecondColor));
+        let address = quad.address(plan.target.into());
+        if !plan.uses_pairs() {
+            return self.for_each_sample(address, coverage, |address, mask| self.write_channels(address, mask, source, second));
+        }
+        let merged = |stored: I32x4<'e>| self.merge_bytes(stored, source, second);
+        if plan.blend.is_none() && plan.logic_op.is_none() && plan.write == [true; 4] {
+            let bytes = merged(e.splat(0));
+            return coverage.store(address, |_| bytes);
+        }
+        let stored = address.load::<i32>();
+        if coverage.samples == 1 {
+            return address.store(coverage.bits.select(merged(stored), stored));
+        }
+        // Away from the edges of what was drawn before, a pixel's samples are alike and blend once.
+        let alike = (1..4).map(|sample| stored.eq_int(address.offset(16 * sample).operand())).reduce(|a, b| a & b);
+        e.if_else(alike.expect("there are three").all(), |alike| {
+            if alike {
+                let bytes = merged(stored);
+                return (0..4).for_each(|sample| address.offset(16 * sample).store(coverage.sample(sample).select(bytes, stored)));
+            }
+            self.for_each_sample(address, coverage, |address, mask| {
+                let stored = address.load();
+                address.store(mask.select(merged(stored), stored));
+            });
+        });
+    }
+
+    /// A loop, not four copies of its body.
+    fn for_each_sample(&self, first: Address<'e>, coverage: Coverage<'e>, body: impl FnOnce(Address<'e>, Mask<'e>)) {
+        let e = self.e;
+        if coverage.samples == 1 {
+            return body(first, coverage.bits);
+        }
+        let (left, step) = (e.var(coverage.bits), 4 * self.plan.format.bytes());
+        e.at_least_once(first.pointer(), first.offset(4 * step).pointer(), step, |pixels| {
+            body(pixels.address(), Coverage { bits: left.get(), samples: 4 }.sample(0));
+            left.update(|left| left.permute([1, 2, 3, 3]));
+        });
+    }
+
+    /// What four RGBA8 pixels become.
+    fn merge_bytes(&self, stored: I32x4<'e>, source: Shaded<'e>, second: Shaded<'e>) -> I32x4<'e> {
+        let pairs = |color: Shaded<'e>| [color[0].cast::<i16>(), color[1].cast()];
+        let mut color = pairs(source);
+        if let Some(equations) = self.plan.blend {
+            let stored = [0, 1].map(|half| fetch::pair_from_bytes(stored, half).cast());
+            color = blend::pairs(self.e, equations, Operands { source: color, second: pairs(second), stored, constant: pairs(self.constant) });
+        }
+        let bytes = self.logic(pack(color), stored);
+        match self.plan.write {
+            [true, true, true, true] => bytes,
+            write => stored ^ (stored ^ bytes) & i32::from_le_bytes(write.map(|written| if written { 0xff } else { 0 })),
+        }
+    }
+
+    fn logic(&self, source: I32x4<'e>, stored: I32x4<'e>) -> I32x4<'e> {
+        match self.plan.logic_op {
+            None | Some(LogicOp::Copy) => source,
+            Some(LogicOp::Clear) => self.e.splat(0),
+            Some(LogicOp::And) => source & stored,
+            Some(LogicOp::AndReverse) => source.and_not(stored),
+            Some(LogicOp::AndInverted) => stored.and_not(source),
+            Some(LogicOp::Noop) => stored,
+            Some(LogicOp::Xor) => source ^ stored,
+            Some(LogicOp::Or) => source | stored,
+            Some(LogicOp::Nor) => !(source | stored),
+            Some(LogicOp::Equiv) => !(source ^ stored),
+            Some(LogicOp::Invert) => !stored,
+            Some(LogicOp::OrReverse) => source | !stored,
+            Some(LogicOp::CopyInverted) => !source,
+            Some(LogicOp::OrInverted) => !source | stored,
+            Some(LogicOp::Nand) => !(source & stored),
+            Some(LogicOp::Set) => self.e.splat(-1),
+        }
+    }
+
+    fn write_channels(&self, first: Address<'e>, covered: Mask<'e>, source: Shaded<'e>, second: Shaded<'e>) {
+        let (e, format) = (self.e, self.plan.format);
+        let pixels: [Address<'e>; 4] = array::from_fn(|lane| first.offset(lane * format.bytes()));
+        let words = gather_words(pixels, format.bytes());
+        let mut color = source.map(I32x4::cast::<f32>);
+        if let Some(equations) = self.plan.blend {
+            let floats = |words: Shaded<'e>| words.map(I32x4::cast::<f32>);
+            let stored = array::from_fn(|channel| self.decode(&words, channel));
+            color = blend::floats(e, equations, Operands { source: color, second: floats(second), stored, constant: floats(self.constant) });
+        }
+        let size = format.component().bytes();
+        for channel in (0..4).filter(|channel| self.plan.write[*channel]) {
+            let stored = fetch::whole_number(format.component(), &words, channel);
+            let bits = covered.select(self.logic(self.encode(color[channel], channel), stored), stored);
+            for (pixel, bits) in pixels.iter().zip(bits.lanes()) {
+                pixel.offset(channel * size).store_low(bits, size);
+            }
+        }
+    }
+
+    fn in_range(&self, x: F32x4<'e>) -> F32x4<'e> {
+        match self.plan.format.conversion() {
+            Conversion::Normalized => x.clamp(if self.plan.format.component().is_signed() { -1.0 } else { 0.0 }, 1.0),
+            _ => x,
+        }
+    }
+
+    fn look_up<T>(&self, table: &'static [T], indices: I32x4<'e>) -> I32x4<'e> {
+        let table = self.e.scalar(table.as_ptr().expose_provenance() as i64).address();
+        I32x4::gather(indices.lanes().map(|index| table.plus(index.times(size_of::<T>()))), size_of::<T>())
+    }
+
+    fn decode(&self, words: &[I32x4<'e>], channel: usize) -> F32x4<'e> {
+        let format = self.plan.format;
+        match channel {
+            0..3 if self.plan.srgb => self.look_up(&srgb::DECODE[..], fetch::whole_number(Component::U8, words, channel)).cast(),
+            _ if channel < format.channels() => fetch::channel(self.e, format, words, channel).cast(),
+            _ => self.e.splat(f32::from(channel == 3)),
+        }
+    }
+
+    fn encode(&self, x: F32x4<'e>, channel: usize) -> I32x4<'e> {
+        let format = self.plan.format;
+        let scaled = |largest: f32| (self.in_range(x) * largest).round_even().to_int();
+        let canonical = || x.eq(x).select(x.cast::<i32>(), 0x7fc0_0000);
+        match format.component() {
+            _ if format.is_integer() => x.cast(),
+            Component::F32 => canonical(),
+            Component::F16 => to_half(self.e, canonical()),
+            _ if self.plan.srgb && channel < 3 => self.look_up(&srgb::ENCODE[..], scaled(srgb::ENCODE_STEPS as f32)),
+            component => scaled(component.largest(0) as f32),
+        }
+    }
+}
+
+/// The nearest half to each float, ties to even.
+fn to_half<'e>(e: E<'e>, bits: I32x4<'e>) -> I32x4<'e> {
+    let magnitude = bits & i32::MAX;
+    // Adding a half leaves a subnormal's bits, rounded, at the low end of the float.
+    let subnormal = (magnitude.cast::<f32>() + 0.5).cast::<i32>() - 0.5f32.to_bits() as i32;
+    let rounded = magnitude + (magnitude.unsigned_shr(13) & 1) + (0xfff - (112 << 23));
+    let finite = magnitude.greater((113 << 23) - 1).select(rounded.unsigned_shr(13).signed_min(0x7c00), subnormal);
+    magnitude.greater(0x7f80_0000).select(e.splat(0x7e00), finite) | bits.unsigned_shr(16) & 0x8000
+}

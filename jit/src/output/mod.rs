@@ -1,0 +1,134 @@
+//! Tests a quad against the targets, and blends it into them.
+
+mod blend;
+mod color;
+mod stencil;
+
+use kiln_pipeline::{ATTACHMENTS, Compare, DEPTH, DrawPlan};
+
+use crate::arguments::argument;
+use crate::emit::{Address, Condition, E, F32x4, I32x4, Mask, U8x16};
+use crate::shader::Outputs;
+
+/// Which samples of a quad are covered: with one sample a word for each pixel, and with four a byte for
+/// each pixel of each sample, in the order that targets store them.
+#[derive(Clone, Copy)]
+pub struct Coverage<'e> {
+    pub bits: I32x4<'e>,
+    pub samples: usize,
+}
+
+impl<'e> Coverage<'e> {
+    pub fn of_pixels(mask: Mask<'e>, samples: usize) -> Self {
+        Self { bits: if samples == 1 { mask } else { mask.permute_bytes(|byte| byte % 4 * 4) }, samples }
+    }
+
+    pub fn of_samples([a, b, c, d]: [Mask<'e>; 4]) -> Self {
+        Self { bits: a.narrow(b).narrow(c.narrow(d)).cast(), samples: 4 }
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self { bits: self.bits & other.bits, ..self }
+    }
+
+    pub fn any(self) -> Condition<'e> {
+        if self.samples == 1 { self.bits.any() } else { self.bits.cast::<u8>().any() }
+    }
+
+    fn sample(self, sample: usize) -> Mask<'e> {
+        if self.samples == 1 { self.bits } else { self.bits.permute_bytes(|byte| 4 * sample as u8 + byte / 4) }
+    }
+
+    /// A byte for each pixel of each sample.
+    fn bytes(self) -> U8x16<'e> {
+        if self.samples == 1 { Self::of_pixels(self.bits, 4).bits.cast() } else { self.bits.cast() }
+    }
+
+    fn with_bytes(self, bytes: U8x16<'e>) -> Self {
+        Self { bits: if self.samples == 1 { bytes.permute_bytes(|byte| byte / 4).cast() } else { bytes.cast() }, ..self }
+    }
+
+    /// Stores, for each sample, the covered words of `values`.
+    fn store(self, address: Address<'e>, values: impl Fn(usize) -> I32x4<'e>) {
+        for sample in 0..self.samples {
+            let address = address.offset(16 * sample);
+            address.store(self.sample(sample).select(values(sample), address.operand()));
+        }
+    }
+}
+
+/// The depth of each sample of each pixel.
+pub type Depths<'e> = [F32x4<'e>; 4];
+
+/// Where a quad is.
+pub struct Quad<'e> {
+    /// In each target that is used.
+    pub addresses: [Option<Address<'e>>; ATTACHMENTS],
+    /// Each pixel's column and row.
+    pub pixels: [I32x4<'e>; 2],
+}
+
+impl<'e> Quad<'e> {
+    fn address(&self, place: usize) -> Address<'e> {
+        self.addresses[place].expect("the plan uses this target")
+    }
+}
+
+pub struct Merger<'e, 'p> {
+    e: E<'e>,
+    plan: &'p DrawPlan,
+    stencil: Option<stencil::StencilStage<'e>>,
+    colors: Vec<color::ColorStage<'e>>,
+}
+
+impl<'e, 'p> Merger<'e, 'p> {
+    pub fn prepare(e: E<'e>, plan: &'p DrawPlan) -> Self {
+        Self {
+            e,
+            plan,
+            stencil: plan.stencil.map(|faces| stencil::StencilStage::prepare(e, faces)),
+            colors: plan.colors.iter().map(|color| color::ColorStage::prepare(e, *color)).collect(),
+        }
+    }
+
+    /// Runs the stencil and depth tests, updates the stencil, and returns the samples that pass.
+    pub fn test(&self, quad: &Quad<'e>, coverage: Coverage<'e>, depths: Option<Depths<'e>>, back: impl Fn() -> Mask<'e>) -> Coverage<'e> {
+        let depth_passes = self.plan.depth.zip(depths).map(|(test, depths)| {
+            let passes = |sample: usize| self.compare(test.compare, depths[sample], quad.address(DEPTH).offset(16 * sample).operand());
+            if coverage.samples == 1 { Coverage { bits: passes(0), ..coverage } } else { Coverage::of_samples([0, 1, 2, 3].map(passes)) }
+        });
+        match &self.stencil {
+            Some(stencil) => stencil.test(quad, coverage, depth_passes, back()),
+            None => depth_passes.map_or(coverage, |passes| passes.and(coverage)),
+        }
+    }
+
+    fn compare(&self, test: Compare, incoming: F32x4<'e>, stored: F32x4<'e>) -> Mask<'e> {
+        match test {
+            Compare::Never => self.e.splat(0),
+            Compare::Less => incoming.lt(stored),
+            Compare::Equal => incoming.eq(stored),
+            Compare::LessEqual => incoming.le(stored),
+            Compare::Greater => incoming.gt(stored),
+            Compare::NotEqual => incoming.ne(stored),
+            Compare::GreaterEqual => incoming.ge(stored),
+            Compare::Always => self.e.splat(-1),
+        }
+    }
+
+    pub fn write_depth(&self, quad: &Quad<'e>, coverage: Coverage<'e>, depths: Option<Depths<'e>>) {
+        if let Some(depths) = depths.filter(|_| self.plan.depth.is_some_and(|test| test.write)) {
+            coverage.store(quad.address(DEPTH), |sample| depths[sample].cast());
+        }
+    }
+
+    /// Also counts the samples.
+    pub fn write_colors(&self, quad: &Quad<'e>, coverage: Coverage<'e>, outputs: &Outputs<'e>) {
+        if self.plan.count_samples {
+            let bits = if coverage.samples == 1 { coverage.bits.sign_bits() } else { coverage.bits.cast::<u8>().sign_bits() };
+            let count = argument!(self.e, samples_passed);
+            count.store_scalar(count.load_scalar() + bits.count_ones());
+        }
+        self.colors.iter().for_each(|color| color.write(quad, coverage, outputs));
+    }
+}

@@ -1,0 +1,145 @@
+//! Triangles small enough for 16-bit edge coefficients, which go through the queue of quads.
+//!
+//! A pixel is the word `x << 16 | y`, so that an edge function is one multiply-add of its halves.
+
+use kiln_pipeline::{DrawPlan, SAMPLE_OFFSETS};
+
+use super::fragment::{FragmentStage, Source};
+use crate::arguments::argument;
+use crate::emit::{Condition, E, I16x8, I32x4, Mask, Scalar};
+use crate::output::Coverage;
+use crate::setup::{Bounds, Field, Fields, Interpolants, Outline};
+
+/// The width and height in pixels from which spans are cheaper than testing every quad.
+const SIZE_LIMIT: usize = 20;
+const MOST_QUADS: usize = (SIZE_LIMIT / 2 + 2).pow(2);
+/// No triangle is started once the queue holds this many quads.
+const QUEUE_FULL: usize = 128;
+
+/// A queued quad: its pixels, its coverage, and its triangle.
+const PIXELS: usize = 0;
+const COVERAGE: usize = 16;
+const TRIANGLE: usize = 32;
+const QUEUED_BYTES: usize = 48;
+
+/// A sample is inside an edge if the dot product of its pixel with `coefficients` exceeds its threshold.
+struct Edge {
+    coefficients: Field,
+    thresholds: Vec<Field>,
+}
+
+pub struct Triangle {
+    /// How many quads its bounds hold; negative if it needs spans.
+    quads: Field,
+    first_pixel: Field,
+    /// A pixel above this is past the right end.
+    row_limit: Field,
+    /// From there to the start of the next row of quads.
+    next_row: Field,
+    edges: [Edge; 3],
+}
+
+/// The low halves of `high` and `low` in one word.
+fn packed<'e>(high: I32x4<'e>, low: I32x4<'e>) -> I16x8<'e> {
+    (high << 16).shuffle_bytes(low, std::array::from_fn(|byte| byte as u8 + if byte % 4 < 2 { 16 } else { 0 })).cast()
+}
+
+impl Triangle {
+    pub fn set_up<'e>(e: E<'e>, plan: &DrawPlan, outline: &Outline<'e, '_>, bounds: &Bounds<'e>, drawn: Mask<'e>, fields: &Fields<'e>) -> Self {
+        let [left, bottom] = bounds.start.map(|side| side.to_int() & !1);
+        let [right, top] = bounds.end.map(|side| (side.to_int() + 1) & !1);
+        let quads = (right - left).cast::<i16>().dot((top - bottom).cast()) >> 2;
+        let extent = (outline.greatest[0] - outline.least[0]).max(outline.greatest[1] - outline.least[1]);
+        let too_large = e.var(extent.ge(SIZE_LIMIT as f32));
+        // Only spans can stop in the middle of a quad.
+        let sides = argument!(e, bounds);
+        e.if_rarely((sides.load::<i32>() << 31).any(), || {
+            let side = |side: usize| sides.offset(4 * side).broadcast::<i32>();
+            too_large.update(|mask| mask | side(0).greater(left) | side(1).greater(bottom) | right.greater(side(2)) | top.greater(side(3)));
+        });
+        let first_pixel = (left << 16 | bottom).cast::<i16>();
+        let quads = fields.put((quads | too_large.get()) & drawn);
+        let (row_limit, next_row) = (fields.put((right << 16) - 1), fields.put((left - right) << 16 | 2));
+
+        // In 256ths of a pixel, wrapping: only differences count.
+        let corners: Vec<[I32x4<'e>; 2]> = outline.corners.iter().map(|corner| corner.map(|axis| (axis * 256.0).to_int())).collect();
+        let turned: Vec<I16x8<'e>> = corners.iter().map(|[x, y]| packed(e.splat(0) - *y, *x)).collect();
+        let origin = first_pixel << 8;
+        let clockwise = outline.area.lt(0.0).cast::<i16>();
+        let offsets = if plan.multisample { &SAMPLE_OFFSETS[..] } else { &[[0, 0]] };
+        let edges = [0, 1, 2].map(|from| {
+            let coefficients = ((turned[(from + 1) % 3] - turned[from]) ^ clockwise) - clockwise;
+            // Left and lower edges own the samples that lie exactly on them.
+            let owns = coefficients.dot(e.splat(0x7fff_0001).cast()).greater(0);
+            let on_edge = coefficients.dot(packed(corners[from][0], corners[from][1]) - origin) + owns;
+            let at_origin = coefficients.dot(first_pixel);
+            let threshold = |&[x, y]: &[i32; 2]| {
+                let shifted = if [x, y] == [0, 0] { on_edge } else { on_edge - coefficients.dot(e.splat(x << 16 | y & 0xffff).cast()) };
+                fields.put((shifted >> 8) + at_origin)
+            };
+            Edge { coefficients: fields.put(coefficients), thresholds: offsets.iter().map(threshold).collect() }
+        });
+        Self { quads, first_pixel: fields.put(first_pixel), row_limit, next_row, edges }
+    }
+
+    pub fn is_too_large<'e>(&self, triangle: Scalar<'e>) -> Condition<'e> {
+        self.quads.of(triangle).load_u32().sign_extended().lt(0)
+    }
+
+    /// Draws triangles from `first` until one is too large or the queue is full; returns the next.
+    pub fn draw_run<'e>(&self, e: E<'e>, stage: &FragmentStage<'e, '_>, interpolants: &Interpolants, first: Scalar<'e>, end: Scalar<'e>) -> Scalar<'e> {
+        let queue = e.allocate((QUEUE_FULL + MOST_QUADS) * QUEUED_BYTES);
+        let (next, tail) = (e.var(first), e.var(queue.pointer()));
+        e.block(|stop| {
+            e.do_while(|| {
+                let triangle = next.get();
+                let quads = self.quads.of(triangle).load_u32().sign_extended();
+                e.jump_if(quads.lt(0), stop);
+                e.if_(quads.ne(0), || tail.update(|tail| self.enqueue(e, stage, triangle, quads, tail)));
+                next.set(triangle + 4);
+                e.jump_if(!tail.get().lt(queue.offset(QUEUE_FULL * QUEUED_BYTES).pointer()), stop);
+                next.get().lt(end)
+            });
+        });
+        e.for_range(queue.pointer(), tail.get(), QUEUED_BYTES, |queued| {
+            let field = |byte: usize| queued.address().offset(byte);
+            let (corner, packed) = (field(PIXELS).load_u32(), field(PIXELS).load::<i32>());
+            let pixels = [packed.unsigned_shr(16), packed & 0xffff];
+            let source = Source::queued(interpolants, field(TRIANGLE).load_scalar(), pixels);
+            stage.shade(&stage.quad_at(corner >> 16, corner & 0xffff, pixels), stage.coverage(field(COVERAGE).operand()), source);
+        });
+        next.get()
+    }
+
+    /// Tests every quad in the bounds, and returns the queue's new tail.
+    fn enqueue<'e>(&self, e: E<'e>, stage: &FragmentStage<'e, '_>, triangle: Scalar<'e>, quads: Scalar<'e>, tail: Scalar<'e>) -> Scalar<'e> {
+        let value = |field: Field| field.of(triangle).broadcast::<i32>();
+        let coefficients = self.edges.each_ref().map(|edge| value(edge.coefficients).cast::<i16>());
+        let samples = self.edges[0].thresholds.len();
+        // Twelve thresholds would not fit in the registers.
+        let thresholds = (samples == 1).then(|| self.edges.each_ref().map(|edge| value(edge.thresholds[0])));
+        let (row_limit, next_row) = (value(self.row_limit), value(self.next_row));
+        let pixels = e.var(value(self.first_pixel) + e.constant([0, 1 << 16, 1, 1 << 16 | 1]));
+        let (left, tail) = (e.var(quads), e.var(tail));
+        e.do_while(|| {
+            let here = pixels.get();
+            let sides = coefficients.map(|coefficients| here.cast::<i16>().dot(coefficients));
+            let inside = |sample: usize| {
+                let passes = |edge: usize| sides[edge].greater(thresholds.map_or_else(|| value(self.edges[edge].thresholds[sample]), |all| all[edge]));
+                passes(0) & passes(1) & passes(2)
+            };
+            let coverage = if samples == 1 { stage.whole_pixels(inside(0)) } else { Coverage::of_samples([0, 1, 2, 3].map(inside)) };
+            let queued = tail.get();
+            queued.address().offset(PIXELS).store(here);
+            queued.address().offset(COVERAGE).store(coverage.bits);
+            queued.address().offset(TRIANGLE).store_scalar(triangle);
+            tail.set(coverage.any().select(queued + QUEUED_BYTES, queued));
+
+            let further = here + (2 << 16);
+            pixels.set(further + (further.greater(row_limit) & next_row));
+            left.update(|left| left - 1);
+            left.get().ne(0)
+        });
+        tail.get()
+    }
+}

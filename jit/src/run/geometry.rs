@@ -1,0 +1,319 @@
+//! Feeds a sequence to a kernel in batches that stay in the cache.
+//!
+//! The kernel never sees indices. It gets a list of vertices to shade, and for each position of the
+//! sequence the offset of a record, so one kernel serves arrays and every index type.
+
+use std::ops::Range;
+
+use kiln_pipeline::primitive::{Corners, PrimitiveStage, Progress, Records};
+use kiln_pipeline::{Constants, DrawPlan, Elements, Mode, Sequence, record};
+
+use super::{Workspace, address_of, address_of_mut, indices, vertex_numbers};
+use crate::Kernel;
+use crate::arguments::{Cells, Entry, SLOT_PADDING};
+use crate::assemble::Pattern;
+
+/// Primitives in a batch; a multiple of four.
+const BATCH: usize = 256;
+/// Indices that are not dense as a whole are looked at again in windows of this many primitives.
+const WINDOW: usize = 16 * BATCH;
+/// The most memory for the records of a dense range.
+const DENSE_BYTES: usize = 4 << 20;
+/// Vertices in one call when a dense range is shaded.
+const VERTEX_BATCH: usize = 1024;
+
+/// Remembers which vertices of a window have a record. Indices that collide are shaded again.
+#[derive(Default)]
+pub struct VertexCache {
+    /// By a vertex's low bits, its place in the window's list. An entry counts only if that list agrees.
+    places: Vec<u32>,
+}
+
+const CACHED_VERTICES: usize = 4096;
+
+/// Where listed primitives go.
+pub enum Sink<'a> {
+    /// On through the kernel.
+    Pixels,
+    /// To a bin; their records are kept.
+    Bin(&'a mut dyn FnMut(&[Entry])),
+}
+
+pub struct Geometry<'a> {
+    kernel: &'a Kernel,
+    plan: &'a DrawPlan,
+    constants: &'a Constants,
+    elements: Elements<'a>,
+    pattern: Pattern,
+    workspace: &'a mut Workspace,
+    records: &'a mut Records,
+    sink: Sink<'a>,
+    progress: Progress,
+    touched: Cells,
+    /// How many words of records the entries in the bin refer to.
+    kept_words: usize,
+}
+
+impl Workspace {
+    /// Has the next call shade `ids` into new records; returns the first one's byte offset.
+    #[inline]
+    pub(super) fn queue_ids(&mut self, records: &mut Records) -> u32 {
+        let count = self.ids.len();
+        self.ids.resize(count.next_multiple_of(4), self.ids[count - 1]);
+        let first = records.append(self.ids.len());
+        let (ids, new_records) = (address_of(&self.ids), address_of_mut(&mut records.words_mut()[first..]));
+        let arguments = self.arguments();
+        (arguments.ids, arguments.id_count, arguments.new_records) = (ids, count, new_records);
+        u32::try_from(4 * first).expect("records are flushed long before 4 GiB")
+    }
+}
+
+impl<'a> Geometry<'a> {
+    /// # Safety
+    /// The workspace is bound for `kernel` and this sequence's arrays; with [`Sink::Pixels`], also for
+    /// targets, as [`Workspace::call`] asks.
+    #[inline]
+    pub unsafe fn new(
+        kernel: &'a Kernel,
+        constants: &'a Constants,
+        sequence: &Sequence<'a>,
+        workspace: &'a mut Workspace,
+        records: &'a mut Records,
+        sink: Sink<'a>,
+    ) -> Self {
+        let plan = kernel.draw_plan();
+        let arguments = workspace.arguments();
+        (arguments.id_count, arguments.stops_at_seam) = (0, matches!(sink, Sink::Bin(_)).into());
+        Self {
+            kernel,
+            plan,
+            constants,
+            elements: sequence.elements,
+            pattern: Pattern::of(plan.mode, plan.raster.provoking_vertex),
+            kept_words: records.words().len(),
+            workspace,
+            records,
+            sink,
+            progress: Progress::new(plan.mode.primitives(sequence.elements.len()), sequence.first_primitive),
+            touched: Cells::default(),
+        }
+    }
+
+    /// Runs `primitives`, whose start is a multiple of four, and returns the cells that they may touch.
+    #[inline]
+    pub fn run(mut self, primitives: Range<usize>) -> Cells {
+        assert!(primitives.start.is_multiple_of(4) && primitives.end <= self.progress.total);
+        match self.elements {
+            Elements::Range { .. } => chunks(primitives, BATCH / 2).for_each(|batch| self.run_unshared(batch)),
+            Elements::Indexed { .. } if self.run_dense(primitives.clone()) => {}
+            Elements::Indexed { .. } => {
+                for window in chunks(primitives.clone(), WINDOW) {
+                    if window == primitives || !self.run_dense(window.clone()) {
+                        self.run_sparse(window);
+                    }
+                }
+            }
+        }
+        self.records.restart(self.kept_words, self.kernel.plan.record_words);
+        self.touched
+    }
+
+    fn record_bytes(&self) -> u32 {
+        4 * self.kernel.plan.record_words as u32
+    }
+
+    /// The positions of the sequence that `primitives` use, apart from a fan's hub and a loop's return.
+    #[inline]
+    fn positions(&self, primitives: &Range<usize>) -> Range<usize> {
+        let Pattern { advance, overlap, .. } = self.pattern;
+        primitives.start / 4 * advance..(primitives.end.div_ceil(4) * advance + overlap).min(self.elements.len())
+    }
+
+    fn closes_loop(&self, primitives: &Range<usize>) -> bool {
+        self.plan.mode == Mode::LineLoop && primitives.end == self.progress.total
+    }
+
+    /// Fills `list` with what `write` gives for the positions of `primitives`, in the kernel's order.
+    #[inline]
+    fn fill(&self, list: &mut Vec<u32>, primitives: &Range<usize>, write: impl Fn(usize, &mut [u32])) {
+        let positions = self.positions(primitives);
+        list.resize(positions.len() + usize::from(self.closes_loop(primitives)), 0);
+        let (own, closing) = list.split_at_mut(positions.len());
+        write(positions.start, own);
+        if self.pattern.has_hub() && positions.start > 0 {
+            write(0, &mut own[..1]);
+        }
+        if !closing.is_empty() {
+            write(0, closing);
+        }
+    }
+
+    /// Forgets the records that no binned entry needs.
+    #[inline]
+    fn release_records(&mut self) {
+        self.records.restart(self.kept_words, self.kernel.plan.record_words);
+    }
+
+    /// A batch in which each position has a vertex of its own.
+    #[inline]
+    fn run_unshared(&mut self, batch: Range<usize>) {
+        self.release_records();
+        let mut ids = std::mem::take(&mut self.workspace.ids);
+        self.fill(&mut ids, &batch, |start, ids| vertex_numbers(self.elements, start, ids));
+        let (count, size) = (ids.len(), self.record_bytes());
+        self.workspace.ids = ids;
+        let first = self.workspace.queue_ids(self.records);
+        self.workspace.slots.clear();
+        self.workspace.slots.extend((0..count as u32).map(|position| first + position * size));
+        self.run_batch(batch, 0);
+    }
+
+    /// Shades every vertex between the least and the greatest index once, if few would go unused.
+    fn run_dense(&mut self, primitives: Range<usize>) -> bool {
+        let Elements::Indexed { indices, bounds: whole, .. } = self.elements else { return false };
+        let positions = self.positions(&primitives);
+        let uses_first = self.pattern.has_hub() || self.closes_loop(&primitives);
+        let bounds = if positions.len() == indices.len() || uses_first {
+            whole
+        } else {
+            let own = indices::index_bounds(indices.slice(positions.clone()), None).expect("a primitive has a vertex");
+            own.map(|index| index.clamp(whole[0], whole[1]))
+        };
+        let (count, size) = ((bounds[1] - bounds[0]) as usize + 1, self.record_bytes());
+        if count > positions.len() + 8 || count * size as usize > DENSE_BYTES {
+            return false;
+        }
+        self.release_records();
+        let first_vertex = self.elements.bounds()[0] + (bounds[0] - whole[0]);
+        let first = 4 * self.records.words().len() as u32;
+        for batch in chunks(0..count, VERTEX_BATCH) {
+            self.workspace.ids.clear();
+            self.workspace.ids.extend(batch.clone().map(|step| first_vertex + step as u32));
+            self.workspace.queue_ids(self.records);
+            if batch.end < count {
+                let arguments = self.workspace.arguments();
+                (arguments.primitive_count, arguments.list_len) = (0, 0);
+                // SAFETY: only the first phase runs, on vertices between two that the arrays hold.
+                unsafe { self.workspace.call(self.kernel) };
+            }
+        }
+        for batch in chunks(primitives, BATCH) {
+            let mut slots = std::mem::take(&mut self.workspace.slots);
+            self.fill(&mut slots, &batch, |start, slots| indices::rebase(indices.slice(start..start + slots.len()), bounds, size, first, slots));
+            self.workspace.slots = slots;
+            self.run_batch(batch, 0);
+        }
+        true
+    }
+
+    /// Shades the vertices that a window names, most of them once.
+    fn run_sparse(&mut self, window: Range<usize>) {
+        self.release_records();
+        let mut slots = std::mem::take(&mut self.workspace.slots);
+        self.fill(&mut slots, &window, |start, ids| vertex_numbers(self.elements, start, ids));
+        let (first, size) = (4 * self.records.words().len() as u32, self.record_bytes());
+        let Workspace { ids, vertex_cache: VertexCache { places }, .. } = &mut *self.workspace;
+        places.resize(CACHED_VERTICES, 0);
+        ids.resize(slots.len() + 1, 0);
+        let mut count = 0;
+        for slot in &mut slots {
+            // Without a branch: the vertex is listed in any case, and stays if it was not found.
+            let (id, place) = (*slot, &mut places[*slot as usize % CACHED_VERTICES]);
+            ids[count as usize] = id;
+            let remembered = (*place).min(count);
+            *place = if ids[remembered as usize] == id { remembered } else { count };
+            count += u32::from(*place == count);
+            *slot = first + *place * size;
+        }
+        ids.truncate(count as usize);
+        self.workspace.slots = slots;
+        self.workspace.queue_ids(self.records);
+        let hub = self.workspace.slots[0];
+        for batch in chunks(window.clone(), BATCH) {
+            let start = (batch.start - window.start) / 4 * self.pattern.advance;
+            if self.pattern.has_hub() {
+                self.workspace.slots[start] = hub;
+            }
+            self.run_batch(batch, start);
+        }
+    }
+
+    /// Calls the kernel on a batch whose slots start at `first_slot`, after any vertices that are queued.
+    #[inline]
+    fn run_batch(&mut self, batch: Range<usize>, first_slot: usize) {
+        let workspace = &mut *self.workspace;
+        let (slot_count, valid) = (workspace.slots.len(), workspace.slots[first_slot]);
+        workspace.slots.extend([valid; SLOT_PADDING]);
+        if workspace.list.len() < BATCH + 4 {
+            workspace.list.resize(BATCH + 4, Entry::default());
+        }
+        let (slots, list) = (address_of(&workspace.slots[first_slot..]), address_of_mut(&mut workspace.list));
+        let arguments = workspace.arguments();
+        (arguments.records, arguments.slots, arguments.list) = (address_of(self.records.words()), slots, list);
+        arguments.primitive_count = batch.len();
+        // SAFETY: the ids lie between two vertices that the arrays hold, every slot is the offset of a
+        // record that this call or an earlier one fills, and the list has room. `new` promised the rest.
+        unsafe { workspace.call(self.kernel) };
+        workspace.slots.truncate(slot_count);
+
+        let arguments = workspace.arguments();
+        arguments.id_count = 0;
+        self.touched = arguments.touched.into_iter().map(Cells).fold(self.touched, Cells::union);
+        let (listed, has_staged) = (arguments.list_len, arguments.has_staged != 0);
+        if has_staged {
+            self.finish_staged(batch.start, listed);
+        } else if let (Sink::Bin(bin), 1..) = (&mut self.sink, listed) {
+            bin(&self.workspace.list[..listed]);
+            self.kept_words = self.records.words().len();
+        }
+    }
+
+    /// Replaces the staged entries with what the shared stage makes of them, and sends the list on.
+    #[cold]
+    fn finish_staged(&mut self, first_number: usize, listed: usize) {
+        let shaded_words = self.records.words().len();
+        let mut finished = std::mem::take(&mut self.workspace.staged);
+        finished.clear();
+        for entry in &self.workspace.list[..listed] {
+            if entry.corners[2] & Entry::STAGED == 0 {
+                finished.push(*entry);
+                continue;
+            }
+            let first_new = finished.len();
+            let emit = &mut |corners: Corners| finished.push(Entry { corners: corners.map(|word| 4 * word as u32), cells: Cells::default() });
+            PrimitiveStage { plan: self.plan, constants: self.constants, records: self.records, progress: &mut self.progress, emit }
+                .process(entry.corners.map(|offset| offset as usize / 4), first_number + u32::from_le_bytes(entry.cells.0) as usize);
+            for new in &mut finished[first_new..] {
+                new.cells = cells_around(self.records, new, self.constants);
+                self.touched = self.touched.union(new.cells);
+            }
+        }
+        match &mut self.sink {
+            Sink::Bin(bin) => {
+                bin(&finished);
+                self.kept_words = self.records.words().len();
+            }
+            Sink::Pixels => {
+                // SAFETY: the entries name records of this kernel; `new` promised the rest.
+                unsafe { self.workspace.rasterize(self.kernel, self.records, &finished) };
+                self.records.restart(shaded_words, self.kernel.plan.record_words);
+            }
+        }
+        self.workspace.staged = finished;
+    }
+}
+
+/// The cells within a pixel and a half of an entry's corners.
+fn cells_around(records: &Records, entry: &Entry, constants: &Constants) -> Cells {
+    let rect = constants.rect;
+    let [(left, right), (bottom, top)] = [(record::X, rect.x, rect.width), (record::Y, rect.y, rect.height)].map(|(word, start, len)| {
+        let [a, b, c] = entry.corners.map(|offset| records.float(offset as usize / 4, word) as i32);
+        ((a.min(b).min(c) - 2).max(start), (a.max(b).max(c) + 2).min(start + len as i32 - 1))
+    });
+    if left <= right && bottom <= top { Cells::around([left, bottom], [right, top]) } else { Cells::default() }
+}
+
+#[inline]
+fn chunks(range: Range<usize>, len: usize) -> impl Iterator<Item = Range<usize>> {
+    range.clone().step_by(len).map(move |start| start..range.end.min(start + len))
+}

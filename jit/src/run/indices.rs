@@ -1,0 +1,77 @@
+//! The loops over index arrays, with the widest vectors that the host has.
+
+use kiln_pipeline::{IndexSlice, IndexType};
+
+/// Runs `work`, which should inline its loops, compiled for AVX2 where the host has it.
+#[inline(always)]
+fn with_wide_vectors<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") {
+        #[target_feature(enable = "avx2")]
+        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: the host has AVX2.
+        return unsafe { with_avx2(work) };
+    }
+    work()
+}
+
+/// Evaluates `$body` with `$values` iterating over the indices as their own type `$ty`.
+macro_rules! with_values {
+    ($indices:expr, |$values:ident: $ty:ident| $body:expr) => {
+        match $indices.kind {
+            IndexType::U8 => with_values!(@ u8, $indices, $values, $ty, $body),
+            IndexType::U16 => with_values!(@ u16, $indices, $values, $ty, $body),
+            IndexType::U32 => with_values!(@ u32, $indices, $values, $ty, $body),
+        }
+    };
+    (@ $actual:ty, $indices:expr, $values:ident, $ty:ident, $body:expr) => {{
+        type $ty = $actual;
+        let $values = $indices.bytes.as_chunks().0.iter().map(|bytes| $ty::from_ne_bytes(*bytes));
+        $body
+    }};
+}
+
+/// The least and the greatest of the indices other than `restart`, or `None` if there are none.
+#[allow(clippy::useless_conversion, clippy::unnecessary_fallible_conversions, reason = "one body serves three types")]
+pub fn index_bounds(indices: IndexSlice<'_>, restart: Option<u32>) -> Option<[u32; 2]> {
+    with_wide_vectors(
+        #[inline(always)]
+        || {
+            with_values!(indices, |values: Index| {
+                let (mut least, mut greatest) = (Index::MAX, 0);
+                match restart.and_then(|restart| Index::try_from(restart).ok()) {
+                    None => {
+                        for index in values {
+                            (least, greatest) = (least.min(index), greatest.max(index));
+                        }
+                    }
+                    Some(restart) => {
+                        for index in values {
+                            least = least.min(if index == restart { Index::MAX } else { index });
+                            greatest = greatest.max(if index == restart { 0 } else { index });
+                        }
+                    }
+                }
+                (least <= greatest).then(|| [least, greatest].map(u32::from))
+            })
+        },
+    )
+}
+
+/// Fills `out` with `min(index - least, last) * scale + base`, wrapping. The minimum keeps an index that
+/// another thread changes meanwhile inside what was checked.
+#[allow(clippy::useless_conversion, reason = "one body serves three types")]
+pub fn rebase(indices: IndexSlice<'_>, [least, greatest]: [u32; 2], scale: u32, base: u32, out: &mut [u32]) {
+    with_wide_vectors(
+        #[inline(always)]
+        || {
+            with_values!(indices, |values: Index| {
+                for (out, index) in out.iter_mut().zip(values) {
+                    *out = u32::from(index).wrapping_sub(least).min(greatest - least).wrapping_mul(scale).wrapping_add(base);
+                }
+            })
+        },
+    );
+}

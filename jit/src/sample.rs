@@ -1,0 +1,171 @@
+//! Reads texels, for four lanes at a time.
+
+use std::array;
+use std::mem::offset_of;
+
+use kiln_pipeline::ir::Site;
+use kiln_pipeline::{Format, Layout, LevelTable, SamplerKey};
+
+use crate::arguments::{TextureArgument, argument};
+use crate::emit::{Address, E, I16x8, I32x4, Scalar, gather_words};
+use crate::fetch;
+
+/// An integer operand, with what is known about its lanes.
+#[derive(Clone, Copy)]
+pub enum Index<'e> {
+    Zero,
+    /// The same in all lanes.
+    Uniform(I32x4<'e>),
+    Varying(I32x4<'e>),
+}
+
+/// One level of a texture for each lane.
+#[derive(Clone, Copy)]
+pub struct Level<'e> {
+    e: E<'e>,
+    sampler: SamplerKey,
+    tables: [Address<'e>; 4],
+    is_uniform: bool,
+}
+
+impl<'e> Level<'e> {
+    pub fn new(e: E<'e>, unit: u8, sampler: SamplerKey, level: Index<'e>) -> Self {
+        let texture = argument!(e, textures).offset(usize::from(unit) * size_of::<TextureArgument>());
+        let first = texture.offset(offset_of!(TextureArgument, levels)).load_scalar().address();
+        let last = || texture.offset(offset_of!(TextureArgument, last_level)).load_scalar();
+        let table = |level: Scalar<'e>| first.plus(level.min(last()).times(size_of::<LevelTable>()));
+        let tables = match level {
+            Index::Zero => [first; 4],
+            Index::Uniform(level) => [table(level.lane(0)); 4],
+            Index::Varying(levels) => levels.lanes().map(table),
+        };
+        Self { e, sampler, tables, is_uniform: !matches!(level, Index::Varying(_)) }
+    }
+
+    fn word(&self, byte: usize) -> I32x4<'e> {
+        if self.is_uniform { self.tables[0].offset(byte).broadcast() } else { I32x4::gather(self.tables.map(|table| table.offset(byte)), 4) }
+    }
+
+    pub fn size(&self, axis: u8) -> I32x4<'e> {
+        self.word(offset_of!(LevelTable, size) + 4 * usize::from(axis))
+    }
+
+    /// What `f` gives for each lane's table, emitted once if they are the same.
+    fn per_table<T: Copy>(&self, f: impl Fn(Address<'e>) -> T) -> [T; 4] {
+        if self.is_uniform { [f(self.tables[0]); 4] } else { self.tables.map(f) }
+    }
+
+    fn pixels(&self, slice: Index<'e>) -> [Address<'e>; 4] {
+        let lists = || self.per_table(|table| table.offset(offset_of!(LevelTable, slices)).load_scalar().address());
+        let clamped = |slices: I32x4<'e>| slices.unsigned_min(self.size(2) - 1);
+        let pixels = |list: Address<'e>, slice: Scalar<'e>| list.plus(slice.times(8)).load_scalar().address();
+        match slice {
+            Index::Zero => self.per_table(|table| table.offset(offset_of!(LevelTable, first_slice)).load_scalar().address()),
+            Index::Uniform(slice) if self.is_uniform => [pixels(lists()[0], clamped(slice).lane(0)); 4],
+            Index::Uniform(slices) | Index::Varying(slices) => {
+                let (lists, slices) = (lists(), clamped(slices).lanes());
+                array::from_fn(|lane| pixels(lists[lane], slices[lane]))
+            }
+        }
+    }
+
+    /// A texel's number is the sum of a part for its column and one for its row.
+    fn column_part(&self, x: I32x4<'e>) -> I32x4<'e> {
+        match (self.sampler.layout, self.sampler.samples) {
+            (Layout::Rows, _) => x,
+            (Layout::Quads, 1) => x + (x & !1),
+            (Layout::Quads, _) => ((x & !1) << 3) + (x & 1),
+        }
+    }
+
+    fn row_part(&self, y: I32x4<'e>) -> I32x4<'e> {
+        let rows = |y: I32x4<'e>| y.cast::<i16>().dot(self.word(offset_of!(LevelTable, pitch)).cast());
+        match self.sampler.layout {
+            Layout::Rows => rows(y),
+            Layout::Quads => (rows(y & !1) << usize::from(self.sampler.samples).ilog2() as usize) + ((y & 1) << 1),
+        }
+    }
+
+    fn addresses(&self, pixels: [Address<'e>; 4], numbers: I32x4<'e>) -> [Address<'e>; 4] {
+        let numbers = numbers.lanes();
+        array::from_fn(|lane| pixels[lane].plus(numbers[lane].times(self.sampler.format.bytes())))
+    }
+
+    /// The words of each lane's texel.
+    pub fn texel_words(&self, slice: Index<'e>, x: I32x4<'e>, y: I32x4<'e>) -> Vec<I32x4<'e>> {
+        let mut numbers = self.column_part(x.unsigned_min(self.size(0) - 1)) + self.row_part(y.unsigned_min(self.size(1) - 1));
+        let slice = match slice {
+            Index::Uniform(slice) | Index::Varying(slice) if self.sampler.samples > 1 => {
+                numbers = numbers + ((slice & 3) << 2);
+                Index::Varying(slice.unsigned_shr(2))
+            }
+            slice => slice,
+        };
+        gather_words(self.addresses(self.pixels(slice), numbers), self.sampler.format.bytes())
+    }
+
+    pub fn channel(&self, words: &[I32x4<'e>], channel: u8) -> I32x4<'e> {
+        if self.sampler.format == Format::RGBA8 { words[0] } else { fetch::channel(self.e, self.sampler.format, words, channel.into()) }
+    }
+
+    /// `site` has the position; its unit, level and slice are not used.
+    pub fn bilinear(&self, slice: Index<'e>, site: Site<I32x4<'e>>, repeat: [bool; 2]) -> [I16x8<'e>; 2] {
+        let e = self.e;
+        let pixels = self.pixels(slice);
+        let after = [site.x, site.y].map(|position| position.unsigned_shr(8));
+        let before = after.map(|after| after - 1);
+        let sizes = [self.size(0), self.size(1)];
+
+        // For the lower and the upper row: the left and the right texel of lanes 0 and 1, and of 2 and 3.
+        let rows: [[_; 2]; 2] = array::from_fn(|_| array::from_fn(|_| e.zeroed_var::<I32x4<'e>>()));
+        let one_by_one = || {
+            let [columns, lines] = [0, 1].map(|axis| {
+                let last = sizes[axis] - 1;
+                let clamped = [before[axis].signed_max(0), after[axis]].map(|index| index.signed_min(last));
+                let wrapped = [before[axis].unsigned_min(last), sizes[axis].greater(after[axis]) & after[axis]];
+                if repeat[axis] { wrapped } else { clamped }
+            });
+            let columns = columns.map(|x| self.column_part(x));
+            for (row, y) in rows.iter().zip(lines) {
+                let start = self.row_part(y);
+                let [left, right] = columns.map(|x| I32x4::gather(self.addresses(pixels, start + x), 4));
+                row[0].set(left.shuffle(right, [0, 4, 1, 5]));
+                row[1].set(left.shuffle(right, [2, 6, 3, 7]));
+            }
+        };
+        let two_at_a_time = || {
+            let lower = self.addresses(pixels, self.row_part(before[1]) + before[0]);
+            let pitches = self.per_table(|table| table.offset(offset_of!(LevelTable, pitch)).load_u32().times(4));
+            let upper: [Address<'e>; 4] = array::from_fn(|lane| lower[lane].plus(pitches[lane]));
+            for (row, [a, b, c, d]) in rows.iter().zip([lower, upper]) {
+                row[0].set(I32x4::gather_halves([a, b]));
+                row[1].set(I32x4::gather_halves([c, d]));
+            }
+        };
+        if self.sampler.layout == Layout::Rows {
+            let interior = ((after[0] - sizes[0]) & (after[1] - sizes[1])).and_not(before[0] | before[1]);
+            e.if_else(interior.all(), |interior| {
+                if interior {
+                    return two_at_a_time();
+                }
+                e.mark_rare();
+                one_by_one();
+            });
+        } else {
+            one_by_one();
+        }
+
+        // Across, the weights are the bytes 127 - f and f, twice.
+        let across = ((site.x.unsigned_shr(1).permute_bytes(|byte| byte & !3) & 0x7f7f_7f7f) ^ 0x007f_007f).cast::<u8>();
+        let up = (site.y.permute_bytes(|byte| byte & !3).cast::<i16>() << 8).unsigned_shr(1);
+        let [lower, upper] = rows.map(|row| {
+            // Each channel's two texels side by side: red and blue of both lanes, then green and alpha.
+            let [first, second] = row.map(|texels| texels.get().permute_bytes(|byte| (byte & 4) * 2 + (byte & 1) * 4 + (byte & 2) + byte / 8));
+            [[0, 1, 4, 5], [2, 3, 6, 7]].map(|picks| first.shuffle(second, picks).cast::<u8>().weighted_sum(across))
+        });
+        [0, 1].map(|half| {
+            let mixed = lower[half] + (upper[half] - lower[half]).mul_fraction(up);
+            mixed + mixed.mul_fraction(387)
+        })
+    }
+}
