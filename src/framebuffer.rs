@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use kiln_pipeline::{ATTACHMENTS, DEPTH, Layout, STENCIL, Targets};
 
+use crate::batch::{Batch, Pending, Submission};
+use crate::threads::Threads;
 use crate::{Error, Format, Image, MAX_TARGETS, Result, Rows};
 
 /// A place for an image in a [`Framebuffer`].
@@ -37,7 +39,8 @@ pub struct Framebuffer {
     images: [Option<Image>; ATTACHMENTS],
     /// The images' pixels, owned outright from one draw to the next.
     targets: Option<Box<Targets>>,
-    pub(crate) samples_passed: u64,
+    batch: Batch,
+    samples_passed: u64,
 }
 
 impl Framebuffer {
@@ -126,12 +129,46 @@ impl Framebuffer {
     }
 
     /// Completes the draws that are pending.
-    pub fn finish(&mut self) {}
+    pub fn finish(&mut self) {
+        if !self.batch.is_empty() {
+            self.flush(None);
+        }
+    }
+
+    fn flush(&mut self, last: Option<Pending<'_>>) {
+        self.samples_passed += self.batch.flush(self.targets.as_mut().expect("a draw took the pixels"), last);
+    }
+
+    /// Draws on the calling thread, after the draws that are pending. `draw` returns its count of samples.
+    #[inline]
+    pub(crate) fn draw_now(&mut self, draw: impl FnOnce(&mut Targets) -> Result<u64>) -> Result<()> {
+        self.finish();
+        self.samples_passed += draw(self.targets()?)?;
+        Ok(())
+    }
+
+    /// Shares a draw among threads: later if it can wait, and else now.
+    pub(crate) fn draw_threaded<'a>(
+        &mut self,
+        threads: Threads,
+        draw: &Submission<'_, '_>,
+        borrowed: impl FnOnce() -> Pending<'a>,
+    ) {
+        self.batch.threads = threads;
+        if !self.batch.hold(draw) {
+            self.flush(Some(borrowed()));
+        } else if self.batch.is_full() {
+            self.flush(None);
+        }
+    }
 
     fn images(&mut self) -> &mut [Option<Image>; ATTACHMENTS] {
         self.finish();
         if let Some(targets) = self.targets.take() {
-            self.images = targets.into_surfaces().map(|surface| surface.map(Image::from_surface));
+            let threads = self.batch.threads;
+            self.images = targets
+                .into_surfaces()
+                .map(|surface| Some(Image { threads, ..Image::from_surface(surface?) }));
         }
         &mut self.images
     }

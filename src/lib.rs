@@ -27,6 +27,7 @@
 
 #![warn(missing_docs)]
 
+mod batch;
 mod buffer;
 mod cache;
 mod draw;

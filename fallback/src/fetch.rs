@@ -5,7 +5,7 @@ use kiln_pipeline::ir::{Input, pair_from_bytes};
 use kiln_pipeline::{Component, Conversion, Format, Plan, Sequence};
 
 /// A vertex shader's input for one vertex.
-pub fn input(plan: &Plan, sequence: &Sequence<'_>, vertex: u32, input: Input) -> u32 {
+pub fn input(plan: &Plan, sequence: &Sequence<'_, '_>, vertex: u32, input: Input) -> u32 {
     let element = |index: u16| {
         let (key, data) = (plan.key.arrays[usize::from(index)], sequence.arrays[usize::from(index)]);
         (key.format, &data.bytes[vertex.wrapping_sub(data.first) as usize * key.stride as usize..])

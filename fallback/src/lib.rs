@@ -26,14 +26,14 @@ use setup::Primitive;
 ///
 /// # Panics
 /// If the plan is a capture, or an array is too short.
-pub fn draw(plan: &Plan, bindings: Bindings<'_>, sequence: &Sequence<'_>, targets: &mut Targets) -> u64 {
+pub fn draw(plan: &Plan, bindings: Bindings<'_>, sequence: &Sequence<'_, '_>, targets: &mut Targets) -> u64 {
     let mut rasterizer = Rasterizer::new(draw_plan(plan), bindings, targets);
     for_each_primitive(plan, bindings, sequence, |primitive| rasterizer.draw(&primitive));
     rasterizer.samples_passed()
 }
 
 /// Tells `visit` of a rectangle around each primitive that [`draw`] would rasterize.
-pub fn bounds(plan: &Plan, bindings: Bindings<'_>, sequence: &Sequence<'_>, mut visit: impl FnMut(Rect)) {
+pub fn bounds(plan: &Plan, bindings: Bindings<'_>, sequence: &Sequence<'_, '_>, mut visit: impl FnMut(Rect)) {
     for_each_primitive(plan, bindings, sequence, |primitive| {
         let [columns, rows] = primitive.bounds();
         visit(Rect {
@@ -46,7 +46,7 @@ pub fn bounds(plan: &Plan, bindings: Bindings<'_>, sequence: &Sequence<'_>, mut 
 }
 
 /// Runs the vertex stage of a capture into `records`, which has one record for each vertex.
-pub fn capture(plan: &Plan, bindings: Bindings<'_>, sequence: &Sequence<'_>, records: &mut [u32]) {
+pub fn capture(plan: &Plan, bindings: Bindings<'_>, sequence: &Sequence<'_, '_>, records: &mut [u32]) {
     let mut shader = Interpreter::new(&plan.vertex, bindings);
     for (group, records) in records.chunks_mut(4 * plan.record_words).enumerate() {
         let positions = [0, 1, 2, 3].map(|lane| (4 * group + lane).min(sequence.elements.len() - 1));
@@ -62,7 +62,12 @@ fn draw_plan(plan: &Plan) -> &DrawPlan {
     plan.draw.as_ref().expect("a capture draws nothing")
 }
 
-fn shade_vertices(shader: &mut Interpreter<'_>, plan: &Plan, sequence: &Sequence<'_>, positions: [usize; 4]) {
+fn shade_vertices(
+    shader: &mut Interpreter<'_>,
+    plan: &Plan,
+    sequence: &Sequence<'_, '_>,
+    positions: [usize; 4],
+) {
     let vertices = positions.map(|position| sequence.elements.vertex(position));
     shader.run(&|input: Input, _| vertices.map(|vertex| fetch::input(plan, sequence, vertex, input)));
 }
@@ -78,7 +83,7 @@ fn store_varyings(shader: &Interpreter<'_>, plan: &Plan, lane: usize, record: &m
 fn for_each_primitive(
     plan: &Plan,
     bindings: Bindings<'_>,
-    sequence: &Sequence<'_>,
+    sequence: &Sequence<'_, '_>,
     mut visit: impl FnMut(Primitive<'_>),
 ) {
     let (draw, constants) = (draw_plan(plan), bindings.constants);

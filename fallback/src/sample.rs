@@ -49,7 +49,7 @@ pub fn bilinear(texture: &BoundTexture, site: Site<u32>, repeat: [bool; 2], half
     let [left, right] = neighbours(site.x, surface.extent().width, repeat[0]);
     let rows = neighbours(site.y, surface.extent().height, repeat[1]);
     // Across, the weights sum to 127, so that both fit signed bytes.
-    let (across, up) = ((site.x & 0xff) as i16 >> 1, ((site.y & 0xff) as i16) << 7);
+    let (across, up) = (multiply((site.x & 0xff) as i16, 127 << 7), ((site.y & 0xff) as i16) << 7);
     let rows = rows.map(|y| [left, right].map(|x| surface.pixel(x, y, 0)));
     let filtered = |channel: usize| {
         let [lower, upper] = rows.map(|[left, right]| {

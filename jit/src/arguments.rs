@@ -114,7 +114,8 @@ impl Cells {
     pub fn rect(self) -> Rect {
         let [[left, right], [bottom, top]] = [self.span(0), self.span(1)];
         let pixels = |cells: usize| cells as u32 * CELL;
-        let (width, height) = (pixels((right + 1).saturating_sub(left)), pixels((top + 1).saturating_sub(bottom)));
+        let (width, height) =
+            (pixels((right + 1).saturating_sub(left)), pixels((top + 1).saturating_sub(bottom)));
         Rect { x: pixels(left) as i32, y: pixels(bottom) as i32, width, height }
     }
 }

@@ -31,10 +31,16 @@ impl Pattern {
             Mode::LinesAdjacency => (16, 0, [[1, 2, 1], [5, 6, 5]]),
             Mode::LineStripAdjacency => (4, 3, [[1, 2, 1], [2, 3, 2]]),
             Mode::Triangles => (12, 0, by_convention([[0, 1, 2], [3, 4, 5]], [[2, 0, 1], [5, 3, 4]])),
-            Mode::TrianglesAdjacency => (24, 0, by_convention([[0, 2, 4], [6, 8, 10]], [[4, 0, 2], [10, 6, 8]])),
+            Mode::TrianglesAdjacency => {
+                (24, 0, by_convention([[0, 2, 4], [6, 8, 10]], [[4, 0, 2], [10, 6, 8]]))
+            }
             Mode::TriangleStrip => (4, 2, by_convention([[0, 1, 2], [1, 3, 2]], [[2, 0, 1], [3, 2, 1]])),
-            Mode::TriangleStripAdjacency => (8, 4, by_convention([[0, 2, 4], [2, 6, 4]], [[4, 0, 2], [6, 4, 2]])),
-            Mode::TriangleFan => (4, 2, by_convention([[1, 2, HUB], [2, 3, HUB]], [[2, HUB, 1], [3, HUB, 2]])),
+            Mode::TriangleStripAdjacency => {
+                (8, 4, by_convention([[0, 2, 4], [2, 6, 4]], [[4, 0, 2], [6, 4, 2]]))
+            }
+            Mode::TriangleFan => {
+                (4, 2, by_convention([[1, 2, HUB], [2, 3, HUB]], [[2, HUB, 1], [3, HUB, 2]]))
+            }
             Mode::Polygon => (4, 2, [[HUB, 1, 2], [HUB, 2, 3]]),
             Mode::Quads => (8, 0, by_convention([[0, 1, 2], [0, 2, 3]], [[3, 0, 1], [3, 1, 2]])),
             Mode::QuadStrip => (4, 2, by_convention([[0, 1, 3], [0, 3, 2]], [[3, 2, 0], [3, 0, 1]])),
@@ -77,12 +83,19 @@ impl<'e> Group<'e, '_> {
     }
 
     /// Appends the `listed` lanes without a branch: each is stored, and kept by advancing past it.
-    fn append(&self, list: Var<'e, Scalar<'e>>, listed: Scalar<'e>, cells: I32x4<'e>, staged: Option<Mask<'e>>) {
+    fn append(
+        &self,
+        list: Var<'e, Scalar<'e>>,
+        listed: Scalar<'e>,
+        cells: I32x4<'e>,
+        staged: Option<Mask<'e>>,
+    ) {
         for lane in 0..4u8 {
             let word = cells.permute([lane; 4]);
             let mut entry = self.corners(lane.into()).shuffle(word, [0, 1, 2, 7]);
             if let Some(staged) = staged {
-                entry = entry | staged.permute([lane; 4]) & cells.emitter().constant([0, 0, Entry::STAGED, 0]);
+                entry =
+                    entry | staged.permute([lane; 4]) & cells.emitter().constant([0, 0, Entry::STAGED, 0]);
             }
             let end = list.get();
             end.address().store(entry);
@@ -95,7 +108,8 @@ impl<'e> Group<'e, '_> {
 fn cells_of<'e>(e: E<'e>, bounds: &Bounds<'e>) -> I32x4<'e> {
     let narrowed = |[x, y]: [F32x4<'e>; 2]| x.to_int().narrow(y.to_int());
     let shift = CELL.ilog2() as usize;
-    let (low, high) = (narrowed(bounds.start) >> shift, (e.splat(MAX_SIZE as i16) - narrowed(bounds.end)) >> shift);
+    let (low, high) =
+        (narrowed(bounds.start) >> shift, (e.splat(MAX_SIZE as i16) - narrowed(bounds.end)) >> shift);
     low.narrow_unsigned(high).permute_bytes(|byte| byte % 4 * 4 + byte / 4).cast()
 }
 
@@ -120,16 +134,21 @@ pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan) {
             group.append(list, exists.sign_bits(), numbers.get(), Some(exists));
         } else {
             let corner = |corner: usize| {
-                let words = transpose(array::from_fn(|lane| records.plus(group.slot(pattern.positions(lane)[corner]).load_u32()).load()));
+                let words = transpose(array::from_fn(|lane| {
+                    records.plus(group.slot(pattern.positions(lane)[corner]).load_u32()).load()
+                }));
                 ([words[record::X].cast(), words[record::Y].cast()], words[record::FLAGS])
             };
             let (positions, flags): (Vec<_>, Vec<_>) = (0..plan.raster_shape.corners()).map(corner).unzip();
             let outline = Outline::new(plan, &positions);
             let bounds = outline.bounds(&limits);
             let visible = exists & bounds.are_not_empty();
-            let visible = if plan.raster_shape == Shape::Triangle { visible & outline.is_drawn() } else { visible };
+            let visible =
+                if plan.raster_shape == Shape::Triangle { visible & outline.is_drawn() } else { visible };
             let unflagged = flags.iter().copied().reduce(|a, b| a | b).expect("there is a corner").eq_int(0);
-            let mark = |cells: I32x4<'e>, visible: Mask<'e>| touched.store((cells | !visible).cast::<u8>().unsigned_min(touched.operand()));
+            let mark = |cells: I32x4<'e>, visible: Mask<'e>| {
+                touched.store((cells | !visible).cast::<u8>().unsigned_min(touched.operand()))
+            };
 
             let visible = visible & unflagged;
             e.if_else(unflagged.all(), |is_plain| {
@@ -148,7 +167,8 @@ pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan) {
                     let cells = cells_of(e, &bounds);
                     mark(cells, visible);
                     group.append(list, listed, staged.select(numbers.get(), cells), Some(staged));
-                    argument!(e, has_staged).store_scalar(argument!(e, has_staged).load_scalar() | staged.sign_bits());
+                    argument!(e, has_staged)
+                        .store_scalar(argument!(e, has_staged).load_scalar() | staged.sign_bits());
                 });
             });
         }

@@ -16,7 +16,8 @@ pub struct Projection<'e, 'p> {
 impl<'e, 'p> Projection<'e, 'p> {
     pub fn prepare(e: E<'e>, plan: &'p DrawPlan) -> Self {
         let per_axis = |first: Address<'e>| [0, 4].map(|byte| first.offset(byte).broadcast().kept());
-        let (scale, offset) = (per_axis(argument!(e, constants.scale)), per_axis(argument!(e, constants.offset)));
+        let (scale, offset) =
+            (per_axis(argument!(e, constants.scale)), per_axis(argument!(e, constants.offset)));
         Self { e, plan, scale, offset, guard: per_axis(argument!(e, constants.guard)) }
     }
 
@@ -34,12 +35,18 @@ impl<'e, 'p> Projection<'e, 'p> {
             planes.push((flag::FAR, z.le(w)));
         }
         for (index, word) in self.plan.clip_distances.iter().enumerate() {
-            planes.push((flag::DISTANCE << index, words[*word].expect("the shader writes it").cast::<f32>().ge(zero)));
+            planes.push((
+                flag::DISTANCE << index,
+                words[*word].expect("the shader writes it").cast::<f32>().ge(zero),
+            ));
         }
-        let in_guard_band = w.gt(zero) & device[0].abs().le(self.guard[0]) & device[1].abs().le(self.guard[1]);
+        let in_guard_band =
+            w.gt(zero) & device[0].abs().le(self.guard[0]) & device[1].abs().le(self.guard[1]);
         let inside = planes.iter().fold(in_guard_band, |inside, (_, within)| inside & *within);
 
-        let window = |axis: usize| device[axis].mul_add(self.scale[axis], self.offset[axis]).round_even() * (1.0 / 256.0);
+        let window = |axis: usize| {
+            device[axis].mul_add(self.scale[axis], self.offset[axis]).round_even() * (1.0 / 256.0)
+        };
         let head = [window(0), window(1), z * reciprocal, reciprocal].map(|value| e.var(value));
         let flags = e.var(e.splat(0));
         e.if_rarely(!inside.all(), || {
@@ -49,7 +56,9 @@ impl<'e, 'p> Projection<'e, 'p> {
             }
             for (axis, coordinate) in [x, y].into_iter().enumerate() {
                 let limit = self.guard[axis] * w;
-                bits = bits | coordinate.lt(-limit) & flag::SIDES[2 * axis] as i32 | limit.lt(coordinate) & flag::SIDES[2 * axis + 1] as i32;
+                bits = bits
+                    | coordinate.lt(-limit) & flag::SIDES[2 * axis] as i32
+                    | limit.lt(coordinate) & flag::SIDES[2 * axis + 1] as i32;
             }
             flags.set(bits.and_not(inside));
             for (projected, clip) in head.iter().zip([x, y, z, w]) {

@@ -47,7 +47,11 @@ fn unavailable(error: impl ToString) -> CompileError {
 fn x86_features(limit: InstructionSet) -> Vec<&'static str> {
     #[cfg(target_arch = "x86_64")]
     {
-        let old = [("has_sse3", is_x86_feature_detected!("sse3")), ("has_ssse3", is_x86_feature_detected!("ssse3")), ("has_sse41", is_x86_feature_detected!("sse4.1"))];
+        let old = [
+            ("has_sse3", is_x86_feature_detected!("sse3")),
+            ("has_ssse3", is_x86_feature_detected!("ssse3")),
+            ("has_sse41", is_x86_feature_detected!("sse4.1")),
+        ];
         let new = [
             ("has_sse42", is_x86_feature_detected!("sse4.2")),
             ("has_popcnt", is_x86_feature_detected!("popcnt")),
@@ -71,7 +75,9 @@ fn host_isa(limit: InstructionSet) -> Result<OwnedTargetIsa, CompileError> {
     let triple = Triple::host();
     let features = x86_features(limit);
     match triple.architecture {
-        Architecture::X86_64 if !features.contains(&"has_sse41") => return Err(unavailable("the processor lacks SSE 4.1")),
+        Architecture::X86_64 if !features.contains(&"has_sse41") => {
+            return Err(unavailable("the processor lacks SSE 4.1"));
+        }
         Architecture::X86_64 | Architecture::Aarch64(_) if cfg!(target_endian = "little") => {}
         other => return Err(unavailable(format!("there is no code generator for {other}"))),
     }
@@ -98,13 +104,23 @@ fn emit_for(plan: &Plan, instruction_set: InstructionSet) -> Result<(OwnedTarget
 }
 
 /// Goes straight to the code generator: the usual way there would remove the fences.
-fn generate(isa: &dyn TargetIsa, function: &Function, with_assembly: bool) -> Result<CompiledCode, CompileError> {
+fn generate(
+    isa: &dyn TargetIsa,
+    function: &Function,
+    with_assembly: bool,
+) -> Result<CompiledCode, CompileError> {
     let refused = |error: &dyn std::fmt::Debug| CompileError::Refused(format!("{error:?}"));
     if isa.flags().enable_verifier() {
         verify_function(function, isa).map_err(|errors| refused(&errors))?;
     }
     let dominators = DominatorTree::with_function(function, &ControlFlowGraph::with_function(function));
-    let stencil = isa.compile_function(function, &dominators, &mut Default::default(), with_assembly, &mut ControlPlane::default());
+    let stencil = isa.compile_function(
+        function,
+        &dominators,
+        &mut Default::default(),
+        with_assembly,
+        &mut ControlPlane::default(),
+    );
     Ok(stencil.map_err(|error| refused(&error))?.apply_params(&function.params))
 }
 
@@ -116,7 +132,10 @@ pub struct Listing {
 
 pub fn explain(plan: &Plan, instruction_set: InstructionSet) -> Result<Listing, CompileError> {
     let (isa, Emitted { function, .. }) = emit_for(plan, instruction_set)?;
-    Ok(Listing { assembly: generate(&*isa, &function, true)?.vcode.unwrap_or_default(), cranelift_ir: function.display().to_string() })
+    Ok(Listing {
+        assembly: generate(&*isa, &function, true)?.vcode.unwrap_or_default(),
+        cranelift_ir: function.display().to_string(),
+    })
 }
 
 /// Keeps constants from straddling cache lines, and lets SSE instructions read them.
@@ -165,14 +184,21 @@ impl Kernel {
         let mut code = Code(Some(JITModule::new(builder)));
         let module = code.0.as_mut().expect("it was just made");
         let id: FuncId = module.declare_anonymous_function(&function.signature).map_err(unavailable)?;
-        let relocations: Vec<_> = compiled.buffer.relocs().iter().map(|reloc| ModuleReloc::from_mach_reloc(reloc, &function, id)).collect();
+        let relocations: Vec<_> = compiled
+            .buffer
+            .relocs()
+            .iter()
+            .map(|reloc| ModuleReloc::from_mach_reloc(reloc, &function, id))
+            .collect();
         module.define_function_bytes(id, 64, bytes, &relocations).map_err(unavailable)?;
         module.finalize_definitions().map_err(unavailable)?;
         let start = module.get_finalized_function(id);
         name_for_profilers(&plan, start.addr(), bytes.len());
         Ok(Self {
             // SAFETY: the function was emitted with this signature, in the host's C calling convention.
-            entry: unsafe { std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut u8, *const Aligned)>(start) },
+            entry: unsafe {
+                std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut u8, *const Aligned)>(start)
+            },
             constants: constants.into_iter().map(Aligned).collect(),
             plan,
             workspace_bytes,
@@ -188,11 +214,17 @@ impl Kernel {
 
 /// With `KILN_PERF_MAP=1`, adds the kernel to the map in which `perf` looks for generated code.
 fn name_for_profilers(plan: &Plan, start: usize, len: usize) {
-    static WANTED: LazyLock<bool> = LazyLock::new(|| std::env::var_os("KILN_PERF_MAP").is_some_and(|value| value == "1"));
+    static WANTED: LazyLock<bool> =
+        LazyLock::new(|| std::env::var_os("KILN_PERF_MAP").is_some_and(|value| value == "1"));
     if *WANTED {
         let path = format!("/tmp/perf-{}.map", std::process::id());
         let line = format!("{start:x} {len:x} {}\n", plan.key.name());
-        if let Err(error) = std::fs::File::options().create(true).append(true).open(&path).and_then(|mut map| map.write_all(line.as_bytes())) {
+        if let Err(error) = std::fs::File::options()
+            .create(true)
+            .append(true)
+            .open(&path)
+            .and_then(|mut map| map.write_all(line.as_bytes()))
+        {
             log::warn!("cannot write {path}: {error}");
         }
     }

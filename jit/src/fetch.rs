@@ -26,7 +26,8 @@ impl<'e, 'k> Fetcher<'e, 'k> {
     fn words(&mut self, index: u16, start: usize, len: usize) -> &[I32x4<'e>] {
         let (e, ids, stride) = (self.e, self.ids, self.key.arrays[usize::from(index)].stride);
         self.words.entry((index, start)).or_insert_with(|| {
-            let array = argument!(e, arrays).offset(8 * usize::from(index)).load_scalar().address().offset(start);
+            let array =
+                argument!(e, arrays).offset(8 * usize::from(index)).load_scalar().address().offset(start);
             let offset = |lane: usize| ids.offset(4 * lane).load_u32().times(stride as usize);
             let offsets = self.offsets.entry(stride).or_insert_with(|| std::array::from_fn(offset));
             gather_words(offsets.map(|offset| array.plus(offset)), len)
@@ -42,12 +43,17 @@ impl<'e, 'k> Fetcher<'e, 'k> {
             }
             Input::AttributePair { index, half } => pair_from_bytes(self.words(index, 0, 4)[0], half),
             Input::Word(word) => {
-                assert!(4 * u32::from(word | 3) < self.key.arrays[0].stride && self.key.arrays[0].format.bytes() == 16);
+                assert!(
+                    4 * u32::from(word | 3) < self.key.arrays[0].stride
+                        && self.key.arrays[0].format.bytes() == 16
+                );
                 self.words(0, 4 * usize::from(word & !3), 16)[usize::from(word & 3)]
             }
             Input::VertexId => self.ids.load(),
             Input::InstanceId => argument!(e, instance).broadcast(),
-            Input::Varying { .. } | Input::FragCoord(_) | Input::FrontFacing => unreachable!("{input:?} in a vertex shader"),
+            Input::Varying { .. } | Input::FragCoord(_) | Input::FrontFacing => {
+                unreachable!("{input:?} in a vertex shader")
+            }
         }
     }
 }
@@ -74,7 +80,8 @@ pub fn channel<'e>(e: E<'e>, format: Format, words: &[I32x4<'e>], channel: usize
     let (component, channel) = (format.component(), format.stored_channel(channel));
     if component == Component::F64 {
         let (low, high) = (words[2 * channel], words[2 * channel + 1]);
-        let [first, second] = [[0, 4, 1, 5], [2, 6, 3, 7]].map(|picks| low.shuffle(high, picks).cast::<f64>().to_floats());
+        let [first, second] =
+            [[0, 4, 1, 5], [2, 6, 3, 7]].map(|picks| low.shuffle(high, picks).cast::<f64>().to_floats());
         return first.shuffle(second, [0, 1, 4, 5]).cast();
     }
     let number = whole_number(component, words, channel);

@@ -1,7 +1,7 @@
 //! The kernel, phase by phase.
 
-use kiln_pipeline::ir::{Input, Output};
 use kiln_pipeline::Plan;
+use kiln_pipeline::ir::{Input, Output};
 
 use crate::arguments::argument;
 use crate::clip::Projection;
@@ -16,7 +16,10 @@ pub fn emit<'e>(e: E<'e>, plan: &Plan) {
     e.block(|done| {
         e.if_(argument!(e, primitive_count).load_scalar().ne(0), || {
             assemble::list_primitives(e, draw);
-            e.jump_if((argument!(e, has_staged).load_scalar() | argument!(e, stops_at_seam).load_scalar()).ne(0), done);
+            e.jump_if(
+                (argument!(e, has_staged).load_scalar() | argument!(e, stops_at_seam).load_scalar()).ne(0),
+                done,
+            );
         });
         e.jump_if(argument!(e, list_len).load_scalar().eq(0), done);
         raster::draw_list(e, plan, draw);
@@ -36,7 +39,8 @@ fn shade_vertices<'e>(e: E<'e>, plan: &Plan) {
         let mut words: Vec<Option<I32x4<'e>>> =
             (0..plan.record_words).map(|word| outputs.get(Output::Varying(word as u16))).collect();
         if let Some(projection) = &projection {
-            let position = [0, 1, 2, 3].map(|axis| outputs.get(Output::Position(axis)).expect("linking gives a position").cast());
+            let position = [0, 1, 2, 3]
+                .map(|axis| outputs.get(Output::Position(axis)).expect("linking gives a position").cast());
             projection.project(position, &mut words);
         }
         let base = records.get();

@@ -43,7 +43,11 @@ impl<'e> Level<'e> {
     }
 
     fn word(&self, byte: usize) -> I32x4<'e> {
-        if self.is_uniform { self.tables[0].offset(byte).broadcast() } else { I32x4::gather(self.tables.map(|table| table.offset(byte)), 4) }
+        if self.is_uniform {
+            self.tables[0].offset(byte).broadcast()
+        } else {
+            I32x4::gather(self.tables.map(|table| table.offset(byte)), 4)
+        }
     }
 
     pub fn size(&self, axis: u8) -> I32x4<'e> {
@@ -56,11 +60,13 @@ impl<'e> Level<'e> {
     }
 
     fn pixels(&self, slice: Index<'e>) -> [Address<'e>; 4] {
-        let lists = || self.per_table(|table| table.offset(offset_of!(LevelTable, slices)).load_scalar().address());
+        let lists =
+            || self.per_table(|table| table.offset(offset_of!(LevelTable, slices)).load_scalar().address());
         let clamped = |slices: I32x4<'e>| slices.unsigned_min(self.size(2) - 1);
         let pixels = |list: Address<'e>, slice: Scalar<'e>| list.plus(slice.times(8)).load_scalar().address();
         match slice {
-            Index::Zero => self.per_table(|table| table.offset(offset_of!(LevelTable, first_slice)).load_scalar().address()),
+            Index::Zero => self
+                .per_table(|table| table.offset(offset_of!(LevelTable, first_slice)).load_scalar().address()),
             Index::Uniform(slice) if self.is_uniform => [pixels(lists()[0], clamped(slice).lane(0)); 4],
             Index::Uniform(slices) | Index::Varying(slices) => {
                 let (lists, slices) = (lists(), clamped(slices).lanes());
@@ -82,7 +88,9 @@ impl<'e> Level<'e> {
         let rows = |y: I32x4<'e>| y.cast::<i16>().dot(self.word(offset_of!(LevelTable, pitch)).cast());
         match self.sampler.layout {
             Layout::Rows => rows(y),
-            Layout::Quads => (rows(y & !1) << usize::from(self.sampler.samples).ilog2() as usize) + ((y & 1) << 1),
+            Layout::Quads => {
+                (rows(y & !1) << usize::from(self.sampler.samples).ilog2() as usize) + ((y & 1) << 1)
+            }
         }
     }
 
@@ -93,7 +101,8 @@ impl<'e> Level<'e> {
 
     /// The words of each lane's texel.
     pub fn texel_words(&self, slice: Index<'e>, x: I32x4<'e>, y: I32x4<'e>) -> Vec<I32x4<'e>> {
-        let mut numbers = self.column_part(x.unsigned_min(self.size(0) - 1)) + self.row_part(y.unsigned_min(self.size(1) - 1));
+        let mut numbers = self.column_part(x.unsigned_min(self.size(0) - 1))
+            + self.row_part(y.unsigned_min(self.size(1) - 1));
         let slice = match slice {
             Index::Uniform(slice) | Index::Varying(slice) if self.sampler.samples > 1 => {
                 numbers = numbers + ((slice & 3) << 2);
@@ -105,7 +114,11 @@ impl<'e> Level<'e> {
     }
 
     pub fn channel(&self, words: &[I32x4<'e>], channel: u8) -> I32x4<'e> {
-        if self.sampler.format == Format::RGBA8 { words[0] } else { fetch::channel(self.e, self.sampler.format, words, channel.into()) }
+        if self.sampler.format == Format::RGBA8 {
+            words[0]
+        } else {
+            fetch::channel(self.e, self.sampler.format, words, channel.into())
+        }
     }
 
     /// `site` has the position; its unit, level and slice are not used.
@@ -122,7 +135,8 @@ impl<'e> Level<'e> {
             let [columns, lines] = [0, 1].map(|axis| {
                 let last = sizes[axis] - 1;
                 let clamped = [before[axis].signed_max(0), after[axis]].map(|index| index.signed_min(last));
-                let wrapped = [before[axis].unsigned_min(last), sizes[axis].greater(after[axis]) & after[axis]];
+                let wrapped =
+                    [before[axis].unsigned_min(last), sizes[axis].greater(after[axis]) & after[axis]];
                 if repeat[axis] { wrapped } else { clamped }
             });
             let columns = columns.map(|x| self.column_part(x));
@@ -135,7 +149,8 @@ impl<'e> Level<'e> {
         };
         let two_at_a_time = || {
             let lower = self.addresses(pixels, self.row_part(before[1]) + before[0]);
-            let pitches = self.per_table(|table| table.offset(offset_of!(LevelTable, pitch)).load_u32().times(4));
+            let pitches =
+                self.per_table(|table| table.offset(offset_of!(LevelTable, pitch)).load_u32().times(4));
             let upper: [Address<'e>; 4] = array::from_fn(|lane| lower[lane].plus(pitches[lane]));
             for (row, [a, b, c, d]) in rows.iter().zip([lower, upper]) {
                 row[0].set(I32x4::gather_halves([a, b]));
@@ -156,12 +171,17 @@ impl<'e> Level<'e> {
         }
 
         // Across, the weights are the bytes 127 - f and f, twice.
-        let across = ((site.x.unsigned_shr(1).permute_bytes(|byte| byte & !3) & 0x7f7f_7f7f) ^ 0x007f_007f).cast::<u8>();
-        let up = (site.y.permute_bytes(|byte| byte & !3).cast::<i16>() << 8).unsigned_shr(1);
+        let [across, up] =
+            [site.x, site.y].map(|position| position.permute_bytes(|byte| byte & !3).cast::<i16>());
+        let across = ((across & 0xff).mul_fraction(127 << 7) * 255 + 127).cast::<u8>();
+        let up = up.unsigned_shr(8) << 7;
         let [lower, upper] = rows.map(|row| {
             // Each channel's two texels side by side: red and blue of both lanes, then green and alpha.
-            let [first, second] = row.map(|texels| texels.get().permute_bytes(|byte| (byte & 4) * 2 + (byte & 1) * 4 + (byte & 2) + byte / 8));
-            [[0, 1, 4, 5], [2, 3, 6, 7]].map(|picks| first.shuffle(second, picks).cast::<u8>().weighted_sum(across))
+            let [first, second] = row.map(|texels| {
+                texels.get().permute_bytes(|byte| (byte & 4) * 2 + (byte & 1) * 4 + (byte & 2) + byte / 8)
+            });
+            [[0, 1, 4, 5], [2, 3, 6, 7]]
+                .map(|picks| first.shuffle(second, picks).cast::<u8>().weighted_sum(across))
         });
         [0, 1].map(|half| {
             let mixed = lower[half] + (upper[half] - lower[half]).mul_fraction(up);

@@ -45,13 +45,23 @@ pub struct Outline<'e, 'p> {
 impl<'e, 'p> Outline<'e, 'p> {
     pub fn new(plan: &'p DrawPlan, corners: &[Point<'e>]) -> Self {
         let extreme = |pick: fn(F32x4<'e>, F32x4<'e>) -> F32x4<'e>| {
-            [0, 1].map(|axis| corners[1..].iter().fold(corners[0][axis], |so_far, corner| pick(so_far, corner[axis])))
+            [0, 1].map(|axis| {
+                corners[1..].iter().fold(corners[0][axis], |so_far, corner| pick(so_far, corner[axis]))
+            })
         };
-        let sides = [1, 2].map(|corner| [0, 1].map(|axis| corners[corner.min(corners.len() - 1)][axis] - corners[0][axis]));
+        let sides = [1, 2]
+            .map(|corner| [0, 1].map(|axis| corners[corner.min(corners.len() - 1)][axis] - corners[0][axis]));
         let [[ax, ay], [bx, by]] = sides;
         let rounded = ay * bx;
         let area = ax.mul_sub(by, rounded) - ay.mul_sub(bx, rounded);
-        Self { plan, corners: corners.to_vec(), least: extreme(|a, b| a.min(b)), greatest: extreme(|a, b| a.max(b)), sides, area }
+        Self {
+            plan,
+            corners: corners.to_vec(),
+            least: extreme(|a, b| a.min(b)),
+            greatest: extreme(|a, b| a.max(b)),
+            sides,
+            area,
+        }
     }
 
     /// The pixels within `limits` that a primitive may cover.
@@ -103,9 +113,15 @@ pub enum Interpolant {
     Flat(Field),
     Linear(Plane),
     /// `plane * w + first`.
-    Perspective { plane: Plane, first: Field },
+    Perspective {
+        plane: Plane,
+        first: Field,
+    },
     /// `first` plus each difference times its corner's weight.
-    Pair { first: Field, differences: [Field; 2] },
+    Pair {
+        first: Field,
+        differences: [Field; 2],
+    },
 }
 
 /// The memory of a chunk, in which a field's words for all primitives lie side by side.
@@ -158,8 +174,12 @@ impl<'e> Corners<'e> {
     /// Those of the four entries from `entry` on; past `last`, that one's again.
     pub fn new(e: E<'e>, shape: Shape, entry: Scalar<'e>, last: Scalar<'e>) -> Self {
         let base = argument!(e, records).load_scalar().address();
-        let entries: [Scalar<'e>; 4] = array::from_fn(|lane| if lane == 0 { entry } else { (entry + lane * size_of::<Entry>()).min(last) });
-        let records = (0..shape.corners()).map(|corner| entries.map(|entry| base.plus(entry.address().offset(4 * corner).load_u32())));
+        let entries: [Scalar<'e>; 4] =
+            array::from_fn(
+                |lane| if lane == 0 { entry } else { (entry + lane * size_of::<Entry>()).min(last) },
+            );
+        let records = (0..shape.corners())
+            .map(|corner| entries.map(|entry| base.plus(entry.address().offset(4 * corner).load_u32())));
         Self { records: records.collect(), loaded: HashMap::default() }
     }
 
@@ -170,7 +190,9 @@ impl<'e> Corners<'e> {
 
     fn corner_word(&mut self, corner: usize, word: usize) -> I32x4<'e> {
         let records = self.records[corner];
-        self.loaded.entry((corner, word / 4)).or_insert_with(|| transpose(records.map(|record| record.offset(word / 4 * 16).load())))[word % 4]
+        self.loaded
+            .entry((corner, word / 4))
+            .or_insert_with(|| transpose(records.map(|record| record.offset(word / 4 * 16).load())))[word % 4]
     }
 
     fn floats(&mut self, word: usize) -> [F32x4<'e>; 3] {
@@ -205,12 +227,20 @@ pub fn window_depth<'e>(e: E<'e>, plan: &DrawPlan, z: F32x4<'e>) -> F32x4<'e> {
     if plan.expansion.is_some() {
         return z;
     }
-    z.mul_add(argument!(e, constants.depth_scale).broadcast(), argument!(e, constants.depth_offset).broadcast())
+    z.mul_add(
+        argument!(e, constants.depth_scale).broadcast(),
+        argument!(e, constants.depth_offset).broadcast(),
+    )
 }
 
 impl Interpolants {
     /// Sets up lines or triangles.
-    pub fn set_up<'e>(plan: &DrawPlan, corners: &mut Corners<'e>, outline: &Outline<'e, '_>, fields: &Fields<'e>) -> Self {
+    pub fn set_up<'e>(
+        plan: &DrawPlan,
+        corners: &mut Corners<'e>,
+        outline: &Outline<'e, '_>,
+        fields: &Fields<'e>,
+    ) -> Self {
         let e = fields.e;
         let [[ax, ay], [bx, by]] = outline.sides;
         let weights = if plan.raster_shape == Shape::Line {
@@ -230,7 +260,9 @@ impl Interpolants {
             weights: None,
             back: needs_facing(plan).then(|| {
                 fields.put(match plan.raster_shape {
-                    Shape::Triangle if plan.expansion.is_none() && plan.positive_is_front() => outline.area.lt(0.0),
+                    Shape::Triangle if plan.expansion.is_none() && plan.positive_is_front() => {
+                        outline.area.lt(0.0)
+                    }
                     Shape::Triangle if plan.expansion.is_none() => outline.area.gt(0.0),
                     _ => corners.corner_word(0, record::FLAGS) >> 31,
                 })
@@ -238,20 +270,35 @@ impl Interpolants {
             varyings: HashMap::default(),
         };
         if needs_depth(plan) {
-            result.set_up_depth(plan, corners.floats(record::Z).map(|z| window_depth(e, plan, z)), &weights, fields);
+            result.set_up_depth(
+                plan,
+                corners.floats(record::Z).map(|z| window_depth(e, plan, z)),
+                &weights,
+                fields,
+            );
         }
         result.set_up_varyings(plan, corners, &weights, fields);
         result
     }
 
-    fn set_up_depth<'e>(&mut self, plan: &DrawPlan, depths: [F32x4<'e>; 3], weights: &[Gradient<'e>; 2], fields: &Fields<'e>) {
+    fn set_up_depth<'e>(
+        &mut self,
+        plan: &DrawPlan,
+        depths: [F32x4<'e>; 3],
+        weights: &[Gradient<'e>; 2],
+        fields: &Fields<'e>,
+    ) {
         let e = fields.e;
         let [x, y] = gradient(weights, depths);
         let mut origin = depths[0];
         if plan.offsets_depth {
             let power = depths[0].abs().max(depths[1].abs()).max(depths[2].abs()) & f32::INFINITY;
-            let steps = power.mul_add(argument!(e, constants.offset_relative).broadcast(), argument!(e, constants.offset_fixed).broadcast());
-            origin = origin + x.abs().max(y.abs()).mul_add(argument!(e, constants.offset_factor).broadcast(), steps);
+            let steps = power.mul_add(
+                argument!(e, constants.offset_relative).broadcast(),
+                argument!(e, constants.offset_fixed).broadcast(),
+            );
+            origin = origin
+                + x.abs().max(y.abs()).mul_add(argument!(e, constants.offset_factor).broadcast(), steps);
         }
         self.depth = Some(Plane { x: fields.put(x), y: fields.put(y), origin: Some(fields.put(origin)) });
         self.sample_depths = plan.multisample.then(|| {
@@ -262,13 +309,23 @@ impl Interpolants {
         });
     }
 
-    fn set_up_varyings<'e>(&mut self, plan: &DrawPlan, corners: &mut Corners<'e>, weights: &[Gradient<'e>; 2], fields: &Fields<'e>) {
+    fn set_up_varyings<'e>(
+        &mut self,
+        plan: &DrawPlan,
+        corners: &mut Corners<'e>,
+        weights: &[Gradient<'e>; 2],
+        fields: &Fields<'e>,
+    ) {
         let plane = |[x, y]: Gradient<'e>, origin: Option<F32x4<'e>>| Plane {
             x: fields.put(x),
             y: fields.put(y),
             origin: origin.map(|origin| fields.put(origin)),
         };
-        let is_read = |word: usize| plan.fragment.inputs().any(|input| matches!(input, Input::Varying { slot, .. } if usize::from(slot) == word));
+        let is_read = |word: usize| {
+            plan.fragment
+                .inputs()
+                .any(|input| matches!(input, Input::Varying { slot, .. } if usize::from(slot) == word))
+        };
         let read: Vec<_> = plan.varyings.iter().filter(|varying| is_read(varying.word)).collect();
         let reciprocal_ws = corners.floats(record::W);
         let perspective = [0, 1].map(|index| weights[index].map(|part| part * reciprocal_ws[index + 1]));
@@ -277,20 +334,30 @@ impl Interpolants {
         {
             self.reciprocal_w = Some(plane(gradient(weights, reciprocal_ws), Some(reciprocal_ws[0])));
         }
-        let provoking = usize::from(plan.raster_shape == Shape::Line && plan.raster.provoking_vertex == ProvokingVertex::Last);
+        let provoking = usize::from(
+            plan.raster_shape == Shape::Line && plan.raster.provoking_vertex == ProvokingVertex::Last,
+        );
         for varying in read {
             let values = corners.floats(varying.word);
             let interpolant = match varying.interpolation {
                 Interpolation::Flat => Interpolant::Flat(fields.put(values[provoking])),
                 _ if varying.ty == Type::Pair => {
-                    self.weights.get_or_insert_with(|| perspective.map(|weight| plane(weight.map(|part| part * 32768.0), None)));
+                    self.weights.get_or_insert_with(|| {
+                        perspective.map(|weight| plane(weight.map(|part| part * 32768.0), None))
+                    });
                     let pairs = values.map(F32x4::cast::<i16>);
-                    Interpolant::Pair { first: fields.put(pairs[0]), differences: [1, 2].map(|corner| fields.put(pairs[corner] - pairs[0])) }
+                    Interpolant::Pair {
+                        first: fields.put(pairs[0]),
+                        differences: [1, 2].map(|corner| fields.put(pairs[corner] - pairs[0])),
+                    }
                 }
-                Interpolation::Linear => Interpolant::Linear(plane(gradient(weights, values), Some(values[0]))),
-                Interpolation::Perspective => {
-                    Interpolant::Perspective { plane: plane(gradient(&perspective, values), None), first: fields.put(values[0]) }
+                Interpolation::Linear => {
+                    Interpolant::Linear(plane(gradient(weights, values), Some(values[0])))
                 }
+                Interpolation::Perspective => Interpolant::Perspective {
+                    plane: plane(gradient(&perspective, values), None),
+                    first: fields.put(values[0]),
+                },
             };
             self.varyings.insert(varying.word as u16, interpolant);
         }
@@ -298,7 +365,11 @@ impl Interpolants {
 
     /// Every plane, and every field that is not part of one, in a fixed order.
     pub fn parts(&self) -> (Vec<Plane>, Vec<Field>) {
-        let mut planes: Vec<Plane> = [self.depth, self.reciprocal_w].into_iter().flatten().chain(self.weights.into_iter().flatten()).collect();
+        let mut planes: Vec<Plane> = [self.depth, self.reciprocal_w]
+            .into_iter()
+            .flatten()
+            .chain(self.weights.into_iter().flatten())
+            .collect();
         let mut fields: Vec<Field> = self.sample_depths.into_iter().flatten().chain(self.back).collect();
         for interpolant in self.varyings.values() {
             match *interpolant {
@@ -308,7 +379,9 @@ impl Interpolants {
                     planes.push(plane);
                     fields.push(first);
                 }
-                Interpolant::Pair { first, differences } => fields.extend([first, differences[0], differences[1]]),
+                Interpolant::Pair { first, differences } => {
+                    fields.extend([first, differences[0], differences[1]])
+                }
             }
         }
         planes.sort_by_key(|plane| plane.x.0);

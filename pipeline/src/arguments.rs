@@ -124,7 +124,9 @@ impl Elements<'_> {
     pub fn bounds(&self) -> [u32; 2] {
         match *self {
             Self::Range { first, count } => [first, first + (count - 1)],
-            Self::Indexed { bounds, base_vertex, .. } => bounds.map(|index| index.wrapping_add_signed(base_vertex)),
+            Self::Indexed { bounds, base_vertex, .. } => {
+                bounds.map(|index| index.wrapping_add_signed(base_vertex))
+            }
         }
     }
 
@@ -159,9 +161,9 @@ pub struct Bindings<'a> {
 
 /// One unbroken sequence of vertices, of one instance.
 #[derive(Clone, Copy)]
-pub struct Sequence<'a> {
+pub struct Sequence<'l, 'a> {
     /// In the order of the key's arrays.
-    pub arrays: &'a [ArrayData<'a>],
+    pub arrays: &'l [ArrayData<'a>],
     pub elements: Elements<'a>,
     pub instance: u32,
     /// How many primitives the sequences before it in this instance made.

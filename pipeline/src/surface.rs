@@ -185,6 +185,15 @@ impl Surface {
         });
     }
 
+    /// About how many bytes clearing `rect` to `pixel` would write.
+    pub fn bytes_to_clear(&self, rect: Rect, pixel: &[u8]) -> usize {
+        let (rect, word) = (rect.intersection(self.extent.rect()), as_cell(pixel));
+        let row = |row: usize| &self.cells[row * self.extent.cells_across()..][cells_of(rect.x, rect.width)];
+        let cells =
+            cells_of(rect.y, rect.height).flat_map(row).filter(|cell| word.is_none() || **cell != word);
+        cells.count() * (CELL * CELL) as usize * usize::from(self.extent.samples) * pixel.len()
+    }
+
     /// The surface from the bottom up.
     pub fn bands(&mut self) -> impl ExactSizeIterator<Item = Band<'_>> {
         let extent = self.extent;
@@ -197,6 +206,11 @@ impl Surface {
             },
         )
     }
+}
+
+fn as_cell(pixel: &[u8]) -> Cell {
+    let repeats = 4 % pixel.len() == 0 || pixel.iter().all(|byte| *byte == pixel[0]);
+    repeats.then(|| std::array::from_fn(|byte| pixel[byte % pixel.len()]))
 }
 
 fn cells_of(start: i32, len: u32) -> Range<usize> {
@@ -256,8 +270,7 @@ impl Band<'_> {
             return;
         }
         let unmasked = mask.iter().all(|byte| *byte == 0xff);
-        let word: Cell = (4 % pixel.len() == 0 || pixel.iter().all(|byte| *byte == pixel[0]))
-            .then(|| std::array::from_fn(|byte| pixel[byte % pixel.len()]));
+        let word = as_cell(pixel);
         let columns = cells_of(rect.x, rect.width);
         let mut next = columns.start;
         while next < columns.end {

@@ -154,7 +154,7 @@ impl Image {
             let size = Rect::sized(columns.taps.len() as u32, rows.taps.len() as u32);
             let rect = Rect { x: columns.first as i32, y: rows.first as i32, ..size };
             self.arrange(Layout::Quads)?;
-            resolve::copy(&source.surface, self.surface_mut()?, rect, shift, blit.first_sample);
+            resolve::copy(source, self.surface_mut()?, rect, shift, blit.first_sample);
             return Ok(());
         }
         let stretch = Stretch { source: &source.surface, blit, columns, rows };

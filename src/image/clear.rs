@@ -30,13 +30,14 @@ impl Image {
         // Cells remember only pixels that repeat within four bytes.
         let is_wide = size > 4 && pixel.iter().any(|byte| *byte != pixel[0]);
         let by_quads = is_wide && extent.layout == Layout::Quads && mask.iter().all(|byte| *byte == 0xff);
-        for mut band in self.surface_mut()?.bands() {
+        let (threads, surface) = (self.threads, self.surface_mut()?);
+        threads.share(surface.bytes_to_clear(rect, pixel), surface.bands(), |mut band| {
             match by_quads {
                 true => fill_quads(&mut band, &extent, quads, pixel),
                 false => band.clear(quads, pixel, mask),
             }
             edges.iter().for_each(|edge| band.clear(*edge, pixel, mask));
-        }
+        });
         Ok(())
     }
 }

@@ -29,7 +29,7 @@ impl Image {
         };
         let stored_len = rect.width as usize * self.format().bytes();
         let pixels = &mut pixels[..(rect.height as usize - 1) * stride + row_len];
-        crate::threads::for_each_chunk(pixels, stride, |first, chunk| {
+        self.threads.share_rows(pixels, stride, |first, chunk| {
             // A few rows at a time stay in the cache, and most of them pair up into quads.
             const BATCH: usize = 8;
             let mut stored = vec![0; BATCH.min(rect.height as usize) * stored_len];

@@ -14,6 +14,7 @@ use std::sync::Arc;
 
 use kiln_pipeline::{Layout, Surface};
 
+use crate::threads::Threads;
 use crate::{Error, Format, MAX_SIZE, Rect, Result};
 
 pub use blit::Blit;
@@ -26,6 +27,8 @@ pub use transfer::Rows;
 #[derive(Clone)]
 pub struct Image {
     pub(crate) surface: Arc<Surface>,
+    /// Those that last drew into it, which then also clear, resolve and read it.
+    pub(crate) threads: Threads,
 }
 
 impl Image {
@@ -62,7 +65,7 @@ impl Image {
     }
 
     pub(crate) fn from_surface(surface: Surface) -> Self {
-        Self { surface: Arc::new(surface) }
+        Self { surface: Arc::new(surface), threads: Threads::default() }
     }
 
     /// How each pixel is stored.

@@ -2,6 +2,7 @@
 
 use kiln_pipeline::{Band, CELL, Extent, Layout, Surface};
 
+use crate::Image;
 use crate::{Format, Rect};
 
 /// The four pixels of a quad, at one sample.
@@ -17,9 +18,10 @@ pub(super) fn applies(source: &Surface, target: &Surface, shift: [i32; 2], first
 }
 
 /// Fills `rect` of a target in quads with the first sample, or the mean, of the pixels `shift` away.
-pub(super) fn copy(source: &Surface, target: &mut Surface, rect: Rect, shift: [i32; 2], first_sample: bool) {
-    let job = Job { source, target: *target.extent(), rect, shift, first_sample };
-    target.bands().for_each(|mut band| job.band(&mut band));
+pub(super) fn copy(source: &Image, target: &mut Surface, rect: Rect, shift: [i32; 2], first_sample: bool) {
+    let bytes = 4 * rect.width as usize * rect.height as usize * source.samples() as usize;
+    let job = Job { source: &source.surface, target: *target.extent(), rect, shift, first_sample };
+    source.threads.share(bytes, target.bands(), |mut band| job.band(&mut band));
 }
 
 struct Job<'a> {

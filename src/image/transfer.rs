@@ -32,7 +32,7 @@ impl Image {
             return Ok(());
         };
         let pixels = &mut pixels[..(rect.height as usize - 1) * stride + row_len];
-        crate::threads::for_each_chunk(pixels, stride, |first, chunk| {
+        self.threads.share_rows(pixels, stride, |first, chunk| {
             self.read_lines(rect, first, chunk, [row_len, stride], rows)
         });
         Ok(())

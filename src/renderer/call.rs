@@ -6,13 +6,15 @@ use kiln_pipeline::{ArrayData, Elements, Mode, Sequence};
 use smallvec::SmallVec;
 
 use crate::draw::Instances;
-use crate::{Error, Indices, Result, VertexArray};
+use crate::{Buffer, Error, Indices, Result, VertexArray};
 
 /// Which vertices a call names.
 #[derive(Clone, Copy)]
 pub(crate) struct Vertices<'a> {
     pub elements: Elements<'a>,
     pub restart: Option<u32>,
+    /// The buffer that holds the indices, if one does.
+    pub owner: Option<&'a Buffer>,
 }
 
 impl<'a> Vertices<'a> {
@@ -21,6 +23,7 @@ impl<'a> Vertices<'a> {
         Self {
             elements: Elements::Range { first: range.start, count: mode.used_vertices(range.len()) as u32 },
             restart: None,
+            owner: None,
         }
     }
 
@@ -36,6 +39,7 @@ impl<'a> Vertices<'a> {
             Some(bounds) => Self {
                 elements: Elements::Indexed { indices: slice, bounds, base_vertex: indices.base_vertex },
                 restart: indices.restart,
+                owner: indices.source.owner,
             },
             None => Self::range(mode, 0..0),
         }
@@ -79,6 +83,7 @@ impl<'a> Vertices<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct CallArray<'a> {
     pub data: ArrayData<'a>,
+    pub owner: Option<&'a Buffer>,
     pub stride: u32,
     pub divisor: u32,
 }
@@ -116,6 +121,7 @@ impl<'a> Call<'a> {
             }
             call.arrays.push(CallArray {
                 data: ArrayData { bytes: array.source.bytes, first: 0 },
+                owner: array.source.owner,
                 stride: array.stride,
                 divisor: array.divisor,
             });
@@ -133,13 +139,23 @@ impl<'a> Call<'a> {
         }
     }
 
+    /// A copy with a shorter lifetime, which the inline list keeps the compiler from finding.
+    pub fn reborrowed(&self) -> Call<'_> {
+        Call {
+            arrays: self.arrays.iter().copied().collect(),
+            vertices: self.vertices,
+            instances: self.instances,
+            mode: self.mode,
+        }
+    }
+
     /// How many vertices all instances have together.
     pub fn size(&self) -> u64 {
         self.vertices.elements.len() as u64 * u64::from(self.instances.count)
     }
 
     #[inline]
-    pub fn for_each_sequence(&self, mut visit: impl FnMut(&Sequence<'_>)) {
+    pub fn for_each_sequence(&self, mut visit: impl FnMut(&Sequence<'_, 'a>)) {
         let mut arrays: SmallVec<[ArrayData<'a>; 6]> = self.arrays.iter().map(|array| array.data).collect();
         let Instances { first, count, base } = self.instances;
         for instance in first..first + count {

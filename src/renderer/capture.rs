@@ -91,7 +91,7 @@ impl Renderer {
         let bindings =
             Bindings { constants: &Constants::default(), uniforms: &self.uniforms, textures: &textures };
 
-        let run = |shade: &mut dyn FnMut(&kiln_pipeline::Sequence<'_>, &mut [u32])| {
+        let run = |shade: &mut dyn FnMut(&kiln_pipeline::Sequence<'_, '_>, &mut [u32])| {
             let len = usize::try_from(call.size()).ok().and_then(|size| size.checked_mul(plan.record_words));
             let mut words = len
                 .and_then(|len| bytemuck::allocation::try_zeroed_vec(len).ok())

@@ -19,7 +19,9 @@ pub use builder::{Backend, RendererBuilder};
 pub use capture::TransformedVertex;
 pub use explain::Explanation;
 
+use crate::batch::{Pending, Submission};
 use crate::cache::Entry;
+use crate::threads::{MOST_THREADS, Threads};
 use crate::{Attribute, Draw, Error, Framebuffer, Indices, InstructionSet, KernelCache, Mode, Result};
 use call::{Call, Vertices};
 use prepare::{Inputs, KernelFinder, gather_uniforms};
@@ -34,7 +36,7 @@ const CALL_COST: u64 = 64;
 /// Draws into framebuffers. It holds no drawing state, only its settings and working memory.
 pub struct Renderer {
     backend: Backend,
-    threads: usize,
+    threads: Threads,
     finder: KernelFinder,
     uniforms: Vec<u32>,
     workspace: Workspace,
@@ -71,7 +73,7 @@ impl Renderer {
     fn with(backend: Backend, threads: usize, cache: KernelCache, instruction_set: InstructionSet) -> Self {
         Self {
             backend,
-            threads,
+            threads: Threads(threads.min(MOST_THREADS)),
             finder: KernelFinder::new(cache, instruction_set),
             uniforms: Vec::new(),
             workspace: Workspace::default(),
@@ -86,7 +88,7 @@ impl Renderer {
 
     /// How many threads draw, the calling one included.
     pub fn threads(&self) -> usize {
-        self.threads
+        self.threads.0
     }
 
     /// Where it keeps its kernels.
@@ -139,8 +141,8 @@ impl Renderer {
         let targets = framebuffer.targets()?;
         let entry = self.finder.find(draw, &inputs, job, targets.key());
         let plan = &*entry.plan;
-        let constants =
-            Constants::new(plan.draw.as_ref().expect("the job is a draw"), draw.parameters, targets.rect());
+        let draw_plan = plan.draw.as_ref().expect("the job is a draw");
+        let constants = Constants::new(draw_plan, draw.parameters, targets.rect());
         if constants.rect.is_empty() {
             return Ok(());
         }
@@ -152,20 +154,35 @@ impl Renderer {
         let kernel = choose_kernel(self.backend, entry, &call, || estimate_pixels(plan, bindings, &call))?;
         self.statistics.jit_draws += u64::from(kernel.is_some());
         self.statistics.fallback_draws += u64::from(kernel.is_none() || self.backend == Backend::Verify);
-        let mut compiled = |kernel: &Kernel, targets: &mut Targets| {
+        let Some(kernel) = kernel else {
+            return framebuffer.draw_now(|targets| Ok(interpret(plan, bindings, &call, targets)));
+        };
+        let mut compiled = |targets: &mut Targets| {
             let mut samples = 0;
             call.for_each_sequence(|sequence| {
                 samples += kernel.draw(bindings, sequence, targets, &mut self.workspace)
             });
             samples
         };
-        framebuffer.samples_passed += match kernel {
-            None => interpret(plan, bindings, &call, targets),
-            Some(kernel) if self.backend == Backend::Verify => {
-                verify::draw(plan, bindings, &call, targets, |targets| compiled(kernel, targets))?
-            }
-            Some(kernel) => compiled(kernel, targets),
+        if self.backend == Backend::Verify {
+            return framebuffer.draw_now(|targets| verify::draw(plan, bindings, &call, targets, compiled));
+        }
+        // A line's stipple runs on from each segment to the next, so its draw cannot be cut up.
+        if self.threads == Threads(1) || draw_plan.raster.line_stipple {
+            return framebuffer.draw_now(|targets| Ok(compiled(targets)));
+        }
+        let submission = Submission {
+            entry,
+            constants: &constants,
+            uniforms: &self.uniforms,
+            textures: &inputs.textures,
+            call: &call,
         };
+        framebuffer.draw_threaded(self.threads, &submission, || Pending {
+            kernel,
+            bindings,
+            call: call.reborrowed(),
+        });
         Ok(())
     }
 }

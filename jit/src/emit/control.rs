@@ -101,11 +101,6 @@ impl<'e> Emitter<'e> {
         }
     }
 
-    /// Whether a jump has ended the current body.
-    pub fn has_jumped(&self) -> bool {
-        self.ended.get()
-    }
-
     fn branch(&self, condition: Condition<'e>, yes: Target, no: Target) {
         let value = condition.value();
         self.ins(|ins| ins.brif(value, yes.0, &[], no.0, &[]));
@@ -177,7 +172,13 @@ impl<'e> Emitter<'e> {
     }
 
     /// Runs `body` for `start`, and then for each `step` further that is below `end`.
-    pub fn at_least_once(&'e self, start: Scalar<'e>, end: Scalar<'e>, step: usize, body: impl FnOnce(Scalar<'e>)) {
+    pub fn at_least_once(
+        &'e self,
+        start: Scalar<'e>,
+        end: Scalar<'e>,
+        step: usize,
+        body: impl FnOnce(Scalar<'e>),
+    ) {
         let cursor = self.var(start);
         self.do_while(|| {
             let at = cursor.get();
@@ -189,7 +190,13 @@ impl<'e> Emitter<'e> {
     }
 
     /// Runs `body` for each `step` from `start` that is below `end`.
-    pub fn for_range(&'e self, start: Scalar<'e>, end: Scalar<'e>, step: usize, body: impl FnOnce(Scalar<'e>)) {
+    pub fn for_range(
+        &'e self,
+        start: Scalar<'e>,
+        end: Scalar<'e>,
+        step: usize,
+        body: impl FnOnce(Scalar<'e>),
+    ) {
         self.if_(start.lt(end), || self.at_least_once(start, end, step, body));
     }
 }

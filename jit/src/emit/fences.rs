@@ -26,7 +26,8 @@ fn count_uses(function: &mut Function, instructions: &[Inst]) -> SecondaryMap<Va
 }
 
 pub fn insert(function: &mut Function) {
-    let instructions: Vec<Inst> = function.layout.blocks().flat_map(|block| function.layout.block_insts(block)).collect();
+    let instructions: Vec<Inst> =
+        function.layout.blocks().flat_map(|block| function.layout.block_insts(block)).collect();
     let uses = count_uses(function, &instructions);
     let mut holds_load: SecondaryMap<Value, bool> = SecondaryMap::new();
     let mut replacement: SecondaryMap<Value, PackedOption<Value>> = SecondaryMap::new();
@@ -36,7 +37,8 @@ pub fn insert(function: &mut Function) {
     for inst in instructions {
         let Some(block) = function.layout.inst_block(inst) else { continue };
         let opcode = function.dfg.insts[inst].opcode();
-        let is_due = opcode.is_terminator() || function.dfg.inst_values(inst).any(|value| waiting.contains(&value));
+        let is_due =
+            opcode.is_terminator() || function.dfg.inst_values(inst).any(|value| waiting.contains(&value));
         if is_due && !waiting.is_empty() {
             let rest = function.dfg.make_block();
             function.layout.split_block(rest, inst);
@@ -44,7 +46,8 @@ pub fn insert(function: &mut Function) {
                 function.layout.set_cold(rest);
             }
             for value in &waiting {
-                replacement[*value] = function.dfg.append_block_param(rest, function.dfg.value_type(*value)).into();
+                let ty = function.dfg.value_type(*value);
+                replacement[*value] = function.dfg.append_block_param(rest, ty).into();
             }
             let arguments: Vec<BlockArg> = waiting.drain(..).map(BlockArg::from).collect();
             FuncCursor::new(function).at_bottom(block).ins().jump(rest, &arguments);

@@ -10,7 +10,10 @@ impl<'e> Mask<'e> {
     pub fn select<L: Lanes>(self, yes: Vector<'e, L>, no: impl Operand<'e, L>) -> Vector<'e, L> {
         let e = self.e;
         let [mask, no, yes] = [self, no.vector(e).cast(), yes.cast()].map(I32x4::value);
-        Vector::new(e, e.ins(|ins| if e.x86 { ins.blendv(mask, yes, no) } else { ins.bitselect(mask, yes, no) }))
+        Vector::new(
+            e,
+            e.ins(|ins| if e.x86 { ins.blendv(mask, yes, no) } else { ins.bitselect(mask, yes, no) }),
+        )
     }
 }
 
@@ -19,7 +22,10 @@ impl<'e> U8x16<'e> {
     pub fn select(self, yes: Self, no: Self) -> Self {
         let e = self.e;
         let [mask, no, yes] = [self, no, yes].map(Self::value);
-        Self::new(e, e.ins(|ins| if e.x86 { ins.blendv(mask, yes, no) } else { ins.bitselect(mask, yes, no) }))
+        Self::new(
+            e,
+            e.ins(|ins| if e.x86 { ins.blendv(mask, yes, no) } else { ins.bitselect(mask, yes, no) }),
+        )
     }
 
     /// For each two bytes, the sum of their products with two `weights` that add up to at most 127.
@@ -38,7 +44,9 @@ impl<'e> F32x4<'e> {
         if self.e.x86 {
             return self.unary(|ins, a| ins.x86_cvtt2dq(types::I32X4, a));
         }
-        self.abs().lt(2_147_483_648.0).select(self.unary::<i32>(|ins, a| ins.fcvt_to_sint_sat(types::I32X4, a)), i32::MIN)
+        self.abs()
+            .lt(2_147_483_648.0)
+            .select(self.unary::<i32>(|ins, a| ins.fcvt_to_sint_sat(types::I32X4, a)), i32::MIN)
     }
 }
 
@@ -46,6 +54,9 @@ impl<'e> I16x8<'e> {
     /// `(a * b + 0x4000) >> 15`. No lane may be -32768 on both sides, where the forms differ.
     pub fn mul_fraction(self, other: impl Operand<'e, i16>) -> Self {
         let x86 = self.e.x86;
-        self.commutative(other, |ins, a, b| if x86 { ins.x86_pmulhrsw(a, b) } else { ins.sqmul_round_sat(a, b) })
+        self.commutative(
+            other,
+            |ins, a, b| if x86 { ins.x86_pmulhrsw(a, b) } else { ins.sqmul_round_sat(a, b) },
+        )
     }
 }

@@ -115,7 +115,9 @@ impl<'e> I32x4<'e> {
 pub fn transpose([a, b, c, d]: [I32x4<'_>; 4]) -> [I32x4<'_>; 4] {
     let (low, high) = ([0, 4, 1, 5], [2, 6, 3, 7]);
     let (ab, cd) = ([a.shuffle(b, low), a.shuffle(b, high)], [c.shuffle(d, low), c.shuffle(d, high)]);
-    std::array::from_fn(|word| ab[word / 2].shuffle(cd[word / 2], if word % 2 == 0 { [0, 1, 4, 5] } else { [2, 3, 6, 7] }))
+    std::array::from_fn(|word| {
+        ab[word / 2].shuffle(cd[word / 2], if word % 2 == 0 { [0, 1, 4, 5] } else { [2, 3, 6, 7] })
+    })
 }
 
 /// The words of four elements of `len` bytes, a vector for each word, with the last padded with zeros.

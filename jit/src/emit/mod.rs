@@ -48,12 +48,37 @@ pub struct Emitted {
 }
 
 /// Emits a function whose workspace starts with `reserved` bytes of the caller's.
-pub fn function(isa: &dyn TargetIsa, x86: bool, reserved: usize, body: impl for<'e> FnOnce(E<'e>)) -> Emitted {
+pub fn function(
+    isa: &dyn TargetIsa,
+    x86: bool,
+    reserved: usize,
+    body: impl for<'e> FnOnce(E<'e>),
+) -> Emitted {
     let mut function = Function::new();
     function.signature.call_conv = isa.default_call_conv();
     function.signature.params = vec![AbiParam::new(types::I64); 2];
+    let (constants, workspace_bytes) = build(&mut function, isa, x86, reserved, body);
+    let mut context = Context::for_function(function);
+    context.flowgraph();
+    context.eliminate_unreachable_code(isa).expect("the emitter builds valid functions");
+    context.remove_constant_phis(isa).expect("the emitter builds valid functions");
+    let mut function = context.func;
+    function.dfg.resolve_all_aliases();
+    if x86 && std::env::var_os("NOFENCE").is_none() {
+        fences::insert(&mut function);
+    }
+    Emitted { function, constants, workspace_bytes }
+}
+
+fn build(
+    function: &mut Function,
+    isa: &dyn TargetIsa,
+    x86: bool,
+    reserved: usize,
+    body: impl for<'e> FnOnce(E<'e>),
+) -> (Vec<Constant>, usize) {
     let mut context = FunctionBuilderContext::new();
-    let mut builder = FunctionBuilder::new(&mut function, &mut context);
+    let mut builder = FunctionBuilder::new(function, &mut context);
     let entry = builder.create_block();
     builder.append_block_params_for_function_params(entry);
     builder.switch_to_block(entry);
@@ -71,18 +96,7 @@ pub fn function(isa: &dyn TargetIsa, x86: bool, reserved: usize, body: impl for<
     body(&emitter);
     emitter.ins(|ins| ins.return_(&[]));
     emitter.builder.take().expect("it is taken only here").finalize(isa.frontend_config());
-    let (constants, workspace_bytes) = (emitter.constants.take(), emitter.workspace_bytes.get());
-    drop(emitter);
-    let mut context = Context::for_function(function);
-    context.flowgraph();
-    context.eliminate_unreachable_code(isa).expect("the emitter builds valid functions");
-    context.remove_constant_phis(isa).expect("the emitter builds valid functions");
-    let mut function = context.func;
-    function.dfg.resolve_all_aliases();
-    if x86 && std::env::var_os("NOFENCE").is_none() {
-        fences::insert(&mut function);
-    }
-    Emitted { function, constants, workspace_bytes }
+    (emitter.constants.take(), emitter.workspace_bytes.get())
 }
 
 impl<'e> Emitter<'e> {
@@ -109,10 +123,11 @@ impl<'e> Emitter<'e> {
     /// The address of read-only vectors.
     pub fn table(&'e self, entries: &[Constant]) -> Address<'e> {
         let mut constants = self.constants.borrow_mut();
-        let index = constants.windows(entries.len()).position(|window| window == entries).unwrap_or_else(|| {
-            constants.extend_from_slice(entries);
-            constants.len() - entries.len()
-        });
+        let index =
+            constants.windows(entries.len()).position(|window| window == entries).unwrap_or_else(|| {
+                constants.extend_from_slice(entries);
+                constants.len() - entries.len()
+            });
         Scalar::new(self, self.pool).address().offset(16 * index)
     }
 }

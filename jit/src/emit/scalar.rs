@@ -100,11 +100,6 @@ impl<'e> Scalar<'e> {
         self.lt(other).select(self, other)
     }
 
-    pub fn max(self, other: impl IntoScalar<'e>) -> Self {
-        let other = other.scalar(self.e);
-        self.lt(other).select(other, self)
-    }
-
     /// The low 32 bits as a signed number.
     pub fn sign_extended(self) -> Self {
         let low = self.narrowed(types::I32);

@@ -103,8 +103,12 @@ impl<'e, L: Lanes> Vector<'e, L> {
     pub(super) fn value_as(self, ty: ir::Type) -> ir::Value {
         match self.place {
             Place::Memory(address) => address.load_as(ty),
-            Place::Register(value) if self.e.with(|builder| builder.func.dfg.value_type(value)) == ty => value,
-            Place::Register(value) => self.e.ins(|ins| ins.bitcast(ty, MemFlagsData::new().with_endianness(Endianness::Little), value)),
+            Place::Register(value) if self.e.with(|builder| builder.func.dfg.value_type(value)) == ty => {
+                value
+            }
+            Place::Register(value) => self
+                .e
+                .ins(|ins| ins.bitcast(ty, MemFlagsData::new().with_endianness(Endianness::Little), value)),
         }
     }
 
@@ -137,7 +141,10 @@ impl<'e, L: Lanes> Vector<'e, L> {
         Vector { e: self.e, place: self.place, lanes: PhantomData }
     }
 
-    pub(super) fn unary<M: Lanes>(self, f: impl FnOnce(FuncInstBuilder<'_, 'e>, ir::Value) -> ir::Value) -> Vector<'e, M> {
+    pub(super) fn unary<M: Lanes>(
+        self,
+        f: impl FnOnce(FuncInstBuilder<'_, 'e>, ir::Value) -> ir::Value,
+    ) -> Vector<'e, M> {
         let a = self.value();
         Vector::new(self.e, self.e.ins(|ins| f(ins, a)))
     }

@@ -72,7 +72,12 @@ pub struct Operands<T> {
 
 impl<T: Copy> Operands<T> {
     pub fn map<U>(self, mut f: impl FnMut(T) -> U) -> Operands<U> {
-        Operands { source: f(self.source), second: f(self.second), stored: f(self.stored), constant: f(self.constant) }
+        Operands {
+            source: f(self.source),
+            second: f(self.second),
+            stored: f(self.stored),
+            constant: f(self.constant),
+        }
     }
 }
 
@@ -116,7 +121,9 @@ impl<'e, T: Channels<'e>> Blender<'e, T> {
     fn blend(&self, equation: BlendEquation, own: Operands<T>) -> T {
         match equation.op {
             BlendOp::Min | BlendOp::Max => own.source.combine(equation.op, own.stored),
-            op => self.weigh(own.source, equation.source, own).combine(op, self.weigh(own.stored, equation.destination, own)),
+            op => self
+                .weigh(own.source, equation.source, own)
+                .combine(op, self.weigh(own.stored, equation.destination, own)),
         }
     }
 }
@@ -124,21 +131,33 @@ impl<'e, T: Channels<'e>> Blender<'e, T> {
 /// Saturation's factor for alpha is one.
 fn alpha_equation(blend: Blend) -> BlendEquation {
     let factor = |factor| if factor == BlendFactor::SourceAlphaSaturate { BlendFactor::One } else { factor };
-    BlendEquation { source: factor(blend.alpha.source), destination: factor(blend.alpha.destination), ..blend.alpha }
+    BlendEquation {
+        source: factor(blend.alpha.source),
+        destination: factor(blend.alpha.destination),
+        ..blend.alpha
+    }
 }
 
 pub fn pairs<'e>(e: E<'e>, blend: Blend, operands: Operands<[I16x8<'e>; 2]>) -> [I16x8<'e>; 2] {
-    let blender = Blender::new(e, operands.map(|[_, green_alpha]| green_alpha.permute_bytes(|byte| byte | 2)));
-    let [red_blue, green_alpha] = [0, 1].map(|half| blender.blend(blend.color, operands.map(|pairs| pairs[half])));
+    let blender =
+        Blender::new(e, operands.map(|[_, green_alpha]| green_alpha.permute_bytes(|byte| byte | 2)));
+    let [red_blue, green_alpha] =
+        [0, 1].map(|half| blender.blend(blend.color, operands.map(|pairs| pairs[half])));
     if alpha_equation(blend) == blend.color {
         return [red_blue, green_alpha];
     }
     let alpha = blender.blend(alpha_equation(blend), operands.map(|pairs| pairs[1]));
-    [red_blue, green_alpha.shuffle_bytes(alpha, std::array::from_fn(|byte| byte as u8 + if byte % 4 < 2 { 0 } else { 16 }))]
+    [
+        red_blue,
+        green_alpha
+            .shuffle_bytes(alpha, std::array::from_fn(|byte| byte as u8 + if byte % 4 < 2 { 0 } else { 16 })),
+    ]
 }
 
 pub fn floats<'e>(e: E<'e>, blend: Blend, operands: Operands<[F32x4<'e>; 4]>) -> [F32x4<'e>; 4] {
     let blender = Blender::new(e, operands.map(|channels| channels[3]));
     let equation = |channel: usize| if channel == 3 { alpha_equation(blend) } else { blend.color };
-    std::array::from_fn(|channel| blender.blend(equation(channel), operands.map(|channels| channels[channel])))
+    std::array::from_fn(|channel| {
+        blender.blend(equation(channel), operands.map(|channels| channels[channel]))
+    })
 }

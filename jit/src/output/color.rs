@@ -44,11 +44,16 @@ impl<'e> ColorStage<'e> {
 
     pub fn write(&self, quad: &Quad<'e>, coverage: Coverage<'e>, outputs: &Outputs<'e>) {
         let (e, plan) = (self.e, &self.plan);
-        let shaded = |name: &dyn Fn(u8) -> Output| [0, 1, 2, 3].map(|channel| outputs.get(name(channel)).unwrap_or(e.splat(0)));
-        let (source, second) = (shaded(&|channel| Output::Color { target: plan.target, channel }), shaded(&Output::SecondColor));
+        let shaded = |name: &dyn Fn(u8) -> Output| {
+            [0, 1, 2, 3].map(|channel| outputs.get(name(channel)).unwrap_or(e.splat(0)))
+        };
+        let (source, second) =
+            (shaded(&|channel| Output::Color { target: plan.target, channel }), shaded(&Output::SecondColor));
         let address = quad.address(plan.target.into());
         if !plan.uses_pairs() {
-            return self.for_each_sample(address, coverage, |address, mask| self.write_channels(address, mask, source, second));
+            return self.for_each_sample(address, coverage, |address, mask| {
+                self.write_channels(address, mask, source, second)
+            });
         }
         let merged = |stored: I32x4<'e>| self.merge_bytes(stored, source, second);
         if plan.blend.is_none() && plan.logic_op.is_none() && plan.write == [true; 4] {
@@ -60,11 +65,14 @@ impl<'e> ColorStage<'e> {
             return address.store(coverage.bits.select(merged(stored), stored));
         }
         // Away from the edges of what was drawn before, a pixel's samples are alike and blend once.
-        let alike = (1..4).map(|sample| stored.eq_int(address.offset(16 * sample).operand())).reduce(|a, b| a & b);
+        let alike =
+            (1..4).map(|sample| stored.eq_int(address.offset(16 * sample).operand())).reduce(|a, b| a & b);
         e.if_else(alike.expect("there are three").all(), |alike| {
             if alike {
                 let bytes = merged(stored);
-                return (0..4).for_each(|sample| address.offset(16 * sample).store(coverage.sample(sample).select(bytes, stored)));
+                return (0..4).for_each(|sample| {
+                    address.offset(16 * sample).store(coverage.sample(sample).select(bytes, stored))
+                });
             }
             self.for_each_sample(address, coverage, |address, mask| {
                 let stored = address.load();
@@ -74,7 +82,12 @@ impl<'e> ColorStage<'e> {
     }
 
     /// A loop, not four copies of its body.
-    fn for_each_sample(&self, first: Address<'e>, coverage: Coverage<'e>, body: impl FnOnce(Address<'e>, Mask<'e>)) {
+    fn for_each_sample(
+        &self,
+        first: Address<'e>,
+        coverage: Coverage<'e>,
+        body: impl FnOnce(Address<'e>, Mask<'e>),
+    ) {
         let e = self.e;
         if coverage.samples == 1 {
             return body(first, coverage.bits);
@@ -92,12 +105,20 @@ impl<'e> ColorStage<'e> {
         let mut color = pairs(source);
         if let Some(equations) = self.plan.blend {
             let stored = [0, 1].map(|half| fetch::pair_from_bytes(stored, half).cast());
-            color = blend::pairs(self.e, equations, Operands { source: color, second: pairs(second), stored, constant: pairs(self.constant) });
+            color = blend::pairs(
+                self.e,
+                equations,
+                Operands { source: color, second: pairs(second), stored, constant: pairs(self.constant) },
+            );
         }
         let bytes = self.logic(pack(color), stored);
         match self.plan.write {
             [true, true, true, true] => bytes,
-            write => stored ^ (stored ^ bytes) & i32::from_le_bytes(write.map(|written| if written { 0xff } else { 0 })),
+            write => {
+                stored
+                    ^ (stored ^ bytes)
+                        & i32::from_le_bytes(write.map(|written| if written { 0xff } else { 0 }))
+            }
         }
     }
 
@@ -130,7 +151,11 @@ impl<'e> ColorStage<'e> {
         if let Some(equations) = self.plan.blend {
             let floats = |words: Shaded<'e>| words.map(I32x4::cast::<f32>);
             let stored = array::from_fn(|channel| self.decode(&words, channel));
-            color = blend::floats(e, equations, Operands { source: color, second: floats(second), stored, constant: floats(self.constant) });
+            color = blend::floats(
+                e,
+                equations,
+                Operands { source: color, second: floats(second), stored, constant: floats(self.constant) },
+            );
         }
         let size = format.component().bytes();
         for channel in (0..4).filter(|channel| self.plan.write[*channel]) {
@@ -144,7 +169,9 @@ impl<'e> ColorStage<'e> {
 
     fn in_range(&self, x: F32x4<'e>) -> F32x4<'e> {
         match self.plan.format.conversion() {
-            Conversion::Normalized => x.clamp(if self.plan.format.component().is_signed() { -1.0 } else { 0.0 }, 1.0),
+            Conversion::Normalized => {
+                x.clamp(if self.plan.format.component().is_signed() { -1.0 } else { 0.0 }, 1.0)
+            }
             _ => x,
         }
     }
@@ -157,7 +184,9 @@ impl<'e> ColorStage<'e> {
     fn decode(&self, words: &[I32x4<'e>], channel: usize) -> F32x4<'e> {
         let format = self.plan.format;
         match channel {
-            0..3 if self.plan.srgb => self.look_up(&srgb::DECODE[..], fetch::whole_number(Component::U8, words, channel)).cast(),
+            0..3 if self.plan.srgb => {
+                self.look_up(&srgb::DECODE[..], fetch::whole_number(Component::U8, words, channel)).cast()
+            }
             _ if channel < format.channels() => fetch::channel(self.e, format, words, channel).cast(),
             _ => self.e.splat(f32::from(channel == 3)),
         }
@@ -171,7 +200,9 @@ impl<'e> ColorStage<'e> {
             _ if format.is_integer() => x.cast(),
             Component::F32 => canonical(),
             Component::F16 => to_half(self.e, canonical()),
-            _ if self.plan.srgb && channel < 3 => self.look_up(&srgb::ENCODE[..], scaled(srgb::ENCODE_STEPS as f32)),
+            _ if self.plan.srgb && channel < 3 => {
+                self.look_up(&srgb::ENCODE[..], scaled(srgb::ENCODE_STEPS as f32))
+            }
             component => scaled(component.largest(0) as f32),
         }
     }
@@ -183,6 +214,7 @@ fn to_half<'e>(e: E<'e>, bits: I32x4<'e>) -> I32x4<'e> {
     // Adding a half leaves a subnormal's bits, rounded, at the low end of the float.
     let subnormal = (magnitude.cast::<f32>() + 0.5).cast::<i32>() - 0.5f32.to_bits() as i32;
     let rounded = magnitude + (magnitude.unsigned_shr(13) & 1) + (0xfff - (112 << 23));
-    let finite = magnitude.greater((113 << 23) - 1).select(rounded.unsigned_shr(13).signed_min(0x7c00), subnormal);
+    let finite =
+        magnitude.greater((113 << 23) - 1).select(rounded.unsigned_shr(13).signed_min(0x7c00), subnormal);
     magnitude.greater(0x7f80_0000).select(e.splat(0x7e00), finite) | bits.unsigned_shr(16) & 0x8000
 }

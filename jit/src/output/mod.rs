@@ -36,7 +36,11 @@ impl<'e> Coverage<'e> {
     }
 
     fn sample(self, sample: usize) -> Mask<'e> {
-        if self.samples == 1 { self.bits } else { self.bits.permute_bytes(|byte| 4 * sample as u8 + byte / 4) }
+        if self.samples == 1 {
+            self.bits
+        } else {
+            self.bits.permute_bytes(|byte| 4 * sample as u8 + byte / 4)
+        }
     }
 
     /// A byte for each pixel of each sample.
@@ -45,7 +49,10 @@ impl<'e> Coverage<'e> {
     }
 
     fn with_bytes(self, bytes: U8x16<'e>) -> Self {
-        Self { bits: if self.samples == 1 { bytes.permute_bytes(|byte| byte / 4).cast() } else { bytes.cast() }, ..self }
+        Self {
+            bits: if self.samples == 1 { bytes.permute_bytes(|byte| byte / 4).cast() } else { bytes.cast() },
+            ..self
+        }
     }
 
     /// Stores, for each sample, the covered words of `values`.
@@ -92,10 +99,22 @@ impl<'e, 'p> Merger<'e, 'p> {
     }
 
     /// Runs the stencil and depth tests, updates the stencil, and returns the samples that pass.
-    pub fn test(&self, quad: &Quad<'e>, coverage: Coverage<'e>, depths: Option<Depths<'e>>, back: impl Fn() -> Mask<'e>) -> Coverage<'e> {
+    pub fn test(
+        &self,
+        quad: &Quad<'e>,
+        coverage: Coverage<'e>,
+        depths: Option<Depths<'e>>,
+        back: impl Fn() -> Mask<'e>,
+    ) -> Coverage<'e> {
         let depth_passes = self.plan.depth.zip(depths).map(|(test, depths)| {
-            let passes = |sample: usize| self.compare(test.compare, depths[sample], quad.address(DEPTH).offset(16 * sample).operand());
-            if coverage.samples == 1 { Coverage { bits: passes(0), ..coverage } } else { Coverage::of_samples([0, 1, 2, 3].map(passes)) }
+            let passes = |sample: usize| {
+                self.compare(test.compare, depths[sample], quad.address(DEPTH).offset(16 * sample).operand())
+            };
+            if coverage.samples == 1 {
+                Coverage { bits: passes(0), ..coverage }
+            } else {
+                Coverage::of_samples([0, 1, 2, 3].map(passes))
+            }
         });
         match &self.stencil {
             Some(stencil) => stencil.test(quad, coverage, depth_passes, back()),
@@ -125,7 +144,11 @@ impl<'e, 'p> Merger<'e, 'p> {
     /// Also counts the samples.
     pub fn write_colors(&self, quad: &Quad<'e>, coverage: Coverage<'e>, outputs: &Outputs<'e>) {
         if self.plan.count_samples {
-            let bits = if coverage.samples == 1 { coverage.bits.sign_bits() } else { coverage.bits.cast::<u8>().sign_bits() };
+            let bits = if coverage.samples == 1 {
+                coverage.bits.sign_bits()
+            } else {
+                coverage.bits.cast::<u8>().sign_bits()
+            };
             let count = argument!(self.e, samples_passed);
             count.store_scalar(count.load_scalar() + bits.count_ones());
         }

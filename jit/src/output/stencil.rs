@@ -17,7 +17,11 @@ pub struct StencilStage<'e> {
 
 impl<'e> StencilStage<'e> {
     pub fn prepare(e: E<'e>, faces: [Stencil; 2]) -> Self {
-        let fields = [offset_of!(StencilValues, reference), offset_of!(StencilValues, compare_mask), offset_of!(StencilValues, write_mask)];
+        let fields = [
+            offset_of!(StencilValues, reference),
+            offset_of!(StencilValues, compare_mask),
+            offset_of!(StencilValues, write_mask),
+        ];
         let values = [0, 1].map(|face| {
             fields.map(|field| {
                 let word = argument!(e, constants.stencil).offset(face * size_of::<StencilValues>() + field);
@@ -28,15 +32,23 @@ impl<'e> StencilStage<'e> {
     }
 
     /// Updates the stencil, and returns the samples that pass both tests.
-    pub fn test(&self, quad: &Quad<'e>, coverage: Coverage<'e>, depth_passes: Option<Coverage<'e>>, back: Mask<'e>) -> Coverage<'e> {
+    pub fn test(
+        &self,
+        quad: &Quad<'e>,
+        coverage: Coverage<'e>,
+        depth_passes: Option<Coverage<'e>>,
+        back: Mask<'e>,
+    ) -> Coverage<'e> {
         let address = quad.address(STENCIL);
         let stored: U8x16<'e> = if coverage.samples == 1 { address.broadcast() } else { address.load() };
-        let [reference, compare_mask, write_mask] = [0, 1, 2].map(|field| back.select(self.values[1][field], self.values[0][field]));
+        let [reference, compare_mask, write_mask] =
+            [0, 1, 2].map(|field| back.select(self.values[1][field], self.values[0][field]));
         let (covered, depth_passes) = (coverage.bytes(), depth_passes.map(Coverage::bytes));
         let for_face = |face: Stencil| {
             let passes = self.compare(face.compare, reference & compare_mask, stored & compare_mask);
             let result = |op: StencilOp| self.apply(op, stored, reference);
-            let on_pass = depth_passes.map_or(result(face.pass), |depth| depth.select(result(face.pass), result(face.depth_fail)));
+            let on_pass = depth_passes
+                .map_or(result(face.pass), |depth| depth.select(result(face.pass), result(face.depth_fail)));
             [passes, passes.select(on_pass, result(face.fail))]
         };
         let front = for_face(self.faces[0]);
@@ -48,7 +60,11 @@ impl<'e> StencilStage<'e> {
         };
         if self.faces.iter().any(|face| [face.fail, face.depth_fail, face.pass] != [StencilOp::Keep; 3]) {
             let updated = stored ^ (stored ^ result) & write_mask & covered;
-            if coverage.samples == 1 { address.store_low(updated.cast::<i32>().lane(0), 4) } else { address.store(updated) }
+            if coverage.samples == 1 {
+                address.store_low(updated.cast::<i32>().lane(0), 4)
+            } else {
+                address.store(updated)
+            }
         }
         coverage.with_bytes(depth_passes.map_or(passes, |depth| passes & depth) & covered)
     }

@@ -23,9 +23,15 @@ pub struct SpanTables<'e, 'a> {
 impl<'e, 'a> SpanTables<'e, 'a> {
     pub fn new(e: E<'e>, interpolants: &'a Interpolants, triangle: Scalar<'e>) -> Self {
         let (planes, fields) = interpolants.parts();
-        let per_pixel = fields.into_iter().chain(planes.iter().map(|plane| plane.x)).chain([interpolants.origin[0]]);
+        let per_pixel =
+            fields.into_iter().chain(planes.iter().map(|plane| plane.x)).chain([interpolants.origin[0]]);
         let values = per_pixel.map(|field| (field, field.of(triangle).broadcast().kept())).collect();
-        Self { interpolants, triangle, values, rows: planes.into_iter().map(|plane| (plane, e.allocate(16))).collect() }
+        Self {
+            interpolants,
+            triangle,
+            values,
+            rows: planes.into_iter().map(|plane| (plane, e.allocate(16))).collect(),
+        }
     }
 
     pub fn start_row(&self, rows: F32x4<'e>) {
@@ -46,13 +52,21 @@ fn row_term<'e>(plane: Plane, primitive: Scalar<'e>, dy: F32x4<'e>) -> F32x4<'e>
 pub enum Source<'e, 'a> {
     /// In a vertex record.
     Point(Address<'e>),
-    Queued { interpolants: &'a Interpolants, primitive: Scalar<'e>, offset: [F32x4<'e>; 2] },
-    Span { tables: &'a SpanTables<'e, 'a>, dx: F32x4<'e> },
+    Queued {
+        interpolants: &'a Interpolants,
+        primitive: Scalar<'e>,
+        offset: [F32x4<'e>; 2],
+    },
+    Span {
+        tables: &'a SpanTables<'e, 'a>,
+        dx: F32x4<'e>,
+    },
 }
 
 impl<'e, 'a> Source<'e, 'a> {
     pub fn queued(interpolants: &'a Interpolants, primitive: Scalar<'e>, pixels: [I32x4<'e>; 2]) -> Self {
-        let offset = [0, 1].map(|axis| pixels[axis].to_float() - interpolants.origin[axis].of(primitive).broadcast());
+        let offset =
+            [0, 1].map(|axis| pixels[axis].to_float() - interpolants.origin[axis].of(primitive).broadcast());
         Self::Queued { interpolants, primitive, offset }
     }
 
@@ -79,7 +93,10 @@ impl<'e, 'a> Source<'e, 'a> {
     fn plane(self, plane: Plane) -> F32x4<'e> {
         let (dx, row) = match self {
             Self::Queued { primitive, offset: [dx, dy], .. } => (dx, row_term(plane, primitive, dy)),
-            Self::Span { tables, dx } => (dx, tables.rows.iter().find(|(other, _)| *other == plane).expect("all are there").1.operand()),
+            Self::Span { tables, dx } => (
+                dx,
+                tables.rows.iter().find(|(other, _)| *other == plane).expect("all are there").1.operand(),
+            ),
             Self::Point(_) => unreachable!("a point is not set up"),
         };
         self.field(plane.x).mul_add(dx, row)
@@ -116,7 +133,11 @@ impl<'e> Interpolator<'e, '_> {
     fn weights(&mut self) -> [I16x8<'e>; 2] {
         let (source, w) = (self.source, self.w());
         *self.weights.get_or_insert_with(|| {
-            let [second, third] = source.interpolants().weights.expect("setup saw the need").map(|plane| (source.plane(plane) * w).to_int());
+            let [second, third] = source
+                .interpolants()
+                .weights
+                .expect("setup saw the need")
+                .map(|plane| (source.plane(plane) * w).to_int());
             let both = second.narrow(third);
             [0, 8].map(|first| both.permute_bytes(|byte| first + byte / 4 * 2 + byte % 2))
         })
@@ -136,8 +157,13 @@ impl<'e> Interpolator<'e, '_> {
             }
             Interpolant::Pair { first, differences } => {
                 let weights = self.weights();
-                let term = |corner: usize| weights[corner].mul_fraction(source.field(differences[corner]).cast());
-                term(0).saturating_add(source.field(first).cast()).saturating_add(term(1)).signed_max(0).cast()
+                let term =
+                    |corner: usize| weights[corner].mul_fraction(source.field(differences[corner]).cast());
+                term(0)
+                    .saturating_add(source.field(first).cast())
+                    .saturating_add(term(1))
+                    .signed_max(0)
+                    .cast()
             }
         }
     }
@@ -163,7 +189,9 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
             plan: draw,
             shader: Lowered::prepare(e, &draw.fragment, &plan.key),
             merger: Merger::prepare(e, draw),
-            depth_bounds: clamps.then(|| [0, 4].map(|byte| argument!(e, constants.depth_bounds).offset(byte).broadcast().kept())),
+            depth_bounds: clamps.then(|| {
+                [0, 4].map(|byte| argument!(e, constants.depth_bounds).offset(byte).broadcast().kept())
+            }),
         }
     }
 
@@ -172,7 +200,12 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
         let bytes = match place {
             DEPTH => self.plan.depth.map(|_| 4),
             STENCIL => self.plan.stencil.map(|_| 1),
-            _ => self.plan.colors.iter().find(|color| usize::from(color.target) == place).map(|color| color.format.bytes()),
+            _ => self
+                .plan
+                .colors
+                .iter()
+                .find(|color| usize::from(color.target) == place)
+                .map(|color| color.format.bytes()),
         };
         bytes.map(|bytes| bytes * self.plan.samples)
     }
@@ -188,7 +221,8 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
 
     /// `x` is even.
     pub fn quad_in(&self, row: &Row<'e>, x: Scalar<'e>, pixels: [I32x4<'e>; 2]) -> Quad<'e> {
-        let address = |place: usize| Some(row.0[place]?.address().plus(x.times(2 * self.pixel_bytes(place)?)));
+        let address =
+            |place: usize| Some(row.0[place]?.address().plus(x.times(2 * self.pixel_bytes(place)?)));
         Quad { addresses: array::from_fn(address), pixels }
     }
 
@@ -214,13 +248,16 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
     fn depths(&self, source: Source<'e, '_>, per_sample: bool) -> Depths<'e> {
         let clamped = |depth: F32x4<'e>| if self.plan.clamps_depth { self.clamped(depth) } else { depth };
         let centre = match source {
-            Source::Point(record) => window_depth(self.e, self.plan, record.offset(4 * record::Z).broadcast()),
+            Source::Point(record) => {
+                window_depth(self.e, self.plan, record.offset(4 * record::Z).broadcast())
+            }
             _ => source.plane(source.interpolants().depth.expect("setup saw the need")),
         };
         if !per_sample {
             return [clamped(centre); 4];
         }
-        let [first, second] = source.interpolants().sample_depths.expect("setup saw the need").map(|field| source.field(field));
+        let [first, second] =
+            source.interpolants().sample_depths.expect("setup saw the need").map(|field| source.field(field));
         [centre + first, centre + second, centre - second, centre - first].map(clamped)
     }
 
@@ -258,10 +295,13 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
                 coverage = coverage.and(self.whole_pixels(keep));
             }
             if let Some(bits) = outputs.get(Output::SampleMask) {
-                coverage = coverage.and(Coverage::of_samples([0, 1, 2, 3].map(|sample| (bits << (31 - sample)) >> 31)));
+                coverage = coverage
+                    .and(Coverage::of_samples([0, 1, 2, 3].map(|sample| (bits << (31 - sample)) >> 31)));
             }
             if !tests_early {
-                depths = outputs.get(Output::Depth).map_or_else(interpolated, |own| Some([self.clamped(own.cast()); 4]));
+                depths = outputs
+                    .get(Output::Depth)
+                    .map_or_else(interpolated, |own| Some([self.clamped(own.cast()); 4]));
                 coverage = merger.test(quad, coverage, depths, back);
             }
             merger.write_depth(quad, coverage, depths);

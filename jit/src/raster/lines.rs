@@ -46,7 +46,13 @@ impl Walk {
         }
     }
 
-    pub fn draw<'e>(&self, e: E<'e>, stage: &FragmentStage<'e, '_>, interpolants: &Interpolants, [first, end]: [Scalar<'e>; 2]) {
+    pub fn draw<'e>(
+        &self,
+        e: E<'e>,
+        stage: &FragmentStage<'e, '_>,
+        interpolants: &Interpolants,
+        [first, end]: [Scalar<'e>; 2],
+    ) {
         // Three arrays side by side: columns, rows, and each pixel's line.
         let queue = e.allocate(3 * QUEUE_BYTES);
         let next = e.var(first);
@@ -63,14 +69,22 @@ impl Walk {
             e.for_range(queue.pointer(), tail.get(), 4, |queued| {
                 let [x, y, line] = [0, 1, 2].map(|array| queued.address().offset(array * QUEUE_BYTES));
                 let pixel = x.broadcast::<i32>().shuffle(y.broadcast(), [0, 4, 1, 5]);
-                super::draw_pixel(e, stage, pixel, |pixels| Source::queued(interpolants, first + line.load_u32(), pixels));
+                super::draw_pixel(e, stage, pixel, |pixels| {
+                    Source::queued(interpolants, first + line.load_u32(), pixels)
+                });
             });
             next.get().lt(end)
         });
     }
 
     /// Queues four pixels at a time, so that a short line takes no branch that is hard to predict.
-    fn enqueue<'e>(&self, e: E<'e>, line: Scalar<'e>, first_line: Scalar<'e>, tail: Scalar<'e>) -> Scalar<'e> {
+    fn enqueue<'e>(
+        &self,
+        e: E<'e>,
+        line: Scalar<'e>,
+        first_line: Scalar<'e>,
+        tail: Scalar<'e>,
+    ) -> Scalar<'e> {
         let value = |field: Field| field.of(line).broadcast::<f32>();
         let new_tail = tail + self.steps.of(line).load_u32().times(4);
         let majors = e.var(value(self.first) + e.constant([0.0f32, 1.0, 2.0, 3.0]));
@@ -78,7 +92,11 @@ impl Walk {
             let major = majors.get();
             let minor = value(self.slope).mul_add(major - value(self.start[0]), value(self.start[1])).ceil();
             let x_major = value(self.x_major).cast::<i32>();
-            let arrays = [x_major.select(major, minor).to_int(), x_major.select(minor, major).to_int(), I32x4::broadcast(line - first_line)];
+            let arrays = [
+                x_major.select(major, minor).to_int(),
+                x_major.select(minor, major).to_int(),
+                I32x4::broadcast(line - first_line),
+            ];
             for (array, values) in arrays.into_iter().enumerate() {
                 queued.address().offset(array * QUEUE_BYTES).store(values);
             }

@@ -38,7 +38,8 @@ pub fn draw_list<'e>(e: E<'e>, plan: &Plan, draw: &DrawPlan) {
         cursor.store_scalar(stop);
         let chunk = Chunk { e, draw, start, stop };
         if draw.raster_shape == Shape::Line {
-            let (interpolants, walk) = chunk.set_up(|outline, fields| lines::Walk::set_up(e, outline, &limits, fields));
+            let (interpolants, walk) =
+                chunk.set_up(|outline, fields| lines::Walk::set_up(e, outline, &limits, fields));
             walk.draw(e, &stage, &interpolants, chunk.primitives());
         } else {
             draw_triangles(&chunk, &stage, &limits);
@@ -115,18 +116,31 @@ fn draw_point<'e>(e: E<'e>, stage: &FragmentStage<'e, '_>, entry: Scalar<'e>) {
 }
 
 /// Shades the one pixel whose column and row start `pixel`, if it may change.
-fn draw_pixel<'e, 'a>(e: E<'e>, stage: &FragmentStage<'e, '_>, pixel: I32x4<'e>, source: impl FnOnce([I32x4<'e>; 2]) -> Source<'e, 'a>)
-where
+fn draw_pixel<'e, 'a>(
+    e: E<'e>,
+    stage: &FragmentStage<'e, '_>,
+    pixel: I32x4<'e>,
+    source: impl FnOnce([I32x4<'e>; 2]) -> Source<'e, 'a>,
+) where
     'e: 'a,
 {
     // Inside is not below the start, and below the end.
     let below = argument!(e, bounds).load::<i32>().greater(pixel.permute([0, 1, 0, 1]));
     e.if_(below.sign_bits().eq(0b1100), || {
         let [x, y] = [pixel.lane(0), pixel.lane(1)];
-        let lanes: [[i32; 4]; 4] = std::array::from_fn(|lane| std::array::from_fn(|other| -i32::from(lane == other)));
-        let covered = e.table(&bytemuck::cast::<_, [_; 4]>(lanes)).plus((((y & 1) << 1) + (x & 1)) << 4).load();
+        let lanes: [[i32; 4]; 4] =
+            std::array::from_fn(|lane| std::array::from_fn(|other| -i32::from(lane == other)));
+        let covered =
+            e.table(&bytemuck::cast::<_, [_; 4]>(lanes)).plus((((y & 1) << 1) + (x & 1)) << 4).load();
         let corner = pixel & !1;
-        let pixels = [corner.permute([0; 4]) + e.constant([0, 1, 0, 1]), corner.permute([1; 4]) + e.constant([0, 0, 1, 1])];
-        stage.shade(&stage.quad_at(x & !1usize, y & !1usize, pixels), stage.whole_pixels(covered), source(pixels));
+        let pixels = [
+            corner.permute([0; 4]) + e.constant([0, 1, 0, 1]),
+            corner.permute([1; 4]) + e.constant([0, 0, 1, 1]),
+        ];
+        stage.shade(
+            &stage.quad_at(x & !1usize, y & !1usize, pixels),
+            stage.whole_pixels(covered),
+            source(pixels),
+        );
     });
 }

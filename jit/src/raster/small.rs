@@ -41,11 +41,20 @@ pub struct Triangle {
 
 /// The low halves of `high` and `low` in one word.
 fn packed<'e>(high: I32x4<'e>, low: I32x4<'e>) -> I16x8<'e> {
-    (high << 16).shuffle_bytes(low, std::array::from_fn(|byte| byte as u8 + if byte % 4 < 2 { 16 } else { 0 })).cast()
+    (high << 16)
+        .shuffle_bytes(low, std::array::from_fn(|byte| byte as u8 + if byte % 4 < 2 { 16 } else { 0 }))
+        .cast()
 }
 
 impl Triangle {
-    pub fn set_up<'e>(e: E<'e>, plan: &DrawPlan, outline: &Outline<'e, '_>, bounds: &Bounds<'e>, drawn: Mask<'e>, fields: &Fields<'e>) -> Self {
+    pub fn set_up<'e>(
+        e: E<'e>,
+        plan: &DrawPlan,
+        outline: &Outline<'e, '_>,
+        bounds: &Bounds<'e>,
+        drawn: Mask<'e>,
+        fields: &Fields<'e>,
+    ) -> Self {
         let [left, bottom] = bounds.start.map(|side| side.to_int() & !1);
         let [right, top] = bounds.end.map(|side| (side.to_int() + 1) & !1);
         let quads = (right - left).cast::<i16>().dot((top - bottom).cast()) >> 2;
@@ -55,14 +64,20 @@ impl Triangle {
         let sides = argument!(e, bounds);
         e.if_rarely((sides.load::<i32>() << 31).any(), || {
             let side = |side: usize| sides.offset(4 * side).broadcast::<i32>();
-            too_large.update(|mask| mask | side(0).greater(left) | side(1).greater(bottom) | right.greater(side(2)) | top.greater(side(3)));
+            too_large.update(|mask| {
+                mask | side(0).greater(left)
+                    | side(1).greater(bottom)
+                    | right.greater(side(2))
+                    | top.greater(side(3))
+            });
         });
         let first_pixel = (left << 16 | bottom).cast::<i16>();
         let quads = fields.put((quads | too_large.get()) & drawn);
         let (row_limit, next_row) = (fields.put((right << 16) - 1), fields.put((left - right) << 16 | 2));
 
         // In 256ths of a pixel, wrapping: only differences count.
-        let corners: Vec<[I32x4<'e>; 2]> = outline.corners.iter().map(|corner| corner.map(|axis| (axis * 256.0).to_int())).collect();
+        let corners: Vec<[I32x4<'e>; 2]> =
+            outline.corners.iter().map(|corner| corner.map(|axis| (axis * 256.0).to_int())).collect();
         let turned: Vec<I16x8<'e>> = corners.iter().map(|[x, y]| packed(e.splat(0) - *y, *x)).collect();
         let origin = first_pixel << 8;
         let clockwise = outline.area.lt(0.0).cast::<i16>();
@@ -74,10 +89,17 @@ impl Triangle {
             let on_edge = coefficients.dot(packed(corners[from][0], corners[from][1]) - origin) + owns;
             let at_origin = coefficients.dot(first_pixel);
             let threshold = |&[x, y]: &[i32; 2]| {
-                let shifted = if [x, y] == [0, 0] { on_edge } else { on_edge - coefficients.dot(e.splat(x << 16 | y & 0xffff).cast()) };
+                let shifted = if [x, y] == [0, 0] {
+                    on_edge
+                } else {
+                    on_edge - coefficients.dot(e.splat(x << 16 | y & 0xffff).cast())
+                };
                 fields.put((shifted >> 8) + at_origin)
             };
-            Edge { coefficients: fields.put(coefficients), thresholds: offsets.iter().map(threshold).collect() }
+            Edge {
+                coefficients: fields.put(coefficients),
+                thresholds: offsets.iter().map(threshold).collect(),
+            }
         });
         Self { quads, first_pixel: fields.put(first_pixel), row_limit, next_row, edges }
     }
@@ -87,7 +109,14 @@ impl Triangle {
     }
 
     /// Draws triangles from `first` until one is too large or the queue is full; returns the next.
-    pub fn draw_run<'e>(&self, e: E<'e>, stage: &FragmentStage<'e, '_>, interpolants: &Interpolants, first: Scalar<'e>, end: Scalar<'e>) -> Scalar<'e> {
+    pub fn draw_run<'e>(
+        &self,
+        e: E<'e>,
+        stage: &FragmentStage<'e, '_>,
+        interpolants: &Interpolants,
+        first: Scalar<'e>,
+        end: Scalar<'e>,
+    ) -> Scalar<'e> {
         let queue = e.allocate((QUEUE_FULL + MOST_QUADS) * QUEUED_BYTES);
         let (next, tail) = (e.var(first), e.var(queue.pointer()));
         e.block(|stop| {
@@ -106,13 +135,24 @@ impl Triangle {
             let (corner, packed) = (field(PIXELS).load_u32(), field(PIXELS).load::<i32>());
             let pixels = [packed.unsigned_shr(16), packed & 0xffff];
             let source = Source::queued(interpolants, field(TRIANGLE).load_scalar(), pixels);
-            stage.shade(&stage.quad_at(corner >> 16, corner & 0xffff, pixels), stage.coverage(field(COVERAGE).operand()), source);
+            stage.shade(
+                &stage.quad_at(corner >> 16, corner & 0xffff, pixels),
+                stage.coverage(field(COVERAGE).operand()),
+                source,
+            );
         });
         next.get()
     }
 
     /// Tests every quad in the bounds, and returns the queue's new tail.
-    fn enqueue<'e>(&self, e: E<'e>, stage: &FragmentStage<'e, '_>, triangle: Scalar<'e>, quads: Scalar<'e>, tail: Scalar<'e>) -> Scalar<'e> {
+    fn enqueue<'e>(
+        &self,
+        e: E<'e>,
+        stage: &FragmentStage<'e, '_>,
+        triangle: Scalar<'e>,
+        quads: Scalar<'e>,
+        tail: Scalar<'e>,
+    ) -> Scalar<'e> {
         let value = |field: Field| field.of(triangle).broadcast::<i32>();
         let coefficients = self.edges.each_ref().map(|edge| value(edge.coefficients).cast::<i16>());
         let samples = self.edges[0].thresholds.len();
@@ -125,10 +165,19 @@ impl Triangle {
             let here = pixels.get();
             let sides = coefficients.map(|coefficients| here.cast::<i16>().dot(coefficients));
             let inside = |sample: usize| {
-                let passes = |edge: usize| sides[edge].greater(thresholds.map_or_else(|| value(self.edges[edge].thresholds[sample]), |all| all[edge]));
+                let passes = |edge: usize| {
+                    sides[edge].greater(
+                        thresholds
+                            .map_or_else(|| value(self.edges[edge].thresholds[sample]), |all| all[edge]),
+                    )
+                };
                 passes(0) & passes(1) & passes(2)
             };
-            let coverage = if samples == 1 { stage.whole_pixels(inside(0)) } else { Coverage::of_samples([0, 1, 2, 3].map(inside)) };
+            let coverage = if samples == 1 {
+                stage.whole_pixels(inside(0))
+            } else {
+                Coverage::of_samples([0, 1, 2, 3].map(inside))
+            };
             let queued = tail.get();
             queued.address().offset(PIXELS).store(here);
             queued.address().offset(COVERAGE).store(coverage.bits);

@@ -10,7 +10,7 @@ use crate::emit::{E, F64x2, I32x4, Mask, Scalar};
 use crate::setup::{Bounds, Field, Fields, Interpolants, Outline};
 
 /// Stands in for the zero height of a level edge, which then lies far to one side of every row.
-const ALMOST_LEVEL: f64 = 1.0 / (1u64 << 28) as f64;
+const ALMOST_LEVEL: f64 = 1.0 / (1u64 << 40) as f64;
 const FAR_AWAY: f64 = 1e30;
 
 pub struct Triangle {
@@ -33,7 +33,12 @@ struct Edge<'e> {
 type Span<'e> = [I32x4<'e>; 2];
 
 impl Triangle {
-    pub fn set_up<'e>(outline: &Outline<'e, '_>, bounds: &Bounds<'e>, drawn: Mask<'e>, fields: &Fields<'e>) -> Self {
+    pub fn set_up<'e>(
+        outline: &Outline<'e, '_>,
+        bounds: &Bounds<'e>,
+        drawn: Mask<'e>,
+        fields: &Fields<'e>,
+    ) -> Self {
         Self {
             corners: outline.corners.iter().map(|corner| corner.map(|axis| fields.put(axis))).collect(),
             area: fields.put(outline.area),
@@ -65,7 +70,13 @@ impl Triangle {
         })
     }
 
-    pub fn draw<'e>(&self, e: E<'e>, stage: &FragmentStage<'e, '_>, interpolants: &Interpolants, triangle: Scalar<'e>) {
+    pub fn draw<'e>(
+        &self,
+        e: E<'e>,
+        stage: &FragmentStage<'e, '_>,
+        interpolants: &Interpolants,
+        triangle: Scalar<'e>,
+    ) {
         let float = |field: Field| field.of(triangle).broadcast::<f32>();
         let [bottom, top] = [self.start[1], self.end[1]].map(|side| float(side).to_int().lane(0));
         e.if_(bottom.lt(top), || {
@@ -78,14 +89,32 @@ impl Triangle {
                 let heights = rows.to_float();
                 let is_drawn = heights.ge(float(self.start[1])) & heights.lt(float(self.end[1]));
                 let two_rows = heights.permute([0, 2, 0, 2]).to_doubles();
-                let spans: Vec<Span<'e>> = offsets.iter().map(|offset| span(&edges, two_rows, *offset, [left, right], is_drawn)).collect();
-                let first = spans.iter().map(|span| span[0]).reduce(|a, b| a.signed_min(b)).expect("there is a sample");
-                let end = spans.iter().map(|span| span[1]).reduce(|a, b| a.signed_max(b)).expect("there is a sample");
-                let first = first.signed_min(first.permute([2; 4])) & !1;
+                let spans: Vec<Span<'e>> = offsets
+                    .iter()
+                    .map(|offset| span(&edges, two_rows, *offset, [left, right], is_drawn))
+                    .collect();
+                let first = spans
+                    .iter()
+                    .map(|span| span[0])
+                    .reduce(|a, b| a.signed_min(b))
+                    .expect("there is a sample");
+                let end = spans
+                    .iter()
+                    .map(|span| span[1])
+                    .reduce(|a, b| a.signed_max(b))
+                    .expect("there is a sample");
+                let first = first.signed_min(first.permute([2, 2, 0, 0])) & !1;
                 let (x, end) = (first.lane(0), end.signed_max(end.permute([2; 4])).lane(0));
                 e.if_(x.lt(end), || {
                     tables.start_row(heights);
-                    draw_row(e, stage, &tables, &spans, [x, end, y], [first + e.constant([0, 1, 0, 1]), rows]);
+                    draw_row(
+                        e,
+                        stage,
+                        &tables,
+                        &spans,
+                        [x, end, y],
+                        [first + e.constant([0, 1, 0, 1]), rows],
+                    );
                 });
             });
         });
@@ -93,13 +122,27 @@ impl Triangle {
 }
 
 /// An empty span starts past every target and ends at 0.
-fn span<'e>(edges: &[Edge<'e>; 3], rows: F64x2<'e>, offset: [i32; 2], [left, right]: [F64x2<'e>; 2], is_drawn: Mask<'e>) -> Span<'e> {
+fn span<'e>(
+    edges: &[Edge<'e>; 3],
+    rows: F64x2<'e>,
+    offset: [i32; 2],
+    [left, right]: [F64x2<'e>; 2],
+    is_drawn: Mask<'e>,
+) -> Span<'e> {
     let shifted = |value: F64x2<'e>, by: i32| if by == 0 { value } else { value + f64::from(by) / 256.0 };
     let rows = shifted(rows, offset[1]);
     let crossings = edges.each_ref().map(|edge| rows * edge.slope + edge.intercept);
-    let start = (0..3).map(|edge| crossings[edge] + edges[edge].unless_left).reduce(|a, b| a.max(b)).expect("there are three");
-    let end = (0..3).map(|edge| crossings[edge] + edges[edge].unless_right).reduce(|a, b| a.min(b)).expect("there are three");
-    let column = |x: F64x2<'e>| shifted(x, -offset[0]).clamp(left, right).ceil().to_floats().to_int().permute([0, 0, 1, 1]);
+    let start = (0..3)
+        .map(|edge| crossings[edge] + edges[edge].unless_left)
+        .reduce(|a, b| a.max(b))
+        .expect("there are three");
+    let end = (0..3)
+        .map(|edge| crossings[edge] + edges[edge].unless_right)
+        .reduce(|a, b| a.min(b))
+        .expect("there are three");
+    let column = |x: F64x2<'e>| {
+        shifted(x, -offset[0]).clamp(left, right).ceil().to_floats().to_int().permute([0, 0, 1, 1])
+    };
     let (start, end) = (column(start), column(end));
     let is_open = end.greater(start) & is_drawn;
     [is_open.select(start, i32::from(i16::MAX)), end & is_open]
@@ -116,7 +159,10 @@ fn draw_row<'e>(
     // Two samples share a vector of 16-bit columns.
     let sides: Vec<Span<'e>> = match spans {
         [span] => vec![span.map(|side| (side - 1).kept())],
-        _ => spans.chunks(2).map(|two| [0, 1].map(|side| (two[0][side].narrow(two[1][side]) - 1).cast().kept())).collect(),
+        _ => spans
+            .chunks(2)
+            .map(|two| [0, 1].map(|side| (two[0][side].narrow(two[1][side]) - 1).cast().kept()))
+            .collect(),
     };
     let rows = rows.kept();
     let columns = e.var(columns);
@@ -127,7 +173,9 @@ fn draw_row<'e>(
             [[before, last]] => stage.whole_pixels(here.greater(before).and_not(here.greater(last))),
             _ => {
                 let twice = here.narrow(here);
-                let [a, b] = [0, 1].map(|two| twice.greater(sides[two][0].cast()).and_not(twice.greater(sides[two][1].cast())));
+                let [a, b] = [0, 1].map(|two| {
+                    twice.greater(sides[two][0].cast()).and_not(twice.greater(sides[two][1].cast()))
+                });
                 stage.coverage(a.narrow(b).cast())
             }
         };

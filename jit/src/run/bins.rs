@@ -27,7 +27,10 @@ impl Grid {
     /// The largest tiles of which `target` has at least `wanted`; wide ones, because spans run across.
     pub fn new(target: Rect, wanted: usize) -> Self {
         let cells = [target.width, target.height].map(|pixels| pixels.div_ceil(CELL).max(1) as usize);
-        let with = |shifts: [u32; 2]| Self { shifts, counts: [0, 1].map(|axis| cells[axis].div_ceil(1 << shifts[axis])) };
+        let with = |shifts: [u32; 2]| Self {
+            shifts,
+            counts: [0, 1].map(|axis| cells[axis].div_ceil(1 << shifts[axis])),
+        };
         let finer = (0..=8).rev().map(|rows| [8, rows]).chain((0..8).rev().map(|columns| [columns, 0]));
         finer.map(with).find(|grid| grid.len() >= wanted).unwrap_or(with([0, 0]))
     }
@@ -38,7 +41,12 @@ impl Grid {
 
     pub(super) fn rect(&self, tile: usize) -> Rect {
         let [width, height] = self.shifts.map(|shift| CELL << shift);
-        Rect { x: (tile % self.counts[0]) as i32 * width as i32, y: (tile / self.counts[0]) as i32 * height as i32, width, height }
+        Rect {
+            x: (tile % self.counts[0]) as i32 * width as i32,
+            y: (tile / self.counts[0]) as i32 * height as i32,
+            width,
+            height,
+        }
     }
 
     /// The first and the last column and row of tiles that `cells` touch; the first is greater if none.
@@ -109,18 +117,20 @@ impl<'k> Bin<'k> {
     ///
     /// # Panics
     /// If no draw was started, or the arguments are not what its kernel's plan was made for.
-    pub fn add(&mut self, sequence: &Sequence<'_>, primitives: Range<usize>, workspace: &mut Workspace) {
+    pub fn add(&mut self, sequence: &Sequence<'_, '_>, primitives: Range<usize>, workspace: &mut Workspace) {
         let (kernel, bindings) = *self.draws.last().expect("a draw was started");
         if primitives.is_empty() {
             return;
         }
         workspace.bind(kernel, bindings, bindings.constants.rect);
         workspace.bind_arrays(kernel, sequence);
-        let (grid, draw, BinMemory { records, sorted }) = (self.grid, self.draws.len() as u32 - 1, &mut self.memory);
+        let (grid, draw, BinMemory { records, sorted }) =
+            (self.grid, self.draws.len() as u32 - 1, &mut self.memory);
         records.restart(usize::MAX, kernel.plan.record_words);
         let sink = Sink::Bin(&mut |entries| sorted.add(&grid, draw, entries));
         // SAFETY: the workspace was just bound, and nothing is rasterized.
-        unsafe { Geometry::new(kernel, bindings.constants, sequence, workspace, records, sink) }.run(primitives);
+        unsafe { Geometry::new(kernel, bindings.constants, sequence, workspace, records, sink) }
+            .run(primitives);
     }
 }
 
@@ -136,7 +146,9 @@ impl Sorted {
             if grid.spans(all).iter().all(|[first, last]| first == last) {
                 self.sort(grid, all, Run { draw, start, end });
             } else {
-                (start..).zip(group).for_each(|(start, entry)| self.sort(grid, entry.cells, Run { draw, start, end: start + 1 }));
+                (start..).zip(group).for_each(|(start, entry)| {
+                    self.sort(grid, entry.cells, Run { draw, start, end: start + 1 })
+                });
             }
             start = end;
         }
@@ -149,7 +161,11 @@ impl Sorted {
             for column in left..(right + 1).min(grid.counts[0]) {
                 let runs = &mut self.runs[row * grid.counts[0] + column];
                 match runs.last_mut() {
-                    Some(last) if last.draw == new.draw && (last.end == new.start || self.run_count > MOST_RUNS) => last.end = new.end,
+                    Some(last)
+                        if last.draw == new.draw && (last.end == new.start || self.run_count > MOST_RUNS) =>
+                    {
+                        last.end = new.end
+                    }
                     _ => {
                         runs.push(new);
                         self.run_count += 1;

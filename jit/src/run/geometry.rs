@@ -76,7 +76,7 @@ impl<'a> Geometry<'a> {
     pub unsafe fn new(
         kernel: &'a Kernel,
         constants: &'a Constants,
-        sequence: &Sequence<'a>,
+        sequence: &Sequence<'_, 'a>,
         workspace: &'a mut Workspace,
         records: &'a mut Records,
         sink: Sink<'a>,
@@ -103,18 +103,16 @@ impl<'a> Geometry<'a> {
     #[inline]
     pub fn run(mut self, primitives: Range<usize>) -> Cells {
         assert!(primitives.start.is_multiple_of(4) && primitives.end <= self.progress.total);
-        match self.elements {
-            Elements::Range { .. } => chunks(primitives, BATCH / 2).for_each(|batch| self.run_unshared(batch)),
-            Elements::Indexed { .. } if self.run_dense(primitives.clone()) => {}
-            Elements::Indexed { .. } => {
-                for window in chunks(primitives.clone(), WINDOW) {
-                    if window == primitives || !self.run_dense(window.clone()) {
-                        self.run_sparse(window);
-                    }
+        if let Elements::Range { .. } = self.elements {
+            chunks(primitives, BATCH / 2).for_each(|batch| self.run_unshared(batch));
+        } else if !self.run_dense(primitives.clone()) {
+            for window in chunks(primitives.clone(), WINDOW) {
+                if window == primitives || !self.run_dense(window.clone()) {
+                    self.run_sparse(window);
                 }
             }
         }
-        self.records.restart(self.kept_words, self.kernel.plan.record_words);
+        self.release_records();
         self.touched
     }
 
@@ -126,7 +124,8 @@ impl<'a> Geometry<'a> {
     #[inline]
     fn positions(&self, primitives: &Range<usize>) -> Range<usize> {
         let Pattern { advance, overlap, .. } = self.pattern;
-        primitives.start / 4 * advance..(primitives.end.div_ceil(4) * advance + overlap).min(self.elements.len())
+        primitives.start / 4 * advance
+            ..(primitives.end.div_ceil(4) * advance + overlap).min(self.elements.len())
     }
 
     fn closes_loop(&self, primitives: &Range<usize>) -> bool {
@@ -176,7 +175,8 @@ impl<'a> Geometry<'a> {
         let bounds = if positions.len() == indices.len() || uses_first {
             whole
         } else {
-            let own = indices::index_bounds(indices.slice(positions.clone()), None).expect("a primitive has a vertex");
+            let own = indices::index_bounds(indices.slice(positions.clone()), None)
+                .expect("a primitive has a vertex");
             own.map(|index| index.clamp(whole[0], whole[1]))
         };
         let (count, size) = ((bounds[1] - bounds[0]) as usize + 1, self.record_bytes());
@@ -199,7 +199,9 @@ impl<'a> Geometry<'a> {
         }
         for batch in chunks(primitives, BATCH) {
             let mut slots = std::mem::take(&mut self.workspace.slots);
-            self.fill(&mut slots, &batch, |start, slots| indices::rebase(indices.slice(start..start + slots.len()), bounds, size, first, slots));
+            self.fill(&mut slots, &batch, |start, slots| {
+                indices::rebase(indices.slice(start..start + slots.len()), bounds, size, first, slots)
+            });
             self.workspace.slots = slots;
             self.run_batch(batch, 0);
         }
@@ -249,7 +251,8 @@ impl<'a> Geometry<'a> {
         }
         let (slots, list) = (address_of(&workspace.slots[first_slot..]), address_of_mut(&mut workspace.list));
         let arguments = workspace.arguments();
-        (arguments.records, arguments.slots, arguments.list) = (address_of(self.records.words()), slots, list);
+        (arguments.records, arguments.slots, arguments.list) =
+            (address_of(self.records.words()), slots, list);
         arguments.primitive_count = batch.len();
         // SAFETY: the ids lie between two vertices that the arrays hold, every slot is the offset of a
         // record that this call or an earlier one fills, and the list has room. `new` promised the rest.
@@ -280,9 +283,20 @@ impl<'a> Geometry<'a> {
                 continue;
             }
             let first_new = finished.len();
-            let emit = &mut |corners: Corners| finished.push(Entry { corners: corners.map(|word| 4 * word as u32), cells: Cells::default() });
-            PrimitiveStage { plan: self.plan, constants: self.constants, records: self.records, progress: &mut self.progress, emit }
-                .process(entry.corners.map(|offset| offset as usize / 4), first_number + u32::from_le_bytes(entry.cells.0) as usize);
+            let emit = &mut |corners: Corners| {
+                finished.push(Entry { corners: corners.map(|word| 4 * word as u32), cells: Cells::default() })
+            };
+            PrimitiveStage {
+                plan: self.plan,
+                constants: self.constants,
+                records: self.records,
+                progress: &mut self.progress,
+                emit,
+            }
+            .process(
+                entry.corners.map(|offset| offset as usize / 4),
+                first_number + u32::from_le_bytes(entry.cells.0) as usize,
+            );
             for new in &mut finished[first_new..] {
                 new.cells = cells_around(self.records, new, self.constants);
                 self.touched = self.touched.union(new.cells);
@@ -306,11 +320,16 @@ impl<'a> Geometry<'a> {
 /// The cells within a pixel and a half of an entry's corners.
 fn cells_around(records: &Records, entry: &Entry, constants: &Constants) -> Cells {
     let rect = constants.rect;
-    let [(left, right), (bottom, top)] = [(record::X, rect.x, rect.width), (record::Y, rect.y, rect.height)].map(|(word, start, len)| {
-        let [a, b, c] = entry.corners.map(|offset| records.float(offset as usize / 4, word) as i32);
-        ((a.min(b).min(c) - 2).max(start), (a.max(b).max(c) + 2).min(start + len as i32 - 1))
-    });
-    if left <= right && bottom <= top { Cells::around([left, bottom], [right, top]) } else { Cells::default() }
+    let [(left, right), (bottom, top)] = [(record::X, rect.x, rect.width), (record::Y, rect.y, rect.height)]
+        .map(|(word, start, len)| {
+            let [a, b, c] = entry.corners.map(|offset| records.float(offset as usize / 4, word) as i32);
+            ((a.min(b).min(c) - 2).max(start), (a.max(b).max(c) + 2).min(start + len as i32 - 1))
+        });
+    if left <= right && bottom <= top {
+        Cells::around([left, bottom], [right, top])
+    } else {
+        Cells::default()
+    }
 }
 
 #[inline]

@@ -34,7 +34,11 @@ macro_rules! with_values {
 }
 
 /// The least and the greatest of the indices other than `restart`, or `None` if there are none.
-#[allow(clippy::useless_conversion, clippy::unnecessary_fallible_conversions, reason = "one body serves three types")]
+#[allow(
+    clippy::useless_conversion,
+    clippy::unnecessary_fallible_conversions,
+    reason = "one body serves three types"
+)]
 pub fn index_bounds(indices: IndexSlice<'_>, restart: Option<u32>) -> Option<[u32; 2]> {
     with_wide_vectors(
         #[inline(always)]
@@ -69,7 +73,11 @@ pub fn rebase(indices: IndexSlice<'_>, [least, greatest]: [u32; 2], scale: u32, 
         || {
             with_values!(indices, |values: Index| {
                 for (out, index) in out.iter_mut().zip(values) {
-                    *out = u32::from(index).wrapping_sub(least).min(greatest - least).wrapping_mul(scale).wrapping_add(base);
+                    *out = u32::from(index)
+                        .wrapping_sub(least)
+                        .min(greatest - least)
+                        .wrapping_mul(scale)
+                        .wrapping_add(base);
                 }
             })
         },

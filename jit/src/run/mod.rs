@@ -67,12 +67,17 @@ impl Workspace {
             self.memory.resize(lines, CacheLine::zeroed());
         }
         let (plan, arguments) = (&*kernel.plan, self.arguments());
-        assert!(bindings.uniforms.len() >= plan.uniform_words && bindings.textures.len() == plan.key.samplers.len());
+        assert!(
+            bindings.uniforms.len() >= plan.uniform_words
+                && bindings.textures.len() == plan.key.samplers.len()
+        );
         arguments.uniforms = address_of(bindings.uniforms);
         arguments.constants = *bindings.constants;
         arguments.bounds = [rect.x, rect.y, rect.x + rect.width as i32, rect.y + rect.height as i32];
         arguments.samples_passed = 0;
-        for ((argument, texture), (_, key)) in arguments.textures.iter_mut().zip(bindings.textures).zip(&plan.key.samplers) {
+        for ((argument, texture), (_, key)) in
+            arguments.textures.iter_mut().zip(bindings.textures).zip(&plan.key.samplers)
+        {
             let (stored, tables) = (texture.levels.slices(0)[0].extent(), texture.levels.tables());
             assert!((stored.format, stored.layout, stored.samples) == (key.format, key.layout, key.samples));
             *argument = TextureArgument { levels: address_of(tables), last_level: tables.len() - 1 };
@@ -84,7 +89,7 @@ impl Workspace {
     /// # Panics
     /// If one lacks a vertex that the sequence names.
     #[inline]
-    fn bind_arrays(&mut self, kernel: &Kernel, sequence: &Sequence<'_>) {
+    fn bind_arrays(&mut self, kernel: &Kernel, sequence: &Sequence<'_, '_>) {
         let (plan, arguments) = (&*kernel.plan, self.arguments());
         let [least, greatest] = sequence.elements.bounds();
         assert!(sequence.arrays.len() == plan.key.arrays.len());
@@ -117,7 +122,8 @@ impl Workspace {
     unsafe fn rasterize(&mut self, kernel: &Kernel, records: &Records, list: &[Entry]) {
         let arguments = self.arguments();
         (arguments.id_count, arguments.primitive_count) = (0, 0);
-        (arguments.records, arguments.list, arguments.list_len) = (address_of(records.words()), address_of(list), list.len());
+        (arguments.records, arguments.list, arguments.list_len) =
+            (address_of(records.words()), address_of(list), list.len());
         // SAFETY: only the last phase runs, and it only reads the list and the records.
         unsafe { self.call(kernel) }
     }
@@ -132,7 +138,13 @@ impl Kernel {
     ///
     /// # Panics
     /// If the arguments are not what the kernel's plan was made for.
-    pub fn draw(&self, bindings: Bindings<'_>, sequence: &Sequence<'_>, targets: &mut Targets, workspace: &mut Workspace) -> u64 {
+    pub fn draw(
+        &self,
+        bindings: Bindings<'_>,
+        sequence: &Sequence<'_, '_>,
+        targets: &mut Targets,
+        workspace: &mut Workspace,
+    ) -> u64 {
         let (plan, rect) = (self.draw_plan(), bindings.constants.rect.intersection(targets.rect()));
         let primitives = plan.mode.primitives(sequence.elements.len());
         if rect.is_empty() || primitives == 0 {
@@ -147,7 +159,10 @@ impl Kernel {
         let mut records = std::mem::take(&mut workspace.records);
         records.restart(0, self.plan.record_words);
         // SAFETY: the workspace is bound as `Geometry` asks, and `targets` stays borrowed.
-        let touched = unsafe { Geometry::new(self, bindings.constants, sequence, workspace, &mut records, Sink::Pixels) }.run(0..primitives);
+        let touched = unsafe {
+            Geometry::new(self, bindings.constants, sequence, workspace, &mut records, Sink::Pixels)
+        }
+        .run(0..primitives);
         workspace.records = records;
         mark(targets, plan.written_targets, touched.rect().intersection(rect));
         workspace.arguments().samples_passed
@@ -157,7 +172,13 @@ impl Kernel {
     ///
     /// # Panics
     /// If the arguments are not what the kernel's plan was made for.
-    pub fn capture(&self, bindings: Bindings<'_>, sequence: &Sequence<'_>, records: &mut [u32], workspace: &mut Workspace) {
+    pub fn capture(
+        &self,
+        bindings: Bindings<'_>,
+        sequence: &Sequence<'_, '_>,
+        records: &mut [u32],
+        workspace: &mut Workspace,
+    ) {
         const BATCH: usize = 256;
         let (words, elements) = (self.plan.record_words, sequence.elements);
         assert!(self.plan.draw.is_none() && records.len() == elements.len() * words);
@@ -185,7 +206,9 @@ impl Kernel {
 #[inline]
 fn vertex_numbers(elements: Elements<'_>, start: usize, ids: &mut [u32]) {
     match elements {
-        Elements::Range { first, .. } => (0..).zip(ids).for_each(|(step, id)| *id = first + start as u32 + step),
+        Elements::Range { first, .. } => {
+            (0..).zip(ids).for_each(|(step, id)| *id = first + start as u32 + step)
+        }
         Elements::Indexed { indices, bounds, .. } => {
             indices::rebase(indices.slice(start..start + ids.len()), bounds, 1, elements.bounds()[0], ids);
         }

@@ -27,7 +27,13 @@ pub struct Shared<'e> {
 
 impl<'e, 'l> Values<'e, 'l> {
     pub fn new(lowered: &'l Lowered<'e, 'l>) -> Self {
-        Self { lowered, lanes: lowered.invariants.clone(), levels: HashMap::default(), texels: HashMap::default(), parts: HashMap::default() }
+        Self {
+            lowered,
+            lanes: lowered.invariants.clone(),
+            levels: HashMap::default(),
+            texels: HashMap::default(),
+            parts: HashMap::default(),
+        }
     }
 
     pub fn enter_body(&self) -> Shared<'e> {
@@ -82,12 +88,19 @@ impl<'e, 'l> Values<'e, 'l> {
     }
 
     fn level(&mut self, unit: u8, level: Value) -> Level<'e> {
-        let (e, index, sampler) = (self.lowered.e, self.index(level), self.lowered.key.samplers[usize::from(unit)].1);
+        let (e, index, sampler) =
+            (self.lowered.e, self.index(level), self.lowered.key.samplers[usize::from(unit)].1);
         *self.levels.entry((unit, level)).or_insert_with(|| Level::new(e, unit, sampler, index))
     }
 
     /// Where element `index` of `len` is, of `stride` bytes each: for all lanes, or for each.
-    fn elements(&self, first: Address<'e>, stride: usize, len: u32, index: Value) -> Result<Address<'e>, [Address<'e>; 4]> {
+    fn elements(
+        &self,
+        first: Address<'e>,
+        stride: usize,
+        len: u32,
+        index: Value,
+    ) -> Result<Address<'e>, [Address<'e>; 4]> {
         let at = |index: Scalar<'e>| first.plus(index.times(stride));
         let clamped = || self.known(index).unsigned_min(len as i32 - 1);
         match self.constant(index) {
@@ -99,7 +112,12 @@ impl<'e, 'l> Values<'e, 'l> {
 
     /// The vector that all lanes use, or the word that each does.
     pub fn array_elements(&self, array: Array, index: Value) -> Result<Address<'e>, [Address<'e>; 4]> {
-        let elements = self.elements(self.lowered.arrays[array.index()], 16, self.lowered.shader.arrays[array.index()], index);
+        let elements = self.elements(
+            self.lowered.arrays[array.index()],
+            16,
+            self.lowered.shader.arrays[array.index()],
+            index,
+        );
         elements.map_err(|vectors| std::array::from_fn(|lane| vectors[lane].offset(4 * lane)))
     }
 
@@ -110,24 +128,40 @@ impl<'e, 'l> Values<'e, 'l> {
             Expr::Const(bits) => e.splat(bits as i32),
             Expr::Input(input) => inputs(input, self.lowered.shader.type_of(value)),
             Expr::Uniform { word, .. } => uniform(word).broadcast(),
-            Expr::UniformAt { base, len, index, .. } => {
-                self.elements(uniform(base), 4, len, index).map_or_else(|words| I32x4::gather(words, 4), Address::broadcast)
-            }
+            Expr::UniformAt { base, len, index, .. } => self
+                .elements(uniform(base), 4, len, index)
+                .map_or_else(|words| I32x4::gather(words, 4), Address::broadcast),
             Expr::Unary(op, a) => unary(op, self.known(a)),
             Expr::Binary(op, a, b) => self.binary(op, self.known(a), self.known(b), self.constant(b)),
-            Expr::MulAdd(a, b, c) => self.known(a).cast::<f32>().mul_add(self.known(b).cast(), self.known(c).cast()).cast(),
-            Expr::Select(condition, yes, no) if self.constant(no) == Some(0) => self.known(condition) & self.known(yes),
+            Expr::MulAdd(a, b, c) => {
+                self.known(a).cast::<f32>().mul_add(self.known(b).cast(), self.known(c).cast()).cast()
+            }
+            Expr::Select(condition, yes, no) if self.constant(no) == Some(0) => {
+                self.known(condition) & self.known(yes)
+            }
             Expr::Select(condition, yes, no) => self.known(condition).select(self.known(yes), self.known(no)),
             Expr::Shuffle(pattern, a) => self.known(a).permute(pattern),
-            Expr::LoadAt(array, index) => self.array_elements(array, index).map_or_else(|words| I32x4::gather(words, 4), Address::load),
+            Expr::LoadAt(array, index) => {
+                self.array_elements(array, index).map_or_else(|words| I32x4::gather(words, 4), Address::load)
+            }
             Expr::TextureSize { unit, level, axis } => self.level(unit, level).size(axis),
             Expr::Texel { site, channel } => {
-                let (level, slice, x, y) = (self.level(site.unit, site.level), self.index(site.slice), self.known(site.x), self.known(site.y));
-                level.channel(self.texels.entry(site).or_insert_with(|| level.texel_words(slice, x, y)), channel)
+                let (level, slice, x, y) = (
+                    self.level(site.unit, site.level),
+                    self.index(site.slice),
+                    self.known(site.x),
+                    self.known(site.y),
+                );
+                level.channel(
+                    self.texels.entry(site).or_insert_with(|| level.texel_words(slice, x, y)),
+                    channel,
+                )
             }
             Expr::Bilinear { site, repeat } => {
                 let level = self.level(site.unit, site.level);
-                let pairs = level.bilinear(self.index(site.slice), site.map(|operand| self.known(operand)), repeat).map(|pair| pair.cast());
+                let pairs = level
+                    .bilinear(self.index(site.slice), site.map(|operand| self.known(operand)), repeat)
+                    .map(|pair| pair.cast());
                 self.parts.insert(value, pairs);
                 pairs[0]
             }
@@ -159,7 +193,9 @@ impl<'e, 'l> Values<'e, 'l> {
             BinaryOp::IntAdd => a + b,
             BinaryOp::IntSub => a - b,
             BinaryOp::IntMul => a * b,
-            BinaryOp::IntDiv => lane_by_lane(&|a, b| divide(a.sign_extended(), b.sign_extended())) | b.eq_int(0),
+            BinaryOp::IntDiv => {
+                lane_by_lane(&|a, b| divide(a.sign_extended(), b.sign_extended())) | b.eq_int(0)
+            }
             BinaryOp::UnsignedDiv => lane_by_lane(&divide) | b.eq_int(0),
             BinaryOp::IntMin => a.signed_min(b),
             BinaryOp::IntMax => a.signed_max(b),
@@ -169,9 +205,15 @@ impl<'e, 'l> Values<'e, 'l> {
             BinaryOp::And => a & b,
             BinaryOp::Or => a | b,
             BinaryOp::Xor => a ^ b,
-            BinaryOp::ShiftLeft => count.map_or_else(|| lane_by_lane(&|a, b| a << (b & 31)), |count| a << count),
-            BinaryOp::ShiftRight => count.map_or_else(|| lane_by_lane(&|a, b| a.sign_extended() >> (b & 31)), |count| a >> count),
-            BinaryOp::UnsignedShiftRight => count.map_or_else(|| lane_by_lane(&|a, b| a >> (b & 31)), |count| a.unsigned_shr(count)),
+            BinaryOp::ShiftLeft => {
+                count.map_or_else(|| lane_by_lane(&|a, b| a << (b & 31)), |count| a << count)
+            }
+            BinaryOp::ShiftRight => {
+                count.map_or_else(|| lane_by_lane(&|a, b| a.sign_extended() >> (b & 31)), |count| a >> count)
+            }
+            BinaryOp::UnsignedShiftRight => {
+                count.map_or_else(|| lane_by_lane(&|a, b| a >> (b & 31)), |count| a.unsigned_shr(count))
+            }
             BinaryOp::PairAdd => p.saturating_add(q).cast(),
             BinaryOp::PairSub => p.saturating_sub(q).cast(),
             BinaryOp::PairMul => p.mul_fraction(q).cast(),

@@ -41,7 +41,15 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
     pub fn new(lowered: &'l Lowered<'e, 'l>, inputs: &'i mut Inputs<'e, 'i>) -> Self {
         let e = lowered.e;
         let variables = lowered.shader.variables.iter().map(|_| e.var(e.splat(0))).collect();
-        Self { e, lowered, inputs, values: Values::new(lowered), variables, active: e.zeroed_var(), ways: HashMap::default() }
+        Self {
+            e,
+            lowered,
+            inputs,
+            values: Values::new(lowered),
+            variables,
+            active: e.zeroed_var(),
+            ways: HashMap::default(),
+        }
     }
 
     pub fn value(&mut self, value: Value) -> I32x4<'e> {
@@ -56,7 +64,9 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
             for_each_read(shader, inner, |value| outside.extend((!own.contains(&value)).then_some(value)));
             match inner {
                 // Inputs are taken in the outermost body.
-                Statement::Let(value) if matches!(shader.expr(*value), Expr::Input(_)) => outside.push(*value),
+                Statement::Let(value) if matches!(shader.expr(*value), Expr::Input(_)) => {
+                    outside.push(*value)
+                }
                 Statement::Let(value) => drop(own.insert(*value)),
                 _ => {}
             }
@@ -76,7 +86,8 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
     /// `masked` says that some lanes may be inactive.
     pub fn body(&mut self, body: &[Statement], masked: bool) {
         let e = self.e;
-        let leaves_early = |(index, statement): (usize, &Statement)| masked && index + 1 < body.len() && escapes(statement);
+        let leaves_early =
+            |(index, statement): (usize, &Statement)| masked && index + 1 < body.len() && escapes(statement);
         if !body.iter().enumerate().any(leaves_early) {
             return body.iter().for_each(|statement| self.statement(statement, masked));
         }
@@ -92,7 +103,9 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
 
     fn statement(&mut self, statement: &Statement, masked: bool) {
         let (e, uniformity) = (self.e, &self.lowered.uniformity);
-        let merged = |active: Var<'e, Mask<'e>>, new: I32x4<'e>, old: &dyn Fn() -> I32x4<'e>| if masked { active.get().select(new, old()) } else { new };
+        let merged = |active: Var<'e, Mask<'e>>, new: I32x4<'e>, old: &dyn Fn() -> I32x4<'e>| {
+            if masked { active.get().select(new, old()) } else { new }
+        };
         match statement {
             Statement::Let(value) => match self.lowered.shader.expr(*value) {
                 Expr::Load(variable) => self.values.set(*value, self.variables[variable.index()].get()),
@@ -150,7 +163,10 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
         let masks = before.map_or_else(|| [truth, !truth], |active| [active & truth, active.and_not(truth)]);
         let [then, otherwise] = [0, 1].map(|arm| {
             self.active.set(masks[arm]);
-            if arms[arm].iter().all(|statement| matches!(statement, Statement::Store(..) | Statement::Exit(_))) {
+            if arms[arm]
+                .iter()
+                .all(|statement| matches!(statement, Statement::Store(..) | Statement::Exit(_)))
+            {
                 self.nested(arms[arm], true);
             } else {
                 e.if_(masks[arm].any(), || self.nested(arms[arm], true));

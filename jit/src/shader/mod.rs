@@ -47,16 +47,26 @@ impl<'e, 'p> Lowered<'e, 'p> {
     /// Emits the prologue.
     pub fn prepare(e: E<'e>, shader: &'p Shader, key: &'p Key) -> Self {
         let mut read = vec![false; shader.values.len()];
-        Statement::walk(&shader.body, &mut |statement| for_each_read(shader, statement, |value| read[value.index()] = true));
+        Statement::walk(&shader.body, &mut |statement| {
+            for_each_read(shader, statement, |value| read[value.index()] = true)
+        });
         shader.outputs.iter().for_each(|(_, value)| read[value.index()] = true);
 
         let arrays = shader.arrays.iter().map(|len| e.allocate(16 * *len as usize)).collect();
-        let mut lowered = Self { e, shader, key, uniformity: Uniformity::of(shader), invariants: vec![None; read.len()], arrays };
+        let mut lowered = Self {
+            e,
+            shader,
+            key,
+            uniformity: Uniformity::of(shader),
+            invariants: vec![None; read.len()],
+            arrays,
+        };
         let mut invariants = lowered.invariants.clone();
         let mut values = Values::new(&lowered);
         for &value in shader.prologue.iter().filter(|value| read[value.index()]) {
             let lanes = values.get(value, &mut |input, _| unreachable!("{input:?} is not invariant"));
-            invariants[value.index()] = Some(if matches!(shader.expr(value), Expr::Const(_)) { lanes } else { lanes.kept() });
+            invariants[value.index()] =
+                Some(if matches!(shader.expr(value), Expr::Const(_)) { lanes } else { lanes.kept() });
         }
         lowered.invariants = invariants;
         lowered
@@ -66,7 +76,9 @@ impl<'e, 'p> Lowered<'e, 'p> {
     pub fn run(&self, inputs: &mut Inputs<'e, '_>) -> Outputs<'e> {
         let e = self.e;
         for (array, len) in self.arrays.iter().zip(&self.shader.arrays) {
-            e.at_least_once(array.pointer(), array.offset(16 * *len as usize).pointer(), 16, |element| element.address().store(e.splat(0)));
+            e.at_least_once(array.pointer(), array.offset(16 * *len as usize).pointer(), 16, |element| {
+                element.address().store(e.splat(0))
+            });
         }
         let mut flow = Flow::new(self, inputs);
         flow.body(&self.shader.body, false);

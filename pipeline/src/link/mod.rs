@@ -13,8 +13,8 @@ use crate::ir::{Builder, Environment, Input, Lod, Lookup, Output, Outputs, Type,
 use crate::shading::color::Color;
 use crate::shading::{self, floats, matrix, sampling};
 use crate::{
-    Attribute, BlendFactor, ColorPlan, DEPTH, STENCIL, DrawPlan, Expansion, Format, Job, Key, MAX_TARGETS, Mode, Plan, Shape,
-    parameter_word,
+    Attribute, BlendFactor, ColorPlan, DEPTH, DrawPlan, Expansion, Format, Job, Key, MAX_TARGETS, Mode, Plan,
+    STENCIL, Shape, parameter_word,
 };
 
 impl Plan {
@@ -121,7 +121,8 @@ fn link_draw<'v>(key: &Key, mode: Mode, vertex: &'v Builder, outputs: Outputs<'v
             extras: record.extras.clone(),
         }
     });
-    let (stencil, depth) = (state.stencil.filter(|_| key.targets.stencil), state.depth.filter(|_| key.targets.depth));
+    let (stencil, depth) =
+        (state.stencil.filter(|_| key.targets.stencil), state.depth.filter(|_| key.targets.depth));
     let targets = |depth: bool| {
         let others = u16::from(depth) << DEPTH | u16::from(stencil.is_some()) << STENCIL;
         colors.iter().fold(others, |mask, color| mask | 1 << color.target)

@@ -77,6 +77,7 @@ impl PrimitiveStage<'_> {
         match visible {
             [] => {}
             _ if self.plan.expansion.is_some() => self.expand(visible, provoking, self.id(number)),
+            [point] => (self.emit)([point.record; 3]),
             [start, end] => (self.emit)([start.record, end.record, start.record]),
             [hub, rim @ ..] => {
                 rim.windows(2).for_each(|edge| (self.emit)([hub.record, edge[0].record, edge[1].record]))
