@@ -124,10 +124,6 @@ impl<T> Objects<T> {
         }
     }
 
-    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        self.slots.iter_mut().flatten()
-    }
-
     fn store(&mut self, name: u32, object: T) -> Handle<T> {
         self.sweep();
         let slot = self.free_slots.pop().unwrap_or_else(|| {

@@ -17,10 +17,6 @@ impl Value {
     pub fn normalized(value: impl Into<Self>) -> Self {
         Self { normalized: true, ..value.into() }
     }
-
-    pub fn numbers(&self) -> &[f64] {
-        &self.numbers
-    }
 }
 
 macro_rules! value_from {

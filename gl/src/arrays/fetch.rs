@@ -54,6 +54,10 @@ impl VertexArrayObject {
         self.enabled & !(1 << INDEX_SLOT | (self.enabled & 1) << VERTEX_SLOT)
     }
 
+    pub fn has_position(&self) -> bool {
+        self.enabled & (1 | 1 << VERTEX_SLOT) != 0
+    }
+
     /// Whether an array starts before its buffer, which works as long as no vertex there is used.
     pub fn has_negative_offset(&self) -> bool {
         bits(self.feeding()).any(|slot| self.sources[self.arrays[slot].source].offset > isize::MAX as usize)

@@ -44,7 +44,10 @@ impl<'a> Drawer<'a> {
     #[inline]
     fn draw_enabled_arrays(&mut self, call: &Call) -> Result {
         let mut arrays = Arrays::new();
-        let Some(reach) = call.reach() else { return self.object.check_unmapped(self.shared) };
+        let has_position = self.derived.has_vertex_shader || self.object.has_position();
+        let Some(reach) = call.reach().filter(|_| has_position) else {
+            return self.object.check_unmapped(self.shared);
+        };
         self.object.gather(self.shared, self.derived.slots, reach, &mut arrays)?;
         match self.try_draw(&arrays, call)? {
             None => Ok(()),

@@ -3,7 +3,7 @@
 mod report;
 mod view;
 
-pub use view::View;
+pub use view::{View, vertex_color};
 
 use gl::*;
 

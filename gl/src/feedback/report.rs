@@ -1,17 +1,17 @@
 //! Assembles, clips and culls a draw's primitives for feedback and selection.
 
 use gl::*;
-use kiln::{Draw, PolygonMode, ProvokingVertex};
+use kiln::{Draw, FixedFunction, PolygonMode, ProvokingVertex};
 
 use super::State;
-use super::view::{Corner, View};
+use super::view::{Corner, View, vertex_color};
 use crate::draw::{Call, Drawer, for_each_primitive};
 use crate::prelude::*;
 
 struct Reporter<'a> {
     state: &'a mut State,
     view: View<'a>,
-    two_sided: bool,
+    fixed: &'a FixedFunction,
 }
 
 impl Reporter<'_> {
@@ -21,7 +21,7 @@ impl Reporter<'_> {
             let window = self.view.window(corner.clip);
             self.state.write_vertex(
                 window,
-                &corner.colors[usize::from(back && self.two_sided)],
+                &corner.colors[usize::from(back && self.fixed.two_sided)],
                 &corner.tex_coord,
             );
             self.state.hit(window[2]);
@@ -30,6 +30,9 @@ impl Reporter<'_> {
 
     /// `corners` are in the order of the primitive's outline. `starts` says that line stipple is reset.
     fn primitive(&mut self, mut corners: Vec<Corner>, provoking: usize, starts: bool) {
+        corners
+            .iter_mut()
+            .for_each(|corner| corner.colors = corner.colors.map(|color| vertex_color(color, self.fixed)));
         if self.view.raster.flat_shading {
             let colors = corners[provoking].colors;
             corners.iter_mut().for_each(|corner| corner.colors = colors);
@@ -94,7 +97,7 @@ impl Drawer<'_> {
             self.renderer.transform(&draw.textures(self.images.draw_resources().1), first..end)?;
         let state = &self.derived.state;
         let view = View { raster: &state.raster, parameters: self.parameters };
-        let mut reporter = Reporter { state: self.feedback, view, two_sided: state.fixed.two_sided };
+        let mut reporter = Reporter { state: self.feedback, view, fixed: &state.fixed };
         let convention = state.raster.provoking_vertex;
         for sequence in (0..call.instances).flat_map(|_| call.vertices.sequences()) {
             let corner = |&position: &usize| {

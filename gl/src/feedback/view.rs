@@ -1,6 +1,6 @@
 //! Clipping and the viewport, for vertices that no kernel rasterizes.
 
-use kiln::{Parameters, Raster, TransformedVertex};
+use kiln::{FixedFunction, Parameters, Raster, TransformedVertex};
 
 /// What feedback reports of a vertex, and what clips it.
 #[derive(Clone, Copy)]
@@ -31,6 +31,11 @@ impl Corner {
             distances: mix(self.distances, other.distances, t),
         }
     }
+}
+
+/// A colour as it leaves the vertex stage.
+pub fn vertex_color(color: [f32; 4], fixed: &FixedFunction) -> [f32; 4] {
+    color.map(|channel| if fixed.unclamped_colors { channel } else { channel.clamp(0.0, 1.0) })
 }
 
 /// The view volume's six planes, and then the user's.

@@ -3,7 +3,7 @@
 use glam::Vec4;
 use kiln::{Attribute, FIXED_TEXTURE_UNITS, Format, VertexArray};
 
-use crate::feedback::View;
+use crate::feedback::{View, vertex_color};
 use crate::prelude::*;
 
 /// Where pixel rectangles and bitmaps are drawn, and with what attributes.
@@ -52,8 +52,8 @@ impl Context {
             valid: true,
             window: view.window(vertex.clip),
             distance,
-            color: vertex.color,
-            secondary_color: vertex.secondary_color,
+            color: vertex_color(vertex.color, &state.fixed),
+            secondary_color: vertex_color(vertex.secondary_color, &state.fixed),
             tex_coords: vertex.tex_coords,
         };
         self.feedback.hit(self.raster_position.window[2]);
@@ -65,10 +65,8 @@ impl Context {
         let [x, y, z] = position.floats();
         let [near, far] = self.parameters.depth_range;
         let current = |attribute: Attribute| self.parameters.current[attribute.index()];
-        let clamps = self.clamps(self.settings.lighting.vertex_clamp);
-        let color = |attribute| {
-            current(attribute).map(|channel| if clamps { channel.clamp(0.0, 1.0) } else { channel })
-        };
+        let fixed = self.plain_state().fixed;
+        let color = |attribute| vertex_color(current(attribute), &fixed);
         self.raster_position = RasterPosition {
             valid: true,
             window: [x, y, near + z.clamp(0.0, 1.0) * (far - near), 1.0],

@@ -50,6 +50,8 @@ pub struct State {
     mode: GLenum,
     /// The first vertex of the open block.
     block_start: usize,
+    /// What a vertex shader sees throughout the open block, since it reads materials as uniforms.
+    materials: Option<[kiln::Material; 2]>,
     out_of_memory: bool,
     runs: Runs,
     pub color_index: f32,
@@ -65,6 +67,7 @@ impl Default for State {
             integers: 0,
             mode: gl::POINTS,
             block_start: 0,
+            materials: None,
             out_of_memory: false,
             runs: Runs::default(),
             color_index: 1.0,
@@ -171,6 +174,9 @@ impl Context {
         ensure!(self.status & INSIDE_BEGIN == 0, INVALID_OPERATION, "glBegin was already called");
         self.prepare_draw(mode)?;
         (self.immediate.mode, self.immediate.block_start) = (mode, self.immediate.vertices());
+        if self.derived.has_vertex_shader {
+            self.immediate.materials = Some(self.parameters.materials);
+        }
         self.status |= INSIDE_BEGIN | BATCHED;
         Ok(())
     }
@@ -179,12 +185,17 @@ impl Context {
         ensure!(self.status & INSIDE_BEGIN != 0, INVALID_OPERATION, "glBegin was not called");
         self.status &= !INSIDE_BEGIN;
         let batch = &mut self.immediate;
+        let old_materials = batch.materials.take().filter(|old| *old != self.parameters.materials);
         let vertices = batch.block_start as u32..batch.vertices() as u32;
         if std::mem::take(&mut batch.out_of_memory) || batch.runs.push(batch.mode, vertices).is_err() {
             batch.clear();
             refuse!(OUT_OF_MEMORY, "there is no room for the vertices");
         }
-        if batch.vertices() >= BATCH_VERTICES || !self.derived.is_plain {
+        if let Some(old) = old_materials {
+            let new = std::mem::replace(&mut self.parameters.materials, old);
+            self.flush_vertices();
+            self.parameters.materials = new;
+        } else if batch.vertices() >= BATCH_VERTICES || !self.derived.is_plain {
             self.flush_vertices();
         }
         Ok(())

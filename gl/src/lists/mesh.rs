@@ -210,6 +210,9 @@ impl Context {
         self.admit(&ENTRY)?;
         mesh.exact.runs.iter().try_for_each(|run| self.prepare_draw(run.mode))?;
         let (derived, raster) = (&self.derived, &self.derived.state.raster);
+        if !derived.has_vertex_shader && mesh.layout.iter().all(|array| array.0 != Attribute::POSITION) {
+            return Ok(());
+        }
         let filled = derived.is_plain && raster.polygon_modes == [PolygonMode::Fill; 2];
         if filled && !derived.has_vertex_shader && mesh.is_out_of_view(&self.parameters, !raster.depth_clamp)
         {

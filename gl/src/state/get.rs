@@ -19,7 +19,7 @@ const CONSTANTS: &[(GLenum, Apis, &[f64])] = &[
     (LINE_WIDTH_RANGE, DESKTOP, WIDTHS),
     (POINT_SIZE_GRANULARITY, DESKTOP, &[0.125]),
     (LINE_WIDTH_GRANULARITY, DESKTOP, &[0.125]),
-    (MAX_CLIP_PLANES, DESKTOP, &[8.0]),
+    (MAX_CLIP_PLANES, ALL, &[8.0]),
     (MAX_ELEMENTS_VERTICES, DESKTOP, &[i32::MAX as f64]),
     (MAX_ELEMENTS_INDICES, DESKTOP, &[i32::MAX as f64]),
     (MAX_VERTEX_ATTRIBS, ALL, &[arrays::GENERIC_ATTRIBUTES as f64]),
@@ -46,6 +46,14 @@ const CONSTANTS: &[(GLenum, Apis, &[f64])] = &[
     (MAX_NAME_STACK_DEPTH, LEGACY, &[feedback::MAX_NAME_DEPTH as f64]),
     (MAX_LIST_NESTING, LEGACY, &[lists::MAX_NESTING as f64]),
     (MAX_EVAL_ORDER, LEGACY, &[fixed::MAX_ORDER as f64]),
+];
+
+const PER_COORDINATE_UNIT: [GLenum; 5] = [
+    TEXTURE_MATRIX,
+    TRANSPOSE_TEXTURE_MATRIX,
+    TEXTURE_STACK_DEPTH,
+    CURRENT_TEXTURE_COORDS,
+    CURRENT_RASTER_TEXTURE_COORDS,
 ];
 
 /// Each part of the context answers for its own state.
@@ -83,6 +91,9 @@ const LEGACY_SOURCES: &[fn(&Context, GLenum) -> Option<Value>] = &[
 impl Context {
     #[doc(alias = "glGet{Boolean,Integer,Integer64,Float,Double}v")]
     pub fn get(&mut self, pname: GLenum, reply: Reply) -> Result {
+        if self.api == Api::Compatibility && PER_COORDINATE_UNIT.contains(&pname) {
+            self.coordinate_unit()?;
+        }
         let legacy = if self.api == Api::Compatibility { LEGACY_SOURCES } else { &[] };
         let value = SOURCES.iter().chain(legacy).find_map(|source| source(self, pname));
         reply.set(value.ok_or_else(|| bad_enum("parameter", pname))?);

@@ -1,0 +1,19 @@
+//! Tests of the library through its C functions.
+
+#![allow(unsafe_op_in_unsafe_fn, clippy::undocumented_unsafe_blocks, reason = "every line calls C")]
+#![allow(clippy::type_complexity, reason = "tables of cases are tuples")]
+
+mod support;
+
+mod arrays;
+mod buffers;
+mod draw_errors;
+mod feedback;
+mod immediate;
+mod limits;
+mod lists;
+mod loading;
+mod primitives;
+mod programs;
+mod random;
+mod state;
