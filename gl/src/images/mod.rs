@@ -24,7 +24,8 @@ pub const EXTENSIONS: Extensions = &[
     (ALL, "OES_read_format"),
     (
         DESKTOP,
-        "ARB_depth_buffer_float ARB_draw_buffers ARB_framebuffer_object ARB_framebuffer_sRGB ARB_half_float_pixel \
+        "ARB_color_buffer_float ARB_depth_buffer_float ARB_draw_buffers ARB_framebuffer_object \
+         ARB_framebuffer_sRGB ARB_half_float_pixel \
          ARB_pixel_buffer_object ARB_sampler_objects ARB_seamless_cube_map ARB_texture_buffer_object \
          ARB_texture_compression_rgtc ARB_texture_float ARB_texture_multisample ARB_texture_non_power_of_two \
          ARB_texture_rectangle ARB_texture_rg ARB_texture_rgb10_a2ui ARB_texture_storage ARB_texture_swizzle \

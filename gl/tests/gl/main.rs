@@ -9,6 +9,7 @@ mod arrays;
 mod buffers;
 mod draw_errors;
 mod feedback;
+mod images;
 mod immediate;
 mod limits;
 mod lists;

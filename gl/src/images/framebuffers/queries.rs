@@ -1,8 +1,9 @@
 //! The queries of framebuffers and their attachments.
 
-use kiln::MAX_TARGETS;
+use kiln::{MAX_TARGETS, Swizzle};
 
 use super::{Attachment, DEPTH, Owner, STENCIL, accumulation, attach};
+use crate::images::formats::InternalFormat;
 use crate::images::pixels::Class;
 use crate::images::storage::Shape;
 use crate::images::textures::Target;
@@ -128,7 +129,8 @@ impl Context {
         let (framebuffers, draw) = (&self.images.framebuffers, self.images.framebuffers.draw());
         let shape = |attachment: Option<&Attachment>| self.shared.images.shape(attachment?);
         let color = || shape(draw.draw_buffers.iter().find_map(|buffer| draw.color(*buffer)));
-        let color_format = || color().map(|shape| shape.format);
+        let formats = || draw.draw_buffers.map(|buffer| Some(shape(draw.color(buffer))?.format));
+        let any_color = |test: fn(InternalFormat) -> bool| formats().into_iter().flatten().any(test).into();
         let window = self.images.window.as_ref().filter(|_| framebuffers.draw.name() == 0);
         Some(match pname {
             DRAW_FRAMEBUFFER_BINDING => framebuffers.draw.name().into(),
@@ -151,16 +153,13 @@ impl Context {
             SAMPLES => self.draw_samples().into(),
             SAMPLE_BUFFERS => (self.draw_samples() > 0).into(),
             DOUBLEBUFFER => window.is_some_and(|window| window.config.back_buffer).into(),
-            RGBA_FLOAT_MODE_ARB => {
-                color_format().is_some_and(|format| format.component_type() == FLOAT).into()
-            }
-            RGBA_INTEGER_MODE_EXT => {
-                color_format().is_some_and(|format| format.class() == Class::Integer).into()
-            }
-            FRAMEBUFFER_SRGB_CAPABLE_EXT => color_format().is_some_and(|format| format.is_srgb()).into(),
+            RGBA_FLOAT_MODE_ARB => any_color(|format| format.component_type() == FLOAT),
+            RGBA_INTEGER_MODE_EXT => any_color(|format| format.class() == Class::Integer),
+            FRAMEBUFFER_SRGB_CAPABLE_EXT => any_color(InternalFormat::is_srgb),
             RGBA_SIGNED_COMPONENTS_EXT => {
-                let signed = color_format().is_some_and(|format| format.is_signed());
-                [0, 1, 2, 3].map(|channel| signed && channel_bits(color(), channel) > 0).into()
+                let signed = formats()[0].filter(|format| format.is_signed());
+                let sources = signed.map_or([Swizzle::Zero; 4], |format| format.base.lookup_swizzle());
+                sources.map(|source| Swizzle::IDENTITY.contains(&source)).into()
             }
             IMPLEMENTATION_COLOR_READ_FORMAT => self.preferred_read_format()[0].into(),
             IMPLEMENTATION_COLOR_READ_TYPE => self.preferred_read_format()[1].into(),

@@ -32,6 +32,8 @@ pub struct Renderbuffer {
 pub fn renderable_format(name: GLenum, api: Api) -> Result<InternalFormat> {
     let renderable = |format: &InternalFormat| match api {
         Api::Es => ES_FORMATS.contains(&name),
+        // Renderbuffers can have it, although no framebuffer is complete with one.
+        _ if name == gl::RGB9_E5 => true,
         _ => name > 4 && (format.has_depth() || format.has_stencil() || format.is_color_renderable(api)),
     };
     InternalFormat::find(name).filter(renderable).ok_or_else(|| bad_enum("format to draw to", name))

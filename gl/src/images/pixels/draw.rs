@@ -91,9 +91,9 @@ impl Context {
         let pixels = PixelFormat::new(format, ty, self.api)
             .and_then(|format| self.unpack(data, format, [width, height, 1], false));
         self.run_with_pixels(pixels, move |context, pixels| {
+            ensure!(!PixelFormat::holds_integers(format), INVALID_OPERATION, "integers cannot be drawn");
             let pixels = pixels?;
             let class = pixels.layout.format.class;
-            ensure!(class != Class::Integer, INVALID_OPERATION, "integers cannot be drawn");
             if context.begin_pixels(class, gl::DRAW_PIXEL_TOKEN)? && !pixels.is_absent() {
                 context.draw_rectangle(class, [width, height], [0; 2], |row, values| {
                     pixels.decode(0, row, values);

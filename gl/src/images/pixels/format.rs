@@ -155,6 +155,10 @@ impl PixelFormat {
         }
     }
 
+    pub fn holds_integers(format: GLenum) -> bool {
+        FORMATS.iter().any(|(color, integer, _)| format == *integer && format != *color)
+    }
+
     pub fn is_bitmap(self) -> bool {
         self.element == Element::Bit
     }

@@ -26,10 +26,6 @@ impl Maps {
         self.table(map)[index as usize & (self.table(map).len() - 1)]
     }
 
-    pub fn index(&self, index: i64) -> i64 {
-        self.by_index(gl::PIXEL_MAP_I_TO_I, index).round() as i64
-    }
-
     pub fn stencil(&self, stencil: i64) -> i64 {
         self.by_index(gl::PIXEL_MAP_S_TO_S, stencil).round() as i64
     }

@@ -63,9 +63,7 @@ impl Transfer {
                 }
             }
             if class == Class::Index {
-                let index = self.shifted(value[0]);
-                *value =
-                    self.maps.color_of_index(if self.map_color { self.maps.index(index) } else { index });
+                *value = self.maps.color_of_index(self.shifted(value[0]));
             }
             if class.has_depth() {
                 value[0] = self.scaled(DEPTH, value[0]).clamp(0.0, 1.0);
