@@ -82,7 +82,7 @@ impl State {
 
     #[cold]
     fn reserve(&mut self, values: usize) -> bool {
-        self.out_of_memory |= self.values.try_reserve(values).is_err();
+        self.out_of_memory = self.out_of_memory || self.values.try_reserve(values).is_err();
         !self.out_of_memory
     }
 

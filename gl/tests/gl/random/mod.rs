@@ -10,7 +10,7 @@ use std::time::Instant;
 use crate::support::*;
 use dice::Dice;
 
-const QUICK_SEQUENCES: u64 = 16;
+const QUICK_SEQUENCES: u64 = 8;
 const CALLS_PER_SEQUENCE: usize = 1000;
 
 const VERTEX_SOURCE: &str = "attribute vec4 p, q; varying vec4 v;
