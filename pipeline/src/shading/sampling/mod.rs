@@ -44,15 +44,13 @@ pub fn sample<'b>(key: &Key, lookup: &Lookup<Val<'b>>, ty: Type) -> Color<'b> {
     let color = if let Lod::Fetch(level) = lookup.lod {
         sampling.fetch(level, layer_axis)
     } else {
-        let mut lod_coordinates = coordinates;
         if let Some(axis) = layer_axis {
             sampling.slice = (coordinates[axis] + 0.5).clamp(0.0, 65535.0).to_int();
         } else if sampler.kind == TextureKind::Cube {
             let face = cube::Face::of(coordinates);
             (sampling.coordinates, sampling.slice) = ([face.s, face.t, face.t], face.index);
-            lod_coordinates = coordinates.map(|axis| axis * face.scale);
         }
-        sampling.filtered(sampling.level_of_detail(lookup, lod_coordinates))
+        sampling.filtered(sampling.level_of_detail(lookup))
     };
     match (color.swizzled(sampler.swizzle), sampler.format.is_integer(), ty) {
         (color, true, _) => color.map(|channel| channel.reinterpret(ty)),
@@ -94,16 +92,16 @@ impl<'b> Sampling<'b> {
         }
     }
 
-    /// `coordinates` are those whose change across the quad counts: for a cube, a point on its surface.
-    fn level_of_detail(&self, lookup: &Lookup<Val<'b>>, coordinates: [Val<'b>; 3]) -> Val<'b> {
+    fn level_of_detail(&self, lookup: &Lookup<Val<'b>>) -> Val<'b> {
         let builder = self.builder;
         let is_cube = self.sampler.kind == TextureKind::Cube;
-        let log_footprint = |gradients: [[Val<'b>; 3]; 2]| {
+        let log_footprint = |at: [Val<'b>; 3], gradients: [[Val<'b>; 3]; 2]| {
             let texels = |axis: usize| match self.sampler.kind {
                 TextureKind::Rectangle => builder.float(1.0),
                 _ => self.size(builder.int(0), if is_cube { 0 } else { axis }).to_float(),
             };
             let [x, y] = gradients.map(|gradient| {
+                let gradient = if is_cube { cube::surface_gradient(at, gradient) } else { gradient };
                 let step: Vec<_> = (0..if is_cube { 3 } else { self.axes })
                     .map(|axis| gradient[axis] * texels(axis))
                     .collect();
@@ -115,15 +113,10 @@ impl<'b> Sampling<'b> {
         let zero = builder.float(0.0);
         let (lod, bias) = match lookup.lod {
             Lod::Implicit { bias } => {
-                let toward =
-                    |lane: u8| coordinates.map(|axis| axis.shuffle([lane; 4]) - axis.shuffle([0; 4]));
-                (log_footprint([toward(1), toward(2)]), bias)
+                let [first, right, above] = [0, 1, 2].map(|lane| lookup.coordinates.map(|axis| axis.shuffle([lane; 4])));
+                (log_footprint(first, [right, above].map(|next| array::from_fn(|axis| next[axis] - first[axis]))), bias)
             }
-            Lod::Gradients { x, y } if is_cube => (
-                log_footprint([x, y].map(|gradient| cube::surface_gradient(lookup.coordinates, gradient))),
-                zero,
-            ),
-            Lod::Gradients { x, y } => (log_footprint([x, y]), zero),
+            Lod::Gradients { x, y } => (log_footprint(lookup.coordinates, [x, y]), zero),
             Lod::Explicit(lod) | Lod::Fetch(lod) => (lod, zero),
         };
         let value = |offset| self.value(offset, Type::Float);
