@@ -13,7 +13,11 @@ fn slice_at(texture: &BoundTexture, level: u32, slice: u32) -> &Surface {
 
 pub fn size(texture: &BoundTexture, level: u32, axis: u8) -> u32 {
     let slices = texture.levels.slices(level);
-    [slices[0].extent().width, slices[0].extent().height, slices.len() as u32][usize::from(axis)]
+    let sizes = [slices[0].extent().width, slices[0].extent().height, slices.len() as u32];
+    match usize::from(axis) {
+        axis @ 0..3 => sizes[axis],
+        axis => (256.0 * sizes[axis - 3] as f32).to_bits(),
+    }
 }
 
 pub fn texel(texture: &BoundTexture, site: Site<u32>, channel: u8) -> u32 {

@@ -151,7 +151,12 @@ impl<'a> Primitive<'a> {
                 self.corners[usize::from(from_end)][word]
             }
             _ if ty == Type::Pair => {
-                let weights = self.perspective_weights.map(|weight| {
+                let (weights, w) = if interpolation == Interpolation::Linear {
+                    (self.weights, 1.0)
+                } else {
+                    (self.perspective_weights, w)
+                };
+                let weights = weights.map(|weight| {
                     float_to_int(change(weight.map(|part| part * 32768.0)) * w)
                         .clamp(i16::MIN.into(), i16::MAX.into()) as i16
                 });

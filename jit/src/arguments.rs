@@ -51,8 +51,7 @@ pub const SLOT_PADDING: usize = 24;
 #[repr(C)]
 pub struct TargetArgument {
     pub pixels: usize,
-    /// Half the bytes of a row of quads.
-    pub row_bytes: usize,
+    pub pitch: usize,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

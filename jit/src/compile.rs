@@ -177,7 +177,9 @@ impl Kernel {
     pub fn compile(plan: Arc<Plan>, instruction_set: InstructionSet) -> Result<Self, CompileError> {
         let (isa, Emitted { function, constants, workspace_bytes }) = emit_for(&plan, instruction_set)?;
         let compiled = generate(&*isa, &function, false)?;
-        let bytes = compiled.code_buffer();
+        let mut bytes = compiled.code_buffer().to_vec();
+        emit::rewrite_prefetches(&mut bytes, compiled.buffer.traps())
+            .ok_or_else(|| CompileError::Refused("a prefetch has an unknown encoding".into()))?;
 
         let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
         builder.symbol(default_libcall_names()(LibCall::FmaF32), fused_multiply_add as *const u8);
@@ -190,7 +192,7 @@ impl Kernel {
             .iter()
             .map(|reloc| ModuleReloc::from_mach_reloc(reloc, &function, id))
             .collect();
-        module.define_function_bytes(id, 64, bytes, &relocations).map_err(unavailable)?;
+        module.define_function_bytes(id, 64, &bytes, &relocations).map_err(unavailable)?;
         module.finalize_definitions().map_err(unavailable)?;
         let start = module.get_finalized_function(id);
         name_for_profilers(&plan, start.addr(), bytes.len());

@@ -7,6 +7,9 @@ use kiln_pipeline::{Component, Conversion, Format, Key};
 use crate::arguments::argument;
 use crate::emit::{Address, E, F32x4, I32x4, Scalar, gather_words};
 
+/// How far ahead in an array memory is asked for.
+const PREFETCH_VERTICES: usize = 128;
+
 /// The inputs of one group of vertices. Each is loaded when it is first asked for, in the outermost body.
 pub struct Fetcher<'e, 'k> {
     e: E<'e>,
@@ -29,8 +32,15 @@ impl<'e, 'k> Fetcher<'e, 'k> {
             let array =
                 argument!(e, arrays).offset(8 * usize::from(index)).load_scalar().address().offset(start);
             let offset = |lane: usize| ids.offset(4 * lane).load_u32().times(stride as usize);
+            let is_new_stride = !self.offsets.contains_key(&stride);
             let offsets = self.offsets.entry(stride).or_insert_with(|| std::array::from_fn(offset));
-            gather_words(offsets.map(|offset| array.plus(offset)), len)
+            let elements = offsets.map(|offset| array.plus(offset));
+            // The pixels of each batch interrupt the walk, so the processor does not see it coming.
+            if is_new_stride && (1..=64).contains(&stride) {
+                let lanes = (0..4).step_by(4 / (stride as usize).div_ceil(16).next_power_of_two());
+                lanes.for_each(|lane| elements[lane].offset(PREFETCH_VERTICES * stride as usize).prefetch());
+            }
+            gather_words(elements, len)
         })
     }
 

@@ -121,6 +121,7 @@ pub enum Interpolant {
     Pair {
         first: Field,
         differences: [Field; 2],
+        linear: bool,
     },
 }
 
@@ -157,8 +158,9 @@ pub struct Interpolants {
     /// Added to the depth for samples 0 and 1, and subtracted for 3 and 2.
     pub sample_depths: Option<[Field; 2]>,
     pub reciprocal_w: Option<Plane>,
-    /// Times w, the weights of the second and the third corner, with 32768 for 1.
-    pub weights: Option<[Plane; 2]>,
+    /// The weights of the second and the third corner, with 32768 for 1: in perspective, where they are
+    /// still to be multiplied by w, and on the screen.
+    pub weights: [Option<[Plane; 2]>; 2],
     /// A mask.
     pub back: Option<Field>,
     pub varyings: HashMap<u16, Interpolant>,
@@ -166,6 +168,7 @@ pub struct Interpolants {
 
 /// The records of four primitives, loaded as they are needed.
 pub struct Corners<'e> {
+    entries: [Scalar<'e>; 4],
     records: Vec<[Address<'e>; 4]>,
     loaded: HashMap<(usize, usize), [I32x4<'e>; 4]>,
 }
@@ -180,7 +183,7 @@ impl<'e> Corners<'e> {
             );
         let records = (0..shape.corners())
             .map(|corner| entries.map(|entry| base.plus(entry.address().offset(4 * corner).load_u32())));
-        Self { records: records.collect(), loaded: HashMap::default() }
+        Self { entries, records: records.collect(), loaded: HashMap::default() }
     }
 
     /// A word of each corner; a line's start serves as its third.
@@ -195,7 +198,12 @@ impl<'e> Corners<'e> {
             .or_insert_with(|| transpose(records.map(|record| record.offset(word / 4 * 16).load())))[word % 4]
     }
 
-    fn floats(&mut self, word: usize) -> [F32x4<'e>; 3] {
+    /// The byte offsets of the first corners' records.
+    pub fn first_offsets(&self) -> I32x4<'e> {
+        I32x4::gather(self.entries.map(Scalar::address), 4)
+    }
+
+    pub fn floats(&mut self, word: usize) -> [F32x4<'e>; 3] {
         self.word(word).map(I32x4::cast)
     }
 
@@ -257,7 +265,7 @@ impl Interpolants {
             depth: None,
             sample_depths: None,
             reciprocal_w: None,
-            weights: None,
+            weights: [None; 2],
             back: needs_facing(plan).then(|| {
                 fields.put(match plan.raster_shape {
                     Shape::Triangle if plan.expansion.is_none() && plan.positive_is_front() => {
@@ -342,11 +350,13 @@ impl Interpolants {
             let interpolant = match varying.interpolation {
                 Interpolation::Flat => Interpolant::Flat(fields.put(values[provoking])),
                 _ if varying.ty == Type::Pair => {
-                    self.weights.get_or_insert_with(|| {
-                        perspective.map(|weight| plane(weight.map(|part| part * 32768.0), None))
-                    });
+                    let linear = varying.interpolation == Interpolation::Linear;
+                    let scaled = |weight: Gradient<'e>| plane(weight.map(|part| part * 32768.0), None);
+                    self.weights[usize::from(linear)]
+                        .get_or_insert_with(|| if linear { *weights } else { perspective }.map(scaled));
                     let pairs = values.map(F32x4::cast::<i16>);
                     Interpolant::Pair {
+                        linear,
                         first: fields.put(pairs[0]),
                         differences: [1, 2].map(|corner| fields.put(pairs[corner] - pairs[0])),
                     }
@@ -368,7 +378,7 @@ impl Interpolants {
         let mut planes: Vec<Plane> = [self.depth, self.reciprocal_w]
             .into_iter()
             .flatten()
-            .chain(self.weights.into_iter().flatten())
+            .chain(self.weights.into_iter().flatten().flatten())
             .collect();
         let mut fields: Vec<Field> = self.sample_depths.into_iter().flatten().chain(self.back).collect();
         for interpolant in self.varyings.values() {
@@ -379,7 +389,7 @@ impl Interpolants {
                     planes.push(plane);
                     fields.push(first);
                 }
-                Interpolant::Pair { first, differences } => {
+                Interpolant::Pair { first, differences, .. } => {
                     fields.extend([first, differences[0], differences[1]])
                 }
             }

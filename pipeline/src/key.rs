@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::{
-    Attribute, FIXED_TEXTURE_UNITS, Format, IDENTITY, MAX_LIGHTS, Mode, Parameters, SamplerKey, Shaders,
-    Shape, State, TargetKey,
+    Attribute, FIXED_TEXTURE_UNITS, Format, IDENTITY, MAX_LIGHTS, Matrix, Mode, Parameters, SamplerKey,
+    Shaders, Shape, State, TargetKey,
 };
 
 /// Canonical state and shaders, with what a draw needs to know of them.
@@ -127,6 +127,8 @@ pub struct Traits {
     pub spot_lights: u8,
     pub attenuated_lights: u8,
     pub texture_matrices: u8,
+    /// The matrices leave w as it is, as those of flat drawing do.
+    pub affine: bool,
     pub wide_lines: bool,
     pub wide_points: bool,
     pub attenuated_points: bool,
@@ -150,6 +152,10 @@ impl Traits {
         for unit in crate::bits(shading.coordinate_sets.into()) {
             traits.texture_matrices |= u8::from(parameters.units[unit].matrix != IDENTITY) << unit;
         }
+        let keeps_w = |matrix: &Matrix| matrix.map(|column| column[3]) == [0.0, 0.0, 0.0, 1.0];
+        traits.affine = keeps_w(&parameters.projection)
+            && keeps_w(&parameters.model_view)
+            && shading.shaders.vertex.is_none();
         let [points, lines, _] = shading.drawn_as;
         let point = &parameters.point;
         traits.wide_lines = lines && parameters.line_width >= 1.5;

@@ -52,7 +52,7 @@ impl Extent {
         Rect::sized(self.width, self.height)
     }
 
-    pub fn row_bytes(&self) -> usize {
+    fn row_bytes(&self) -> usize {
         self.pitch as usize * usize::from(self.samples) * self.format.bytes()
     }
 

@@ -15,6 +15,8 @@ pub struct TargetKey {
     pub depth: bool,
     pub stencil: bool,
     pub multisampled: bool,
+    /// Their rows are not all the same number of pixels apart.
+    pub mixed_pitches: bool,
 }
 
 /// Surfaces in [`Layout::Quads`](crate::Layout::Quads) with one sample count, depth as
@@ -46,6 +48,7 @@ impl Targets {
             depth: format(DEPTH).is_some(),
             stencil: format(STENCIL).is_some(),
             multisampled,
+            mixed_pitches: extents().zip(extents().skip(1)).any(|(a, b)| a.pitch != b.pitch),
         };
         let rect = extents().map(|extent| extent.rect()).reduce(Rect::intersection).unwrap_or_default();
         Self { surfaces, key, rect: rect.intersection(Rect::sized(MAX_SIZE, MAX_SIZE)) }

@@ -6,10 +6,10 @@ use crate::{SamplerKey, SamplerValues, Surface};
 
 /// One level, laid out for kernels. Its size is a power of two so that a shift indexes it.
 #[derive(Clone, Copy, Debug)]
-#[repr(C, align(32))]
+#[repr(C, align(64))]
 pub struct LevelTable {
-    /// Width, height and number of slices.
-    pub size: [u32; 3],
+    /// What [`Expr::TextureSize`](crate::ir::Expr::TextureSize) gives for each axis.
+    pub size: [u32; 5],
     pub pitch: u32,
     /// The address of the first slice's pixels.
     pub first_slice: usize,
@@ -39,8 +39,15 @@ impl Levels {
                 == (first.format, first.layout, first.samples)
                 && !extent.rect().is_empty()
                 && level.iter().all(|slice| *slice.extent() == extent);
+            let scaled = |texels: u32| (256.0 * texels as f32).to_bits();
             fits.then(|| LevelTable {
-                size: [extent.width, extent.height, level.len() as u32],
+                size: [
+                    extent.width,
+                    extent.height,
+                    level.len() as u32,
+                    scaled(extent.width),
+                    scaled(extent.height),
+                ],
                 pitch: extent.pitch,
                 first_slice: addresses[0],
                 slices: addresses.as_ptr().expose_provenance(),

@@ -10,6 +10,8 @@ use cranelift_codegen::entity::SecondaryMap;
 use cranelift_codegen::ir::{BlockArg, Function, Inst, InstBuilder, Opcode, Value};
 use cranelift_codegen::packed_option::PackedOption;
 
+use super::prefetch::is_prefetch;
+
 /// How often each value is used by instructions that are not dead.
 fn count_uses(function: &mut Function, instructions: &[Inst]) -> SecondaryMap<Value, u32> {
     let mut uses: SecondaryMap<Value, u32> = SecondaryMap::new();
@@ -17,7 +19,9 @@ fn count_uses(function: &mut Function, instructions: &[Inst]) -> SecondaryMap<Va
         function.dfg.inst_values(*inst).for_each(|value| uses[value] += 1);
     }
     for inst in instructions.iter().rev() {
-        if matches!(function.dfg.inst_results(*inst), [result] if uses[*result] == 0) {
+        if matches!(function.dfg.inst_results(*inst), [result] if uses[*result] == 0)
+            && !is_prefetch(function, *inst)
+        {
             function.dfg.inst_values(*inst).for_each(|value| uses[value] -= 1);
             function.layout.remove_inst(*inst);
         }

@@ -7,6 +7,7 @@ mod control;
 mod fences;
 mod host;
 mod memory;
+mod prefetch;
 mod scalar;
 mod vector;
 
@@ -19,6 +20,7 @@ use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, FunctionBuilderContex
 
 pub use control::{Target, Var};
 pub use memory::{Address, gather_words, transpose};
+pub use prefetch::rewrite_prefetches;
 pub use scalar::{Condition, Scalar};
 pub use vector::{F32x4, F64x2, I16x8, I32x4, Lanes, Mask, U8x16, Vector};
 

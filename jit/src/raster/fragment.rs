@@ -1,12 +1,11 @@
 //! Takes one covered quad through interpolation, the tests, the fragment shader and the targets.
 
-use std::array;
-
 use foldhash::HashMap;
 use kiln_pipeline::ir::{Input, Output};
-use kiln_pipeline::{ATTACHMENTS, DEPTH, DrawPlan, Plan, STENCIL, record};
+use kiln_pipeline::{DrawPlan, Plan, record};
 
-use crate::arguments::{TargetArgument, argument};
+use super::places::Places;
+use crate::arguments::argument;
 use crate::emit::{Address, E, F32x4, I16x8, I32x4, Mask, Scalar};
 use crate::output::{Coverage, Depths, Merger, Quad};
 use crate::setup::{Field, Interpolant, Interpolants, Plane, window_depth};
@@ -121,7 +120,7 @@ impl<'e, 'a> Source<'e, 'a> {
 struct Interpolator<'e, 'a> {
     source: Source<'e, 'a>,
     w: Option<F32x4<'e>>,
-    weights: Option<[I16x8<'e>; 2]>,
+    weights: [Option<[I16x8<'e>; 2]>; 2],
 }
 
 impl<'e> Interpolator<'e, '_> {
@@ -130,14 +129,12 @@ impl<'e> Interpolator<'e, '_> {
     }
 
     /// Of the second and the third corner, each in both halves of a word.
-    fn weights(&mut self) -> [I16x8<'e>; 2] {
-        let (source, w) = (self.source, self.w());
-        *self.weights.get_or_insert_with(|| {
-            let [second, third] = source
-                .interpolants()
-                .weights
-                .expect("setup saw the need")
-                .map(|plane| (source.plane(plane) * w).to_int());
+    fn weights(&mut self, linear: bool) -> [I16x8<'e>; 2] {
+        let (source, w) = (self.source, (!linear).then(|| self.w()));
+        *self.weights[usize::from(linear)].get_or_insert_with(|| {
+            let planes = source.interpolants().weights[usize::from(linear)].expect("setup saw the need");
+            let [second, third] =
+                planes.map(|plane| w.into_iter().fold(source.plane(plane), |weight, w| weight * w).to_int());
             let both = second.narrow(third);
             [0, 8].map(|first| both.permute_bytes(|byte| first + byte / 4 * 2 + byte % 2))
         })
@@ -155,8 +152,8 @@ impl<'e> Interpolator<'e, '_> {
                 let w = self.w();
                 source.plane(plane).mul_add(w, source.field(first)).cast()
             }
-            Interpolant::Pair { first, differences } => {
-                let weights = self.weights();
+            Interpolant::Pair { first, differences, linear } => {
+                let weights = self.weights(linear);
                 let term =
                     |corner: usize| weights[corner].mul_fraction(source.field(differences[corner]).cast());
                 term(0)
@@ -169,13 +166,11 @@ impl<'e> Interpolator<'e, '_> {
     }
 }
 
-/// Where a row of quads starts in each target that is used.
-pub struct Row<'e>([Option<Scalar<'e>>; ATTACHMENTS]);
-
 /// What all quads of a kernel call share.
 pub struct FragmentStage<'e, 'p> {
     e: E<'e>,
     pub plan: &'p DrawPlan,
+    pub places: Places<'e>,
     shader: Lowered<'e, 'p>,
     merger: Merger<'e, 'p>,
     depth_bounds: Option<[F32x4<'e>; 2]>,
@@ -187,47 +182,13 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
         Self {
             e,
             plan: draw,
+            places: Places::prepare(e, draw, plan.key.targets.mixed_pitches),
             shader: Lowered::prepare(e, &draw.fragment, &plan.key),
             merger: Merger::prepare(e, draw),
             depth_bounds: clamps.then(|| {
                 [0, 4].map(|byte| argument!(e, constants.depth_bounds).offset(byte).broadcast().kept())
             }),
         }
-    }
-
-    /// The bytes of a pixel of a target that is used.
-    fn pixel_bytes(&self, place: usize) -> Option<usize> {
-        let bytes = match place {
-            DEPTH => self.plan.depth.map(|_| 4),
-            STENCIL => self.plan.stencil.map(|_| 1),
-            _ => self
-                .plan
-                .colors
-                .iter()
-                .find(|color| usize::from(color.target) == place)
-                .map(|color| color.format.bytes()),
-        };
-        bytes.map(|bytes| bytes * self.plan.samples)
-    }
-
-    /// `y` is even.
-    pub fn row_at(&self, y: Scalar<'e>) -> Row<'e> {
-        Row(array::from_fn(|place| {
-            let target = argument!(self.e, targets).offset(place * size_of::<TargetArgument>());
-            let row_bytes = target.offset(std::mem::offset_of!(TargetArgument, row_bytes));
-            self.pixel_bytes(place).map(|_| y * row_bytes.load_scalar() + target.load_scalar())
-        }))
-    }
-
-    /// `x` is even.
-    pub fn quad_in(&self, row: &Row<'e>, x: Scalar<'e>, pixels: [I32x4<'e>; 2]) -> Quad<'e> {
-        let address =
-            |place: usize| Some(row.0[place]?.address().plus(x.times(2 * self.pixel_bytes(place)?)));
-        Quad { addresses: array::from_fn(address), pixels }
-    }
-
-    pub fn quad_at(&self, x: Scalar<'e>, y: Scalar<'e>, pixels: [I32x4<'e>; 2]) -> Quad<'e> {
-        self.quad_in(&self.row_at(y), x, pixels)
     }
 
     /// The coverage with these bits.
@@ -282,7 +243,7 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
                     merger.write_depth(quad, coverage, depths.take());
                 }
             }
-            let mut interpolator = Interpolator { source, w: None, weights: None };
+            let mut interpolator = Interpolator { source, w: None, weights: [None; 2] };
             let outputs = self.shader.run(&mut |input, _| match input {
                 Input::Varying { slot, .. } => interpolator.varying(slot),
                 Input::FragCoord(2) => self.depths(source, false)[0].cast(),

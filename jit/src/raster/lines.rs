@@ -1,14 +1,9 @@
 //! Lines one pixel wide: the pixels whose diamond the line leaves, one for each step on its major axis.
 
-use kiln_pipeline::MAX_SIZE;
-
-use super::fragment::{FragmentStage, Source};
+use super::fragment::Source;
+use super::pixels::PixelQueue;
 use crate::emit::{E, F32x4, I32x4, Scalar};
 use crate::setup::{Bounds, Field, Fields, Interpolants, Outline, Point};
-
-/// No line is started once the queue holds this many pixels.
-const QUEUE_FULL: usize = 256;
-const QUEUE_BYTES: usize = 4 * (QUEUE_FULL + MAX_SIZE as usize + 4);
 
 pub struct Walk {
     /// A mask.
@@ -49,30 +44,22 @@ impl Walk {
     pub fn draw<'e>(
         &self,
         e: E<'e>,
-        stage: &FragmentStage<'e, '_>,
+        queue: &PixelQueue<'e, '_, '_>,
         interpolants: &Interpolants,
         [first, end]: [Scalar<'e>; 2],
     ) {
-        // Three arrays side by side: columns, rows, and each pixel's line.
-        let queue = e.allocate(3 * QUEUE_BYTES);
         let next = e.var(first);
         e.do_while(|| {
-            let tail = e.var(queue.pointer());
+            let tail = e.var(queue.start());
             e.block(|full| {
                 e.do_while(|| {
-                    tail.update(|tail| self.enqueue(e, next.get(), first, tail));
+                    tail.update(|tail| self.enqueue(e, queue, next.get(), first, tail));
                     next.update(|line| line + 4);
-                    e.jump_if(!tail.get().lt(queue.offset(4 * QUEUE_FULL).pointer()), full);
+                    e.jump_if(!queue.has_room(tail.get()), full);
                     next.get().lt(end)
                 });
             });
-            e.for_range(queue.pointer(), tail.get(), 4, |queued| {
-                let [x, y, line] = [0, 1, 2].map(|array| queued.address().offset(array * QUEUE_BYTES));
-                let pixel = x.broadcast::<i32>().shuffle(y.broadcast(), [0, 4, 1, 5]);
-                super::draw_pixel(e, stage, pixel, |pixels| {
-                    Source::queued(interpolants, first + line.load_u32(), pixels)
-                });
-            });
+            queue.draw(tail.get(), |line, pixels| Source::queued(interpolants, first + line, pixels));
             next.get().lt(end)
         });
     }
@@ -81,6 +68,7 @@ impl Walk {
     fn enqueue<'e>(
         &self,
         e: E<'e>,
+        queue: &PixelQueue<'e, '_, '_>,
         line: Scalar<'e>,
         first_line: Scalar<'e>,
         tail: Scalar<'e>,
@@ -92,14 +80,11 @@ impl Walk {
             let major = majors.get();
             let minor = value(self.slope).mul_add(major - value(self.start[0]), value(self.start[1])).ceil();
             let x_major = value(self.x_major).cast::<i32>();
-            let arrays = [
-                x_major.select(major, minor).to_int(),
-                x_major.select(minor, major).to_int(),
+            queue.put(
+                queued,
+                [x_major.select(major, minor), x_major.select(minor, major)],
                 I32x4::broadcast(line - first_line),
-            ];
-            for (array, values) in arrays.into_iter().enumerate() {
-                queued.address().offset(array * QUEUE_BYTES).store(values);
-            }
+            );
             majors.set(major + 4.0);
         });
         new_tail

@@ -1,19 +1,22 @@
 //! Finds the samples that the listed primitives cover, and shades them quad by quad.
 //!
-//! Small triangles and lines first put their quads in a queue, without branching, and one tight loop
-//! then shades the queue. Large triangles are walked span by span. A point is shaded from its record.
+//! Small triangles, lines and points first put their quads in a queue, without branching, and one tight
+//! loop then shades the queue. Large triangles are walked span by span.
 
 mod fragment;
 mod lines;
+mod pixels;
+mod places;
 mod small;
 mod spans;
 
-use kiln_pipeline::{DrawPlan, Plan, Shape, record};
+use kiln_pipeline::{DrawPlan, Plan, Shape};
 
 use crate::arguments::{Entry, argument};
-use crate::emit::{E, I32x4, Scalar};
+use crate::emit::{E, I16x8, I32x4, Scalar};
 use crate::setup::{Bounds, CHUNK, Corners, Fields, Interpolants, Outline};
-use fragment::{FragmentStage, Source};
+use fragment::FragmentStage;
+use pixels::PixelQueue;
 
 /// A fragment shader of more values than this is emitted once, for spans, and small triangles go there too.
 const HEAVY_SHADER: usize = 400;
@@ -22,9 +25,6 @@ pub fn draw_list<'e>(e: E<'e>, plan: &Plan, draw: &DrawPlan) {
     let stage = FragmentStage::prepare(e, plan, draw);
     let first = argument!(e, list).load_scalar();
     let end = first + argument!(e, list_len).load_scalar().times(size_of::<Entry>());
-    if draw.raster_shape == Shape::Point {
-        return e.at_least_once(first, end, size_of::<Entry>(), |entry| draw_point(e, &stage, entry));
-    }
     let limits = Bounds::of_target(e);
     // These wait in memory, so that the inner loops have the registers.
     let [cursor, list_end] = [first, end].map(|pointer| {
@@ -34,15 +34,18 @@ pub fn draw_list<'e>(e: E<'e>, plan: &Plan, draw: &DrawPlan) {
     });
     e.do_while(|| {
         let start = cursor.load_scalar();
-        let stop = (start + CHUNK * size_of::<Entry>()).min(list_end.load_scalar());
+        let most = if draw.raster_shape == Shape::Point { pixels::POINTS } else { CHUNK };
+        let stop = (start + most * size_of::<Entry>()).min(list_end.load_scalar());
         cursor.store_scalar(stop);
         let chunk = Chunk { e, draw, start, stop };
-        if draw.raster_shape == Shape::Line {
-            let (interpolants, walk) =
-                chunk.set_up(|outline, fields| lines::Walk::set_up(e, outline, &limits, fields));
-            walk.draw(e, &stage, &interpolants, chunk.primitives());
-        } else {
-            draw_triangles(&chunk, &stage, &limits);
+        match draw.raster_shape {
+            Shape::Point => PixelQueue::new(e, &stage, &limits).draw_points(start, stop),
+            Shape::Line => {
+                let (interpolants, walk) =
+                    chunk.set_up(|outline, fields| lines::Walk::set_up(e, outline, &limits, fields));
+                walk.draw(e, &PixelQueue::new(e, &stage, &limits), &interpolants, chunk.primitives());
+            }
+            Shape::Triangle => draw_triangles(&chunk, &stage, &limits),
         }
         cursor.load_scalar().lt(list_end.load_scalar())
     });
@@ -108,39 +111,14 @@ fn draw_triangles<'e>(chunk: &Chunk<'e, '_>, stage: &FragmentStage<'e, '_>, limi
     });
 }
 
-fn draw_point<'e>(e: E<'e>, stage: &FragmentStage<'e, '_>, entry: Scalar<'e>) {
-    const _: () = assert!(record::X == 0 && record::Y == 1);
-    let record = argument!(e, records).load_scalar().address().plus(entry.address().load_u32());
-    let pixel = (record.operand::<f32>() + 0.5).floor().to_int();
-    draw_pixel(e, stage, pixel, |_| Source::Point(record));
+/// A pixel as one word: the low half of `x` above the low half of `y`.
+fn packed<'e>(x: I32x4<'e>, y: I32x4<'e>) -> I16x8<'e> {
+    (x << 16)
+        .shuffle_bytes(y, std::array::from_fn(|byte| byte as u8 + if byte % 4 < 2 { 16 } else { 0 }))
+        .cast()
 }
 
-/// Shades the one pixel whose column and row start `pixel`, if it may change.
-fn draw_pixel<'e, 'a>(
-    e: E<'e>,
-    stage: &FragmentStage<'e, '_>,
-    pixel: I32x4<'e>,
-    source: impl FnOnce([I32x4<'e>; 2]) -> Source<'e, 'a>,
-) where
-    'e: 'a,
-{
-    // Inside is not below the start, and below the end.
-    let below = argument!(e, bounds).load::<i32>().greater(pixel.permute([0, 1, 0, 1]));
-    e.if_(below.sign_bits().eq(0b1100), || {
-        let [x, y] = [pixel.lane(0), pixel.lane(1)];
-        let lanes: [[i32; 4]; 4] =
-            std::array::from_fn(|lane| std::array::from_fn(|other| -i32::from(lane == other)));
-        let covered =
-            e.table(&bytemuck::cast::<_, [_; 4]>(lanes)).plus((((y & 1) << 1) + (x & 1)) << 4).load();
-        let corner = pixel & !1;
-        let pixels = [
-            corner.permute([0; 4]) + e.constant([0, 1, 0, 1]),
-            corner.permute([1; 4]) + e.constant([0, 0, 1, 1]),
-        ];
-        stage.shade(
-            &stage.quad_at(x & !1usize, y & !1usize, pixels),
-            stage.whole_pixels(covered),
-            source(pixels),
-        );
-    });
+/// The columns and rows of packed pixels.
+fn pixels_of(packed: I32x4<'_>) -> [I32x4<'_>; 2] {
+    [packed.unsigned_shr(16), packed & 0xffff]
 }

@@ -5,6 +5,7 @@
 use kiln_pipeline::{DrawPlan, SAMPLE_OFFSETS};
 
 use super::fragment::{FragmentStage, Source};
+use super::{packed, pixels_of};
 use crate::arguments::argument;
 use crate::emit::{Condition, E, I16x8, I32x4, Mask, Scalar};
 use crate::output::Coverage;
@@ -16,10 +17,11 @@ const MOST_QUADS: usize = (SIZE_LIMIT / 2 + 2).pow(2);
 /// No triangle is started once the queue holds this many quads.
 const QUEUE_FULL: usize = 128;
 
-/// A queued quad: its pixels, its coverage, and its triangle.
+/// A queued quad: its pixels, its coverage, its triangle and its location.
 const PIXELS: usize = 0;
 const COVERAGE: usize = 16;
 const TRIANGLE: usize = 32;
+const LOCATION: usize = 40;
 const QUEUED_BYTES: usize = 48;
 
 /// A sample is inside an edge if the dot product of its pixel with `coefficients` exceeds its threshold.
@@ -37,13 +39,6 @@ pub struct Triangle {
     /// From there to the start of the next row of quads.
     next_row: Field,
     edges: [Edge; 3],
-}
-
-/// The low halves of `high` and `low` in one word.
-fn packed<'e>(high: I32x4<'e>, low: I32x4<'e>) -> I16x8<'e> {
-    (high << 16)
-        .shuffle_bytes(low, std::array::from_fn(|byte| byte as u8 + if byte % 4 < 2 { 16 } else { 0 }))
-        .cast()
 }
 
 impl Triangle {
@@ -132,11 +127,10 @@ impl Triangle {
         });
         e.for_range(queue.pointer(), tail.get(), QUEUED_BYTES, |queued| {
             let field = |byte: usize| queued.address().offset(byte);
-            let (corner, packed) = (field(PIXELS).load_u32(), field(PIXELS).load::<i32>());
-            let pixels = [packed.unsigned_shr(16), packed & 0xffff];
+            let pixels = pixels_of(field(PIXELS).load());
             let source = Source::queued(interpolants, field(TRIANGLE).load_scalar(), pixels);
             stage.shade(
-                &stage.quad_at(corner >> 16, corner & 0xffff, pixels),
+                &stage.places.quad_at(field(LOCATION).load_u32(), pixels),
                 stage.coverage(field(COVERAGE).operand()),
                 source,
             );
@@ -182,6 +176,9 @@ impl Triangle {
             queued.address().offset(PIXELS).store(here);
             queued.address().offset(COVERAGE).store(coverage.bits);
             queued.address().offset(TRIANGLE).store_scalar(triangle);
+            let location = stage.places.locate(here).lane(0);
+            queued.address().offset(LOCATION).store_low(location, 4);
+            stage.places.prefetch(location);
             tail.set(coverage.any().select(queued + QUEUED_BYTES, queued));
 
             let further = here + (2 << 16);

@@ -166,7 +166,7 @@ fn draw_row<'e>(
     };
     let rows = rows.kept();
     let columns = e.var(columns);
-    let row = stage.row_at(y);
+    let row = stage.places.row_at(y);
     e.at_least_once(first, end, 2, |x| {
         let here = columns.get();
         let coverage = match sides[..] {
@@ -179,7 +179,7 @@ fn draw_row<'e>(
                 stage.coverage(a.narrow(b).cast())
             }
         };
-        stage.shade(&stage.quad_in(&row, x, [here, rows]), coverage, Source::in_span(tables, here));
+        stage.shade(&stage.places.quad_in(&row, x, [here, rows]), coverage, Source::in_span(tables, here));
         columns.set(here + 2);
     });
 }

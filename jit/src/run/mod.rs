@@ -45,7 +45,7 @@ fn address_of_mut<T>(slice: &mut [T]) -> usize {
 /// Where each target's pixels are.
 fn target_argument(targets: &mut Targets, place: usize) -> TargetArgument {
     targets.get_mut(place).map_or(TargetArgument::zeroed(), |surface| TargetArgument {
-        row_bytes: surface.extent().row_bytes(),
+        pitch: surface.extent().pitch as usize,
         pixels: address_of_mut(surface.bytes_unmarked()),
     })
 }

@@ -154,7 +154,10 @@ impl Builder {
     }
 
     pub fn texture_size(&self, unit: u8, level: Val<'_>, axis: u8) -> Val<'_> {
-        self.emit(Expr::TextureSize { unit, level: level.value, axis }, Type::Int)
+        self.emit(
+            Expr::TextureSize { unit, level: level.value, axis },
+            if axis < 3 { Type::Int } else { Type::Float },
+        )
     }
 
     pub fn texel(&self, site: &Site<Val<'_>>, channel: u8, ty: Type) -> Val<'_> {

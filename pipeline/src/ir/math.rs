@@ -50,10 +50,14 @@ pub fn polynomial<'b>(x: Val<'b>, coefficients: &[f32]) -> Val<'b> {
 /// Exact at integers; zero from -127 down and infinite from 128 up. Relative error below 3e-7.
 pub fn exp2(x: Val<'_>) -> Val<'_> {
     const FRACTION: [f32; 6] = [1.0, 0.693_151_3, 0.240_164_4, 0.055_799_91, 0.009_017_03, 0.001_867_13];
-    let x = x.clamp(-127.0, 128.0);
+    exp2_by(x.clamp(-127.0, 128.0), &FRACTION)
+}
+
+/// Of `x` from -127 to 128, with the polynomial `fraction` for the powers from 0 to 1.
+pub fn exp2_by<'b>(x: Val<'b>, fraction: &[f32]) -> Val<'b> {
     let whole = x.floor();
     let power = ((whole.to_int() + 127) << 23).reinterpret(Type::Float);
-    polynomial(x - whole, &FRACTION) * power
+    polynomial(x - whole, fraction) * power
 }
 
 /// Of `|x|`. Exact at powers of two; zero gives -127. Absolute error below 3e-7 near 1.

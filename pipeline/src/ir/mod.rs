@@ -209,7 +209,8 @@ pub enum Expr {
     LoadAt(Array, Value),
     /// Four results, read with [`Expr::Part`]. Only before linking.
     Sample(Box<Lookup<Value>>),
-    /// Width (axis 0), height (1) or number of slices (2) of a level.
+    /// Width (axis 0), height (1) or number of slices (2) of a level; as floats, 256 times the width (3)
+    /// or the height (4).
     TextureSize {
         unit: u8,
         level: Value,

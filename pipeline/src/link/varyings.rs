@@ -81,11 +81,13 @@ impl<'v, 'f> Varyings<'v, 'f> {
             return self.fragment.import(value);
         }
         let flat = self.shape == Shape::Point || matches!(value.ty(), Type::Int | Type::Bool);
-        self.request(
-            Origin::Vertex(value),
-            if flat { Interpolation::Flat } else { interpolation },
-            value.ty(),
-        )
+        let same_w = self.written.get(&Output::Position(3)).is_some_and(|w| w.is_invariant());
+        let interpolation = match interpolation {
+            _ if flat => Interpolation::Flat,
+            Interpolation::Perspective if same_w => Interpolation::Linear,
+            other => other,
+        };
+        self.request(Origin::Vertex(value), interpolation, value.ty())
     }
 
     pub(super) fn extra(&mut self, extra: Extra) -> Val<'f> {

@@ -28,12 +28,13 @@ fn merge<'b>(low: Val<'b>, high: Val<'b>) -> Val<'b> {
     (low & pair_constant(low, 0xffff)) | (high & pair_constant(high, 0xffff_0000))
 }
 
+/// `x` is within [0, 1].
 fn to_unorm15(x: Val<'_>) -> Val<'_> {
-    x.saturate().mul_add(PAIR_ONE as f32, 0.5).to_int()
+    x.mul_add(PAIR_ONE as f32, 0.5).to_int()
 }
 
-/// A float, clamped to [0, 1], in both halves of a pair.
-pub fn pair_of(x: Val<'_>) -> Val<'_> {
+/// A float within [0, 1], in both halves of a pair.
+fn pair_of(x: Val<'_>) -> Val<'_> {
     to_unorm15(x).reinterpret(Type::Pair).unary(UnaryOp::PairLow, Type::Pair)
 }
 
@@ -55,10 +56,12 @@ impl<'b> Color<'b> {
     /// Clamps floats to [0, 1].
     pub fn pairs(self) -> [Val<'b>; 2] {
         match self {
-            Self::Floats(channels) => [0, 1].map(|low| match [channels[low], channels[low + 2]] {
-                [low, high] if low.value == high.value => pair_of(low),
-                [low, high] => (to_unorm15(low) | to_unorm15(high) << 16).reinterpret(Type::Pair),
-            }),
+            Self::Floats(channels) => {
+                [0, 1].map(|low| match [channels[low], channels[low + 2]].map(Val::saturate) {
+                    [low, high] if low.value == high.value => pair_of(low),
+                    [low, high] => (to_unorm15(low) | to_unorm15(high) << 16).reinterpret(Type::Pair),
+                })
+            }
             Self::Pairs(pairs) => pairs,
             Self::Bytes(word) => [0, 1].map(|half| word.unary(UnaryOp::PairFromBytes(half), Type::Pair)),
         }

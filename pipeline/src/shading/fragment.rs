@@ -5,7 +5,7 @@ use std::f32::consts::LOG2_E;
 
 use super::color::Color;
 use super::{float, floats, sampling};
-use crate::ir::math::{dot, exp2};
+use crate::ir::math::{dot, exp2_by};
 use crate::ir::{Builder, Interpolation, Lod, Lookup, Type, Val, slot};
 use crate::link::Varyings;
 use crate::{
@@ -68,16 +68,20 @@ fn look_up<'f>(builder: &'f Builder, key: &Key, varyings: &mut Varyings<'_, 'f>,
 /// The share of a fragment's own colour that fog leaves.
 fn clarity<'f>(builder: &'f Builder, mode: FogMode, distance: Val<'f>) -> Val<'f> {
     let density = float(builder, parameter_word!(fog.density));
-    let factor = match mode {
+    match mode {
         FogMode::Linear => {
             let end = float(builder, parameter_word!(fog.end));
             let span = end - float(builder, parameter_word!(fog.start));
-            (end - distance) * span.eq(0.0).select(1.0, span.recip())
+            ((end - distance) * span.eq(0.0).select(1.0, span.recip())).saturate()
         }
-        FogMode::Exp => exp2(distance * (density * -LOG2_E)),
-        FogMode::Exp2 => exp2(distance * distance * (density * density * -LOG2_E)),
-    };
-    factor.saturate()
+        FogMode::Exp => decay(distance * (density * -LOG2_E)),
+        FogMode::Exp2 => decay(distance * distance * (density * density * -LOG2_E)),
+    }
+}
+
+/// Two to a power of at most 0, to within a ten-thousandth.
+fn decay(power: Val<'_>) -> Val<'_> {
+    exp2_by(power.clamp(-24.0, 0.0), &[1.0, 0.695_116_8, 0.227_645, 0.077_067_04])
 }
 
 /// The colours that one texture environment can combine, all in one precision.

@@ -5,7 +5,7 @@ use std::array;
 use super::vertex::Vertex;
 use super::{float, floats, xyz};
 use crate::ir::Val;
-use crate::ir::math::{dot, normalize, polynomial, pow};
+use crate::ir::math::{dot, exp2, normalize, polynomial, pow};
 use crate::{Attribute, ColorMaterial, Lighting, MAX_LIGHTS, MaterialProperty, parameter_word};
 
 type Vector<'b> = [Val<'b>; 3];
@@ -76,6 +76,19 @@ fn incoming<'b>(vertex: &Vertex<'b, '_>, light: usize) -> (Vector<'b>, Val<'b>) 
     (direction, strength)
 }
 
+/// The cosine between `normal` and `halfway`, to the power `shininess`, where the light is `facing`.
+fn highlight<'b>(normal: Vector<'b>, halfway: Vector<'b>, facing: Val<'b>, shininess: Val<'b>) -> Val<'b> {
+    const FAINTEST: f32 = -13.0;
+    let builder = facing.builder;
+    let (along, squared_length) = (dot(&normal, &halfway), dot(&halfway, &halfway).max(f32::MIN_POSITIVE));
+    // Most vertices lie where the power is below two to the `FAINTEST`, and need not compute it.
+    let least_square = exp2(builder.float(2.0 * FAINTEST) / shininess);
+    let shows = facing.gt(0.0) & (along * along).ge(least_square * squared_length);
+    builder.choose(shows, |shows| {
+        [if shows { pow(along.max(0.0) / squared_length.sqrt(), shininess) } else { builder.float(0.0) }]
+    })[0]
+}
+
 /// The primary and the secondary colour of one side.
 pub(super) fn shade<'b>(vertex: &Vertex<'b, '_>, lighting: &Lighting, back: bool) -> [[Val<'b>; 4]; 2] {
     use MaterialProperty::*;
@@ -96,9 +109,7 @@ pub(super) fn shade<'b>(vertex: &Vertex<'b, '_>, lighting: &Lighting, back: bool
         let (direction, strength) = incoming(vertex, light);
         let facing = dot(&normal, &direction);
         let halfway: Vector<'b> = array::from_fn(|axis| direction[axis] - from_viewer[axis]);
-        let alignment =
-            dot(&normal, &halfway) * dot(&halfway, &halfway).max(f32::MIN_POSITIVE).sqrt().recip();
-        let gloss = facing.gt(0.0).select(pow(alignment.max(0.0), shininess), 0.0);
+        let gloss = highlight(normal, halfway, facing, shininess);
 
         let add = |sum: &mut Vector<'b>, word: u32, material: [Val<'b>; 4], amount: Val<'b>| {
             let color = floats::<3>(builder, word);

@@ -80,7 +80,7 @@ impl<'b> Vertex<'b, '_> {
     fn attenuated_point_size(&self) -> Val<'b> {
         let parameter = |word| float(self.builder, word);
         let [constant, linear, quadratic] = floats(self.builder, parameter_word!(point.attenuation));
-        let distance = dot(&xyz(self.eye), &xyz(self.eye)).sqrt();
+        let distance = self.eye[2].abs();
         let divisor = quadratic.mul_add(distance, linear).mul_add(distance, constant).sqrt();
         (parameter(parameter_word!(point.size)) / divisor)
             .clamp(parameter(parameter_word!(point.min_size)), parameter(parameter_word!(point.max_size)))
@@ -95,7 +95,11 @@ pub fn build<'b>(builder: &'b Builder, key: &Key) -> Outputs<'b> {
         array::from_fn(|component| attribute(builder, key, wanted.index(), component, Type::Float))
     };
     let object = given(Attribute::POSITION);
-    let position = transform(&product(&matrix(builder, parameter_word!(projection)), &model_view), object);
+    let mut position =
+        transform(&product(&matrix(builder, parameter_word!(projection)), &model_view), object);
+    if key.traits.affine {
+        position[3] = object[3];
+    }
 
     let to_eye = normal_matrix(&model_view);
     let normal = transform(&to_eye, xyz(given(Attribute::NORMAL)));

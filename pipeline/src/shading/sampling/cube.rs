@@ -9,8 +9,6 @@ pub(super) struct Face<'b> {
     pub index: Val<'b>,
     pub s: Val<'b>,
     pub t: Val<'b>,
-    /// Takes the direction onto a cube of side 1.
-    pub scale: Val<'b>,
 }
 
 /// Picks among three values by the longest axis of `direction`.
@@ -32,17 +30,20 @@ impl<'b> Face<'b> {
             index: pick([0, 2, 4].map(|face| builder.int(face))) + major.lt(0.0).select(1, 0),
             s: pick([-z, x, x]).mul_add(pick([signed_scale, scale, signed_scale]), 0.5),
             t: pick([-y, z, -y]).mul_add(pick([scale, signed_scale, scale]), 0.5),
-            scale,
         }
     }
 }
 
-/// How the point on a cube of side 1 moves as `direction` changes by `gradient`.
-pub(super) fn surface_gradient<'b>(direction: [Val<'b>; 3], gradient: [Val<'b>; 3]) -> [Val<'b>; 3] {
+/// How the point on a cube of this `side` moves as `direction` changes by `gradient`.
+pub(super) fn surface_gradient<'b>(
+    direction: [Val<'b>; 3],
+    gradient: [Val<'b>; 3],
+    side: Val<'b>,
+) -> [Val<'b>; 3] {
     let pick = by_major_axis(direction);
-    let outward = pick(gradient) / pick(direction);
-    let scale = Face::of(direction).scale;
-    array::from_fn(|axis| (gradient[axis] - direction[axis] * outward) * scale)
+    let reciprocal = pick(direction).recip();
+    let (inward, scale) = (-pick(gradient) * reciprocal, reciprocal * (side * 0.5));
+    array::from_fn(|axis| direction[axis].mul_add(inward, gradient[axis]) * scale)
 }
 
 /// The texel of the neighbouring face, if `site` lies one past an edge of its own.

@@ -154,7 +154,7 @@ impl<'b> Sampling<'b> {
         }
         let sizes = [0, 1].map(|axis| self.size(level, axis));
         let [x, y] = [0, 1].map(|axis| match axis < self.axes {
-            true => self.wrapped(axis, sizes[axis]).mul_add((sizes[axis] << 8).to_float(), 128.5).to_int(),
+            true => self.wrapped(axis, sizes[axis]).mul_add(self.size(level, axis + 3), 128.5).to_int(),
             false => self.builder.int(256),
         });
         let site = Site { unit: self.unit, level, slice: self.slice, x, y };

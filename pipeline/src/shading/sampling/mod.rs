@@ -92,37 +92,47 @@ impl<'b> Sampling<'b> {
         }
     }
 
+    /// With the biases, but not yet clamped.
     fn level_of_detail(&self, lookup: &Lookup<Val<'b>>) -> Val<'b> {
-        let builder = self.builder;
-        let is_cube = self.sampler.kind == TextureKind::Cube;
-        let log_footprint = |at: [Val<'b>; 3], gradients: [[Val<'b>; 3]; 2]| {
-            let texels = |axis: usize| match self.sampler.kind {
-                TextureKind::Rectangle => builder.float(1.0),
-                _ => self.size(builder.int(0), if is_cube { 0 } else { axis }).to_float(),
-            };
-            let [x, y] = gradients.map(|gradient| {
-                let gradient = if is_cube { cube::surface_gradient(at, gradient) } else { gradient };
-                let step: Vec<_> = (0..if is_cube { 3 } else { self.axes })
-                    .map(|axis| gradient[axis] * texels(axis))
-                    .collect();
-                dot(&step, &step)
-            });
-            // A float's bits are a piecewise linear logarithm; halving it takes the root.
-            x.max(y).min(f32::MAX).reinterpret(Type::Int).to_float().mul_add(0.5 / (1 << 23) as f32, -63.5)
-        };
-        let zero = builder.float(0.0);
-        let (lod, bias) = match lookup.lod {
-            Lod::Implicit { bias } => {
-                let [first, right, above] = [0, 1, 2].map(|lane| lookup.coordinates.map(|axis| axis.shuffle([lane; 4])));
-                (log_footprint(first, [right, above].map(|next| array::from_fn(|axis| next[axis] - first[axis]))), bias)
+        let unit_bias = super::float(self.builder, parameter_word!(lod_bias[usize::from(self.unit)]));
+        let fixed_bias = self.value(offset_of!(SamplerValues, lod_bias), Type::Float) + unit_bias;
+        let ([x, y], bias) = match lookup.lod {
+            Lod::Explicit(lod) | Lod::Fetch(lod) => return lod + fixed_bias,
+            Lod::Gradients { x, y } => {
+                ([x, y].map(|gradient| self.squared_step(lookup.coordinates, gradient)), fixed_bias)
             }
-            Lod::Gradients { x, y } => (log_footprint(lookup.coordinates, [x, y]), zero),
-            Lod::Explicit(lod) | Lod::Fetch(lod) => (lod, zero),
+            Lod::Implicit { bias } => {
+                // One vector holds the step to the right in its first lane, and the step up in its second.
+                let first = lookup.coordinates.map(|axis| axis.shuffle([0; 4]));
+                let steps =
+                    array::from_fn(|axis| lookup.coordinates[axis].shuffle([1, 2, 1, 2]) - first[axis]);
+                let squares = self.squared_step(first, steps);
+                ([0, 1].map(|lane| squares.shuffle([lane; 4])), fixed_bias + bias)
+            }
         };
-        let value = |offset| self.value(offset, Type::Float);
-        let unit_bias = super::float(builder, parameter_word!(lod_bias[usize::from(self.unit)]));
-        (lod + (value(offset_of!(SamplerValues, lod_bias)) + unit_bias + bias))
-            .clamp(value(offset_of!(SamplerValues, min_lod)), value(offset_of!(SamplerValues, max_lod)))
+        // A float's bits are a piecewise linear logarithm; halving it takes the root.
+        x.max(y)
+            .abs()
+            .reinterpret(Type::Int)
+            .min(f32::MAX.to_bits() as i32)
+            .to_float()
+            .mul_add(0.5 / (1 << 23) as f32, bias - 63.5)
+    }
+
+    /// The square of the distance in texels that the coordinates `at` move by `gradient`.
+    fn squared_step(&self, at: [Val<'b>; 3], gradient: [Val<'b>; 3]) -> Val<'b> {
+        let texels = |axis: usize| self.size(self.builder.int(0), axis).to_float();
+        let step: Vec<_> = match self.sampler.kind {
+            TextureKind::Cube => cube::surface_gradient(at, gradient, texels(0)).to_vec(),
+            TextureKind::Rectangle => gradient[..2].to_vec(),
+            _ => (0..self.axes).map(|axis| gradient[axis] * texels(axis)).collect(),
+        };
+        dot(&step, &step)
+    }
+
+    fn lod_range(&self) -> [Val<'b>; 2] {
+        [offset_of!(SamplerValues, min_lod), offset_of!(SamplerValues, max_lod)]
+            .map(|offset| self.value(offset, Type::Float))
     }
 
     fn filtered(&self, lod: Val<'b>) -> Color<'b> {
@@ -130,14 +140,17 @@ impl<'b> Sampling<'b> {
         if magnify == minify {
             return self.minified(lod);
         }
-        Color::choose(lod.gt(0.0), self.is_low_precision(), |minifies| {
+        let [least, greatest] = self.lod_range();
+        Color::choose(lod.clamp(least, greatest).gt(0.0), self.is_low_precision(), |minifies| {
             if minifies { self.minified(lod) } else { self.filter_level(self.builder.int(0), magnify) }
         })
     }
 
     fn minified(&self, lod: Val<'b>) -> Color<'b> {
         let filter = self.sampler.minify;
-        let lod = lod.clamp(0.0, self.value(offset_of!(SamplerValues, last_level), Type::Int).to_float());
+        let last_level = self.value(offset_of!(SamplerValues, last_level), Type::Int).to_float();
+        let [least, greatest] = self.lod_range().map(|bound| bound.clamp(0.0, last_level));
+        let lod = lod.clamp(least, greatest);
         match self.sampler.mipmap {
             None => self.filter_level(self.builder.int(0), filter),
             Some(Filter::Nearest) => self.filter_level((lod - 0.5).ceil().to_int(), filter),

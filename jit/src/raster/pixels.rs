@@ -1,0 +1,115 @@
+//! The queue of single pixels, through which points and thin lines are drawn.
+
+use std::array;
+
+use kiln_pipeline::{MAX_SIZE, Shape, record};
+
+use super::fragment::{FragmentStage, Source};
+use super::{packed, pixels_of};
+use crate::arguments::{Entry, argument};
+use crate::emit::{Address, Condition, E, F32x4, I32x4, Scalar};
+use crate::setup::{Bounds, Corners};
+
+/// No primitive is started once the queue holds this many pixels.
+const FULL: usize = 256;
+/// One line may be as long as a target is wide.
+const ARRAY_BYTES: usize = 4 * (FULL + MAX_SIZE as usize + 4 + LOOKAHEAD);
+/// How many pixels ahead memory is asked for.
+const LOOKAHEAD: usize = 12;
+
+/// The queue's arrays, which have a word for each pixel.
+#[derive(Clone, Copy)]
+enum Array {
+    /// Of the pixel's quad.
+    Location,
+    /// The pixel, packed.
+    Pixel,
+    /// The byte offset of its mask in the table of coverages.
+    Coverage,
+    /// Whatever tells the caller its primitive.
+    Primitive,
+}
+
+pub struct PixelQueue<'e, 's, 'p> {
+    e: E<'e>,
+    stage: &'s FragmentStage<'e, 'p>,
+    limits: &'s Bounds<'e>,
+    start: Address<'e>,
+}
+
+fn field(queued: Scalar<'_>, array: Array) -> Address<'_> {
+    queued.address().offset(array as usize * ARRAY_BYTES)
+}
+
+impl<'e, 's, 'p> PixelQueue<'e, 's, 'p> {
+    pub fn new(e: E<'e>, stage: &'s FragmentStage<'e, 'p>, limits: &'s Bounds<'e>) -> Self {
+        Self { e, stage, limits, start: e.allocate(4 * ARRAY_BYTES) }
+    }
+
+    /// The tail of an empty queue. Each pixel moves it four bytes.
+    pub fn start(&self) -> Scalar<'e> {
+        self.start.pointer()
+    }
+
+    pub fn has_room(&self, tail: Scalar<'e>) -> Condition<'e> {
+        tail.lt(self.start.offset(4 * FULL).pointer())
+    }
+
+    /// Stores four pixels at `tail`. One that may not change is moved to where one may, and covers nothing.
+    pub fn put(&self, tail: Scalar<'e>, pixels: [F32x4<'e>; 2], primitives: I32x4<'e>) {
+        let Bounds { start, end } = self.limits;
+        let moved = [0, 1].map(|axis| pixels[axis].clamp(start[axis], end[axis] - 1.0));
+        let is_inside = moved[0].eq(pixels[0]) & moved[1].eq(pixels[1]);
+        let [x, y] = moved.map(F32x4::to_int);
+        let pixel = packed(x, y).cast::<i32>();
+        let coverage =
+            ((pixel & 0x1_0001).cast::<i16>().dot(self.e.splat(16 << 16 | 32).cast()) + 16) & is_inside;
+        field(tail, Array::Location).store(self.stage.places.locate(pixel & !0x1_0001));
+        field(tail, Array::Pixel).store(pixel);
+        field(tail, Array::Coverage).store(coverage);
+        field(tail, Array::Primitive).store(primitives);
+    }
+
+    /// Shades the pixels before `tail`. `source` is given a pixel's primitive and its quad's pixels.
+    pub fn draw<'a>(
+        &self,
+        tail: Scalar<'e>,
+        source: impl FnOnce(Scalar<'e>, [I32x4<'e>; 2]) -> Source<'e, 'a>,
+    ) where
+        'e: 'a,
+    {
+        let (e, stage) = (self.e, self.stage);
+        let lanes: [[i32; 4]; 5] =
+            array::from_fn(|entry| array::from_fn(|lane| -i32::from(lane + 1 == entry)));
+        let coverages = e.table(&bytemuck::cast::<_, [_; 5]>(lanes));
+        e.for_range(self.start(), tail, 4, |queued| {
+            stage.places.prefetch(field(queued, Array::Location).offset(4 * LOOKAHEAD).load_u32());
+            let corner = field(queued, Array::Pixel).broadcast::<i32>() & !0x1_0001;
+            let pixels = pixels_of(corner + e.constant([0, 1 << 16, 1, 1 << 16 | 1]));
+            let covered = coverages.plus(field(queued, Array::Coverage).load_u32()).load();
+            let quad = stage.places.quad_at(field(queued, Array::Location).load_u32(), pixels);
+            stage.shade(
+                &quad,
+                stage.whole_pixels(covered),
+                source(field(queued, Array::Primitive).load_u32(), pixels),
+            );
+        });
+    }
+
+    /// Draws the points of the entries from `start` to `stop`, of which there are at most [`POINTS`].
+    pub fn draw_points(&self, start: Scalar<'e>, stop: Scalar<'e>) {
+        let e = self.e;
+        let (tail, last) = (e.var(self.start()), stop - size_of::<Entry>());
+        e.at_least_once(start, stop, 4 * size_of::<Entry>(), |entry| {
+            let mut corners = Corners::new(e, Shape::Point, entry, last);
+            let pixels = [record::X, record::Y].map(|word| (corners.floats(word)[0] + 0.5).floor());
+            self.put(tail.get(), pixels, corners.first_offsets());
+            tail.update(|tail| tail + 16);
+        });
+        let records = argument!(e, records).load_scalar().address();
+        self.draw(self.start() + ((stop - start) >> 2), |record, _| Source::Point(records.plus(record)));
+    }
+}
+
+/// How many points are queued at a time.
+pub const POINTS: usize = FULL;

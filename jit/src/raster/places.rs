@@ -1,0 +1,94 @@
+//! Where quads are in the targets.
+
+use std::array;
+use std::mem::offset_of;
+
+use kiln_pipeline::{ATTACHMENTS, DEPTH, DrawPlan, STENCIL};
+
+use crate::arguments::{TargetArgument, argument};
+use crate::emit::{Address, E, I32x4, Scalar};
+use crate::output::Quad;
+
+/// Finds a quad by its *location*, a word that queues can hold: the number of its first pixel, or where
+/// the targets differ in pitch, that pixel packed.
+pub struct Places<'e> {
+    e: E<'e>,
+    /// For each target that is used, the bytes of a pixel with all its samples.
+    pixel_bytes: [Option<usize>; ATTACHMENTS],
+    /// What a packed pixel's halves weigh in its number, if that is the same for all targets.
+    weights: Option<I32x4<'e>>,
+}
+
+/// Where a row of quads starts in each target that is used, and the row after it.
+pub struct Row<'e>([Option<[Scalar<'e>; 2]>; ATTACHMENTS]);
+
+fn target(e: E<'_>, place: usize, field: usize) -> Address<'_> {
+    argument!(e, targets).offset(place * size_of::<TargetArgument>() + field)
+}
+
+impl<'e> Places<'e> {
+    pub fn prepare(e: E<'e>, plan: &DrawPlan, mixed_pitches: bool) -> Self {
+        let sample_bytes = |place: usize| match place {
+            DEPTH => plan.depth.map(|_| 4),
+            STENCIL => plan.stencil.map(|_| 1),
+            _ => plan
+                .colors
+                .iter()
+                .find(|color| usize::from(color.target) == place)
+                .map(|color| color.format.bytes()),
+        };
+        let pixel_bytes: [_; ATTACHMENTS] = array::from_fn(|place| Some(sample_bytes(place)? * plan.samples));
+        let weights = pixel_bytes.iter().position(Option::is_some).filter(|_| !mixed_pitches).map(|place| {
+            (target(e, place, offset_of!(TargetArgument, pitch)).broadcast::<i32>() | 2 << 16).kept()
+        });
+        Self { e, pixel_bytes, weights }
+    }
+
+    /// The locations of the quads whose first pixels are `corners`, packed.
+    pub fn locate(&self, corners: I32x4<'e>) -> I32x4<'e> {
+        self.weights.map_or(corners, |weights| corners.cast::<i16>().dot(weights.cast()))
+    }
+
+    fn addresses(&self, location: Scalar<'e>) -> [Option<Address<'e>>; ATTACHMENTS] {
+        array::from_fn(|place| {
+            let field = |offset: usize| target(self.e, place, offset).load_scalar();
+            let bytes = self.pixel_bytes[place]?;
+            let number = match self.weights {
+                Some(_) => location,
+                None => {
+                    (location & 0xffff) * field(offset_of!(TargetArgument, pitch)) + ((location >> 16) << 1)
+                }
+            };
+            Some(field(offset_of!(TargetArgument, pixels)).address().plus(number.times(bytes)))
+        })
+    }
+
+    pub fn quad_at(&self, location: Scalar<'e>, pixels: [I32x4<'e>; 2]) -> Quad<'e> {
+        Quad { addresses: self.addresses(location), pixels }
+    }
+
+    /// Asks for a quad's memory. The location may be any word.
+    pub fn prefetch(&self, location: Scalar<'e>) {
+        self.addresses(location).into_iter().flatten().for_each(Address::prefetch);
+    }
+
+    /// `y` is even.
+    pub fn row_at(&self, y: Scalar<'e>) -> Row<'e> {
+        Row(array::from_fn(|place| {
+            let field = |offset: usize| target(self.e, place, offset).load_scalar();
+            let bytes = field(offset_of!(TargetArgument, pitch)).times(self.pixel_bytes[place]?);
+            let start = y * bytes + field(offset_of!(TargetArgument, pixels));
+            Some([start, start + (bytes << 1)])
+        }))
+    }
+
+    /// `x` is even. Also asks for the quad above, which the next row will mostly want.
+    pub fn quad_in(&self, row: &Row<'e>, x: Scalar<'e>, pixels: [I32x4<'e>; 2]) -> Quad<'e> {
+        let address = |place: usize| {
+            let ([start, next], across) = (row.0[place]?, x.times(2 * self.pixel_bytes[place]?));
+            next.address().plus(across).prefetch();
+            Some(start.address().plus(across))
+        };
+        Quad { addresses: array::from_fn(address), pixels }
+    }
+}
