@@ -124,6 +124,24 @@ const GENERIC_COMPRESSED: [(GLenum, GLenum); 12] = {
 };
 
 impl Base {
+    /// The unsized format that has these channels.
+    pub fn name(self) -> GLenum {
+        use gl::*;
+        [
+            RED,
+            RG,
+            RGB,
+            RGBA,
+            ALPHA,
+            LUMINANCE,
+            LUMINANCE_ALPHA,
+            INTENSITY,
+            DEPTH_COMPONENT,
+            DEPTH_STENCIL,
+            STENCIL_INDEX,
+        ][self as usize]
+    }
+
     /// Whether the core profile lacks it.
     pub fn is_legacy(self) -> bool {
         matches!(self, Self::Alpha | Self::Luminance | Self::LuminanceAlpha | Self::Intensity)
@@ -183,7 +201,8 @@ impl InternalFormat {
         let plain =
             GENERIC_COMPRESSED.iter().find(|(generic, _)| *generic == name).map_or(name, |pair| pair.1);
         let removed = |format: &Self| api == Api::Core && (format.base.is_legacy() || name <= 4);
-        Self::find(plain).filter(|format| format.base != Base::Stencil && !removed(format))
+        let format = Self::find(plain).filter(|format| format.base != Base::Stencil && !removed(format))?;
+        Some(if plain == name { format } else { Self { name: format.base.name(), ..format } })
     }
 
     /// Whether its name says how many bits it has.
@@ -341,7 +360,8 @@ impl InternalFormat {
     /// The unit of polygon offset, or 0 where it depends on the depth.
     pub fn depth_step(self) -> f32 {
         match self.encoding {
-            Encoding::FixedDepth { bits } => 1.0 / ((1u32 << bits) - 1) as f32,
+            // One step of the format could be lost to rounding.
+            Encoding::FixedDepth { bits } => 2.0 / ((1u32 << bits) - 1) as f32,
             _ => 0.0,
         }
     }

@@ -25,29 +25,29 @@ pub const EXTENSIONS: Extensions = &[
     (
         DESKTOP,
         "ARB_color_buffer_float ARB_depth_buffer_float ARB_draw_buffers ARB_framebuffer_object \
-         ARB_framebuffer_sRGB ARB_half_float_pixel \
-         ARB_pixel_buffer_object ARB_sampler_objects ARB_seamless_cube_map ARB_texture_buffer_object \
-         ARB_texture_compression_rgtc ARB_texture_float ARB_texture_multisample ARB_texture_non_power_of_two \
-         ARB_texture_rectangle ARB_texture_rg ARB_texture_rgb10_a2ui ARB_texture_storage ARB_texture_swizzle \
-         EXT_abgr EXT_framebuffer_blit EXT_framebuffer_multisample EXT_framebuffer_object EXT_framebuffer_sRGB \
-         EXT_packed_depth_stencil EXT_packed_float EXT_pixel_buffer_object EXT_texture_array \
-         EXT_texture_compression_rgtc EXT_texture_integer EXT_texture_sRGB EXT_texture_sRGB_decode \
-         EXT_texture_shared_exponent EXT_texture_snorm EXT_texture_swizzle",
+         ARB_framebuffer_sRGB ARB_half_float_pixel ARB_pixel_buffer_object ARB_sampler_objects \
+         ARB_seamless_cube_map ARB_texture_buffer_object ARB_texture_compression_rgtc ARB_texture_float \
+         ARB_texture_multisample ARB_texture_non_power_of_two ARB_texture_rectangle ARB_texture_rg \
+         ARB_texture_rgb10_a2ui ARB_texture_storage ARB_texture_swizzle EXT_abgr EXT_framebuffer_blit \
+         EXT_framebuffer_multisample EXT_framebuffer_object EXT_framebuffer_sRGB EXT_packed_depth_stencil \
+         EXT_packed_float EXT_pixel_buffer_object EXT_texture_array EXT_texture_compression_rgtc \
+         EXT_texture_integer EXT_texture_sRGB EXT_texture_sRGB_decode EXT_texture_shared_exponent \
+         EXT_texture_snorm EXT_texture_swizzle",
     ),
     (
         LEGACY,
         "ARB_depth_texture ARB_shadow ARB_texture_border_clamp ARB_texture_compression ARB_texture_cube_map \
-         ARB_texture_mirrored_repeat EXT_bgra EXT_copy_texture EXT_packed_pixels EXT_shadow_funcs EXT_subtexture \
-         EXT_texture EXT_texture3D EXT_texture_cube_map EXT_texture_edge_clamp EXT_texture_object \
-         EXT_texture_rectangle NV_packed_depth_stencil NV_texture_rectangle SGIS_generate_mipmap \
-         SGIS_texture_border_clamp SGIS_texture_edge_clamp SGIS_texture_lod",
+         ARB_texture_mirrored_repeat EXT_bgra EXT_copy_texture EXT_packed_pixels EXT_shadow_funcs \
+         EXT_subtexture EXT_texture EXT_texture3D EXT_texture_cube_map EXT_texture_edge_clamp \
+         EXT_texture_object EXT_texture_rectangle NV_packed_depth_stencil NV_texture_rectangle \
+         SGIS_generate_mipmap SGIS_texture_border_clamp SGIS_texture_edge_clamp SGIS_texture_lod",
     ),
     (
         ES,
-        "EXT_read_format_bgra EXT_texture_format_BGRA8888 EXT_texture_rg EXT_unpack_subimage NV_pack_subimage \
-         OES_depth24 OES_depth_texture OES_depth_texture_cube_map OES_fbo_render_mipmap OES_packed_depth_stencil \
-         OES_rgb8_rgba8 OES_texture_float OES_texture_float_linear OES_texture_half_float \
-         OES_texture_half_float_linear OES_texture_npot",
+        "EXT_read_format_bgra EXT_texture_format_BGRA8888 EXT_texture_rg EXT_unpack_subimage \
+         NV_pack_subimage OES_depth24 OES_depth_texture OES_depth_texture_cube_map OES_fbo_render_mipmap \
+         OES_packed_depth_stencil OES_required_internalformat OES_rgb8_rgba8 OES_texture_float \
+         OES_texture_float_linear OES_texture_half_float OES_texture_half_float_linear OES_texture_npot",
     ),
 ];
 
@@ -109,6 +109,19 @@ pub struct Shared {
     renderbuffers: Objects<Renderbuffer>,
 }
 
+/// The queries here that OpenGL ES has, beside those of `glPixelStore`.
+#[rustfmt::skip]
+const ES_QUERIES: &[GLenum] = {
+    use gl::*;
+    &[
+        MAX_TEXTURE_SIZE, MAX_CUBE_MAP_TEXTURE_SIZE, MAX_RENDERBUFFER_SIZE, NUM_COMPRESSED_TEXTURE_FORMATS,
+        COMPRESSED_TEXTURE_FORMATS, COLOR_CLEAR_VALUE, DEPTH_CLEAR_VALUE, STENCIL_CLEAR_VALUE, RENDERBUFFER_BINDING,
+        FRAMEBUFFER_BINDING, TEXTURE_BINDING_2D, TEXTURE_BINDING_CUBE_MAP, RED_BITS, GREEN_BITS, BLUE_BITS,
+        ALPHA_BITS, DEPTH_BITS, STENCIL_BITS, SAMPLES, SAMPLE_BUFFERS, IMPLEMENTATION_COLOR_READ_FORMAT,
+        IMPLEMENTATION_COLOR_READ_TYPE,
+    ]
+};
+
 fn limit(pname: GLenum) -> Option<Value> {
     use gl::*;
     Some(match pname {
@@ -135,10 +148,18 @@ fn limit(pname: GLenum) -> Option<Value> {
 }
 
 impl Context {
+    /// Queries clamp colours when fragments are clamped.
+    fn reported_color(&self, color: kiln::Rgba) -> Value {
+        Value::normalized(self.fragment_color(color.map(|channel| channel as f32)))
+    }
+
     pub fn images_value(&self, pname: GLenum) -> Option<Value> {
+        if self.api == Api::Es && !ES_QUERIES.contains(&pname) {
+            return self.pixel_store_value(pname);
+        }
         let (images, clear) = (&self.images, &self.images.clear);
         Some(match pname {
-            gl::COLOR_CLEAR_VALUE => Value::normalized(clear.color),
+            gl::COLOR_CLEAR_VALUE => self.reported_color(clear.color),
             gl::INDEX_CLEAR_VALUE => clear.index.into(),
             gl::DEPTH_CLEAR_VALUE => Value::normalized(clear.depth),
             gl::STENCIL_CLEAR_VALUE => clear.stencil.into(),

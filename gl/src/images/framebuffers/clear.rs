@@ -65,12 +65,13 @@ impl Context {
     }
 
     #[doc(alias = "glClearBuffer{f,i,ui}v")]
-    pub fn clear_buffer(&mut self, buffer: GLenum, index: usize, values: Numbers) -> Result {
+    pub fn clear_buffer(&mut self, buffer: GLenum, index: i32, values: Numbers) -> Result {
         let mut clear = Clear::default();
         let count = if buffer == gl::COLOR { MAX_TARGETS } else { 1 };
         match buffer {
             gl::COLOR => {
-                clear.colors[index % count] = Some(std::array::from_fn(|channel| values.double(channel)))
+                clear.colors[index as usize % count] =
+                    Some(std::array::from_fn(|channel| values.double(channel)))
             }
             gl::DEPTH if values.is_float() => clear.depth = Some(values.double(0)),
             gl::STENCIL if matches!(values.values, crate::abi::Values::I32(_)) => {
@@ -78,7 +79,7 @@ impl Context {
             }
             _ => return Err(bad_enum("buffer", buffer)),
         }
-        ensure!(index < count, INVALID_VALUE, "there is no such buffer {index}");
+        ensure!((0..count as i32).contains(&index), INVALID_VALUE, "there is no such buffer {index}");
         self.clear_buffers(&clear)
     }
 
@@ -86,7 +87,7 @@ impl Context {
     pub fn clear_depth_and_stencil(
         &mut self,
         buffer: GLenum,
-        index: usize,
+        index: i32,
         depth: f64,
         stencil: i32,
     ) -> Result {

@@ -2,6 +2,7 @@
 
 use super::Owner;
 use crate::images::formats::InternalFormat;
+use crate::images::pixels::Class;
 use crate::images::storage::{SAMPLES, Shape, Storage};
 use crate::prelude::*;
 
@@ -113,6 +114,12 @@ impl Context {
         self.bound_renderbuffer(target)?;
         let format = renderable_format(internal, self.api)?;
         ensure!(width.max(height) <= kiln::MAX_SIZE, INVALID_VALUE, "{width} x {height} is too large");
+        // Integer formats have a limit of their own, with another error.
+        ensure!(
+            samples <= SAMPLES || format.class() == Class::Integer,
+            INVALID_VALUE,
+            "{samples} samples are too many"
+        );
         let storage = Storage::new(Shape {
             samples: stored_samples(samples)?,
             ..Shape::new(format, [width, height, 1])

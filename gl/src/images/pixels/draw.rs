@@ -38,7 +38,7 @@ impl Fragments {
         Ok(Some(Self {
             pipeline: context.pixel_pipeline(&state),
             parameters: Box::new(context.pixel_parameters(area)),
-            clamps_color: state.clamp_fragment_color || context.draws_to_fixed_point(),
+            clamps_color: context.clamps(context.settings.color.fragment_clamp),
             points: Vec::new(),
         }))
     }

@@ -86,7 +86,7 @@ impl Context {
     fn copy_tex_image(&mut self, definition: Definition, [x, y]: [i32; 2]) -> Result {
         let (image, internal) = (definition.image(self.api, false)?, definition.internal);
         let format = match self.api {
-            Api::Es => es::color_format(internal),
+            Api::Es => es::internal_format(internal).filter(|format| !format.has_depth()),
             api => InternalFormat::for_texture(internal, api).filter(|_| internal > 4),
         };
         let format = format.ok_or_else(|| bad_enum("internal format", internal))?;

@@ -125,8 +125,8 @@ impl Context {
         let (state, legacy) = (&texture.state, self.api == Api::Compatibility);
         let swizzle = state.swizzle.map(|place| SWIZZLES[place]);
         Ok(match pname {
-            gl::TEXTURE_BASE_LEVEL => state.base_level.into(),
-            gl::TEXTURE_MAX_LEVEL => state.max_level.into(),
+            gl::TEXTURE_BASE_LEVEL => texture.level_range()[0].into(),
+            gl::TEXTURE_MAX_LEVEL => texture.level_range()[1].into(),
             gl::TEXTURE_SWIZZLE_R..=gl::TEXTURE_SWIZZLE_A => {
                 swizzle[(pname - gl::TEXTURE_SWIZZLE_R) as usize].into()
             }
@@ -137,6 +137,7 @@ impl Context {
             gl::GENERATE_MIPMAP if legacy => state.generates_mipmaps.into(),
             gl::TEXTURE_PRIORITY if legacy => Value::normalized(state.priority),
             gl::TEXTURE_RESIDENT if legacy => true.into(),
+            gl::TEXTURE_BORDER_COLOR if !integers => self.reported_color(state.sampler.border),
             _ => state.sampler.get(pname, integers)?,
         })
     }

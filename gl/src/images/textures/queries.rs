@@ -94,7 +94,7 @@ impl Context {
             gl::TEXTURE_WIDTH => size[0],
             gl::TEXTURE_HEIGHT => size[1],
             gl::TEXTURE_DEPTH => size[2],
-            gl::TEXTURE_BORDER => shape.map_or(0, |shape| shape.border[0]),
+            gl::TEXTURE_BORDER if self.api == Api::Compatibility => shape.map_or(0, |shape| shape.border[0]),
             gl::TEXTURE_INTERNAL_FORMAT => shape.map_or(gl::RGBA, |shape| shape.format.name),
             gl::TEXTURE_SAMPLES => shape.map_or(0, |shape| shape.samples),
             gl::TEXTURE_FIXED_SAMPLE_LOCATIONS => texture.fixed_sample_locations.into(),

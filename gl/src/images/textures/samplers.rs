@@ -40,7 +40,7 @@ pub struct SamplerState {
     compares: bool,
     compare: GLenum,
     decodes_srgb: bool,
-    border: Rgba,
+    pub border: Rgba,
     lod_bias: f32,
     lod_range: [f32; 2],
 }

@@ -115,7 +115,7 @@ fn each_profile_has_its_own_formats() {
         drop(canvas);
         let _canvas = Canvas::es();
         assert_refused(NO_ERROR, &[&|| upload(0, RGBA, &FOUR_COLORS)]);
-        assert_refused(INVALID_VALUE, &[&|| upload(0, RGBA8, &FOUR_COLORS)]);
+        assert_refused(INVALID_VALUE, &[&|| upload(0, RGBA16, &FOUR_COLORS)]);
         assert_refused(INVALID_OPERATION, &[&|| upload(0, RGB, &FOUR_COLORS)]);
         assert_refused(
             INVALID_ENUM,
