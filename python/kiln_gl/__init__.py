@@ -1,0 +1,54 @@
+"""Headless OpenGL on the CPU. Call `activate` before importing MuJoCo, PyOpenGL or moderngl."""
+
+import ctypes
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+__all__ = ["LIBRARY_DIRECTORY", "activate", "environment"]
+
+LIBRARY_DIRECTORY = Path(__file__).resolve().parent / "lib"
+_PLATFORMS = ("osmesa", "egl")
+
+
+def environment(base: Mapping[str, str] = os.environ) -> dict[str, str]:
+    """The variables that put a new process on kiln, given the environment that it would have otherwise.
+
+    OSMesa is used unless MUJOCO_GL or PYOPENGL_PLATFORM asks for EGL.
+    """
+    wishes = (base.get(name, "").lower() for name in ("MUJOCO_GL", "PYOPENGL_PLATFORM"))
+    platform = next((wish for wish in wishes if wish in _PLATFORMS), _PLATFORMS[0])
+    ours = str(LIBRARY_DIRECTORY)
+    others = [folder for folder in base.get("LD_LIBRARY_PATH", "").split(":") if folder not in ("", ours)]
+    return {
+        "LD_LIBRARY_PATH": ":".join([ours, *others]),
+        "MUJOCO_GL": platform,
+        "PYOPENGL_PLATFORM": platform,
+        "GLCONTEXT_LINUX_LIBGL": str(LIBRARY_DIRECTORY / "libGL.so.1"),
+        "GLCONTEXT_LINUX_LIBEGL": str(LIBRARY_DIRECTORY / "libEGL.so.1"),
+    }
+
+
+def activate() -> None:
+    """Makes this process, and those that it starts, load kiln when they ask for OpenGL, OSMesa or EGL.
+
+    Raises RuntimeError, and changes nothing, if the process has already loaded another OpenGL.
+    """
+    aliases = [path for path in LIBRARY_DIRECTORY.iterdir() if path.name != "libkiln_gl.so"]
+    for alias in aliases:
+        if _loaded(alias.name) not in (None, _loaded(str(alias))):
+            raise RuntimeError(
+                f"another {alias.name} is already loaded: call kiln_gl.activate() before importing anything "
+                "that uses OpenGL, or start the program with the kiln-gl command"
+            )
+    for alias in aliases:
+        ctypes.CDLL(str(alias))
+    os.environ.update(environment())
+
+
+def _loaded(name: str) -> int | None:
+    """The handle of the library that `name` leads to, if it is in the process."""
+    try:
+        return ctypes.CDLL(name, os.RTLD_NOLOAD)._handle
+    except OSError:
+        return None
