@@ -74,7 +74,7 @@ pub enum Error {
         /// The name that was given.
         name: String,
     },
-    /// A value or a texture is of another type than its uniform, or has too many elements.
+    /// A value or a texture is of another type than its uniform.
     #[error("what was given does not fit the {ty} `{name}`")]
     UniformMismatch {
         /// The name that was given.

@@ -40,7 +40,7 @@ pub struct UniformInfo {
     pub name: String,
     /// Its type, or that of its elements.
     pub ty: UniformType,
-    /// Its length, if it is an array.
+    /// Its length up to the last element that can be used, if it is an array.
     pub array_len: Option<u32>,
     /// Where its value lies.
     pub place: UniformPlace,

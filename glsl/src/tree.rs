@@ -94,6 +94,8 @@ pub struct Variable {
     pub used: bool,
     /// How many places in the source write to it.
     pub writes: u32,
+    /// How many places use it other than by indexing it.
+    pub whole_uses: u32,
     /// An index that is not constant selects a part of it.
     pub indexed: bool,
     /// How many elements the source reaches, in its outer and its inner dimension.
@@ -117,9 +119,17 @@ impl Variable {
             initialized: false,
             used: false,
             writes: 0,
+            whole_uses: 0,
             indexed: false,
             extent: [0; 2],
         }
+    }
+
+    /// How many of its elements can be used, if it is an array.
+    pub fn used_len(&self) -> Option<u32> {
+        self.ty.array_len().map(|len| {
+            if self.whole_uses > 0 || self.initialized { len } else { self.extent[0].clamp(1, len) }
+        })
     }
 
     /// Its type for one vertex.

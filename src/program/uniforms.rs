@@ -84,18 +84,18 @@ impl Uniforms {
     }
 
     /// Sets a uniform, as in `lights[1].color`. Of an array, it sets as many elements as `value` has,
-    /// from the one that is named.
+    /// from the one that is named up to the last that the program uses.
     pub fn set<T: UniformValue>(&mut self, name: &str, value: T) -> Result<()> {
         let (info, room) = self.find(name)?;
         let mut words = Vec::new();
         value.append_to(&mut words);
         let fits = matches!(info.ty, UniformType::Value(ValueType { scalar, .. }) if scalar == T::SCALAR)
-            && words.len() <= room.len()
+            && (words.len() == room.len() || info.array_len.is_some())
             && words.len().is_multiple_of(info.ty.words());
         if !fits {
             return Err(Error::UniformMismatch { name: name.into(), ty: info.ty });
         }
-        self.words[room][..words.len()].copy_from_slice(&words);
+        self.words[room].iter_mut().zip(words).for_each(|(word, bits)| *word = bits);
         Ok(())
     }
 

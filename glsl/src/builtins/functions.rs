@@ -168,12 +168,24 @@ fn pow<'b>(x: Val<'b>, y: Val<'b>) -> Val<'b> {
     }
 }
 
+/// Shaders count on `min` and `max` to drop a NaN on either side. The IR's drop only their first operand's.
+fn ignoring_nan<'b>(a: Val<'b>, b: Val<'b>, pick: fn(Val<'b>, Val<'b>) -> Val<'b>) -> Val<'b> {
+    let is_number = |x: Val<'b>| {
+        x.ty() != ir::Type::Float || x.constant().is_some_and(|bits| !f32::from_bits(bits).is_nan())
+    };
+    match (is_number(a), is_number(b)) {
+        (_, true) => pick(a, b),
+        (true, _) => pick(b, a),
+        _ => b.eq(b).select(pick(a, b), a),
+    }
+}
+
 fn min<'b>(x: &[Val<'b>], scalar: Scalar) -> Val<'b> {
-    if scalar == Scalar::Uint { x[0].unsigned_min(x[1]) } else { x[0].min(x[1]) }
+    if scalar == Scalar::Uint { x[0].unsigned_min(x[1]) } else { ignoring_nan(x[0], x[1], Val::min) }
 }
 
 fn max<'b>(x: &[Val<'b>], scalar: Scalar) -> Val<'b> {
-    if scalar == Scalar::Uint { !(!x[0]).unsigned_min(!x[1]) } else { x[0].max(x[1]) }
+    if scalar == Scalar::Uint { !(!x[0]).unsigned_min(!x[1]) } else { ignoring_nan(x[0], x[1], Val::max) }
 }
 
 fn clamp<'b>(x: &[Val<'b>], scalar: Scalar) -> Val<'b> {

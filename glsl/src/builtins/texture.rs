@@ -175,7 +175,7 @@ impl TextureCall {
 
     /// The position of the offset among the arguments after the sampler.
     fn offset_index(self, arguments: usize) -> Option<usize> {
-        self.offsets.then_some(if self.method == Method::Implicit { 1 } else { arguments - 1 })
+        self.offsets.then(|| if self.method == Method::Implicit { 1 } else { arguments - 1 })
     }
 
     pub fn check_offset(self, arguments: &[Expr]) -> Result<()> {

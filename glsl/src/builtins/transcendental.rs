@@ -12,9 +12,8 @@ const PI_REST: f32 = (std::f64::consts::PI - PI as f64) as f32;
 fn reduced_sine<'b>(x: Val<'b>, half_turns: Val<'b>, whole: Val<'b>) -> Val<'b> {
     const SERIES: [f32; 5] = [1.0, -0.166_666_6, 0.008_333_069, -0.000_198_095_64, 0.000_002_605_243_7];
     let angle = half_turns.mul_add(-PI_REST, half_turns.mul_add(-PI, x));
-    // For huge `x` the reduction is coarse; the clamp keeps the result within [-1, 1].
-    let angle = angle.clamp(-FRAC_PI_2, FRAC_PI_2);
-    let sine = (polynomial(angle * angle, &SERIES) * angle).reinterpret(Type::Int);
+    // Rounding overshoots at the peaks, and for huge `x` the reduction is coarse.
+    let sine = (polynomial(angle * angle, &SERIES) * angle).clamp(-1.0, 1.0).reinterpret(Type::Int);
     (sine ^ (whole.to_int() << 31)).reinterpret(Type::Float)
 }
 

@@ -77,10 +77,8 @@ impl Checker {
             let own = &syntax.qualifiers;
             let fits = !own.constant && (own.storage.is_none() || own.storage == block.qualifiers.storage);
             ensure!(fits, "a member's storage must be that of its block");
-            ensure!(
-                matches!(syntax.ty.base, BaseType::Named(_)),
-                "a structure cannot be defined inside a block"
-            );
+            let defines = matches!(syntax.ty.base, BaseType::Struct { .. });
+            ensure!(!defines || self.dialect.version == 110, "a structure cannot be defined inside a block");
             let qualifiers = Qualifiers { patch: own.patch || block.qualifiers.patch, ..own.clone() };
             let base = self.specified_type(&syntax.ty).at(syntax.at)?;
             for declarator in &syntax.declarators {

@@ -119,6 +119,7 @@ impl Checker {
     pub(super) fn use_variable(&mut self, id: VariableId) -> Expr {
         let variable = &mut self.unit.variables[id];
         variable.used = true;
+        variable.whole_uses += 1;
         let ty = variable.ty.clone();
         match &variable.constant {
             Some(words) if variable.qualities.read_only && variable.storage != Storage::Uniform => {
@@ -208,8 +209,9 @@ impl Checker {
         let dimension =
             [Some(&base), base.base().filter(|outer| outer.ty.is_array())].map(|expr| expr?.variable());
         if let Some((dimension, Some(id))) = dimension.into_iter().enumerate().find(|(_, id)| id.is_some()) {
-            let extent = &mut self.unit.variables[id].extent[dimension];
-            *extent = reach.max(*extent);
+            let variable = &mut self.unit.variables[id];
+            variable.extent[dimension] = reach.max(variable.extent[dimension]);
+            variable.whole_uses -= u32::from(dimension == 0);
         }
         Ok(Expr { ty, kind: ExprKind::Index(Box::new([base, index])) })
     }
@@ -240,11 +242,7 @@ impl Checker {
             !variable.per_vertex || target.variable().is_none(),
             "a per-vertex output cannot be written whole"
         );
-        let variable = &mut self.unit.variables[id];
-        variable.writes += 1;
-        if target.variable().is_some() {
-            variable.extent[0] = variable.ty.array_len().unwrap_or(0);
-        }
+        self.unit.variables[id].writes += 1;
         Ok(())
     }
 

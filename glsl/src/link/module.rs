@@ -86,6 +86,7 @@ impl Variable {
         self.used |= other.used;
         self.indexed |= other.indexed;
         self.writes += other.writes;
+        self.whole_uses += other.whole_uses;
         self.extent = [0, 1].map(|dimension| self.extent[dimension].max(other.extent[dimension]));
         Ok(())
     }

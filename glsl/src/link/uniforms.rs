@@ -47,7 +47,8 @@ fn merged(modules: &[Module<'_>]) -> Result<Vec<Variable>> {
                 Some((earlier, _)) => earlier.merge(uniform)?,
                 None => uniforms.push((uniform.clone(), false)),
             }
-            uniforms[position].1 |= module.is_active(id);
+            // Programs expect to find a uniform that has an initializer, even if it is never read.
+            uniforms[position].1 |= module.is_active(id) || uniform.initialized;
         }
     }
     Ok(uniforms.into_iter().filter_map(|(uniform, active)| active.then_some(uniform)).collect())
@@ -103,7 +104,11 @@ fn flatten(name: String, ty: &Type, list: &mut Vec<UniformInfo>) {
 
 fn add_plain(uniform: &Variable, resources: &mut Resources, reflection: &mut Reflection) {
     let first = reflection.uniforms.len();
-    flatten(uniform.name.to_string(), &uniform.ty, &mut reflection.uniforms);
+    let used = match &uniform.ty {
+        Type::Array(element, _) => Type::Array(element.clone(), uniform.used_len()),
+        ty => ty.clone(),
+    };
+    flatten(uniform.name.to_string(), &used, &mut reflection.uniforms);
     if uniform.builtin.is_some() {
         return;
     }

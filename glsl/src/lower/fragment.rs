@@ -50,7 +50,7 @@ fn destinations(variable: &Variable, outputs: &[OutputInfo]) -> Vec<Output> {
     let (first, count, second_source) =
         match (variable.builtin, outputs.iter().find(|info| *info.name == *variable.name)) {
             (Some(Builtin::FragDepth), _) => return vec![Output::Depth],
-            (Some(Builtin::FragData), _) => (0, variable.extent[0], false),
+            (Some(Builtin::FragData), _) => (0, variable.used_len().unwrap_or(1), false),
             (_, Some(info)) => (info.location, info.array_len.unwrap_or(1), info.index == 1),
             (_, None) => (0, 1, false),
         };

@@ -1,6 +1,6 @@
 //! The inputs and outputs of a vertex shader.
 
-use kiln_pipeline::ir::{self, Builder, Input, Output, Shader, Val};
+use kiln_pipeline::ir::{self, Builder, Input, Output, Shader, Val, slot};
 
 use super::{Lowering, Surroundings};
 use crate::Result;
@@ -39,6 +39,10 @@ impl<'b> Lowering<'_, 'b> {
                 None if variable.builtin == Some(Builtin::Position) => position = self.read(id)?,
                 None => {}
             }
+        }
+        if !self.module.writes(Builtin::Slot(slot::CLIP_VERTEX)) {
+            // User clip planes then measure the position as it is.
+            outputs.extend((slot::CLIP_VERTEX..).map(Output::Varying).zip(position.iter().copied()));
         }
         Ok((0..4).map(Output::Position).zip(position).chain(outputs).collect())
     }
