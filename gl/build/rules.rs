@@ -22,9 +22,9 @@ const COMPILES_ITSELF: &str = "DrawArrays DrawElements DrawElementsBaseVertex Dr
 /// Executed at once while a display list is compiled.
 const NOT_COMPILED: &str = "Gen* Delete* Create* Is* Get* Are* Check* NewList EndList Flush* Finish \
     FeedbackBuffer SelectBuffer RenderMode *Pointer *PointerEXT InterleavedArrays *ClientState Client* \
-    *VertexAttribArray *ClientAttrib PixelStore* ReadPixels ReadnPixels \
+    *VertexAttribArray *ClientAttrib LockArraysEXT UnlockArraysEXT PixelStore* ReadPixels ReadnPixels \
     BindBuffer* BufferData BufferSubData MapBuffer* UnmapBuffer CopyBufferSubData TexBuffer* BindVertex* \
-    VertexAttribFormat VertexAttribIFormat VertexAttribLFormat VertexAttribBinding VertexBindingDivisor PrimitiveRestartIndex* \
+    VertexAttribFormat VertexAttribIFormat VertexAttribBinding VertexBindingDivisor PrimitiveRestartIndexNV \
     BindFramebuffer* BindRenderbuffer* Framebuffer* Renderbuffer* Invalidate* Discard* *Multisample \
     TexStorage* Attach* Detach* BindAttribLocation BindFragDataLocation* CompileShader Shader* LinkProgram \
     ValidateProgram ReleaseShaderCompiler TransformFeedbackVaryings *Sync Debug* *DebugGroup Object* \

@@ -6,6 +6,7 @@ mod errors;
 mod exhaustive;
 #[cfg(target_os = "linux")]
 mod process;
+mod shaders;
 mod specification;
 mod support;
 mod threads;

@@ -17,4 +17,5 @@ mod loading;
 mod primitives;
 mod programs;
 mod random;
+mod shaders;
 mod state;

@@ -1,0 +1,72 @@
+//! Random programs with divergent control flow give the same bits on both back ends.
+
+use kiln::{
+    Attachment, Backend, Draw, Format, Framebuffer, Image, Mode, Parameters, Pipeline, Program, Rect, Result,
+    Rows, Sampler, Stage, State, Texture, Uniforms, VertexArray,
+};
+
+use super::generator::Generator;
+use crate::support::{Dice, renderer, setting};
+
+const SIZE: u32 = 16;
+
+fn uniforms(dice: &mut Dice, program: &Program) -> Result<Uniforms> {
+    let mut image = Image::new(Format::RGBA8, 4, 4)?;
+    let mut texels = [0; 64];
+    dice.fill(&mut texels);
+    image.write(Rect::sized(4, 4), &texels, Rows::BOTTOM_UP)?;
+    let mut uniforms = Uniforms::new(program);
+    let outcomes = [
+        uniforms.set("uv", dice.floats::<20>(-1.0..1.0)),
+        uniforms.set("um", dice.floats::<16>(-1.0..1.0)),
+        uniforms.set("ui", dice.signed(-2..=5)),
+        uniforms.set("ub", dice.flip()),
+        uniforms.set_texture("image", Texture::from_image(image, &Sampler::default())?),
+    ];
+    // A program need not use them all.
+    outcomes
+        .into_iter()
+        .filter(|outcome| !matches!(outcome, Err(kiln::Error::UnknownName { .. })))
+        .collect::<Result<()>>()?;
+    Ok(uniforms)
+}
+
+fn run(dice: &mut Dice, [vertex, fragment]: &[String; 2]) -> Result<()> {
+    let program = Program::new(vertex, fragment)?;
+    let uniforms = uniforms(dice, &program)?;
+    let strip = [[-1.0, -1.0], [-1.0, 1.0], [-0.2, -1.0], [0.3, 1.0], [1.0, -1.0], [1.0, 1.0]];
+    let positions = strip.map(|[x, y]| (dice.float(0.5..2.0), x, y)).map(|(w, x, y)| [x * w, y * w, 0.0, w]);
+    let tints = strip.map(|_| dice.floats::<4>(-1.0..1.5));
+    let arrays = [
+        VertexArray::new(program.attribute("position")?, Format::F32X4, &positions),
+        VertexArray::new(program.attribute("tint")?, Format::F32X4, &tints),
+    ];
+    let mut state = State::default();
+    state.count_samples = true;
+    let (pipeline, parameters) = (Pipeline::with_program(&state, &program), Parameters::new(SIZE, SIZE));
+    let blocks = uniforms.blocks();
+    let draw =
+        Draw::new(&pipeline, &parameters, &arrays).uniform_blocks(&blocks).textures(uniforms.textures());
+
+    let mut framebuffer = Framebuffer::empty();
+    framebuffer
+        .attach(Attachment::Color(0), Image::new(dice.pick(&[Format::RGBA8, Format::F32X4]), SIZE, SIZE)?)?;
+    let mut renderer = renderer(Backend::Verify, 1);
+    renderer.draw_arrays(&mut framebuffer, &draw, Mode::TriangleStrip, 0..6)?;
+    assert_eq!(renderer.statistics().jit_draws, 1);
+    assert!(framebuffer.samples_passed() >= u64::from(SIZE * SIZE / 2));
+    Ok(())
+}
+
+#[test]
+fn both_back_ends_agree() {
+    let first = setting("KILN_TEST_SEED", 0);
+    for seed in first..first + setting("KILN_TEST_CASES", 100) {
+        println!("KILN_TEST_SEED={seed}");
+        let mut dice = Dice::new(seed);
+        let sources = [Stage::Vertex, Stage::Fragment].map(|stage| Generator::shader(&mut dice, stage));
+        if let Err(error) = run(&mut dice, &sources) {
+            panic!("{}\nKILN_TEST_SEED={seed}: {error}", sources.join("\n"));
+        }
+    }
+}
