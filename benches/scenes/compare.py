@@ -18,7 +18,7 @@ HERE = Path(__file__).resolve().parent
 CHECKOUT = HERE.parent.parent
 # A pixel differs if a channel is further off than this, and two pictures if so many of their pixels do.
 CHANNEL_TOLERANCE = 8
-MOST_DIFFERING = 0.03
+MOST_DIFFERING = 0.01
 
 
 @dataclass(frozen=True)

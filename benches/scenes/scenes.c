@@ -51,11 +51,17 @@ static GLint draw_to_window(void) {
     return framebuffer;
 }
 
+/* Mesa copies the window to the caller's memory only while it is the target. */
+static void finish_window(GLint next_framebuffer) {
+    glFinish();
+    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, next_framebuffer);
+}
+
 static void draw_and_resolve(int triangles, int frame) {
     draw_knot(triangles, frame);
     GLint framebuffer = draw_to_window();
     glBlitFramebuffer(0, 0, 1280, 720, 0, 0, 1280, 720, GL_COLOR_BUFFER_BIT, GL_NEAREST);
-    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, framebuffer);
+    finish_window(framebuffer);
 }
 
 static void shadow_knot(int triangles) {
@@ -75,7 +81,7 @@ static void draw_shadow_map(int triangles, int frame) {
     glWindowPos2i(0, 0);
     glDrawPixels(64, 64, GL_LUMINANCE, GL_FLOAT, depths);
     glEnable(GL_DEPTH_TEST);
-    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, framebuffer);
+    finish_window(framebuffer);
 }
 
 /* Primitives of so many corners at random places, each within a box of this length and width. */

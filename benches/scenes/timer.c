@@ -7,7 +7,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <time.h>
 
 /* The animation repeats after so many frames, and only whole laps are timed. */
@@ -19,9 +18,20 @@ static double milliseconds(void) {
     return now.tv_sec * 1e3 + now.tv_nsec / 1e6;
 }
 
-static void fail(const char *cause) {
+static _Noreturn void fail(const char *cause) {
     fprintf(stderr, "%s\n", cause);
     exit(1);
+}
+
+/* getrusage would count the process that started this one too. */
+static double peak_mebibytes(void) {
+    FILE *status = fopen("/proc/self/status", "r");
+    char line[256];
+    double kibibytes;
+    while (status && fgets(line, sizeof line, status))
+        if (sscanf(line, "VmHWM: %lf", &kibibytes) == 1)
+            return kibibytes / 1024;
+    fail("cannot read /proc/self/status");
 }
 
 static double time_frames(const Scene *scene, int frames) {
@@ -53,9 +63,7 @@ static void run(const Scene *scene, double seconds, const char *picture) {
     }
     if (glGetError())
         fail("the scene raised a GL error");
-    struct rusage usage;
-    getrusage(RUSAGE_SELF, &usage);
-    printf("%f\t%f\t%f\t%s\n", best, first, usage.ru_maxrss / 1024.0, glGetString(GL_RENDERER));
+    printf("%f\t%f\t%f\t%s\n", best, first, peak_mebibytes(), glGetString(GL_RENDERER));
 }
 
 int main(int argc, char **argv) {
