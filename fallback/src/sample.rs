@@ -16,7 +16,7 @@ pub fn size(texture: &BoundTexture, level: u32, axis: u8) -> u32 {
     let sizes = [slices[0].extent().width, slices[0].extent().height, slices.len() as u32];
     match usize::from(axis) {
         axis @ 0..3 => sizes[axis],
-        axis => (256.0 * sizes[axis - 3] as f32).to_bits(),
+        axis => (65536.0 * sizes[axis - 3] as f32).to_bits(),
     }
 }
 
@@ -37,14 +37,15 @@ pub fn texel(texture: &BoundTexture, site: Site<u32>, channel: u8) -> u32 {
     }
 }
 
-/// The texels before and after a position that counts 256ths from the centre of texel -1.
+/// The texels before and after a 16.16 position.
 fn neighbours(position: u32, size: u32, repeat: bool) -> [u32; 2] {
-    let (after, last) = (position >> 8, size - 1);
-    let (before_start, after_end) = if repeat { (last, 0) } else { (0, last) };
-    [
-        if after == 0 { before_start } else { last.min(after - 1) },
-        if after > last { after_end } else { after },
-    ]
+    let (before, last) = (position as i32 >> 16, size as i32 - 1);
+    let inside = |index: i32| (0..=last).contains(&index);
+    match repeat {
+        true => [if inside(before) { before } else { last }, if inside(before + 1) { before + 1 } else { 0 }],
+        false => [before.clamp(0, last), (before + 1).clamp(0, last)],
+    }
+    .map(|index| index as u32)
 }
 
 /// Channels `half` and `half + 2` of the filtered colour, as a pair.
@@ -53,15 +54,14 @@ pub fn bilinear(texture: &BoundTexture, site: Site<u32>, repeat: [bool; 2], half
     let [left, right] = neighbours(site.x, surface.extent().width, repeat[0]);
     let rows = neighbours(site.y, surface.extent().height, repeat[1]);
     // Across, the weights sum to 127, so that both fit signed bytes.
-    let (across, up) = (multiply((site.x & 0xff) as i16, 127 << 7), ((site.y & 0xff) as i16) << 7);
+    let fraction = |position: u32| (position as u16 >> 1) as i16;
+    let (across, up) = (multiply(fraction(site.x), 127), fraction(site.y));
     let rows = rows.map(|y| [left, right].map(|x| surface.pixel(x, y, 0)));
     let filtered = |channel: usize| {
         let [lower, upper] = rows.map(|[left, right]| {
             i16::from(left[channel]) * (127 - across) + i16::from(right[channel]) * across
         });
-        let mixed = lower + multiply(upper - lower, up);
-        // From 255 * 127 to the pairs' own 1.0.
-        (mixed + multiply(mixed, 387)) as u32
+        (lower + multiply(upper - lower, up)) as u32
     };
     filtered(half.into()) | filtered(usize::from(half) + 2) << 16
 }

@@ -153,8 +153,18 @@ pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan) {
             let visible = visible & unflagged;
             e.if_else(unflagged.all(), |is_plain| {
                 if is_plain {
-                    let listed = visible.sign_bits();
-                    return e.if_(listed.ne(0), || {
+                    return e.block(|done| {
+                        e.jump_if(!visible.any(), done);
+                        let visible = e.var(visible);
+                        if plan.raster_shape == Shape::Triangle && !plan.multisample {
+                            let is_single = bounds.are_one_pixel() & visible.get();
+                            e.if_(is_single.any(), || {
+                                visible.update(|visible| {
+                                    visible.and_not(is_single & outline.misses(bounds.start))
+                                })
+                            });
+                        }
+                        let (visible, listed) = (visible.get(), visible.get().sign_bits());
                         let cells = cells_of(e, &bounds);
                         mark(cells, visible);
                         group.append(list, listed, cells, None);

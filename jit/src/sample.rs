@@ -52,16 +52,26 @@ impl<'e> Level<'e> {
         Self { e, sampler, tables, is_uniform: !matches!(level, Index::Varying(_)) }
     }
 
-    fn word(&self, byte: usize) -> I32x4<'e> {
+    /// One of the table's vectors.
+    fn vector(&self, byte: usize) -> I32x4<'e> {
         if self.is_uniform {
-            self.tables[0].offset(byte).broadcast()
+            self.tables[0].offset(byte).operand()
         } else {
             I32x4::gather(self.tables.map(|table| table.offset(byte)), 4)
         }
     }
 
     pub fn size(&self, axis: u8) -> I32x4<'e> {
-        self.word(offset_of!(LevelTable, size) + 4 * usize::from(axis))
+        self.vector(offset_of!(LevelTable, size) + 16 * usize::from(axis))
+    }
+
+    fn last(&self, axis: usize) -> I32x4<'e> {
+        self.vector(offset_of!(LevelTable, last) + 16 * axis)
+    }
+
+    /// The number of a texel in rows, from its column in the high half and its row in the low one.
+    fn number(&self, packed: I32x4<'e>) -> I32x4<'e> {
+        packed.cast::<i16>().dot(self.vector(offset_of!(LevelTable, weights)).cast())
     }
 
     /// What `f` gives for each lane's table, emitted once if they are the same.
@@ -95,11 +105,10 @@ impl<'e> Level<'e> {
     }
 
     fn row_part(&self, y: I32x4<'e>) -> I32x4<'e> {
-        let rows = |y: I32x4<'e>| y.cast::<i16>().dot(self.word(offset_of!(LevelTable, pitch)).cast());
         match self.sampler.layout {
-            Layout::Rows => rows(y),
+            Layout::Rows => self.number(y),
             Layout::Quads => {
-                (rows(y & !1) << usize::from(self.sampler.samples).ilog2() as usize) + ((y & 1) << 1)
+                (self.number(y & !1) << usize::from(self.sampler.samples).ilog2() as usize) + ((y & 1) << 1)
             }
         }
     }
@@ -111,8 +120,8 @@ impl<'e> Level<'e> {
 
     /// The words of each lane's texel.
     pub fn texel_words(&self, slice: Index<'e>, x: I32x4<'e>, y: I32x4<'e>) -> Vec<I32x4<'e>> {
-        let mut numbers = self.column_part(x.unsigned_min(self.size(0) - 1))
-            + self.row_part(y.unsigned_min(self.size(1) - 1));
+        let mut numbers =
+            self.column_part(x.unsigned_min(self.last(0))) + self.row_part(y.unsigned_min(self.last(1)));
         let slice = match slice {
             Index::Uniform(slice) | Index::Varying(slice) if self.sampler.samples > 1 => {
                 numbers = numbers + ((slice & 3) << 2);
@@ -135,19 +144,18 @@ impl<'e> Level<'e> {
     pub fn bilinear(&self, slice: Index<'e>, site: Site<I32x4<'e>>, repeat: [bool; 2]) -> [I16x8<'e>; 2] {
         let e = self.e;
         let pixels = self.pixels(slice);
-        let after = [site.x, site.y].map(|position| position.unsigned_shr(8));
-        let before = after.map(|after| after - 1);
-        let sizes = [self.size(0), self.size(1)];
+        let packed = site.y.unsigned_shr(16).cast::<i16>().with_high_halves_of(site.x.cast());
 
         // For the lower and the upper row: the left and the right texel of lanes 0 and 1, and of 2 and 3.
         let rows: [[_; 2]; 2] = array::from_fn(|_| array::from_fn(|_| e.zeroed_var::<I32x4<'e>>()));
         let one_by_one = || {
             let [columns, lines] = [0, 1].map(|axis| {
-                let last = sizes[axis] - 1;
-                let clamped = [before[axis].signed_max(0), after[axis]].map(|index| index.signed_min(last));
-                let wrapped =
-                    [before[axis].unsigned_min(last), sizes[axis].greater(after[axis]) & after[axis]];
-                if repeat[axis] { wrapped } else { clamped }
+                let (before, last) = ([site.x, site.y][axis] >> 16, self.last(axis));
+                let after = before + 1;
+                match repeat[axis] {
+                    true => [before.unsigned_min(last), after.unsigned_min(last).eq_int(after) & after],
+                    false => [before, after].map(|index| index.signed_max(0).signed_min(last)),
+                }
             });
             let columns = columns.map(|x| self.column_part(x));
             for (row, y) in rows.iter().zip(lines) {
@@ -158,18 +166,27 @@ impl<'e> Level<'e> {
             }
         };
         let two_at_a_time = || {
-            let lower = self.addresses(pixels, self.row_part(before[1]) + before[0]);
-            let pitches =
-                self.per_table(|table| table.offset(offset_of!(LevelTable, pitch)).load_u32().times(4));
-            let upper: [Address<'e>; 4] = array::from_fn(|lane| lower[lane].plus(pitches[lane]));
+            let row_bytes =
+                self.per_table(|table| table.offset(offset_of!(LevelTable, row_bytes)).load_scalar());
+            let shared = self.is_uniform && matches!(slice, Index::Zero);
+            let above = if shared {
+                [pixels[0].plus(row_bytes[0]); 4]
+            } else {
+                array::from_fn(|lane| pixels[lane].plus(row_bytes[lane]))
+            };
+            let numbers = self.number(packed.cast()).lanes();
+            let [lower, upper] = [pixels, above]
+                .map(|row| array::from_fn::<_, 4, _>(|lane| row[lane].plus(numbers[lane].times(4))));
             for (row, [a, b, c, d]) in rows.iter().zip([lower, upper]) {
                 row[0].set(I32x4::gather_halves([a, b]));
                 row[1].set(I32x4::gather_halves([c, d]));
             }
         };
         if self.sampler.layout == Layout::Rows {
-            let interior = ((after[0] - sizes[0]) & (after[1] - sizes[1])).and_not(before[0] | before[1]);
-            e.if_else(interior.all(), |interior| {
+            let at_edge = packed
+                .unsigned_saturating_add(self.vector(offset_of!(LevelTable, headroom)).cast())
+                .eq_int(-1);
+            e.if_else(!at_edge.cast::<u8>().any(), |interior| {
                 if interior {
                     return two_at_a_time();
                 }
@@ -181,10 +198,9 @@ impl<'e> Level<'e> {
         }
 
         // Across, the weights are the bytes 127 - f and f, twice.
-        let [across, up] =
-            [site.x, site.y].map(|position| position.permute_bytes(|byte| byte & !3).cast::<i16>());
-        let across = ((across & 0xff).mul_fraction(127 << 7) * 255 + 127).cast::<u8>();
-        let up = up.unsigned_shr(8) << 7;
+        let [across, up] = [site.x, site.y]
+            .map(|position| position.permute_bytes(|byte| byte & !2).cast::<i16>().unsigned_shr(1));
+        let across = (across.mul_fraction(127) * 255 + 127).cast::<u8>();
         let [lower, upper] = rows.map(|row| {
             // Each channel's two texels side by side: red and blue of both lanes, then green and alpha.
             let [first, second] = row.map(|texels| {
@@ -193,9 +209,6 @@ impl<'e> Level<'e> {
             [[0, 1, 4, 5], [2, 3, 6, 7]]
                 .map(|picks| first.shuffle(second, picks).cast::<u8>().weighted_sum(across))
         });
-        [0, 1].map(|half| {
-            let mixed = lower[half] + (upper[half] - lower[half]).mul_fraction(up);
-            mixed + mixed.mul_fraction(387)
-        })
+        [0, 1].map(|half| lower[half] + (upper[half] - lower[half]).mul_fraction(up))
     }
 }

@@ -25,6 +25,11 @@ impl<'e> Bounds<'e> {
         Self { start: [side(0), side(1)], end: [side(2), side(3)] }
     }
 
+    /// Of bounds that are not empty.
+    pub fn are_one_pixel(&self) -> Mask<'e> {
+        ((self.end[0] - self.start[0]) + (self.end[1] - self.start[1])).eq(2.0)
+    }
+
     pub fn are_not_empty(&self) -> Mask<'e> {
         self.start[0].lt(self.end[0]) & self.start[1].lt(self.end[1])
     }
@@ -78,6 +83,17 @@ impl<'e, 'p> Outline<'e, 'p> {
             start: [0, 1].map(|axis| shifted(self.least[axis], -before).max(limits.start[axis])),
             end: [0, 1].map(|axis| shifted(self.greatest[axis], after).min(limits.end[axis])),
         }
+    }
+
+    /// Of triangles: `point` is surely outside. Rounding can turn a side's sign to zero, but not flip it.
+    pub fn misses(&self, point: Point<'e>) -> Mask<'e> {
+        let from_point: Vec<Point<'e>> =
+            self.corners.iter().map(|corner| [0, 1].map(|axis| corner[axis] - point[axis])).collect();
+        let [a, b, c] = [0, 1, 2].map(|edge| {
+            let ([x, y], [next_x, next_y]) = (from_point[edge], from_point[(edge + 1) % 3]);
+            x * next_y - y * next_x
+        });
+        a.min(b).min(c).lt(0.0) & a.max(b).max(c).gt(0.0)
     }
 
     /// Of triangles: they have an area, and are not culled.

@@ -127,6 +127,8 @@ pub struct Traits {
     pub spot_lights: u8,
     pub attenuated_lights: u8,
     pub texture_matrices: u8,
+    /// Those that change q.
+    pub projective_matrices: u8,
     /// The matrices leave w as it is, as those of flat drawing do.
     pub affine: bool,
     pub wide_lines: bool,
@@ -149,10 +151,11 @@ impl Traits {
                     u8::from(positional && light.attenuation != UNATTENUATED) << index;
             }
         }
+        let keeps_w = |matrix: &Matrix| matrix.map(|column| column[3]) == [0.0, 0.0, 0.0, 1.0];
         for unit in crate::bits(shading.coordinate_sets.into()) {
             traits.texture_matrices |= u8::from(parameters.units[unit].matrix != IDENTITY) << unit;
+            traits.projective_matrices |= u8::from(!keeps_w(&parameters.units[unit].matrix)) << unit;
         }
-        let keeps_w = |matrix: &Matrix| matrix.map(|column| column[3]) == [0.0, 0.0, 0.0, 1.0];
         traits.affine = keeps_w(&parameters.projection)
             && keeps_w(&parameters.model_view)
             && shading.shaders.vertex.is_none();

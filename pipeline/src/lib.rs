@@ -14,6 +14,7 @@ mod format;
 mod indices;
 mod key;
 mod link;
+mod memory;
 mod mode;
 mod parameters;
 mod plan;

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
+use crate::memory::Memory;
 use crate::{Format, Rect};
 
 /// The side of a cell: the square of pixels for which a surface remembers that it is cleared.
 pub const CELL: u32 = 64;
 
-const ALIGNMENT: usize = 64;
 /// Kernels load whole vectors, even at the last pixel.
 const SLACK: usize = 16;
 
@@ -71,8 +71,7 @@ type Cell = Option<[u8; 4]>;
 /// Pixels, zero at first.
 pub struct Surface {
     extent: Extent,
-    memory: Vec<u8>,
-    start: usize,
+    memory: Memory,
     cells: Vec<Cell>,
 }
 
@@ -92,10 +91,9 @@ impl Surface {
             width.max(1).next_multiple_of(2) + if width >= 512 && width.is_multiple_of(256) { 16 } else { 0 };
         let layout = if samples > 1 { Layout::Quads } else { layout };
         let extent = Extent { format, layout, width, height, samples, pitch };
-        let memory = bytemuck::allocation::try_zeroed_vec::<u8>(extent.bytes() + ALIGNMENT + SLACK).ok()?;
-        let start = memory.as_ptr().addr().wrapping_neg() % ALIGNMENT;
+        let memory = Memory::zeroed(extent.bytes() + SLACK)?;
         let cells = vec![Some([0; 4]); extent.cells_across() * height.div_ceil(CELL) as usize];
-        Some(Self { extent, memory, start, cells })
+        Some(Self { extent, memory, cells })
     }
 
     /// A copy with the given layout, or `None` if there is not enough memory.
@@ -127,13 +125,13 @@ impl Surface {
 
     #[inline]
     pub fn bytes(&self) -> &[u8] {
-        &self.memory[self.start..][..self.extent.bytes() + SLACK]
+        &self.memory
     }
 
     /// The memory. The caller must [`mark`](Self::mark) what it changes.
     #[inline]
     pub fn bytes_unmarked(&mut self) -> &mut [u8] {
-        &mut self.memory[self.start..][..self.extent.bytes() + SLACK]
+        &mut self.memory
     }
 
     /// Notes that pixels in `rect`, which lies inside the surface, may have changed.
@@ -147,13 +145,13 @@ impl Surface {
 
     #[inline]
     pub fn pixel(&self, x: u32, y: u32, sample: u8) -> &[u8] {
-        &self.memory[self.start + self.extent.offset(x, y, sample)..][..self.extent.format.bytes()]
+        &self.memory[self.extent.offset(x, y, sample)..][..self.extent.format.bytes()]
     }
 
     #[inline]
     pub fn pixel_mut(&mut self, x: u32, y: u32, sample: u8) -> &mut [u8] {
         self.cells[(y / CELL) as usize * self.extent.cells_across() + (x / CELL) as usize] = None;
-        &mut self.memory[self.start + self.extent.offset(x, y, sample)..][..self.extent.format.bytes()]
+        &mut self.memory[self.extent.offset(x, y, sample)..][..self.extent.format.bytes()]
     }
 
     /// The pixel, repeated to four bytes, that fills the cell around `x`, `y`, if that is known.
@@ -197,8 +195,7 @@ impl Surface {
     /// The surface from the bottom up.
     pub fn bands(&mut self) -> impl ExactSizeIterator<Item = Band<'_>> {
         let extent = self.extent;
-        let bytes =
-            self.memory[self.start..][..extent.bytes()].chunks_mut(extent.row_bytes() * CELL as usize);
+        let bytes = self.memory[..extent.bytes()].chunks_mut(extent.row_bytes() * CELL as usize);
         bytes.zip(self.cells.chunks_mut(extent.cells_across())).enumerate().map(
             move |(index, (bytes, cells))| {
                 let rows = Rect { y: index as i32 * CELL as i32, ..Rect::sized(extent.width, CELL) };

@@ -4,17 +4,24 @@ use std::sync::Arc;
 
 use crate::{SamplerKey, SamplerValues, Surface};
 
-/// One level, laid out for kernels. Its size is a power of two so that a shift indexes it.
+/// One level, laid out for kernels. Its size is a power of two so that a shift indexes it, and its
+/// arrays repeat one value for each lane so that instructions can use them where they are.
 #[derive(Clone, Copy, Debug)]
-#[repr(C, align(64))]
+#[repr(C, align(256))]
 pub struct LevelTable {
     /// What [`Expr::TextureSize`](crate::ir::Expr::TextureSize) gives for each axis.
-    pub size: [u32; 5],
-    pub pitch: u32,
+    pub size: [[u32; 4]; 5],
+    /// The width and the height minus one.
+    pub last: [[u32; 4]; 2],
+    /// The pitch and 1: what a row and a column weigh in a texel's number.
+    pub weights: [[u16; 2]; 4],
+    /// What saturates a row or a column that has none after it.
+    pub headroom: [[u16; 2]; 4],
     /// The address of the first slice's pixels.
     pub first_slice: usize,
     /// The address of an array with that address for each slice.
     pub slices: usize,
+    pub row_bytes: usize,
 }
 
 /// The images of a texture. They cannot change while it holds them.
@@ -39,18 +46,17 @@ impl Levels {
                 == (first.format, first.layout, first.samples)
                 && !extent.rect().is_empty()
                 && level.iter().all(|slice| *slice.extent() == extent);
-            let scaled = |texels: u32| (256.0 * texels as f32).to_bits();
+            let (width, height) = (extent.width, extent.height);
+            let scaled = |texels: u32| (65536.0 * texels as f32).to_bits();
             fits.then(|| LevelTable {
-                size: [
-                    extent.width,
-                    extent.height,
-                    level.len() as u32,
-                    scaled(extent.width),
-                    scaled(extent.height),
-                ],
-                pitch: extent.pitch,
+                size: [width, height, level.len() as u32, scaled(width), scaled(height)]
+                    .map(|word| [word; 4]),
+                last: [[width - 1; 4], [height - 1; 4]],
+                weights: [[extent.pitch as u16, 1]; 4],
+                headroom: [[height, width].map(|texels| (texels as u16).wrapping_neg()); 4],
                 first_slice: addresses[0],
                 slices: addresses.as_ptr().expose_provenance(),
+                row_bytes: extent.pitch as usize * extent.format.bytes(),
             })
         };
         let tables = surfaces.iter().zip(&addresses).map(table).collect::<Option<_>>()?;

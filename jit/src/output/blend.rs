@@ -147,11 +147,7 @@ pub fn pairs<'e>(e: E<'e>, blend: Blend, operands: Operands<[I16x8<'e>; 2]>) -> 
         return [red_blue, green_alpha];
     }
     let alpha = blender.blend(alpha_equation(blend), operands.map(|pairs| pairs[1]));
-    [
-        red_blue,
-        green_alpha
-            .shuffle_bytes(alpha, std::array::from_fn(|byte| byte as u8 + if byte % 4 < 2 { 0 } else { 16 })),
-    ]
+    [red_blue, green_alpha.with_high_halves_of(alpha)]
 }
 
 pub fn floats<'e>(e: E<'e>, blend: Blend, operands: Operands<[F32x4<'e>; 4]>) -> [F32x4<'e>; 4] {

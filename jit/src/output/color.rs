@@ -70,9 +70,7 @@ impl<'e> ColorStage<'e> {
         e.if_else(alike.expect("there are three").all(), |alike| {
             if alike {
                 let bytes = merged(stored);
-                return (0..4).for_each(|sample| {
-                    address.offset(16 * sample).store(coverage.sample(sample).select(bytes, stored))
-                });
+                return coverage.store(address, |_| bytes);
             }
             self.for_each_sample(address, coverage, |address, mask| {
                 let stored = address.load();
@@ -94,7 +92,7 @@ impl<'e> ColorStage<'e> {
         }
         let (left, step) = (e.var(coverage.bits), 4 * self.plan.format.bytes());
         e.at_least_once(first.pointer(), first.offset(4 * step).pointer(), step, |pixels| {
-            body(pixels.address(), Coverage { bits: left.get(), samples: 4 }.sample(0));
+            body(pixels.address(), Coverage { bits: left.get(), ..coverage }.sample(0));
             left.update(|left| left.permute([1, 2, 3, 3]));
         });
     }

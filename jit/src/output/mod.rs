@@ -16,15 +16,21 @@ use crate::shader::Outputs;
 pub struct Coverage<'e> {
     pub bits: I32x4<'e>,
     pub samples: usize,
+    /// A branch on whether every sample is covered would be predicted well.
+    pub is_mostly_whole: bool,
 }
 
 impl<'e> Coverage<'e> {
     pub fn of_pixels(mask: Mask<'e>, samples: usize) -> Self {
-        Self { bits: if samples == 1 { mask } else { mask.permute_bytes(|byte| byte % 4 * 4) }, samples }
+        Self {
+            bits: if samples == 1 { mask } else { mask.permute_bytes(|byte| byte % 4 * 4) },
+            samples,
+            is_mostly_whole: false,
+        }
     }
 
     pub fn of_samples([a, b, c, d]: [Mask<'e>; 4]) -> Self {
-        Self { bits: a.narrow(b).narrow(c.narrow(d)).cast(), samples: 4 }
+        Self { bits: a.narrow(b).narrow(c.narrow(d)).cast(), samples: 4, is_mostly_whole: false }
     }
 
     pub fn and(self, other: Self) -> Self {
@@ -57,9 +63,20 @@ impl<'e> Coverage<'e> {
 
     /// Stores, for each sample, the covered words of `values`.
     fn store(self, address: Address<'e>, values: impl Fn(usize) -> I32x4<'e>) {
-        for sample in 0..self.samples {
-            let address = address.offset(16 * sample);
-            address.store(self.sample(sample).select(values(sample), address.operand()));
+        let each = |whole: bool| {
+            for sample in 0..self.samples {
+                let address = address.offset(16 * sample);
+                address.store(if whole {
+                    values(sample)
+                } else {
+                    self.sample(sample).select(values(sample), address.operand())
+                });
+            }
+        };
+        if self.samples > 1 && self.is_mostly_whole {
+            self.bits.emitter().if_else(self.bits.cast::<u8>().all(), each)
+        } else {
+            each(false)
         }
     }
 }
@@ -118,7 +135,7 @@ impl<'e, 'p> Merger<'e, 'p> {
         });
         match &self.stencil {
             Some(stencil) => stencil.test(quad, coverage, depth_passes, back()),
-            None => depth_passes.map_or(coverage, |passes| passes.and(coverage)),
+            None => depth_passes.map_or(coverage, |passes| coverage.and(passes)),
         }
     }
 

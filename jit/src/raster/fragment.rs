@@ -193,7 +193,7 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
 
     /// The coverage with these bits.
     pub fn coverage(&self, bits: I32x4<'e>) -> Coverage<'e> {
-        Coverage { bits, samples: self.plan.samples }
+        Coverage { bits, samples: self.plan.samples, is_mostly_whole: false }
     }
 
     /// All samples of the pixels in `mask`.
@@ -229,6 +229,7 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
         let tests_early = !writes(Output::Depth) && !(can_discard && plan.stencil.is_some());
         let interpolated = || plan.depth.map(|_| self.depths(source, plan.multisample));
         let back = || source.back();
+        coverage.is_mostly_whole = matches!(source, Source::Span { .. });
 
         e.block(|done| {
             let mut depths = None;
@@ -258,6 +259,10 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
             if let Some(bits) = outputs.get(Output::SampleMask) {
                 coverage = coverage
                     .and(Coverage::of_samples([0, 1, 2, 3].map(|sample| (bits << (31 - sample)) >> 31)));
+            }
+            if tests_early && can_discard {
+                // Computing them again is cheaper than keeping them through the shader.
+                depths = interpolated();
             }
             if !tests_early {
                 depths = outputs

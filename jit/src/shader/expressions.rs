@@ -1,4 +1,4 @@
-//! Lowers expressions, each when it is first needed, which keeps few values alive at a time.
+//! Lowers expressions.
 
 use foldhash::HashMap;
 use kiln_pipeline::ir::{Array, BinaryOp, Expr, Site, UnaryOp, Value};
@@ -218,6 +218,12 @@ impl<'e, 'l> Values<'e, 'l> {
             BinaryOp::PairSub => p.saturating_sub(q).cast(),
             BinaryOp::PairMul => p.mul_fraction(q).cast(),
             BinaryOp::PairMax => p.signed_max(q).cast(),
+            BinaryOp::PairMerge => p.with_high_halves_of(q).cast(),
+            BinaryOp::PairOfInts => a
+                .narrow(b)
+                .signed_max(0)
+                .permute_bytes(|byte| byte / 4 * 2 + byte % 2 + (byte & 2) * 4)
+                .cast(),
         }
     }
 }

@@ -109,8 +109,9 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
         match statement {
             Statement::Let(value) => match self.lowered.shader.expr(*value) {
                 Expr::Load(variable) => self.values.set(*value, self.variables[variable.index()].get()),
-                Expr::LoadAt(..) => drop(self.value(*value)),
-                _ => {}
+                // An input waits for its first use, since all of them stand at the shader's start.
+                Expr::Input(_) => {}
+                _ => drop(self.value(*value)),
             },
             Statement::Store(variable, value) => {
                 let (variable, new) = (self.variables[variable.index()], self.value(*value));

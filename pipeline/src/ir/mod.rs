@@ -27,7 +27,7 @@ pub mod slot;
 pub use builder::Builder;
 pub use control::ITERATION_LIMIT;
 pub use inline::{Environment, Outputs};
-pub use op::{BinaryOp, PAIR_ONE, UnaryOp, float_to_int, pair_from_bytes};
+pub use op::{BinaryOp, FILTERED_ONE, PAIR_ONE, UnaryOp, float_to_int, pair_from_bytes};
 pub use uniformity::Uniformity;
 pub use val::{Operand, Val};
 
@@ -209,7 +209,7 @@ pub enum Expr {
     LoadAt(Array, Value),
     /// Four results, read with [`Expr::Part`]. Only before linking.
     Sample(Box<Lookup<Value>>),
-    /// Width (axis 0), height (1) or number of slices (2) of a level; as floats, 256 times the width (3)
+    /// Width (axis 0), height (1) or number of slices (2) of a level; as floats, 65536 times the width (3)
     /// or the height (4).
     TextureSize {
         unit: u8,
@@ -223,9 +223,9 @@ pub enum Expr {
         site: Site<Value>,
         channel: u8,
     },
-    /// Four RGBA8 texels, filtered into two pairs that are read with [`Expr::Part`]. `x` and `y` count
-    /// 256ths of a texel from the centre of texel -1. A neighbour beyond an edge is the texel at
-    /// the opposite edge if that axis repeats, else at the same edge.
+    /// Four RGBA8 texels, filtered into two pairs that are read with [`Expr::Part`] and have
+    /// [`FILTERED_ONE`] for 1.0. `x` and `y` are 16.16 fixed point from the first texel's centre. A
+    /// neighbour beyond an edge is the texel at the opposite edge if that axis repeats, else at the same.
     Bilinear {
         site: Site<Value>,
         repeat: [bool; 2],

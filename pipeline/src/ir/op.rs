@@ -4,6 +4,8 @@ use super::Type;
 
 /// 1.0 in one half of a [`Type::Pair`].
 pub const PAIR_ONE: u32 = 0x7fff;
+/// 1.0 in what a filter yields: a byte times weights that fit signed bytes.
+pub const FILTERED_ONE: u32 = 255 * 127;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum UnaryOp {
@@ -67,6 +69,10 @@ pub enum BinaryOp {
     /// `(a * b + 0x4000) >> 15` on signed halves, wrapping.
     PairMul,
     PairMax,
+    /// The low half of the first with the high half of the second.
+    PairMerge,
+    /// Two integers, each clamped to [0, [`PAIR_ONE`]], as the low and the high half.
+    PairOfInts,
 }
 
 /// Rounds toward zero. NaN and values out of range give `i32::MIN`, as x86 does in one instruction.
@@ -150,6 +156,8 @@ impl BinaryOp {
             Self::PairSub => on_halves(a, b, i16::saturating_sub),
             Self::PairMul => on_halves(a, b, |a, b| ((i32::from(a) * i32::from(b) + 0x4000) >> 15) as i16),
             Self::PairMax => on_halves(a, b, i16::max),
+            Self::PairMerge => a & 0xffff | b & 0xffff_0000,
+            Self::PairOfInts => (i.clamp(0, PAIR_ONE as i32) | j.clamp(0, PAIR_ONE as i32) << 16) as u32,
         }
     }
 
@@ -157,6 +165,7 @@ impl BinaryOp {
     pub(super) fn result(self, operands: Type) -> Type {
         match self {
             Self::Less | Self::LessEqual | Self::Equal | Self::IntLess | Self::IntEqual => Type::Bool,
+            Self::PairOfInts => Type::Pair,
             _ => operands,
         }
     }

@@ -8,6 +8,9 @@ impl Builder {
     /// A cheaper equal of `expr`. As in GLSL, `x * 0` is 0 and `x + 0` is `x`, whatever `x` is.
     pub(super) fn simplify(&self, expr: &Expr, ty: Type) -> Option<Val<'_>> {
         let constant = |value: Value| self.val(value).constant();
+        if let Some(folded) = self.through_select(expr, ty) {
+            return Some(folded);
+        }
         match *expr {
             Expr::Unary(UnaryOp::Reinterpret, a) if self.val(a).ty() == ty => Some(self.val(a)),
             Expr::Unary(op, a) => match self.val(a).expr() {
@@ -45,6 +48,29 @@ impl Builder {
             }
             _ => None,
         }
+    }
+
+    /// Arithmetic on a choice between constants, and on constants, is a choice between constants.
+    fn through_select(&self, expr: &Expr, ty: Type) -> Option<Val<'_>> {
+        let is_constant = |value: Value| self.val(value).constant().is_some();
+        let (mut choice, mut is_foldable) =
+            (None, matches!(expr, Expr::Unary(..) | Expr::Binary(..) | Expr::MulAdd(..)));
+        expr.for_each_operand(|operand| match self.val(operand).expr() {
+            Expr::Const(_) => {}
+            Expr::Select(condition, yes, no)
+                if is_constant(yes)
+                    && is_constant(no)
+                    && choice.is_none_or(|(other, _, _)| other == operand) =>
+            {
+                choice = Some((operand, condition, [yes, no]));
+            }
+            _ => is_foldable = false,
+        });
+        let (chosen, condition, arms) = choice.filter(|_| is_foldable)?;
+        let [yes, no] = arms.map(|arm| {
+            self.emit(expr.map_operands(|operand| if operand == chosen { arm } else { operand }), ty)
+        });
+        Some(self.val(condition).select(yes, no))
     }
 
     fn with_constant<'b>(&'b self, op: BinaryOp, x: Val<'b>, bits: u32) -> Option<Val<'b>> {

@@ -44,24 +44,21 @@ pub(super) fn fragment_outputs<'f>(
     if multisample {
         let mask = sample_mask(key, written.get(&Output::SampleMask).copied(), first(&colors), varyings);
         outputs.extend((mask.constant() != Some(u32::MAX)).then_some((Output::SampleMask, mask)));
-        for color in
-            colors.iter_mut().flatten().filter(|color| state.raster.alpha_to_one && is_fractional(color))
-        {
-            *color = color.with_alpha_of(color.splat(builder.float(1.0)));
-        }
     }
+    let opaque = |color: Color<'f>| match multisample && state.raster.alpha_to_one && is_fractional(&color) {
+        true => color.with_alpha_of(color.splat(builder.float(1.0))),
+        false => color,
+    };
+    let colors = colors.map(|color| color.map(opaque));
     let mut keep =
         written.get(&Output::Keep).copied().unwrap_or(builder.bool(true)) & stipples(key, varyings);
     if let (Some(test), Some(color)) = (state.alpha_test, first(&colors)) {
         let reference = float(builder, parameter_word!(alpha_reference));
         // On an 8-bit target, both sides count as the bytes that they would be stored as.
-        let as_byte = |alpha: Val<'f>| alpha.saturate().mul_add(255.0, 0.5).to_int();
-        let alpha = color.floats()[3];
         keep = keep
-            & if low_precision {
-                compare(test, as_byte(alpha), as_byte(reference))
-            } else {
-                compare(test, alpha, reference)
+            & match low_precision {
+                true => compare(test, color.alpha_byte(), Color::Floats([reference; 4]).alpha_byte()),
+                false => compare(test, color.floats()[3], reference),
             };
     }
     outputs.extend((keep.constant() != Some(u32::MAX)).then_some((Output::Keep, keep)));

@@ -149,7 +149,11 @@ impl<'v, 'f> Varyings<'v, 'f> {
         }
         let carried = channels
             .map(|channel| self.carry(if clamped { channel.saturate() } else { channel }, interpolation));
-        Color::Floats(carried).in_precision(low_precision)
+        if low_precision && clamped {
+            Color::moderate(carried)
+        } else {
+            Color::Floats(carried).in_precision(low_precision)
+        }
     }
 
     /// The pairs of a colour that is an RGBA8 attribute, unchanged.

@@ -3,7 +3,7 @@
 use std::array;
 
 use crate::Swizzle;
-use crate::ir::{PAIR_ONE, Type, UnaryOp, Val};
+use crate::ir::{BinaryOp, FILTERED_ONE, PAIR_ONE, Type, UnaryOp, Val};
 
 /// A colour. Operations on two of them work on pairs only if neither is floats.
 #[derive(Clone, Copy)]
@@ -14,6 +14,8 @@ pub enum Color<'b> {
     Pairs([Val<'b>; 2]),
     /// An RGBA8 texel, which becomes either of the others exactly.
     Bytes(Val<'b>),
+    /// Pairs with [`FILTERED_ONE`] for 1.0, which need not be rescaled on their way to floats.
+    Filtered([Val<'b>; 2]),
 }
 
 fn pair_constant(beside: Val<'_>, bits: u32) -> Val<'_> {
@@ -25,28 +27,27 @@ fn merge<'b>(low: Val<'b>, high: Val<'b>) -> Val<'b> {
     if low.value == high.value {
         return low;
     }
-    (low & pair_constant(low, 0xffff)) | (high & pair_constant(high, 0xffff_0000))
+    low.binary(BinaryOp::PairMerge, high)
 }
 
-/// `x` is within [0, 1].
-fn to_unorm15(x: Val<'_>) -> Val<'_> {
-    x.mul_add(PAIR_ONE as f32, 0.5).to_int()
-}
-
-/// A float within [0, 1], in both halves of a pair.
-fn pair_of(x: Val<'_>) -> Val<'_> {
-    to_unorm15(x).reinterpret(Type::Pair).unary(UnaryOp::PairLow, Type::Pair)
+/// Two floats as a pair. Those below 0, and NaN, give 0; those above 1 give 1, up to 65536.
+fn pair_of<'b>(low: Val<'b>, high: Val<'b>) -> Val<'b> {
+    (low * 32768.0).to_int().binary(BinaryOp::PairOfInts, (high * 32768.0).to_int())
 }
 
 impl<'b> Color<'b> {
     pub fn floats(self) -> [Val<'b>; 4] {
-        match self {
-            Self::Floats(channels) => channels,
-            Self::Pairs(pairs) => array::from_fn(|channel| {
+        let unpaired = |pairs: [Val<'b>; 2], one: u32| {
+            array::from_fn(|channel| {
                 let word = pairs[channel % 2].reinterpret(Type::Int);
                 (if channel < 2 { word & 0xffff } else { word.unsigned_shr(16) }).to_float()
-                    * (1.0 / PAIR_ONE as f32)
-            }),
+                    * (1.0 / one as f32)
+            })
+        };
+        match self {
+            Self::Floats(channels) => channels,
+            Self::Pairs(pairs) => unpaired(pairs, PAIR_ONE),
+            Self::Filtered(pairs) => unpaired(pairs, FILTERED_ONE),
             Self::Bytes(word) => {
                 [0, 8, 16, 24].map(|shift| (word.unsigned_shr(shift) & 0xff).to_float() * (1.0 / 255.0))
             }
@@ -55,16 +56,27 @@ impl<'b> Color<'b> {
 
     /// Clamps floats to [0, 1].
     pub fn pairs(self) -> [Val<'b>; 2] {
+        /// `PAIR_ONE / FILTERED_ONE - 1` in both halves.
+        const SHORTFALL: u32 = 387 * 0x1_0001;
         match self {
             Self::Floats(channels) => {
-                [0, 1].map(|low| match [channels[low], channels[low + 2]].map(Val::saturate) {
-                    [low, high] if low.value == high.value => pair_of(low),
-                    [low, high] => (to_unorm15(low) | to_unorm15(high) << 16).reinterpret(Type::Pair),
-                })
+                Self::moderate(channels.map(|channel| channel.builder.float(1.0).min(channel))).pairs()
             }
             Self::Pairs(pairs) => pairs,
+            Self::Filtered(pairs) => pairs.map(|pair| pair + pair * pair_constant(pair, SHORTFALL)),
             Self::Bytes(word) => [0, 1].map(|half| word.unary(UnaryOp::PairFromBytes(half), Type::Pair)),
         }
+    }
+
+    /// The pairs of floats that cannot be huge, which is cheaper.
+    pub fn moderate([red, green, blue, alpha]: [Val<'b>; 4]) -> Self {
+        Self::Pairs([pair_of(red, blue), pair_of(green, alpha)])
+    }
+
+    /// Its alpha as the byte that an RGBA8 target would hold.
+    pub fn alpha_byte(self) -> Val<'b> {
+        let green_alpha = self.pairs()[1];
+        (green_alpha * pair_constant(green_alpha, 255 << 16)).reinterpret(Type::Int).unsigned_shr(16)
     }
 
     /// The same colour as pairs, or as floats.
@@ -92,7 +104,15 @@ impl<'b> Color<'b> {
 
     /// `x`, within [0, 1], in every channel and in the precision of `self`.
     pub fn splat(self, x: Val<'b>) -> Self {
-        if self.is_floats() { Self::Floats([x; 4]) } else { Self::Pairs([pair_of(x); 2]) }
+        if self.is_floats() {
+            return Self::Floats([x; 4]);
+        }
+        Self::Pairs(
+            [x.mul_add(PAIR_ONE as f32, 0.5)
+                .to_int()
+                .reinterpret(Type::Pair)
+                .unary(UnaryOp::PairLow, Type::Pair); 2],
+        )
     }
 
     /// Its alpha in every channel.
@@ -127,6 +147,9 @@ impl<'b> Color<'b> {
 
     /// `self` where `weight` is 0 and `other` where it is 1.
     pub fn lerp(self, other: Self, weight: Self) -> Self {
+        if let (Self::Filtered(from), Self::Filtered(to), false) = (self, other, weight.is_floats()) {
+            return Self::Filtered(Self::Pairs(from).lerp(Self::Pairs(to), weight).pairs());
+        }
         other.minus(self).times(weight).plus(self)
     }
 
@@ -156,24 +179,32 @@ impl<'b> Color<'b> {
                 channel => channels[channel as usize],
             }));
         }
-        let pairs = self.pairs();
+        let (pairs, one) =
+            if let Self::Filtered(pairs) = self { (pairs, FILTERED_ONE) } else { (self.pairs(), PAIR_ONE) };
         let half = |source: Swizzle, high: bool| match source {
             Swizzle::Zero => pair_constant(pairs[0], 0),
-            Swizzle::One => pair_constant(pairs[0], PAIR_ONE * 0x1_0001),
+            Swizzle::One => pair_constant(pairs[0], one * 0x1_0001),
             channel if (channel as usize >= 2) == high => pairs[channel as usize % 2],
             channel => pairs[channel as usize % 2]
                 .unary(if high { UnaryOp::PairLow } else { UnaryOp::PairHigh }, Type::Pair),
         };
-        Self::Pairs([0, 1].map(|low| merge(half(swizzle[low], false), half(swizzle[low + 2], true))))
+        let pairs = [0, 1].map(|low| merge(half(swizzle[low], false), half(swizzle[low + 2], true)));
+        if one == PAIR_ONE { Self::Pairs(pairs) } else { Self::Filtered(pairs) }
     }
 
-    /// A branch between two colours, whose result is pairs if `low` and otherwise four words.
-    pub fn choose(condition: Val<'b>, low: bool, mut arm: impl FnMut(bool) -> Self) -> Self {
+    /// A branch between two colours. The result has the form of `like`, or is pairs if that is bytes.
+    pub fn choose(condition: Val<'b>, like: Self, mut arm: impl FnMut(bool) -> Self) -> Self {
         let builder = condition.builder;
-        if low {
-            Self::Pairs(builder.choose(condition, |taken| arm(taken).pairs()))
-        } else {
-            Self::Floats(builder.choose(condition, |taken| arm(taken).floats()))
+        let as_filtered = |color: Self| match color {
+            Self::Filtered(pairs) => pairs,
+            _ => color.pairs().map(|pair| pair * pair_constant(pair, (FILTERED_ONE + 1) * 0x1_0001)),
+        };
+        match like {
+            Self::Floats(_) => Self::Floats(builder.choose(condition, |taken| arm(taken).floats())),
+            Self::Filtered(_) => Self::Filtered(builder.choose(condition, |taken| as_filtered(arm(taken)))),
+            Self::Pairs(_) | Self::Bytes(_) => {
+                Self::Pairs(builder.choose(condition, |taken| arm(taken).pairs()))
+            }
         }
     }
 }

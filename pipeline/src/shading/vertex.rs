@@ -74,7 +74,8 @@ impl<'b> Vertex<'b, '_> {
         if self.key.traits.texture_matrices >> unit & 1 == 0 {
             return coordinates;
         }
-        transform(&matrix(self.builder, parameter_word!(units[unit].matrix)), coordinates)
+        let [s, t, r, q] = transform(&matrix(self.builder, parameter_word!(units[unit].matrix)), coordinates);
+        [s, t, r, if self.key.traits.projective_matrices >> unit & 1 == 0 { coordinates[3] } else { q }]
     }
 
     fn attenuated_point_size(&self) -> Val<'b> {

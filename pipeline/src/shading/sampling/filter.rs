@@ -154,17 +154,17 @@ impl<'b> Sampling<'b> {
         }
         let sizes = [0, 1].map(|axis| self.size(level, axis));
         let [x, y] = [0, 1].map(|axis| match axis < self.axes {
-            true => self.wrapped(axis, sizes[axis]).mul_add(self.size(level, axis + 3), 128.5).to_int(),
-            false => self.builder.int(256),
+            true => self.wrapped(axis, sizes[axis]).mul_add(self.size(level, axis + 3), -32768.0).to_int(),
+            false => self.builder.int(0),
         });
         let site = Site { unit: self.unit, level, slice: self.slice, x, y };
-        let within_slice = Color::Pairs(
+        let within_slice = Color::Filtered(
             self.builder.bilinear(&site, [0, 1].map(|axis| self.sampler.wrap[axis] == Wrap::Repeat)),
         );
         if !self.sampler.seamless {
             return within_slice;
         }
-        let on_edge = x.min(y).lt(256) | x.max(y).gt(sizes[0] << 8);
-        Color::choose(on_edge, true, |on_edge| if on_edge { by_taps() } else { within_slice })
+        let on_edge = x.min(y).lt(0) | x.max(y).gt((sizes[0] - 1) << 16);
+        Color::choose(on_edge, within_slice, |on_edge| if on_edge { by_taps() } else { within_slice })
     }
 }

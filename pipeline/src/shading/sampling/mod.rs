@@ -141,7 +141,8 @@ impl<'b> Sampling<'b> {
             return self.minified(lod);
         }
         let [least, greatest] = self.lod_range();
-        Color::choose(lod.clamp(least, greatest).gt(0.0), self.is_low_precision(), |minifies| {
+        let like = if self.is_low_precision() { Color::Filtered([lod; 2]) } else { Color::Floats([lod; 4]) };
+        Color::choose(lod.clamp(least, greatest).gt(0.0), like, |minifies| {
             if minifies { self.minified(lod) } else { self.filter_level(self.builder.int(0), magnify) }
         })
     }
@@ -157,7 +158,7 @@ impl<'b> Sampling<'b> {
             Some(Filter::Linear) => {
                 let (level, weight) = (lod.to_int(), lod.fract());
                 let finer = self.filter_level(level, filter);
-                Color::choose(weight.gt(0.0), self.is_low_precision(), |between| {
+                Color::choose(weight.gt(0.0), finer, |between| {
                     if between {
                         finer.lerp(self.filter_level(level + 1, filter), finer.splat(weight))
                     } else {
