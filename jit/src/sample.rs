@@ -140,13 +140,12 @@ impl<'e> Level<'e> {
         }
     }
 
-    /// `site` has the position; its unit, level and slice are not used.
-    pub fn bilinear(&self, slice: Index<'e>, site: Site<I32x4<'e>>, repeat: [bool; 2]) -> [I16x8<'e>; 2] {
+    /// Loads the texels around `site`, whose unit, level and slice are not used.
+    pub fn footprint(&self, slice: Index<'e>, site: Site<I32x4<'e>>, repeat: [bool; 2]) -> Footprint<'e> {
         let e = self.e;
         let pixels = self.pixels(slice);
         let packed = site.y.unsigned_shr(16).cast::<i16>().with_high_halves_of(site.x.cast());
 
-        // For the lower and the upper row: the left and the right texel of lanes 0 and 1, and of 2 and 3.
         let rows: [[_; 2]; 2] = array::from_fn(|_| array::from_fn(|_| e.zeroed_var::<I32x4<'e>>()));
         let one_by_one = || {
             let [columns, lines] = [0, 1].map(|axis| {
@@ -196,15 +195,29 @@ impl<'e> Level<'e> {
         } else {
             one_by_one();
         }
+        Footprint { rows: rows.map(|row| row.map(|texels| texels.get())), position: [site.x, site.y] }
+    }
+}
 
+/// The four texels of each lane's bilinear lookup.
+#[derive(Clone, Copy)]
+pub struct Footprint<'e> {
+    /// For the lower and the upper row: the left and the right texel of lanes 0 and 1, and of 2 and 3.
+    rows: [[I32x4<'e>; 2]; 2],
+    position: [I32x4<'e>; 2],
+}
+
+impl<'e> Footprint<'e> {
+    pub fn filter(&self) -> [I16x8<'e>; 2] {
         // Across, the weights are the bytes 127 - f and f, twice.
-        let [across, up] = [site.x, site.y]
+        let [across, up] = self
+            .position
             .map(|position| position.permute_bytes(|byte| byte & !2).cast::<i16>().unsigned_shr(1));
         let across = (across.mul_fraction(127) * 255 + 127).cast::<u8>();
-        let [lower, upper] = rows.map(|row| {
+        let [lower, upper] = self.rows.map(|row| {
             // Each channel's two texels side by side: red and blue of both lanes, then green and alpha.
             let [first, second] = row.map(|texels| {
-                texels.get().permute_bytes(|byte| (byte & 4) * 2 + (byte & 1) * 4 + (byte & 2) + byte / 8)
+                texels.permute_bytes(|byte| (byte & 4) * 2 + (byte & 1) * 4 + (byte & 2) + byte / 8)
             });
             [[0, 1, 4, 5], [2, 3, 6, 7]]
                 .map(|picks| first.shuffle(second, picks).cast::<u8>().weighted_sum(across))

@@ -60,6 +60,7 @@ impl Extent {
         self.row_bytes() * self.height.next_multiple_of(2) as usize
     }
 
+    #[inline]
     fn cells_across(&self) -> usize {
         self.width.div_ceil(CELL).max(1) as usize
     }
@@ -210,6 +211,7 @@ fn as_cell(pixel: &[u8]) -> Cell {
     repeats.then(|| std::array::from_fn(|byte| pixel[byte % pixel.len()]))
 }
 
+#[inline]
 fn cells_of(start: i32, len: u32) -> Range<usize> {
     let start = start as u32;
     if len == 0 { 0..0 } else { (start / CELL) as usize..(start + len).div_ceil(CELL) as usize }

@@ -123,12 +123,29 @@ fn read_quad_row(surface: &Surface, mut x: u32, y: u32, [mut lower, mut upper]: 
             lower_part.as_chunks_mut().0.fill(pixel);
             upper_part.as_chunks_mut().0.fill(pixel);
         } else {
-            let quads = surface.bytes()[surface.extent().offset(x, y, 0)..][..2 * len].as_chunks::<8>().0;
-            let pairs = lower_part.as_chunks_mut().0.iter_mut().zip(upper_part.as_chunks_mut().0);
-            for ((lower, upper), quad) in pairs.zip(quads.as_chunks::<2>().0) {
-                [*lower, *upper] = *quad;
+            let quads = &surface.bytes()[surface.extent().offset(x, y, 0)..][..2 * len];
+            match (
+                <&mut [u8; CELL_ROW]>::try_from(&mut *lower_part),
+                <&mut [u8; CELL_ROW]>::try_from(&mut *upper_part),
+            ) {
+                // With a known length, the loop becomes a few shuffles of whole vectors.
+                (Ok(lower), Ok(upper)) => split_quads(&quads[..2 * CELL_ROW], lower, upper),
+                _ => split_quads(quads, lower_part, upper_part),
             }
         }
         x += len as u32 / 4;
+    }
+}
+
+/// The bytes of one row of a cell.
+const CELL_ROW: usize = 4 * CELL as usize;
+
+#[inline(always)]
+fn split_quads(quads: &[u8], lower: &mut [u8], upper: &mut [u8]) {
+    let halves = quads.as_chunks::<8>().0.as_chunks::<2>().0;
+    for (row, pixels) in [lower, upper].into_iter().enumerate() {
+        for (two, quad) in pixels.as_chunks_mut().0.iter_mut().zip(halves) {
+            *two = u64::from_ne_bytes(quad[row]).to_ne_bytes();
+        }
     }
 }

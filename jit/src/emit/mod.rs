@@ -66,7 +66,7 @@ pub fn function(
     context.remove_constant_phis(isa).expect("the emitter builds valid functions");
     let mut function = context.func;
     function.dfg.resolve_all_aliases();
-    if x86 && std::env::var_os("NOFENCE").is_none() {
+    if x86 {
         fences::insert(&mut function);
     }
     Emitted { function, constants, workspace_bytes }

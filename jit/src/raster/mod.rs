@@ -113,9 +113,7 @@ fn draw_triangles<'e>(chunk: &Chunk<'e, '_>, stage: &FragmentStage<'e, '_>, limi
 
 /// A pixel as one word: the low half of `x` above the low half of `y`.
 fn packed<'e>(x: I32x4<'e>, y: I32x4<'e>) -> I16x8<'e> {
-    (x << 16)
-        .shuffle_bytes(y, std::array::from_fn(|byte| byte as u8 + if byte % 4 < 2 { 16 } else { 0 }))
-        .cast()
+    y.cast::<i16>().with_high_halves_of((x << 16).cast())
 }
 
 /// The columns and rows of packed pixels.

@@ -12,7 +12,7 @@ use crate::output::Coverage;
 use crate::setup::{Bounds, Field, Fields, Interpolants, Outline};
 
 /// The width and height in pixels from which spans are cheaper than testing every quad.
-const SIZE_LIMIT: usize = 20;
+const SIZE_LIMIT: usize = 28;
 const MOST_QUADS: usize = (SIZE_LIMIT / 2 + 2).pow(2);
 /// No triangle is started once the queue holds this many quads.
 const QUEUE_FULL: usize = 128;
@@ -176,6 +176,7 @@ impl Triangle {
             queued.address().offset(PIXELS).store(here);
             queued.address().offset(COVERAGE).store(coverage.bits);
             queued.address().offset(TRIANGLE).store_scalar(triangle);
+            // Asked for here, the memory arrives while other quads are tested.
             let location = stage.places.locate(here).lane(0);
             queued.address().offset(LOCATION).store_low(location, 4);
             stage.places.prefetch(location);

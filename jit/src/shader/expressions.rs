@@ -5,9 +5,9 @@ use kiln_pipeline::ir::{Array, BinaryOp, Expr, Site, UnaryOp, Value};
 
 use super::{Inputs, Lowered};
 use crate::arguments::argument;
-use crate::emit::{Address, I32x4, Scalar};
+use crate::emit::{Address, I16x8, I32x4, Scalar};
 use crate::fetch;
-use crate::sample::{Index, Level};
+use crate::sample::{Footprint, Index, Level};
 
 /// What has been emitted so far, and is still visible.
 #[derive(Clone)]
@@ -16,7 +16,8 @@ pub struct Values<'e, 'l> {
     lanes: Vec<Option<I32x4<'e>>>,
     levels: HashMap<(u8, Value), Level<'e>>,
     texels: HashMap<Site<Value>, Vec<I32x4<'e>>>,
-    parts: HashMap<Value, [I32x4<'e>; 2]>,
+    /// Each with its filtered pairs, once a part has been read.
+    footprints: HashMap<Value, (Footprint<'e>, Option<[I16x8<'e>; 2]>)>,
 }
 
 /// The look-ups that a nested body made, which are not visible after it.
@@ -32,7 +33,7 @@ impl<'e, 'l> Values<'e, 'l> {
             lanes: lowered.invariants.clone(),
             levels: HashMap::default(),
             texels: HashMap::default(),
-            parts: HashMap::default(),
+            footprints: HashMap::default(),
         }
     }
 
@@ -159,13 +160,16 @@ impl<'e, 'l> Values<'e, 'l> {
             }
             Expr::Bilinear { site, repeat } => {
                 let level = self.level(site.unit, site.level);
-                let pairs = level
-                    .bilinear(self.index(site.slice), site.map(|operand| self.known(operand)), repeat)
-                    .map(|pair| pair.cast());
-                self.parts.insert(value, pairs);
-                pairs[0]
+                let footprint =
+                    level.footprint(self.index(site.slice), site.map(|operand| self.known(operand)), repeat);
+                self.footprints.insert(value, (footprint, None));
+                // Only its parts are read.
+                e.splat(0)
             }
-            Expr::Part(whole, part) => self.parts[&whole][usize::from(part)],
+            Expr::Part(whole, part) => {
+                let (footprint, pairs) = self.footprints.get_mut(&whole).expect("operands are emitted first");
+                pairs.get_or_insert_with(|| footprint.filter())[usize::from(part)].cast()
+            }
             Expr::Load(_) => unreachable!("variables are read where their statement stands"),
             Expr::Sample(_) => unreachable!("lookups are expanded"),
         }

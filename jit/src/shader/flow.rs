@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 use kiln_pipeline::ir::{Expr, Label, Statement, Value};
 
 use super::expressions::Values;
-use super::{Inputs, Lowered, for_each_read};
+use super::{Inputs, Lowered, for_each_read, schedule};
 use crate::emit::{E, I32x4, Mask, Target, Var};
 
 /// How a label is left.
@@ -86,19 +86,34 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
     /// `masked` says that some lanes may be inactive.
     pub fn body(&mut self, body: &[Statement], masked: bool) {
         let e = self.e;
-        let leaves_early =
-            |(index, statement): (usize, &Statement)| masked && index + 1 < body.len() && escapes(statement);
-        if !body.iter().enumerate().any(leaves_early) {
-            return body.iter().for_each(|statement| self.statement(statement, masked));
-        }
-        e.block(|end| {
-            for (index, statement) in body.iter().enumerate() {
-                self.statement(statement, masked);
-                if leaves_early((index, statement)) {
+        let steps: Vec<&[Statement]> =
+            body.chunk_by(|a, b| matches!((a, b), (Statement::Let(_), Statement::Let(_)))).collect();
+        let leaves_early = |step: usize| masked && step + 1 < steps.len() && escapes(&steps[step][0]);
+        let mut emit = |end: Option<Target>| {
+            for (step, statements) in steps.iter().enumerate() {
+                match statements {
+                    [Statement::Let(_), ..] => self.definitions(statements),
+                    _ => self.statement(&statements[0], masked),
+                }
+                if let Some(end) = end.filter(|_| leaves_early(step)) {
                     e.jump_if(!self.active.get().any(), end);
                 }
             }
-        });
+        };
+        if (0..steps.len()).any(leaves_early) { e.block(|end| emit(Some(end))) } else { emit(None) }
+    }
+
+    fn definitions(&mut self, run: &[Statement]) {
+        let shader = self.lowered.shader;
+        let values = run
+            .iter()
+            .filter_map(|statement| if let Statement::Let(value) = statement { Some(*value) } else { None });
+        for value in schedule::order(shader, values) {
+            match shader.expr(value) {
+                Expr::Load(variable) => self.values.set(value, self.variables[variable.index()].get()),
+                _ => drop(self.value(value)),
+            }
+        }
     }
 
     fn statement(&mut self, statement: &Statement, masked: bool) {
@@ -107,12 +122,7 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
             if masked { active.get().select(new, old()) } else { new }
         };
         match statement {
-            Statement::Let(value) => match self.lowered.shader.expr(*value) {
-                Expr::Load(variable) => self.values.set(*value, self.variables[variable.index()].get()),
-                // An input waits for its first use, since all of them stand at the shader's start.
-                Expr::Input(_) => {}
-                _ => drop(self.value(*value)),
-            },
+            Statement::Let(_) => self.definitions(std::slice::from_ref(statement)),
             Statement::Store(variable, value) => {
                 let (variable, new) = (self.variables[variable.index()], self.value(*value));
                 variable.set(merged(self.active, new, &|| variable.get()));

@@ -2,6 +2,7 @@
 
 mod expressions;
 mod flow;
+mod schedule;
 
 use kiln_pipeline::Key;
 use kiln_pipeline::ir::{Expr, Input, Output, Shader, Statement, Type, Uniformity, Value};

@@ -1,0 +1,108 @@
+//! Orders a run of expressions so that independent chains overlap.
+//!
+//! A processor looks only a few dozen instructions ahead, which is less than one texture lookup or power.
+//! So where the next expression would wait for its operands, later ones that need not wait go first, as
+//! long as their results fit in the registers. Any order gives the same bits.
+
+use foldhash::HashMap;
+use kiln_pipeline::ir::{BinaryOp, Expr, Shader, UnaryOp, Value};
+
+/// How many expressions ahead independent work is looked for.
+const WINDOW: usize = 96;
+/// Of 16 registers; the rest serve single instructions and the loop around the shader.
+const REGISTERS: usize = 11;
+/// Time counts instructions, of which about two start in each cycle. The processor hides this much itself.
+const HIDDEN_WAIT: usize = 12;
+
+struct Cost {
+    instructions: usize,
+    /// From its last instruction to its result.
+    latency: usize,
+    registers: usize,
+}
+
+fn cost(shader: &Shader, value: Value) -> Cost {
+    let (instructions, latency, registers) = match shader.expr(value) {
+        Expr::Load(_) | Expr::Unary(UnaryOp::Reinterpret, _) | Expr::Part(_, 1) => (0, 0, 1),
+        Expr::TextureSize { .. } => (0, 0, 0),
+        Expr::Input(_) => (5, 20, 1),
+        Expr::Bilinear { .. } => (24, 44, 6),
+        Expr::Part(..) => (26, 16, 1),
+        Expr::Texel { .. } | Expr::UniformAt { .. } | Expr::LoadAt(..) => (16, 36, 1),
+        Expr::Unary(UnaryOp::Sqrt, _) => (1, 28, 1),
+        Expr::Binary(BinaryOp::Div, ..) => (1, 20, 1),
+        Expr::MulAdd(..) => (2, 9, 1),
+        Expr::Binary(
+            BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul | BinaryOp::PairMul | BinaryOp::IntMul,
+            ..,
+        )
+        | Expr::Unary(UnaryOp::Floor | UnaryOp::RoundEven | UnaryOp::FloatToInt | UnaryOp::IntToFloat, _) => {
+            (1, 6, 1)
+        }
+        _ => (1, 1, 1),
+    };
+    Cost { instructions, latency, registers }
+}
+
+#[derive(Default)]
+struct Node {
+    operands: Vec<Value>,
+    /// Its users in the run that have not been placed.
+    users: usize,
+    /// When its result is there, once it has been placed.
+    ready: Option<usize>,
+}
+
+/// The values of `run`, operands first. An input goes just before its first user, or is left for later.
+pub fn order(shader: &Shader, run: impl Iterator<Item = Value>) -> Vec<Value> {
+    let is_input = |value: Value| matches!(shader.expr(value), Expr::Input(_));
+    let mut nodes: HashMap<Value, Node> = HashMap::default();
+    let mut waiting = Vec::new();
+    for value in run.filter(|value| !is_input(*value)) {
+        let mut operands = Vec::new();
+        shader.expr(value).for_each_operand(|operand| {
+            if is_input(operand) && !nodes.contains_key(&operand) {
+                nodes.insert(operand, Node::default());
+                waiting.push(operand);
+            }
+            if let Some(node) = nodes.get_mut(&operand) {
+                node.users += 1;
+                operands.push(operand);
+            }
+        });
+        nodes.insert(value, Node { operands, ..Node::default() });
+        waiting.push(value);
+    }
+
+    // Reversed, so that taking from near the front moves little.
+    waiting.reverse();
+    let (mut now, mut live, mut ordered) = (0, 0, Vec::with_capacity(waiting.len()));
+    while let Some(first) = waiting.len().checked_sub(1) {
+        let start_of = |value: &Value| {
+            nodes[value].operands.iter().try_fold(0, |start, operand| Some(nodes[operand].ready?.max(start)))
+        };
+        let can_go_now = |position: &usize| {
+            let value = waiting[*position];
+            let ending = nodes[&value].operands.iter().filter(|operand| nodes[operand].users == 1);
+            let freed: usize = ending.map(|operand| cost(shader, *operand).registers).sum();
+            let fits =
+                *position == first || live + cost(shader, value).registers <= REGISTERS.max(live) + freed;
+            fits && start_of(&value).is_some_and(|start| start <= now + HIDDEN_WAIT)
+        };
+        let position = (first.saturating_sub(WINDOW)..=first).rev().find(can_go_now).unwrap_or(first);
+        let value = waiting.remove(position);
+        let Cost { instructions, latency, registers } = cost(shader, value);
+        let start = start_of(&value).expect("its operands stand before it").max(now);
+        now = now.max(start.saturating_sub(HIDDEN_WAIT)) + instructions;
+        live += registers;
+        let node = nodes.get_mut(&value).expect("it is in the run");
+        node.ready = Some(start + instructions + latency);
+        for operand in std::mem::take(&mut node.operands) {
+            let node = nodes.get_mut(&operand).expect("it is in the run");
+            node.users -= 1;
+            live -= if node.users == 0 { cost(shader, operand).registers } else { 0 };
+        }
+        ordered.push(value);
+    }
+    ordered
+}
