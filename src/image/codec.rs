@@ -126,6 +126,12 @@ pub(super) fn convert(from: Format, source: &[u8], to: Format, target: &mut [u8]
                 *to = (word & 0xff00_ff00 | (word & 0x00ff_00ff).rotate_left(16)).to_le_bytes();
             }
         }
+        (Format::RGBA8, Format::F32X4) => {
+            for (to, from) in target.as_chunks_mut().0.iter_mut().zip(source) {
+                *to = (f32::from(*from) / 255.0).to_ne_bytes();
+            }
+        }
+        _ if differ_in_channels(from, to) => copy_channels(from, source, to, target),
         _ => {
             let mut values = [MISSING; 64];
             let targets = target.chunks_mut(values.len() * to.bytes());
@@ -133,6 +139,22 @@ pub(super) fn convert(from: Format, source: &[u8], to: Format, target: &mut [u8]
                 decode(from, source, &mut values);
                 encode(to, &values, target);
             }
+        }
+    }
+}
+
+fn differ_in_channels(from: Format, to: Format) -> bool {
+    let plain = |format: Format| (format.component(), format.conversion(), format.stored_channel(0));
+    plain(from) == plain(to) && from.stored_channel(0) == 0
+}
+
+/// Copies the channels that both formats have.
+fn copy_channels(from: Format, source: &[u8], to: Format, target: &mut [u8]) {
+    let mut missing = [0; size_of::<Rgba>()];
+    encode(to, &[MISSING], &mut missing);
+    for (to, from) in target.chunks_exact_mut(to.bytes()).zip(source.chunks_exact(from.bytes())) {
+        for (at, byte) in to.iter_mut().enumerate() {
+            *byte = *from.get(at).unwrap_or(&missing[at]);
         }
     }
 }

@@ -6,6 +6,7 @@ mod codec;
 mod convert;
 mod mipmap;
 mod resolve;
+mod stretch;
 #[cfg(test)]
 mod tests;
 mod transfer;

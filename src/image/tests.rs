@@ -1,7 +1,7 @@
 use kiln_pipeline::Layout;
 use proptest::prelude::*;
 
-use crate::{Blit, Component, Conversion, Filter, Format, Image, Rect, Rows};
+use crate::{Blit, Component, Conversion, Filter, Format, Image, Rect, Rows, Swizzle};
 
 fn greys(width: u32, values: &[u8]) -> Image {
     let pixels: Vec<u8> = values.iter().flat_map(|grey| [*grey; 4]).collect();
@@ -61,6 +61,16 @@ fn a_blit_mirrors_scales_and_skips_what_is_outside_the_source() {
     blit.to = [[6, 0], [0, 1]];
     target.blit(&source, &blit).unwrap();
     assert_eq!(reds(&target), [9, 9, 2, 2, 1, 1]);
+}
+
+#[test]
+fn a_resolve_can_mirror_and_swizzle() {
+    let (mut source, mut target) = (Image::multisampled(Format::RGBA8, 2, 1).unwrap(), greys(2, &[9; 2]));
+    source.surface_mut().unwrap().pixel_mut(0, 0, 2).copy_from_slice(&[40, 80, 120, 160]);
+    let mut blit = Blit::new(source.rect(), target.rect());
+    (blit.to, blit.swizzle) = ([[2, 0], [0, 1]], [Swizzle::Blue, Swizzle::Zero, Swizzle::Red, Swizzle::One]);
+    target.blit(&source, &blit).unwrap();
+    assert_eq!(target.to_vec(Rows::BOTTOM_UP).unwrap(), [0, 0, 0, 255, 30, 0, 10, 255]);
 }
 
 #[test]

@@ -74,7 +74,10 @@ fn zoomed(origin: f32, zoom: f32, count: u32, start: i32, len: u32) -> Vec<(i32,
         let position = (f64::from(at) + 0.5 - f64::from(origin)) / f64::from(zoom);
         if zoom > 0.0 { position.floor() } else { position.ceil() - 1.0 }
     };
-    let covered = (start..start + len as i32).filter(|at| (0.0..count.into()).contains(&index(*at)));
+    let ends = [origin, origin + zoom * count as f32].map(|end| end as i32);
+    let near = ends[0].min(ends[1]).saturating_sub(1).max(start)
+        ..ends[0].max(ends[1]).saturating_add(1).min(start + len as i32);
+    let covered = near.filter(|at| (0.0..count.into()).contains(&index(*at)));
     covered.map(|at| (at, index(at) as usize)).collect()
 }
 

@@ -51,7 +51,10 @@ impl Source {
         }
         let (format, mut sampler) = (self.texel().0, Sampler::default());
         sampler.swizzle = self.texel().1;
-        let bytes = buffer.map(|buffer| buffer.data().cloned()).transpose()?.unwrap_or_default();
+        let mut bytes = buffer.map(|buffer| buffer.data().cloned()).transpose()?.unwrap_or_default();
+        if let Some(reachable) = bytes.get(..MAX_BUFFER_TEXELS as usize * format.bytes()) {
+            bytes = kiln::Buffer::new(reachable)?;
+        }
         Ok(self.copy.insert((version, kiln::Texture::from_buffer(format, &bytes, &sampler)?)).1.clone())
     }
 }
