@@ -22,9 +22,9 @@ const COMPILES_ITSELF: &str = "DrawArrays DrawElements DrawElementsBaseVertex Dr
 /// Executed at once while a display list is compiled.
 const NOT_COMPILED: &str = "Gen* Delete* Create* Is* Get* Are* Check* NewList EndList Flush* Finish \
     FeedbackBuffer SelectBuffer RenderMode *Pointer *PointerEXT InterleavedArrays *ClientState Client* \
-    *VertexAttribArray *ClientAttrib LockArraysEXT UnlockArraysEXT PixelStore* ReadPixels ReadnPixels \
+    *VertexAttribArray *ClientAttrib PixelStore* ReadPixels ReadnPixels \
     BindBuffer* BufferData BufferSubData MapBuffer* UnmapBuffer CopyBufferSubData TexBuffer* BindVertex* \
-    VertexAttribFormat VertexAttribIFormat VertexAttribBinding VertexBindingDivisor PrimitiveRestartIndexNV \
+    VertexAttribFormat VertexAttribIFormat VertexAttribLFormat VertexAttribBinding VertexBindingDivisor PrimitiveRestartIndex* \
     BindFramebuffer* BindRenderbuffer* Framebuffer* Renderbuffer* Invalidate* Discard* *Multisample \
     TexStorage* Attach* Detach* BindAttribLocation BindFragDataLocation* CompileShader Shader* LinkProgram \
     ValidateProgram ReleaseShaderCompiler TransformFeedbackVaryings *Sync Debug* *DebugGroup Object* \

@@ -77,7 +77,7 @@ pub fn dispatch_inline(entry: &'static Entry, mut handler: impl FnMut(&mut Conte
     match outcome {
         Ok(Ok(())) => {}
         Ok(Err(error)) => context.raise(&error),
-        Err(_) => context.recover_from_panic(),
+        Err(_message) => context.recover_from_panic(),
     }
     context.shared.unlock();
 }

@@ -116,6 +116,18 @@ impl Context {
         self.set_format(index, Layout::new(&INTEGERS, size, kind, Conversion::Integer)?, offset)
     }
 
+    /// Loaders want every function of an extension, also one that needs a further extension.
+    #[doc(alias = "glVertexAttribLFormat")]
+    pub fn vertex_attrib_long_format(
+        &mut self,
+        _index: u32,
+        _size: i32,
+        _kind: GLenum,
+        _offset: u32,
+    ) -> Result {
+        refuse!(INVALID_OPERATION, "shaders have no 64-bit attributes")
+    }
+
     #[doc(alias = "glVertexAttribBinding")]
     pub fn vertex_attrib_binding(&mut self, index: usize, binding: usize) -> Result {
         self.check_generic_index(binding)?;

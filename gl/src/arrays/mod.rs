@@ -1,6 +1,7 @@
 //! Vertex arrays and the objects that hold them.
 
 mod classic;
+mod counted;
 mod fetch;
 mod generic;
 
@@ -309,6 +310,7 @@ impl Context {
             _ if !legacy => return None,
             gl::PRIMITIVE_RESTART_INDEX_NV => self.arrays.restart_index.into(),
             gl::CLIENT_ACTIVE_TEXTURE => (gl::TEXTURE0 + self.arrays.client_texture as u32).into(),
+            _ if counted::COUNTS.contains(&pname) => 0.into(),
             _ => return self.classic_array_value(pname),
         })
     }

@@ -13,7 +13,7 @@ pub const UNIFORM_BINDINGS: usize = 72;
 pub const UNIFORM_OFFSET_ALIGNMENT: usize = 16;
 pub const FEEDBACK_BINDINGS: usize = 4;
 
-/// Each target that the context itself holds, with the parameter that asks for its binding.
+/// Each target that the context itself holds, with the parameter that asks for its binding. ES has the first.
 const TARGETS: [(GLenum, GLenum); 9] = [
     (gl::ARRAY_BUFFER, gl::ARRAY_BUFFER_BINDING),
     (gl::PIXEL_PACK_BUFFER, gl::PIXEL_PACK_BUFFER_BINDING),
@@ -153,8 +153,9 @@ impl Bindings {
         Ok(&mut bindings[index])
     }
 
-    pub fn value(&self, pname: GLenum) -> Option<Value> {
-        let position = TARGETS.iter().position(|&(_, name)| name == pname)?;
+    pub fn value(&self, api: Api, pname: GLenum) -> Option<Value> {
+        let targets = if api == Api::Es { &TARGETS[..1] } else { &TARGETS };
+        let position = targets.iter().position(|&(_, name)| name == pname)?;
         Some(name_of(&self.targets[position]).into())
     }
 

@@ -181,7 +181,7 @@ impl Context {
         self.parameters.scissor = self.scissor_rect();
         let parameters = &mut self.parameters;
         parameters.alpha_reference = clamp(settings.color.alpha_reference);
-        parameters.blend_color = settings.color.blend_color.map(clamp);
+        parameters.blend_color = settings.color.blend_color;
         parameters.fog.color = settings.fog.color.map(clamp);
         for (unit, given) in parameters.units.iter_mut().zip(&settings.texturing.units) {
             unit.color = given.color.map(clamp);

@@ -169,6 +169,11 @@ impl MeshBuilder {
         for (value, (_, format, _)) in self.values.iter().zip(layout.iter().cycle()) {
             words.extend(&value[..format.channels()]);
         }
+        let vertices = words.len() * size_of::<f32>() / stride.max(1);
+        log::debug!(
+            "a display list has {vertices} distinct vertices for {} indices",
+            self.exact.indices.len()
+        );
         let differs = self.exact.iter().any(|run| run.mode != gl::TRIANGLES && is_polygon_mode(run.mode));
         Ok(Mesh {
             vertices: Buffer::new(&words)?,

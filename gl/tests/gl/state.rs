@@ -139,6 +139,19 @@ fn each_draw_buffer_has_its_own_blend_switch_and_mask() {
 }
 
 #[test]
+fn the_blend_colour_is_clamped_for_a_normalised_target() {
+    unsafe {
+        let _canvas = Canvas::new();
+        glEnable(BLEND);
+        glBlendFunc(CONSTANT_COLOR, ZERO);
+        glBlendColor(2.0, -1.0, 1.0, 1.0);
+        glColor4ub(51, 51, 51, 51);
+        glRecti(0, 0, 1, 1);
+        assert_eq!(pixels()[0][0], [51, 0, 51, 51]);
+    }
+}
+
+#[test]
 fn the_debug_callback_hears_why_a_call_was_refused() {
     unsafe extern "C" fn collect(
         _: u32,
