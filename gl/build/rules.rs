@@ -14,10 +14,12 @@ const VERTEX: &str = "Begin End Vertex2* Vertex3* Vertex4* VertexP2* VertexP3* V
 const BETWEEN_VERTICES: &str =
     "CallList CallLists EvalCoord* EvalPoint* Indexd* Indexf* Indexi* Indexs* Indexub*";
 
-/// Their handlers are called for compiling too, and see that in the context's status.
-const COMPILES_ITSELF: &str = "DrawArrays DrawElements DrawElementsBaseVertex DrawRangeElements* MultiDrawArrays \
-    MultiDrawElements MultiDrawElementsBaseVertex TexImage* TexSubImage* CompressedTex* DrawPixels Bitmap \
-    PolygonStipple PixelMap*";
+/// Draws of one instance. These handlers decide when the short draws before them are drawn.
+const PLAIN_DRAWS: &str = "DrawArrays DrawElements DrawElementsBaseVertex DrawRangeElements* MultiDrawArrays \
+    MultiDrawElements MultiDrawElementsBaseVertex";
+
+/// Like the plain draws, these handlers are called for compiling too, and see that in the context's status.
+const COPY_PIXELS: &str = "TexImage* TexSubImage* CompressedTex* DrawPixels Bitmap PolygonStipple PixelMap*";
 
 /// Executed at once while a display list is compiled.
 const NOT_COMPILED: &str = "Gen* Delete* Create* Is* Get* Are* Check* NewList EndList Flush* Finish \
@@ -58,7 +60,7 @@ pub fn is_compiled(command: &str) -> bool {
 }
 
 pub fn compiles_itself(command: &str) -> bool {
-    matches(COMPILES_ITSELF, command)
+    matches(PLAIN_DRAWS, command) || matches(COPY_PIXELS, command)
 }
 
 pub fn invalidates_pipeline(command: &str) -> bool {
@@ -72,6 +74,7 @@ pub fn obstacles(command: &str, legacy: bool) -> String {
         (is_compiled(command), "COMPILING"),
         (!between_vertices, "INSIDE_BEGIN"),
         (!between_vertices && !matches(KEEPS_BATCH, command), "BATCHED"),
+        (!matches(PLAIN_DRAWS, command), "COALESCED"),
         (legacy, "NO_LEGACY"),
     ];
     obstacles

@@ -17,6 +17,8 @@ pub enum Api {
     Es,
 }
 
+static NO_COMMAND: Entry = Entry { name: "", obstacles: 0, invalidates: false };
+
 pub struct Context {
     pub api: Api,
     /// `CONTEXT_FLAGS`.
@@ -27,6 +29,7 @@ pub struct Context {
     pub stale: bool,
     /// The command that is running.
     pub entry: &'static Entry,
+    pub previous_entry: &'static Entry,
     /// What `glGetError` returns next.
     pub error: GLenum,
     pub shared: ShareGroup,
@@ -44,6 +47,7 @@ pub struct Context {
     pub arrays: arrays::State,
     pub buffers: buffers::Bindings,
     pub immediate: immediate::State,
+    pub coalesced: draw::Coalesced,
     pub lists: lists::State,
     pub feedback: feedback::State,
     pub queries: queries::State,
@@ -69,7 +73,8 @@ impl Context {
             flags,
             status: if api == Api::Compatibility { 0 } else { status::NO_LEGACY },
             stale: true,
-            entry: &Entry { name: "", obstacles: 0, invalidates: false },
+            entry: &NO_COMMAND,
+            previous_entry: &NO_COMMAND,
             error: gl::NO_ERROR,
             shared,
             renderer: kiln::Renderer::new(),
@@ -84,6 +89,7 @@ impl Context {
             arrays: Default::default(),
             buffers: Default::default(),
             immediate: Default::default(),
+            coalesced: Default::default(),
             lists: Default::default(),
             feedback: Default::default(),
             queries: Default::default(),

@@ -14,8 +14,10 @@ pub mod status {
     pub const INSIDE_BEGIN: u8 = 2;
     /// Immediate-mode vertices wait to be drawn.
     pub const BATCHED: u8 = 4;
+    /// Short draws from arrays wait to be drawn as one.
+    pub const COALESCED: u8 = 8;
     /// The context lacks the commands that the core profile removed.
-    pub const NO_LEGACY: u8 = 8;
+    pub const NO_LEGACY: u8 = 16;
 }
 
 /// What dispatch knows of a command.
@@ -66,7 +68,7 @@ pub fn dispatch(entry: &'static Entry, handler: &mut Handler) {
 pub fn dispatch_inline(entry: &'static Entry, mut handler: impl FnMut(&mut Context, Pass) -> Result) {
     // SAFETY: `replace_current` demands that the context is valid and is this thread's alone.
     let Some(context) = (unsafe { CURRENT.get().as_mut() }) else { return };
-    context.entry = entry;
+    context.previous_entry = std::mem::replace(&mut context.entry, entry);
     let outcome = catch_unwind(AssertUnwindSafe(|| {
         if context.status & entry.obstacles != 0 {
             return context.run_obstructed(entry, &mut handler);
@@ -111,7 +113,7 @@ impl Context {
         self.entry = entry;
         let obstacles = self.status & entry.obstacles;
         ensure!(obstacles & status::INSIDE_BEGIN == 0, INVALID_OPERATION, "called between glBegin and glEnd");
-        if obstacles & status::BATCHED != 0 {
+        if obstacles & (status::BATCHED | status::COALESCED) != 0 {
             self.flush_vertices();
         }
         self.stale |= entry.invalidates;

@@ -1,5 +1,7 @@
 //! The arguments of commands that come in many types, such as `glColor3ub` and `glLightfv`.
 
+use glam::Vec4;
+
 use crate::prelude::*;
 
 macro_rules! number_types {
@@ -37,13 +39,12 @@ macro_rules! number_types {
                 }
             }
 
-            /// The number at `index`, where an integer type's largest stands for 1.
+            /// The number that stands for 1 in a colour.
             #[inline(always)]
-            pub fn normalized(&self, index: usize) -> f32 {
-                let one = match self.values {
+            fn one(&self) -> f32 {
+                match self.values {
                     $(Values::$variant(_) => $one as f32),*
-                };
-                if self.is_float() { self.float(index) } else { (self.float(index) / one).max(-1.0) }
+                }
             }
 
             /// A copy for a display list.
@@ -132,17 +133,38 @@ impl<'a> Numbers<'a> {
         floats
     }
 
-    /// Up to four numbers; a missing fourth is 1.
     #[inline(always)]
-    pub fn point(&self) -> [f32; 4] {
-        [self.float(0), self.float(1), self.float(2), if self.len() > 3 { self.float(3) } else { 1.0 }]
+    fn padded(&self, fourth: f32) -> Vec4 {
+        Vec4::new(
+            self.float(0),
+            self.float(1),
+            self.float(2),
+            if self.len() > 3 { self.float(3) } else { fourth },
+        )
     }
 
-    /// Like [`point`](Self::point), with integers normalised.
+    /// Up to four numbers; a missing fourth is 1.
     #[inline(always)]
+    pub fn point_vector(&self) -> Vec4 {
+        self.padded(1.0)
+    }
+
+    /// Like [`point_vector`](Self::point_vector), where an integer type's largest stands for 1.
+    #[inline(always)]
+    pub fn color_vector(&self) -> Vec4 {
+        if self.is_float() {
+            self.padded(1.0)
+        } else {
+            (self.padded(self.one()) / self.one()).max(Vec4::NEG_ONE)
+        }
+    }
+
+    pub fn point(&self) -> [f32; 4] {
+        self.point_vector().into()
+    }
+
     pub fn color(&self) -> [f32; 4] {
-        let alpha = if self.len() > 3 { self.normalized(3) } else { 1.0 };
-        [self.normalized(0), self.normalized(1), self.normalized(2), alpha]
+        self.color_vector().into()
     }
 
     /// Refuses a scalar for a parameter that has several numbers.

@@ -10,6 +10,16 @@ use crate::share::ShareGroup;
 /// Room for an array of every attribute, materials included.
 pub type Arrays<'a> = ArrayVec<VertexArray<'a>, { crate::immediate::ATTRIBUTES }>;
 
+/// An array's bytes, from its first element on.
+pub struct Column<'a> {
+    pub attribute: Attribute,
+    pub format: Format,
+    pub stride: usize,
+    pub bytes: &'a [u8],
+}
+
+pub type Columns<'a> = ArrayVec<Column<'a>, { Attribute::WITH_CURRENT_VALUE }>;
+
 /// How far a draw reaches into its arrays.
 #[derive(Clone, Copy)]
 pub struct Reach {
@@ -71,9 +81,21 @@ impl VertexArrayObject {
 
     /// Refuses if the buffer of an enabled array is mapped.
     pub fn check_unmapped(&self, shared: &ShareGroup) -> Result {
-        let buffers =
-            bits(self.enabled).filter_map(|slot| self.sources[self.arrays[slot].source].buffer.as_ref());
-        buffers.into_iter().try_for_each(|buffer| shared.buffers[buffer].data().map(drop))
+        self.check_unmapped_among(shared, self.enabled)
+    }
+
+    #[inline]
+    fn check_unmapped_among(&self, shared: &ShareGroup, slots: u32) -> Result {
+        let mut buffers =
+            bits(slots).filter_map(|slot| self.sources[self.arrays[slot].source].buffer.as_ref());
+        buffers.try_for_each(|buffer| shared.buffers[buffer].data().map(drop))
+    }
+
+    /// The enabled ones among `slots`. Reading those checks their buffers; this checks the others'.
+    #[inline]
+    fn slots_to_read(&self, shared: &ShareGroup, slots: u32) -> Result<u32> {
+        let read = self.feeding() & slots;
+        self.check_unmapped_among(shared, self.enabled & !read).map(|()| read)
     }
 
     /// Appends the enabled arrays among `slots`.
@@ -85,11 +107,7 @@ impl VertexArrayObject {
         reach: Reach,
         arrays: &mut Arrays<'a>,
     ) -> Result {
-        let used = self.feeding() & slots;
-        if used != self.enabled {
-            self.check_unmapped(shared)?;
-        }
-        for slot in bits(used) {
+        for slot in bits(self.slots_to_read(shared, slots)?) {
             let (array, attribute) = (&self.arrays[slot], ATTRIBUTES[slot]);
             let (source, format) = (&self.sources[array.source], array.layout.format);
             let (skipped, last) = match reach.last_instance.checked_div(source.divisor) {
@@ -107,6 +125,32 @@ impl VertexArrayObject {
             arrays.push(elements.stride(source.stride).divisor(source.divisor));
         }
         Ok(())
+    }
+
+    /// Appends the enabled arrays among `slots`. Returns whether each has an element for every vertex up to `last`.
+    pub fn columns<'a>(
+        &'a self,
+        shared: &'a ShareGroup,
+        slots: u32,
+        last: usize,
+        columns: &mut Columns<'a>,
+    ) -> Result<bool> {
+        for slot in bits(self.slots_to_read(shared, slots)?) {
+            let (array, attribute) = (&self.arrays[slot], ATTRIBUTES[slot]);
+            let (source, format) = (&self.sources[array.source], array.layout.format);
+            let (offset, stride) =
+                (source.offset.wrapping_add(array.relative_offset as usize), source.stride as usize);
+            let bytes = match &source.buffer {
+                _ if source.divisor != 0 => &[],
+                Some(buffer) => shared.buffers[buffer].data()?.get(offset..).unwrap_or_default(),
+                None => source.client_bytes(offset, last, format),
+            };
+            if bytes.len() < last * stride + format.bytes() {
+                return Ok(false);
+            }
+            columns.push(Column { attribute, format, stride, bytes });
+        }
+        Ok(true)
     }
 
     /// The attribute of each enabled array, the position last, and whether it holds integers.

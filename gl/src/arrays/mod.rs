@@ -5,7 +5,7 @@ mod counted;
 mod fetch;
 mod generic;
 
-pub use fetch::{Arrays, Reach, fetch};
+pub use fetch::{Arrays, Column, Columns, Reach, fetch};
 
 use kiln::{Attribute, Component, Conversion, Format};
 
@@ -21,9 +21,6 @@ pub const MAX_RELATIVE_OFFSET: u32 = 2047;
 const VERTEX_SLOT: usize = Attribute::WITH_CURRENT_VALUE;
 const INDEX_SLOT: usize = VERTEX_SLOT + 1;
 const SLOTS: usize = INDEX_SLOT + 1;
-
-/// The slots that fixed-function shading can read.
-pub const FIXED_FUNCTION_SLOTS: u32 = (1 << INDEX_SLOT) - (1 << GENERIC_ATTRIBUTES) + 1;
 
 /// The attribute that each slot feeds. Colour indices feed none.
 const ATTRIBUTES: [Attribute; INDEX_SLOT] = {
@@ -46,7 +43,7 @@ const ATTRIBUTES: [Attribute; INDEX_SLOT] = {
     attributes
 };
 
-/// The slots that feed a vertex shader which reads `attributes`, one bit for each.
+/// The slots that feed a vertex stage which reads `attributes`, one bit for each.
 pub fn slots_feeding(attributes: u64) -> u32 {
     let attributes = attributes as u32 & ((1 << VERTEX_SLOT) - 1);
     attributes | (attributes & 1) << VERTEX_SLOT | 1 << Attribute::EDGE_FLAG.index()

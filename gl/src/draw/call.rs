@@ -57,6 +57,7 @@ impl<'a> Elements<'a> {
         self.bytes.len() / self.kind.bytes()
     }
 
+    #[inline]
     fn get(&self, position: usize) -> u32 {
         match self.kind {
             IndexType::U8 => self.bytes[position].into(),
@@ -89,11 +90,22 @@ impl Vertices<'_> {
     }
 
     /// The vertex at a position of the sequence.
+    #[inline]
     pub fn get(&self, position: usize) -> i64 {
         match self {
             Self::Range(range) => i64::from(range.start) + position as i64,
             Self::Indexed(elements) => i64::from(elements.get(position)) + i64::from(elements.base_vertex),
         }
+    }
+
+    /// Puts all vertices, which must not be negative, at the start of `room`.
+    pub fn copy_to<'r>(&self, room: &'r mut [u32]) -> &'r [u32] {
+        let len = match self {
+            Self::Range(range) => range.len(),
+            Self::Indexed(elements) => elements.len(),
+        };
+        room[..len].iter_mut().enumerate().for_each(|(position, vertex)| *vertex = self.get(position) as u32);
+        &room[..len]
     }
 
     /// The positions between one restart index and the next.

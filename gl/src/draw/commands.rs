@@ -2,10 +2,11 @@
 
 use kiln::IndexType;
 
+use super::coalesce::SHORT_DRAW;
 use super::{Call, Elements, Vertices};
 use crate::abi::natural;
-use crate::abi::status::COMPILING;
-use crate::arrays::VertexArrayObject;
+use crate::abi::status::{COALESCED, COMPILING};
+use crate::arrays::{Columns, VertexArrayObject};
 use crate::prelude::*;
 use crate::share::ShareGroup;
 use crate::state::Named;
@@ -33,6 +34,13 @@ impl<'a> Selection<'a> {
             indices: IndexSource::Pointer(indices),
             base_vertex,
         })
+    }
+
+    fn count(&self) -> usize {
+        match *self {
+            Self::Range { count, .. } => count as usize,
+            Self::Indexed { count, .. } => count,
+        }
     }
 
     #[inline]
@@ -105,7 +113,39 @@ impl Context {
             return self.list_selections(mode, &mut selections);
         }
         self.prepare_array_draw(mode)?;
-        selections.try_for_each(|selection| self.draw_selection(mode, selection, 1, 0))
+        let mut follows_draw = std::ptr::eq(self.previous_entry, self.entry);
+        selections.try_for_each(|selection| {
+            if std::mem::replace(&mut follows_draw, true) && self.coalesce(mode, selection)? {
+                return Ok(());
+            }
+            if self.status & COALESCED != 0 {
+                self.flush_vertices();
+            }
+            self.draw_selection(mode, selection, 1, 0)
+        })
+    }
+
+    /// Adds a draw to those that wait, if it is short and looks the same that way.
+    fn coalesce(&mut self, mode: GLenum, selection: Selection) -> Result<bool> {
+        let (derived, object) = (&self.derived, self.arrays.bound());
+        // A shader could tell by the numbers of its vertices and primitives.
+        let is_plain = derived.is_plain && derived.serial == 0 && selection.restart(self).is_none();
+        if !is_plain || selection.count() > SHORT_DRAW || !object.has_position() {
+            return Ok(false);
+        }
+        let vertices = selection.vertices(object, &self.shared, None)?;
+        let Some([0..=0xffff_ffff, last @ 0..=0xffff_ffff]) = vertices.bounds() else { return Ok(false) };
+        let mut columns = Columns::new();
+        if !object.columns(&self.shared, derived.slots, last as usize, &mut columns)? {
+            return Ok(false);
+        }
+        self.coalesced.add(mode, &vertices, &columns, derived.joins)?;
+        drop(columns);
+        self.status |= COALESCED;
+        if self.coalesced.is_full() {
+            self.flush_vertices();
+        }
+        Ok(true)
     }
 
     #[cold]

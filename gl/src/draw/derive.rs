@@ -1,9 +1,10 @@
 //! Turns GL state into kiln's. This runs only for a draw that follows a change.
 
 use gl::*;
-use kiln::{CombineSource, FIXED_TEXTURE_UNITS, Normals, Pipeline, State, TexEnv};
+use kiln::{Attribute, CombineSource, FIXED_TEXTURE_UNITS, Normals, Pipeline, State, TexEnv};
 
-use crate::arrays::{FIXED_FUNCTION_SLOTS, slots_feeding};
+use super::Joins;
+use crate::arrays::slots_feeding;
 use crate::prelude::*;
 use crate::shaders::Usage;
 
@@ -15,6 +16,7 @@ pub struct Derived {
     pub has_vertex_shader: bool,
     /// The array slots that the shading reads.
     pub slots: u32,
+    pub joins: Joins,
     /// Draws make pixels and do nothing else. None of the flags below is set.
     pub is_plain: bool,
     /// Draws do nothing at all.
@@ -34,6 +36,7 @@ impl Default for Derived {
             serial: 0,
             has_vertex_shader: false,
             slots: 0,
+            joins: Joins::default(),
             is_plain: true,
             is_skipped: false,
             is_staged: false,
@@ -59,12 +62,15 @@ impl Context {
         self.derived.discards = self.settings.enables.on::<RASTERIZER_DISCARD>();
         let derived = &mut self.derived;
         derived.has_vertex_shader = usage.has_vertex_shader;
-        derived.slots =
-            if usage.has_vertex_shader { slots_feeding(usage.attributes) } else { FIXED_FUNCTION_SLOTS };
+        derived.slots = slots_feeding(match usage.has_vertex_shader {
+            true => usage.attributes,
+            false => fixed_attributes(&derived.state, usage.has_fragment_shader || self.feedback.is_active()),
+        });
         derived.is_skipped =
             self.queries.condition_failed() || self.api != Api::Compatibility && !usage.has_vertex_shader;
         let observed = self.feedback.is_active() || self.queries.counts_primitives();
         derived.is_plain = !(derived.is_skipped || derived.is_staged || derived.discards || observed);
+        derived.joins = if derived.is_plain { Joins::under(&derived.state.raster) } else { Joins::default() };
         self.stale = false;
         Ok(())
     }
@@ -109,8 +115,7 @@ impl Context {
             target.blend = (enables.blend >> index & 1 != 0).then_some(color.blend);
             target.write = color.writes[index];
         }
-        // `FIXED_ONLY` needs no flag: kiln clamps what it writes to a normalised target.
-        state.clamp_fragment_color = color.fragment_clamp == crate::state::Clamp::Always;
+        state.clamp_fragment_color = self.clamps(color.fragment_clamp);
         state.count_samples = self.queries.counts_samples();
         state
     }
@@ -212,6 +217,29 @@ impl Context {
         }
         Ok(())
     }
+}
+
+/// One bit for each attribute that the fixed-function vertex stage may read. With `all_outputs`, what it
+/// gives is not only for the fixed-function fragment stage.
+fn fixed_attributes(state: &State, all_outputs: bool) -> u64 {
+    let fixed = &state.fixed;
+    let generates = fixed.units.iter().any(|unit| unit.generate != [None; 4]);
+    let named = [
+        (Attribute::POSITION, true),
+        (Attribute::COLOR, true),
+        (Attribute::NORMAL, fixed.lighting.is_some() || generates),
+        (Attribute::SECONDARY_COLOR, fixed.color_sum || all_outputs),
+        (Attribute::FOG_COORD, fixed.fog_from_coord),
+    ];
+    let units = fixed
+        .units
+        .iter()
+        .enumerate()
+        .map(|(n, unit)| (Attribute::tex_coord(n), unit.env.is_some() || all_outputs));
+    named
+        .into_iter()
+        .chain(units)
+        .fold(0, |bits, (attribute, read)| bits | u64::from(read) << attribute.index())
 }
 
 /// One bit for each unit that a combiner names. If one of them is off, so is the combiner.

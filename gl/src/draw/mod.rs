@@ -2,6 +2,7 @@
 //! and a [`Call`] to the [`Drawer`].
 
 mod call;
+mod coalesce;
 mod commands;
 mod derive;
 mod indirect;
@@ -10,18 +11,23 @@ mod runs;
 mod salvage;
 
 pub use call::{Call, Elements, Vertices};
+pub use coalesce::Coalesced;
 pub use derive::Derived;
-pub use primitives::{for_each_primitive, for_each_triangle, is_polygon_mode};
-pub use runs::{Run, Runs};
+pub use primitives::{for_each_primitive, independent_size, is_polygon_mode};
+pub use runs::{Joins, Run, Runs};
 
 use kiln::{Draw, Mode, TransformedVertex, VertexArray};
 
+use crate::abi::status::{BATCHED, COALESCED};
 use crate::arrays::{Arrays, Reach, VertexArrayObject};
 use crate::prelude::*;
 use crate::shaders::UniformBlocks;
 use crate::share::ShareGroup;
 use crate::state::Named;
 use crate::{buffers, feedback, images, immediate, queries, shaders, stages};
+
+/// Vertices that wait are drawn once there are this many, while they are still in the cache.
+pub const BATCH_VERTICES: usize = 4096;
 
 /// The parts of a context that a draw uses. Arrays can borrow from the shared ones meanwhile.
 pub struct Drawer<'a> {
@@ -37,6 +43,7 @@ pub struct Drawer<'a> {
     pub buffers: &'a buffers::Bindings,
     pub object: &'a VertexArrayObject,
     pub immediate: &'a immediate::State,
+    coalesced: &'a Coalesced,
 }
 
 impl<'a> Drawer<'a> {
@@ -172,11 +179,33 @@ impl Context {
             buffers: &self.buffers,
             object: self.arrays.bound(),
             immediate: &self.immediate,
+            coalesced: &self.coalesced,
         });
         if self.derived.is_staged {
             self.finish_staged_draws()?;
         }
         drawn
+    }
+
+    /// Draws whatever waits: immediate-mode vertices, or short draws.
+    pub fn flush_vertices(&mut self) {
+        let waiting = self.status & (BATCHED | COALESCED);
+        self.status &= !waiting;
+        let drawn = match waiting {
+            BATCHED => self.flush_batch(),
+            COALESCED => {
+                let drawn = self.with_drawer(|drawer| {
+                    let coalesced = drawer.coalesced;
+                    drawer.draw_runs(&coalesced.arrays(), &coalesced.runs)
+                });
+                self.coalesced.clear();
+                drawn
+            }
+            _ => Ok(()),
+        };
+        if let Err(error) = drawn {
+            self.raise(&error);
+        }
     }
 
     /// Runs the vertex stage on one position, with the current values.

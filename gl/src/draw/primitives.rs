@@ -66,10 +66,12 @@ pub fn for_each_primitive(
 /// Visits the triangles that kiln cuts the polygons of a sequence into, with the vertex that provokes under
 /// the last-vertex convention at the end.
 pub fn for_each_triangle(mode: GLenum, len: usize, mut visit: impl FnMut([usize; 3])) {
+    if mode == POLYGON {
+        return (2..len).for_each(|last| visit([last - 1, last, 0]));
+    }
     for_each_primitive(mode, len, ProvokingVertex::Last, |corners| match (mode, corners) {
         (QUADS, &[a, b, c, d]) => [[a, b, d], [b, c, d]].into_iter().for_each(&mut visit),
         (QUAD_STRIP, &[a, b, c, d]) => [[c, a, d], [a, b, d]].into_iter().for_each(&mut visit),
-        (POLYGON, _) => corners[1..].windows(2).for_each(|edge| visit([edge[0], edge[1], corners[0]])),
         _ => visit([corners[0], corners[1], corners[2]]),
     });
 }

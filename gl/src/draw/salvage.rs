@@ -2,7 +2,7 @@
 
 use kiln::{Attribute, VertexArray};
 
-use super::{Call, Drawer, Elements, Runs, Vertices, for_each_primitive};
+use super::{Call, Drawer, Runs, Vertices, for_each_primitive};
 use crate::prelude::*;
 
 /// An array that is too short for a draw.
@@ -40,7 +40,7 @@ impl Drawer<'_> {
             Vertices::Indexed(_) => {
                 let kept = self.primitives_within(call, mode, valid)?;
                 kept.iter().try_for_each(|run| {
-                    let vertices = Vertices::Indexed(Elements::in_slice(kept.indices(run), run.restart()));
+                    let vertices = kept.vertices(run);
                     self.draw(arrays, &Call { mode, vertices, ..*call })
                 })
             }

@@ -17,31 +17,10 @@ fn tex_coord_of(unit: GLenum) -> Result<Attribute> {
 }
 
 impl Context {
-    #[inline(always)]
-    fn give_attribute(&mut self, attribute: Attribute, value: [f32; 4]) -> Result {
-        self.give_op(Op::Set { attribute, value, integer: false })
-    }
-
     #[doc(alias = "glVertex{2,3,4}{s,i,f,d}{,v}")]
     #[inline(always)]
     pub fn vertex(&mut self, position: Numbers) -> Result {
-        self.give_point(position.point())
-    }
-
-    /// Not inlined, so that the 24 forms of `glVertex` share their code. The same goes for the next three.
-    #[inline(never)]
-    fn give_point(&mut self, position: [f32; 4]) -> Result {
-        self.give_attribute(Attribute::POSITION, position)
-    }
-
-    #[inline(never)]
-    fn give_color(&mut self, color: [f32; 4]) -> Result {
-        self.give_attribute(Attribute::COLOR, color)
-    }
-
-    #[inline(never)]
-    fn give_normal(&mut self, normal: [f32; 4]) -> Result {
-        self.give_attribute(Attribute::NORMAL, normal)
+        self.give_attribute(Attribute::POSITION, position.point_vector())
     }
 
     #[inline(never)]
@@ -52,13 +31,13 @@ impl Context {
     #[doc(alias = "glColor{3,4}{b,s,i,f,d,ub,us,ui}{,v}")]
     #[inline(always)]
     pub fn color(&mut self, color: Numbers) -> Result {
-        self.give_color(color.color())
+        self.give_attribute(Attribute::COLOR, color.color_vector())
     }
 
     #[doc(alias = "glNormal3{b,s,i,f,d}{,v}")]
     #[inline(always)]
     pub fn normal(&mut self, normal: Numbers) -> Result {
-        self.give_normal(normal.color())
+        self.give_attribute(Attribute::NORMAL, normal.color_vector())
     }
 
     #[doc(alias = "glSecondaryColor3{b,s,i,f,d,ub,us,ui}{,v}")]
@@ -79,7 +58,7 @@ impl Context {
     #[doc(alias = "glTexCoord{1,2,3,4}{s,i,f,d}{,v}")]
     #[inline(always)]
     pub fn tex_coord(&mut self, coordinates: Numbers) -> Result {
-        self.give_value(Attribute::tex_coord(0), coordinates.point(), false)
+        self.give_attribute(Attribute::tex_coord(0), coordinates.point_vector())
     }
 
     #[doc(alias = "glMultiTexCoord{1,2,3,4}{s,i,f,d}{,v}")]

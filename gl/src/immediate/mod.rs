@@ -3,19 +3,17 @@
 mod attributes;
 
 use arrayvec::ArrayVec;
+use glam::Vec4;
 use kiln::{Attribute, Component, Conversion, Format, MaterialProperty, VertexArray};
 
 use crate::abi::status::{BATCHED, COMPILING, INSIDE_BEGIN};
 use crate::arrays::Arrays;
-use crate::draw::{Call, Elements, Runs, Vertices};
+use crate::draw::{BATCH_VERTICES, Runs, independent_size};
 use crate::fixed::material_property;
 use crate::prelude::*;
 
 /// How many attributes there are, with those of the two materials.
 pub const ATTRIBUTES: usize = Attribute::material(true, MaterialProperty::Shininess).index() + 1;
-
-/// A batch is drawn once it has this many vertices, while they are still in the cache.
-const BATCH_VERTICES: usize = 4096;
 
 /// A command that is legal between `glBegin` and `glEnd`.
 #[derive(Clone, Copy)]
@@ -45,6 +43,7 @@ pub struct State {
     /// The next vertex, in the order of `varying`.
     template: [[f32; 4]; ATTRIBUTES],
     values: Vec<[f32; 4]>,
+    vertices: usize,
     /// One bit for each attribute whose current value is integers.
     integers: u64,
     mode: GLenum,
@@ -64,6 +63,7 @@ impl Default for State {
             positions: [0; ATTRIBUTES],
             template: [[0.0; 4]; ATTRIBUTES],
             values: Vec::new(),
+            vertices: 0,
             integers: 0,
             mode: gl::POINTS,
             block_start: 0,
@@ -76,8 +76,16 @@ impl Default for State {
 }
 
 impl State {
-    fn vertices(&self) -> usize {
-        self.values.len() / self.varying.len()
+    #[inline(always)]
+    fn has_room(&self) -> bool {
+        self.values.capacity() - self.values.len() >= self.varying.len()
+    }
+
+    #[inline(always)]
+    fn push(&mut self, position: [f32; 4]) {
+        self.values.push(position);
+        self.template[1..self.varying.len()].iter().for_each(|&value| self.values.push(value));
+        self.vertices += 1;
     }
 
     #[cold]
@@ -88,7 +96,7 @@ impl State {
 
     /// Gives every vertex so far a place for `attribute`, holding `value`.
     fn widen(&mut self, attribute: Attribute, value: [f32; 4]) {
-        let (vertices, old) = (self.vertices(), self.varying.len());
+        let (vertices, old) = (self.vertices, self.varying.len());
         if !self.reserve(vertices) {
             return;
         }
@@ -104,6 +112,7 @@ impl State {
     fn clear(&mut self) {
         self.varying.drain(1..).for_each(|attribute| self.positions[attribute.index()] = 0);
         self.values.clear();
+        self.vertices = 0;
         self.runs.clear();
     }
 }
@@ -126,13 +135,16 @@ impl Context {
     /// Changes the current value of anything but the position.
     #[inline(always)]
     pub fn set_attribute(&mut self, attribute: Attribute, value: [f32; 4]) {
-        if !self.immediate.values.is_empty() {
-            if self.immediate.positions[attribute.index()] == 0 {
-                self.start_varying(attribute, value);
-            }
-            let batch = &mut self.immediate;
-            batch.template[usize::from(batch.positions[attribute.index()])] = value;
+        if self.immediate.positions[attribute.index()] == 0 && self.immediate.vertices > 0 {
+            self.start_varying(attribute, value);
         }
+        self.store_attribute(attribute, value);
+    }
+
+    /// For an attribute that does not vary, the template's first place takes the value, and is never read.
+    #[inline(always)]
+    fn store_attribute(&mut self, attribute: Attribute, value: [f32; 4]) {
+        self.immediate.template[usize::from(self.immediate.positions[attribute.index()])] = value;
         let current = self.current_mut(attribute);
         current.copy_from_slice(&value[..current.len()]);
         if attribute == Attribute::COLOR || attribute.index() >= Attribute::WITH_CURRENT_VALUE {
@@ -156,24 +168,56 @@ impl Context {
         }
     }
 
-    #[inline(always)]
     pub fn add_vertex(&mut self, position: [f32; 4]) {
         if self.status & INSIDE_BEGIN == 0 {
             self.parameters.current[Attribute::POSITION.index()] = position;
-            return;
+        } else if self.immediate.has_room() || self.make_room() {
+            self.immediate.push(position);
         }
+    }
+
+    /// Draws the finished primitives of a long block, if they stand alone; or else grows the batch.
+    #[cold]
+    fn make_room(&mut self) -> bool {
         let batch = &mut self.immediate;
-        let width = batch.varying.len();
-        if batch.values.capacity() - batch.values.len() >= width || batch.reserve(width) {
-            batch.values.push(position);
-            batch.template[1..width].iter().for_each(|&value| batch.values.push(value));
+        let (block, width) = (batch.block_start..batch.vertices, batch.varying.len());
+        let may_split = block.end >= BATCH_VERTICES && self.derived.is_plain && self.derived.serial == 0;
+        if let Some(size) = independent_size(batch.mode).filter(|_| may_split) {
+            let pushed = batch.runs.push(batch.mode, block.start as u32..block.end as u32);
+            if let Err(error) = pushed.and_then(|()| self.draw_batch()) {
+                self.raise(&error);
+            }
+            let batch = &mut self.immediate;
+            (batch.block_start, batch.vertices) = (0, block.len() % size);
+            batch.values.drain(..(block.end - batch.vertices) * width);
+            batch.runs.clear();
         }
+        self.immediate.reserve(width)
+    }
+
+    /// [`give_op`](Self::give_op) for a position or a classic attribute, with the usual case inlined.
+    /// A `Vec4` is stored whole, and can be loaded again at once; four floats cannot.
+    #[inline(always)]
+    fn give_attribute(&mut self, attribute: Attribute, value: Vec4) -> Result {
+        let (batch, is_position) = (&mut self.immediate, attribute == Attribute::POSITION);
+        match self.status & (COMPILING | INSIDE_BEGIN) {
+            INSIDE_BEGIN if is_position && batch.integers & 1 == 0 && batch.has_room() => {
+                batch.push(value.into())
+            }
+            0 | INSIDE_BEGIN
+                if !is_position && (batch.positions[attribute.index()] != 0 || batch.vertices == 0) =>
+            {
+                self.store_attribute(attribute, value.into());
+            }
+            _ => return self.give_value(attribute, value.into(), false),
+        }
+        Ok(())
     }
 
     fn begin_block(&mut self, mode: GLenum) -> Result {
         ensure!(self.status & INSIDE_BEGIN == 0, INVALID_OPERATION, "glBegin was already called");
         self.prepare_draw(mode)?;
-        (self.immediate.mode, self.immediate.block_start) = (mode, self.immediate.vertices());
+        (self.immediate.mode, self.immediate.block_start) = (mode, self.immediate.vertices);
         if self.derived.has_vertex_shader {
             self.immediate.materials = Some(self.parameters.materials);
         }
@@ -186,8 +230,10 @@ impl Context {
         self.status &= !INSIDE_BEGIN;
         let batch = &mut self.immediate;
         let old_materials = batch.materials.take().filter(|old| *old != self.parameters.materials);
-        let vertices = batch.block_start as u32..batch.vertices() as u32;
-        if std::mem::take(&mut batch.out_of_memory) || batch.runs.push(batch.mode, vertices).is_err() {
+        let vertices = batch.block_start as u32..batch.vertices as u32;
+        if std::mem::take(&mut batch.out_of_memory)
+            || batch.runs.append(batch.mode, vertices, self.derived.joins).is_err()
+        {
             batch.clear();
             refuse!(OUT_OF_MEMORY, "there is no room for the vertices");
         }
@@ -195,7 +241,7 @@ impl Context {
             let new = std::mem::replace(&mut self.parameters.materials, old);
             self.flush_vertices();
             self.parameters.materials = new;
-        } else if batch.vertices() >= BATCH_VERTICES || !self.derived.is_plain {
+        } else if batch.vertices >= BATCH_VERTICES || !self.derived.is_plain {
             self.flush_vertices();
         }
         Ok(())
@@ -246,14 +292,10 @@ impl Context {
         self.execute_op(op)
     }
 
-    /// Draws the batch.
-    pub fn flush_vertices(&mut self) {
-        self.status &= !BATCHED;
+    pub fn flush_batch(&mut self) -> Result {
         let drawn = if self.immediate.runs.is_empty() { Ok(()) } else { self.draw_batch() };
         self.immediate.clear();
-        if let Err(error) = drawn {
-            self.raise(&error);
-        }
+        drawn
     }
 
     fn draw_batch(&mut self) -> Result {
@@ -266,13 +308,7 @@ impl Context {
                 VertexArray::new(*attribute, format, &batch.values[position..]).stride(stride as u32)
             };
             let arrays: Arrays = batch.varying.iter().enumerate().map(array).collect();
-            batch.runs.iter().try_for_each(|run| {
-                let vertices = match batch.runs.as_range(run) {
-                    Some(range) => Vertices::Range(range),
-                    None => Vertices::Indexed(Elements::in_slice(batch.runs.indices(run), run.restart())),
-                };
-                drawer.draw(&arrays, &Call::new(run.mode, vertices))
-            })
+            drawer.draw_runs(&arrays, &batch.runs)
         })
     }
 

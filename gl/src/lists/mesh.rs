@@ -8,9 +8,7 @@ use kiln::{Attribute, Buffer, Format, IndexType, PolygonMode, ProvokingVertex, V
 
 use crate::abi::{Entry, status};
 use crate::arrays::Arrays;
-use crate::draw::{
-    Call, Elements, Run, Runs, Vertices, for_each_primitive, for_each_triangle, is_polygon_mode,
-};
+use crate::draw::{Call, Elements, Joins, Run, Runs, Vertices, for_each_primitive, is_polygon_mode};
 use crate::immediate::word_format;
 use crate::prelude::*;
 
@@ -32,8 +30,7 @@ pub struct Mesh {
     layout: Vec<(Attribute, Format, usize)>,
     /// The primitives as they were given.
     exact: Draws,
-    /// The same with all polygons cut into triangles, if that saves anything. It loses the polygons'
-    /// outlines, and provoking vertices other than the last.
+    /// The same, cut into separate triangles and lines, if any of them can be.
     merged: Option<Draws>,
     /// Opposite corners of a box around it, if it has only polygons.
     bounds: Option<[Vec3; 2]>,
@@ -80,15 +77,10 @@ impl MeshBuilder {
 
     pub fn add_block(&mut self, mode: GLenum, vertices: &[u32]) -> Result {
         self.exact.push(mode, vertices.iter().copied())?;
-        if !is_polygon_mode(mode) {
-            return self.merged.push(mode, vertices.iter().copied());
+        match Joins::ALL.cuts(mode) {
+            true => self.merged.push_cut(mode, vertices.len(), |position| vertices[position]),
+            false => self.merged.push(mode, vertices.iter().copied()),
         }
-        let mut triangles = Vec::new();
-        triangles.try_reserve(3 * vertices.len())?;
-        for_each_triangle(mode, vertices.len(), |corners| {
-            triangles.extend(corners.map(|corner| vertices[corner]))
-        });
-        self.merged.push(gl::TRIANGLES, triangles.into_iter())
     }
 
     /// Adds the primitives of a draw, without those that have a vertex for which `element` gives nothing.
@@ -174,7 +166,7 @@ impl MeshBuilder {
             "a display list has {vertices} distinct vertices for {} indices",
             self.exact.indices.len()
         );
-        let differs = self.exact.iter().any(|run| run.mode != gl::TRIANGLES && is_polygon_mode(run.mode));
+        let differs = self.exact.iter().any(|run| Joins::ALL.cuts(run.mode));
         Ok(Mesh {
             vertices: Buffer::new(&words)?,
             stride,
@@ -223,8 +215,7 @@ impl Context {
         {
             return Ok(());
         }
-        let merged =
-            mesh.merged.as_ref().filter(|_| filled && raster.provoking_vertex == ProvokingVertex::Last);
+        let merged = mesh.merged.as_ref().filter(|_| derived.joins == Joins::ALL);
         let Draws { runs, indices } = merged.unwrap_or(&mesh.exact);
         let mut arrays = Arrays::new();
         for &(attribute, format, offset) in &mesh.layout {

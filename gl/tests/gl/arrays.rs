@@ -333,3 +333,36 @@ fn vertex_array_objects_keep_their_arrays_and_elements() {
         assert_eq!(integers(VERTEX_ARRAY_BINDING), [0]);
     }
 }
+
+#[test]
+fn short_draws_in_a_row_take_their_arrays_at_once_and_keep_their_order() {
+    unsafe {
+        let _canvas = Canvas::new();
+        let (mut positions, mut colors) = (square(0.0), [[0u8; 3]; 4]);
+        let (positions, colors) = (&raw mut positions, &raw mut colors);
+        use_positions(&*positions);
+        glEnableClientState(COLOR_ARRAY);
+        glColorPointer(3, UNSIGNED_BYTE, 0, colors.cast());
+        for (n, mode) in (1..=6u8).zip([QUADS, POLYGON, TRIANGLE_FAN].into_iter().cycle()) {
+            (*positions, *colors) =
+                (square(f32::from(n - 1)), [[1, 2, 4].map(|bit| if n & bit == 0 { 0 } else { 255 }); 4]);
+            // The fifth is too long to wait with the others.
+            let indices = [&[0u8, 1, 2, 3][..], &[3; 200]].concat();
+            glDrawElements(mode, if n == 5 { 200 } else { 4 }, UNSIGNED_BYTE, address(&indices[..]));
+        }
+        assert_picture(&["rgybmcc", "rgybmcc"]);
+    }
+}
+
+#[test]
+fn a_current_value_does_not_reach_the_short_draws_before_it() {
+    unsafe {
+        let _canvas = Canvas::new();
+        let points: Vec<_> = (0..5000).map(|n| [(n / 1000) as f32 + 0.5, 0.5]).collect();
+        use_positions(&points);
+        (0..4500).for_each(|n| glDrawArrays(POINTS, n, 1));
+        glColor3f(1.0, 0.0, 0.0);
+        glDrawArrays(POINTS, 1000, 1);
+        assert_picture(&["wrwww"]);
+    }
+}

@@ -110,3 +110,56 @@ fn a_curve_follows_its_bernstein_polynomials() {
         assert_eq!(stored, points);
     }
 }
+
+#[test]
+fn a_block_after_others_draws_what_it_draws_alone() {
+    let vertices = [
+        ([0.3, 0.2], 1),
+        ([6.6, 0.9], 2),
+        ([7.4, 5.1], 4),
+        ([3.2, 7.7], 3),
+        ([0.6, 6.2], 5),
+        ([0.1, 3.3], 6),
+    ];
+    unsafe {
+        let _canvas = Canvas::new();
+        for (mode, shading) in (POINTS..=POLYGON).flat_map(|mode| [(mode, FLAT), (mode, SMOOTH)]) {
+            glShadeModel(shading);
+            let draw = |company: bool| {
+                if company {
+                    block(TRIANGLES, &[[-9.0; 2]; 3]);
+                }
+                glBegin(mode);
+                for (position, bits) in vertices {
+                    glColor3fv([1, 2, 4].map(|bit| f32::from(bits & bit != 0)).as_ptr());
+                    glVertex2fv(position.as_ptr());
+                }
+                glEnd();
+            };
+            let ways: [&dyn Fn(); 3] =
+                [&|| draw(false), &|| draw(true), &|| glCallList(list(|| draw(false)))];
+            let [alone, joined, listed] = ways.map(|way| {
+                clear();
+                way();
+                pixels()
+            });
+            assert!(alone == joined && alone == listed, "mode {mode}, shading {shading:#x}");
+        }
+    }
+}
+
+#[test]
+fn a_long_block_loses_and_repeats_no_primitive() {
+    unsafe {
+        let _canvas = Canvas::new();
+        glEnable(COLOR_LOGIC_OP);
+        glLogicOp(XOR);
+        glBegin(TRIANGLES);
+        for n in 0..10_001 {
+            glColor3f(f32::from(n % 2 == 0), f32::from(n % 2 == 1), 0.0);
+            [[0.0, 0.0], [4.0, 0.0], [0.0, 2.0]].iter().for_each(|corner| glVertex2fv(corner.as_ptr()));
+        }
+        glEnd();
+        assert_picture(&["r", "rrr"]);
+    }
+}

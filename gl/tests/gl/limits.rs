@@ -25,7 +25,7 @@ fn requests_beyond_a_limit_or_the_memory_raise_errors_and_lose_nothing() {
         assert_eq!(libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: cap, rlim_max: cap }), 0);
         let texture = |side| glTexImage2D(TEXTURE_2D, 0, RGBA32F as i32, side, side, 0, RGBA, FLOAT, null());
         let endless_block = || {
-            glBegin(POINTS);
+            glBegin(POLYGON);
             (0..1 << 24).for_each(|_| glVertex2f(5.5, 5.5));
             glEnd();
         };

@@ -75,7 +75,7 @@ impl TextureState {
                 self.depth_mode = mode.ok_or_else(|| bad_enum("depth mode", name(0)))?;
             }
             gl::GENERATE_MIPMAP => self.generates_mipmaps = values.double(0) != 0.0,
-            gl::TEXTURE_PRIORITY => self.priority = values.normalized(0).clamp(0.0, 1.0),
+            gl::TEXTURE_PRIORITY => self.priority = values.color()[0].clamp(0.0, 1.0),
             _ => return Ok(false),
         }
         Ok(true)
