@@ -93,12 +93,13 @@ fn read_header(text: &str) -> Result<Header> {
     let mut plain = String::new();
     ensure!(text.trim_start().starts_with("ply"), "it does not start with \"ply\"");
     for (number, line) in text::lines(text) {
+        let (keyword, rest) = text::keyword(line);
         // Exporters leave remarks without the word "comment".
-        if ["ply", "format", "comment", "element", "property", END].contains(&text::keyword(line).0) {
-            parser
-                .read_header_line(line)
-                .map_err(|_| anyhow!("{} is not understood", text::quote(number, line)))?;
-            plain.extend([line, "\n"]);
+        if ["ply", "format", "comment", "element", "property", END].contains(&keyword) {
+            let statement = format!("{keyword} {rest}").trim_end().to_owned() + "\n";
+            let understood = parser.read_header_line(&statement).is_ok();
+            ensure!(understood, "{} is not understood", text::quote(number, line));
+            plain += &statement;
         }
         if line == END {
             return Ok(parser.read_ply_header(&mut plain.as_bytes())?);

@@ -166,7 +166,7 @@ fn one_line(text: &str) -> String {
 #[test]
 fn random_scenes_give_the_same_bits() {
     const MOST_FAILURES: u64 = 5;
-    let (first, count) = (setting("KILN_TEST_SEED", 0), setting("KILN_TEST_CASES", 300));
+    let (first, count) = (setting("KILN_TEST_SEED", 0), setting("KILN_TEST_CASES", 600));
     let [next, drawn, failed] = [first, 0, 0].map(AtomicU64::new);
     let work = || {
         let seeds = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
