@@ -38,6 +38,7 @@ mod indices;
 mod pipeline;
 mod program;
 mod renderer;
+mod stages;
 mod texture;
 mod threads;
 mod vertex_array;
@@ -63,5 +64,6 @@ pub use kiln_pipeline::{
 pub use pipeline::Pipeline;
 pub use program::{Program, ProgramBuilder, Shader, UniformValue, Uniforms, reflection};
 pub use renderer::{Backend, DrawStatistics, Explanation, Renderer, RendererBuilder, TransformedVertex};
+pub use stages::Destination;
 pub use texture::Texture;
 pub use vertex_array::VertexArray;

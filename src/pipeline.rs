@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use kiln_pipeline::{Job, Shaders, Shading, Shape};
 
 use crate::State;
+use crate::stages::Passes;
 
 /// A [`State`], prepared for drawing. Cloning is cheap.
 ///
@@ -19,6 +20,7 @@ pub struct Pipeline {
 struct Inner {
     state: State,
     shaders: Shaders,
+    passes: Option<Passes>,
     /// For points, lines, triangles and captures.
     shadings: [OnceLock<Arc<Shading>>; 4],
 }
@@ -30,7 +32,23 @@ impl Pipeline {
     }
 
     pub(crate) fn with_shaders(state: &State, shaders: Shaders) -> Self {
-        Self { inner: Arc::new(Inner { state: state.clone(), shaders, shadings: Default::default() }) }
+        Self::with_passes(state, shaders, None)
+    }
+
+    pub(crate) fn with_passes(state: &State, shaders: Shaders, passes: Option<Passes>) -> Self {
+        Self {
+            inner: Arc::new(Inner { state: state.clone(), shaders, passes, shadings: Default::default() }),
+        }
+    }
+
+    pub(crate) fn passes(&self) -> Option<&Passes> {
+        self.inner.passes.as_ref()
+    }
+
+    /// Whether it has a stage between the vertex and the fragment shader.
+    #[inline]
+    pub(crate) fn is_staged(&self) -> bool {
+        self.passes().is_some_and(Passes::has_later_stage)
     }
 
     /// The state that it was made from.
@@ -40,7 +58,7 @@ impl Pipeline {
 
     #[inline]
     pub(crate) fn shading(&self, job: Job) -> &Arc<Shading> {
-        let Inner { state, shaders, shadings } = &*self.inner;
+        let Inner { state, shaders, shadings, .. } = &*self.inner;
         match job {
             Job::Draw(mode) => {
                 let shape = Shape::of(mode);

@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 pub mod limits;
+pub mod stages;
 
 mod builtins;
 mod check;

@@ -12,8 +12,8 @@ pub const NESTING: u32 = 512;
 pub const STRUCT_NESTING: u32 = 32;
 /// Levels of branches, loops and calls within each other, once calls are inlined.
 pub const CONTROL_NESTING: u32 = 256;
-/// Scalars in one variable.
-pub const TYPE_WORDS: u32 = 1 << 16;
+/// Scalars in one variable. An array of all the uniform blocks of a stage must fit.
+pub const TYPE_WORDS: u32 = 1 << 18;
 /// Scalars that the declarations and constant expressions of one shader may handle.
 pub const CHECKED_WORDS: usize = 1 << 22;
 /// Scalar operations in one stage, once calls are inlined and loops unrolled.
@@ -57,3 +57,7 @@ pub const PATCH_COMPONENTS: u32 = 120;
 pub const CONTROL_COMPONENTS: u32 = 4096;
 /// The finest tessellation.
 pub const TESSELLATION_LEVEL: u32 = 64;
+/// Buffers that outputs can be recorded in.
+pub const RECORDING_BUFFERS: u32 = 4;
+/// Scalars of one vertex that can be recorded in one buffer.
+pub const RECORDED_COMPONENTS: u32 = 128;

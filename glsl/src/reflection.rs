@@ -156,10 +156,61 @@ pub struct Reflection {
     pub samplers: Vec<SamplerInfo>,
     /// The fragment shader's colour outputs.
     pub outputs: Vec<OutputInfo>,
+    /// What its tessellation shaders declare, if it has any.
+    pub tessellation: Option<TessellationInfo>,
+    /// What its geometry shader declares, if it has one.
+    pub geometry: Option<GeometryInfo>,
+    /// The outputs that it records, in order.
+    pub recorded: Vec<RecordedInfo>,
+}
+
+/// An output that transform feedback records.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RecordedInfo {
+    /// The name by which it was asked for.
+    pub name: String,
+    /// Its type, or that of its elements.
+    pub ty: ValueType,
+    /// How many values of that type it has.
+    pub len: u32,
+    /// The buffer that it goes to.
+    pub buffer: usize,
+}
+
+/// The layout qualifiers of a geometry shader.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct GeometryInfo {
+    /// What it takes.
+    pub input: Primitive,
+    /// What it emits.
+    pub output: Primitive,
+    /// The most vertices that it emits for one primitive.
+    pub max_vertices: u32,
+    /// It chooses the layer of each primitive.
+    pub writes_layer: bool,
+}
+
+/// The layout qualifiers of the tessellation shaders.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TessellationInfo {
+    /// The size of the patches that the control shader writes, if there is one.
+    pub control_vertices: Option<u32>,
+    /// Triangles, quads or isolines.
+    pub domain: Primitive,
+    /// How edges are divided.
+    pub spacing: Spacing,
+    /// Triangles wind clockwise in the domain.
+    pub clockwise: bool,
+    /// Each vertex becomes a point.
+    pub point_mode: bool,
 }
 
 /// A primitive, as a layout qualifier names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "these are GLSL's qualifiers")]
 pub enum Primitive {
     Points,
     Lines,
@@ -188,6 +239,7 @@ impl Primitive {
 
 /// How tessellation divides an edge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "these are GLSL's qualifiers")]
 pub enum Spacing {
     Equal,
     FractionalEven,

@@ -19,6 +19,8 @@ pub enum Mode {
     LineStripAdjacency,
     TrianglesAdjacency,
     TriangleStripAdjacency,
+    /// Patches of this many vertices, from 1 to 32, for a program with tessellation shaders.
+    Patches(u8),
 }
 
 /// What a mode's primitives are cut into.
@@ -67,11 +69,12 @@ impl Mode {
             Self::Triangles => vertices / 3 * 3,
             Self::Quads | Self::LinesAdjacency => vertices / 4 * 4,
             Self::TrianglesAdjacency => vertices / 6 * 6,
+            Self::Patches(size) => vertices - vertices % size as usize,
             _ => vertices,
         }
     }
 
-    /// How many points, line segments or triangles `vertices` vertices make.
+    /// How many points, line segments, triangles or patches `vertices` vertices make.
     pub const fn primitives(self, vertices: usize) -> usize {
         match self {
             Self::Points => vertices,
@@ -87,6 +90,8 @@ impl Mode {
             Self::LineStripAdjacency => vertices.saturating_sub(3),
             Self::TrianglesAdjacency => vertices / 6,
             Self::TriangleStripAdjacency => vertices.saturating_sub(4) / 2,
+            Self::Patches(0) => 0,
+            Self::Patches(size) => vertices / size as usize,
         }
     }
 }

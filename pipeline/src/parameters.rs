@@ -224,6 +224,8 @@ pub struct Parameters {
     pub stencil: [StencilValues; 2],
     /// The constant of blending.
     pub blend_color: [f32; 4],
+    /// The four outer and the two inner levels of patches, for a program without a control shader.
+    pub tessellation_levels: [f32; 6],
 }
 
 impl Parameters {
@@ -280,6 +282,7 @@ impl Parameters {
             polygon_stipple: [u32::MAX; 32],
             polygon_offset: PolygonOffset { factor: 0.0, units: 0.0, step: f32::EPSILON / 2.0 },
             sample_mask: u32::MAX,
+            tessellation_levels: [1.0; 6],
             stencil: [StencilValues { reference: 0, compare_mask: u32::MAX, write_mask: u32::MAX }; 2],
             ..Zeroable::zeroed()
         }

@@ -8,13 +8,15 @@ use kiln_glsl::{Bindings, Linked, Unit};
 use kiln_pipeline::Shaders;
 pub use uniforms::{UniformValue, Uniforms};
 
+use crate::stages::Passes;
 use crate::{Attribute, Error, Pipeline, Profile, Result, Stage, State};
 
 /// What a [`Program`] tells about its inputs, outputs and uniforms.
 pub mod reflection {
     pub use kiln_glsl::{
-        AttributeInfo, BlockInfo, OutputInfo, Reflection, SamplerInfo, SamplerType, Scalar, UniformInfo,
-        UniformPlace, UniformType, ValueType, limits, split_element,
+        AttributeInfo, BlockInfo, GeometryInfo, OutputInfo, Primitive, RecordedInfo, Reflection, SamplerInfo,
+        SamplerType, Scalar, Spacing, TessellationInfo, UniformInfo, UniformPlace, UniformType, ValueType,
+        limits, split_element,
     };
 }
 
@@ -75,6 +77,23 @@ impl ProgramBuilder {
     pub fn bind_output(mut self, name: &str, location: u32, index: u32) -> Self {
         self.bindings.outputs.insert(name.into(), (location, index));
         self
+    }
+
+    /// Names the outputs of the last stage before the rasterizer that a
+    /// [`Destination`](crate::Destination) records, one after another in its first buffer.
+    #[must_use]
+    pub fn record(mut self, names: impl IntoIterator<Item: Into<String>>) -> Self {
+        self.bindings.recorded = names.into_iter().map(Into::into).collect();
+        self.bindings.records_separately = false;
+        self
+    }
+
+    /// Like [`record`](Self::record), with a buffer for each output.
+    #[must_use]
+    pub fn record_separately(self, names: impl IntoIterator<Item: Into<String>>) -> Self {
+        let mut builder = self.record(names);
+        builder.bindings.records_separately = true;
+        builder
     }
 
     /// Links the shaders.
@@ -143,7 +162,12 @@ impl Program {
 impl Pipeline {
     /// A pipeline that shades with `program`. Its draws need the program's [`Uniforms`].
     pub fn with_program(state: &State, program: &Program) -> Self {
-        Self::with_shaders(state, program.0.shaders.clone())
+        let Linked { shaders, stages, .. } = &*program.0;
+        Self::with_passes(
+            state,
+            shaders.clone(),
+            stages.clone().map(|stages| Passes::new(state, shaders, stages)),
+        )
     }
 
     /// A pipeline with the fragment shader of `program`, if it has one, and fixed-function vertices.

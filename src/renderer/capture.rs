@@ -4,13 +4,17 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use kiln_pipeline::ir::{Output, slot};
-use kiln_pipeline::{Bindings, Constants, Job, Mode, Plan, TargetKey};
+use kiln_pipeline::{Bindings, Constants, Elements, Job, Mode, Plan, Sequence, TargetKey};
 use smallvec::SmallVec;
 
 use super::call::{Call, Vertices};
 use super::prepare::{Inputs, gather_uniforms};
 use super::{Backend, Renderer, choose_kernel, verify};
+use crate::threads::with_workspace;
 use crate::{Draw, Error, FIXED_TEXTURE_UNITS, Result};
+
+/// Threads take this many words of records at a time.
+const WORDS_PER_TURN: usize = 16 << 10;
 
 /// What the vertex stage makes of one vertex. Colours are not clamped.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -32,19 +36,68 @@ pub struct TransformedVertex {
     pub clip_distances: [f32; 8],
 }
 
-/// The outputs of a vertex stage: a record for each vertex of each instance.
-pub(crate) struct Captured {
-    /// Its `captured` says what each word of a record is, and its `record_words` how many there are.
-    pub plan: Arc<Plan>,
-    pub words: Vec<u32>,
+/// A list of words that can be filled again without being zeroed first.
+#[derive(Default)]
+pub(crate) struct Words {
+    memory: Vec<u32>,
+    len: usize,
+}
+
+impl Words {
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    /// Adds `len` words, which hold anything until they are written.
+    pub fn append(&mut self, len: usize) -> Result<&mut [u32]> {
+        let end = self.len.saturating_add(len);
+        if let Some(more) = end.checked_sub(self.memory.len()) {
+            self.memory.try_reserve(more).map_err(|_| Error::OutOfMemory)?;
+            self.memory.resize(end, 0);
+        }
+        Ok(&mut self.memory[std::mem::replace(&mut self.len, end)..end])
+    }
+}
+
+impl std::ops::Deref for Words {
+    type Target = [u32];
+
+    fn deref(&self) -> &[u32] {
+        &self.memory[..self.len]
+    }
+}
+
+/// Calls `shade` on each sequence of `call`, with its part of `words`.
+fn for_each_part(
+    plan: &Plan,
+    call: &Call<'_>,
+    mut words: &mut [u32],
+    mut shade: impl FnMut(&Sequence<'_, '_>, &mut [u32]),
+) {
+    call.for_each_sequence(|sequence| {
+        let records = words.split_off_mut(..sequence.elements.len() * plan.record_words);
+        shade(sequence, records.expect("each vertex has a record"));
+    });
+}
+
+/// The elements at `positions`, with the bounds of all.
+fn some_of(elements: Elements<'_>, positions: Range<usize>) -> Elements<'_> {
+    match elements {
+        Elements::Range { first, .. } => {
+            Elements::Range { first: first + positions.start as u32, count: positions.len() as u32 }
+        }
+        Elements::Indexed { indices, bounds, base_vertex } => {
+            Elements::Indexed { indices: indices.slice(positions), bounds, base_vertex }
+        }
+    }
 }
 
 impl Renderer {
     /// Runs only the vertex stage on `vertices`, for picking and for OpenGL's feedback. Attributes without
     /// an array, the position too, take their current values.
     pub fn transform(&mut self, draw: &Draw<'_>, vertices: Range<u32>) -> Result<Vec<TransformedVertex>> {
-        let Some(Captured { plan, words }) = self.capture(draw, Vertices::range(Mode::Points, vertices))?
-        else {
+        let mut words = Words::default();
+        let Some(plan) = self.capture(draw, Vertices::range(Mode::Points, vertices), &mut words)? else {
             return Ok(Vec::new());
         };
         let word_of = |wanted: Output| plan.captured.iter().position(|(output, _)| *output == wanted);
@@ -73,11 +126,17 @@ impl Renderer {
         Ok(words.chunks(plan.record_words).map(transformed).collect())
     }
 
-    /// Runs the vertex stage on each of `vertices` in turn, restarts left out; `None` if there are none.
+    /// Runs the vertex stage on each of `vertices`, which have no restart, for each instance, and appends
+    /// a record for each to `words`. The plan says what the records hold; it is `None` if there are none.
     ///
     /// For a shader that reads [`Input::Word`](kiln_pipeline::ir::Input::Word), the position array must
     /// hold each element's whole stride.
-    pub(crate) fn capture(&mut self, draw: &Draw<'_>, vertices: Vertices<'_>) -> Result<Option<Captured>> {
+    pub(crate) fn capture(
+        &mut self,
+        draw: &Draw<'_>,
+        vertices: Vertices<'_>,
+        words: &mut Words,
+    ) -> Result<Option<Arc<Plan>>> {
         if vertices.elements.is_empty() || draw.instances.count == 0 {
             return Ok(None);
         }
@@ -91,38 +150,41 @@ impl Renderer {
         let bindings =
             Bindings { constants: &Constants::default(), uniforms: &self.uniforms, textures: &textures };
 
-        let run = |shade: &mut dyn FnMut(&kiln_pipeline::Sequence<'_, '_>, &mut [u32])| {
-            let len = usize::try_from(call.size()).ok().and_then(|size| size.checked_mul(plan.record_words));
-            let mut words = len
-                .and_then(|len| bytemuck::allocation::try_zeroed_vec(len).ok())
-                .ok_or(Error::OutOfMemory)?;
-            let mut done = 0;
-            call.for_each_sequence(|sequence| {
-                let records = &mut words[done..][..sequence.elements.len() * plan.record_words];
-                shade(sequence, records);
-                done += records.len();
-            });
-            words.truncate(done);
-            Ok::<_, Error>(words)
+        let kernel = choose_kernel(self.backend, entry, &call, || 0)?;
+        self.statistics.count(self.backend, kernel);
+        let len = usize::try_from(call.size()).unwrap_or(usize::MAX).saturating_mul(plan.record_words);
+        let words = words.append(len)?;
+        let interpret = |words: &mut [u32]| {
+            for_each_part(plan, &call, words, |part, records| {
+                kiln_fallback::capture(plan, bindings, part, records)
+            })
         };
-        let interpreted =
-            || run(&mut |sequence, records| kiln_fallback::capture(plan, bindings, sequence, records));
-        let words = match choose_kernel(self.backend, entry, &call, || 0)? {
-            None => interpreted()?,
-            Some(kernel) => {
-                let words = run(&mut |sequence, records| {
-                    kernel.capture(bindings, sequence, records, &mut self.workspace)
-                })?;
-                if self.backend == Backend::Verify
-                    && let Some(word) = interpreted()?.iter().zip(&words).position(|(a, b)| a != b)
-                {
-                    let (vertex, output) =
-                        (word / plan.record_words, plan.captured.get(word % plan.record_words));
-                    return Err(verify::differ(plan, &format!("{output:?} of vertex {vertex}")));
-                }
-                words
+        let Some(kernel) = kernel else {
+            interpret(words);
+            return Ok(Some(entry.plan.clone()));
+        };
+        for_each_part(plan, &call, words, |sequence, records| {
+            let (turns, len) =
+                (records.len() / WORDS_PER_TURN, WORDS_PER_TURN.div_ceil(4 * plan.record_words) * 4);
+            if turns.min(self.threads.0) < 2 {
+                return kernel.capture(bindings, sequence, records, &mut self.workspace);
             }
-        };
-        Ok(Some(Captured { plan: entry.plan.clone(), words }))
+            let parts = (0..).step_by(len).zip(records.chunks_mut(len * plan.record_words));
+            self.threads.for_each(turns, parts, |(start, records)| {
+                let elements = some_of(sequence.elements, start..start + records.len() / plan.record_words);
+                let part = Sequence { elements, ..*sequence };
+                with_workspace(|workspace| kernel.capture(bindings, &part, records, workspace));
+            });
+        });
+        if self.backend == Backend::Verify {
+            let mut expected = Words::default();
+            interpret(expected.append(len)?);
+            if let Some(word) = expected.iter().zip(&*words).position(|(a, b)| a != b) {
+                let (vertex, output) =
+                    (word / plan.record_words, plan.captured.get(word % plan.record_words));
+                return Err(verify::differ(plan, &format!("{output:?} of vertex {vertex}")));
+            }
+        }
+        Ok(Some(entry.plan.clone()))
     }
 }

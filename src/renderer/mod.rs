@@ -4,7 +4,7 @@ mod builder;
 pub(crate) mod call;
 pub(crate) mod capture;
 mod explain;
-mod prepare;
+pub(crate) mod prepare;
 mod verify;
 
 use std::ops::Range;
@@ -21,6 +21,7 @@ pub use explain::Explanation;
 
 use crate::batch::{Pending, Submission};
 use crate::cache::Entry;
+use crate::stages::{self, Destination};
 use crate::threads::{MOST_THREADS, Threads};
 use crate::{Attribute, Draw, Error, Framebuffer, Indices, InstructionSet, KernelCache, Mode, Result};
 use call::{Call, Vertices};
@@ -41,9 +42,11 @@ pub struct Renderer {
     uniforms: Vec<u32>,
     workspace: Workspace,
     statistics: DrawStatistics,
+    pub(crate) stages: Option<Box<stages::Scratch>>,
 }
 
 /// Which back end ran a renderer's draws. A verified draw counts for both, and an empty one for neither.
+/// With geometry or tessellation shaders, each pass over a batch counts as a draw.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct DrawStatistics {
@@ -51,6 +54,14 @@ pub struct DrawStatistics {
     pub jit_draws: u64,
     /// Draws by the interpreter.
     pub fallback_draws: u64,
+}
+
+impl DrawStatistics {
+    #[inline]
+    fn count(&mut self, backend: Backend, kernel: Option<&Kernel>) {
+        self.jit_draws += u64::from(kernel.is_some());
+        self.fallback_draws += u64::from(kernel.is_none() || backend == Backend::Verify);
+    }
 }
 
 impl Default for Renderer {
@@ -78,6 +89,7 @@ impl Renderer {
             uniforms: Vec::new(),
             workspace: Workspace::default(),
             statistics: DrawStatistics::default(),
+            stages: None,
         }
     }
 
@@ -130,6 +142,14 @@ impl Renderer {
         mode: Mode,
         vertices: Vertices<'_>,
     ) -> Result<()> {
+        if draw.pipeline.is_staged() | matches!(mode, Mode::Patches(_)) {
+            return self.stream(
+                &mut Destination::new(std::slice::from_mut(framebuffer)),
+                draw,
+                mode,
+                vertices,
+            );
+        }
         let job = Job::Draw(mode);
         let inputs = Inputs::of(draw, job)?;
         let has_position = inputs.arrays.first().is_some_and(|array| array.attribute == Attribute::POSITION);
@@ -152,8 +172,7 @@ impl Renderer {
         let bindings = Bindings { constants: &constants, uniforms: &self.uniforms, textures: &textures };
 
         let kernel = choose_kernel(self.backend, entry, &call, || estimate_pixels(plan, bindings, &call))?;
-        self.statistics.jit_draws += u64::from(kernel.is_some());
-        self.statistics.fallback_draws += u64::from(kernel.is_none() || self.backend == Backend::Verify);
+        self.statistics.count(self.backend, kernel);
         let Some(kernel) = kernel else {
             return framebuffer.draw_now(|targets| Ok(interpret(plan, bindings, &call, targets)));
         };

@@ -8,5 +8,6 @@ mod exhaustive;
 mod process;
 mod shaders;
 mod specification;
+mod stages;
 mod support;
 mod threads;

@@ -107,7 +107,7 @@ impl Context {
     ) -> Result {
         self.buffers.indexed(target, index)?;
         if target == TRANSFORM_FEEDBACK_BUFFER {
-            self.check_feedback_bindings_may_change()?;
+            self.check_not_recording()?;
         }
         let buffer = self.buffer_to_bind(name)?;
         self.buffer_binding(target)?.clone_from(&buffer);

@@ -87,8 +87,7 @@ impl<'a> Drawer<'a> {
         let draw = Draw::new(&self.derived.pipeline, self.parameters, arrays)
             .uniform_blocks(&blocks)
             .instances(call.instances, call.base_instance);
-        let drawn =
-            if self.derived.is_plain { self.rasterize(draw, call) } else { self.divert(draw, arrays, call) };
+        let drawn = if self.derived.is_plain { self.rasterize(draw, call) } else { self.divert(draw, call) };
         match drawn {
             Ok(()) => Ok(None),
             Err(kiln::Error::IndexOutOfRange { attribute, len, .. }) => {
@@ -121,12 +120,12 @@ impl<'a> Drawer<'a> {
 
     /// Handles a draw that does more, or less, than make pixels.
     #[cold]
-    fn divert(&mut self, draw: Draw, arrays: &[VertexArray], call: &Call) -> kiln::Result<()> {
+    fn divert(&mut self, draw: Draw, call: &Call) -> kiln::Result<()> {
         if self.derived.is_skipped {
             return Ok(());
         }
         if self.derived.is_staged {
-            return self.draw_staged(draw, arrays, call);
+            return self.draw_staged(draw, call);
         }
         if self.feedback.is_active() {
             return self.report_primitives(draw, call);
@@ -166,7 +165,12 @@ impl Context {
     /// Runs draws, after [`prepare_draw`](Self::prepare_draw).
     #[inline]
     pub fn with_drawer<T>(&mut self, draws: impl FnOnce(&mut Drawer) -> Result<T>) -> Result<T> {
-        let drawn = draws(&mut Drawer {
+        if self.derived.is_staged { self.with_staged_drawer(draws) } else { draws(&mut self.drawer()) }
+    }
+
+    #[inline]
+    pub fn drawer(&mut self) -> Drawer<'_> {
+        Drawer {
             renderer: &mut self.renderer,
             images: &mut self.images,
             feedback: &mut self.feedback,
@@ -180,11 +184,7 @@ impl Context {
             object: self.arrays.bound(),
             immediate: &self.immediate,
             coalesced: &self.coalesced,
-        });
-        if self.derived.is_staged {
-            self.finish_staged_draws()?;
         }
-        drawn
     }
 
     /// Draws whatever waits: immediate-mode vertices, or short draws.

@@ -6,6 +6,7 @@ mod limits;
 mod programs;
 mod reflection;
 mod sources;
+mod stages;
 mod types;
 mod uniforms;
 
@@ -168,6 +169,11 @@ impl Context {
     /// Without a program, this takes no lock.
     fn current_executable(&self) -> Option<&Executable> {
         self.shaders.current.as_ref().and_then(|_| self.shaders.executable(&self.shared.shaders))
+    }
+
+    /// What the program in use tells about itself.
+    pub fn current_reflection(&self) -> Option<&kiln::reflection::Reflection> {
+        self.current_executable().map(Executable::reflection)
     }
 
     /// Before a draw with stale state: validates the program in use, if there is one.

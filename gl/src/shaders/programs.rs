@@ -14,6 +14,7 @@ pub struct Program {
     pub shaders: Vec<u32>,
     /// What the next link is asked for. It holds no shaders.
     pub bindings: ProgramBuilder,
+    pub records_separately: bool,
     /// That of the last link that succeeded.
     pub executable: Option<Executable>,
     link_status: bool,
@@ -37,6 +38,9 @@ impl Program {
             gl::VALIDATE_STATUS => self.validate_status.into(),
             gl::INFO_LOG_LENGTH => log_size(&self.log).into(),
             gl::ATTACHED_SHADERS => self.shaders.len().into(),
+            gl::TRANSFORM_FEEDBACK_BUFFER_MODE if api != Api::Es => {
+                if self.records_separately { gl::SEPARATE_ATTRIBS } else { gl::INTERLEAVED_ATTRIBS }.into()
+            }
             _ => super::reflection::program_value(self.linked().as_deref(), pname, api)?.into(),
         })
     }
@@ -144,6 +148,9 @@ impl Context {
 
     #[doc(alias = "glLinkProgram")]
     pub fn link_program(&mut self, name: u32) -> Result {
+        if name == self.shaders.current_name() {
+            self.check_not_recording()?;
+        }
         let shared = &mut self.shared.shaders;
         let program = shared.program(name)?;
         let (mut builder, mut stages, mut log) = (program.bindings.clone(), Vec::new(), String::new());
@@ -189,6 +196,7 @@ impl Context {
 
     #[doc(alias = "glUseProgram")]
     pub fn use_program(&mut self, name: u32) -> Result {
+        self.check_not_recording()?;
         let (shared, earlier) = (&mut self.shared.shaders, self.shaders.current_name());
         self.shaders.current = if name == 0 {
             None

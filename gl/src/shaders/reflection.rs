@@ -31,7 +31,8 @@ pub fn program_value(executable: Option<&Executable>, pname: GLenum, api: Api) -
         names.map(|name| name.len() + 1).max().unwrap_or(0)
     }
     let nothing = Reflection::default();
-    let Reflection { attributes, uniforms, blocks, .. } = executable.map_or(&nothing, Executable::reflection);
+    let program @ Reflection { attributes, uniforms, blocks, recorded, .. } =
+        executable.map_or(&nothing, Executable::reflection);
     Ok(match pname {
         gl::ACTIVE_ATTRIBUTES => attributes.len(),
         gl::ACTIVE_ATTRIBUTE_MAX_LENGTH => {
@@ -39,11 +40,14 @@ pub fn program_value(executable: Option<&Executable>, pname: GLenum, api: Api) -
         }
         gl::ACTIVE_UNIFORMS => uniforms.len(),
         gl::ACTIVE_UNIFORM_MAX_LENGTH => longest(uniforms.iter().map(uniform_name)),
-        gl::ACTIVE_UNIFORM_BLOCKS if api != Api::Es => blocks.len(),
-        gl::ACTIVE_UNIFORM_BLOCK_MAX_NAME_LENGTH if api != Api::Es => {
-            longest(blocks.iter().map(|block| block.name.clone()))
+        _ if api == Api::Es => return Err(bad_enum("program parameter", pname)),
+        gl::ACTIVE_UNIFORM_BLOCKS => blocks.len(),
+        gl::ACTIVE_UNIFORM_BLOCK_MAX_NAME_LENGTH => longest(blocks.iter().map(|block| block.name.clone())),
+        gl::TRANSFORM_FEEDBACK_VARYINGS => recorded.len(),
+        gl::TRANSFORM_FEEDBACK_VARYING_MAX_LENGTH => {
+            longest(recorded.iter().map(|output| output.name.clone()))
         }
-        _ => return Err(bad_enum("program parameter", pname)),
+        _ => super::stages::layout_value(program, pname)? as usize,
     })
 }
 

@@ -18,4 +18,5 @@ mod primitives;
 mod programs;
 mod random;
 mod shaders;
+mod stages;
 mod state;

@@ -9,6 +9,7 @@ mod uniforms;
 mod varyings;
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use kiln_pipeline::ir::Shader;
 use kiln_pipeline::{FIXED_TEXTURE_UNITS, Shaders, SharedShader};
@@ -18,6 +19,7 @@ pub use varyings::Slots;
 
 use crate::builtins::Builtin;
 use crate::error::{ensure, fail};
+use crate::stages::{self, Stages};
 use crate::{Reflection, Result, Stage, Unit, limits, lower};
 
 /// What the application asks of a link. Layout qualifiers take precedence.
@@ -27,12 +29,17 @@ pub struct Bindings {
     pub attributes: HashMap<String, u32>,
     /// The location and the index of each colour output.
     pub outputs: HashMap<String, (u32, u32)>,
+    /// The outputs that transform feedback records.
+    pub recorded: Vec<String>,
+    /// Each of them has a buffer of its own.
+    pub records_separately: bool,
 }
 
 /// A program.
 #[derive(Debug)]
 pub struct Linked {
     pub shaders: Shaders,
+    pub stages: Option<Arc<Stages>>,
     pub reflection: Reflection,
     /// What uniform block 0 holds at first: the uniforms outside blocks, then tables of constants.
     pub values: Vec<u32>,
@@ -48,11 +55,6 @@ pub fn program(units: &[&Unit], bindings: &Bindings) -> Result<Linked> {
     // Fixed-function texturing has the first numbers.
     let mut resources = Resources::new(if fragment.is_some() { 0 } else { FIXED_TEXTURE_UNITS });
     let mut reflection = uniforms::lay_out(&modules, &mut resources)?;
-    if let Some(other) =
-        modules.iter().find(|module| !matches!(module.stage, Stage::Vertex | Stage::Fragment))
-    {
-        return fail!("a program cannot have a {}", other.stage);
-    }
     let mut shaders = Shaders::default();
     let mut slots = Slots::default();
     if let Some(module) = vertex {
@@ -61,13 +63,18 @@ pub fn program(units: &[&Unit], bindings: &Bindings) -> Result<Linked> {
         let shader = lower::vertex_shader(module, &mut resources, &reflection.attributes, &slots)?;
         shaders.vertex = Some(shared(module, shader)?);
     }
+    let stages =
+        stages::link(&modules, shaders.vertex.as_deref(), bindings, &mut resources, &mut reflection)?;
     if let Some(module) = fragment {
+        if let [_, .., last, _] = &modules[..] {
+            slots = Slots::of_outputs(last)?;
+        }
         reflection.outputs = locations::outputs(module, bindings)?;
         let shader = lower::fragment_shader(module, &mut resources, &slots, &reflection.outputs)?;
         shaders.fragment = Some(shared(module, shader)?);
         shaders.broadcast_color = module.writes(Builtin::FragColor);
     }
-    Ok(resources.finish(shaders, reflection))
+    Ok(resources.finish(shaders, stages, reflection))
 }
 
 /// One module for each stage that has a shader, in order.
@@ -90,7 +97,7 @@ fn modules<'u>(units: &[&'u Unit]) -> Result<Vec<Module<'u>>> {
         .collect()
 }
 
-fn shared(module: &Module<'_>, shader: Shader) -> Result<SharedShader> {
+pub fn shared(module: &Module<'_>, shader: Shader) -> Result<SharedShader> {
     let (shader, limit) = (SharedShader::new(shader), limits::STAGE_SAMPLERS);
     ensure!(
         shader.textures().count_ones() <= limit,

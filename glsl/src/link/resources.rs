@@ -11,6 +11,7 @@ use kiln_pipeline::{MAX_TEXTURES, Shaders};
 use super::Linked;
 use crate::error::ensure;
 use crate::reflection::{Reflection, SamplerInfo};
+use crate::stages::Stages;
 use crate::tree::Variable;
 use crate::{Result, SamplerType};
 
@@ -92,8 +93,14 @@ impl Resources {
         Ok(texture as u8)
     }
 
-    pub fn finish(self, shaders: Shaders, reflection: Reflection) -> Linked {
+    pub fn finish(self, shaders: Shaders, stages: Option<Stages>, reflection: Reflection) -> Linked {
         let reflection = Reflection { samplers: self.samplers, ..reflection };
-        Linked { shaders, reflection, values: self.values, height_word: self.height_word }
+        Linked {
+            shaders,
+            stages: stages.map(Arc::new),
+            reflection,
+            values: self.values,
+            height_word: self.height_word,
+        }
     }
 }

@@ -3,6 +3,7 @@
 use kiln::*;
 
 use crate::cache::draw_with_kernel;
+use crate::stages;
 use crate::support::*;
 
 const MEGABYTE: u64 = 1 << 20;
@@ -63,5 +64,29 @@ fn under_a_memory_cap_large_requests_are_errors() {
         assert_eq!(Image::multisampled(Format::F32X4, MAX_SIZE, MAX_SIZE).err(), Some(Error::OutOfMemory));
         assert_eq!(Buffer::zeroed(1 << 32).err(), Some(Error::OutOfMemory));
         assert_eq!(Buffer::zeroed(usize::MAX).err(), Some(Error::OutOfMemory));
+    });
+}
+
+#[test]
+fn amplifying_shaders_stream_their_output() {
+    isolated(|| {
+        // 64 patches of 4,225 points, each of which becomes 64: at least 270 MB of records.
+        let evaluation = "layout(quads, point_mode) in; void main() { gl_Position = vec4(gl_TessCoord, 1); }";
+        let geometry = "layout(points) in; layout(points, max_vertices = 64) out;
+            void main() {
+                for (int i = 0; i < 64; i++) { gl_Position = gl_in[0].gl_Position * 0.5; EmitVertex(); }
+            }";
+        let shaders =
+            [stages::NUMBERED, (Stage::TessellationEvaluation, evaluation), (Stage::Geometry, geometry)];
+        let (mut state, mut parameters) = (State::default(), Parameters::new(8, 8));
+        (state.count_samples, parameters.tessellation_levels) = (true, [64.0; 6]);
+        let pipeline = Pipeline::with_program(&state, &stages::builder(&shaders).build().unwrap());
+        let (draw, mut layers) = (Draw::new(&pipeline, &parameters, &[]), [Framebuffer::new(8, 8).unwrap()]);
+        let (mut destination, before) = (Destination::new(&mut layers), status("VmHWM"));
+        renderer(Backend::Jit, 2).stream_arrays(&mut destination, &draw, Mode::Patches(1), 0..64).unwrap();
+        assert_eq!(destination.generated(), 64 * 65 * 65 * 64);
+        assert!(layers[0].samples_passed() >= 64 * 63 * 63 * 64);
+        let growth = status("VmHWM") - before;
+        assert!(growth < 64 * MEGABYTE, "the draw took {} MB", growth / MEGABYTE);
     });
 }

@@ -30,11 +30,19 @@ pub struct DrawTarget {
     lenders: Vec<(kiln::Attachment, Attachment)>,
     /// Which layer of layered attachments is lent.
     layer: u32,
+    /// The samples that passed in the framebuffers of `lend_layers`.
+    layered_samples: u64,
 }
 
 impl Default for DrawTarget {
     fn default() -> Self {
-        Self { framebuffer: kiln::Framebuffer::empty(), summary: None, lenders: Vec::new(), layer: 0 }
+        Self {
+            framebuffer: kiln::Framebuffer::empty(),
+            summary: None,
+            lenders: Vec::new(),
+            layer: 0,
+            layered_samples: 0,
+        }
     }
 }
 
@@ -42,26 +50,39 @@ fn plane_of(point: kiln::Attachment) -> Plane {
     if point == kiln::Attachment::Stencil { Plane::Stencil } else { Plane::Main }
 }
 
+type Lenders = [(kiln::Attachment, Attachment)];
+
+fn take_layer(
+    lenders: &Lenders,
+    layer: u32,
+    images: &mut Shared,
+    framebuffer: &mut kiln::Framebuffer,
+) -> Result {
+    for (point, lender) in lenders {
+        if let Some(image) = images.place(&lender.at_layer(layer), plane_of(*point)).and_then(Option::take) {
+            framebuffer.attach(*point, image)?;
+        }
+    }
+    Ok(())
+}
+
+fn return_layer(lenders: &Lenders, layer: u32, images: &mut Shared, framebuffer: &mut kiln::Framebuffer) {
+    for (point, lender) in lenders {
+        let image = framebuffer.detach(*point);
+        // Another context may have given the object new images meanwhile.
+        if let Some(place @ None) = images.place(&lender.at_layer(layer), plane_of(*point)) {
+            *place = image;
+        }
+    }
+}
+
 impl DrawTarget {
     fn take_images(&mut self, images: &mut Shared) -> Result {
-        for (point, lender) in &self.lenders {
-            if let Some(image) =
-                images.place(&lender.at_layer(self.layer), plane_of(*point)).and_then(Option::take)
-            {
-                self.framebuffer.attach(*point, image)?;
-            }
-        }
-        Ok(())
+        take_layer(&self.lenders, self.layer, images, &mut self.framebuffer)
     }
 
     fn return_images(&mut self, images: &mut Shared) {
-        for (point, lender) in &self.lenders {
-            let image = self.framebuffer.detach(*point);
-            // Another context may have given the object new images meanwhile.
-            if let Some(place @ None) = images.place(&lender.at_layer(self.layer), plane_of(*point)) {
-                *place = image;
-            }
-        }
+        return_layer(&self.lenders, self.layer, images, &mut self.framebuffer);
     }
 
     pub fn borrows_from(&self, owner: &Owner) -> bool {
@@ -157,6 +178,32 @@ impl Context {
         Ok(())
     }
 
+    /// A framebuffer for each of the [`draw_layers`](Self::draw_layers), until
+    /// [`return_layers`](Self::return_layers).
+    pub fn lend_layers(&mut self) -> Result<Vec<kiln::Framebuffer>> {
+        let Some(count) = self.draw_layers()? else { return Ok(Vec::new()) };
+        let (target, images) = (&mut self.images.target, &mut self.shared.images);
+        target.return_images(images);
+        (0..count)
+            .map(|layer| {
+                let mut framebuffer = kiln::Framebuffer::empty();
+                take_layer(&target.lenders, layer, images, &mut framebuffer).map(|()| framebuffer)
+            })
+            .collect()
+    }
+
+    pub fn return_layers(&mut self, layers: Vec<kiln::Framebuffer>) -> Result {
+        if layers.is_empty() {
+            return Ok(());
+        }
+        let (target, images) = (&mut self.images.target, &mut self.shared.images);
+        for (layer, mut framebuffer) in (0..).zip(layers) {
+            target.layered_samples += framebuffer.samples_passed();
+            return_layer(&target.lenders, layer, images, &mut framebuffer);
+        }
+        target.take_images(images)
+    }
+
     /// The pixels of the lent framebuffer that the scissor test lets change.
     pub fn drawable_rect(&self) -> Rect {
         self.images
@@ -173,7 +220,7 @@ impl Context {
 
     /// The running total of samples that passed with `count_samples`, over all framebuffers.
     pub fn samples_passed(&mut self) -> u64 {
-        self.images.target.framebuffer.samples_passed()
+        self.images.target.framebuffer.samples_passed() + self.images.target.layered_samples
     }
 
     /// Before a draw with stale state: checks that the draw framebuffer is complete, readies it, and fits

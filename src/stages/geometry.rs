@@ -1,0 +1,95 @@
+//! Runs a geometry shader, and cuts the strips that it emits into primitives.
+
+use kiln_glsl::stages::{Geometry, Strips};
+use kiln_pipeline::Shape;
+
+use super::assemble::strip_triangle;
+use super::passes::{Runner, shape_of};
+use super::{Next, Primitives};
+use crate::renderer::capture::Words;
+use crate::{Pipeline, ProvokingVertex, Result};
+
+#[derive(Default)]
+pub struct Stage {
+    elements: Words,
+    records: Words,
+    corners: Vec<u32>,
+    /// The corners of one invocation, if all have the same strips.
+    pattern: Vec<u32>,
+}
+
+/// Appends the primitives of a list of vertices, given each one's place in its strip.
+fn connect(
+    corners: &mut Vec<u32>,
+    places: impl Iterator<Item = u32>,
+    shape: Shape,
+    provoking: ProvokingVertex,
+) {
+    for (vertex, place) in (0u32..).zip(places).filter(|(_, place)| *place as usize >= shape.corners()) {
+        match shape {
+            Shape::Point => corners.push(vertex),
+            Shape::Line => corners.extend([vertex - 1, vertex]),
+            Shape::Triangle => {
+                let triangle = strip_triangle(place as usize - 3, provoking);
+                corners.extend(triangle.map(|position| vertex + 1 - place + position as u32));
+            }
+        }
+    }
+}
+
+impl Stage {
+    pub fn run(
+        &mut self,
+        runner: &mut Runner<'_>,
+        (shader, pipeline): (&Geometry, &Pipeline),
+        primitives: Primitives<'_>,
+        next: Next<'_>,
+    ) -> Result<()> {
+        let Geometry { pass, record_words, .. } = shader;
+        let (shape, provoking) = (shape_of(shader.info.output), pipeline.state().raster.provoking_vertex);
+        for batch in primitives.chunks(runner.batch_len(pass.element_words.max(pass.output_words))) {
+            self.gather(batch, pass.element_words)?;
+            self.records.clear();
+            runner.shade(pipeline, &self.elements, pass.element_words, &mut self.records)?;
+            self.corners.clear();
+            match &shader.strips {
+                Strips::Stored(word) => {
+                    let places = self.records.chunks_exact(*record_words).map(|record| record[*word]);
+                    connect(&mut self.corners, places, shape, provoking);
+                }
+                Strips::Fixed(places) => {
+                    self.pattern.clear();
+                    connect(&mut self.pattern, places.iter().copied(), shape, provoking);
+                    self.repeat_pattern(batch.len(), places.len() as u32);
+                }
+            }
+            let (records, corners) = (&*self.records, &*self.corners);
+            let size = shape.corners();
+            next(runner, Primitives { records, record_words: *record_words, corners, size, numbers: &[] })?;
+        }
+        Ok(())
+    }
+
+    fn gather(&mut self, batch: Primitives<'_>, element_words: usize) -> Result<()> {
+        self.elements.clear();
+        let elements = self.elements.append(batch.len() * element_words)?.as_chunks_mut().0;
+        let primitives = batch.corners.chunks_exact(batch.size).zip(batch.numbers);
+        for (element, (corners, number)) in elements.chunks_exact_mut(element_words / 4).zip(primitives) {
+            if let [last] = batch.gather(corners, element) {
+                last[0] = *number;
+            }
+        }
+        Ok(())
+    }
+
+    /// Repeats the pattern for `count` invocations of `vertices` vertices.
+    fn repeat_pattern(&mut self, count: usize, vertices: u32) {
+        let (corners, len) = (&mut self.corners, count * self.pattern.len());
+        corners.extend(&self.pattern);
+        while corners.len() < len {
+            let (done, offset) = (corners.len(), (corners.len() / self.pattern.len()) as u32 * vertices);
+            corners.extend_from_within(..done.min(len - done));
+            corners[done..].iter_mut().for_each(|corner| *corner += offset);
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! What lies between the vertex shader and the rasterizer: tessellation, geometry shaders, layers and
+//! transform feedback.
+//!
+//! Each shader runs as a capture, and an ordinary draw takes the last records as its vertex array, so the
+//! back ends know nothing of these stages. A stage hands [`Primitives`] to the next whenever it has a batch
+//! of them, which bounds memory however much a shader amplifies.
+
+mod assemble;
+mod destination;
+mod geometry;
+mod passes;
+mod patches;
+mod rasterize;
+mod tessellator;
+mod vertices;
+
+use std::ops::Range;
+
+use kiln_pipeline::{Job, Shape};
+
+pub use destination::Destination;
+pub(crate) use passes::Passes;
+
+use crate::renderer::call::{Call, Vertices};
+use crate::renderer::prepare::Inputs;
+use crate::{Draw, Indices, Mode, Renderer, Result};
+use passes::Runner;
+
+/// A batch of primitives that have the same number of corners.
+#[derive(Clone, Copy)]
+struct Primitives<'a> {
+    records: &'a [u32],
+    record_words: usize,
+    /// The record of each corner, primitive by primitive.
+    corners: &'a [u32],
+    size: usize,
+    /// The `gl_PrimitiveID` of each, until a geometry shader has run.
+    numbers: &'a [u32],
+}
+
+impl<'a> Primitives<'a> {
+    fn len(&self) -> usize {
+        self.corners.len() / self.size
+    }
+
+    fn record(&self, corner: u32) -> &'a [u32] {
+        &self.records[corner as usize * self.record_words..][..self.record_words]
+    }
+
+    /// Its primitives, up to `len` at a time.
+    fn chunks(self, len: usize) -> impl Iterator<Item = Self> {
+        let parts = self.corners.chunks(len * self.size).zip(self.numbers.chunks(len));
+        parts.map(move |(corners, numbers)| Self { corners, numbers, ..self })
+    }
+
+    /// Copies the records of a primitive's corners into `element`, as far as it has room; returns the rest.
+    #[inline]
+    fn gather<'e>(&self, corners: &[u32], element: &'e mut [[u32; 4]]) -> &'e mut [[u32; 4]] {
+        let (records, vectors) = (self.records.as_chunks::<4>().0, self.record_words / 4);
+        let mut rest = element.iter_mut();
+        if vectors == 1 {
+            corners.iter().zip(&mut rest).for_each(|(corner, vector)| *vector = records[*corner as usize]);
+        } else {
+            for corner in corners {
+                let record = &records[*corner as usize * vectors..][..vectors];
+                record.iter().zip(&mut rest).for_each(|(from, to)| *to = *from);
+            }
+        }
+        rest.into_slice()
+    }
+}
+
+/// The stages that follow one.
+type Next<'n> = &'n mut dyn FnMut(&mut Runner<'_>, Primitives<'_>) -> Result<()>;
+
+/// Each stage's working memory, which is kept from one draw to the next.
+#[derive(Default)]
+pub(crate) struct Scratch {
+    vertices: vertices::Stage,
+    patches: patches::Stage,
+    geometry: geometry::Stage,
+    rasterize: rasterize::Stage,
+}
+
+impl Renderer {
+    /// Like [`draw_arrays`](Self::draw_arrays), into layers, buffers or nothing.
+    pub fn stream_arrays(
+        &mut self,
+        destination: &mut Destination<'_>,
+        draw: &Draw<'_>,
+        mode: Mode,
+        range: Range<u32>,
+    ) -> Result<()> {
+        self.stream(destination, draw, mode, Vertices::range(mode, range))
+    }
+
+    /// Like [`draw_elements`](Self::draw_elements), into layers, buffers or nothing.
+    pub fn stream_elements(
+        &mut self,
+        destination: &mut Destination<'_>,
+        draw: &Draw<'_>,
+        mode: Mode,
+        indices: &Indices<'_>,
+    ) -> Result<()> {
+        self.stream(destination, draw, mode, Vertices::indexed(mode, indices))
+    }
+
+    #[inline(never)]
+    pub(crate) fn stream(
+        &mut self,
+        destination: &mut Destination<'_>,
+        draw: &Draw<'_>,
+        mode: Mode,
+        vertices: Vertices<'_>,
+    ) -> Result<()> {
+        let drawn_as = draw.pipeline.output_mode(mode)?;
+        destination.check(draw.pipeline)?;
+        if vertices.elements.is_empty() || draw.instances.count == 0 {
+            return Ok(());
+        }
+        // Whatever a later pass would refuse is refused now, before anything changes.
+        Call::new(&Inputs::of(draw, Job::Capture)?.arrays, vertices, draw.instances, mode)?;
+        let passes = draw.pipeline.passes();
+        passes
+            .map_or(Ok(()), |passes| passes.check_textures(draw, !destination.layers.is_empty(), drawn_as))?;
+
+        if !draw.pipeline.is_staged() {
+            // The fused kernel is faster, and keeps quads and edge flags. Only recording needs a pass.
+            if let Some(framebuffer) = destination.layers.first_mut() {
+                self.draw(framebuffer, draw, mode, vertices)?;
+            }
+            let each: u64 = vertices.runs().map(|run| mode.primitives(run.len()) as u64).sum();
+            destination.generated += each * u64::from(draw.instances.count);
+        }
+        let Some(passes) = passes.filter(|_| draw.pipeline.is_staged() || destination.has_room()) else {
+            return Ok(());
+        };
+        let mut scratch = self.stages.take().unwrap_or_default();
+        let runner = &mut Runner::new(self, draw, passes);
+        let outcome = scratch.run(runner, mode, vertices, destination, Shape::of(drawn_as));
+        self.stages = Some(scratch);
+        outcome
+    }
+}
+
+impl Scratch {
+    fn run(
+        &mut self,
+        runner: &mut Runner<'_>,
+        mode: Mode,
+        vertices: Vertices<'_>,
+        destination: &mut Destination<'_>,
+        shape: Shape,
+    ) -> Result<()> {
+        let passes = runner.passes;
+        let mut deliver = |runner: &mut Runner<'_>, batch: Primitives<'_>| {
+            destination.append(runner.draw.pipeline.state(), &passes.stages.recorded, batch)?;
+            let Some(pipeline) = &passes.rasterized else { return Ok(()) };
+            destination.generated += batch.len() as u64;
+            self.rasterize.run(runner, pipeline, destination.layers, shape, batch)
+        };
+        let mut after_tessellation = |runner: &mut Runner<'_>, batch: Primitives<'_>| match passes.geometry()
+        {
+            Some(shader) => self.geometry.run(runner, shader, batch, &mut deliver),
+            None => deliver(runner, batch),
+        };
+        self.vertices.run(runner, mode, vertices, &mut |runner, batch| match passes.tessellation() {
+            Some(shaders) => self.patches.run(runner, shaders, batch, &mut after_tessellation),
+            None => after_tessellation(runner, batch),
+        })
+    }
+}
