@@ -4,6 +4,7 @@
 //! merges such units, gives every input, output and uniform its place, and has `lower` build the IR.
 
 #![forbid(unsafe_code)]
+#![allow(unexpected_cfgs, reason = "cargo-fuzz sets `fuzzing`")]
 
 pub mod limits;
 pub mod stages;
@@ -75,6 +76,10 @@ pub fn link(units: &[&Unit], bindings: &Bindings) -> Result<Linked> {
 /// The passes recurse as deep as [`limits`] lets them, and the caller's stack may be of any size.
 fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     const STACK_BYTES: usize = 64 << 20;
+    if cfg!(fuzzing) {
+        // A thread for each input would take most of a fuzzer's time.
+        return work();
+    }
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().name("kiln-glsl".into()).stack_size(STACK_BYTES);
         match thread.spawn_scoped(scope, work) {

@@ -214,6 +214,11 @@ impl Type {
         if let Self::Value(value) = self { Some(*value) } else { None }
     }
 
+    /// Whether it is `int` or `uint`.
+    pub fn is_integer(&self) -> bool {
+        self.value().is_some_and(|value| value.scalar.is_integer() && value.rows == 1)
+    }
+
     pub fn is_array(&self) -> bool {
         matches!(self, Self::Array(..))
     }

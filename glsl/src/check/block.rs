@@ -47,7 +47,7 @@ impl Checker {
             .collect::<Result<_>>()?;
         let taken = self.unit.blocks.iter().any(|block| block.name == *name && block.storage == storage);
         ensure!(!taken, "the block `{name}` is already declared");
-        self.charge(self.unit.blocks.len() as u32)?;
+        self.charge_search(self.unit.blocks.len())?;
         self.declare(name, Symbol::BlockName)?;
         let members = members.into_iter().map(|member| match instance {
             Some(_) => check_not_reserved(&member.name)

@@ -10,15 +10,14 @@ use crate::builtins::Builtin;
 use crate::error::{Locate, ensure, fail};
 use crate::syntax::{self, BaseType, Brackets, Declarator, Precision, Qualifiers, TypeSpecifier};
 use crate::tree::{Expr, Statement, Storage, Variable, VariableId};
-use crate::types::{Name, Scalar, Type};
+use crate::types::{Name, Type};
 
 impl Checker {
     pub(super) fn array_length(&mut self, len: &syntax::Expr) -> Result<u32> {
         let expr = self.expression(len)?;
-        let is_integer = expr.ty == Type::INT || expr.ty == Scalar::Uint.vector(1);
         let is_sequence = matches!(len.kind, syntax::ExprKind::Sequence) && self.dialect.since(120);
         match expr.constant() {
-            Some(words) if is_integer && !is_sequence && words[0] as i32 > 0 => Ok(words[0]),
+            Some(words) if expr.ty.is_integer() && !is_sequence && words[0] as i32 > 0 => Ok(words[0]),
             _ => fail!("an array's length must be a constant integer above zero").at(len.at),
         }
     }
@@ -179,7 +178,11 @@ impl Checker {
         let sizes = matches!((&old.ty, &new.ty), (Type::Array(a, None), Type::Array(b, _)) if a == b);
         let qualifies =
             old.ty == new.ty && old.builtin.is_some_and(|builtin| builtin.takes_qualifiers(dialect));
-        ensure!((sizes || qualifies) && old.storage == new.storage, "`{name}` is already declared");
+        ensure!(
+            (sizes || qualifies)
+                && (old.storage, old.qualities.read_only) == (new.storage, new.qualities.read_only),
+            "`{name}` is already declared"
+        );
         if let Some(len) = new.ty.array_len() {
             ensure!(len >= old.extent[0], "`{name}` has already been indexed beyond {len} elements");
             let most = old.builtin.and_then(Builtin::max_len).unwrap_or(len);

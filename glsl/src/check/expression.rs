@@ -142,7 +142,14 @@ impl Checker {
             (Syntax::Index, [instance, index]) => (instance, Some(index)),
             _ => (base, None),
         };
-        let Some(block) = self.instance(instance) else { return field(self.expression(base)?, name) };
+        let Some(block) = self.instance(instance) else {
+            let base = self.expression(base)?;
+            if let Type::Struct(structure) = &base.ty {
+                self.charge_search(structure.fields.len())?;
+            }
+            return field(base, name);
+        };
+        self.charge_search(self.unit.blocks[block].members.len())?;
         let block = &self.unit.blocks[block];
         ensure!(block.is_array || index.is_none(), "the block `{}` is not an array", block.name);
         ensure!(
@@ -175,8 +182,7 @@ impl Checker {
 
     fn index(&mut self, base: Expr, index: &syntax::Expr) -> Result<Expr> {
         let index = self.expression(index)?;
-        let is_integer = index.ty == Type::INT || index.ty == Scalar::Uint.vector(1);
-        ensure!(is_integer, "an index must be an integer, not `{}`", index.ty);
+        ensure!(index.ty.is_integer(), "an index must be an integer, not `{}`", index.ty);
         let Some((ty, len)) = base.ty.element() else { return fail!("`{}` cannot be indexed", base.ty) };
         let root = base.root().map(|id| &mut self.unit.variables[id]);
         let reach = match index.constant() {

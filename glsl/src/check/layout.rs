@@ -100,6 +100,7 @@ impl Checker {
         for (name, value) in &qualifiers.layout {
             self.unit.layout.merge(&stage_layout(self.stage, storage, name, *value)?)?;
         }
+        self.charge_search(self.unit.variables.len())?;
         match self.unit.layout.vertex_count(self.stage, storage == Storage::Out) {
             Some(count) => self
                 .unit

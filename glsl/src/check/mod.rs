@@ -99,6 +99,11 @@ impl Checker {
         Ok(())
     }
 
+    /// Counts a walk through a list of declarations.
+    fn charge_search(&mut self, len: usize) -> Result<()> {
+        self.charge((len / 16) as u32)
+    }
+
     fn add_variable(&mut self, variable: Variable) -> VariableId {
         self.unit.variables.push(variable);
         self.unit.variables.len() - 1

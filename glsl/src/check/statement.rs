@@ -6,7 +6,7 @@ use super::{Checker, Surroundings};
 use crate::error::{Locate, ensure, fail};
 use crate::syntax::{self, Condition, StatementKind as Syntax};
 use crate::tree::{Case, Expr, Loop, Statement};
-use crate::types::{Scalar, Type};
+use crate::types::Type;
 use crate::{Result, Stage};
 
 impl Checker {
@@ -121,8 +121,7 @@ impl Checker {
     }
 
     fn cases(&mut self, selector: &Type, body: &[syntax::Statement]) -> Result<Vec<Case>> {
-        let is_integer = *selector == Type::INT || *selector == Scalar::Uint.vector(1);
-        ensure!(is_integer, "`switch` needs an integer, not `{selector}`");
+        ensure!(selector.is_integer(), "`switch` needs an integer, not `{selector}`");
         let (mut cases, mut labels) = (Vec::<Case>::new(), HashSet::default());
         for statement in body {
             if let Syntax::Case(value) = &statement.kind {

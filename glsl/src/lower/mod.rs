@@ -53,6 +53,8 @@ pub struct Lowering<'a, 'b> {
     targets: Targets<'b>,
     /// False once the fragment is discarded.
     keep: ir::Variable,
+    /// A `discard` has been lowered.
+    has_discarded: bool,
     work: usize,
     variables: usize,
     array_words: u32,
@@ -76,6 +78,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
             unit: module.main.0,
             targets: Targets::default(),
             keep: builder.variable_with(builder.bool(true)),
+            has_discarded: false,
             work: 0,
             variables: 0,
             array_words: 0,

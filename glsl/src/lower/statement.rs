@@ -32,7 +32,10 @@ impl<'b> Lowering<'_, 'b> {
                 let condition = self.scalar(condition)?;
                 self.branch(condition, |lowering, taken| lowering.statements(&arms[usize::from(!taken)]))
             }
-            Statement::Loop(loop_) => self.repeat(|lowering, label| lowering.iteration(loop_, label)),
+            Statement::Loop(loop_) => {
+                self.leave_if_all_discarded()?;
+                self.repeat(|lowering, label| lowering.iteration(loop_, label))
+            }
             Statement::Unrolled { counter, values, body } => self.unrolled(*counter, values, body),
             Statement::Switch(selector, cases) => self.switch(selector, cases),
             Statement::Break => self.exit(self.targets.break_),
@@ -40,6 +43,7 @@ impl<'b> Lowering<'_, 'b> {
             Statement::Discard => {
                 // The lane runs on, for the sake of its neighbours' derivatives, unless that may never end.
                 self.builder.store(self.keep, self.builder.bool(false));
+                self.has_discarded = true;
                 self.exit(self.targets.main.filter(|_| self.targets.in_loop))
             }
             Statement::Return(value) => {
@@ -56,6 +60,17 @@ impl<'b> Lowering<'_, 'b> {
     fn exit(&mut self, label: Option<Label>) -> Result<()> {
         label.inspect(|label| self.builder.exit(*label));
         self.charge_branch()
+    }
+
+    /// Discarded pixels run on only for their neighbours. A quad without any skips its loops, which
+    /// the shader may never have meant it to reach.
+    fn leave_if_all_discarded(&mut self) -> Result<()> {
+        if !self.has_discarded {
+            return Ok(());
+        }
+        let keep = self.builder.load(self.keep);
+        let any_kept = (0..4).fold(self.builder.bool(false), |any, lane| any | keep.shuffle([lane; 4]));
+        self.branch(!any_kept, |lowering, taken| lowering.exit(lowering.targets.main.filter(|_| taken)))
     }
 
     fn loop_body(&mut self, body: &[Statement], end: Label) -> Result<()> {

@@ -141,7 +141,8 @@ impl Parser<'_> {
 
     pub(super) fn number(&self, text: &str) -> Result<ExprKind> {
         if !text.contains(['x', 'X']) && text.contains(['.', 'e', 'E']) {
-            let digits = text.strip_suffix(['f', 'F']).filter(|_| self.dialect.since(120)).unwrap_or(text);
+            // The suffix came with 1.20, but older shaders use it and other implementations let them.
+            let digits = text.strip_suffix(['f', 'F']).unwrap_or(text);
             return match digits.parse::<f32>() {
                 Ok(value) => Ok(ExprKind::Literal(Scalar::Float, value.to_bits())),
                 Err(_) => fail!("`{text}` is not a number in {}", self.dialect),

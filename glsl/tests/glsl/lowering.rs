@@ -44,3 +44,13 @@ fn ftransform_is_the_product_that_shaders_write_out() {
         });
     assert_eq!(built_in, written_out);
 }
+
+#[test]
+fn a_texture_without_levels_has_a_size_without_a_level() {
+    for kind in ["2DRect", "Buffer", "2DMS", "2DMSArray"] {
+        let source = format!(
+            "#version 150\nuniform sampler{kind} s; void main() {{ gl_FragDepth = float(textureSize(s)); }}"
+        );
+        assert_eq!(crate::fragment(&source).unwrap().shaders.fragment.unwrap().textures(), 1, "{kind}");
+    }
+}

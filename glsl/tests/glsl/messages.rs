@@ -13,7 +13,7 @@ const FAULTY_SHADERS: &[&str] = &[
     "/* open",
     "void main() {\n  float x = 1.0\n}",
     "void main() { int class; }",
-    "void main() { float x = 1.0f; }",
+    "void main() { int i = 1u; }",
     "void main() { int i = 08; }",
     "#line 40 2\nvoid main() { y = 1; }",
     "void main() { float x = 1; }",

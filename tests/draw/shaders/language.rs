@@ -106,6 +106,7 @@ fn integers_wrap_and_know_their_sign() {
 #[test]
 fn a_discarded_pixel_still_serves_derivatives() {
     check("", "if (n == 0) discard; r = dFdx(float(n * n))", [0, 1, 5, 5]);
+    check("", "if (n < 3) discard; while (n++ < 5) r++", [0, 0, 0, 2]);
     check("", "for (;;) { if (n < 2) discard; if (++r == n) break; }", [0, 0, 2, 3]);
 }
 
