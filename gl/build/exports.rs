@@ -79,7 +79,9 @@ fn body(command: &Command, handler: &Handler, legacy: bool) -> String {
         );
     }
     if rules::is_vertex_command(name) {
-        return format!("{entry}\ndispatch_inline(&ENTRY, |gl, _| {{\n{bindings}{call}\n}})");
+        return format!(
+            "{entry}\ndispatch_inline(&ENTRY, #[inline(always)] |gl, _| {{\n{bindings}{call}\n}})"
+        );
     }
     let compile = match rules::is_compiled(name) && !rules::compiles_itself(name) {
         true => format!("if pass == Pass::Compile {{\n{}\n}}\n", compilation(name, handler, &arguments)),

@@ -218,8 +218,9 @@ impl Context {
         ensure!(self.status & INSIDE_BEGIN == 0, INVALID_OPERATION, "glBegin was already called");
         self.prepare_draw(mode)?;
         (self.immediate.mode, self.immediate.block_start) = (mode, self.immediate.vertices);
-        if self.derived.has_vertex_shader {
-            self.immediate.materials = Some(self.parameters.materials);
+        match self.derived.has_vertex_shader {
+            true => self.immediate.materials = Some(self.parameters.materials),
+            false => self.immediate.materials = None,
         }
         self.status |= INSIDE_BEGIN | BATCHED;
         Ok(())
@@ -229,7 +230,6 @@ impl Context {
         ensure!(self.status & INSIDE_BEGIN != 0, INVALID_OPERATION, "glBegin was not called");
         self.status &= !INSIDE_BEGIN;
         let batch = &mut self.immediate;
-        let old_materials = batch.materials.take().filter(|old| *old != self.parameters.materials);
         let vertices = batch.block_start as u32..batch.vertices as u32;
         if std::mem::take(&mut batch.out_of_memory)
             || batch.runs.append(batch.mode, vertices, self.derived.joins).is_err()
@@ -237,7 +237,7 @@ impl Context {
             batch.clear();
             refuse!(OUT_OF_MEMORY, "there is no room for the vertices");
         }
-        if let Some(old) = old_materials {
+        if let Some(old) = batch.materials.take_if(|old| *old != self.parameters.materials) {
             let new = std::mem::replace(&mut self.parameters.materials, old);
             self.flush_vertices();
             self.parameters.materials = new;

@@ -189,3 +189,29 @@ fn every_lookup_finds_every_function_and_glx_reports_failure() {
         assert_eq!(glXQueryVersion(0, &mut 0, &mut 0), 0);
     }
 }
+
+#[test]
+fn every_function_of_the_reported_versions_and_extensions_exists() {
+    let xml = std::str::from_utf8(khronos_api::GL_XML).unwrap().trim_start_matches('\u{feff}');
+    let registry = roxmltree::Document::parse(xml).unwrap();
+    let mut missing = Vec::new();
+    for (api, version, canvas) in
+        [("gl", "3.3", Canvas::new as unsafe fn() -> Canvas), ("gles2", "2.0", Canvas::es)]
+    {
+        let (_canvas, extensions) = unsafe { (canvas(), text(glGetString(EXTENSIONS))) };
+        let is_promised = |group: roxmltree::Node| match group.attribute("number") {
+            Some(number) => group.attribute("api") == Some(api) && number <= version,
+            None => extensions.split(' ').any(|name| group.attribute("name") == Some(name)),
+        };
+        let requirements = registry.descendants().filter(|node| {
+            node.has_tag_name("require")
+                && node.attribute("api").is_none_or(|only| only == api)
+                && node.parent().is_some_and(is_promised)
+        });
+        let commands =
+            requirements.flat_map(|node| node.children()).filter(|node| node.has_tag_name("command"));
+        let names = commands.filter_map(|command| command.attribute("name"));
+        missing.extend(names.filter(|name| unsafe { eglGetProcAddress(c_text(name).as_ptr()) }.is_null()));
+    }
+    assert!(missing.is_empty(), "{missing:?}");
+}
