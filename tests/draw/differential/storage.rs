@@ -149,7 +149,10 @@ impl Storage {
 
     fn format(&self, attribute: Attribute, dice: &mut Dice) -> Format {
         match attribute {
-            _ if self.any_formats => any_format(dice, |format| !format.is_integer()),
+            _ if self.any_formats => {
+                let integer = dice.chance(0.05);
+                any_format(dice, |format| format.is_integer() == integer)
+            }
             Attribute::COLOR => dice.pick(&[Format::RGBA8, Format::RGBA8, Format::F32X3, Format::F32X4]),
             Attribute::NORMAL => Format::F32X3,
             _ => dice.pick(&[Format::F32X2, Format::F32X3, Format::F32X4]),

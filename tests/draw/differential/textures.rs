@@ -88,9 +88,15 @@ fn any_texture(dice: &mut Dice) -> Texture {
         sampler.lod_bias = dice.float(-2.0..2.0);
         sampler.lod_range = [dice.float(-1.0..2.0), dice.float(0.0..4.0)];
     }
-    let kind = dice.pick(&[D1, D2, D2, D2, D3, Cube, Cube, Rectangle, D1Array, D2Array]);
+    let kind = dice.pick(&[D1, D2, D2, D2, D3, Cube, Cube, Rectangle, D1Array, D2Array, Buffer]);
     let format = if dice.flip() { Format::RGBA8 } else { pixel_format(dice) };
     let size = dice.array(|dice| dice.pick(&[1, 2, 3, 4, 7, 8, 16, 21, 32, 67]));
+    if kind == Buffer {
+        let mut texels = Image::new(format, size[0], size[1]).unwrap();
+        scramble(&mut texels, dice);
+        let buffer = kiln::Buffer::new(&texels.to_vec(Rows::BOTTOM_UP).unwrap()).unwrap();
+        return Texture::from_buffer(format, &buffer, &sampler).unwrap();
+    }
     texture(kind, format, size, &sampler, dice)
 }
 
