@@ -35,6 +35,8 @@ pub struct Arguments {
     /// Set by the kernel, which then stops at the seam, if an entry is [`Entry::STAGED`].
     pub has_staged: usize,
     pub stops_at_seam: usize,
+    /// The listed records were written long ago, or by another thread.
+    pub records_are_cold: usize,
     pub samples_passed: u64,
 
     pub constants: Constants,
@@ -100,13 +102,14 @@ impl Cells {
 
     #[inline]
     pub fn union(self, other: Self) -> Self {
-        Self(std::array::from_fn(|side| self.0[side].min(other.0[side])))
+        let ([a, b, c, d], [e, f, g, h]) = (self.0, other.0);
+        Self([a.min(e), b.min(f), c.min(g), d.min(h)])
     }
 
     /// The first and the last cell along an axis.
     #[inline]
     pub fn span(self, axis: usize) -> [usize; 2] {
-        [self.0[axis], !self.0[axis + 2]].map(usize::from)
+        [self.0[axis].into(), (!self.0[axis + 2]).into()]
     }
 
     #[inline]

@@ -16,7 +16,9 @@ const WORTH_A_THREAD: usize = 1024;
 const LARGEST_CHUNK: usize = 60_000;
 /// More than one, so that a thread that is done early finds more.
 const CHUNKS_PER_THREAD: usize = 2;
-const TILES_PER_THREAD: usize = 6;
+/// For light and for heavy geometry. Large primitives pay for each tile that they touch, whereas small
+/// ones crowd into few.
+const TILES_PER_THREAD: [usize; 2] = [6, 24];
 /// What starting a sequence weighs.
 const SEQUENCE_WEIGHT: usize = 16;
 
@@ -33,9 +35,9 @@ impl Pending<'_> {
     }
 }
 
-/// Indexed vertices are mostly shared.
+/// Indexed vertices are mostly shared. The others each take a record, and so more of the cache.
 pub(super) fn weight(elements: usize, indexed: bool) -> usize {
-    SEQUENCE_WEIGHT + if indexed { elements / 4 } else { elements }
+    SEQUENCE_WEIGHT + if indexed { elements / 4 } else { 2 * elements }
 }
 
 fn weight_of(elements: Elements<'_>) -> usize {
@@ -134,7 +136,10 @@ impl<'a> Wave<'a, '_> {
         if self.chunk_ends.last().copied().unwrap_or(0) < self.pieces.len() {
             self.chunk_ends.push(self.pieces.len());
         }
-        let grid = Grid::new(self.targets.rect(), self.threads.0 * TILES_PER_THREAD);
+        let grid = Grid::new(
+            self.targets.rect(),
+            self.threads.0 * TILES_PER_THREAD[usize::from(self.chunk_weight > LARGEST_CHUNK / 8)],
+        );
         let mut bins: Vec<Bin<'_>> =
             self.chunk_ends.iter().map(|_| Bin::new(grid, self.memory.pop().unwrap_or_default())).collect();
         let starts = [0].into_iter().chain(self.chunk_ends.iter().copied());

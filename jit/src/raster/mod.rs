@@ -27,7 +27,7 @@ pub fn draw_list<'e>(e: E<'e>, plan: &Plan, draw: &DrawPlan) {
     let end = first + argument!(e, list_len).load_scalar().times(size_of::<Entry>());
     let limits = Bounds::of_target(e);
     // These wait in memory, so that the inner loops have the registers.
-    let [cursor, list_end] = [first, end].map(|pointer| {
+    let [cursor, prefetched, list_end] = [first, first, end].map(|pointer| {
         let slot = e.allocate(8);
         slot.store_scalar(pointer);
         slot
@@ -37,6 +37,16 @@ pub fn draw_list<'e>(e: E<'e>, plan: &Plan, draw: &DrawPlan) {
         let most = if draw.raster_shape == Shape::Point { pixels::POINTS } else { CHUNK };
         let stop = (start + most * size_of::<Entry>()).min(list_end.load_scalar());
         cursor.store_scalar(stop);
+        e.if_(argument!(e, records_are_cold).load_scalar().ne(0), || {
+            let ahead = (stop + most * size_of::<Entry>()).min(list_end.load_scalar());
+            let records = argument!(e, records).load_scalar().address();
+            e.for_range(prefetched.load_scalar(), ahead, size_of::<Entry>(), |entry| {
+                (0..draw.raster_shape.corners()).for_each(|corner| {
+                    records.plus(entry.address().offset(4 * corner).load_u32()).prefetch()
+                });
+            });
+            prefetched.store_scalar(ahead);
+        });
         let chunk = Chunk { e, draw, start, stop };
         match draw.raster_shape {
             Shape::Point => PixelQueue::new(e, &stage, &limits).draw_points(start, stop),

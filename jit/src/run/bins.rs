@@ -10,11 +10,9 @@ use super::geometry::{Geometry, Sink};
 use crate::Kernel;
 use crate::arguments::{Cells, Entry};
 
-/// Entries are sorted in groups of this many where the whole group lies in one tile.
-const GROUP: usize = 8;
-/// A bin with more runs than this stops starting new ones within a draw, and lengthens the old ones over
-/// entries that the tile will reject. So large triangles cannot make it grow without bound.
-const MOST_RUNS: usize = 1 << 16;
+/// Once a bin holds this many entries, further ones go to a list that every tile replays. So primitives
+/// that touch many tiles cannot make it grow without bound.
+const MOST_SORTED: usize = 1 << 18;
 
 /// How a target is cut into tiles, each a power of two of cells wide and high.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,54 +46,82 @@ impl Grid {
             height,
         }
     }
-
-    /// The first and the last column and row of tiles that `cells` touch; the first is greater if none.
-    #[inline]
-    fn spans(&self, cells: Cells) -> [[usize; 2]; 2] {
-        [0, 1].map(|axis| cells.span(axis).map(|cell| cell >> self.shifts[axis]))
-    }
 }
 
-/// Consecutive entries of one draw.
-#[derive(Clone, Copy)]
-pub(super) struct Run {
-    pub draw: u32,
-    pub start: u32,
-    pub end: u32,
+/// Entries in the order of their draws.
+#[derive(Default)]
+pub(super) struct List {
+    entries: Vec<Entry>,
+    /// Each draw that has entries here, and where they start.
+    starts: Vec<(usize, usize)>,
+    /// One more than the last of those draws.
+    draws_seen: usize,
+}
+
+impl List {
+    fn clear(&mut self) {
+        self.entries.clear();
+        self.starts.clear();
+        self.draws_seen = 0;
+    }
+
+    #[inline(always)]
+    fn push(&mut self, draw: usize, entry: Entry) {
+        if self.draws_seen <= draw {
+            self.draws_seen = draw + 1;
+            self.starts.push((draw, self.entries.len()));
+        }
+        self.entries.push(entry);
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn by_draw(&self) -> impl Iterator<Item = (usize, &[Entry])> {
+        let ends = self.starts.iter().skip(1).map(|(_, start)| *start).chain([self.entries.len()]);
+        self.starts.iter().zip(ends).map(|((draw, start), end)| (*draw, &self.entries[*start..end]))
+    }
 }
 
 /// The memory of a [`Bin`], which outlives it to serve the next.
 #[derive(Default)]
 pub struct BinMemory {
     pub(super) records: Records,
-    pub(super) sorted: Sorted,
+    sorted: Sorted,
 }
 
 #[derive(Default)]
-pub(super) struct Sorted {
-    pub entries: Vec<Entry>,
-    /// For each tile.
-    pub runs: Vec<Vec<Run>>,
-    run_count: usize,
-    /// How many tiles' worth of cells the entries touch, as a measure of the pixel work.
-    cells: usize,
+struct Sorted {
+    tiles: Vec<List>,
+    /// What follows, for all tiles.
+    overflow: List,
+    /// About how many entries all tiles have together.
+    len: usize,
+    /// The cells inside large primitives, as a measure of the pixel work.
+    area: usize,
+}
+
+pub(super) struct BinnedDraw<'k> {
+    pub kernel: &'k Kernel,
+    pub bindings: Bindings<'k>,
+    pub touched: Cells,
 }
 
 /// What some consecutive draws, or a part of one, leave for the tiles.
 pub struct Bin<'k> {
     pub(super) grid: Grid,
     pub(super) memory: BinMemory,
-    pub(super) draws: Vec<(&'k Kernel, Bindings<'k>)>,
+    pub(super) draws: Vec<BinnedDraw<'k>>,
 }
 
 impl<'k> Bin<'k> {
     pub fn new(grid: Grid, mut memory: BinMemory) -> Self {
         memory.records.restart(0, 0);
         let sorted = &mut memory.sorted;
-        sorted.entries.clear();
-        sorted.runs.resize_with(grid.len(), Vec::new);
-        sorted.runs.iter_mut().for_each(Vec::clear);
-        (sorted.run_count, sorted.cells) = (0, 0);
+        sorted.tiles.resize_with(grid.len(), List::default);
+        sorted.tiles.iter_mut().chain([&mut sorted.overflow]).for_each(List::clear);
+        (sorted.len, sorted.area) = (0, 0);
         Self { grid, memory, draws: Vec::new() }
     }
 
@@ -103,14 +129,19 @@ impl<'k> Bin<'k> {
         self.memory
     }
 
+    /// What a tile replays, in order.
+    pub(super) fn lists(&self, tile: usize) -> [&List; 2] {
+        [&self.memory.sorted.tiles[tile], &self.memory.sorted.overflow]
+    }
+
     /// A rough measure of the work that the tiles will have, in small triangles.
     pub fn weight(&self) -> usize {
-        self.memory.sorted.entries.len() + 64 * self.memory.sorted.cells
+        self.memory.sorted.len + 64 * self.memory.sorted.area
     }
 
     /// Starts a draw, whose sequences [`add`](Self::add) takes.
     pub fn start_draw(&mut self, kernel: &'k Kernel, bindings: Bindings<'k>) {
-        self.draws.push((kernel, bindings));
+        self.draws.push(BinnedDraw { kernel, bindings, touched: Cells::default() });
     }
 
     /// Shades, culls and sorts some primitives of a sequence. Their start must be a multiple of four.
@@ -118,58 +149,40 @@ impl<'k> Bin<'k> {
     /// # Panics
     /// If no draw was started, or the arguments are not what its kernel's plan was made for.
     pub fn add(&mut self, sequence: &Sequence<'_, '_>, primitives: Range<usize>, workspace: &mut Workspace) {
-        let (kernel, bindings) = *self.draws.last().expect("a draw was started");
+        let BinnedDraw { kernel, bindings, touched } = *self.draws.last().expect("a draw was started");
         if primitives.is_empty() {
             return;
         }
         workspace.bind(kernel, bindings, bindings.constants.rect);
         workspace.bind_arrays(kernel, sequence);
-        let (grid, draw, BinMemory { records, sorted }) =
-            (self.grid, self.draws.len() as u32 - 1, &mut self.memory);
+        let (grid, draw, BinMemory { records, sorted }) = (self.grid, self.draws.len() - 1, &mut self.memory);
         records.restart(usize::MAX, kernel.plan.record_words);
         let sink = Sink::Bin(&mut |entries| sorted.add(&grid, draw, entries));
         // SAFETY: the workspace was just bound, and nothing is rasterized.
-        unsafe { Geometry::new(kernel, bindings.constants, sequence, workspace, records, sink) }
-            .run(primitives);
+        let geometry =
+            unsafe { Geometry::new(kernel, bindings.constants, sequence, workspace, records, sink) };
+        self.draws[draw].touched = touched.union(geometry.run(primitives));
     }
 }
 
 impl Sorted {
-    fn add(&mut self, grid: &Grid, draw: u32, entries: &[Entry]) {
-        let mut start = self.entries.len() as u32;
-        self.entries.extend_from_slice(entries);
-        for group in entries.chunks(GROUP) {
-            let all = group.iter().map(|entry| entry.cells).fold(Cells::default(), Cells::union);
-            let [[left, right], [bottom, top]] = [all.span(0), all.span(1)];
-            self.cells += right.saturating_sub(left) * top.saturating_sub(bottom);
-            let end = start + group.len() as u32;
-            if grid.spans(all).iter().all(|[first, last]| first == last) {
-                self.sort(grid, all, Run { draw, start, end });
-            } else {
-                (start..).zip(group).for_each(|(start, entry)| {
-                    self.sort(grid, entry.cells, Run { draw, start, end: start + 1 })
-                });
-            }
-            start = end;
+    fn add(&mut self, grid: &Grid, draw: usize, entries: &[Entry]) {
+        if self.len >= MOST_SORTED {
+            return entries.iter().for_each(|entry| self.overflow.push(draw, *entry));
         }
-    }
-
-    #[inline]
-    fn sort(&mut self, grid: &Grid, cells: Cells, new: Run) {
-        let [[left, right], [bottom, top]] = grid.spans(cells);
-        for row in bottom..(top + 1).min(grid.counts[1]) {
-            for column in left..(right + 1).min(grid.counts[0]) {
-                let runs = &mut self.runs[row * grid.counts[0] + column];
-                match runs.last_mut() {
-                    Some(last)
-                        if last.draw == new.draw && (last.end == new.start || self.run_count > MOST_RUNS) =>
-                    {
-                        last.end = new.end
-                    }
-                    _ => {
-                        runs.push(new);
-                        self.run_count += 1;
-                    }
+        self.len += entries.len();
+        let (tiles, [column_shift, row_shift], columns) = (&mut self.tiles[..], grid.shifts, grid.counts[0]);
+        for entry in entries {
+            let ([left, right], [bottom, top]) = (entry.cells.span(0), entry.cells.span(1));
+            if (left ^ right) >> column_shift | (bottom ^ top) >> row_shift == 0 && right <= left + 1 {
+                tiles[(bottom >> row_shift) * columns + (left >> column_shift)].push(draw, *entry);
+                continue;
+            }
+            self.area += right.saturating_sub(left) * (top + 1).saturating_sub(bottom);
+            for row in bottom >> row_shift..(top >> row_shift) + 1 {
+                for column in left >> column_shift..(right >> column_shift) + 1 {
+                    tiles[row * columns + column].push(draw, *entry);
+                    self.len += 1;
                 }
             }
         }

@@ -74,7 +74,7 @@ impl Workspace {
         arguments.uniforms = address_of(bindings.uniforms);
         arguments.constants = *bindings.constants;
         arguments.bounds = [rect.x, rect.y, rect.x + rect.width as i32, rect.y + rect.height as i32];
-        arguments.samples_passed = 0;
+        (arguments.samples_passed, arguments.records_are_cold) = (0, 0);
         for ((argument, texture), (_, key)) in
             arguments.textures.iter_mut().zip(bindings.textures).zip(&plan.key.samplers)
         {
