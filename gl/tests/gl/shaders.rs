@@ -166,6 +166,27 @@ fn rows_can_be_counted_from_the_top() {
 }
 
 #[test]
+fn a_qualifier_on_the_colour_overrides_the_shade_model() {
+    unsafe {
+        let _canvas = Canvas::new();
+        for (qualifier, model, red) in
+            [("flat", SMOOTH, 255), ("smooth", FLAT, 8), ("noperspective", FLAT, 8)]
+        {
+            let vertex = format!(
+                "#version 130\n{qualifier} out vec4 gl_FrontColor;
+                void main() {{ gl_Position = gl_Vertex; gl_FrontColor = vec4(gl_Vertex.y); }}"
+            );
+            let fragment = format!(
+                "#version 130\n{qualifier} in vec4 gl_Color; void main() {{ gl_FragColor = gl_Color; }}"
+            );
+            use_program(&[(VERTEX_SHADER, &vertex), (FRAGMENT_SHADER, &fragment)]);
+            glShadeModel(model);
+            assert_eq!(drawn_color()[0], red, "{qualifier}");
+        }
+    }
+}
+
+#[test]
 fn es_needs_both_stages_and_one_shader_for_each() {
     unsafe {
         let _canvas = Canvas::es();

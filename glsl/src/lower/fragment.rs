@@ -1,6 +1,6 @@
 //! The inputs and outputs of a fragment shader.
 
-use kiln_pipeline::ir::{self, Block, Builder, Input, Interpolation, Output, Shader, Val};
+use kiln_pipeline::ir::{self, Block, Builder, Input, Interpolation, Output, Shader, Val, slot};
 
 use super::{Lowering, Surroundings};
 use crate::Result;
@@ -31,7 +31,11 @@ impl Varyings<'_> {
 impl<'b> Surroundings<'b> for Varyings<'_> {
     fn input(&self, builder: &'b Builder, variable: &Variable) -> Vec<Val<'b>> {
         let interpolation = variable.qualities.interpolation.unwrap_or(Interpolation::Perspective);
-        match (variable.builtin, self.slots.of(variable)) {
+        let first = self.slots.of(variable).map(|first| match variable.qualities.interpolation {
+            Some(_) if first < slot::BACK_COLOR => first + slot::QUALIFIED_COLOR,
+            _ => first,
+        });
+        match (variable.builtin, first) {
             (Some(Builtin::FragCoord), _) => self.frag_coord(builder),
             (Some(Builtin::FrontFacing), _) => vec![builder.input(Input::FrontFacing, ir::Type::Bool)],
             (_, Some(first)) => variable

@@ -6,6 +6,8 @@ pub const COLOR: u16 = 0;
 pub const SECONDARY_COLOR: u16 = 4;
 pub const BACK_COLOR: u16 = 8;
 pub const BACK_SECONDARY_COLOR: u16 = 12;
+/// Added to either colour by a fragment shader whose own interpolation overrides the shade model.
+pub const QUALIFIED_COLOR: u16 = BACK_COLOR;
 pub const FOG: u16 = 16;
 pub const POINT_SIZE: u16 = 17;
 /// An integer. If no earlier stage writes it, the fragment shader gets the primitive's number.

@@ -119,20 +119,39 @@ impl<'v, 'f> Varyings<'v, 'f> {
 
     /// The primary or secondary colour, as pairs if `low_precision`.
     pub fn color(&mut self, first_slot: u16, low_precision: bool) -> Color<'f> {
-        let front = self.side_color(first_slot, low_precision);
+        let flat = self.key.shading.state.raster.flat_shading;
+        self.color_with(
+            if flat { Interpolation::Flat } else { Interpolation::Perspective },
+            first_slot,
+            low_precision,
+        )
+    }
+
+    fn color_with(
+        &mut self,
+        interpolation: Interpolation,
+        first_slot: u16,
+        low_precision: bool,
+    ) -> Color<'f> {
+        let front = self.side_color(interpolation, first_slot, low_precision);
         let back_slot = first_slot + slot::BACK_COLOR;
         if !self.key.shading.state.fixed.two_sided || !self.written.contains_key(&Output::Varying(back_slot))
         {
             return front;
         }
         let facing = self.front_facing();
-        front.zip(self.side_color(back_slot, low_precision), |front, back| facing.select(front, back))
+        front.zip(self.side_color(interpolation, back_slot, low_precision), |front, back| {
+            facing.select(front, back)
+        })
     }
 
-    fn side_color(&mut self, first_slot: u16, low_precision: bool) -> Color<'f> {
+    fn side_color(
+        &mut self,
+        interpolation: Interpolation,
+        first_slot: u16,
+        low_precision: bool,
+    ) -> Color<'f> {
         let state = &self.key.shading.state;
-        let interpolation =
-            if state.raster.flat_shading { Interpolation::Flat } else { Interpolation::Perspective };
         let clamped = !state.fixed.unclamped_colors;
         let written =
             super::written_color(&self.written, |channel| Output::Varying(first_slot + u16::from(channel)));
@@ -180,8 +199,12 @@ impl<'v, 'f> Varyings<'v, 'f> {
 
     /// One of [`slot`].
     pub fn read(&mut self, wanted: u16, interpolation: Interpolation, ty: Type) -> Val<'f> {
-        if wanted < slot::BACK_COLOR {
-            return self.color(wanted & !3, false).floats()[usize::from(wanted & 3)].reinterpret(ty);
+        if wanted < slot::FOG {
+            let color = match (wanted & !3).checked_sub(slot::QUALIFIED_COLOR) {
+                Some(first_slot) => self.color_with(interpolation, first_slot, false),
+                None => self.color(wanted & !3, false),
+            };
+            return color.floats()[usize::from(wanted & 3)].reinterpret(ty);
         }
         let coordinate =
             (slot::TEX_COORD..slot::USER).contains(&wanted).then(|| usize::from(wanted - slot::TEX_COORD));
