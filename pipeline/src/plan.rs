@@ -145,6 +145,8 @@ pub struct Plan {
     pub uniform_words: usize,
     /// The vertex shader reads [`Input::Word`](crate::ir::Input::Word)s.
     pub reads_words: bool,
+    /// A shader has a loop, so its size says little of its cost.
+    pub has_loop: bool,
     /// `None` for a capture.
     pub draw: Option<DrawPlan>,
     /// For a capture, what each word of the record holds.

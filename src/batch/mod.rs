@@ -19,7 +19,7 @@ use crate::threads::Threads;
 use crate::{Buffer, IndexType};
 
 /// A batch is drawn once it holds this many draws or bytes of copies.
-const MOST_DRAWS: usize = 4096;
+const MOST_DRAWS: usize = 2048;
 const MOST_BYTES: usize = 4 << 20;
 /// Borrowed data is copied only up to this size, and only if the draw uses much of it.
 const LARGEST_COPY: usize = 128 << 10;
@@ -72,6 +72,7 @@ pub(crate) struct Submission<'a, 'c> {
 pub(crate) struct Batch {
     pub threads: Threads,
     draws: Vec<Waiting>,
+    weights: Vec<usize>,
     uniforms: Vec<u32>,
     textures: Vec<Arc<BoundTexture>>,
     arrays: Vec<HeldArray>,
@@ -110,12 +111,10 @@ impl Batch {
     /// Makes the draw wait, unless copying what it borrows would cost too much.
     pub fn hold(&mut self, draw: &Submission<'_, '_>) -> bool {
         let Submission { entry, call, .. } = *draw;
-        let mut parts: SmallVec<[_; 6]> = call
-            .arrays
-            .iter()
-            .enumerate()
-            .map(|(index, array)| (index, used_part(call, array, entry.plan.element_bytes(index))))
-            .collect();
+        let mut parts = SmallVec::<[_; 6]>::new();
+        for (index, array) in call.arrays.iter().enumerate() {
+            parts.push((index, used_part(call, array, entry.plan.element_bytes(index))));
+        }
         let indices = match call.vertices.elements {
             Elements::Indexed { indices, .. } => Source { bytes: indices.bytes, owner: call.vertices.owner },
             Elements::Range { .. } => Source { bytes: &[], owner: None },
@@ -140,7 +139,7 @@ impl Batch {
         // In the order of their addresses, interleaved arrays overlap and share one copy.
         parts.sort_unstable_by_key(|(_, (source, _))| source.bytes.as_ptr());
         let mut copied_to = 0;
-        for (index, (source, first)) in parts {
+        for &(index, (source, first)) in &parts {
             let bytes = shared(source).unwrap_or_else(|| self.copy(source.bytes, &mut copied_to));
             let held = &mut self.arrays[arrays.start + index];
             (held.bytes, held.first) = (bytes, first);
@@ -156,6 +155,7 @@ impl Batch {
                 }
             }
         };
+        self.weights.push(schedule::weight(call));
         self.draws.push(Waiting {
             entry: entry.clone(),
             constants: *draw.constants,
@@ -183,30 +183,24 @@ impl Batch {
     pub fn flush(&mut self, targets: &mut Targets, last: Option<Pending<'_>>) -> u64 {
         let textures: Vec<&BoundTexture> = self.textures.iter().map(|texture| &**texture).collect();
         let mut bins = std::mem::take(&mut self.bins);
-        let waiting = self.draws.iter().map(|draw| Pending {
-            kernel: draw.entry.kernel().expect("only compiled draws wait"),
-            bindings: Bindings {
-                constants: &draw.constants,
-                uniforms: &self.uniforms[draw.uniforms.clone()],
-                textures: &textures[draw.textures.clone()],
+        self.weights.extend(last.iter().map(|last| schedule::weight(&last.call)));
+        let pending = |number: usize| match (self.draws.get(number), &last) {
+            (Some(draw), _) => Pending {
+                kernel: draw.entry.kernel().expect("only compiled draws wait"),
+                bindings: Bindings {
+                    constants: &draw.constants,
+                    uniforms: &self.uniforms[draw.uniforms.clone()],
+                    textures: &textures[draw.textures.clone()],
+                },
+                call: self.call_of(draw),
             },
-            call: self.call_of(draw),
-        });
-        let size = self
-            .draws
-            .iter()
-            .map(Waiting::weight)
-            .chain(last.iter().map(Pending::weight))
-            .fold(0, u64::saturating_add);
-        let samples = schedule::draw(
-            self.threads,
-            targets,
-            &mut bins,
-            size,
-            waiting.chain(last.iter().map(|last| Pending { call: last.call.reborrowed(), ..*last })),
-        );
+            (None, Some(last)) => Pending { call: last.call.reborrowed(), ..*last },
+            (None, None) => unreachable!("each weight has its draw"),
+        };
+        let samples = schedule::draw(self.threads, targets, &mut bins, &self.weights, &pending);
         self.bins = bins;
         self.draws.clear();
+        self.weights.clear();
         self.uniforms.clear();
         self.textures.clear();
         self.arrays.clear();
@@ -238,18 +232,6 @@ impl Batch {
         };
         let vertices = Vertices { elements, restart: draw.restart, owner: None };
         Call { arrays: arrays.collect(), vertices, instances: draw.instances, mode: draw.mode }
-    }
-}
-
-impl Waiting {
-    fn weight(&self) -> u64 {
-        let (count, indexed) = match &self.elements {
-            HeldElements::Range { count, .. } => (*count as usize, false),
-            HeldElements::Indexed { bytes: Held::Copy(range) | Held::Shared(_, range), kind, .. } => {
-                (range.len() / kind.bytes(), true)
-            }
-        };
-        schedule::weight(count, indexed) as u64 * u64::from(self.instances.count)
     }
 }
 

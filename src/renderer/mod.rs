@@ -28,7 +28,7 @@ use call::{Call, Vertices};
 use prepare::{Inputs, KernelFinder, gather_uniforms};
 
 /// The fallback draws about this many pixels in the time that compiling a kernel takes. Both grow with
-/// the shaders, so one number serves.
+/// the shaders, so one number serves, but for shaders with loops, which are compiled at once.
 const COMPILE_COST: u64 = 20_000;
 /// What a vertex and a call cost the fallback, in pixels.
 const VERTEX_COST: u64 = 16;
@@ -247,6 +247,7 @@ fn choose_kernel<'e>(
         Backend::Fallback => true,
         Backend::Auto => {
             entry.is_cold()
+                && !entry.plan.has_loop
                 && stays_cheap(call.size().min(COMPILE_COST) * VERTEX_COST + CALL_COST)
                 && stays_cheap(pixels())
         }

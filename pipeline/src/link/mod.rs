@@ -9,7 +9,7 @@ use std::array;
 pub use varyings::Varyings;
 
 use crate::ir::math::{dot, inverse, transform};
-use crate::ir::{Builder, Environment, Input, Lod, Lookup, Output, Outputs, Type, Val, slot};
+use crate::ir::{Builder, Environment, Input, Lod, Lookup, Output, Outputs, Statement, Type, Val, slot};
 use crate::shading::color::Color;
 use crate::shading::{self, floats, matrix, sampling};
 use crate::{
@@ -31,6 +31,11 @@ impl Plan {
         uniforms::gather(&mut plan);
         plan.uniform_words = plan.uniforms.iter().map(|run| run.len as usize).sum();
         plan.reads_words = plan.vertex.inputs().any(|input| matches!(input, Input::Word(_)));
+        for shader in [&plan.vertex].into_iter().chain(plan.draw.as_ref().map(|draw| &draw.fragment)) {
+            Statement::walk(&shader.body, &mut |statement| {
+                plan.has_loop |= matches!(statement, Statement::Loop { .. })
+            });
+        }
         plan
     }
 }
@@ -68,6 +73,7 @@ fn link_capture<'b>(key: &Key, builder: &'b Builder, outputs: &Outputs<'b>) -> P
         uniforms: Vec::new(),
         uniform_words: 0,
         reads_words: false,
+        has_loop: false,
         draw: None,
         captured: outputs.iter().map(|(output, value)| (*output, value.ty())).collect(),
     }
@@ -154,6 +160,7 @@ fn link_draw<'v>(key: &Key, mode: Mode, vertex: &'v Builder, outputs: Outputs<'v
         uniforms: Vec::new(),
         uniform_words: 0,
         reads_words: false,
+        has_loop: false,
         draw: Some(draw),
         captured: Vec::new(),
     }

@@ -9,7 +9,7 @@ use crate::ir::math::{dot, exp2_by};
 use crate::ir::{Builder, Interpolation, Lod, Lookup, Type, Val, slot};
 use crate::link::Varyings;
 use crate::{
-    CombineOp, CombineSource, Combiner, FIXED_TEXTURE_UNITS, FogMode, Key, TexEnv, TextureChannels,
+    CombineOp, CombineSource, Combiner, FIXED_TEXTURE_UNITS, FogMode, Format, Key, TexEnv, TextureChannels,
     TextureKind, parameter_word,
 };
 
@@ -21,22 +21,28 @@ pub fn build<'f>(
     low_precision: bool,
 ) -> Color<'f> {
     let fixed = &key.shading.state.fixed;
-    let parameter =
-        |word| Color::Floats(floats(builder, word).map(Val::saturate)).in_precision(low_precision);
+    let holds_more = |format: Format| format.component().is_signed() && !format.is_integer();
+    let clamps = low_precision
+        || key.shading.state.clamp_fragment_color
+        || !key.targets.colors.into_iter().flatten().any(holds_more);
+    let admitted = |color: Color<'f>| {
+        if clamps && color.is_floats() { color.clamped() } else { color }.in_precision(low_precision)
+    };
+    let parameter = |word| admitted(Color::Floats(floats(builder, word)));
     let textures: [Option<Color<'f>>; FIXED_TEXTURE_UNITS] = array::from_fn(|unit| {
-        fixed.units[unit].env.map(|_| look_up(builder, key, varyings, unit as u8).in_precision(low_precision))
+        fixed.units[unit].env.map(|_| admitted(look_up(builder, key, varyings, unit as u8)))
     });
     let primary = varyings.color(slot::COLOR, low_precision);
     let mut color = primary;
     for (unit, state) in fixed.units.iter().enumerate() {
         let (Some(env), Some(texture)) = (state.env, textures[unit]) else { continue };
         let constant = parameter(parameter_word!(units[unit].color));
-        let sources = Sources { builder, texture, textures, constant, primary, previous: color };
+        let sources = Sources { builder, texture, textures, constant, primary, previous: color, clamps };
         color = sources.apply(env, state.channels);
     }
     if fixed.color_sum {
         color = color.plus(varyings.color(slot::SECONDARY_COLOR, low_precision)).with_alpha_of(color);
-        color = if low_precision { color } else { color.clamped() };
+        color = admitted(color);
     }
     if let Some(mode) = fixed.fog {
         let distance = varyings.read(slot::FOG, Interpolation::Perspective, Type::Float);
@@ -92,9 +98,15 @@ struct Sources<'f> {
     constant: Color<'f>,
     primary: Color<'f>,
     previous: Color<'f>,
+    /// Results stay within [0, 1].
+    clamps: bool,
 }
 
 impl<'f> Sources<'f> {
+    fn in_range(&self, color: Color<'f>) -> Color<'f> {
+        if self.clamps { color.clamped() } else { color }
+    }
+
     fn apply(&self, env: TexEnv, channels: TextureChannels) -> Color<'f> {
         let Self { texture, previous, .. } = *self;
         let modulated = previous.times(texture);
@@ -105,7 +117,7 @@ impl<'f> Sources<'f> {
             TexEnv::Decal => (previous.lerp(texture, texture.alpha()), previous),
             TexEnv::Blend | TexEnv::Add => {
                 let color = if env == TexEnv::Add {
-                    previous.plus(texture).clamped()
+                    self.in_range(previous.plus(texture))
                 } else {
                     previous.lerp(self.constant, texture)
                 };
@@ -151,12 +163,13 @@ impl<'f> Sources<'f> {
             CombineOp::Subtract => a.minus(b),
             CombineOp::Dot3Rgb | CombineOp::Dot3Rgba => {
                 let [a, b] = [a, b].map(|color| color.floats().map(|channel| channel.mul_add(2.0, -1.0)));
-                self.previous.splat(dot(&a[..3], &b[..3]).saturate())
+                let product = dot(&a[..3], &b[..3]);
+                self.previous.splat(if self.clamps { product.saturate() } else { product })
             }
         };
         for _ in 0..combiner.scale.clamp(1, 4).ilog2() {
             result = result.plus(result);
         }
-        result.clamped()
+        self.in_range(result)
     }
 }

@@ -32,7 +32,7 @@ pub struct State {
     pub targets: [TargetState; MAX_TARGETS],
     /// Replaces blending on normalised and integer targets.
     pub logic_op: Option<LogicOp>,
-    /// Clamps fragment colours to [0, 1] even for float targets.
+    /// Clamps fragment colours, and each step of texturing, to [0, 1] even for float and signed targets.
     pub clamp_fragment_color: bool,
     /// Adds the samples that pass every test to the framebuffer's count.
     pub count_samples: bool,
