@@ -21,7 +21,7 @@ pub fn input(plan: &Plan, sequence: &Sequence<'_, '_>, vertex: u32, input: Input
         Input::Word(word) => u32::from_le_bytes(take(&element(0).1[4 * usize::from(word)..])),
         Input::VertexId => vertex,
         Input::InstanceId => sequence.instance,
-        Input::Varying { .. } | Input::FragCoord(_) | Input::FrontFacing => {
+        _ => {
             unreachable!("{input:?} in a vertex shader")
         }
     }

@@ -124,6 +124,7 @@ impl<'a> Rasterizer<'a> {
                 Input::FragCoord(2) => primitive.depth(places[lane], None).to_bits(),
                 Input::FragCoord(3) => places[lane].reciprocal_w.to_bits(),
                 Input::FragCoord(axis) => (pixels[lane][usize::from(axis)] as f32 + 0.5).to_bits(),
+                Input::Coverage => coverage[lane],
                 Input::FrontFacing => u32::from(!primitive.back).wrapping_neg(),
                 _ => unreachable!("{input:?} in a fragment shader"),
             })

@@ -61,7 +61,7 @@ impl<'e, 'k> Fetcher<'e, 'k> {
             }
             Input::VertexId => self.ids.load(),
             Input::InstanceId => argument!(e, instance).broadcast(),
-            Input::Varying { .. } | Input::FragCoord(_) | Input::FrontFacing => {
+            _ => {
                 unreachable!("{input:?} in a vertex shader")
             }
         }

@@ -5,6 +5,7 @@ use std::ops::{Deref, DerefMut};
 use memmap2::MmapMut;
 
 const CACHE_LINE: usize = 64;
+const PAGE: usize = 4096;
 const HUGE_PAGE: usize = 2 << 20;
 
 enum Allocation {
@@ -25,7 +26,7 @@ impl Memory {
         let (allocation, alignment) = if len < HUGE_PAGE / 2 {
             (Allocation::Heap(bytemuck::allocation::try_zeroed_vec(len + CACHE_LINE).ok()?), CACHE_LINE)
         } else {
-            let map = MmapMut::map_anon(len.next_multiple_of(HUGE_PAGE) + HUGE_PAGE).ok()?;
+            let map = MmapMut::map_anon((len + PAGE).next_multiple_of(HUGE_PAGE) + HUGE_PAGE).ok()?;
             // With small pages, nearly every row of a primitive misses the TLB. It is only advice.
             #[cfg(target_os = "linux")]
             let _ = map.advise(memmap2::Advice::HugePage);
@@ -35,7 +36,10 @@ impl Memory {
             Allocation::Heap(bytes) => bytes.as_ptr(),
             Allocation::Mapped(bytes) => bytes.as_ptr(),
         };
-        Some(Self { start: address.addr().wrapping_neg() % alignment, allocation, len })
+        // Targets at the same place within their pages would make each load wait for the other's store.
+        let stagger =
+            if alignment == HUGE_PAGE { address.addr() / HUGE_PAGE % 7 * 9 * CACHE_LINE } else { 0 };
+        Some(Self { start: address.addr().wrapping_neg() % alignment + stagger, allocation, len })
     }
 }
 

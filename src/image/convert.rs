@@ -36,7 +36,7 @@ impl Image {
             for (first, lines) in (first..).step_by(BATCH).zip(chunk.chunks_mut(stride.saturating_mul(BATCH)))
             {
                 let stored = &mut stored[..lines.len().div_ceil(stride) * stored_len];
-                self.read_lines(rect, first, stored, [stored_len; 2], rows);
+                self.read_lines(rect, first, stored, [stored_len; 2], rows, false);
                 for (line, stored) in lines.chunks_mut(stride).zip(stored.chunks(stored_len)) {
                     codec::convert(self.format(), stored, format, &mut line[..row_len]);
                 }

@@ -1,8 +1,12 @@
 //! Copies pixels between images and the caller's memory.
 
+use kiln_jit::{RowSource, copy_rows};
 use kiln_pipeline::{CELL, Layout, Surface};
 
 use crate::{Error, Format, Image, Rect, Result};
+
+/// A read of this size would not stay in a core's own cache for its caller anyway.
+const STREAMED_BYTES: usize = 2 << 20;
 
 /// How rows of pixels lie in the caller's memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,8 +36,9 @@ impl Image {
             return Ok(());
         };
         let pixels = &mut pixels[..(rect.height as usize - 1) * stride + row_len];
+        let streaming = pixels.len() >= STREAMED_BYTES;
         self.threads.share_rows(pixels, stride, |first, chunk| {
-            self.read_lines(rect, first, chunk, [row_len, stride], rows)
+            self.read_lines(rect, first, chunk, [row_len, stride], rows, streaming)
         });
         Ok(())
     }
@@ -46,17 +51,26 @@ impl Image {
         chunk: &mut [u8],
         [row_len, stride]: [usize; 2],
         rows: Rows,
+        streaming: bool,
     ) {
         let (surface, x) = (&self.surface, rect.x as u32);
         let lines = chunk.chunks_mut(stride).map(|line| &mut line[..row_len]);
-        let mut lines = lines.zip(first..).map(|(line, row)| (rows.y_of(rect, row), line)).peekable();
-        while let Some((y, line)) = lines.next() {
-            match lines.next_if(|(other, _)| other / 2 == y / 2 && has_word_quads(surface, rect)) {
-                Some((_, upper)) if y % 2 == 0 => read_quad_row(surface, x, y, [line, upper]),
-                Some((y, lower)) => read_quad_row(surface, x, y, [lower, line]),
-                None => surface.read_row(x, y, 0, line),
-            }
+        let lines = lines.zip(first..).map(|(line, row)| (rows.y_of(rect, row), line));
+        if !has_word_quads(surface, rect) {
+            return lines.for_each(|(y, line)| surface.read_row(x, y, 0, line));
         }
+        let runs = lines.flat_map(|(y, line)| {
+            let (first, rest) = line.split_at_mut(row_len.min(4 * (CELL - x % CELL) as usize));
+            let starts = (x / CELL..).map(move |cell| x.max(cell * CELL));
+            std::iter::once(first).chain(rest.chunks_mut(4 * CELL as usize)).zip(starts).map(
+                move |(part, x)| {
+                    // Cleared cells are not read at all.
+                    let quads = || RowSource::Quads(&surface.bytes()[surface.extent().offset(x, y, 0)..]);
+                    (part, surface.cleared_to(x, y).map_or_else(quads, RowSource::Repeated))
+                },
+            )
+        });
+        copy_rows(runs, streaming);
     }
 
     /// All pixels, tightly packed, in the order of `rows`.
@@ -108,44 +122,5 @@ impl Image {
 
 fn has_word_quads(surface: &Surface, rect: Rect) -> bool {
     let extent = surface.extent();
-    let whole_quads = rect.x % 2 == 0 && rect.width.is_multiple_of(2);
-    extent.layout == Layout::Quads && extent.format.bytes() == 4 && extent.samples == 1 && whole_quads
-}
-
-/// Reads rows `y` and `y + 1` in one pass. Cleared cells are not read at all.
-fn read_quad_row(surface: &Surface, mut x: u32, y: u32, [mut lower, mut upper]: [&mut [u8]; 2]) {
-    while !lower.is_empty() {
-        let len = lower.len().min(4 * (CELL - x % CELL) as usize);
-        let (lower_part, upper_part);
-        (lower_part, lower) = lower.split_at_mut(len);
-        (upper_part, upper) = upper.split_at_mut(len);
-        if let Some(pixel) = surface.cleared_to(x, y) {
-            lower_part.as_chunks_mut().0.fill(pixel);
-            upper_part.as_chunks_mut().0.fill(pixel);
-        } else {
-            let quads = &surface.bytes()[surface.extent().offset(x, y, 0)..][..2 * len];
-            match (
-                <&mut [u8; CELL_ROW]>::try_from(&mut *lower_part),
-                <&mut [u8; CELL_ROW]>::try_from(&mut *upper_part),
-            ) {
-                // With a known length, the loop becomes a few shuffles of whole vectors.
-                (Ok(lower), Ok(upper)) => split_quads(&quads[..2 * CELL_ROW], lower, upper),
-                _ => split_quads(quads, lower_part, upper_part),
-            }
-        }
-        x += len as u32 / 4;
-    }
-}
-
-/// The bytes of one row of a cell.
-const CELL_ROW: usize = 4 * CELL as usize;
-
-#[inline(always)]
-fn split_quads(quads: &[u8], lower: &mut [u8], upper: &mut [u8]) {
-    let halves = quads.as_chunks::<8>().0.as_chunks::<2>().0;
-    for (row, pixels) in [lower, upper].into_iter().enumerate() {
-        for (two, quad) in pixels.as_chunks_mut().0.iter_mut().zip(halves) {
-            *two = u64::from_ne_bytes(quad[row]).to_ne_bytes();
-        }
-    }
+    extent.layout == Layout::Quads && extent.format.bytes() == 4 && extent.samples == 1 && rect.x % 2 == 0
 }

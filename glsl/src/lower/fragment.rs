@@ -35,15 +35,16 @@ impl<'b> Surroundings<'b> for Varyings<'_> {
             Some(_) if first < slot::BACK_COLOR => first + slot::QUALIFIED_COLOR,
             _ => first,
         });
+        let input = |slot| match variable.qualities.centroid {
+            true => Input::Centroid { slot, interpolation },
+            false => Input::Varying { slot, interpolation },
+        };
         match (variable.builtin, first) {
             (Some(Builtin::FragCoord), _) => self.frag_coord(builder),
             (Some(Builtin::FrontFacing), _) => vec![builder.input(Input::FrontFacing, ir::Type::Bool)],
-            (_, Some(first)) => variable
-                .ty
-                .ir()
-                .zip(first..)
-                .map(|(ty, slot)| builder.input(Input::Varying { slot, interpolation }, ty))
-                .collect(),
+            (_, Some(first)) => {
+                variable.ty.ir().zip(first..).map(|(ty, slot)| builder.input(input(slot), ty)).collect()
+            }
             (_, None) => variable.ty.ir().map(|ty| builder.constant(0, ty)).collect(),
         }
     }

@@ -45,7 +45,16 @@ pub fn insert(function: &mut Function) {
             opcode.is_terminator() || function.dfg.inst_values(inst).any(|value| waiting.contains(&value));
         if is_due && !waiting.is_empty() {
             let rest = function.dfg.make_block();
-            function.layout.split_block(rest, inst);
+            // The instruction's own loads go with it, or they could not be folded.
+            let is_load = |inst: &Inst| function.dfg.insts[*inst].opcode() == Opcode::Load;
+            let earlier = std::iter::successors(function.layout.prev_inst(inst), |inst| {
+                function.layout.prev_inst(*inst)
+            });
+            let takes_waiting =
+                |inst: &Inst| function.dfg.inst_values(*inst).any(|value| waiting.contains(&value));
+            let first =
+                earlier.take_while(|inst| is_load(inst) && !takes_waiting(inst)).last().unwrap_or(inst);
+            function.layout.split_block(rest, first);
             if function.layout.is_cold(block) {
                 function.layout.set_cold(rest);
             }

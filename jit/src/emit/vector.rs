@@ -275,15 +275,10 @@ impl<'e> F32x4<'e> {
     /// `self * factor + addend`, rounded once.
     pub fn mul_add(self, factor: impl Operand<'e, f32>, addend: impl Operand<'e, f32>) -> Self {
         let (factor, addend) = (factor.vector(self.e), addend.vector(self.e));
-        let (first, second) = if self.is_in_memory() { (factor, self) } else { (self, factor) };
-        // The last load is the one that can join the instruction.
-        let a = first.value();
-        let (b, c) = if second.is_in_memory() {
-            let c = addend.value();
-            (second.value(), c)
-        } else {
-            (second.value(), addend.value())
-        };
+        // The first factor is overwritten, and the last load is the one that can join the instruction.
+        let exchanges = if addend.is_in_memory() { factor.is_in_memory() } else { self.is_in_memory() };
+        let [a, b, c] =
+            if exchanges { [factor, self, addend] } else { [self, factor, addend] }.map(Self::value);
         Self::new(self.e, self.e.ins(|ins| ins.fma(a, b, c)))
     }
 

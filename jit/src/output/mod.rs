@@ -49,6 +49,11 @@ impl<'e> Coverage<'e> {
         }
     }
 
+    /// For each pixel, a bit for each covered sample.
+    pub fn sample_bits(self) -> I32x4<'e> {
+        (1..self.samples).fold(self.sample(0) & 1, |bits, sample| bits | self.sample(sample) & (1 << sample))
+    }
+
     /// A byte for each pixel of each sample.
     fn bytes(self) -> U8x16<'e> {
         if self.samples == 1 { Self::of_pixels(self.bits, 4).bits.cast() } else { self.bits.cast() }

@@ -226,9 +226,9 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
         let (e, plan, merger) = (self.e, self.plan, &self.merger);
         let writes = |output: Output| plan.fragment.output(output).is_some();
         let can_discard = writes(Output::Keep) || writes(Output::SampleMask);
-        let tests_early = !writes(Output::Depth) && !(can_discard && plan.stencil.is_some());
+        let tests_early = !(writes(Output::Depth) || can_discard && plan.stencil.is_some());
         let interpolated = || plan.depth.map(|_| self.depths(source, plan.multisample));
-        let back = || source.back();
+        let (back, rasterized) = (|| source.back(), coverage);
         coverage.is_mostly_whole = matches!(source, Source::Span { .. });
 
         e.block(|done| {
@@ -250,6 +250,7 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
                 Input::FragCoord(2) => self.depths(source, false)[0].cast(),
                 Input::FragCoord(3) => source.reciprocal_w().cast(),
                 Input::FragCoord(axis) => (quad.pixels[usize::from(axis)].to_float() + 0.5).cast(),
+                Input::Coverage => rasterized.sample_bits(),
                 Input::FrontFacing => !back(),
                 _ => unreachable!("{input:?} in a fragment shader"),
             });

@@ -83,7 +83,10 @@ impl<'e, 's, 'p> PixelQueue<'e, 's, 'p> {
             array::from_fn(|entry| array::from_fn(|lane| -i32::from(lane + 1 == entry)));
         let coverages = e.table(&bytemuck::cast::<_, [_; 5]>(lanes));
         e.for_range(self.start(), tail, 4, |queued| {
-            stage.places.prefetch(field(queued, Array::Location).offset(4 * LOOKAHEAD).load_u32());
+            stage.places.prefetch(
+                &stage.places.starts(),
+                field(queued, Array::Location).offset(4 * LOOKAHEAD).load_u32(),
+            );
             let corner = field(queued, Array::Pixel).broadcast::<i32>() & !0x1_0001;
             let pixels = pixels_of(corner + e.constant([0, 1 << 16, 1, 1 << 16 | 1]));
             let covered = coverages.plus(field(queued, Array::Coverage).load_u32()).load();

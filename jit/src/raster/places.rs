@@ -19,6 +19,8 @@ pub struct Places<'e> {
     weights: Option<I32x4<'e>>,
 }
 
+pub type Starts<'e> = [Option<Scalar<'e>>; ATTACHMENTS];
+
 /// Where a row of quads starts in each target that is used, and the row after it.
 pub struct Row<'e>([Option<[Scalar<'e>; 2]>; ATTACHMENTS]);
 
@@ -49,7 +51,20 @@ impl<'e> Places<'e> {
         self.weights.map_or(corners, |weights| corners.cast::<i16>().dot(weights.cast()))
     }
 
-    fn addresses(&self, location: Scalar<'e>) -> [Option<Address<'e>>; ATTACHMENTS] {
+    /// From a quad's location to that of the next in its row.
+    pub fn step(&self) -> usize {
+        if self.weights.is_some() { 4 } else { 2 << 16 }
+    }
+
+    /// Where each target starts, for a loop to keep in registers.
+    pub fn starts(&self) -> Starts<'e> {
+        array::from_fn(|place| {
+            self.pixel_bytes[place]
+                .map(|_| target(self.e, place, offset_of!(TargetArgument, pixels)).load_scalar())
+        })
+    }
+
+    fn addresses(&self, starts: &Starts<'e>, location: Scalar<'e>) -> [Option<Address<'e>>; ATTACHMENTS] {
         array::from_fn(|place| {
             let field = |offset: usize| target(self.e, place, offset).load_scalar();
             let bytes = self.pixel_bytes[place]?;
@@ -59,17 +74,17 @@ impl<'e> Places<'e> {
                     (location & 0xffff) * field(offset_of!(TargetArgument, pitch)) + ((location >> 16) << 1)
                 }
             };
-            Some(field(offset_of!(TargetArgument, pixels)).address().plus(number.times(bytes)))
+            Some(starts[place]?.address().plus(number.times(bytes)))
         })
     }
 
     pub fn quad_at(&self, location: Scalar<'e>, pixels: [I32x4<'e>; 2]) -> Quad<'e> {
-        Quad { addresses: self.addresses(location), pixels }
+        Quad { addresses: self.addresses(&self.starts(), location), pixels }
     }
 
     /// Asks for a quad's memory. The location may be any word.
-    pub fn prefetch(&self, location: Scalar<'e>) {
-        self.addresses(location).into_iter().flatten().for_each(Address::prefetch);
+    pub fn prefetch(&self, starts: &Starts<'e>, location: Scalar<'e>) {
+        self.addresses(starts, location).into_iter().flatten().for_each(Address::prefetch);
     }
 
     /// `y` is even.

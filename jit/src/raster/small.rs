@@ -31,13 +31,10 @@ struct Edge {
 }
 
 pub struct Triangle {
-    /// How many quads its bounds hold; negative if it needs spans.
-    quads: Field,
+    /// The rows of pixels in its bounds, in whole quads; 0 if it is not drawn, and negative if it needs spans.
+    height: Field,
+    width: Field,
     first_pixel: Field,
-    /// A pixel above this is past the right end.
-    row_limit: Field,
-    /// From there to the start of the next row of quads.
-    next_row: Field,
     edges: [Edge; 3],
 }
 
@@ -52,7 +49,6 @@ impl Triangle {
     ) -> Self {
         let [left, bottom] = bounds.start.map(|side| side.to_int() & !1);
         let [right, top] = bounds.end.map(|side| (side.to_int() + 1) & !1);
-        let quads = (right - left).cast::<i16>().dot((top - bottom).cast()) >> 2;
         let extent = (outline.greatest[0] - outline.least[0]).max(outline.greatest[1] - outline.least[1]);
         let too_large = e.var(extent.ge(SIZE_LIMIT as f32));
         // Only spans can stop in the middle of a quad.
@@ -67,8 +63,8 @@ impl Triangle {
             });
         });
         let first_pixel = (left << 16 | bottom).cast::<i16>();
-        let quads = fields.put((quads | too_large.get()) & drawn);
-        let (row_limit, next_row) = (fields.put((right << 16) - 1), fields.put((left - right) << 16 | 2));
+        let (height, width) =
+            (fields.put(((top - bottom) | too_large.get()) & drawn), fields.put(right - left));
 
         // In 256ths of a pixel, wrapping: only differences count.
         let corners: Vec<[I32x4<'e>; 2]> =
@@ -96,11 +92,11 @@ impl Triangle {
                 thresholds: offsets.iter().map(threshold).collect(),
             }
         });
-        Self { quads, first_pixel: fields.put(first_pixel), row_limit, next_row, edges }
+        Self { height, width, first_pixel: fields.put(first_pixel), edges }
     }
 
     pub fn is_too_large<'e>(&self, triangle: Scalar<'e>) -> Condition<'e> {
-        self.quads.of(triangle).load_u32().sign_extended().lt(0)
+        self.height.of(triangle).load_u32().sign_extended().lt(0)
     }
 
     /// Draws triangles from `first` until one is too large or the queue is full; returns the next.
@@ -117,9 +113,9 @@ impl Triangle {
         e.block(|stop| {
             e.do_while(|| {
                 let triangle = next.get();
-                let quads = self.quads.of(triangle).load_u32().sign_extended();
-                e.jump_if(quads.lt(0), stop);
-                e.if_(quads.ne(0), || tail.update(|tail| self.enqueue(e, stage, triangle, quads, tail)));
+                let height = self.height.of(triangle).load_u32().sign_extended();
+                e.jump_if(height.lt(0), stop);
+                e.if_(height.ne(0), || tail.update(|tail| self.enqueue(e, stage, triangle, height, tail)));
                 next.set(triangle + 4);
                 e.jump_if(!tail.get().lt(queue.offset(QUEUE_FULL * QUEUED_BYTES).pointer()), stop);
                 next.get().lt(end)
@@ -144,48 +140,52 @@ impl Triangle {
         e: E<'e>,
         stage: &FragmentStage<'e, '_>,
         triangle: Scalar<'e>,
-        quads: Scalar<'e>,
+        height: Scalar<'e>,
         tail: Scalar<'e>,
     ) -> Scalar<'e> {
         let value = |field: Field| field.of(triangle).broadcast::<i32>();
-        let coefficients = self.edges.each_ref().map(|edge| value(edge.coefficients).cast::<i16>());
         let samples = self.edges[0].thresholds.len();
-        // Twelve thresholds would not fit in the registers.
-        let thresholds = (samples == 1).then(|| self.edges.each_ref().map(|edge| value(edge.thresholds[0])));
-        let (row_limit, next_row) = (value(self.row_limit), value(self.next_row));
-        let pixels = e.var(value(self.first_pixel) + e.constant([0, 1 << 16, 1, 1 << 16 | 1]));
-        let (left, tail) = (e.var(quads), e.var(tail));
+        let first = value(self.first_pixel) + e.constant([0, 1 << 16, 1, 1 << 16 | 1]);
+        let coefficients = self.edges.each_ref().map(|edge| value(edge.coefficients));
+        let (across, up) =
+            (coefficients.map(|both| (both >> 16) << 1), coefficients.map(|both| (both << 16) >> 15));
+        // With one sample the threshold is taken off at the start, so that only signs need testing.
+        let row_sides = [0, 1, 2].map(|edge| {
+            let side = first.cast::<i16>().dot(coefficients[edge].cast());
+            e.var(if samples == 1 { value(self.edges[edge].thresholds[0]) - side } else { side })
+        });
+        let step = |side: I32x4<'e>, by: I32x4<'e>| if samples == 1 { side - by } else { side + by };
+        let width = self.width.of(triangle).load_u32().times(stage.places.step() / 2);
+        let (row_pixels, rows_left, tail) = (e.var(first), e.var(height), e.var(tail));
+        let targets = stage.places.starts();
         e.do_while(|| {
-            let here = pixels.get();
-            let sides = coefficients.map(|coefficients| here.cast::<i16>().dot(coefficients));
-            let inside = |sample: usize| {
-                let passes = |edge: usize| {
-                    sides[edge].greater(
-                        thresholds
-                            .map_or_else(|| value(self.edges[edge].thresholds[sample]), |all| all[edge]),
-                    )
+            let (pixels, sides) = (e.var(row_pixels.get()), row_sides.map(|side| e.var(side.get())));
+            let start = stage.places.locate(row_pixels.get()).lane(0);
+            e.at_least_once(start, start + width, stage.places.step(), |location| {
+                let inside = |sample: usize| {
+                    let passes =
+                        |edge: usize| sides[edge].get().greater(value(self.edges[edge].thresholds[sample]));
+                    passes(0) & passes(1) & passes(2)
                 };
-                passes(0) & passes(1) & passes(2)
-            };
-            let coverage = if samples == 1 {
-                stage.whole_pixels(inside(0))
-            } else {
-                Coverage::of_samples([0, 1, 2, 3].map(inside))
-            };
-            let queued = tail.get();
-            queued.address().offset(PIXELS).store(here);
-            queued.address().offset(COVERAGE).store(coverage.bits);
-            queued.address().offset(TRIANGLE).store_scalar(triangle);
-            // Asked for here, the memory arrives while other quads are tested.
-            let location = stage.places.locate(here).lane(0);
-            queued.address().offset(LOCATION).store_low(location, 4);
-            stage.places.prefetch(location);
-            tail.set(coverage.any().select(queued + QUEUED_BYTES, queued));
-
-            let further = here + (2 << 16);
-            pixels.set(further + (further.greater(row_limit) & next_row));
-            left.update(|left| left - 1);
-            left.get().ne(0)
+                let coverage = match samples {
+                    1 => stage.whole_pixels((sides[0].get() & sides[1].get() & sides[2].get()) >> 31),
+                    _ => Coverage::of_samples([0, 1, 2, 3].map(inside)),
+                };
+                let queued = tail.get();
+                queued.address().offset(PIXELS).store(pixels.get());
+                queued.address().offset(COVERAGE).store(coverage.bits);
+                queued.address().offset(TRIANGLE).store_scalar(triangle);
+                queued.address().offset(LOCATION).store_low(location, 4);
+                // Asked for here, the memory arrives while other quads are tested.
+                stage.places.prefetch(&targets, location);
+                tail.set(coverage.any().select(queued + QUEUED_BYTES, queued));
+                pixels.update(|pixels| pixels + (2 << 16));
+                (0..3).for_each(|edge| sides[edge].update(|side| step(side, across[edge])));
+            });
+            row_pixels.update(|pixels| pixels + 2);
+            (0..3).for_each(|edge| row_sides[edge].update(|side| step(side, up[edge])));
+            rows_left.update(|left| left - 2);
+            rows_left.get().ne(0)
         });
         tail.get()
     }

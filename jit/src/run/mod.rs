@@ -3,6 +3,7 @@
 mod bins;
 mod geometry;
 mod indices;
+mod rows;
 mod tiles;
 
 use bytemuck::{Pod, Zeroable};
@@ -11,6 +12,7 @@ use kiln_pipeline::{ATTACHMENTS, Bindings, DrawPlan, Elements, Rect, Sequence, T
 
 pub use bins::{Bin, BinMemory, Grid};
 pub use indices::index_bounds;
+pub use rows::{RowSource, copy_rows};
 pub use tiles::Tiles;
 
 use crate::Kernel;

@@ -101,6 +101,13 @@ pub enum Input {
         slot: u16,
         interpolation: Interpolation,
     },
+    /// A varying, taken at a covered place in the pixel. Only before linking.
+    Centroid {
+        slot: u16,
+        interpolation: Interpolation,
+    },
+    /// One bit for each sample that the primitive covers. Only after linking, and with multisampling.
+    Coverage,
     /// Window x, y, z and 1/w at the pixel's centre.
     FragCoord(u8),
     FrontFacing,

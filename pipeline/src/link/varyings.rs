@@ -7,7 +7,7 @@ use crate::ir::{
 };
 use crate::shading::color::Color;
 use crate::shading::sampling;
-use crate::{Extra, Faces, Format, Key, Shape, Varying, record};
+use crate::{Extra, Faces, Format, Key, SAMPLE_OFFSETS, Shape, Varying, record};
 
 #[derive(Clone, Copy)]
 enum Origin<'v> {
@@ -241,10 +241,27 @@ impl<'v, 'f> Varyings<'v, 'f> {
     }
 }
 
+/// Moves a value to the first covered sample of a pixel that is only partly covered.
+fn at_centroid(value: Val<'_>) -> Val<'_> {
+    let coverage = value.builder.input(Input::Coverage, Type::Int);
+    let [dx, dy] = [0, 1].map(|axis| {
+        let unless_earlier = |later, (sample, offset): (usize, &[i32; 2])| {
+            (coverage & (1 << sample)).eq(0).select(later, offset[axis] as f32 / 256.0)
+        };
+        SAMPLE_OFFSETS.iter().enumerate().rev().fold(value.builder.float(0.0), unless_earlier)
+    });
+    coverage.eq(0b1111).select(value, value.ddx().mul_add(dx, value.ddy().mul_add(dy, value)))
+}
+
 impl<'f> Environment<'f> for Varyings<'_, 'f> {
     fn input(&mut self, input: Input, ty: Type) -> Val<'f> {
         match input {
             Input::Varying { slot, interpolation } => self.read(slot, interpolation, ty),
+            Input::Centroid { slot, interpolation } => {
+                let at_centre = self.read(slot, interpolation, ty);
+                let moves = self.multisample && interpolation != Interpolation::Flat && ty == Type::Float;
+                if moves { at_centroid(at_centre) } else { at_centre }
+            }
             Input::FrontFacing => self.front_facing(),
             Input::FragCoord(_) => self.fragment.input(input, ty),
             _ => self.fragment.constant(0, ty),

@@ -95,12 +95,12 @@ impl<'d> Generator<'d> {
             "v0 + v1 * f0 + vec4(f1, i0 & 15, i1 & 15, b0) / 8.0 + small[1] + large[i0 & 31] + pairs[0].v";
         let (interface, start, end) = match stage {
             Stage::Vertex => (
-                "in vec4 position, tint; out vec4 shade; noperspective out float fade; flat out int tag;",
+                "in vec4 position, tint; centroid out vec4 shade; noperspective out float fade; flat out int tag;",
                 "gl_Position = position; shade = tint; vec4 v0 = tint, v1 = position; int i0 = gl_VertexID;",
                 format!("shade = clamp({result}, -4.0, 4.0); fade = v1.x; tag = i1;"),
             ),
             _ => (
-                "in vec4 shade; noperspective in float fade; flat in int tag; out vec4 color;",
+                "centroid in vec4 shade; noperspective in float fade; flat in int tag; out vec4 color;",
                 "color = shade; vec4 v0 = shade, v1 = gl_FragCoord * fade; int i0 = int(gl_FragCoord.x) + tag;",
                 format!("color = fract({result});"),
             ),

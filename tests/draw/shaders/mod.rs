@@ -1,6 +1,7 @@
 //! Draws with GLSL programs.
 
 mod accuracy;
+mod centroid;
 mod generator;
 mod language;
 mod random;

@@ -49,8 +49,9 @@ fn run(dice: &mut Dice, [vertex, fragment]: &[String; 2]) -> Result<()> {
         Draw::new(&pipeline, &parameters, &arrays).uniform_blocks(&blocks).textures(uniforms.textures());
 
     let mut framebuffer = Framebuffer::empty();
+    let new_image = if dice.chance(0.25) { Image::multisampled } else { Image::new };
     framebuffer
-        .attach(Attachment::Color(0), Image::new(dice.pick(&[Format::RGBA8, Format::F32X4]), SIZE, SIZE)?)?;
+        .attach(Attachment::Color(0), new_image(dice.pick(&[Format::RGBA8, Format::F32X4]), SIZE, SIZE)?)?;
     let mut renderer = renderer(Backend::Verify, 1);
     renderer.draw_arrays(&mut framebuffer, &draw, Mode::TriangleStrip, 0..6)?;
     assert_eq!(renderer.statistics().jit_draws, 1);
