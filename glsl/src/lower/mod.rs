@@ -127,7 +127,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
 
     fn global(&mut self, variable: &Variable) -> Result<Place<'b>> {
         let memory = match variable.storage {
-            Storage::In => Memory::Values(self.surroundings.input(self.builder, variable).into()),
+            Storage::In => return self.input(variable),
             Storage::Uniform if variable.builtin == Some(Builtin::State) => {
                 Memory::Values(builtins::state_words(self.builder, &variable.name).into())
             }

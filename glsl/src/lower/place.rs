@@ -128,6 +128,17 @@ impl<'b> Lowering<'_, 'b> {
         Ok(Place::new(Memory::Array(self.builder.array(words)), variable.ty.clone()))
     }
 
+    /// A large input that is indexed is copied to memory once, which spares each read its selects. The
+    /// index of a vertex is mostly a constant by the time it is lowered.
+    pub(super) fn input(&mut self, variable: &Variable) -> Result<Place<'b>> {
+        let words = self.surroundings.input(self.builder, variable);
+        if !variable.indexed || variable.per_vertex || variable.ty.words() <= SELECTED_WORDS {
+            return Ok(Value { ty: variable.ty.clone(), words }.into());
+        }
+        let place = self.allocate(variable)?;
+        self.store(&place, &words).map(|()| place)
+    }
+
     pub(super) fn temporary(&mut self, ty: &Type) -> Result<Place<'b>> {
         self.charge(ty.words() as usize)?;
         self.variables += ty.words() as usize;
