@@ -12,6 +12,8 @@ use crate::{Error, Result};
 #[derive(Clone, Debug, Default)]
 pub struct Buffer {
     bytes: Arc<Vec<u8>>,
+    /// It has been changed while it was shared, and is likely to be again.
+    is_streamed: bool,
 }
 
 impl Buffer {
@@ -21,19 +23,19 @@ impl Buffer {
         let mut bytes = Vec::new();
         bytes.try_reserve_exact(data.len()).map_err(|_| Error::OutOfMemory)?;
         bytes.extend_from_slice(data);
-        Ok(Self { bytes: Arc::new(bytes) })
+        Ok(Self { bytes: Arc::new(bytes), is_streamed: false })
     }
 
     /// `len` zero bytes.
     pub fn zeroed(len: usize) -> Result<Self> {
         let bytes = bytemuck::allocation::try_zeroed_vec(len).map_err(|()| Error::OutOfMemory)?;
-        Ok(Self { bytes: Arc::new(bytes) })
+        Ok(Self { bytes: Arc::new(bytes), is_streamed: false })
     }
 
     /// The bytes, for changing. They move only if a clone or a pending draw shares them.
     pub fn bytes_mut(&mut self) -> Result<&mut [u8]> {
         if Arc::get_mut(&mut self.bytes).is_none() {
-            *self = Self::new(&self.bytes)?;
+            *self = Self { is_streamed: true, ..Self::new(&self.bytes)? };
         }
         Ok(Arc::get_mut(&mut self.bytes).expect("a fresh copy is not shared"))
     }
@@ -54,7 +56,12 @@ pub(crate) struct Source<'a> {
     pub owner: Option<&'a Buffer>,
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
+    /// Draws copy what they use of a streamed buffer, so that its next change need not copy all of it.
+    pub fn of(buffer: &'a Buffer) -> Self {
+        Self { bytes: buffer, owner: (!buffer.is_streamed).then_some(buffer) }
+    }
+
     /// What follows the first `offset` bytes, which may be nothing.
     pub fn skip(self, offset: usize) -> Self {
         Self { bytes: &self.bytes[offset.min(self.bytes.len())..], ..self }

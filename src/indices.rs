@@ -45,7 +45,7 @@ impl<'a> Indices<'a> {
         let bytes = &buffer[offset.min(buffer.len())..];
         let mut indices =
             Self::new(kind, &bytes[..bytes.len().min(count.saturating_mul(kind.bytes()))], restart);
-        indices.source.owner = Some(buffer);
+        indices.source.owner = Source::of(buffer).owner;
         indices
     }
 

@@ -34,10 +34,7 @@ impl<'a> VertexArray<'a> {
 
     /// A tightly packed array in `buffer`.
     pub fn in_buffer(attribute: Attribute, format: Format, buffer: &'a Buffer) -> Self {
-        Self {
-            source: Source { bytes: buffer, owner: Some(buffer) },
-            ..Self::new::<u8>(attribute, format, &[])
-        }
+        Self { source: Source::of(buffer), ..Self::new::<u8>(attribute, format, &[]) }
     }
 
     /// Sets the distance from one element to the next. With 0, all vertices share the first.

@@ -1,6 +1,7 @@
 //! Draws that wait, so that threads can share them: each holds a copy of whatever its caller may change.
 
 mod schedule;
+mod shared;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -17,6 +18,7 @@ use crate::draw::Instances;
 use crate::renderer::call::{Call, CallArray, Vertices};
 use crate::threads::Threads;
 use crate::{Buffer, IndexType};
+use shared::SharedMemory;
 
 /// A batch is drawn once it holds this many draws or bytes of copies.
 const MOST_DRAWS: usize = 2048;
@@ -77,6 +79,7 @@ pub(crate) struct Batch {
     textures: Vec<Arc<BoundTexture>>,
     arrays: Vec<HeldArray>,
     copies: Vec<u8>,
+    shared: SharedMemory,
     bins: Vec<BinMemory>,
 }
 
@@ -93,19 +96,15 @@ fn used_part<'a>(call: &Call<'a>, array: &CallArray<'a>, element_bytes: usize) -
     )
 }
 
-fn shared(source: Source<'_>) -> Option<Held> {
-    let owner = source.owner?;
-    let start = source.bytes.as_ptr().addr() - owner.as_ptr().addr();
-    Some(Held::Shared(owner.clone(), start..start + source.bytes.len()))
-}
-
 impl Batch {
     pub fn is_empty(&self) -> bool {
         self.draws.is_empty()
     }
 
     pub fn is_full(&self) -> bool {
-        self.draws.len() >= MOST_DRAWS || self.copies.len() + 4 * self.uniforms.len() >= MOST_BYTES
+        self.draws.len() >= MOST_DRAWS
+            || self.copies.len() + 4 * self.uniforms.len() >= MOST_BYTES
+            || self.shared.is_too_much()
     }
 
     /// Makes the draw wait, unless copying what it borrows would cost too much.
@@ -140,21 +139,21 @@ impl Batch {
         parts.sort_unstable_by_key(|(_, (source, _))| source.bytes.as_ptr());
         let mut copied_to = 0;
         for &(index, (source, first)) in &parts {
-            let bytes = shared(source).unwrap_or_else(|| self.copy(source.bytes, &mut copied_to));
+            let bytes = self.keep(source, &mut copied_to);
             let held = &mut self.arrays[arrays.start + index];
             (held.bytes, held.first) = (bytes, first);
         }
         let elements = match call.vertices.elements {
             Elements::Range { first, count } => HeldElements::Range { first, count },
             Elements::Indexed { indices: IndexSlice { kind, .. }, bounds, base_vertex } => {
-                HeldElements::Indexed {
-                    bytes: shared(indices).unwrap_or_else(|| self.copy(indices.bytes, &mut 0)),
-                    kind,
-                    bounds,
-                    base_vertex,
-                }
+                HeldElements::Indexed { bytes: self.keep(indices, &mut 0), kind, bounds, base_vertex }
             }
         };
+        for levels in draw.textures.iter().map(|texture| &texture.levels) {
+            self.shared.count(Arc::as_ptr(levels).addr(), || {
+                levels.slices(0).len() * levels.slices(0)[0].bytes().len()
+            });
+        }
         self.weights.push(schedule::weight(call));
         self.draws.push(Waiting {
             entry: entry.clone(),
@@ -170,8 +169,15 @@ impl Batch {
         true
     }
 
-    /// The copies end with the memory that lies before the address `copied_to`, back to `bytes` or further.
-    fn copy(&mut self, bytes: &[u8], copied_to: &mut usize) -> Held {
+    /// Shares or copies. The copies end with the memory that lies before the address `copied_to`, back to
+    /// `source` or further.
+    fn keep(&mut self, source: Source<'_>, copied_to: &mut usize) -> Held {
+        let bytes = source.bytes;
+        if let Some(owner) = source.owner {
+            self.shared.count(owner.as_ptr().addr(), || owner.len());
+            let start = bytes.as_ptr().addr() - owner.as_ptr().addr();
+            return Held::Shared(owner.clone(), start..start + bytes.len());
+        }
         let overlap = copied_to.saturating_sub(bytes.as_ptr().addr());
         let start = self.copies.len() - overlap;
         self.copies.extend_from_slice(&bytes[overlap.min(bytes.len())..]);
@@ -205,6 +211,7 @@ impl Batch {
         self.textures.clear();
         self.arrays.clear();
         self.copies.clear();
+        self.shared.clear();
         samples
     }
 
