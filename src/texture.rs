@@ -96,6 +96,8 @@ impl Texture {
             last_level,
             texels,
         };
+        let filters = [key.magnify, key.minify].contains(&Filter::Linear);
+        let levels = levels.for_filter(filters.then(|| [0, 1].map(|axis| key.wrap[axis] == Wrap::Repeat)));
         Self { bound: Arc::new(BoundTexture { levels, key, values }) }
     }
 }

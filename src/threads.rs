@@ -1,11 +1,16 @@
 //! The worker threads.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
-use kiln_jit::Workspace;
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use kiln_jit::{Loan, Workspace};
+use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 
+/// How long a thread looks for more work before it sleeps. A frame has several parallel parts in quick
+/// succession, and a worker that is woken for each comes late, often on the core of the thread that woke it.
+const PATIENCE: Duration = Duration::from_millis(1);
 /// More threads than this only wait for each other.
 pub(crate) const MOST_THREADS: usize = 256;
 /// A thread is worth waking for this many bytes of copying or filling.
@@ -38,29 +43,84 @@ fn pool(workers: usize) -> Option<Arc<ThreadPool>> {
     pools.last().cloned()
 }
 
+/// Spins until `is_done`, or until [`PATIENCE`] has passed.
+fn wait_briefly(mut is_done: impl FnMut() -> bool) -> bool {
+    let start = Instant::now();
+    while start.elapsed() < PATIENCE {
+        for _ in 0..16 {
+            if is_done() {
+                return true;
+            }
+            std::hint::spin_loop();
+        }
+        std::thread::yield_now();
+    }
+    false
+}
+
+/// Keeps this worker awake for as long as work keeps coming.
+fn linger() {
+    thread_local!(static IS_LINGERING: Cell<bool> = const { Cell::new(false) });
+    if !IS_LINGERING.replace(true) {
+        while wait_briefly(|| rayon::yield_now() == Some(Yield::Executed)) {}
+        IS_LINGERING.set(false);
+    }
+}
+
 impl Threads {
-    /// Runs `work` on this thread and on up to `wanted - 1` others at once. Each takes what is left to do.
-    pub fn run(self, wanted: usize, work: impl Fn() + Sync) {
-        let helpers = wanted.min(self.0).saturating_sub(1);
-        match (helpers > 0).then(|| pool(self.0 - 1)).flatten() {
-            None => work(),
-            Some(pool) => pool.in_place_scope(|scope| {
-                (0..helpers).for_each(|_| scope.spawn(|_| work()));
-                work();
-            }),
+    /// Runs `work` on this thread and on up to `helpers` others at once, each with its own number.
+    fn run(self, helpers: usize, work: impl Fn(usize) + Sync) {
+        let Some(pool) = (helpers > 0).then(|| pool(self.0 - 1)).flatten() else { return work(0) };
+        let start = log::log_enabled!(log::Level::Debug).then(Instant::now);
+        let as_worker = || work(rayon::current_thread_index().map_or(0, |index| index + 1));
+        Loan::during(&as_worker, |loan| {
+            for loan in std::iter::repeat_n(loan, helpers).cloned() {
+                pool.spawn(move || {
+                    loan.join();
+                    linger();
+                });
+            }
+            work(0);
+            wait_briefly(|| loan.try_recall());
+        });
+        if let Some(start) = start {
+            log::debug!("{} threads shared work for {} ns", helpers + 1, start.elapsed().as_nanos());
         }
     }
 
     /// Calls `work` on each of `items`, on up to `wanted` threads.
-    pub fn for_each<T>(self, wanted: usize, items: impl Iterator<Item = T> + Send, work: impl Fn(T) + Sync) {
-        let items = Mutex::new(items);
-        let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
-        self.run(wanted, || std::iter::from_fn(next).for_each(&work));
+    ///
+    /// An item comes with a number, such as that of its band of rows. The same number goes to the same
+    /// thread, whose cache still holds what it did last time, unless another has nothing left to do.
+    pub fn for_each<T: Send>(
+        self,
+        wanted: usize,
+        items: impl Iterator<Item = (usize, T)>,
+        work: impl Fn(T) + Sync,
+    ) {
+        if wanted.min(self.0) < 2 {
+            return items.for_each(|(_, item)| work(item));
+        }
+        let (mut shares, mut len): (Vec<VecDeque<T>>, usize) =
+            ((0..self.0).map(|_| VecDeque::new()).collect(), 0);
+        for (number, item) in items {
+            shares[number % self.0].push_back(item);
+            len += 1;
+        }
+        let shares: Vec<_> = shares.into_iter().map(Mutex::new).collect();
+        self.run(wanted.min(self.0).min(len).saturating_sub(1), |thread| {
+            for other in 0..self.0 {
+                let share =
+                    || shares[(thread + other) % self.0].lock().unwrap_or_else(PoisonError::into_inner);
+                let next = || if other == 0 { share().pop_front() } else { share().pop_back() };
+                std::iter::from_fn(next).for_each(&work);
+            }
+        });
     }
 
-    /// Like [`for_each`](Self::for_each), with as many threads as touching `bytes` of memory is worth.
-    pub fn share<T>(self, bytes: usize, items: impl Iterator<Item = T> + Send, work: impl Fn(T) + Sync) {
-        self.for_each(bytes / BYTES_PER_THREAD, items, work);
+    /// Calls `work` on each band of an image, with as many threads as touching `bytes` of memory is worth.
+    pub fn share<T: Send>(self, bytes: usize, bands: impl Iterator<Item = T>, work: impl Fn(T) + Sync) {
+        self.for_each(bytes / BYTES_PER_THREAD, bands.enumerate(), work);
     }
 
     /// Calls `work` on parts of `bytes` that hold whole rows, with the number of each part's first row.

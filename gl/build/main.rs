@@ -17,6 +17,8 @@ fn main() {
     if env::var("CARGO_CFG_TARGET_OS").is_ok_and(|os| os == "linux") {
         // Another OpenGL in the same process must not capture the calls and addresses within this one.
         println!("cargo::rustc-cdylib-link-arg=-Wl,-Bsymbolic");
+        // Worker threads outlive `dlclose`.
+        println!("cargo::rustc-cdylib-link-arg=-Wl,-z,nodelete");
     }
     let gl = Registry::parse(khronos_api::GL_XML);
     let egl = Registry::parse(khronos_api::EGL_XML);

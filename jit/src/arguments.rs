@@ -1,7 +1,7 @@
 //! The memory through which a kernel is called. It starts the workspace.
 
 use bytemuck::{Pod, Zeroable};
-use kiln_pipeline::{ATTACHMENTS, CELL, Constants, MAX_SIZE, MAX_TEXTURES, Rect};
+use kiln_pipeline::{ATTACHMENTS, Constants, MAX_TEXTURES, Rect, block_side};
 
 /// More than there are attributes.
 pub const MAX_ARRAYS: usize = 40;
@@ -12,7 +12,7 @@ pub const MAX_ARRAYS: usize = 40;
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Arguments {
-    /// The union of the listed primitives' [`Cells`], in each of four words.
+    /// The union of the listed primitives' [`Blocks`], in each of four words.
     pub touched: [[u8; 4]; 4],
     /// Left, bottom, right and top of the pixels that may change, the last two exclusive.
     pub bounds: [i32; 4],
@@ -71,7 +71,7 @@ pub struct Entry {
     /// The byte offsets of its records.
     pub corners: [u32; 3],
     /// If it is staged, its number in the batch instead.
-    pub cells: Cells,
+    pub blocks: Blocks,
 }
 
 impl Entry {
@@ -79,25 +79,23 @@ impl Entry {
     pub const STAGED: u32 = 1;
 }
 
-/// A rectangle of cells: left, bottom, and 255 minus right and top, so that a union is a minimum.
+/// A rectangle of [blocks](block_side): left, bottom, and 255 minus right and top, so that a union is a minimum.
 #[derive(Clone, Copy, PartialEq, Eq, Pod, Zeroable)]
 #[repr(transparent)]
-pub struct Cells(pub [u8; 4]);
+pub struct Blocks(pub [u8; 4]);
 
-const _: () = assert!(MAX_SIZE / CELL == 256);
-
-impl Default for Cells {
-    /// No cell.
+impl Default for Blocks {
+    /// No block.
     fn default() -> Self {
         Self([255; 4])
     }
 }
 
-impl Cells {
-    /// The cells around the pixels from `low` to `high`, both inclusive.
-    pub fn around(low: [i32; 2], high: [i32; 2]) -> Self {
-        let cell = |pixel: i32| (pixel / CELL as i32) as u8;
-        Self([cell(low[0]), cell(low[1]), !cell(high[0]), !cell(high[1])])
+impl Blocks {
+    /// The blocks around the pixels from `low` to `high`, both inclusive.
+    pub fn around(low: [i32; 2], high: [i32; 2], constants: &Constants) -> Self {
+        let block = |pixel: i32| (pixel as f32 * constants.blocks_per_pixel) as u8;
+        Self([block(low[0]), block(low[1]), !block(high[0]), !block(high[1])])
     }
 
     #[inline]
@@ -106,19 +104,19 @@ impl Cells {
         Self([a.min(e), b.min(f), c.min(g), d.min(h)])
     }
 
-    /// The first and the last cell along an axis.
+    /// The first and the last block along an axis.
     #[inline]
     pub fn span(self, axis: usize) -> [usize; 2] {
         [self.0[axis].into(), (!self.0[axis + 2]).into()]
     }
 
     #[inline]
-    pub fn rect(self) -> Rect {
+    pub fn within(self, targets: Rect) -> Rect {
         let [[left, right], [bottom, top]] = [self.span(0), self.span(1)];
-        let pixels = |cells: usize| cells as u32 * CELL;
+        let pixels = |blocks: usize| blocks as u32 * block_side(targets);
         let (width, height) =
             (pixels((right + 1).saturating_sub(left)), pixels((top + 1).saturating_sub(bottom)));
-        Rect { x: pixels(left) as i32, y: pixels(bottom) as i32, width, height }
+        Rect { x: pixels(left) as i32, y: pixels(bottom) as i32, width, height }.intersection(targets)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::array;
 
-use kiln_pipeline::{CELL, DrawPlan, MAX_SIZE, Mode, ProvokingVertex, Shape, flag, record};
+use kiln_pipeline::{DrawPlan, Mode, ProvokingVertex, Shape, flag, record};
 
 use crate::arguments::{Entry, argument};
 use crate::emit::{Address, E, F32x4, I32x4, Mask, Scalar, Var, transpose};
@@ -87,15 +87,15 @@ impl<'e> Group<'e, '_> {
         &self,
         list: Var<'e, Scalar<'e>>,
         listed: Scalar<'e>,
-        cells: I32x4<'e>,
+        blocks: I32x4<'e>,
         staged: Option<Mask<'e>>,
     ) {
         for lane in 0..4u8 {
-            let word = cells.permute([lane; 4]);
+            let word = blocks.permute([lane; 4]);
             let mut entry = self.corners(lane.into()).shuffle(word, [0, 1, 2, 7]);
             if let Some(staged) = staged {
                 entry =
-                    entry | staged.permute([lane; 4]) & cells.emitter().constant([0, 0, Entry::STAGED, 0]);
+                    entry | staged.permute([lane; 4]) & blocks.emitter().constant([0, 0, Entry::STAGED, 0]);
             }
             let end = list.get();
             end.address().store(entry);
@@ -104,12 +104,11 @@ impl<'e> Group<'e, '_> {
     }
 }
 
-/// The bounds as [`Cells`](crate::arguments::Cells).
-fn cells_of<'e>(e: E<'e>, bounds: &Bounds<'e>) -> I32x4<'e> {
+/// The bounds as [`Blocks`](crate::arguments::Blocks).
+fn blocks_of<'e>(bounds: &Bounds<'e>, per_pixel: [F32x4<'e>; 2]) -> I32x4<'e> {
     let narrowed = |[x, y]: [F32x4<'e>; 2]| x.to_int().narrow(y.to_int());
-    let shift = CELL.ilog2() as usize;
-    let (low, high) =
-        (narrowed(bounds.start) >> shift, (e.splat(MAX_SIZE as i16) - narrowed(bounds.end)) >> shift);
+    let low = narrowed(bounds.start.map(|side| side * per_pixel[0]));
+    let high = narrowed(bounds.end.map(|side| side.mul_add(per_pixel[1], 256.0)));
     low.narrow_unsigned(high).permute_bytes(|byte| byte % 4 * 4 + byte / 4).cast()
 }
 
@@ -123,6 +122,8 @@ pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan) {
     let (slots, list) = (e.var(hub), e.var(first_entry));
     let numbers = e.var(e.constant::<i32, _>([0, 1, 2, 3]));
     let total = argument!(e, primitive_count).broadcast::<i32>().kept();
+    let per_pixel = argument!(e, constants.blocks_per_pixel).broadcast::<f32>();
+    let per_pixel = [per_pixel.kept(), (-per_pixel).kept()];
     let touched = argument!(e, touched);
     touched.store(e.splat(-1));
     argument!(e, has_staged).store_scalar(e.scalar(plan.expansion.is_some().into()));
@@ -146,8 +147,8 @@ pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan) {
             let visible =
                 if plan.raster_shape == Shape::Triangle { visible & outline.is_drawn() } else { visible };
             let unflagged = flags.iter().copied().reduce(|a, b| a | b).expect("there is a corner").eq_int(0);
-            let mark = |cells: I32x4<'e>, visible: Mask<'e>| {
-                touched.store((cells | !visible).cast::<u8>().unsigned_min(touched.operand()))
+            let mark = |blocks: I32x4<'e>, visible: Mask<'e>| {
+                touched.store((blocks | !visible).cast::<u8>().unsigned_min(touched.operand()))
             };
 
             let visible = visible & unflagged;
@@ -165,18 +166,18 @@ pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan) {
                             });
                         }
                         let (visible, listed) = (visible.get(), visible.get().sign_bits());
-                        let cells = cells_of(e, &bounds);
-                        mark(cells, visible);
-                        group.append(list, listed, cells, None);
+                        let blocks = blocks_of(&bounds, per_pixel);
+                        mark(blocks, visible);
+                        group.append(list, listed, blocks, None);
                     });
                 }
                 let shared = flags.iter().fold(e.splat(flag::PLANES as i32), |shared, flags| shared & *flags);
                 let staged = (shared.eq_int(0) & exists).and_not(unflagged);
                 let listed = (staged | visible).sign_bits();
                 e.if_rarely(listed.ne(0), || {
-                    let cells = cells_of(e, &bounds);
-                    mark(cells, visible);
-                    group.append(list, listed, staged.select(numbers.get(), cells), Some(staged));
+                    let blocks = blocks_of(&bounds, per_pixel);
+                    mark(blocks, visible);
+                    group.append(list, listed, staged.select(numbers.get(), blocks), Some(staged));
                     argument!(e, has_staged)
                         .store_scalar(argument!(e, has_staged).load_scalar() | staged.sign_bits());
                 });

@@ -99,7 +99,7 @@ fn host_isa(limit: InstructionSet) -> Result<OwnedTargetIsa, CompileError> {
 fn emit_for(plan: &Plan, instruction_set: InstructionSet) -> Result<(OwnedTargetIsa, Emitted), CompileError> {
     let isa = host_isa(instruction_set)?;
     let x86 = cfg!(target_arch = "x86_64") && instruction_set != InstructionSet::Portable;
-    let emitted = emit::function(&*isa, x86, size_of::<Arguments>(), |e| crate::kernel_body::emit(e, plan));
+    let emitted = emit::kernel(&*isa, x86, size_of::<Arguments>(), |e| crate::kernel_body::emit(e, plan));
     Ok((isa, emitted))
 }
 
@@ -131,10 +131,11 @@ pub struct Listing {
 }
 
 pub fn explain(plan: &Plan, instruction_set: InstructionSet) -> Result<Listing, CompileError> {
-    let (isa, Emitted { function, .. }) = emit_for(plan, instruction_set)?;
+    let (isa, Emitted { functions, .. }) = emit_for(plan, instruction_set)?;
+    let assembly = |function| Ok(generate(&*isa, function, true)?.vcode.unwrap_or_default());
     Ok(Listing {
-        assembly: generate(&*isa, &function, true)?.vcode.unwrap_or_default(),
-        cranelift_ir: function.display().to_string(),
+        assembly: functions.iter().map(assembly).collect::<Result<Vec<_>, _>>()?.join("\n; subroutine\n"),
+        cranelift_ir: functions.iter().map(|function| function.display().to_string()).collect(),
     })
 }
 
@@ -173,29 +174,34 @@ extern "C" fn fused_multiply_add(a: f32, b: f32, c: f32) -> f32 {
     a.mul_add(b, c)
 }
 
+/// Compiles the module's next function, and also returns its size.
+fn define(module: &mut JITModule, function: &Function) -> Result<(FuncId, usize), CompileError> {
+    let compiled = generate(module.isa(), function, false)?;
+    let mut bytes = compiled.code_buffer().to_vec();
+    emit::rewrite_prefetches(&mut bytes, compiled.buffer.traps())
+        .ok_or_else(|| CompileError::Refused("a prefetch has an unknown encoding".into()))?;
+    let id = module.declare_anonymous_function(&function.signature).map_err(unavailable)?;
+    let relocations = compiled.buffer.relocs().iter();
+    let relocations: Vec<_> =
+        relocations.map(|reloc| ModuleReloc::from_mach_reloc(reloc, function, id)).collect();
+    module.define_function_bytes(id, 64, &bytes, &relocations).map_err(unavailable)?;
+    Ok((id, bytes.len()))
+}
+
 impl Kernel {
     pub fn compile(plan: Arc<Plan>, instruction_set: InstructionSet) -> Result<Self, CompileError> {
-        let (isa, Emitted { function, constants, workspace_bytes }) = emit_for(&plan, instruction_set)?;
-        let compiled = generate(&*isa, &function, false)?;
-        let mut bytes = compiled.code_buffer().to_vec();
-        emit::rewrite_prefetches(&mut bytes, compiled.buffer.traps())
-            .ok_or_else(|| CompileError::Refused("a prefetch has an unknown encoding".into()))?;
-
+        let (isa, Emitted { functions, constants, workspace_bytes }) = emit_for(&plan, instruction_set)?;
         let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
         builder.symbol(default_libcall_names()(LibCall::FmaF32), fused_multiply_add as *const u8);
         let mut code = Code(Some(JITModule::new(builder)));
         let module = code.0.as_mut().expect("it was just made");
-        let id: FuncId = module.declare_anonymous_function(&function.signature).map_err(unavailable)?;
-        let relocations: Vec<_> = compiled
-            .buffer
-            .relocs()
-            .iter()
-            .map(|reloc| ModuleReloc::from_mach_reloc(reloc, &function, id))
-            .collect();
-        module.define_function_bytes(id, 64, &bytes, &relocations).map_err(unavailable)?;
+        let defined: Vec<(FuncId, usize)> =
+            functions.iter().map(|function| define(module, function)).collect::<Result<_, _>>()?;
         module.finalize_definitions().map_err(unavailable)?;
-        let start = module.get_finalized_function(id);
-        name_for_profilers(&plan, start.addr(), bytes.len());
+        for (&(id, len), suffix) in defined.iter().zip(["", "_subroutine"]) {
+            name_for_profilers(&plan, suffix, module.get_finalized_function(id).addr(), len);
+        }
+        let start = module.get_finalized_function(defined[0].0);
         Ok(Self {
             // SAFETY: the function was emitted with this signature, in the host's C calling convention.
             entry: unsafe {
@@ -204,7 +210,7 @@ impl Kernel {
             constants: constants.into_iter().map(Aligned).collect(),
             plan,
             workspace_bytes,
-            code_bytes: bytes.len(),
+            code_bytes: defined.iter().map(|(_, len)| len).sum(),
             _code: code,
         })
     }
@@ -215,12 +221,12 @@ impl Kernel {
 }
 
 /// With `KILN_PERF_MAP=1`, adds the kernel to the map in which `perf` looks for generated code.
-fn name_for_profilers(plan: &Plan, start: usize, len: usize) {
+fn name_for_profilers(plan: &Plan, suffix: &str, start: usize, len: usize) {
     static WANTED: LazyLock<bool> =
         LazyLock::new(|| std::env::var_os("KILN_PERF_MAP").is_some_and(|value| value == "1"));
     if *WANTED {
         let path = format!("/tmp/perf-{}.map", std::process::id());
-        let line = format!("{start:x} {len:x} {}\n", plan.key.name());
+        let line = format!("{start:x} {len:x} {}{suffix}\n", plan.key.name());
         if let Err(error) = std::fs::File::options()
             .create(true)
             .append(true)

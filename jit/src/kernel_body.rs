@@ -1,13 +1,13 @@
 //! The kernel, phase by phase.
 
 use kiln_pipeline::Plan;
-use kiln_pipeline::ir::{Input, Output};
+use kiln_pipeline::ir::Output;
 
 use crate::arguments::argument;
 use crate::clip::Projection;
-use crate::emit::{E, I32x4, transpose};
+use crate::emit::{E, I32x4, Scalar, transpose};
 use crate::fetch::Fetcher;
-use crate::shader::Lowered;
+use crate::shader::{Cost, Lowered, Outputs, Seat, Surroundings};
 use crate::{assemble, raster};
 
 pub fn emit<'e>(e: E<'e>, plan: &Plan) {
@@ -28,28 +28,58 @@ pub fn emit<'e>(e: E<'e>, plan: &Plan) {
 
 /// Makes a record of each listed vertex, four at a time.
 fn shade_vertices<'e>(e: E<'e>, plan: &Plan) {
-    let shader = Lowered::prepare(e, &plan.vertex, &plan.key);
+    let projecting = if plan.draw.is_some() { 30 } else { 0 };
+    let surroundings = Surroundings {
+        before: Cost { instructions: 10, latency: 10 },
+        after: Cost { instructions: projecting + 3 * plan.record_words, latency: 2 * projecting },
+        queueing: 24,
+        packs_from: None,
+    };
+    let shader = Lowered::prepare(e, &plan.vertex, &plan.key, surroundings);
     let projection = plan.draw.as_ref().map(|draw| Projection::prepare(e, draw));
-    let record_bytes = 4 * plan.record_words;
     let records = e.var(argument!(e, new_records).load_scalar());
+    let append = |outputs: Outputs<'e>| {
+        store_records(records.get(), plan.record_words, &outputs, projection.as_ref());
+        records.update(|records| records + 16 * plan.record_words);
+    };
     let first = argument!(e, ids).load_scalar();
-    e.at_least_once(first, first + argument!(e, id_count).load_scalar().times(4), 16, |ids| {
-        let mut fetcher = Fetcher::new(e, &plan.key, ids.address());
-        let outputs = shader.run(&mut |input: Input, _| fetcher.input(input));
-        let mut words: Vec<Option<I32x4<'e>>> =
-            (0..plan.record_words).map(|word| outputs.get(Output::Varying(word as u16))).collect();
-        if let Some(projection) = &projection {
-            let position = [0, 1, 2, 3]
-                .map(|axis| outputs.get(Output::Position(axis)).expect("linking gives a position").cast());
-            projection.project(position, &mut words);
-        }
-        let base = records.get();
-        for (group, words) in words.chunks(4).enumerate() {
-            let words = [0, 1, 2, 3].map(|word| words[word].unwrap_or(e.splat(0)));
-            for (lane, vector) in transpose(words).into_iter().enumerate() {
-                base.address().offset(lane * record_bytes + 16 * group).store(vector);
-            }
-        }
-        records.set(base + 4 * record_bytes);
+    let end = first + argument!(e, id_count).load_scalar().times(4);
+    if !shader.has_sections() {
+        return e.at_least_once(first, end, 16, |ids| {
+            let mut fetcher = Fetcher::new(e, &plan.key, ids.address());
+            append(shader.run(&mut |input| fetcher.input(input)));
+        });
+    }
+    let (first_seat, step) = (e.workspace().pointer(), 16 * shader.capacity);
+    e.at_least_once(first, end, step, |ids| {
+        let after_seats = first_seat + ((end - ids + 15) & !15usize).min(step);
+        let to_ids = ids - first_seat;
+        e.at_least_once(first_seat, after_seats, 16, |lanes| {
+            let mut fetcher = Fetcher::new(e, &plan.key, (lanes + to_ids).address());
+            shader.enter(Seat::whole(lanes), &mut |input| fetcher.input(input));
+        });
+        shader.advance(after_seats);
+        e.at_least_once(first_seat, after_seats, 16, |lanes| append(shader.leave(Seat::whole(lanes))));
     });
+}
+
+fn store_records<'e>(
+    first: Scalar<'e>,
+    record_words: usize,
+    outputs: &Outputs<'e>,
+    projection: Option<&Projection<'e, '_>>,
+) {
+    let mut words: Vec<Option<I32x4<'e>>> =
+        (0..record_words).map(|word| outputs.get(Output::Varying(word as u16))).collect();
+    if let Some(projection) = projection {
+        let position = [0, 1, 2, 3]
+            .map(|axis| outputs.get(Output::Position(axis)).expect("linking gives a position").cast());
+        projection.project(position, &mut words);
+    }
+    for (group, words) in words.chunks(4).enumerate() {
+        let words = [0, 1, 2, 3].map(|word| words[word].unwrap_or(first.emitter().splat(0)));
+        for (lane, vector) in transpose(words).into_iter().enumerate() {
+            first.address().offset(4 * lane * record_words + 16 * group).store(vector);
+        }
+    }
 }

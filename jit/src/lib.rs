@@ -19,4 +19,4 @@ mod setup;
 mod shader;
 
 pub use compile::{CompileError, InstructionSet, Kernel, Listing, explain};
-pub use run::{Bin, BinMemory, Grid, RowSource, Tiles, Workspace, copy_rows, index_bounds};
+pub use run::{Bin, BinMemory, Grid, Loan, RowSource, Tile, Tiles, Workspace, copy_rows, index_bounds};

@@ -28,14 +28,6 @@ pub struct Level<'e> {
     is_uniform: bool,
 }
 
-/// `actual`, by way of its value last time. A predicted branch stands in for the long computation of a
-/// level, so that the texels' addresses need not wait for it.
-fn guessed<'e>(e: E<'e>, actual: Scalar<'e>) -> Scalar<'e> {
-    let last_time = e.allocate(8);
-    e.if_rarely(last_time.load_scalar().ne(actual), || last_time.store_scalar(actual));
-    last_time.load_scalar()
-}
-
 impl<'e> Level<'e> {
     pub fn new(e: E<'e>, unit: u8, sampler: SamplerKey, level: Index<'e>) -> Self {
         let texture = argument!(e, textures).offset(usize::from(unit) * size_of::<TextureArgument>());
@@ -44,9 +36,7 @@ impl<'e> Level<'e> {
         let table = |level: Scalar<'e>| first.plus(level.min(last()).times(size_of::<LevelTable>()));
         let tables = match level {
             Index::Zero => [first; 4],
-            Index::Uniform(level) => {
-                [first.plus(guessed(e, level.lane(0).min(last())).times(size_of::<LevelTable>())); 4]
-            }
+            Index::Uniform(level) => [table(level.lane(0)); 4],
             Index::Varying(levels) => levels.lanes().map(table),
         };
         Self { e, sampler, tables, is_uniform: !matches!(level, Index::Varying(_)) }
@@ -173,7 +163,7 @@ impl<'e> Level<'e> {
             } else {
                 array::from_fn(|lane| pixels[lane].plus(row_bytes[lane]))
             };
-            let numbers = self.number(packed.cast()).lanes();
+            let numbers = self.number(packed.cast()).signed_lanes();
             let [lower, upper] = [pixels, above]
                 .map(|row| array::from_fn::<_, 4, _>(|lane| row[lane].plus(numbers[lane].times(4))));
             for (row, [a, b, c, d]) in rows.iter().zip([lower, upper]) {
@@ -182,7 +172,7 @@ impl<'e> Level<'e> {
             }
         };
         if self.sampler.layout == Layout::Rows {
-            let at_edge = packed
+            let at_edge = (packed + self.vector(offset_of!(LevelTable, apron)).cast())
                 .unsigned_saturating_add(self.vector(offset_of!(LevelTable, headroom)).cast())
                 .eq_int(-1);
             e.if_else(!at_edge.cast::<u8>().any(), |interior| {

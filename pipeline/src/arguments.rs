@@ -35,7 +35,8 @@ pub struct Constants {
     pub stencil: [StencilValues; 2],
     pub line_width: f32,
     pub point_size: f32,
-    padding: u32,
+    /// One over the [`block_side`] of the targets.
+    pub blocks_per_pixel: f32,
     /// The pixels that may change; inside every target.
     pub rect: Rect,
 }
@@ -78,10 +79,16 @@ impl Constants {
             }),
             line_width: within(parameters.line_width, 0.0, MAX_POINT_SIZE),
             point_size: within(point.size, point.min_size, point.max_size),
-            padding: 0,
+            blocks_per_pixel: 1.0 / block_side(targets) as f32,
             rect: targets.intersection(viewport).intersection(parameters.scissor),
         }
     }
+}
+
+/// The bounds of primitives are kept as bytes, which count blocks of this many pixels each way.
+#[inline]
+pub fn block_side(targets: Rect) -> u32 {
+    (targets.width.max(targets.height).next_power_of_two() / 256).max(16)
 }
 
 /// Clamps as the IR does: NaN gives `low`, and bounds in the wrong order do not panic.

@@ -158,13 +158,14 @@ impl<'a> Wave<'a, '_> {
             self.chunk_ends.iter().map(|_| Bin::new(grid, self.memory.pop().unwrap_or_default())).collect();
         let starts = [0].into_iter().chain(self.chunk_ends.iter().copied());
         let chunks = starts.zip(&self.chunk_ends).map(|(start, end)| &self.pieces[start..*end]);
-        self.threads.for_each(bins.len(), bins.iter_mut().zip(chunks), |(bin, pieces)| {
+        self.threads.for_each(bins.len(), bins.iter_mut().zip(chunks).enumerate(), |(bin, pieces)| {
             with_workspace(|workspace| fill(bin, pieces, &self.arrays, self.draws, workspace));
         });
 
-        let tiles = Tiles::new(self.targets, grid, &bins);
+        let mut tiles = Tiles::new(self.targets, grid, &bins);
         let worth = bins.iter().map(Bin::weight).sum::<usize>() / WORTH_A_THREAD;
-        self.threads.run(worth.min(tiles.busy()), || with_workspace(|workspace| tiles.work(workspace)));
+        let busy = tiles.busy().map(|tile| (tile.row(), tile));
+        self.threads.for_each(worth, busy, |tile| with_workspace(|workspace| tile.draw(workspace)));
         self.samples_passed += tiles.finish();
 
         self.memory.extend(bins.into_iter().rev().map(Bin::into_memory));

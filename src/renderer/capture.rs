@@ -170,7 +170,7 @@ impl Renderer {
                 return kernel.capture(bindings, sequence, records, &mut self.workspace);
             }
             let parts = (0..).step_by(len).zip(records.chunks_mut(len * plan.record_words));
-            self.threads.for_each(turns, parts, |(start, records)| {
+            self.threads.for_each(turns, parts.enumerate(), |(start, records)| {
                 let elements = some_of(sequence.elements, start..start + records.len() / plan.record_words);
                 let part = Sequence { elements, ..*sequence };
                 with_workspace(|workspace| kernel.capture(bindings, &part, records, workspace));

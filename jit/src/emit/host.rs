@@ -28,6 +28,12 @@ impl<'e> U8x16<'e> {
         )
     }
 
+    /// Byte `i` is byte `picks[i]`, which is below 16.
+    pub fn pick_bytes(self, picks: Self) -> Self {
+        let x86 = self.e.x86;
+        self.binary(picks, |ins, a, b| if x86 { ins.x86_pshufb(a, b) } else { ins.swizzle(a, b) })
+    }
+
     /// For each two bytes, the sum of their products with two `weights` that add up to at most 127.
     pub fn weighted_sum(self, weights: Self) -> I16x8<'e> {
         if self.e.x86 {

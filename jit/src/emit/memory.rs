@@ -68,6 +68,10 @@ impl<'e> Address<'e> {
         Scalar::new(self.base.e, self.base.e.ins(|ins| ins.uload32(FLAGS, self.base.value, self.offset)))
     }
 
+    pub fn load_i32(self) -> Scalar<'e> {
+        Scalar::new(self.base.e, self.base.e.ins(|ins| ins.sload32(FLAGS, self.base.value, self.offset)))
+    }
+
     pub fn store_scalar(self, scalar: Scalar<'e>) {
         self.store_value(scalar.value);
     }

@@ -14,8 +14,10 @@ mod vector;
 use std::cell::{Cell, RefCell};
 
 use cranelift_codegen::Context;
-use cranelift_codegen::ir::{self, AbiParam, Function, InstBuilder, types};
-use cranelift_codegen::isa::TargetIsa;
+use cranelift_codegen::ir::{
+    self, AbiParam, ExtFuncData, ExternalName, Function, InstBuilder, UserExternalName, types,
+};
+use cranelift_codegen::isa::{CallConv, TargetFrontendConfig, TargetIsa};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, FunctionBuilderContext};
 
 pub use control::{Target, Var};
@@ -30,6 +32,9 @@ pub type Constant = [u8; 16];
 /// Builds the function `kernel(workspace, constants)`.
 pub struct Emitter<'e> {
     builder: RefCell<Option<FunctionBuilder<'e>>>,
+    /// For the subroutine, until that has been emitted.
+    spare_builder: RefCell<Option<FunctionBuilder<'e>>>,
+    config: TargetFrontendConfig,
     /// Whether the forms in [`host`] that only x86 has may be used.
     x86: bool,
     workspace: ir::Value,
@@ -42,24 +47,32 @@ pub struct Emitter<'e> {
 
 pub type E<'e> = &'e Emitter<'e>;
 
-/// A finished function, with what it expects behind its two arguments.
+/// Code that is emitted once, and called from several places. A kernel has at most one.
+#[derive(Clone, Copy)]
+pub struct Subroutine(ir::FuncRef);
+
+/// A finished kernel, with what it expects behind its two arguments.
 pub struct Emitted {
-    pub function: Function,
+    /// The kernel's function and its subroutine, if it has one. They know each other by their places here.
+    pub functions: Vec<Function>,
     pub constants: Vec<Constant>,
     pub workspace_bytes: usize,
 }
 
-/// Emits a function whose workspace starts with `reserved` bytes of the caller's.
-pub fn function(
-    isa: &dyn TargetIsa,
-    x86: bool,
-    reserved: usize,
-    body: impl for<'e> FnOnce(E<'e>),
-) -> Emitted {
+/// Emits a kernel whose workspace starts with `reserved` bytes of the caller's.
+pub fn kernel(isa: &dyn TargetIsa, x86: bool, reserved: usize, body: impl for<'e> FnOnce(E<'e>)) -> Emitted {
     let mut function = Function::new();
     function.signature.call_conv = isa.default_call_conv();
     function.signature.params = vec![AbiParam::new(types::I64); 2];
-    let (constants, workspace_bytes) = build(&mut function, isa, x86, reserved, body);
+    let mut functions = [function.clone(), function];
+    // So that a rare call does not drive the values of the loop around it out of their registers.
+    functions[1].signature.call_conv = CallConv::PreserveAll;
+    let (constants, workspace_bytes) = build(&mut functions, isa, x86, reserved, body);
+    let used = functions.into_iter().filter(|function| function.layout.entry_block().is_some());
+    Emitted { functions: used.map(|function| tidy(function, isa, x86)).collect(), constants, workspace_bytes }
+}
+
+fn tidy(function: Function, isa: &dyn TargetIsa, x86: bool) -> Function {
     let mut context = Context::for_function(function);
     context.flowgraph();
     context.eliminate_unreachable_code(isa).expect("the emitter builds valid functions");
@@ -69,25 +82,32 @@ pub fn function(
     if x86 {
         fences::insert(&mut function);
     }
-    Emitted { function, constants, workspace_bytes }
+    function
+}
+
+/// Starts a function, and returns its parameters.
+fn begin(builder: &mut FunctionBuilder<'_>) -> [ir::Value; 2] {
+    let entry = builder.create_block();
+    builder.append_block_params_for_function_params(entry);
+    builder.switch_to_block(entry);
+    builder.seal_block(entry);
+    [0, 1].map(|index| builder.block_params(entry)[index])
 }
 
 fn build(
-    function: &mut Function,
+    [function, subroutine]: &mut [Function; 2],
     isa: &dyn TargetIsa,
     x86: bool,
     reserved: usize,
     body: impl for<'e> FnOnce(E<'e>),
 ) -> (Vec<Constant>, usize) {
-    let mut context = FunctionBuilderContext::new();
+    let (mut context, mut spare_context) = (FunctionBuilderContext::new(), FunctionBuilderContext::new());
     let mut builder = FunctionBuilder::new(function, &mut context);
-    let entry = builder.create_block();
-    builder.append_block_params_for_function_params(entry);
-    builder.switch_to_block(entry);
-    builder.seal_block(entry);
-    let (workspace, pool) = (builder.block_params(entry)[0], builder.block_params(entry)[1]);
+    let [workspace, pool] = begin(&mut builder);
     let emitter = Emitter {
         builder: RefCell::new(Some(builder)),
+        spare_builder: RefCell::new(Some(FunctionBuilder::new(subroutine, &mut spare_context))),
+        config: isa.frontend_config(),
         x86,
         workspace,
         pool,
@@ -96,8 +116,7 @@ fn build(
         ended: Cell::new(false),
     };
     body(&emitter);
-    emitter.ins(|ins| ins.return_(&[]));
-    emitter.builder.take().expect("it is taken only here").finalize(isa.frontend_config());
+    emitter.end();
     (emitter.constants.take(), emitter.workspace_bytes.get())
 }
 
@@ -108,6 +127,38 @@ impl<'e> Emitter<'e> {
 
     fn ins<T>(&self, f: impl FnOnce(FuncInstBuilder<'_, 'e>) -> T) -> T {
         self.with(|builder| f(builder.ins()))
+    }
+
+    fn end(&self) {
+        self.ins(|ins| ins.return_(&[]));
+        self.builder.take().expect("the function is still being built").finalize(self.config);
+    }
+
+    /// Emits the subroutine. Of what was emitted before, `body` may use only what is in the workspace and
+    /// in tables.
+    pub fn subroutine(&self, body: impl FnOnce()) -> Subroutine {
+        let mut builder = self.spare_builder.take().expect("there is only one subroutine");
+        assert_eq!(begin(&mut builder), [self.workspace, self.pool], "addresses serve in both functions");
+        let signature = builder.func.signature.clone();
+        let caller = self.builder.replace(Some(builder));
+        body();
+        self.end();
+        self.builder.replace(caller);
+        self.with(|builder| {
+            let name = builder.func.declare_imported_user_function(UserExternalName::new(0, 1));
+            let signature = builder.import_signature(signature);
+            let name = ExternalName::user(name);
+            Subroutine(builder.import_function(ExtFuncData {
+                name,
+                signature,
+                colocated: true,
+                patchable: false,
+            }))
+        })
+    }
+
+    pub fn call(&self, subroutine: Subroutine) {
+        self.ins(|ins| ins.call(subroutine.0, &[self.workspace, self.pool]));
     }
 
     /// The start of the workspace.

@@ -70,6 +70,10 @@ impl<'e> Scalar<'e> {
         Self { e, value }
     }
 
+    pub fn emitter(self) -> E<'e> {
+        self.e
+    }
+
     /// A narrower integer, extended with zeros.
     pub(super) fn extended(e: E<'e>, value: ir::Value) -> Self {
         Self::new(e, e.ins(|ins| ins.uextend(types::I64, value)))

@@ -372,15 +372,23 @@ impl<'e> I32x4<'e> {
 
     /// One lane, as an unsigned number.
     pub fn lane(self, lane: u8) -> Scalar<'e> {
+        if let Place::Memory(address) = self.place {
+            return address.offset(4 * usize::from(lane)).load_u32();
+        }
         let value = self.value();
         Scalar::extended(self.e, self.e.ins(|ins| ins.extractlane(value, lane)))
     }
 
     /// Every lane, as unsigned numbers. The way through memory spares the vector units.
     pub fn lanes(self) -> [Scalar<'e>; 4] {
+        let stored = if self.is_in_memory() { self } else { self.kept() };
+        [0, 1, 2, 3].map(|lane| stored.lane(lane))
+    }
+
+    pub fn signed_lanes(self) -> [Scalar<'e>; 4] {
         let slot = self.e.allocate(16);
         slot.store(self);
-        [0, 4, 8, 12].map(|byte| slot.offset(byte).load_u32())
+        [0, 4, 8, 12].map(|byte| slot.offset(byte).load_i32())
     }
 
     /// The lanes of `self` and then of `other`, saturated.

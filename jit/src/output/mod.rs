@@ -7,7 +7,7 @@ mod stencil;
 use kiln_pipeline::{ATTACHMENTS, Compare, DEPTH, DrawPlan};
 
 use crate::arguments::argument;
-use crate::emit::{Address, Condition, E, F32x4, I32x4, Mask, U8x16};
+use crate::emit::{Address, Condition, E, F32x4, I32x4, Mask, Scalar, U8x16};
 use crate::shader::Outputs;
 
 /// Which samples of a quad are covered: with one sample a word for each pixel, and with four a byte for
@@ -47,6 +47,16 @@ impl<'e> Coverage<'e> {
         } else {
             self.bits.permute_bytes(|byte| 4 * sample as u8 + byte / 4)
         }
+    }
+
+    /// A bit for each pixel that has a covered sample.
+    pub fn pixel_bits(self) -> Scalar<'e> {
+        if self.samples == 1 {
+            return self.bits.sign_bits();
+        }
+        let samples = self.bits.cast::<u8>().sign_bits();
+        let halves = samples | samples >> 8;
+        (halves | halves >> 4) & 15
     }
 
     /// For each pixel, a bit for each covered sample.
@@ -90,11 +100,10 @@ impl<'e> Coverage<'e> {
 pub type Depths<'e> = [F32x4<'e>; 4];
 
 /// Where a quad is.
+#[derive(Clone, Copy)]
 pub struct Quad<'e> {
     /// In each target that is used.
     pub addresses: [Option<Address<'e>>; ATTACHMENTS],
-    /// Each pixel's column and row.
-    pub pixels: [I32x4<'e>; 2],
 }
 
 impl<'e> Quad<'e> {
@@ -126,7 +135,7 @@ impl<'e, 'p> Merger<'e, 'p> {
         quad: &Quad<'e>,
         coverage: Coverage<'e>,
         depths: Option<Depths<'e>>,
-        back: impl Fn() -> Mask<'e>,
+        back: Option<Mask<'e>>,
     ) -> Coverage<'e> {
         let depth_passes = self.plan.depth.zip(depths).map(|(test, depths)| {
             let passes = |sample: usize| {
@@ -138,8 +147,8 @@ impl<'e, 'p> Merger<'e, 'p> {
                 Coverage::of_samples([0, 1, 2, 3].map(passes))
             }
         });
-        match &self.stencil {
-            Some(stencil) => stencil.test(quad, coverage, depth_passes, back()),
+        match self.stencil.as_ref().zip(back) {
+            Some((stencil, back)) => stencil.test(quad, coverage, depth_passes, back),
             None => depth_passes.map_or(coverage, |passes| coverage.and(passes)),
         }
     }

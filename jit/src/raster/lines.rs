@@ -1,6 +1,6 @@
 //! Lines one pixel wide: the pixels whose diamond the line leaves, one for each step on its major axis.
 
-use super::fragment::Source;
+use super::interpolate::Source;
 use super::pixels::PixelQueue;
 use crate::emit::{E, F32x4, I32x4, Scalar};
 use crate::setup::{Bounds, Field, Fields, Interpolants, Outline, Point};

@@ -3,7 +3,9 @@
 //! Small triangles, lines and points first put their quads in a queue, without branching, and one tight
 //! loop then shades the queue. Large triangles are walked span by span.
 
+mod backlog;
 mod fragment;
+mod interpolate;
 mod lines;
 mod pixels;
 mod places;
@@ -13,13 +15,10 @@ mod spans;
 use kiln_pipeline::{DrawPlan, Plan, Shape};
 
 use crate::arguments::{Entry, argument};
-use crate::emit::{E, I16x8, I32x4, Scalar};
+use crate::emit::{E, F32x4, I16x8, I32x4, Scalar};
 use crate::setup::{Bounds, CHUNK, Corners, Fields, Interpolants, Outline};
 use fragment::FragmentStage;
 use pixels::PixelQueue;
-
-/// A fragment shader of more values than this is emitted once, for spans, and small triangles go there too.
-const HEAVY_SHADER: usize = 400;
 
 pub fn draw_list<'e>(e: E<'e>, plan: &Plan, draw: &DrawPlan) {
     let stage = FragmentStage::prepare(e, plan, draw);
@@ -59,6 +58,7 @@ pub fn draw_list<'e>(e: E<'e>, plan: &Plan, draw: &DrawPlan) {
         }
         cursor.load_scalar().lt(list_end.load_scalar())
     });
+    stage.end();
 }
 
 /// Up to [`CHUNK`] entries of the list.
@@ -96,17 +96,13 @@ impl<'e> Chunk<'e, '_> {
 
 fn draw_triangles<'e>(chunk: &Chunk<'e, '_>, stage: &FragmentStage<'e, '_>, limits: &Bounds<'e>) {
     let (e, draw) = (chunk.e, chunk.draw);
-    let queues = draw.fragment.values.len() - draw.fragment.prologue.len() <= HEAVY_SHADER;
     let (interpolants, (large, small)) = chunk.set_up(|outline, fields| {
         let bounds = outline.bounds(limits);
         let drawn = bounds.are_not_empty() & outline.is_drawn();
         let large = spans::Triangle::set_up(outline, &bounds, drawn, fields);
-        (large, queues.then(|| small::Triangle::set_up(e, draw, outline, &bounds, drawn, fields)))
+        (large, small::Triangle::set_up(e, draw, outline, &bounds, drawn, fields))
     });
     let [first, end] = chunk.primitives();
-    let Some(small) = small else {
-        return e.at_least_once(first, end, 4, |triangle| large.draw(e, stage, &interpolants, triangle));
-    };
     let next = e.var(first);
     e.do_while(|| {
         let triangle = small.draw_run(e, stage, &interpolants, next.get(), end);
@@ -127,6 +123,6 @@ fn packed<'e>(x: I32x4<'e>, y: I32x4<'e>) -> I16x8<'e> {
 }
 
 /// The columns and rows of packed pixels.
-fn pixels_of(packed: I32x4<'_>) -> [I32x4<'_>; 2] {
-    [packed.unsigned_shr(16), packed & 0xffff]
+fn pixels_of(packed: I32x4<'_>) -> [F32x4<'_>; 2] {
+    [packed.unsigned_shr(16), packed & 0xffff].map(I32x4::to_float)
 }

@@ -4,7 +4,8 @@ use std::array;
 
 use kiln_pipeline::{MAX_SIZE, Shape, record};
 
-use super::fragment::{FragmentStage, Source};
+use super::fragment::FragmentStage;
+use super::interpolate::Source;
 use super::{packed, pixels_of};
 use crate::arguments::{Entry, argument};
 use crate::emit::{Address, Condition, E, F32x4, I32x4, Scalar};
@@ -74,7 +75,7 @@ impl<'e, 's, 'p> PixelQueue<'e, 's, 'p> {
     pub fn draw<'a>(
         &self,
         tail: Scalar<'e>,
-        source: impl FnOnce(Scalar<'e>, [I32x4<'e>; 2]) -> Source<'e, 'a>,
+        source: impl FnOnce(Scalar<'e>, [F32x4<'e>; 2]) -> Source<'e, 'a>,
     ) where
         'e: 'a,
     {
@@ -90,7 +91,7 @@ impl<'e, 's, 'p> PixelQueue<'e, 's, 'p> {
             let corner = field(queued, Array::Pixel).broadcast::<i32>() & !0x1_0001;
             let pixels = pixels_of(corner + e.constant([0, 1 << 16, 1, 1 << 16 | 1]));
             let covered = coverages.plus(field(queued, Array::Coverage).load_u32()).load();
-            let quad = stage.places.quad_at(field(queued, Array::Location).load_u32(), pixels);
+            let quad = stage.places.quad_at(field(queued, Array::Location).load_u32());
             stage.shade(
                 &quad,
                 stage.whole_pixels(covered),
@@ -110,7 +111,10 @@ impl<'e, 's, 'p> PixelQueue<'e, 's, 'p> {
             tail.update(|tail| tail + 16);
         });
         let records = argument!(e, records).load_scalar().address();
-        self.draw(self.start() + ((stop - start) >> 2), |record, _| Source::Point(records.plus(record)));
+        self.draw(self.start() + ((stop - start) >> 2), |record, pixels| Source::Point {
+            record: records.plus(record),
+            pixels,
+        });
     }
 }
 

@@ -78,8 +78,8 @@ impl<'e> Places<'e> {
         })
     }
 
-    pub fn quad_at(&self, location: Scalar<'e>, pixels: [I32x4<'e>; 2]) -> Quad<'e> {
-        Quad { addresses: self.addresses(&self.starts(), location), pixels }
+    pub fn quad_at(&self, location: Scalar<'e>) -> Quad<'e> {
+        Quad { addresses: self.addresses(&self.starts(), location) }
     }
 
     /// Asks for a quad's memory. The location may be any word.
@@ -98,12 +98,12 @@ impl<'e> Places<'e> {
     }
 
     /// `x` is even. Also asks for the quad above, which the next row will mostly want.
-    pub fn quad_in(&self, row: &Row<'e>, x: Scalar<'e>, pixels: [I32x4<'e>; 2]) -> Quad<'e> {
+    pub fn quad_in(&self, row: &Row<'e>, x: Scalar<'e>) -> Quad<'e> {
         let address = |place: usize| {
             let ([start, next], across) = (row.0[place]?, x.times(2 * self.pixel_bytes[place]?));
             next.address().plus(across).prefetch();
             Some(start.address().plus(across))
         };
-        Quad { addresses: array::from_fn(address), pixels }
+        Quad { addresses: array::from_fn(address) }
     }
 }

@@ -4,7 +4,8 @@
 
 use kiln_pipeline::{DrawPlan, SAMPLE_OFFSETS};
 
-use super::fragment::{FragmentStage, Source};
+use super::fragment::FragmentStage;
+use super::interpolate::Source;
 use super::{packed, pixels_of};
 use crate::arguments::argument;
 use crate::emit::{Condition, E, I16x8, I32x4, Mask, Scalar};
@@ -96,7 +97,7 @@ impl Triangle {
     }
 
     pub fn is_too_large<'e>(&self, triangle: Scalar<'e>) -> Condition<'e> {
-        self.height.of(triangle).load_u32().sign_extended().lt(0)
+        self.height.of(triangle).load_i32().lt(0)
     }
 
     /// Draws triangles from `first` until one is too large or the queue is full; returns the next.
@@ -113,7 +114,7 @@ impl Triangle {
         e.block(|stop| {
             e.do_while(|| {
                 let triangle = next.get();
-                let height = self.height.of(triangle).load_u32().sign_extended();
+                let height = self.height.of(triangle).load_i32();
                 e.jump_if(height.lt(0), stop);
                 e.if_(height.ne(0), || tail.update(|tail| self.enqueue(e, stage, triangle, height, tail)));
                 next.set(triangle + 4);
@@ -126,7 +127,7 @@ impl Triangle {
             let pixels = pixels_of(field(PIXELS).load());
             let source = Source::queued(interpolants, field(TRIANGLE).load_scalar(), pixels);
             stage.shade(
-                &stage.places.quad_at(field(LOCATION).load_u32(), pixels),
+                &stage.places.quad_at(field(LOCATION).load_u32()),
                 stage.coverage(field(COVERAGE).operand()),
                 source,
             );

@@ -5,8 +5,9 @@
 
 use kiln_pipeline::SAMPLE_OFFSETS;
 
-use super::fragment::{FragmentStage, Source, SpanTables};
-use crate::emit::{E, F64x2, I32x4, Mask, Scalar};
+use super::fragment::FragmentStage;
+use super::interpolate::{Source, SpanTables};
+use crate::emit::{E, F32x4, F64x2, I32x4, Mask, Scalar};
 use crate::setup::{Bounds, Field, Fields, Interpolants, Outline};
 
 /// Stands in for the zero height of a level edge, which then lies far to one side of every row.
@@ -85,8 +86,7 @@ impl Triangle {
             let tables = SpanTables::new(e, interpolants, triangle);
             let offsets = if stage.plan.multisample { &SAMPLE_OFFSETS[..] } else { &[[0, 0]] };
             e.at_least_once(bottom & !1usize, top, 2, |y| {
-                let rows = I32x4::broadcast(y) + e.constant([0, 0, 1, 1]);
-                let heights = rows.to_float();
+                let heights = (I32x4::broadcast(y) + e.constant([0, 0, 1, 1])).to_float();
                 let is_drawn = heights.ge(float(self.start[1])) & heights.lt(float(self.end[1]));
                 let two_rows = heights.permute([0, 2, 0, 2]).to_doubles();
                 let spans: Vec<Span<'e>> = offsets
@@ -113,7 +113,8 @@ impl Triangle {
                         &tables,
                         &spans,
                         [x, end, y],
-                        [first + e.constant([0, 1, 0, 1]), rows],
+                        first + e.constant([0, 1, 0, 1]),
+                        heights,
                     );
                 });
             });
@@ -154,32 +155,33 @@ fn draw_row<'e>(
     tables: &SpanTables<'e, '_>,
     spans: &[Span<'e>],
     [first, end, y]: [Scalar<'e>; 3],
-    [columns, rows]: [I32x4<'e>; 2],
+    columns: I32x4<'e>,
+    rows: F32x4<'e>,
 ) {
-    // Two samples share a vector of 16-bit columns.
+    let from_origin = |columns: I32x4<'e>| columns.to_float() - tables.origin();
+    // With several samples, two share a vector of 16-bit columns.
     let sides: Vec<Span<'e>> = match spans {
-        [span] => vec![span.map(|side| (side - 1).kept())],
+        [span] => vec![span.map(|side| from_origin(side).cast())],
         _ => spans
             .chunks(2)
             .map(|two| [0, 1].map(|side| (two[0][side].narrow(two[1][side]) - 1).cast().kept()))
             .collect(),
     };
-    let rows = rows.kept();
-    let columns = e.var(columns);
+    let (rows, dx) = (rows.kept(), e.var(from_origin(columns)));
+    let short_columns = (sides.len() > 1).then(|| e.var(columns.narrow(columns)));
     let row = stage.places.row_at(y);
     e.at_least_once(first, end, 2, |x| {
-        let here = columns.get();
-        let coverage = match sides[..] {
-            [[before, last]] => stage.whole_pixels(here.greater(before).and_not(here.greater(last))),
-            _ => {
-                let twice = here.narrow(here);
-                let [a, b] = [0, 1].map(|two| {
-                    twice.greater(sides[two][0].cast()).and_not(twice.greater(sides[two][1].cast()))
-                });
-                stage.coverage(a.narrow(b).cast())
-            }
+        let here = dx.get();
+        let coverage = if let Some(columns) = short_columns {
+            let twice = columns.get();
+            let [a, b] = [0, 1]
+                .map(|two| twice.greater(sides[two][0].cast()).and_not(twice.greater(sides[two][1].cast())));
+            columns.set(twice + 2);
+            stage.coverage(a.narrow(b).cast())
+        } else {
+            stage.whole_pixels(here.ge(sides[0][0].cast()) & here.lt(sides[0][1].cast()))
         };
-        stage.shade(&stage.places.quad_in(&row, x, [here, rows]), coverage, Source::in_span(tables, here));
-        columns.set(here + 2);
+        stage.shade(&stage.places.quad_in(&row, x), coverage, Source::Span { tables, dx: here, rows });
+        dx.set(here + 2.0);
     });
 }

@@ -3,20 +3,21 @@
 use std::ops::Range;
 
 use kiln_pipeline::primitive::Records;
-use kiln_pipeline::{Bindings, CELL, Rect, Sequence};
+use kiln_pipeline::{Bindings, CELL, Rect, Sequence, block_side};
 
 use super::Workspace;
 use super::geometry::{Geometry, Sink};
 use crate::Kernel;
-use crate::arguments::{Cells, Entry};
+use crate::arguments::{Blocks, Entry};
 
 /// Once a bin holds this many entries, further ones go to a list that every tile replays. So primitives
 /// that touch many tiles cannot make it grow without bound.
 const MOST_SORTED: usize = 1 << 18;
 
-/// How a target is cut into tiles, each a power of two of cells wide and high.
+/// How a target is cut into tiles, each a power of two of blocks wide and high.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Grid {
+    block_side: u32,
     shifts: [u32; 2],
     counts: [usize; 2],
 }
@@ -24,21 +25,31 @@ pub struct Grid {
 impl Grid {
     /// The largest tiles of which `target` has at least `wanted`; wide ones, because spans run across.
     pub fn new(target: Rect, wanted: usize) -> Self {
-        let cells = [target.width, target.height].map(|pixels| pixels.div_ceil(CELL).max(1) as usize);
+        let block_side = block_side(target);
+        let blocks = [target.width, target.height].map(|pixels| pixels.div_ceil(block_side).max(1) as usize);
         let with = |shifts: [u32; 2]| Self {
+            block_side,
             shifts,
-            counts: [0, 1].map(|axis| cells[axis].div_ceil(1 << shifts[axis])),
+            counts: [0, 1].map(|axis| blocks[axis].div_ceil(1 << shifts[axis])),
         };
-        let finer = (0..=8).rev().map(|rows| [8, rows]).chain((0..8).rev().map(|columns| [columns, 0]));
-        finer.map(with).find(|grid| grid.len() >= wanted).unwrap_or(with([0, 0]))
+        // Rows of tiles that are the bands of clears and reads can stay with one thread.
+        let cell = (CELL / block_side).ilog2();
+        let finer = (cell..=8).rev().map(|rows| [8, rows]);
+        let finer = finer.chain((cell..8).rev().map(|columns| [columns, cell]));
+        let finer = finer.chain((0..cell).rev().map(|rows| [cell, rows]));
+        finer.map(with).find(|grid| grid.len() >= wanted).unwrap_or(with([cell, 0]))
     }
 
     pub(super) fn len(&self) -> usize {
         self.counts[0] * self.counts[1]
     }
 
+    pub(super) fn row(&self, tile: usize) -> usize {
+        tile / self.counts[0]
+    }
+
     pub(super) fn rect(&self, tile: usize) -> Rect {
-        let [width, height] = self.shifts.map(|shift| CELL << shift);
+        let [width, height] = self.shifts.map(|shift| self.block_side << shift);
         Rect {
             x: (tile % self.counts[0]) as i32 * width as i32,
             y: (tile / self.counts[0]) as i32 * height as i32,
@@ -98,14 +109,14 @@ struct Sorted {
     overflow: List,
     /// About how many entries all tiles have together.
     len: usize,
-    /// The cells inside large primitives, as a measure of the pixel work.
+    /// The pixels inside large primitives, as a measure of the pixel work.
     area: usize,
 }
 
 pub(super) struct BinnedDraw<'k> {
     pub kernel: &'k Kernel,
     pub bindings: Bindings<'k>,
-    pub touched: Cells,
+    pub touched: Blocks,
 }
 
 /// What some consecutive draws, or a part of one, leave for the tiles.
@@ -136,12 +147,12 @@ impl<'k> Bin<'k> {
 
     /// A rough measure of the work that the tiles will have, in small triangles.
     pub fn weight(&self) -> usize {
-        self.memory.sorted.len + 64 * self.memory.sorted.area
+        self.memory.sorted.len + self.memory.sorted.area / 64
     }
 
     /// Starts a draw, whose sequences [`add`](Self::add) takes.
     pub fn start_draw(&mut self, kernel: &'k Kernel, bindings: Bindings<'k>) {
-        self.draws.push(BinnedDraw { kernel, bindings, touched: Cells::default() });
+        self.draws.push(BinnedDraw { kernel, bindings, touched: Blocks::default() });
     }
 
     /// Shades, culls and sorts some primitives of a sequence. Their start must be a multiple of four.
@@ -173,12 +184,13 @@ impl Sorted {
         self.len += entries.len();
         let (tiles, [column_shift, row_shift], columns) = (&mut self.tiles[..], grid.shifts, grid.counts[0]);
         for entry in entries {
-            let ([left, right], [bottom, top]) = (entry.cells.span(0), entry.cells.span(1));
+            let ([left, right], [bottom, top]) = (entry.blocks.span(0), entry.blocks.span(1));
             if (left ^ right) >> column_shift | (bottom ^ top) >> row_shift == 0 && right <= left + 1 {
                 tiles[(bottom >> row_shift) * columns + (left >> column_shift)].push(draw, *entry);
                 continue;
             }
-            self.area += right.saturating_sub(left) * (top + 1).saturating_sub(bottom);
+            let blocks = right.saturating_sub(left) * (top + 1).saturating_sub(bottom);
+            self.area += blocks * grid.block_side.pow(2) as usize;
             for row in bottom >> row_shift..(top >> row_shift) + 1 {
                 for column in left >> column_shift..(right >> column_shift) + 1 {
                     tiles[row * columns + column].push(draw, *entry);

@@ -10,7 +10,7 @@ use kiln_pipeline::{Constants, DrawPlan, Elements, Mode, Sequence, record};
 
 use super::{Workspace, address_of, address_of_mut, indices, vertex_numbers};
 use crate::Kernel;
-use crate::arguments::{Cells, Entry, SLOT_PADDING};
+use crate::arguments::{Blocks, Entry, SLOT_PADDING};
 use crate::assemble::Pattern;
 
 /// Primitives in a batch; a multiple of four.
@@ -49,7 +49,7 @@ pub struct Geometry<'a> {
     records: &'a mut Records,
     sink: Sink<'a>,
     progress: Progress,
-    touched: Cells,
+    touched: Blocks,
     /// How many words of records the entries in the bin refer to.
     kept_words: usize,
 }
@@ -95,13 +95,13 @@ impl<'a> Geometry<'a> {
             records,
             sink,
             progress: Progress::new(plan.mode.primitives(sequence.elements.len()), sequence.first_primitive),
-            touched: Cells::default(),
+            touched: Blocks::default(),
         }
     }
 
-    /// Runs `primitives`, whose start is a multiple of four, and returns the cells that they may touch.
+    /// Runs `primitives`, whose start is a multiple of four, and returns the blocks that they may touch.
     #[inline]
-    pub fn run(mut self, primitives: Range<usize>) -> Cells {
+    pub fn run(mut self, primitives: Range<usize>) -> Blocks {
         assert!(primitives.start.is_multiple_of(4) && primitives.end <= self.progress.total);
         if let Elements::Range { .. } = self.elements {
             chunks(primitives, BATCH / 2).for_each(|batch| self.run_unshared(batch));
@@ -261,7 +261,7 @@ impl<'a> Geometry<'a> {
 
         let arguments = workspace.arguments();
         arguments.id_count = 0;
-        self.touched = arguments.touched.into_iter().map(Cells).fold(self.touched, Cells::union);
+        self.touched = arguments.touched.into_iter().map(Blocks).fold(self.touched, Blocks::union);
         let (listed, has_staged) = (arguments.list_len, arguments.has_staged != 0);
         if has_staged {
             self.finish_staged(batch.start, listed);
@@ -284,7 +284,8 @@ impl<'a> Geometry<'a> {
             }
             let first_new = finished.len();
             let emit = &mut |corners: Corners| {
-                finished.push(Entry { corners: corners.map(|word| 4 * word as u32), cells: Cells::default() })
+                finished
+                    .push(Entry { corners: corners.map(|word| 4 * word as u32), blocks: Blocks::default() })
             };
             PrimitiveStage {
                 plan: self.plan,
@@ -295,11 +296,11 @@ impl<'a> Geometry<'a> {
             }
             .process(
                 entry.corners.map(|offset| offset as usize / 4),
-                first_number + u32::from_le_bytes(entry.cells.0) as usize,
+                first_number + u32::from_le_bytes(entry.blocks.0) as usize,
             );
             for new in &mut finished[first_new..] {
-                new.cells = cells_around(self.records, new, self.constants);
-                self.touched = self.touched.union(new.cells);
+                new.blocks = blocks_around(self.records, new, self.constants);
+                self.touched = self.touched.union(new.blocks);
             }
         }
         match &mut self.sink {
@@ -317,8 +318,8 @@ impl<'a> Geometry<'a> {
     }
 }
 
-/// The cells within a pixel and a half of an entry's corners.
-fn cells_around(records: &Records, entry: &Entry, constants: &Constants) -> Cells {
+/// The blocks within a pixel and a half of an entry's corners.
+fn blocks_around(records: &Records, entry: &Entry, constants: &Constants) -> Blocks {
     let rect = constants.rect;
     let [(left, right), (bottom, top)] = [(record::X, rect.x, rect.width), (record::Y, rect.y, rect.height)]
         .map(|(word, start, len)| {
@@ -326,9 +327,9 @@ fn cells_around(records: &Records, entry: &Entry, constants: &Constants) -> Cell
             ((a.min(b).min(c) - 2).max(start), (a.max(b).max(c) + 2).min(start + len as i32 - 1))
         });
     if left <= right && bottom <= top {
-        Cells::around([left, bottom], [right, top])
+        Blocks::around([left, bottom], [right, top], constants)
     } else {
-        Cells::default()
+        Blocks::default()
     }
 }
 

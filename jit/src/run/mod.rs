@@ -3,6 +3,7 @@
 mod bins;
 mod geometry;
 mod indices;
+mod loan;
 mod rows;
 mod tiles;
 
@@ -12,8 +13,9 @@ use kiln_pipeline::{ATTACHMENTS, Bindings, DrawPlan, Elements, Rect, Sequence, T
 
 pub use bins::{Bin, BinMemory, Grid};
 pub use indices::index_bounds;
+pub use loan::Loan;
 pub use rows::{RowSource, copy_rows};
-pub use tiles::Tiles;
+pub use tiles::{Tile, Tiles};
 
 use crate::Kernel;
 use crate::arguments::{Arguments, Entry, TargetArgument, TextureArgument};
@@ -166,7 +168,7 @@ impl Kernel {
         }
         .run(0..primitives);
         workspace.records = records;
-        mark(targets, plan.written_targets, touched.rect().intersection(rect));
+        mark(targets, plan.written_targets, touched.within(targets.rect()).intersection(rect));
         workspace.arguments().samples_passed
     }
 

@@ -1,6 +1,6 @@
 //! The second half of a threaded frame: each tile replays the bins, in the order of the draws.
 
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use kiln_pipeline::{ATTACHMENTS, Targets};
 
@@ -8,16 +8,32 @@ use super::bins::{Bin, BinnedDraw, Grid, List};
 use super::{Workspace, mark, target_argument};
 use crate::arguments::TargetArgument;
 
-/// The tiles of some targets, handed out once each to whichever thread asks.
+/// The tiles of some targets.
 pub struct Tiles<'t> {
     targets: &'t mut Targets,
     pixels: [TargetArgument; ATTACHMENTS],
     bins: &'t [Bin<'t>],
     grid: Grid,
-    /// The tiles that have work, the busiest first, so that no thread is left with a long one at the end.
-    order: Vec<usize>,
-    next: AtomicUsize,
     samples_passed: AtomicU64,
+}
+
+/// The right to draw one tile.
+pub struct Tile<'a> {
+    tiles: &'a Tiles<'a>,
+    number: usize,
+}
+
+impl Tile<'_> {
+    pub fn row(&self) -> usize {
+        self.tiles.grid.row(self.number)
+    }
+
+    /// # Panics
+    /// If a binned draw's kernel was made for other targets.
+    pub fn draw(self, workspace: &mut Workspace) {
+        let samples = self.tiles.bins.iter().map(|bin| self.tiles.replay(self.number, bin, workspace)).sum();
+        self.tiles.samples_passed.fetch_add(samples, Relaxed);
+    }
 }
 
 impl<'t> Tiles<'t> {
@@ -25,35 +41,18 @@ impl<'t> Tiles<'t> {
     /// If a bin was made for another grid.
     pub fn new(targets: &'t mut Targets, grid: Grid, bins: &'t [Bin<'t>]) -> Self {
         assert!(bins.iter().all(|bin| bin.grid == grid));
-        let load = |tile: usize| bins.iter().flat_map(|bin| bin.lists(tile)).map(List::len).sum::<usize>();
-        let mut order: Vec<usize> = (0..grid.len()).filter(|tile| load(*tile) > 0).collect();
-        order.sort_by_cached_key(|tile| std::cmp::Reverse(load(*tile)));
         let pixels = std::array::from_fn(|place| target_argument(targets, place));
-        Self {
-            targets,
-            pixels,
-            bins,
-            grid,
-            order,
-            next: AtomicUsize::new(0),
-            samples_passed: AtomicU64::new(0),
-        }
+        Self { targets, pixels, bins, grid, samples_passed: AtomicU64::new(0) }
     }
 
-    /// How many tiles have work.
-    pub fn busy(&self) -> usize {
-        self.order.len()
-    }
-
-    /// Draws tiles until none is left.
-    ///
-    /// # Panics
-    /// If a binned draw's kernel was made for other targets.
-    pub fn work(&self, workspace: &mut Workspace) {
-        while let Some(tile) = self.order.get(self.next.fetch_add(1, Relaxed)) {
-            let samples = self.bins.iter().map(|bin| self.replay(*tile, bin, workspace)).sum();
-            self.samples_passed.fetch_add(samples, Relaxed);
-        }
+    /// The tiles that have work, the busiest first, so that no thread is left with a long one at the end.
+    pub fn busy(&mut self) -> impl Iterator<Item = Tile<'_>> {
+        let tiles = &*self;
+        let load =
+            |tile: usize| tiles.bins.iter().flat_map(|bin| bin.lists(tile)).map(List::len).sum::<usize>();
+        let mut order: Vec<usize> = (0..tiles.grid.len()).filter(|tile| load(*tile) > 0).collect();
+        order.sort_by_cached_key(|tile| std::cmp::Reverse(load(*tile)));
+        order.into_iter().map(move |number| Tile { tiles, number })
     }
 
     fn replay(&self, tile: usize, bin: &Bin<'_>, workspace: &mut Workspace) -> u64 {
@@ -80,7 +79,7 @@ impl<'t> Tiles<'t> {
     /// Notes in the targets what has changed, and returns how many samples passed.
     pub fn finish(self) -> u64 {
         for draw in self.bins.iter().flat_map(|bin| &bin.draws) {
-            let rect = draw.touched.rect().intersection(self.targets.rect());
+            let rect = draw.touched.within(self.targets.rect());
             mark(self.targets, draw.kernel.draw_plan().written_targets, rect);
         }
         self.samples_passed.into_inner()

@@ -3,14 +3,14 @@
 use foldhash::HashMap;
 use kiln_pipeline::ir::{Array, BinaryOp, Expr, Site, UnaryOp, Value};
 
-use super::{Inputs, Lowered};
+use super::sections::{Carried, Section};
+use super::{Inputs, Lowered, Seat};
 use crate::arguments::argument;
 use crate::emit::{Address, I16x8, I32x4, Scalar};
 use crate::fetch;
 use crate::sample::{Footprint, Index, Level};
 
 /// What has been emitted so far, and is still visible.
-#[derive(Clone)]
 pub struct Values<'e, 'l> {
     lowered: &'l Lowered<'e, 'l>,
     lanes: Vec<Option<I32x4<'e>>>,
@@ -18,6 +18,9 @@ pub struct Values<'e, 'l> {
     texels: HashMap<Site<Value>, Vec<I32x4<'e>>>,
     /// Each with its filtered pairs, once a part has been read.
     footprints: HashMap<Value, (Footprint<'e>, Option<[I16x8<'e>; 2]>)>,
+    arrays: HashMap<Array, Address<'e>>,
+    /// The values that later sections take, each with its slot.
+    given: HashMap<Value, (Seat<'e>, usize)>,
 }
 
 /// The look-ups that a nested body made, which are not visible after it.
@@ -34,7 +37,33 @@ impl<'e, 'l> Values<'e, 'l> {
             levels: HashMap::default(),
             texels: HashMap::default(),
             footprints: HashMap::default(),
+            arrays: HashMap::default(),
+            given: HashMap::default(),
         }
+    }
+
+    /// Takes what earlier sections left for the lanes at `seat`, and clears the section's arrays.
+    pub fn in_section(lowered: &'l Lowered<'e, 'l>, section: &Section, seat: Seat<'e>) -> Self {
+        let (e, mut values) = (lowered.e, Self::new(lowered));
+        for &(carried, slot) in &section.takes {
+            if let Carried::Value(value) = carried {
+                values.lanes[value.index()] = Some(seat.arranged(lowered.slot(seat, slot).operand()));
+            }
+        }
+        for &(carried, slot) in &section.gives {
+            if let Carried::Value(value) = carried {
+                values.given.insert(value, (seat, slot));
+            }
+        }
+        for &array in &section.arrays {
+            let bytes = 16 * lowered.shader.arrays[array.index()] as usize;
+            let first = e.allocate(bytes);
+            e.at_least_once(first.pointer(), first.offset(bytes).pointer(), 16, |element| {
+                element.address().store(e.splat(0))
+            });
+            values.arrays.insert(array, first);
+        }
+        values
     }
 
     pub fn enter_body(&self) -> Shared<'e> {
@@ -47,6 +76,9 @@ impl<'e, 'l> Values<'e, 'l> {
 
     pub fn set(&mut self, value: Value, lanes: I32x4<'e>) {
         self.lanes[value.index()] = Some(lanes);
+        if let Some(&(seat, slot)) = self.given.get(&value) {
+            self.lowered.slot(seat, slot).store(seat.arranged(lanes));
+        }
     }
 
     /// Emits `value` and its operands, where they have not been. It keeps its own stack, for long chains.
@@ -66,7 +98,10 @@ impl<'e, 'l> Values<'e, 'l> {
             });
             match missing {
                 Some(operand) => pending.push(operand),
-                None => self.lanes[next.index()] = Some(self.emit(next, inputs)),
+                None => {
+                    let lanes = self.emit(next, inputs);
+                    self.set(next, lanes);
+                }
             }
         }
         self.known(value)
@@ -113,12 +148,8 @@ impl<'e, 'l> Values<'e, 'l> {
 
     /// The vector that all lanes use, or the word that each does.
     pub fn array_elements(&self, array: Array, index: Value) -> Result<Address<'e>, [Address<'e>; 4]> {
-        let elements = self.elements(
-            self.lowered.arrays[array.index()],
-            16,
-            self.lowered.shader.arrays[array.index()],
-            index,
-        );
+        let elements =
+            self.elements(self.arrays[&array], 16, self.lowered.shader.arrays[array.index()], index);
         elements.map_err(|vectors| std::array::from_fn(|lane| vectors[lane].offset(4 * lane)))
     }
 
@@ -127,7 +158,7 @@ impl<'e, 'l> Values<'e, 'l> {
         let uniform = |word: u32| argument!(e, uniforms).load_scalar().address().offset(4 * word as usize);
         match *self.lowered.shader.expr(value) {
             Expr::Const(bits) => e.splat(bits as i32),
-            Expr::Input(input) => inputs(input, self.lowered.shader.type_of(value)),
+            Expr::Input(input) => inputs(input),
             Expr::Uniform { word, .. } => uniform(word).broadcast(),
             Expr::UniformAt { base, len, index, .. } => self
                 .elements(uniform(base), 4, len, index)

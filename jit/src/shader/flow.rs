@@ -1,28 +1,38 @@
 //! Lowers statements. Where all lanes agree, control flow is real branches; elsewhere it is masks.
 
+use std::borrow::Cow;
+
 use foldhash::{HashMap, HashSet};
-use kiln_pipeline::ir::{Expr, Label, Statement, Value};
+use kiln_pipeline::ir::{Array, Expr, Label, Statement, Uniformity, Value, Variable};
 
 use super::expressions::Values;
-use super::{Inputs, Lowered, for_each_read, schedule};
-use crate::emit::{E, I32x4, Mask, Target, Var};
+use super::sections::{Carried, Section};
+use super::{Inputs, Lowered, Outputs, Seat, for_each_read, schedule};
+use crate::emit::{Condition, E, I32x4, Mask, Target, Var};
 
 /// How a label is left.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 enum Way<'e> {
     Jump(Target),
-    /// The lanes that have left, and wait for the end.
-    Wait(Var<'e, Mask<'e>>),
+    /// For each group, the lanes that have left and wait for the end.
+    Wait(Vec<Var<'e, Mask<'e>>>),
+}
+
+/// Four lanes. Several groups take every step together.
+struct Group<'e, 'l> {
+    values: Values<'e, 'l>,
+    variables: HashMap<Variable, Var<'e, I32x4<'e>>>,
+    /// Meaningful only under a mask.
+    active: Var<'e, Mask<'e>>,
 }
 
 pub struct Flow<'e, 'l, 'i> {
     e: E<'e>,
     lowered: &'l Lowered<'e, 'l>,
     inputs: &'i mut Inputs<'e, 'i>,
-    values: Values<'e, 'l>,
-    variables: Vec<Var<'e, I32x4<'e>>>,
-    /// Meaningful only under a mask.
-    active: Var<'e, Mask<'e>>,
+    groups: Vec<Group<'e, 'l>>,
+    /// Across all groups.
+    uniformity: Cow<'l, Uniformity>,
     ways: HashMap<Label, Way<'e>>,
 }
 
@@ -37,23 +47,69 @@ fn escapes(statement: &Statement) -> bool {
     escapes
 }
 
+fn any<'e>(masks: impl Iterator<Item = Mask<'e>>) -> Condition<'e> {
+    masks.reduce(|a, b| a | b).expect("there is a group").any()
+}
+
 impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
-    pub fn new(lowered: &'l Lowered<'e, 'l>, inputs: &'i mut Inputs<'e, 'i>) -> Self {
+    /// Emits `section` for a group of lanes at each seat.
+    pub fn run(
+        lowered: &'l Lowered<'e, 'l>,
+        section: &Section,
+        seats: &[Seat<'e>],
+        inputs: &'i mut Inputs<'e, 'i>,
+    ) -> Self {
         let e = lowered.e;
-        let variables = lowered.shader.variables.iter().map(|_| e.var(e.splat(0))).collect();
-        Self {
-            e,
-            lowered,
-            inputs,
-            values: Values::new(lowered),
-            variables,
+        let group = |seat: &Seat<'e>| Group {
+            values: Values::in_section(lowered, section, *seat),
+            variables: HashMap::default(),
             active: e.zeroed_var(),
-            ways: HashMap::default(),
+        };
+        let uniformity = match seats {
+            [_] => Cow::Borrowed(&lowered.uniformity),
+            _ => Cow::Owned(Uniformity::across_quads(lowered.shader)),
+        };
+        let groups = seats.iter().map(group).collect();
+        let mut flow = Self { e, lowered, inputs, groups, uniformity, ways: HashMap::default() };
+        for (group, seat) in seats.iter().enumerate() {
+            section.variables.iter().for_each(|variable| flow.variable(group, *variable).set(e.splat(0)));
+            for &(carried, slot) in &section.takes {
+                if let Carried::Variable(variable) = carried {
+                    flow.variable(group, variable).set(lowered.slot(*seat, slot).load());
+                }
+            }
         }
+        flow.body(&lowered.shader.body[section.statements.clone()], false);
+        for (group, seat) in seats.iter().enumerate() {
+            for &(carried, slot) in &section.gives {
+                match carried {
+                    Carried::Variable(variable) => {
+                        lowered.slot(*seat, slot).store(flow.variable(group, variable).get())
+                    }
+                    // Values are stored as they are emitted, which an input may not have been.
+                    Carried::Value(value) => drop(flow.value(group, value)),
+                }
+            }
+        }
+        flow
     }
 
-    pub fn value(&mut self, value: Value) -> I32x4<'e> {
-        self.values.get(value, self.inputs)
+    pub fn outputs(mut self) -> Outputs<'e> {
+        let outputs = self.lowered.shader.outputs.iter();
+        Outputs(outputs.map(|(output, value)| (*output, self.value(0, *value))).collect())
+    }
+
+    fn value(&mut self, group: usize, value: Value) -> I32x4<'e> {
+        self.groups[group].values.get(value, self.inputs)
+    }
+
+    fn variable(&mut self, group: usize, variable: Variable) -> Var<'e, I32x4<'e>> {
+        let group = if self.uniformity.holds_uniform(variable) { 0 } else { group };
+        *self.groups[group].variables.entry(variable).or_insert_with(|| self.e.zeroed_var())
+    }
+
+    fn is_any_active(&self) -> Condition<'e> {
+        any(self.groups.iter().map(|group| group.active.get()))
     }
 
     /// Emits what `statement` needs from outside, so that it is there on every path afterwards.
@@ -62,45 +118,59 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
         let (mut own, mut outside) = (HashSet::default(), Vec::new());
         Statement::walk(std::slice::from_ref(statement), &mut |inner| {
             for_each_read(shader, inner, |value| outside.extend((!own.contains(&value)).then_some(value)));
-            match inner {
-                // Inputs are taken in the outermost body.
-                Statement::Let(value) if matches!(shader.expr(*value), Expr::Input(_)) => {
-                    outside.push(*value)
-                }
-                Statement::Let(value) => drop(own.insert(*value)),
-                _ => {}
+            // Inputs are taken in the outermost body.
+            if let Statement::Let(value) = inner
+                && !matches!(shader.expr(*value), Expr::Input(_))
+            {
+                own.insert(*value);
             }
         });
         outside.sort_unstable();
         for value in outside {
-            self.value(value);
+            for group in 0..self.groups.len() {
+                self.value(group, value);
+            }
         }
     }
 
     fn nested(&mut self, body: &[Statement], masked: bool) {
-        let before = self.values.enter_body();
+        let before: Vec<_> = self.groups.iter().map(|group| group.values.enter_body()).collect();
         self.body(body, masked);
-        self.values.leave_body(before);
+        self.groups.iter_mut().zip(before).for_each(|(group, before)| group.values.leave_body(before));
     }
 
     /// `masked` says that some lanes may be inactive.
-    pub fn body(&mut self, body: &[Statement], masked: bool) {
+    fn body(&mut self, body: &[Statement], masked: bool) {
         let e = self.e;
         let steps: Vec<&[Statement]> =
             body.chunk_by(|a, b| matches!((a, b), (Statement::Let(_), Statement::Let(_)))).collect();
         let leaves_early = |step: usize| masked && step + 1 < steps.len() && escapes(&steps[step][0]);
         let mut emit = |end: Option<Target>| {
             for (step, statements) in steps.iter().enumerate() {
-                match statements {
-                    [Statement::Let(_), ..] => self.definitions(statements),
-                    _ => self.statement(&statements[0], masked),
-                }
-                if let Some(end) = end.filter(|_| leaves_early(step)) {
-                    e.jump_if(!self.active.get().any(), end);
+                match (statements, end.filter(|_| leaves_early(step))) {
+                    ([Statement::Let(_), ..], _) => self.definitions(statements),
+                    (_, None) => self.statement(&statements[0], masked),
+                    (_, Some(end)) => self.statement_with_exit(&statements[0], end),
                 }
             }
         };
         if (0..steps.len()).any(leaves_early) { e.block(|end| emit(Some(end))) } else { emit(None) }
+    }
+
+    /// Emits a statement under a mask, and jumps to `end` if it leaves no lane active.
+    fn statement_with_exit(&mut self, statement: &Statement, end: Target) {
+        let e = self.e;
+        if let Statement::If { condition, then, otherwise } = statement
+            && let ([exit @ Statement::Exit(_)], []) = (&then[..], &otherwise[..])
+            && self.uniformity.is_uniform(*condition)
+        {
+            return e.if_rarely(self.value(0, *condition).any(), || {
+                self.statement(exit, true);
+                e.jump(end);
+            });
+        }
+        self.statement(statement, true);
+        e.jump_if(!self.is_any_active(), end);
     }
 
     fn definitions(&mut self, run: &[Statement]) {
@@ -108,49 +178,48 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
         let values = run
             .iter()
             .filter_map(|statement| if let Statement::Let(value) = statement { Some(*value) } else { None });
-        for value in schedule::order(shader, values) {
-            match shader.expr(value) {
-                Expr::Load(variable) => self.values.set(value, self.variables[variable.index()].get()),
-                _ => drop(self.value(value)),
+        for value in schedule::order(shader, values, self.groups.len()) {
+            for group in 0..self.groups.len() {
+                let lanes = match *shader.expr(value) {
+                    Expr::Load(variable) => self.variable(group, variable).get(),
+                    _ if group > 0 && self.uniformity.is_uniform(value) => self.value(0, value),
+                    _ => {
+                        self.value(group, value);
+                        continue;
+                    }
+                };
+                self.groups[group].values.set(value, lanes);
             }
         }
     }
 
     fn statement(&mut self, statement: &Statement, masked: bool) {
-        let (e, uniformity) = (self.e, &self.lowered.uniformity);
-        let merged = |active: Var<'e, Mask<'e>>, new: I32x4<'e>, old: &dyn Fn() -> I32x4<'e>| {
-            if masked { active.get().select(new, old()) } else { new }
-        };
+        let (e, groups) = (self.e, 0..self.groups.len());
         match statement {
             Statement::Let(_) => self.definitions(std::slice::from_ref(statement)),
             Statement::Store(variable, value) => {
-                let (variable, new) = (self.variables[variable.index()], self.value(*value));
-                variable.set(merged(self.active, new, &|| variable.get()));
+                let masked = masked && self.uniformity.needs_mask(*variable);
+                for group in groups {
+                    let (variable, new) = (self.variable(group, *variable), self.value(group, *value));
+                    variable.set(self.merged(group, masked, new, || variable.get()));
+                }
             }
             Statement::StoreAt { array, index, value } => {
-                self.value(*index);
-                let new = self.value(*value);
-                match self.values.array_elements(*array, *index) {
-                    Ok(vector) => vector.store(merged(self.active, new, &|| vector.operand())),
-                    Err(words) => {
-                        let lanes = merged(self.active, new, &|| I32x4::gather(words, 4)).lanes();
-                        words.iter().zip(lanes).for_each(|(word, lane)| word.store_low(lane, 4));
-                    }
-                }
+                groups.for_each(|group| self.store_at(group, *array, [*index, *value], masked))
             }
             Statement::If { condition, then, otherwise } => {
                 self.settle_reads(statement);
-                let truth = self.value(*condition);
-                if !masked && uniformity.is_uniform(*condition) {
-                    e.if_else(truth.any(), |taken| self.nested(if taken { then } else { otherwise }, false));
+                if self.uniformity.is_uniform(*condition) {
+                    let truth = self.value(0, *condition).any();
+                    e.if_else(truth, |taken| self.nested(if taken { then } else { otherwise }, masked));
                 } else {
-                    self.masked_if(truth, [then, otherwise], masked, escapes(statement));
+                    self.masked_if(*condition, [then, otherwise], masked, escapes(statement));
                 }
             }
             Statement::Block { label, body } | Statement::Loop { label, body } => {
                 self.settle_reads(statement);
                 let repeats = matches!(statement, Statement::Loop { .. });
-                if masked || uniformity.diverges(*label) {
+                if masked || self.uniformity.diverges(*label) {
                     return self.masked_block(*label, body, repeats, masked);
                 }
                 e.block(|end| {
@@ -158,52 +227,81 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
                     if repeats { e.forever(|| self.nested(body, false)) } else { self.nested(body, false) }
                 });
             }
-            Statement::Exit(label) => match self.ways[label] {
-                Way::Jump(end) => e.jump(end),
+            Statement::Exit(label) => match &self.ways[label] {
+                Way::Jump(end) => e.jump(*end),
                 Way::Wait(waiting) => {
-                    waiting.update(|waiting| waiting | self.active.get());
-                    self.active.set(e.splat(0));
+                    for (group, waiting) in self.groups.iter().zip(waiting) {
+                        waiting.update(|waiting| waiting | group.active.get());
+                        group.active.set(e.splat(0));
+                    }
                 }
             },
         }
     }
 
-    fn masked_if(&mut self, truth: Mask<'e>, arms: [&[Statement]; 2], masked: bool, escapes: bool) {
+    fn merged(&self, group: usize, masked: bool, new: I32x4<'e>, old: impl Fn() -> I32x4<'e>) -> I32x4<'e> {
+        if masked { self.groups[group].active.get().select(new, old()) } else { new }
+    }
+
+    fn store_at(&mut self, group: usize, array: Array, [index, value]: [Value; 2], masked: bool) {
+        self.value(group, index);
+        let new = self.value(group, value);
+        match self.groups[group].values.array_elements(array, index) {
+            Ok(vector) => vector.store(self.merged(group, masked, new, || vector.operand())),
+            Err(words) => {
+                let lanes = self.merged(group, masked, new, || I32x4::gather(words, 4)).lanes();
+                words.iter().zip(lanes).for_each(|(word, lane)| word.store_low(lane, 4));
+            }
+        }
+    }
+
+    fn masked_if(&mut self, condition: Value, arms: [&[Statement]; 2], masked: bool, escapes: bool) {
         let e = self.e;
-        let before = masked.then(|| self.active.get());
-        let masks = before.map_or_else(|| [truth, !truth], |active| [active & truth, active.and_not(truth)]);
+        let actives: Vec<_> = self.groups.iter().map(|group| group.active).collect();
+        let before: Vec<_> = actives.iter().map(|active| masked.then(|| active.get())).collect();
+        let masks: Vec<[Mask<'e>; 2]> = (0..actives.len())
+            .map(|group| match (self.value(group, condition), before[group]) {
+                (truth, None) => [truth, !truth],
+                (truth, Some(active)) => [active & truth, active.and_not(truth)],
+            })
+            .collect();
         let [then, otherwise] = [0, 1].map(|arm| {
-            self.active.set(masks[arm]);
-            if arms[arm]
-                .iter()
-                .all(|statement| matches!(statement, Statement::Store(..) | Statement::Exit(_)))
-            {
+            actives.iter().zip(&masks).for_each(|(active, masks)| active.set(masks[arm]));
+            let is_cheap = |statement| matches!(statement, &Statement::Store(..) | &Statement::Exit(_));
+            if arms[arm].iter().all(is_cheap) {
                 self.nested(arms[arm], true);
             } else {
-                e.if_(masks[arm].any(), || self.nested(arms[arm], true));
+                e.if_(self.is_any_active(), || self.nested(arms[arm], true));
             }
-            self.active.get()
+            actives.iter().map(|active| active.get()).collect::<Vec<_>>()
         });
-        if let Some(before) = before {
-            self.active.set(if escapes { then | otherwise } else { before });
+        for (group, before) in before.into_iter().enumerate() {
+            let Some(before) = before else { return };
+            actives[group].set(match arms[0].last() {
+                Some(Statement::Exit(_)) => otherwise[group],
+                _ if escapes => then[group] | otherwise[group],
+                _ => before,
+            });
         }
     }
 
     fn masked_block(&mut self, label: Label, body: &[Statement], repeats: bool, masked: bool) {
         let e = self.e;
         if !masked {
-            self.active.set(e.splat(-1));
+            self.groups.iter().for_each(|group| group.active.set(e.splat(-1)));
         }
-        let waiting = e.var(e.splat(0));
-        self.ways.insert(label, Way::Wait(waiting));
+        let waiting: Vec<_> = self.groups.iter().map(|_| e.var(e.splat(0))).collect();
+        self.ways.insert(label, Way::Wait(waiting.clone()));
         if repeats {
             e.do_while(|| {
                 self.nested(body, true);
-                self.active.get().any()
+                self.is_any_active()
             });
         } else {
             self.nested(body, true);
         }
-        self.active.update(|active| active | waiting.get());
+        for (group, waiting) in self.groups.iter().zip(waiting) {
+            group.active.update(|active| active | waiting.get());
+        }
     }
 }

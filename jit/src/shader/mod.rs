@@ -1,18 +1,31 @@
 //! Lowers the shader IR, four lanes wide.
 
+mod cost;
 mod expressions;
 mod flow;
 mod schedule;
+mod sections;
 
 use kiln_pipeline::Key;
-use kiln_pipeline::ir::{Expr, Input, Output, Shader, Statement, Type, Uniformity, Value};
+use kiln_pipeline::ir::{Expr, Input, Output, Shader, Statement, Uniformity, Value};
 
-use crate::emit::{Address, E, I32x4};
+pub use cost::Cost;
+pub use sections::Surroundings;
+
+use crate::emit::{Address, E, I32x4, Scalar, U8x16};
 use expressions::Values;
 use flow::Flow;
+use sections::{Section, Steps};
+
+/// How many groups of lanes go through a shader's loop side by side, to fill each other's waits.
+const GROUPS_IN_LOOPS: usize = 4;
+/// A loop is emitted once for each group, up to this many instructions.
+const LONGEST_LOOP: usize = 24_000;
+/// What waits between sections should stay in the first-level cache.
+const SLOT_BYTES: usize = 16 << 10;
 
 /// Gives an input's lanes. It is called only in the outermost body, so it may keep what it computes.
-pub type Inputs<'e, 'a> = dyn FnMut(Input, Type) -> I32x4<'e> + 'a;
+pub type Inputs<'e, 'a> = dyn FnMut(Input) -> I32x4<'e> + 'a;
 
 /// What one run of a shader yields.
 pub struct Outputs<'e>(Vec<(Output, I32x4<'e>)>);
@@ -23,15 +36,41 @@ impl<'e> Outputs<'e> {
     }
 }
 
+/// Where some lanes are among those that wait between sections.
+#[derive(Clone, Copy)]
+pub struct Seat<'e> {
+    /// The workspace, plus four times the number of the first.
+    pub lanes: Scalar<'e>,
+    /// If lanes are packed, the order of their bytes on the way in or out.
+    pub order: Option<U8x16<'e>>,
+}
+
+impl<'e> Seat<'e> {
+    pub fn whole(lanes: Scalar<'e>) -> Self {
+        Self { lanes, order: None }
+    }
+
+    fn arranged(self, vector: I32x4<'e>) -> I32x4<'e> {
+        self.order.map_or(vector, |order| vector.cast::<u8>().pick_bytes(order).cast())
+    }
+}
+
 /// A shader whose invariant values have been computed, ready to be emitted in one loop or several.
 pub struct Lowered<'e, 'p> {
     e: E<'e>,
     shader: &'p Shader,
     key: &'p Key,
+    /// Within a group of four lanes.
     uniformity: Uniformity,
     /// The invariant values that the body reads, each waiting in memory.
     invariants: Vec<Option<I32x4<'e>>>,
-    arrays: Vec<Address<'e>>,
+    sections: Vec<Section>,
+    /// The first slot, with a word for each lane that waits; the others follow.
+    slots: Address<'e>,
+    /// How many groups of lanes can wait.
+    pub capacity: usize,
+    /// Any four lanes can make a group, so only those that are needed wait.
+    pub is_packed: bool,
 }
 
 /// Calls `visit` on each value that a statement itself reads.
@@ -44,45 +83,106 @@ fn for_each_read(shader: &Shader, statement: &Statement, mut visit: impl FnMut(V
     }
 }
 
+/// With room for the copies that fill the last groups, and an odd number of cache lines.
+fn slot_bytes(capacity: usize) -> usize {
+    (16 * (capacity + GROUPS_IN_LOOPS)).next_multiple_of(64) | 64
+}
+
 impl<'e, 'p> Lowered<'e, 'p> {
     /// Emits the prologue.
-    pub fn prepare(e: E<'e>, shader: &'p Shader, key: &'p Key) -> Self {
+    pub fn prepare(e: E<'e>, shader: &'p Shader, key: &'p Key, surroundings: Surroundings) -> Self {
+        let steps = Steps::of(shader, &surroundings);
+        let is_packed = surroundings.packs_from.is_some_and(|least| steps.instructions() >= least)
+            && !shader.values.iter().any(|(expr, _)| matches!(expr, Expr::Shuffle(..)));
+        let (sections, slots) = steps.cut(surroundings.queueing, is_packed);
+        let capacity = (SLOT_BYTES / (16 * slots.max(1))).clamp(16, 64).next_multiple_of(GROUPS_IN_LOOPS);
+        let mut lowered = Self {
+            e,
+            shader,
+            key,
+            uniformity: if is_packed { Uniformity::across_quads(shader) } else { Uniformity::of(shader) },
+            invariants: vec![None; shader.values.len()],
+            sections,
+            slots: e.allocate(slots * slot_bytes(capacity)),
+            capacity,
+            is_packed,
+        };
+        lowered.invariants = lowered.emit_invariants();
+        lowered
+    }
+
+    fn emit_invariants(&self) -> Vec<Option<I32x4<'e>>> {
+        let shader = self.shader;
         let mut read = vec![false; shader.values.len()];
         Statement::walk(&shader.body, &mut |statement| {
             for_each_read(shader, statement, |value| read[value.index()] = true)
         });
         shader.outputs.iter().for_each(|(_, value)| read[value.index()] = true);
 
-        let arrays = shader.arrays.iter().map(|len| e.allocate(16 * *len as usize)).collect();
-        let mut lowered = Self {
-            e,
-            shader,
-            key,
-            uniformity: Uniformity::of(shader),
-            invariants: vec![None; read.len()],
-            arrays,
-        };
-        let mut invariants = lowered.invariants.clone();
-        let mut values = Values::new(&lowered);
+        let mut invariants = self.invariants.clone();
+        let mut values = Values::new(self);
         for &value in shader.prologue.iter().filter(|value| read[value.index()]) {
-            let lanes = values.get(value, &mut |input, _| unreachable!("{input:?} is not invariant"));
+            let lanes = values.get(value, &mut no_inputs);
             invariants[value.index()] =
                 Some(if matches!(shader.expr(value), Expr::Const(_)) { lanes } else { lanes.kept() });
         }
-        lowered.invariants = invariants;
-        lowered
+        invariants
     }
 
-    /// Emits the body.
+    fn slot(&self, seat: Seat<'e>, slot: usize) -> Address<'e> {
+        seat.lanes.address().offset(self.slots.displacement() + slot * slot_bytes(self.capacity))
+    }
+
+    /// Whether lanes must [`enter`](Self::enter), [`advance`](Self::advance) and [`leave`](Self::leave),
+    /// and cannot simply [`run`](Self::run).
+    pub fn has_sections(&self) -> bool {
+        self.sections.len() > 1
+    }
+
+    /// Emits the whole body.
     pub fn run(&self, inputs: &mut Inputs<'e, '_>) -> Outputs<'e> {
-        let e = self.e;
-        for (array, len) in self.arrays.iter().zip(&self.shader.arrays) {
-            e.at_least_once(array.pointer(), array.offset(16 * *len as usize).pointer(), 16, |element| {
-                element.address().store(e.splat(0))
+        let nowhere = Seat::whole(self.e.workspace().pointer());
+        Flow::run(self, &self.sections[0], &[nowhere], inputs).outputs()
+    }
+
+    /// Emits the first section.
+    pub fn enter(&self, seat: Seat<'e>, inputs: &mut Inputs<'e, '_>) {
+        Flow::run(self, &self.sections[0], &[seat], inputs);
+    }
+
+    /// Emits a loop over the lanes before `end` for each section but the first and the last.
+    pub fn advance(&self, mut end: Scalar<'e>) {
+        let (e, start) = (self.e, self.e.workspace().pointer());
+        let middle = &self.sections[1..self.sections.len() - 1];
+        let groups = |section: &Section| match section.has_loop {
+            true => 1 << (LONGEST_LOOP / section.instructions.max(1)).clamp(1, GROUPS_IN_LOOPS).ilog2(),
+            false => 1usize,
+        };
+        if let Some(most) = middle.iter().map(groups).max().filter(|most| *most > 1) {
+            // What is left in the slots from before could keep a loop going for long.
+            for &(_, slot) in &self.sections[0].gives {
+                let first = self.slot(Seat::whole(start), slot);
+                let filler: I32x4<'e> = if self.is_packed { first.broadcast() } else { first.load() };
+                (0..most)
+                    .for_each(|group| self.slot(Seat::whole(end), slot).offset(16 * group).store(filler));
+            }
+            end = start + ((end - start + (16 * most - 1)) & !(16 * most - 1));
+        }
+        for section in middle {
+            e.for_range(start, end, 16 * groups(section), |first| {
+                let seats =
+                    (0..groups(section)).map(|group| if group == 0 { first } else { first + 16 * group });
+                Flow::run(self, section, &seats.map(Seat::whole).collect::<Vec<_>>(), &mut no_inputs);
             });
         }
-        let mut flow = Flow::new(self, inputs);
-        flow.body(&self.shader.body, false);
-        Outputs(self.shader.outputs.iter().map(|(output, value)| (*output, flow.value(*value))).collect())
     }
+
+    /// Emits the last section.
+    pub fn leave(&self, seat: Seat<'e>) -> Outputs<'e> {
+        Flow::run(self, &self.sections[self.sections.len() - 1], &[seat], &mut no_inputs).outputs()
+    }
+}
+
+fn no_inputs<'e>(input: Input) -> I32x4<'e> {
+    unreachable!("{input:?} is taken in the first section")
 }

@@ -5,43 +5,23 @@
 //! long as their results fit in the registers. Any order gives the same bits.
 
 use foldhash::HashMap;
-use kiln_pipeline::ir::{BinaryOp, Expr, Shader, UnaryOp, Value};
+use kiln_pipeline::ir::{Expr, Shader, Value};
+
+use super::cost::Cost;
 
 /// How many expressions ahead independent work is looked for.
 const WINDOW: usize = 96;
 /// Of 16 registers; the rest serve single instructions and the loop around the shader.
 const REGISTERS: usize = 11;
-/// Time counts instructions, of which about two start in each cycle. The processor hides this much itself.
+/// The processor hides this much itself.
 const HIDDEN_WAIT: usize = 12;
 
-struct Cost {
-    instructions: usize,
-    /// From its last instruction to its result.
-    latency: usize,
-    registers: usize,
-}
-
-fn cost(shader: &Shader, value: Value) -> Cost {
-    let (instructions, latency, registers) = match shader.expr(value) {
-        Expr::Load(_) | Expr::Unary(UnaryOp::Reinterpret, _) | Expr::Part(_, 1) => (0, 0, 1),
-        Expr::TextureSize { .. } => (0, 0, 0),
-        Expr::Input(_) => (5, 20, 1),
-        Expr::Bilinear { .. } => (24, 44, 6),
-        Expr::Part(..) => (26, 16, 1),
-        Expr::Texel { .. } | Expr::UniformAt { .. } | Expr::LoadAt(..) => (16, 36, 1),
-        Expr::Unary(UnaryOp::Sqrt, _) => (1, 28, 1),
-        Expr::Binary(BinaryOp::Div, ..) => (1, 20, 1),
-        Expr::MulAdd(..) => (2, 9, 1),
-        Expr::Binary(
-            BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul | BinaryOp::PairMul | BinaryOp::IntMul,
-            ..,
-        )
-        | Expr::Unary(UnaryOp::Floor | UnaryOp::RoundEven | UnaryOp::FloatToInt | UnaryOp::IntToFloat, _) => {
-            (1, 6, 1)
-        }
-        _ => (1, 1, 1),
-    };
-    Cost { instructions, latency, registers }
+fn registers(shader: &Shader, value: Value) -> usize {
+    match shader.expr(value) {
+        Expr::TextureSize { .. } => 0,
+        Expr::Bilinear { .. } => 6,
+        _ => 1,
+    }
 }
 
 #[derive(Default)]
@@ -54,7 +34,7 @@ struct Node {
 }
 
 /// The values of `run`, operands first. An input goes just before its first user, or is left for later.
-pub fn order(shader: &Shader, run: impl Iterator<Item = Value>) -> Vec<Value> {
+pub fn order(shader: &Shader, run: impl Iterator<Item = Value>, groups: usize) -> Vec<Value> {
     let is_input = |value: Value| matches!(shader.expr(value), Expr::Input(_));
     let mut nodes: HashMap<Value, Node> = HashMap::default();
     let mut waiting = Vec::new();
@@ -84,23 +64,23 @@ pub fn order(shader: &Shader, run: impl Iterator<Item = Value>) -> Vec<Value> {
         let can_go_now = |position: &usize| {
             let value = waiting[*position];
             let ending = nodes[&value].operands.iter().filter(|operand| nodes[operand].users == 1);
-            let freed: usize = ending.map(|operand| cost(shader, *operand).registers).sum();
+            let freed: usize = ending.map(|operand| registers(shader, *operand)).sum();
             let fits =
-                *position == first || live + cost(shader, value).registers <= REGISTERS.max(live) + freed;
+                *position == first || live + registers(shader, value) <= live.max(REGISTERS / groups) + freed;
             fits && start_of(&value).is_some_and(|start| start <= now + HIDDEN_WAIT)
         };
         let position = (first.saturating_sub(WINDOW)..=first).rev().find(can_go_now).unwrap_or(first);
         let value = waiting.remove(position);
-        let Cost { instructions, latency, registers } = cost(shader, value);
+        let Cost { instructions, latency } = Cost::of(shader, value);
         let start = start_of(&value).expect("its operands stand before it").max(now);
-        now = now.max(start.saturating_sub(HIDDEN_WAIT)) + instructions;
-        live += registers;
+        now = now.max(start.saturating_sub(HIDDEN_WAIT)) + instructions * groups;
+        live += registers(shader, value);
         let node = nodes.get_mut(&value).expect("it is in the run");
-        node.ready = Some(start + instructions + latency);
+        node.ready = Some(start + latency);
         for operand in std::mem::take(&mut node.operands) {
             let node = nodes.get_mut(&operand).expect("it is in the run");
             node.users -= 1;
-            live -= if node.users == 0 { cost(shader, operand).registers } else { 0 };
+            live -= if node.users == 0 { registers(shader, operand) } else { 0 };
         }
         ordered.push(value);
     }

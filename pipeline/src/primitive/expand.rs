@@ -21,6 +21,12 @@ struct Placement {
     stipple_distance: f32,
 }
 
+/// To the nearest 256th, ties to even. The sum drops the bits, where rounding would be a call.
+fn snapped(coordinate: f32) -> f32 {
+    const SHIFT: f64 = (3u64 << 43) as f64;
+    (f64::from(coordinate) + SHIFT - SHIFT) as f32
+}
+
 impl PrimitiveStage<'_> {
     pub(super) fn expand(&mut self, corners: &[Corner], provoking: usize, id: u32) {
         let parent = Parent { provoking, id, back: false, depth_offset: 0.0 };
@@ -43,7 +49,7 @@ impl PrimitiveStage<'_> {
     fn place(&mut self, vertex: usize, parent: Parent, shape: Shape, placement: Placement) -> usize {
         let placed = self.with_flat_values(vertex, parent.provoking);
         for (word, coordinate) in [record::X, record::Y].into_iter().zip(placement.position) {
-            self.records.set_float(placed, word, (coordinate * 256.0).round_ties_even() / 256.0);
+            self.records.set_float(placed, word, snapped(coordinate));
         }
         self.records.set_word(placed, record::FLAGS, if parent.back { flag::BACK } else { 0 });
         self.records.set_float(placed, record::Z, self.depth(vertex) + parent.depth_offset);
@@ -68,8 +74,8 @@ impl PrimitiveStage<'_> {
 
     /// Emits the quadrilateral whose corners `corner` makes from the signs along and across it.
     fn quadrilateral(&mut self, mut corner: impl FnMut(&mut Self, [f32; 2]) -> usize) {
-        let [a, b, c, d] =
-            [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]].map(|signs| corner(self, signs));
+        let (a, b) = (corner(self, [-1.0, -1.0]), corner(self, [1.0, -1.0]));
+        let (c, d) = (corner(self, [1.0, 1.0]), corner(self, [-1.0, 1.0]));
         (self.emit)([a, b, c]);
         (self.emit)([a, c, d]);
     }

@@ -1,9 +1,6 @@
 //! Random programs with divergent control flow give the same bits on both back ends.
 
-use kiln::{
-    Attachment, Backend, Draw, Format, Framebuffer, Image, Mode, Parameters, Pipeline, Program, Rect, Result,
-    Rows, Sampler, Stage, State, Texture, Uniforms, VertexArray,
-};
+use kiln::*;
 
 use super::generator::Generator;
 use crate::support::{Dice, renderer, setting};
@@ -31,6 +28,14 @@ fn uniforms(dice: &mut Dice, program: &Program) -> Result<Uniforms> {
     Ok(uniforms)
 }
 
+fn confetti(dice: &mut Dice) -> Vec<[f32; 4]> {
+    let triangle = |_| {
+        let [x, y, z] = dice.floats(-1.0..1.0);
+        dice.array::<_, 3>(|dice| [x + dice.float(-0.3..0.3), y + dice.float(-0.3..0.3), z, 1.0])
+    };
+    (0..60).flat_map(triangle).collect()
+}
+
 fn run(dice: &mut Dice, [vertex, fragment]: &[String; 2]) -> Result<()> {
     let program = Program::new(vertex, fragment)?;
     let uniforms = uniforms(dice, &program)?;
@@ -56,6 +61,28 @@ fn run(dice: &mut Dice, [vertex, fragment]: &[String; 2]) -> Result<()> {
     renderer.draw_arrays(&mut framebuffer, &draw, Mode::TriangleStrip, 0..6)?;
     assert_eq!(renderer.statistics().jit_draws, 1);
     assert!(framebuffer.samples_passed() >= u64::from(SIZE * SIZE / 2));
+
+    // Small primitives that overlap, so that the pixels which wait for a shader meet each other.
+    let (mode, positions) = (dice.pick(&[Mode::Points, Mode::Lines, Mode::Triangles]), confetti(dice));
+    let tints: Vec<_> = positions.iter().map(|_| dice.floats::<4>(-1.0..1.5)).collect();
+    let arrays = [
+        VertexArray::new(program.attribute("position")?, Format::F32X4, &positions),
+        VertexArray::new(program.attribute("tint")?, Format::F32X4, &tints),
+    ];
+    framebuffer.attach(Attachment::Depth, new_image(Format::F32, SIZE, SIZE)?)?;
+    framebuffer.attach(Attachment::Stencil, new_image(Format::STENCIL, SIZE, SIZE)?)?;
+    framebuffer.clear_depth(0.75)?;
+    let compare = dice.pick(&[Compare::Less, Compare::GreaterEqual, Compare::NotEqual]);
+    state.depth = Some(DepthTest { compare, write: dice.chance(0.8) });
+    state.stencil = dice.maybe(0.3, |_| [Stencil { pass: StencilOp::Increment, ..Stencil::default() }; 2]);
+    state.targets[0].blend = dice.maybe(0.5, |_| Blend::ALPHA);
+    let pipeline = Pipeline::with_program(&state, &program);
+    let draw =
+        Draw::new(&pipeline, &parameters, &arrays).uniform_blocks(&blocks).textures(uniforms.textures());
+    let before = framebuffer.samples_passed();
+    renderer.draw_arrays(&mut framebuffer, &draw, mode, 0..positions.len() as u32)?;
+    assert_eq!(renderer.statistics().jit_draws, 2);
+    assert!(framebuffer.samples_passed() > before);
     Ok(())
 }
 

@@ -1,0 +1,155 @@
+//! The quads that wait for the later sections of their shader.
+
+use std::array;
+
+use kiln_pipeline::ir::Output;
+use kiln_pipeline::{ATTACHMENTS, DrawPlan, MAX_TARGETS};
+
+use crate::emit::{Address, Condition, Constant, E, I32x4, Mask, Scalar, U8x16};
+use crate::output::{Coverage, Depths, Quad};
+use crate::shader::{Lowered, Outputs, Seat};
+
+/// What a quad needs once it has been shaded.
+pub struct Waiting<'e> {
+    pub quad: Quad<'e>,
+    pub coverage: Coverage<'e>,
+    /// For late tests.
+    pub depths: Option<Depths<'e>>,
+    pub back: Option<Mask<'e>>,
+}
+
+/// Sixteen bytes for each quad, which is known as the workspace plus sixteen times its number.
+#[derive(Clone, Copy)]
+struct Column(usize);
+
+impl Column {
+    fn of(self, quad: Scalar<'_>) -> Address<'_> {
+        quad.address().offset(self.0)
+    }
+}
+
+pub struct Backlog<'e> {
+    e: E<'e>,
+    capacity: usize,
+    samples: usize,
+    /// Holds the quad after the last.
+    end: Address<'e>,
+    coverage: Column,
+    addresses: [Option<Column>; ATTACHMENTS],
+    /// One for the centre, one for each sample, or none.
+    depths: Vec<Column>,
+    back: Option<Column>,
+    packing: Option<Packing<'e>>,
+}
+
+/// Gives the shader only the covered pixels, side by side.
+struct Packing<'e> {
+    /// Holds the lane after the last.
+    end: Address<'e>,
+    /// Each quad's first lane, and then its covered pixels as bits.
+    seats: Column,
+}
+
+/// The order of bytes in which word `n` is word `word(pixels, n)`, looked up by a quad's covered `pixels`.
+fn order<'e>(pixels: Scalar<'e>, word: fn(usize, usize) -> usize) -> Option<U8x16<'e>> {
+    let table: [Constant; 16] =
+        array::from_fn(|pixels| array::from_fn(|byte| (4 * word(pixels, byte / 4) + byte % 4) as u8));
+    Some(pixels.emitter().table(&table).plus(pixels.times(16)).load())
+}
+
+fn nth_covered(pixels: usize, n: usize) -> usize {
+    (0..4).filter(|pixel| pixels >> pixel & 1 == 1).nth(n).unwrap_or(0)
+}
+
+fn covered_before(pixels: usize, pixel: usize) -> usize {
+    (pixels & ((1 << pixel) - 1)).count_ones() as usize
+}
+
+impl<'e> Backlog<'e> {
+    /// An empty one.
+    pub fn new(e: E<'e>, shader: &Lowered<'e, '_>, plan: &DrawPlan, tests_late: bool) -> Self {
+        let column = || Column(e.allocate(16 * shader.capacity).displacement());
+        let is_needed =
+            |place: usize| plan.used_targets >> place & 1 == 1 && (tests_late || place < MAX_TARGETS);
+        let depths = match tests_late && plan.depth.is_some() && plan.fragment.output(Output::Depth).is_none()
+        {
+            true if plan.multisample => 4,
+            has_depths => usize::from(has_depths),
+        };
+        let backlog = Self {
+            e,
+            capacity: shader.capacity,
+            samples: plan.samples,
+            end: e.allocate(8),
+            coverage: column(),
+            addresses: array::from_fn(|place| is_needed(place).then(column)),
+            depths: (0..depths).map(|_| column()).collect(),
+            back: (tests_late && plan.stencil.is_some()).then(column),
+            packing: shader.is_packed.then(|| Packing { end: e.allocate(8), seats: column() }),
+        };
+        backlog.clear();
+        backlog
+    }
+
+    fn start(&self) -> Scalar<'e> {
+        self.e.workspace().pointer()
+    }
+
+    fn clear(&self) {
+        self.end.store_scalar(self.start());
+        self.packing.iter().for_each(|packing| packing.end.store_scalar(self.start()));
+    }
+
+    pub fn is_empty(&self) -> Condition<'e> {
+        self.end.load_scalar().eq(self.start())
+    }
+
+    /// Adds a quad, whose lanes `enter` takes into the shader. Returns whether that was the last room.
+    pub fn push(&self, waiting: &Waiting<'e>, enter: impl FnOnce(Seat<'e>)) -> Condition<'e> {
+        let quad = self.end.load_scalar();
+        self.coverage.of(quad).store(waiting.coverage.bits);
+        for (column, address) in self.addresses.iter().zip(waiting.quad.addresses) {
+            if let Some((column, address)) = column.zip(address) {
+                column.of(quad).store_scalar(address.pointer());
+            }
+        }
+        for (column, depth) in self.depths.iter().zip(waiting.depths.into_iter().flatten()) {
+            column.of(quad).store(depth);
+        }
+        if let Some((column, back)) = self.back.zip(waiting.back) {
+            column.of(quad).store(back);
+        }
+        enter(self.packing.as_ref().map_or(Seat::whole(quad), |packing| {
+            let (lanes, pixels) = (packing.end.load_scalar(), waiting.coverage.pixel_bits());
+            packing.seats.of(quad).store_scalar(lanes);
+            packing.seats.of(quad).offset(8).store_scalar(pixels);
+            packing.end.store_scalar(lanes + pixels.count_ones().times(4));
+            Seat { lanes, order: order(pixels, nth_covered) }
+        }));
+        let end = quad + 16;
+        self.end.store_scalar(end);
+        end.eq(self.start() + 16 * self.capacity)
+    }
+
+    /// Takes the quads, of which there is at least one, through the rest of the shader and then `finish`.
+    pub fn drain(&self, shader: &Lowered<'e, '_>, finish: impl FnOnce(Waiting<'e>, Outputs<'e>)) {
+        shader.advance(self.packing.as_ref().map_or(self.end, |packing| packing.end).load_scalar());
+        self.e.at_least_once(self.start(), self.end.load_scalar(), 16, |quad| {
+            let outputs = shader.leave(self.packing.as_ref().map_or(Seat::whole(quad), |packing| Seat {
+                lanes: packing.seats.of(quad).load_scalar(),
+                order: order(packing.seats.of(quad).offset(8).load_scalar(), covered_before),
+            }));
+            let address = |column: Column| column.of(quad).load_scalar().address();
+            let depth = |sample: usize| self.depths[sample % self.depths.len()].of(quad).operand();
+            let bits: I32x4<'e> = self.coverage.of(quad).load();
+            let waiting = Waiting {
+                quad: Quad { addresses: self.addresses.map(|column| column.map(address)) },
+                coverage: Coverage { bits, samples: self.samples, is_mostly_whole: false },
+                depths: (!self.depths.is_empty()).then(|| array::from_fn(depth)),
+                back: self.back.map(|column| column.of(quad).operand()),
+            };
+            finish(waiting, outputs);
+        });
+        self.clear();
+    }
+}
