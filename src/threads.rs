@@ -67,15 +67,41 @@ fn linger() {
     }
 }
 
+/// What a worker runs first, to leave the core that this thread is on now. Linux often wakes it there
+/// although another core is idle, above all in a virtual machine, and takes milliseconds to move it.
+#[cfg(target_os = "linux")]
+fn make_way() -> impl Fn() + Copy + Send {
+    use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
+    let taken = sched_getcpu();
+    move || {
+        if sched_getcpu() == taken
+            && taken < CpuSet::MAX_CPU
+            && let Ok(allowed) = sched_getaffinity(None)
+        {
+            let mut others = allowed;
+            others.unset(taken);
+            // Where that is refused, the worker is only slower.
+            let _ = sched_setaffinity(None, &others).and_then(|()| sched_setaffinity(None, &allowed));
+        }
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn make_way() -> impl Fn() + Copy + Send {
+    || {}
+}
+
 impl Threads {
     /// Runs `work` on this thread and on up to `helpers` others at once, each with its own number.
     fn run(self, helpers: usize, work: impl Fn(usize) + Sync) {
         let Some(pool) = (helpers > 0).then(|| pool(self.0 - 1)).flatten() else { return work(0) };
         let start = log::log_enabled!(log::Level::Debug).then(Instant::now);
         let as_worker = || work(rayon::current_thread_index().map_or(0, |index| index + 1));
+        let make_way = make_way();
         Loan::during(&as_worker, |loan| {
             for loan in std::iter::repeat_n(loan, helpers).cloned() {
                 pool.spawn(move || {
+                    make_way();
                     loan.join();
                     linger();
                 });
