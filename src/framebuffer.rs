@@ -129,6 +129,7 @@ impl Framebuffer {
     }
 
     /// Completes the draws that are pending.
+    #[inline]
     pub fn finish(&mut self) {
         if !self.batch.is_empty() {
             self.flush(None);
@@ -140,7 +141,7 @@ impl Framebuffer {
     }
 
     /// Draws on the calling thread, after the draws that are pending. `draw` returns its count of samples.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn draw_now(&mut self, draw: impl FnOnce(&mut Targets) -> Result<u64>) -> Result<()> {
         self.finish();
         self.samples_passed += draw(self.targets()?)?;

@@ -12,8 +12,8 @@ pub const MAX_ARRAYS: usize = 40;
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Arguments {
-    /// The union of the listed primitives' [`Blocks`], in each of four words.
-    pub touched: [[u8; 4]; 4],
+    /// The union of the listed primitives' [`Blocks`], in the first word.
+    pub touched: [Blocks; 4],
     /// Left, bottom, right and top of the pixels that may change, the last two exclusive.
     pub bounds: [i32; 4],
     pub uniforms: usize,

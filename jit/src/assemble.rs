@@ -5,7 +5,7 @@ use std::array;
 use kiln_pipeline::{DrawPlan, Mode, ProvokingVertex, Shape, flag, record};
 
 use crate::arguments::{Entry, argument};
-use crate::emit::{Address, E, F32x4, I32x4, Mask, Scalar, Var, transpose};
+use crate::emit::{Address, E, F32x4, I32x4, Mask, Scalar, U8x16, Var, transpose};
 use crate::setup::{Bounds, Outline};
 
 /// Stands for the first vertex of the sequence, which a fan's triangles share.
@@ -49,6 +49,7 @@ impl Pattern {
         Self { advance, overlap, corners }
     }
 
+    #[inline]
     pub fn has_hub(&self) -> bool {
         self.corners[0].contains(&HUB)
     }
@@ -186,5 +187,7 @@ pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan) {
         numbers.update(|numbers| numbers + 4);
         slots.update(|slots| slots + 4 * pattern.advance);
     });
+    let across = |lanes: U8x16<'e>, picks| lanes.unsigned_min(lanes.permute(picks));
+    touched.store([[2, 3, 0, 1], [1, 0, 3, 2]].into_iter().fold(touched.load(), across));
     argument!(e, list_len).store_scalar((list.get() - first_entry) >> size_of::<Entry>().ilog2() as usize);
 }

@@ -16,6 +16,7 @@ use kiln_pipeline::Plan;
 use target_lexicon::{Architecture, Triple};
 
 use crate::arguments::Arguments;
+use crate::assemble::Pattern;
 use crate::emit::{self, Constant, Emitted};
 
 /// Which instructions kernels may use. All give the same bits.
@@ -162,6 +163,8 @@ impl Drop for Code {
 /// The machine code of one plan.
 pub struct Kernel {
     pub(crate) plan: Arc<Plan>,
+    /// `None` for a capture.
+    pub(crate) pattern: Option<Pattern>,
     pub(crate) entry: unsafe extern "C" fn(workspace: *mut u8, constants: *const Aligned),
     pub(crate) constants: Vec<Aligned>,
     pub(crate) workspace_bytes: usize,
@@ -208,6 +211,7 @@ impl Kernel {
                 std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut u8, *const Aligned)>(start)
             },
             constants: constants.into_iter().map(Aligned).collect(),
+            pattern: plan.draw.as_ref().map(|draw| Pattern::of(draw.mode, draw.raster.provoking_vertex)),
             plan,
             workspace_bytes,
             code_bytes: defined.iter().map(|(_, len)| len).sum(),

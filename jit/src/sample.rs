@@ -155,12 +155,11 @@ impl<'e> Level<'e> {
             }
         };
         let two_at_a_time = || {
-            let row_bytes =
-                self.per_table(|table| table.offset(offset_of!(LevelTable, row_bytes)).load_scalar());
-            let shared = self.is_uniform && matches!(slice, Index::Zero);
-            let above = if shared {
-                [pixels[0].plus(row_bytes[0]); 4]
+            let field = |offset: usize| self.per_table(|table| table.offset(offset).load_scalar());
+            let above = if let Index::Zero = slice {
+                field(offset_of!(LevelTable, second_row)).map(Scalar::address)
             } else {
+                let row_bytes = field(offset_of!(LevelTable, row_bytes));
                 array::from_fn(|lane| pixels[lane].plus(row_bytes[lane]))
             };
             let numbers = self.number(packed.cast()).signed_lanes();
@@ -172,10 +171,9 @@ impl<'e> Level<'e> {
             }
         };
         if self.sampler.layout == Layout::Rows {
-            let at_edge = (packed + self.vector(offset_of!(LevelTable, apron)).cast())
-                .unsigned_saturating_add(self.vector(offset_of!(LevelTable, headroom)).cast())
-                .eq_int(-1);
-            e.if_else(!at_edge.cast::<u8>().any(), |interior| {
+            let [headroom, threshold] = [offset_of!(LevelTable, headroom), offset_of!(LevelTable, threshold)]
+                .map(|offset| self.vector(offset).cast::<i16>());
+            e.if_else((packed + headroom).greater(threshold).cast::<u8>().all(), |interior| {
                 if interior {
                     return two_at_a_time();
                 }
@@ -200,10 +198,9 @@ pub struct Footprint<'e> {
 impl<'e> Footprint<'e> {
     pub fn filter(&self) -> [I16x8<'e>; 2] {
         // Across, the weights are the bytes 127 - f and f, twice.
-        let [across, up] = self
-            .position
-            .map(|position| position.permute_bytes(|byte| byte & !2).cast::<i16>().unsigned_shr(1));
-        let across = (across.mul_fraction(127) * 255 + 127).cast::<u8>();
+        let [across, up] = self.position.map(|position| position.cast::<i16>().unsigned_shr(1));
+        let across = (across.mul_fraction(127).permute_bytes(|byte| byte & !3) ^ 127).cast::<u8>();
+        let up = up.permute_bytes(|byte| byte & !2);
         let [lower, upper] = self.rows.map(|row| {
             // Each channel's two texels side by side: red and blue of both lanes, then green and alpha.
             let [first, second] = row.map(|texels| {

@@ -80,12 +80,20 @@ pub enum Conversion {
 }
 
 /// How one vertex attribute or pixel is stored. Missing channels read as 0, and a missing fourth as 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(align(4))]
 pub struct Format {
     component: Component,
     channels: u8,
     conversion: Conversion,
     bgra: bool,
+}
+
+impl std::hash::Hash for Format {
+    #[inline]
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        self.code().hash(hasher);
+    }
 }
 
 impl Format {
@@ -109,6 +117,15 @@ impl Format {
         }
         let conversion = if component.is_integer() { conversion } else { Conversion::Float };
         Some(Self { component, channels: channels as u8, conversion, bgra: false })
+    }
+
+    /// Ten bits that are not all zero, and that no other format has.
+    #[inline]
+    pub(crate) fn code(self) -> u16 {
+        (self.component as u16) << 6
+            | u16::from(self.channels) << 3
+            | (self.conversion as u16) << 1
+            | u16::from(self.bgra)
     }
 
     const fn floats(channels: usize) -> Self {

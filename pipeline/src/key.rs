@@ -137,7 +137,7 @@ pub struct Traits {
 }
 
 impl Traits {
-    #[inline]
+    #[inline(always)]
     pub fn of(shading: &Shading, parameters: &Parameters) -> Self {
         const UNATTENUATED: [f32; 3] = [1.0, 0.0, 0.0];
         let mut traits = Self::default();

@@ -62,6 +62,7 @@ impl Mode {
     ];
 
     /// How many of `vertices` vertices are part of a primitive.
+    #[inline]
     pub const fn used_vertices(self, vertices: usize) -> usize {
         match self {
             _ if self.primitives(vertices) == 0 => 0,
@@ -75,6 +76,7 @@ impl Mode {
     }
 
     /// How many points, line segments, triangles or patches `vertices` vertices make.
+    #[inline]
     pub const fn primitives(self, vertices: usize) -> usize {
         match self {
             Self::Points => vertices,

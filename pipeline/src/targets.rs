@@ -1,6 +1,8 @@
 //! The surfaces that a draw writes.
 
-use crate::{Format, MAX_SIZE, MAX_TARGETS, Rect, Surface};
+use std::hash::{Hash, Hasher};
+
+use crate::{CELL, Format, MAX_SIZE, MAX_TARGETS, Rect, Surface};
 
 /// The place of the depth surface, after the colour targets.
 pub const DEPTH: usize = MAX_TARGETS;
@@ -9,7 +11,7 @@ pub const STENCIL: usize = MAX_TARGETS + 1;
 pub const ATTACHMENTS: usize = MAX_TARGETS + 2;
 
 /// What a kernel is specialised for, of its targets.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct TargetKey {
     pub colors: [Option<Format>; MAX_TARGETS],
     pub depth: bool,
@@ -17,6 +19,32 @@ pub struct TargetKey {
     pub multisampled: bool,
     /// Their rows are not all the same number of pixels apart.
     pub mixed_pitches: bool,
+    /// All of the above, since each draw compares them.
+    packed: u128,
+}
+
+impl PartialEq for TargetKey {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.packed == other.packed
+    }
+}
+
+impl Eq for TargetKey {}
+
+impl Hash for TargetKey {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.packed.hash(hasher);
+    }
+}
+
+impl TargetKey {
+    fn pack(mut self) -> Self {
+        let flags = [self.depth, self.stencil, self.multisampled, self.mixed_pitches].map(u16::from);
+        let formats = self.colors.map(|format| format.map_or(0, Format::code));
+        self.packed = flags.into_iter().chain(formats).fold(0, |bits, part| bits << 10 | u128::from(part));
+        self
+    }
 }
 
 /// Surfaces in [`Layout::Quads`](crate::Layout::Quads) with one sample count, depth as
@@ -26,6 +54,8 @@ pub struct Targets {
     surfaces: [Option<Surface>; ATTACHMENTS],
     key: TargetKey,
     rect: Rect,
+    /// The places and the cells that were marked last. The next small draw is likely to be there too.
+    marked: (u16, [u32; 4]),
 }
 
 impl Targets {
@@ -49,20 +79,29 @@ impl Targets {
             stencil: format(STENCIL).is_some(),
             multisampled,
             mixed_pitches: extents().zip(extents().skip(1)).any(|(a, b)| a.pitch != b.pitch),
-        };
+            packed: 0,
+        }
+        .pack();
         let rect = extents().map(|extent| extent.rect()).reduce(Rect::intersection).unwrap_or_default();
-        Self { surfaces, key, rect: rect.intersection(Rect::sized(MAX_SIZE, MAX_SIZE)) }
+        Self {
+            surfaces,
+            key,
+            rect: rect.intersection(Rect::sized(MAX_SIZE, MAX_SIZE)),
+            marked: Default::default(),
+        }
     }
 
     pub fn into_surfaces(self) -> [Option<Surface>; ATTACHMENTS] {
         self.surfaces
     }
 
+    #[inline]
     pub fn key(&self) -> &TargetKey {
         &self.key
     }
 
     /// The pixels that every surface has.
+    #[inline]
     pub fn rect(&self) -> Rect {
         self.rect
     }
@@ -72,7 +111,24 @@ impl Targets {
         self.surfaces[place].as_ref()
     }
 
-    /// For changing pixels. The surface must not be replaced.
+    /// Notes that pixels in `rect` may have changed, in the surfaces whose bits are set in `places`.
+    #[inline]
+    pub fn mark(&mut self, places: u16, rect: Rect) {
+        const _: () = assert!(ATTACHMENTS <= 16);
+        if rect.is_empty() {
+            return;
+        }
+        let [x, y] = [rect.x as u32, rect.y as u32];
+        let marked =
+            (places, [x / CELL, y / CELL, (x + rect.width - 1) / CELL, (y + rect.height - 1) / CELL]);
+        if std::mem::replace(&mut self.marked, marked) != marked {
+            for place in crate::bits(places.into()) {
+                self.get_mut(place).expect("the key says that it is there").mark(rect);
+            }
+        }
+    }
+
+    /// For changing pixels. The surface must not be replaced or cleared.
     #[inline]
     pub fn get_mut(&mut self, place: usize) -> Option<&mut Surface> {
         self.surfaces[place].as_mut()

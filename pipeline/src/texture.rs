@@ -15,12 +15,14 @@ pub struct LevelTable {
     pub last: [[u32; 4]; 2],
     /// The pitch and 1: what a row and a column weigh in a texel's number.
     pub weights: [[u16; 2]; 4],
-    /// 1 if there is a row and a column before the first and after the last, and else 0.
-    pub apron: [[u16; 2]; 4],
-    /// What, with the apron, saturates a row or a column that has none after it.
-    pub headroom: [[u16; 2]; 4],
+    /// A row and a column are in memory together with the next ones if, with `headroom` added and wrapped,
+    /// they exceed `threshold`.
+    pub headroom: [[i16; 2]; 4],
+    pub threshold: [[i16; 2]; 4],
     /// The address of the first slice's pixels.
     pub first_slice: usize,
+    /// The same plus `row_bytes`.
+    pub second_row: usize,
     /// The address of an array with that address for each slice.
     pub slices: usize,
     pub row_bytes: usize,
@@ -90,17 +92,19 @@ impl Levels {
                 copies[copies.len() - 1].as_ptr().expose_provenance() + 4 * (pitch as usize + 1)
             };
             let addresses: Vec<usize> = level.iter().map(address).collect();
+            let row_bytes = pitch as usize * format.bytes();
             let scaled = |texels: u32| (65536.0 * texels as f32).to_bits();
             tables.push(LevelTable {
                 size: [width, height, level.len() as u32, scaled(width), scaled(height)]
                     .map(|word| [word; 4]),
                 last: [[width - 1; 4], [height - 1; 4]],
                 weights: [[pitch as u16, 1]; 4],
-                apron: [[apron; 2]; 4],
-                headroom: [[height, width].map(|texels| (texels as u16 + 2 * apron).wrapping_neg()); 4],
+                headroom: [[height, width].map(|texels| i16::MAX.wrapping_sub(texels as i16 - 2 + apron)); 4],
+                threshold: [[height, width].map(|texels| i16::MAX - (texels as i16 - 1 + 2 * apron)); 4],
                 first_slice: addresses[0],
+                second_row: addresses[0] + row_bytes,
                 slices: addresses.as_ptr().expose_provenance(),
-                row_bytes: pitch as usize * format.bytes(),
+                row_bytes,
             });
             all_addresses.push(addresses);
         }

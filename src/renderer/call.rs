@@ -18,7 +18,7 @@ pub(crate) struct Vertices<'a> {
 }
 
 impl<'a> Vertices<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn range(mode: Mode, range: Range<u32>) -> Self {
         Self {
             elements: Elements::Range { first: range.start, count: mode.used_vertices(range.len()) as u32 },
@@ -99,16 +99,25 @@ pub(crate) struct Call<'a> {
 
 impl<'a> Call<'a> {
     /// There must be a vertex and an instance.
-    #[inline]
     pub fn new(
         arrays: &[&VertexArray<'a>],
         vertices: Vertices<'a>,
         instances: Instances,
         mode: Mode,
     ) -> Result<Self> {
-        let mut call = Self { arrays: SmallVec::new(), vertices, instances, mode };
+        let mut call = Self::without_arrays(vertices, instances, mode);
+        call.add_arrays(arrays).map(|()| call)
+    }
+
+    #[inline(always)]
+    pub fn without_arrays(vertices: Vertices<'a>, instances: Instances, mode: Mode) -> Self {
+        Self { arrays: SmallVec::new(), vertices, instances, mode }
+    }
+
+    #[inline(always)]
+    pub fn add_arrays(&mut self, arrays: &[&VertexArray<'a>]) -> Result<()> {
         for array in arrays {
-            let [least, greatest] = call.elements_used(array.divisor);
+            let [least, greatest] = self.elements_used(array.divisor);
             let end = (greatest as u64)
                 .checked_mul(array.stride.into())
                 .and_then(|start| start.checked_add(array.format.bytes() as u64));
@@ -119,14 +128,14 @@ impl<'a> Call<'a> {
                 let index = if least < 0 { least } else { greatest };
                 return Err(Error::IndexOutOfRange { attribute: array.attribute, index, len: array.len() });
             }
-            call.arrays.push(CallArray {
+            self.arrays.push(CallArray {
                 data: ArrayData { bytes: array.source.bytes, first: 0 },
                 owner: array.source.owner,
                 stride: array.stride,
                 divisor: array.divisor,
             });
         }
-        Ok(call)
+        Ok(())
     }
 
     /// The first and the last element that the call reads of an array with this divisor.
@@ -156,8 +165,13 @@ impl<'a> Call<'a> {
 
     #[inline]
     pub fn for_each_sequence(&self, mut visit: impl FnMut(&Sequence<'_, 'a>)) {
-        let mut arrays: SmallVec<[ArrayData<'a>; 6]> = self.arrays.iter().map(|array| array.data).collect();
+        let mut arrays: SmallVec<[ArrayData<'a>; 6]> = SmallVec::new();
+        self.arrays.iter().for_each(|array| arrays.push(array.data));
         let Instances { first, count, base } = self.instances;
+        if (first, count, base, self.vertices.restart) == (0, 1, 0, None) {
+            let elements = self.vertices.elements;
+            return visit(&Sequence { arrays: &arrays, elements, instance: 0, first_primitive: 0 });
+        }
         for instance in first..first + count {
             for (data, array) in arrays.iter_mut().zip(&self.arrays).filter(|(_, array)| array.divisor != 0) {
                 let element = (base + instance / array.divisor - array.data.first) as usize;

@@ -151,13 +151,15 @@ impl Renderer {
             );
         }
         let job = Job::Draw(mode);
-        let inputs = Inputs::of(draw, job)?;
+        let mut inputs = Inputs::default();
+        inputs.collect(draw, job)?;
         let has_position = inputs.arrays.first().is_some_and(|array| array.attribute == Attribute::POSITION);
         let has_vertices = has_position || draw.pipeline.shading(job).shaders.vertex.is_some();
         if !has_vertices || vertices.elements.is_empty() || draw.instances.count == 0 {
             return Ok(());
         }
-        let call = Call::new(&inputs.arrays, vertices, draw.instances, mode)?;
+        let mut call = Call::without_arrays(vertices, draw.instances, mode);
+        call.add_arrays(&inputs.arrays)?;
         let targets = framebuffer.targets()?;
         let entry = self.finder.find(draw, &inputs, job, targets.key());
         let plan = &*entry.plan;
@@ -168,7 +170,8 @@ impl Renderer {
         }
         self.uniforms.clear();
         gather_uniforms(plan, draw, &mut self.uniforms);
-        let textures: SmallVec<[_; 4]> = inputs.textures.iter().map(|texture| &***texture).collect();
+        let mut textures = SmallVec::<[_; 4]>::new();
+        inputs.textures.iter().for_each(|texture| textures.push(&***texture));
         let bindings = Bindings { constants: &constants, uniforms: &self.uniforms, textures: &textures };
 
         let kernel = choose_kernel(self.backend, entry, &call, || estimate_pixels(plan, bindings, &call))?;

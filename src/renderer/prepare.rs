@@ -3,23 +3,29 @@
 use std::sync::Arc;
 
 use kiln_pipeline::ir::Block;
-use kiln_pipeline::{ArrayKey, BoundTexture, Job, Key, Plan, TargetKey, Traits, bits};
+use kiln_pipeline::{ArrayKey, BoundTexture, Job, Key, Plan, Shading, TargetKey, Traits, bits};
 use smallvec::SmallVec;
 
 use crate::cache::{CacheKey, Entry};
 use crate::{Draw, Error, InstructionSet, KernelCache, Result, VertexArray};
 
 /// The arrays and textures that a draw's shading reads, in the key's order.
+#[derive(Default)]
 pub(crate) struct Inputs<'a> {
     pub arrays: SmallVec<[&'a VertexArray<'a>; 8]>,
     pub textures: SmallVec<[&'a Arc<BoundTexture>; 4]>,
 }
 
 impl<'a> Inputs<'a> {
-    #[inline]
     pub fn of(draw: &Draw<'a>, job: Job) -> Result<Self> {
+        let mut inputs = Self::default();
+        inputs.collect(draw, job).map(|()| inputs)
+    }
+
+    /// Like [`of`](Self::of), in place: moving the lists would cost a small draw more than filling them.
+    #[inline(always)]
+    pub fn collect(&mut self, draw: &Draw<'a>, job: Job) -> Result<()> {
         let shading = draw.pipeline.shading(job);
-        let mut inputs = Self { arrays: SmallVec::new(), textures: SmallVec::new() };
         let mut seen = 0u64;
         for array in draw.arrays {
             let bit = 1 << array.attribute.index();
@@ -28,19 +34,17 @@ impl<'a> Inputs<'a> {
             }
             match shading.attributes & bit {
                 0 => {}
-                _ if seen < bit => inputs.arrays.push(array),
-                _ => {
-                    inputs.arrays.insert((seen & shading.attributes & (bit - 1)).count_ones() as usize, array)
-                }
+                _ if seen < bit => self.arrays.push(array),
+                _ => self.arrays.insert((seen & shading.attributes & (bit - 1)).count_ones() as usize, array),
             }
             seen |= bit;
         }
         for unit in bits(shading.textures.into()) {
-            inputs.textures.push(
+            self.textures.push(
                 &draw.textures.get(unit).and_then(Option::as_ref).ok_or(Error::MissingTexture(unit))?.bound,
             );
         }
-        Ok(inputs)
+        Ok(())
     }
 
     #[inline]
@@ -65,7 +69,7 @@ impl KernelFinder {
         Self { cache, instruction_set, last: None }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(
         &mut self,
         draw: &Draw<'_>,
@@ -75,40 +79,54 @@ impl KernelFinder {
     ) -> &Arc<Entry> {
         let shading = draw.pipeline.shading(job);
         let traits = Traits::of(shading, draw.parameters);
-        let unchanged = self.last.as_ref().is_some_and(|(CacheKey { key, .. }, _)| {
-            Arc::ptr_eq(&key.shading, shading)
-                && (key.job, key.traits) == (job, traits)
-                && key.targets == *targets
-                && key.arrays.iter().copied().eq(inputs.array_keys())
-                && key
-                    .samplers
-                    .iter()
-                    .zip(&inputs.textures)
-                    .all(|((_, sampler), texture)| *sampler == texture.key)
-        });
+        let mut unchanged = false;
+        if let Some((CacheKey { key, .. }, _)) = &self.last
+            && Arc::ptr_eq(&key.shading, shading)
+        {
+            unchanged = (key.job, key.traits, key.arrays.len()) == (job, traits, inputs.arrays.len())
+                && key.targets == *targets;
+            for (old, new) in key.arrays.iter().zip(inputs.array_keys()) {
+                unchanged &= *old == new;
+            }
+            for ((_, sampler), texture) in key.samplers.iter().zip(&inputs.textures) {
+                unchanged &= *sampler == texture.key;
+            }
+        }
         if !unchanged {
-            // The last key's lists are filled again, to spare allocations.
-            let (mut arrays, mut samplers) =
-                self.last.take().map(|(last, _)| (last.key.arrays, last.key.samplers)).unwrap_or_default();
-            arrays.clear();
-            arrays.extend(inputs.array_keys());
-            samplers.clear();
-            samplers.extend(
-                bits(shading.textures.into())
-                    .zip(&inputs.textures)
-                    .map(|(unit, texture)| (unit as u8, texture.key)),
-            );
-            let key = Key { job, arrays, samplers, targets: *targets, traits, shading: shading.clone() };
-            let key = CacheKey { key, instruction_set: self.instruction_set };
-            let entry = self.cache.entry(&key);
-            self.last = Some((key, entry));
+            self.look_up(shading, inputs, job, targets, traits);
         }
         &self.last.as_ref().expect("it was just set").1
+    }
+
+    #[inline(never)]
+    fn look_up(
+        &mut self,
+        shading: &Arc<Shading>,
+        inputs: &Inputs<'_>,
+        job: Job,
+        targets: &TargetKey,
+        traits: Traits,
+    ) {
+        // The last key's lists are filled again, to spare allocations.
+        let (mut arrays, mut samplers) =
+            self.last.take().map(|(last, _)| (last.key.arrays, last.key.samplers)).unwrap_or_default();
+        arrays.clear();
+        arrays.extend(inputs.array_keys());
+        samplers.clear();
+        samplers.extend(
+            bits(shading.textures.into())
+                .zip(&inputs.textures)
+                .map(|(unit, texture)| (unit as u8, texture.key)),
+        );
+        let key = Key { job, arrays, samplers, targets: *targets, traits, shading: shading.clone() };
+        let key = CacheKey { key, instruction_set: self.instruction_set };
+        let entry = self.cache.entry(&key);
+        self.last = Some((key, entry));
     }
 }
 
 /// Appends the uniform words that `plan` reads.
-#[inline]
+#[inline(always)]
 pub(crate) fn gather_uniforms(plan: &Plan, draw: &Draw<'_>, words: &mut Vec<u32>) {
     for run in &plan.uniforms {
         let (start, len) = (run.word as usize, run.len as usize);

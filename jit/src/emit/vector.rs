@@ -406,10 +406,6 @@ impl<'e> I16x8<'e> {
         self.binary(other, |ins, a, b| ins.ssub_sat(a, b))
     }
 
-    pub fn unsigned_saturating_add(self, other: impl Operand<'e, i16>) -> Self {
-        self.commutative(other, |ins, a, b| ins.uadd_sat(a, b))
-    }
-
     /// In each word, the low half of `self` and the high half of `other`.
     pub fn with_high_halves_of(self, other: Self) -> Self {
         self.shuffle_bytes(other, std::array::from_fn(|byte| byte as u8 + if byte % 4 < 2 { 0 } else { 16 }))

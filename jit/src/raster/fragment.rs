@@ -35,8 +35,13 @@ fn surroundings(plan: &DrawPlan) -> Surroundings {
         before: Cost { instructions: if plan.depth.is_some() { 22 } else { 10 }, latency: 50 },
         after: writing.fold(Cost::default(), both),
         queueing: 24,
-        // A point or a line covers one pixel of a quad, and a small triangle about two.
-        packs_from: Some(if plan.raster_shape == Shape::Triangle { 80 } else { 30 }),
+        // A point or a line covers one pixel of a quad, and a small triangle about two. Triangles without a
+        // depth test are mostly large ones of flat pictures.
+        packs_from: Some(match (plan.raster_shape, plan.depth) {
+            (Shape::Triangle, None) => 1000,
+            (Shape::Triangle, _) => 80,
+            _ => 30,
+        }),
     }
 }
 

@@ -170,7 +170,7 @@ impl<'k> Bin<'k> {
         records.restart(usize::MAX, kernel.plan.record_words);
         let sink = Sink::Bin(&mut |entries| sorted.add(&grid, draw, entries));
         // SAFETY: the workspace was just bound, and nothing is rasterized.
-        let geometry =
+        let mut geometry =
             unsafe { Geometry::new(kernel, bindings.constants, sequence, workspace, records, sink) };
         self.draws[draw].touched = touched.union(geometry.run(primitives));
     }

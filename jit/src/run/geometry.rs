@@ -44,7 +44,7 @@ pub struct Geometry<'a> {
     plan: &'a DrawPlan,
     constants: &'a Constants,
     elements: Elements<'a>,
-    pattern: Pattern,
+    pattern: &'a Pattern,
     workspace: &'a mut Workspace,
     records: &'a mut Records,
     sink: Sink<'a>,
@@ -56,10 +56,12 @@ pub struct Geometry<'a> {
 
 impl Workspace {
     /// Has the next call shade `ids` into new records; returns the first one's byte offset.
-    #[inline]
+    #[inline(always)]
     pub(super) fn queue_ids(&mut self, records: &mut Records) -> u32 {
         let count = self.ids.len();
-        self.ids.resize(count.next_multiple_of(4), self.ids[count - 1]);
+        if !count.is_multiple_of(4) {
+            self.ids.resize(count.next_multiple_of(4), self.ids[count - 1]);
+        }
         let first = records.append(self.ids.len());
         let (ids, new_records) = (address_of(&self.ids), address_of_mut(&mut records.words_mut()[first..]));
         let arguments = self.arguments();
@@ -72,7 +74,7 @@ impl<'a> Geometry<'a> {
     /// # Safety
     /// The workspace is bound for `kernel` and this sequence's arrays; with [`Sink::Pixels`], also for
     /// targets, as [`Workspace::call`] asks.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn new(
         kernel: &'a Kernel,
         constants: &'a Constants,
@@ -89,7 +91,7 @@ impl<'a> Geometry<'a> {
             plan,
             constants,
             elements: sequence.elements,
-            pattern: Pattern::of(plan.mode, plan.raster.provoking_vertex),
+            pattern: kernel.pattern.as_ref().expect("a capture draws nothing"),
             kept_words: records.words().len(),
             workspace,
             records,
@@ -100,11 +102,11 @@ impl<'a> Geometry<'a> {
     }
 
     /// Runs `primitives`, whose start is a multiple of four, and returns the blocks that they may touch.
-    #[inline]
-    pub fn run(mut self, primitives: Range<usize>) -> Blocks {
+    #[inline(always)]
+    pub fn run(&mut self, primitives: Range<usize>) -> Blocks {
         assert!(primitives.start.is_multiple_of(4) && primitives.end <= self.progress.total);
-        if let Elements::Range { .. } = self.elements {
-            chunks(primitives, BATCH / 2).for_each(|batch| self.run_unshared(batch));
+        if let Elements::Range { first, .. } = self.elements {
+            chunks(primitives, BATCH / 2).for_each(|batch| self.run_unshared(first, batch));
         } else if !self.run_dense(primitives.clone()) {
             for window in chunks(primitives.clone(), WINDOW) {
                 if window == primitives || !self.run_dense(window.clone()) {
@@ -123,7 +125,7 @@ impl<'a> Geometry<'a> {
     /// The positions of the sequence that `primitives` use, apart from a fan's hub and a loop's return.
     #[inline]
     fn positions(&self, primitives: &Range<usize>) -> Range<usize> {
-        let Pattern { advance, overlap, .. } = self.pattern;
+        let Pattern { advance, overlap, .. } = *self.pattern;
         primitives.start / 4 * advance
             ..(primitives.end.div_ceil(4) * advance + overlap).min(self.elements.len())
     }
@@ -154,16 +156,24 @@ impl<'a> Geometry<'a> {
     }
 
     /// A batch in which each position has a vertex of its own.
-    #[inline]
-    fn run_unshared(&mut self, batch: Range<usize>) {
+    #[inline(always)]
+    fn run_unshared(&mut self, first_vertex: u32, batch: Range<usize>) {
         self.release_records();
-        let mut ids = std::mem::take(&mut self.workspace.ids);
-        self.fill(&mut ids, &batch, |start, ids| vertex_numbers(self.elements, start, ids));
-        let (count, size) = (ids.len(), self.record_bytes());
-        self.workspace.ids = ids;
+        let (positions, closes_loop) = (self.positions(&batch), self.closes_loop(&batch));
+        let (count, size) = (positions.len() + usize::from(closes_loop), self.record_bytes());
+        let ids = &mut self.workspace.ids;
+        ids.resize(count.next_multiple_of(4), 0);
+        fill_by_fours(ids, first_vertex + positions.start as u32, 1);
+        if self.pattern.has_hub() {
+            ids[0] = first_vertex;
+        }
+        // This pads the list, and closes a loop.
+        ids[positions.len()..].iter_mut().for_each(|id| *id = first_vertex);
         let first = self.workspace.queue_ids(self.records);
-        self.workspace.slots.clear();
-        self.workspace.slots.extend((0..count as u32).map(|position| first + position * size));
+        let slots = &mut self.workspace.slots;
+        slots.resize(slots.len().max(count + 3 + SLOT_PADDING), 0);
+        fill_by_fours(&mut slots[..count.next_multiple_of(4)], first, size);
+        slots[count..count + SLOT_PADDING].fill(first);
         self.run_batch(batch, 0);
     }
 
@@ -202,6 +212,7 @@ impl<'a> Geometry<'a> {
             self.fill(&mut slots, &batch, |start, slots| {
                 indices::rebase(indices.slice(start..start + slots.len()), bounds, size, first, slots)
             });
+            slots.extend([first; SLOT_PADDING]);
             self.workspace.slots = slots;
             self.run_batch(batch, 0);
         }
@@ -228,6 +239,7 @@ impl<'a> Geometry<'a> {
             *slot = first + *place * size;
         }
         ids.truncate(count as usize);
+        slots.extend([first; SLOT_PADDING]);
         self.workspace.slots = slots;
         self.workspace.queue_ids(self.records);
         let hub = self.workspace.slots[0];
@@ -240,12 +252,10 @@ impl<'a> Geometry<'a> {
         }
     }
 
-    /// Calls the kernel on a batch whose slots start at `first_slot`, after any vertices that are queued.
+    /// Calls the kernel on a batch whose padded slots start at `first_slot`, after any vertices that are queued.
     #[inline]
     fn run_batch(&mut self, batch: Range<usize>, first_slot: usize) {
         let workspace = &mut *self.workspace;
-        let (slot_count, valid) = (workspace.slots.len(), workspace.slots[first_slot]);
-        workspace.slots.extend([valid; SLOT_PADDING]);
         if workspace.list.len() < BATCH + 4 {
             workspace.list.resize(BATCH + 4, Entry::default());
         }
@@ -257,11 +267,10 @@ impl<'a> Geometry<'a> {
         // SAFETY: the ids lie between two vertices that the arrays hold, every slot is the offset of a
         // record that this call or an earlier one fills, and the list has room. `new` promised the rest.
         unsafe { workspace.call(self.kernel) };
-        workspace.slots.truncate(slot_count);
 
         let arguments = workspace.arguments();
         arguments.id_count = 0;
-        self.touched = arguments.touched.into_iter().map(Blocks).fold(self.touched, Blocks::union);
+        self.touched = self.touched.union(arguments.touched[0]);
         let (listed, has_staged) = (arguments.list_len, arguments.has_staged != 0);
         if has_staged {
             self.finish_staged(batch.start, listed);
@@ -333,7 +342,20 @@ fn blocks_around(records: &Records, entry: &Entry, constants: &Constants) -> Blo
     }
 }
 
-#[inline]
-fn chunks(range: Range<usize>, len: usize) -> impl Iterator<Item = Range<usize>> {
-    range.clone().step_by(len).map(move |start| start..range.end.min(start + len))
+/// Fills a list whose length is a multiple of four with numbers that are `step` apart.
+#[inline(always)]
+fn fill_by_fours(list: &mut [u32], first: u32, step: u32) {
+    let mut next = [0, 1, 2, 3].map(|lane| first.wrapping_add(lane * step));
+    for four in list.as_chunks_mut::<4>().0 {
+        *four = next;
+        next = next.map(|number| number.wrapping_add(4 * step));
+    }
+}
+
+#[inline(always)]
+fn chunks(mut range: Range<usize>, len: usize) -> impl Iterator<Item = Range<usize>> {
+    std::iter::from_fn(move || {
+        let end = range.end.min(range.start + len);
+        (range.start < end).then(|| std::mem::replace(&mut range.start, end)..end)
+    })
 }

@@ -9,7 +9,7 @@ mod tiles;
 
 use bytemuck::{Pod, Zeroable};
 use kiln_pipeline::primitive::Records;
-use kiln_pipeline::{ATTACHMENTS, Bindings, DrawPlan, Elements, Rect, Sequence, Targets};
+use kiln_pipeline::{Bindings, DrawPlan, Elements, Rect, Sequence, Targets};
 
 pub use bins::{Bin, BinMemory, Grid};
 pub use indices::index_bounds;
@@ -35,7 +35,7 @@ pub struct Workspace {
     list: Vec<Entry>,
     staged: Vec<Entry>,
     vertex_cache: VertexCache,
-    records: Records,
+    records: Option<Box<Records>>,
 }
 
 fn address_of<T>(slice: &[T]) -> usize {
@@ -47,6 +47,7 @@ fn address_of_mut<T>(slice: &mut [T]) -> usize {
 }
 
 /// Where each target's pixels are.
+#[inline(always)]
 fn target_argument(targets: &mut Targets, place: usize) -> TargetArgument {
     targets.get_mut(place).map_or(TargetArgument::zeroed(), |surface| TargetArgument {
         pitch: surface.extent().pitch as usize,
@@ -55,7 +56,7 @@ fn target_argument(targets: &mut Targets, place: usize) -> TargetArgument {
 }
 
 impl Workspace {
-    #[inline]
+    #[inline(always)]
     fn arguments(&mut self) -> &mut Arguments {
         bytemuck::from_bytes_mut(&mut bytemuck::cast_slice_mut(&mut self.memory)[..size_of::<Arguments>()])
     }
@@ -64,7 +65,7 @@ impl Workspace {
     ///
     /// # Panics
     /// If they are not what its plan was made for.
-    #[inline]
+    #[inline(always)]
     fn bind(&mut self, kernel: &Kernel, bindings: Bindings<'_>, rect: Rect) {
         let lines = kernel.workspace_bytes.div_ceil(size_of::<CacheLine>());
         if self.memory.len() < lines {
@@ -92,7 +93,7 @@ impl Workspace {
     ///
     /// # Panics
     /// If one lacks a vertex that the sequence names.
-    #[inline]
+    #[inline(always)]
     fn bind_arrays(&mut self, kernel: &Kernel, sequence: &Sequence<'_, '_>) {
         let (plan, arguments) = (&*kernel.plan, self.arguments());
         let [least, greatest] = sequence.elements.bounds();
@@ -160,15 +161,15 @@ impl Kernel {
         for place in kiln_pipeline::bits(plan.used_targets.into()) {
             workspace.arguments().targets[place] = target_argument(targets, place);
         }
-        let mut records = std::mem::take(&mut workspace.records);
+        let mut records = workspace.records.take().unwrap_or_default();
         records.restart(0, self.plan.record_words);
         // SAFETY: the workspace is bound as `Geometry` asks, and `targets` stays borrowed.
         let touched = unsafe {
             Geometry::new(self, bindings.constants, sequence, workspace, &mut records, Sink::Pixels)
         }
         .run(0..primitives);
-        workspace.records = records;
-        mark(targets, plan.written_targets, touched.within(targets.rect()).intersection(rect));
+        workspace.records = Some(records);
+        targets.mark(plan.written_targets, touched.within(targets.rect()));
         workspace.arguments().samples_passed
     }
 
@@ -191,7 +192,7 @@ impl Kernel {
         }
         workspace.bind(self, bindings, Rect::default());
         workspace.bind_arrays(self, sequence);
-        let mut padded = std::mem::take(&mut workspace.records);
+        let mut padded = workspace.records.take().unwrap_or_default();
         for (batch, records) in records.chunks_mut(BATCH * words).enumerate() {
             let count = records.len() / words;
             workspace.ids.resize(count, 0);
@@ -202,7 +203,7 @@ impl Kernel {
             unsafe { workspace.call(self) };
             records.copy_from_slice(&padded.words()[..records.len()]);
         }
-        workspace.records = padded;
+        workspace.records = Some(padded);
     }
 }
 
@@ -216,14 +217,5 @@ fn vertex_numbers(elements: Elements<'_>, start: usize, ids: &mut [u32]) {
         Elements::Indexed { indices, bounds, .. } => {
             indices::rebase(indices.slice(start..start + ids.len()), bounds, 1, elements.bounds()[0], ids);
         }
-    }
-}
-
-/// Notes that the targets in the mask `places` may have changed in `rect`.
-#[inline]
-fn mark(targets: &mut Targets, places: u16, rect: Rect) {
-    const _: () = assert!(ATTACHMENTS <= 16);
-    for place in kiln_pipeline::bits(places.into()).filter(|_| !rect.is_empty()) {
-        targets.get_mut(place).expect("the key says that it is there").mark(rect);
     }
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use kiln_pipeline::{ATTACHMENTS, Targets};
 
 use super::bins::{Bin, BinnedDraw, Grid, List};
-use super::{Workspace, mark, target_argument};
+use super::{Workspace, target_argument};
 use crate::arguments::TargetArgument;
 
 /// The tiles of some targets.
@@ -80,7 +80,7 @@ impl<'t> Tiles<'t> {
     pub fn finish(self) -> u64 {
         for draw in self.bins.iter().flat_map(|bin| &bin.draws) {
             let rect = draw.touched.within(self.targets.rect());
-            mark(self.targets, draw.kernel.draw_plan().written_targets, rect);
+            self.targets.mark(draw.kernel.draw_plan().written_targets, rect);
         }
         self.samples_passed.into_inner()
     }

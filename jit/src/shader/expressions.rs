@@ -18,6 +18,8 @@ pub struct Values<'e, 'l> {
     texels: HashMap<Site<Value>, Vec<I32x4<'e>>>,
     /// Each with its filtered pairs, once a part has been read.
     footprints: HashMap<Value, (Footprint<'e>, Option<[I16x8<'e>; 2]>)>,
+    /// Where the uniforms are, if that is kept in a register.
+    pub uniforms: Option<Address<'e>>,
     arrays: HashMap<Array, Address<'e>>,
     /// The values that later sections take, each with its slot.
     given: HashMap<Value, (Seat<'e>, usize)>,
@@ -37,6 +39,7 @@ impl<'e, 'l> Values<'e, 'l> {
             levels: HashMap::default(),
             texels: HashMap::default(),
             footprints: HashMap::default(),
+            uniforms: None,
             arrays: HashMap::default(),
             given: HashMap::default(),
         }
@@ -155,7 +158,8 @@ impl<'e, 'l> Values<'e, 'l> {
 
     fn emit(&mut self, value: Value, inputs: &mut Inputs<'e, '_>) -> I32x4<'e> {
         let e = self.lowered.e;
-        let uniform = |word: u32| argument!(e, uniforms).load_scalar().address().offset(4 * word as usize);
+        let block = || self.uniforms.unwrap_or_else(|| argument!(e, uniforms).load_scalar().address());
+        let uniform = |word: u32| block().offset(4 * word as usize);
         match *self.lowered.shader.expr(value) {
             Expr::Const(bits) => e.splat(bits as i32),
             Expr::Input(input) => inputs(input),

@@ -12,6 +12,7 @@ use kiln_pipeline::ir::{Expr, Input, Output, Shader, Statement, Uniformity, Valu
 pub use cost::Cost;
 pub use sections::Surroundings;
 
+use crate::arguments::argument;
 use crate::emit::{Address, E, I32x4, Scalar, U8x16};
 use expressions::Values;
 use flow::Flow;
@@ -121,6 +122,7 @@ impl<'e, 'p> Lowered<'e, 'p> {
 
         let mut invariants = self.invariants.clone();
         let mut values = Values::new(self);
+        values.uniforms = Some(argument!(self.e, uniforms).load_scalar().address());
         for &value in shader.prologue.iter().filter(|value| read[value.index()]) {
             let lanes = values.get(value, &mut no_inputs);
             invariants[value.index()] =
