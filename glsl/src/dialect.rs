@@ -55,7 +55,6 @@ const DESKTOP_EXTENSIONS: &[(&str, Extension)] = &[
 ];
 
 const ES_EXTENSIONS: &[(&str, Extension)] = &[
-    ("GL_EXT_draw_buffers", Extension::DrawBuffers),
     ("GL_EXT_frag_depth", Extension::FragDepth),
     ("GL_OES_standard_derivatives", Extension::StandardDerivatives),
 ];
@@ -94,6 +93,8 @@ pub struct Dialect {
     pub es: bool,
     /// Fixed-function state and the variables that feed it are visible.
     pub compatibility: bool,
+    /// `#extension GL_ARB_compatibility` can make them so.
+    pub offers_compatibility: bool,
     /// A pragma has made every output invariant.
     pub all_invariant: bool,
     extensions: u32,
@@ -112,6 +113,7 @@ impl Dialect {
             version,
             es,
             compatibility: compatibility_profile || (!es && version < 140),
+            offers_compatibility: false,
             all_invariant: false,
             extensions,
         }
@@ -129,7 +131,8 @@ impl Dialect {
             Some("compatibility") if number >= 150 && profile == Profile::Compatibility => true,
             Some(suffix) => return fail!("version {version} has no profile `{suffix}` here"),
         };
-        Ok(Self::new(number, compatibility))
+        let offers_compatibility = profile == Profile::Compatibility && number >= 140;
+        Ok(Self { offers_compatibility, ..Self::new(number, compatibility) })
     }
 
     /// Whether this is a desktop version from `version` on.

@@ -138,6 +138,7 @@ impl Context {
         if name == 0 {
             return self.bind_buffer_base(target, index, name);
         }
+        self.buffers.indexed(target, index)?;
         ensure!(offset >= 0 && size > 0, INVALID_VALUE, "the offset is negative or the size is not positive");
         let (offset, size) = (offset as usize, size as usize);
         let aligned = match target {

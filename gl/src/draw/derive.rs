@@ -58,6 +58,12 @@ impl Context {
             self.derived.pipeline = self.program_pipeline(&state).unwrap_or_else(|| Pipeline::new(&state));
             (self.derived.state, self.derived.serial) = (state, usage.serial);
         }
+        if self.settings.enables.on::<POLYGON_SMOOTH>() {
+            static SAID: std::sync::Once = std::sync::Once::new();
+            SAID.call_once(|| {
+                log::warn!("GL_POLYGON_SMOOTH changes no pixel; draw to a multisampled target")
+            });
+        }
         self.derived.is_staged = self.uses_stages();
         self.derived.discards = self.settings.enables.on::<RASTERIZER_DISCARD>();
         let derived = &mut self.derived;

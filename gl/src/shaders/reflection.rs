@@ -35,9 +35,7 @@ pub fn program_value(executable: Option<&Executable>, pname: GLenum, api: Api) -
         executable.map_or(&nothing, Executable::reflection);
     Ok(match pname {
         gl::ACTIVE_ATTRIBUTES => attributes.len(),
-        gl::ACTIVE_ATTRIBUTE_MAX_LENGTH => {
-            longest(attributes.iter().map(|info| reported_name(&info.name, info.array_len)))
-        }
+        gl::ACTIVE_ATTRIBUTE_MAX_LENGTH => longest(attributes.iter().map(|info| info.name.clone())),
         gl::ACTIVE_UNIFORMS => uniforms.len(),
         gl::ACTIVE_UNIFORM_MAX_LENGTH => longest(uniforms.iter().map(uniform_name)),
         _ if api == Api::Es => return Err(bad_enum("program parameter", pname)),
@@ -100,7 +98,7 @@ impl Context {
     ) -> Result {
         self.reflect(program, |reflection| {
             let attribute = active(&reflection.attributes, index, "attribute")?;
-            length.set_text(name.slice(room), &reported_name(&attribute.name, attribute.array_len));
+            length.set_text(name.slice(room), &attribute.name);
             size.set(attribute.array_len.unwrap_or(1) as i32);
             ty.set(type_enum(UniformType::Value(attribute.ty)));
             Ok(())

@@ -125,3 +125,16 @@ fn generic_attributes_work_in_blocks_and_lists() {
         assert_picture(&["rm", "rm"]);
     }
 }
+
+#[test]
+fn an_array_attribute_is_reported_by_its_bare_name() {
+    unsafe {
+        let _canvas = Canvas::core();
+        let vertex = "#version 330\nin vec4 a[2]; void main() { gl_Position = a[0] + a[1]; }";
+        let program =
+            use_program(&[(VERTEX_SHADER, vertex), (FRAGMENT_SHADER, "#version 330\nvoid main() {}")]);
+        let (mut name, mut size, mut kind) = ([0u8; 8], 0, 0);
+        glGetActiveAttrib(program, 0, 8, null_mut(), &mut size, &mut kind, name.as_mut_ptr().cast());
+        assert_eq!((text(name.as_ptr()).as_str(), size), ("a", 2));
+    }
+}

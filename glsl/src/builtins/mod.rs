@@ -10,7 +10,9 @@ mod variables;
 pub use functions::{Callee, Implementation, Overload, TRUNC, overloads};
 pub use state::{state_words, structure};
 pub use texture::TextureCall;
-pub use variables::{Builtin, check_exclusive_outputs, per_vertex_member, per_vertex_names, variable};
+pub use variables::{
+    Builtin, check_clip_outputs, check_color_outputs, per_vertex_member, per_vertex_names, variable,
+};
 
 use crate::types::Type;
 

@@ -222,20 +222,27 @@ pub fn variable(name: &str, stage: Stage, dialect: Dialect) -> Option<Variable> 
     interface.or_else(|| constant(name, dialect)).or_else(|| state::uniform(name, dialect))
 }
 
-/// Refuses writes to outputs that stand for each other.
-pub fn check_exclusive_outputs(stage: Stage, variables: &[Variable]) -> Result<()> {
-    let written = |builtin| {
-        let mut outputs = variables.iter().filter(|variable| variable.storage == Storage::Out);
-        outputs.any(|variable| variable.builtin == builtin && variable.writes > 0)
-    };
+fn writes(variables: &[Variable], builtin: Option<Builtin>) -> bool {
+    let mut outputs = variables.iter().filter(|variable| variable.storage == Storage::Out);
+    outputs.any(|variable| variable.builtin == builtin && variable.writes > 0)
+}
+
+/// Refuses writes to colour outputs that stand for each other.
+pub fn check_color_outputs(stage: Stage, variables: &[Variable]) -> Result<()> {
     let colors = [Some(Builtin::FragColor), Some(Builtin::FragData), None]
         .into_iter()
-        .filter(|builtin| written(*builtin));
+        .filter(|builtin| writes(variables, *builtin));
     ensure!(
         stage != Stage::Fragment || colors.count() < 2,
         "a shader can write only one of gl_FragColor, gl_FragData and its own outputs"
     );
-    let clips = [slot::CLIP_VERTEX, slot::CLIP_DISTANCE].map(|slot| written(Some(Builtin::Slot(slot))));
+    Ok(())
+}
+
+/// The same for clipping, where it is a fault only of linking.
+pub fn check_clip_outputs(variables: &[Variable]) -> Result<()> {
+    let clips =
+        [slot::CLIP_VERTEX, slot::CLIP_DISTANCE].map(|slot| writes(variables, Some(Builtin::Slot(slot))));
     ensure!(clips != [true; 2], "a shader cannot write both gl_ClipVertex and gl_ClipDistance");
     Ok(())
 }

@@ -79,7 +79,7 @@ pub fn unit(
     };
     let initializers = checker.statements(declarations)?;
     checker.unit.functions[INITIALIZERS].body = Some(initializers);
-    checker.check_exclusive_outputs().at(declarations.last().map(|last| last.at).unwrap_or_default())?;
+    checker.check_color_outputs().at(declarations.last().map(|last| last.at).unwrap_or_default())?;
     Ok(checker.unit)
 }
 
@@ -109,7 +109,7 @@ impl Checker {
         self.unit.variables.len() - 1
     }
 
-    fn check_exclusive_outputs(&self) -> Result<()> {
-        crate::builtins::check_exclusive_outputs(self.stage, &self.unit.variables)
+    fn check_color_outputs(&self) -> Result<()> {
+        crate::builtins::check_color_outputs(self.stage, &self.unit.variables)
     }
 }

@@ -148,7 +148,8 @@ impl<'u> Module<'u> {
                 module.active[module.ids[unit][*id]] = true;
             }
         }
-        builtins::check_exclusive_outputs(stage, &module.variables)?;
+        builtins::check_color_outputs(stage, &module.variables)?;
+        builtins::check_clip_outputs(&module.variables)?;
         let must_write_position = stage == Stage::Vertex && !module.dialect.since_or_es(140);
         ensure!(
             !must_write_position || module.writes(Builtin::Position),
@@ -214,6 +215,10 @@ impl<'u> Module<'u> {
             ensure!(self.units.iter().all(agrees), "`gl_PerVertex` is declared in two ways");
         }
         Ok(())
+    }
+
+    pub fn uses_per_vertex(&self, storage: Storage) -> bool {
+        self.units.iter().any(|unit| unit.uses_per_vertex(storage))
     }
 
     fn merge_layouts(&mut self) -> Result<()> {

@@ -69,11 +69,12 @@ pub fn check(producer: &Module<'_>, consumer: &Module<'_>) -> Result<()> {
             .is_none_or(|output| same_members((output, &producer.variables), (input, &consumer.variables)));
         ensure!(fits, "the block `{}` differs between two stages", input.name);
     }
-    let per_vertex = producer.per_vertex[1].zip(consumer.per_vertex[0]);
-    ensure!(
-        per_vertex.is_none_or(|(written, read)| written == read),
-        "`gl_PerVertex` differs between two stages"
-    );
+    let agrees = match (producer.per_vertex[1], consumer.per_vertex[0]) {
+        (Some(written), Some(read)) => written == read,
+        (Some(_), None) => !consumer.uses_per_vertex(Storage::In),
+        (None, _) => true,
+    };
+    ensure!(agrees || consumer.stage == Stage::Fragment, "`gl_PerVertex` differs between two stages");
     let outputs: HashMap<_, _> =
         producer.declared(Storage::Out).map(|(_, output)| (output.full_name(), output)).collect();
     let mut components = [0; 2];

@@ -85,7 +85,7 @@ fn predefined<'s>(dialect: Dialect) -> Macros<'s> {
     let flags = [
         ("GL_ES", dialect.es),
         ("GL_FRAGMENT_PRECISION_HIGH", dialect.since_or_es(130)),
-        ("GL_ARB_compatibility", dialect.since(140) && dialect.compatibility),
+        ("GL_ARB_compatibility", dialect.offers_compatibility),
         ("GL_core_profile", dialect.since(150)),
         ("GL_compatibility_profile", dialect.since(150) && dialect.compatibility),
     ];
@@ -232,7 +232,8 @@ impl<'s> Preprocessor<'s> {
         );
         ensure!(name != "all" || matches!(behavior, "warn" | "disable"), "cannot {behavior} all extensions");
         let dialect = &mut self.text.dialect;
-        let mut found = false;
+        let mut found = name == "GL_ARB_compatibility" && dialect.offers_compatibility;
+        dialect.compatibility |= found && behavior != "disable";
         for (_, extension) in
             dialect.known_extensions().iter().filter(|(known, _)| name == "all" || name == *known)
         {

@@ -76,3 +76,21 @@ fn a_faulty_program_is_told_the_cause() {
         .map(|[first, second]| format!("{first}\n{second}\n=> {}\n\n", refusal(pair(first, second))));
     insta::assert_snapshot!("programs", report.collect::<String>());
 }
+
+#[test]
+fn some_faults_of_built_in_outputs_show_only_when_linking() {
+    use kiln_glsl::{Profile, Stage, compile};
+    let both =
+        "#version 130\nvoid main() { gl_Position = gl_ClipVertex = vec4(0); gl_ClipDistance[0] = 1.0; }";
+    assert!(compile(Stage::Vertex, both, Profile::Compatibility).is_ok());
+    assert!(
+        refusal(crate::build(&[(Stage::Vertex, both)])).contains("both gl_ClipVertex and gl_ClipDistance")
+    );
+
+    let vertex =
+        "#version 150\nout gl_PerVertex { vec4 gl_Position; }; void main() { gl_Position = vec4(0); }";
+    let geometry = "#version 150\nlayout(points) in; layout(points, max_vertices = 1) out;
+        void main() { gl_Position = gl_in[0].gl_Position; EmitVertex(); }";
+    let message = refusal(crate::build(&[(Stage::Vertex, vertex), (Stage::Geometry, geometry)]));
+    assert!(message.contains("`gl_PerVertex` differs"), "{message}");
+}

@@ -39,3 +39,12 @@ fn lines_are_counted_whatever_ends_them() {
     assert_eq!(value("// a \\\n b\r\n/* c\rd */", "__LINE__"), 6);
     assert_eq!(value("#line 20 3", "__LINE__ * 10 + __FILE__"), 203);
 }
+
+#[test]
+fn an_extension_directive_can_ask_for_fixed_function_state() {
+    let source =
+        |directive| format!("#version 150\n{directive}\nout vec4 c; void main() {{ c = gl_Fog.color; }}");
+    let asked = source("#extension GL_ARB_compatibility : require");
+    assert!(fragment(&asked).is_ok() && fragment(&source("")).is_err());
+    assert!(kiln_glsl::compile(kiln_glsl::Stage::Fragment, &asked, kiln_glsl::Profile::Core).is_err());
+}

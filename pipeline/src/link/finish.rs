@@ -45,7 +45,8 @@ pub(super) fn fragment_outputs<'f>(
         let mask = sample_mask(key, written.get(&Output::SampleMask).copied(), first(&colors), varyings);
         outputs.extend((mask.constant() != Some(u32::MAX)).then_some((Output::SampleMask, mask)));
     }
-    let opaque = |color: Color<'f>| match multisample && state.raster.alpha_to_one && is_fractional(&color) {
+    let alpha_to_one = multisample && state.raster.alpha_to_one && fractional_target;
+    let opaque = |color: Color<'f>| match alpha_to_one && is_fractional(&color) {
         true => color.with_alpha_of(color.splat(builder.float(1.0))),
         false => color,
     };
@@ -73,7 +74,7 @@ pub(super) fn fragment_outputs<'f>(
             let second = written_color(&written, Output::SecondColor)
                 .unwrap_or(Color::Floats([builder.float(0.0); 4]));
             outputs.extend((0..).map(Output::SecondColor).zip(for_target(
-                second,
+                opaque(second),
                 plan,
                 state.clamp_fragment_color,
             )));

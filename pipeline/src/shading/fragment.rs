@@ -30,7 +30,11 @@ pub fn build<'f>(
     };
     let parameter = |word| admitted(Color::Floats(floats(builder, word)));
     let textures: [Option<Color<'f>>; FIXED_TEXTURE_UNITS] = array::from_fn(|unit| {
-        fixed.units[unit].env.map(|_| admitted(look_up(builder, key, varyings, unit as u8)))
+        let env = fixed.units[unit].env?;
+        let texel = look_up(builder, key, varyings, unit as u8);
+        // As in other implementations, a combiner can scale signed and float texels into range.
+        let stays_whole = matches!(env, TexEnv::Combine { .. }) && holds_more(key.sampler(unit as u8).format);
+        Some(if stays_whole { texel } else { admitted(texel) })
     });
     let primary = varyings.color(slot::COLOR, low_precision);
     let mut color = primary;
@@ -38,7 +42,7 @@ pub fn build<'f>(
         let (Some(env), Some(texture)) = (state.env, textures[unit]) else { continue };
         let constant = parameter(parameter_word!(units[unit].color));
         let sources = Sources { builder, texture, textures, constant, primary, previous: color, clamps };
-        color = sources.apply(env, state.channels);
+        color = sources.apply(env, state.channels).in_precision(low_precision);
     }
     if fixed.color_sum {
         color = color.plus(varyings.color(slot::SECONDARY_COLOR, low_precision)).with_alpha_of(color);

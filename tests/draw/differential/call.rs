@@ -83,13 +83,18 @@ pub struct Call {
 }
 
 impl Call {
-    pub fn run(&self, renderer: &mut Renderer, framebuffer: &mut Framebuffer) -> Result<()> {
-        let Self { sketch, pipeline, stored } = self;
-        if let Some((attachment, rect)) = sketch.clear
+    pub fn clear(&self, framebuffer: &mut Framebuffer) -> Result<()> {
+        if let Some((attachment, rect)) = self.sketch.clear
             && let Some(image) = framebuffer.image_mut(attachment)
         {
             image.clear(rect, [0.75, 0.5, 0.25, 1.0], [true; 4])?;
         }
+        Ok(())
+    }
+
+    pub fn run(&self, renderer: &mut Renderer, framebuffer: &mut Framebuffer) -> Result<()> {
+        let Self { sketch, pipeline, stored } = self;
+        self.clear(framebuffer)?;
         let arrays = stored.arrays();
         let mut parameters = sketch.parameters;
         for _ in 0..sketch.repeats {

@@ -109,7 +109,7 @@ impl Scene {
     }
 }
 
-/// Returns whether the scene changed any pixel.
+/// Returns whether its draws changed any pixel.
 fn check(recipe: &Recipe) -> Result<bool, TestCaseError> {
     let scene = Scene::new(recipe);
     let cache = KernelCache::new(16);
@@ -122,7 +122,9 @@ fn check(recipe: &Recipe) -> Result<bool, TestCaseError> {
             .build()
     };
     let expected = Snapshot::of(&mut scene.draw(&mut build((Backend::Fallback, 1, InstructionSet::Host)))?);
-    let drew = expected != Snapshot::of(&mut scene.target.framebuffer());
+    let mut undrawn = scene.target.framebuffer();
+    scene.calls.iter().try_for_each(|call| call.clear(&mut undrawn))?;
+    let drew = expected != Snapshot::of(&mut undrawn);
     // Only the verifying back end can see every sample.
     let first = if scene.target.multisampled { Backend::Verify } else { Backend::Jit };
     for variant in [(first, 1, InstructionSet::Host), recipe.variant] {

@@ -54,6 +54,25 @@ fn a_draw_of_twenty_million_triangles_flushes_rather_than_grows() {
 }
 
 #[test]
+fn waiting_draws_do_not_keep_every_replaced_buffer_alive() {
+    isolated(|| {
+        let mut positions = vec![[0.0f32; 2]; 1 << 19];
+        positions[1..3].copy_from_slice(&[[8.0, 0.0], [0.0, 8.0]]);
+        let mut canvas = Canvas::new(renderer(Backend::Jit, 2), 8);
+        canvas.state.count_samples = true;
+        let before = status("VmHWM");
+        for _ in 0..200 {
+            let buffer = Buffer::new(&positions).unwrap();
+            let arrays = [VertexArray::in_buffer(Attribute::POSITION, Format::F32X2, &buffer)];
+            canvas.submit(Mode::Triangles, &arrays, 0..3, None).unwrap();
+        }
+        assert_eq!(canvas.framebuffer.samples_passed(), 200 * 28);
+        let growth = status("VmHWM") - before;
+        assert!(growth < 200 * MEGABYTE, "800 MB of buffers took {} MB", growth / MEGABYTE);
+    });
+}
+
+#[test]
 fn under_a_memory_cap_large_requests_are_errors() {
     isolated(|| {
         let cap = status("VmSize") + 256 * MEGABYTE;

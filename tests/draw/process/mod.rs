@@ -20,6 +20,24 @@ fn draws_on_threads(canvas: &mut Canvas) -> bool {
 }
 
 #[test]
+fn idle_workers_sleep() {
+    isolated(|| {
+        assert!(draws_on_threads(&mut Canvas::new(renderer(Backend::Jit, 3), 512)));
+        let workers = || -> Vec<String> {
+            let tasks = std::fs::read_dir("/proc/self/task").unwrap();
+            let states =
+                tasks.map(|task| std::fs::read_to_string(task.unwrap().path().join("stat")).unwrap());
+            states.filter(|state| state.contains("(kiln-")).collect()
+        };
+        let fell_asleep = (0..600).any(|_| {
+            std::thread::sleep(std::time::Duration::from_millis(50));
+            workers().iter().filter(|state| state.contains(") S ")).count() == 2
+        });
+        assert!(fell_asleep, "{:?}", workers());
+    });
+}
+
+#[test]
 fn a_child_forked_after_rendering_can_render() {
     isolated(|| {
         let mut inherited = Canvas::new(renderer(Backend::Jit, 2), 512);

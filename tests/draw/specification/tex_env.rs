@@ -2,7 +2,7 @@
 
 use kiln::*;
 
-use super::{blocks, each};
+use super::{blocks, each, image};
 use crate::support::*;
 
 const FRAGMENT: Color = [0.8, 0.4, 0.2, 0.6];
@@ -117,5 +117,18 @@ fn units_apply_in_order_and_can_read_each_other() {
         c.state.fixed.units[7].env = Some(TexEnv::Combine { color: less, alpha: less });
         c.cover(0.0);
         c.assert_color([0, 0], [0.6, 0.2, 0.2, 0.0], "across units");
+    });
+}
+
+#[test]
+fn a_combiner_takes_float_texels_unclamped() {
+    let texel = image(Format::F32X4, 1, &[[2.0, -1.0, 0.5, 1.0]]);
+    on_both_backends(|c| {
+        let interpolate = combiner(CombineOp::Interpolate, SOURCES);
+        c.textures = vec![Some(Texture::from_image(texel.clone(), &Sampler::default()).unwrap())];
+        c.state.fixed.units[0].env = Some(TexEnv::Combine { color: interpolate, alpha: interpolate });
+        c.parameters.units[0].color = [0.2; 4];
+        c.paint([0.5; 4], 0.0);
+        c.assert_color([2, 2], [0.8, 0.2, 0.5, 0.6], "a fifth of the texel");
     });
 }
