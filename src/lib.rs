@@ -25,6 +25,7 @@
 //! # Ok::<(), kiln::Error>(())
 //! ```
 
+#![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
 mod batch;

@@ -41,6 +41,8 @@ class Match:
     llvmpipe: Run
     kiln: Run
     differing: float
+    # Of each frame, the time in which kiln has only one thread at work.
+    serial_ms: float | None
 
     @property
     def ratio(self) -> float:
@@ -62,7 +64,8 @@ class Timer:
         scenes = [Scene(name, description, f"{width}x{height}") for name, description, width, height in rows]
         return [scene for scene in scenes if re.search(self.options.scenes, scene.name)]
 
-    def run(self, scene: Scene, library: str, threads: int) -> Run:
+    def start(self, scene: Scene, library: str, threads: int, log: str | None = None) -> tuple[str, str]:
+        """Returns what the timer and the library print."""
         environment = os.environ | {
             "LD_LIBRARY_PATH": str(self.options.lib.resolve()) if library == "kiln" else "",
             "GALLIUM_DRIVER": "llvmpipe",
@@ -71,6 +74,7 @@ class Timer:
             # With 0, llvmpipe draws on the calling thread, which is its fastest way on one core.
             "LP_NUM_THREADS": str(threads if threads > 1 else 0),
         }
+        environment |= {"KILN_LOG": log} if log else {}
         cores = ",".join(map(str, sorted(os.sched_getaffinity(0))[:threads]))
         arguments = [self.program, scene.name, self.options.seconds, self.work / library]
         done = subprocess.run(
@@ -80,8 +84,20 @@ class Timer:
             sys.exit(
                 f"{scene.name} failed on {library}: status {done.returncode}, {done.stdout}{done.stderr}"
             )
-        frame, first, peak, renderer = done.stdout.strip().split("\t")
+        return done.stdout, done.stderr
+
+    def run(self, scene: Scene, library: str, threads: int) -> Run:
+        frame, first, peak, renderer = self.start(scene, library, threads)[0].strip().split("\t")
         return Run(float(frame), float(first), float(peak), renderer)
+
+    def serial_ms(self, scene: Scene, threads: int) -> float | None:
+        """A frame's time, less the parts that kiln logs as shared, in the fastest lap but the first."""
+        log = self.start(scene, "kiln", threads, "debug")[1]
+        laps = [
+            (float(frame), sum(map(int, re.findall(r"shared work for (\d+) ns", lines))) / 1e6 / int(frames))
+            for lines, frames, frame in re.findall(r"(.*?)(\d+) frames of (\S+) ms", log, re.DOTALL)[1:]
+        ]
+        return min(laps)[0] - min(laps)[1] if laps else None
 
     def match(self, scene: Scene, threads: int) -> Match:
         print(f"{scene.name}, {threads_label(threads)}", file=sys.stderr)
@@ -91,7 +107,8 @@ class Timer:
         ]
         llvmpipe, kiln = map(min, zip(*turns, strict=True))
         pictures = [(self.work / name).read_bytes() for name in ("llvmpipe", "kiln")]
-        return Match(llvmpipe, kiln, differing_share(*pictures))
+        serial_ms = self.serial_ms(scene, threads) if threads > 1 and self.options.seconds else None
+        return Match(llvmpipe, kiln, differing_share(*pictures), serial_ms)
 
 
 def differing_share(ours: bytes, theirs: bytes) -> float:
@@ -134,7 +151,7 @@ def report(results: Results, thread_counts: list[int]) -> None:
         rows.append(["geometric mean", *(cell for mean in means for cell in ("", "", f"**{mean:.1f}x**"))])
         print_table("Milliseconds for each frame", ["Scene", *columns], rows)
         print_table(
-            f"First frame, memory and picture, with {threads_label(thread_counts[0])}",
+            f"First frame, memory and picture with {threads_label(thread_counts[0])}, and the serial share",
             [
                 "Scene",
                 "llvmpipe, first frame in ms",
@@ -142,8 +159,12 @@ def report(results: Results, thread_counts: list[int]) -> None:
                 "llvmpipe, peak in MiB",
                 "kiln",
                 "pixels that differ",
+                "serial share",
             ],
-            ([scene.name, *start_up(matches[thread_counts[0]])] for scene, matches in scenes.items()),
+            (
+                [scene.name, *start_up(matches[thread_counts[0]]), serial_share(matches)]
+                for scene, matches in scenes.items()
+            ),
         )
     growth = [
         [" ".join(reversed(s.name.split("/"))), *times(m)] for s, m in results.items() if s not in scenes
@@ -155,6 +176,12 @@ def report(results: Results, thread_counts: list[int]) -> None:
 def start_up(match: Match) -> list[str]:
     figures = [match.llvmpipe.first_ms, match.kiln.first_ms, match.llvmpipe.peak_mib, match.kiln.peak_mib]
     return [*(f"{figure:.0f}" for figure in figures), f"{match.differing:.2%}"]
+
+
+def serial_share(matches: dict[int, Match]) -> str:
+    """The time that stays on one thread when there are the most, as a share of the frame on one thread."""
+    serial_ms = matches[max(matches)].serial_ms
+    return f"{serial_ms / matches[1].kiln.frame_ms:.1%}" if serial_ms is not None and 1 in matches else ""
 
 
 def parse_options() -> argparse.Namespace:

@@ -60,6 +60,8 @@ static void run(const Scene *scene, double seconds, const char *picture) {
     for (double end = milliseconds() + 1e3 * seconds; milliseconds() < end;) {
         double lap = time_frames(scene, LAP);
         best = lap < best ? lap : best;
+        if (getenv("KILN_LOG"))
+            fprintf(stderr, "%d frames of %f ms\n", LAP, lap);
     }
     if (glGetError())
         fail("the scene raised a GL error");

@@ -127,6 +127,7 @@ fn read_text(header: &Header, text: &str, builder: &mut Builder) -> Result<()> {
                 .last()
                 .is_some_and(|(_, last)| matches!(last.data_type, PropertyType::List(..)))
         {
+            log::warn!("the vertices end with a list, as if \"element face\" were missing; ignoring it");
             definition.properties.pop();
         }
         let ElementDef { name, count, .. } = &definition;

@@ -8,6 +8,7 @@ use crate::support::Dice;
 const PRELUDE: &str = "#version 330
 struct Pair { vec4 v; int i; };
 uniform vec4 uv[5]; uniform int ui; uniform bool ub; uniform mat4 um; uniform sampler2D image;
+uniform sampler2DMS samples;
 const float table[20] = float[](.1, .2, .3, .4, .5, .6, .7, .8, .9, 1, -1, 2, -2, 3, -3, 0, .25, .75, 1.5, 8);
 float small[4], large[60]; Pair pairs[3];
 ";
@@ -43,7 +44,7 @@ const VECTORS: [&[&str]; 2] = [
         "($v + $v)", "($v * $f + $v)", "(um * $v)", "vec4($f, $i, $v.xy)", "uv[$x]", "um[$x]", "pairs[$x].v",
         "fract($v)", "floor($v)", "round($v)", "sign($v)", "normalize($v)", "reflect($v, $v)", "max($v, $f)",
         "mix($v, $v, $f)", "mix($v, $v, lessThan($v, $v))", "($b ? $v : $v)", "texture(image, $v.xy)",
-        "textureLod(image, $v.xy, $f)", "texelFetch(image, ivec2($i, $i), 0)",
+        "textureLod(image, $v.xy, $f)", "texelFetch(image, ivec2($i, $i), 0)", "texelFetch(samples, ivec2($i, $i), $i)",
     ],
 ];
 #[rustfmt::skip]

@@ -7,6 +7,18 @@ use crate::support::{Dice, renderer, setting};
 
 const SIZE: u32 = 16;
 
+/// An image whose samples differ.
+fn multisampled(dice: &mut Dice) -> Result<Image> {
+    let (positions, mut framebuffer) = (confetti(dice), Framebuffer::empty());
+    let arrays =
+        [Attribute::POSITION, Attribute::COLOR].map(|name| VertexArray::new(name, Format::F32X4, &positions));
+    framebuffer.attach(Attachment::Color(0), Image::multisampled(Format::RGBA8, 8, 8)?)?;
+    let (pipeline, parameters) = (Pipeline::new(&State::default()), Parameters::new(8, 8));
+    let (draw, vertices) = (Draw::new(&pipeline, &parameters, &arrays), 0..positions.len() as u32);
+    renderer(Backend::Fallback, 1).draw_arrays(&mut framebuffer, &draw, Mode::Triangles, vertices)?;
+    Ok(framebuffer.detach(Attachment::Color(0)).unwrap())
+}
+
 fn uniforms(dice: &mut Dice, program: &Program) -> Result<Uniforms> {
     let mut image = Image::new(Format::RGBA8, 4, 4)?;
     let mut texels = [0; 64];
@@ -19,6 +31,7 @@ fn uniforms(dice: &mut Dice, program: &Program) -> Result<Uniforms> {
         uniforms.set("ui", dice.signed(-2..=5)),
         uniforms.set("ub", dice.flip()),
         uniforms.set_texture("image", Texture::from_image(image, &Sampler::default())?),
+        uniforms.set_texture("samples", Texture::from_image(multisampled(dice)?, &Sampler::default())?),
     ];
     // A program need not use them all.
     outcomes

@@ -1,0 +1,99 @@
+//! The worker threads: how they start, join some work, and go to sleep.
+
+use std::cell::Cell;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use kiln_jit::Loan;
+use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
+
+/// How long a thread looks for more work before it sleeps. A frame has several parallel parts in quick
+/// succession, and a worker that is woken for each comes late, often on the core of the thread that woke it.
+const PATIENCE: Duration = Duration::from_millis(1);
+
+/// The pool with this many workers, shared by all renderers; `None` if threads cannot be started.
+fn pool(workers: usize) -> Option<Arc<ThreadPool>> {
+    static POOLS: Mutex<(u32, Vec<Arc<ThreadPool>>)> = Mutex::new((0, Vec::new()));
+    let (process, pools) = &mut *POOLS.lock().unwrap_or_else(PoisonError::into_inner);
+    if std::mem::replace(process, std::process::id()) != *process {
+        // After a fork the workers are gone, and dropping their pools would signal them.
+        std::mem::forget(std::mem::take(pools));
+    }
+    if let Some(pool) = pools.iter().find(|pool| pool.current_num_threads() == workers) {
+        return Some(pool.clone());
+    }
+    let pool =
+        ThreadPoolBuilder::new().num_threads(workers).thread_name(|index| format!("kiln-{index}")).build();
+    pools.push(Arc::new(pool.inspect_err(|error| log::warn!("drawing on one thread: {error}")).ok()?));
+    pools.last().cloned()
+}
+
+/// Spins until `is_done`, or until [`PATIENCE`] has passed.
+fn wait_briefly(mut is_done: impl FnMut() -> bool) -> bool {
+    let start = Instant::now();
+    while start.elapsed() < PATIENCE {
+        for _ in 0..16 {
+            if is_done() {
+                return true;
+            }
+            std::hint::spin_loop();
+        }
+        std::thread::yield_now();
+    }
+    false
+}
+
+/// Keeps this worker awake for as long as work keeps coming.
+fn linger() {
+    thread_local!(static IS_LINGERING: Cell<bool> = const { Cell::new(false) });
+    if !IS_LINGERING.replace(true) {
+        while wait_briefly(|| rayon::yield_now() == Some(Yield::Executed)) {}
+        IS_LINGERING.set(false);
+    }
+}
+
+/// What a worker runs first, to leave the core that this thread is on now. Linux often wakes it there
+/// although another core is idle, above all in a virtual machine, and takes milliseconds to move it.
+#[cfg(target_os = "linux")]
+fn make_way() -> impl Fn() + Copy + Send {
+    use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
+    let taken = sched_getcpu();
+    move || {
+        if sched_getcpu() == taken
+            && taken < CpuSet::MAX_CPU
+            && let Ok(allowed) = sched_getaffinity(None)
+        {
+            let mut others = allowed;
+            others.unset(taken);
+            // Where that is refused, the worker is only slower.
+            let _ = sched_setaffinity(None, &others).and_then(|()| sched_setaffinity(None, &allowed));
+        }
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn make_way() -> impl Fn() + Copy + Send {
+    || {}
+}
+
+/// Runs `work` on this thread and on up to `helpers` of `workers` at once, each with its own number.
+pub fn run(workers: usize, helpers: usize, work: impl Fn(usize) + Sync) {
+    let Some(pool) = (helpers > 0).then(|| pool(workers)).flatten() else { return work(0) };
+    let start = log::log_enabled!(log::Level::Debug).then(Instant::now);
+    let as_worker = || work(rayon::current_thread_index().map_or(0, |index| index + 1));
+    let make_way = make_way();
+    Loan::during(&as_worker, |loan| {
+        for loan in std::iter::repeat_n(loan, helpers).cloned() {
+            pool.spawn(move || {
+                make_way();
+                loan.join();
+                linger();
+            });
+        }
+        work(0);
+        wait_briefly(|| loan.try_recall());
+    });
+    if let Some(start) = start {
+        log::debug!("{} threads shared work for {} ns", helpers + 1, start.elapsed().as_nanos());
+    }
+}
