@@ -34,7 +34,18 @@ impl<'a> Indices<'a> {
     }
 
     /// Like [`new`](Self::new), for `count` indices from byte `offset` of a buffer, or as many of them as
-    /// it holds.
+    /// it holds. The buffer remembers the bounds of long runs until it changes.
+    ///
+    /// ```
+    /// use kiln::{Buffer, IndexType, Indices};
+    ///
+    /// let bounds = |buffer: &Buffer| Indices::in_buffer(IndexType::U8, buffer, 0, 5000, None).bounds();
+    /// let mut buffer = Buffer::new(&[7u8; 5000])?;
+    /// assert_eq!(bounds(&buffer), Some(7..=7));
+    /// buffer.bytes_mut()?[100] = 9;
+    /// assert_eq!(bounds(&buffer), Some(7..=9));
+    /// # Ok::<(), kiln::Error>(())
+    /// ```
     pub fn in_buffer(
         kind: IndexType,
         buffer: &'a Buffer,
@@ -43,10 +54,9 @@ impl<'a> Indices<'a> {
         restart: Option<u32>,
     ) -> Self {
         let bytes = &buffer[offset.min(buffer.len())..];
-        let mut indices =
-            Self::new(kind, &bytes[..bytes.len().min(count.saturating_mul(kind.bytes()))], restart);
-        indices.source.owner = Source::of(buffer).owner;
-        indices
+        let bytes = &bytes[..bytes.len().min(count.saturating_mul(kind.bytes())) & !(kind.bytes() - 1)];
+        let bounds = buffer.index_bounds(offset, IndexSlice { kind, bytes }, restart);
+        Self { source: Source { bytes, ..Source::of(buffer) }, kind, restart, bounds, base_vertex: 0 }
     }
 
     /// Adds `base_vertex` to every index.

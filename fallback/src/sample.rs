@@ -1,7 +1,7 @@
 //! Reads texels.
 
 use kiln_pipeline::ir::Site;
-use kiln_pipeline::{BoundTexture, Format, Surface};
+use kiln_pipeline::{BoundTexture, Format, Surface, srgb};
 
 use crate::fetch;
 use crate::output::multiply;
@@ -30,7 +30,10 @@ pub fn texel(texture: &BoundTexture, site: Site<u32>, channel: u8) -> u32 {
         (site.slice % samples) as u8,
     );
     match *bytes {
-        [red, green, blue, alpha] if extent.format == Format::RGBA8 => {
+        _ if texture.key.srgb && channel < 3 => {
+            srgb::DECODE[usize::from(bytes[usize::from(channel)])].to_bits()
+        }
+        [red, green, blue, alpha] if extent.format == Format::RGBA8 && !texture.key.srgb => {
             u32::from_le_bytes([red, green, blue, alpha])
         }
         _ => fetch::channel(extent.format, bytes, channel.into()),

@@ -17,7 +17,7 @@ use target_lexicon::{Architecture, Triple};
 
 use crate::arguments::Arguments;
 use crate::assemble::Pattern;
-use crate::emit::{self, Constant, Emitted};
+use crate::emit::{self, Constant, Emitted, Forms};
 
 /// Which instructions kernels may use. All give the same bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -72,6 +72,13 @@ fn x86_features(limit: InstructionSet) -> Vec<&'static str> {
     }
 }
 
+fn has_f16c() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return is_x86_feature_detected!("avx") && is_x86_feature_detected!("f16c");
+    #[cfg(not(target_arch = "x86_64"))]
+    false
+}
+
 fn host_isa(limit: InstructionSet) -> Result<OwnedTargetIsa, CompileError> {
     let triple = Triple::host();
     let features = x86_features(limit);
@@ -100,7 +107,8 @@ fn host_isa(limit: InstructionSet) -> Result<OwnedTargetIsa, CompileError> {
 fn emit_for(plan: &Plan, instruction_set: InstructionSet) -> Result<(OwnedTargetIsa, Emitted), CompileError> {
     let isa = host_isa(instruction_set)?;
     let x86 = cfg!(target_arch = "x86_64") && instruction_set != InstructionSet::Portable;
-    let emitted = emit::kernel(&*isa, x86, size_of::<Arguments>(), |e| crate::kernel_body::emit(e, plan));
+    let forms = Forms { x86, halves: instruction_set == InstructionSet::Host && has_f16c() };
+    let emitted = emit::kernel(&*isa, forms, size_of::<Arguments>(), |e| crate::kernel_body::emit(e, plan));
     Ok((isa, emitted))
 }
 
@@ -181,8 +189,8 @@ extern "C" fn fused_multiply_add(a: f32, b: f32, c: f32) -> f32 {
 fn define(module: &mut JITModule, function: &Function) -> Result<(FuncId, usize), CompileError> {
     let compiled = generate(module.isa(), function, false)?;
     let mut bytes = compiled.code_buffer().to_vec();
-    emit::rewrite_prefetches(&mut bytes, compiled.buffer.traps())
-        .ok_or_else(|| CompileError::Refused("a prefetch has an unknown encoding".into()))?;
+    emit::rewrite(&mut bytes, compiled.buffer.traps())
+        .ok_or_else(|| CompileError::Refused("a marked instruction has an unknown encoding".into()))?;
     let id = module.declare_anonymous_function(&function.signature).map_err(unavailable)?;
     let relocations = compiled.buffer.relocs().iter();
     let relocations: Vec<_> =

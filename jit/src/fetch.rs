@@ -2,10 +2,10 @@
 
 use foldhash::HashMap;
 use kiln_pipeline::ir::Input;
-use kiln_pipeline::{Component, Conversion, Format, Key};
+use kiln_pipeline::{Component, Conversion, Format, Key, srgb};
 
 use crate::arguments::argument;
-use crate::emit::{Address, E, F32x4, I32x4, Scalar, gather_words};
+use crate::emit::{Address, E, F32x4, I32x4, Scalar, gather_words, transpose};
 
 /// How far ahead in an array memory is asked for.
 const PREFETCH_VERTICES: usize = 128;
@@ -85,8 +85,32 @@ pub fn whole_number<'e>(component: Component, words: &[I32x4<'e>], channel: usiz
     }
 }
 
+/// Whether the host reads and writes this format's elements as vectors of floats.
+pub fn is_half_vector(e: E<'_>, format: Format) -> bool {
+    e.converts_halves() && (format.component(), format.channels()) == (Component::F16, 4)
+}
+
+/// What a shader sees of each channel of four elements. Those that go unused cost nothing.
+pub fn channels<'e>(e: E<'e>, format: Format, elements: [Address<'e>; 4]) -> Vec<I32x4<'e>> {
+    if is_half_vector(e, format) {
+        return transpose(elements.map(|element| element.load_halves().cast())).into();
+    }
+    let words = gather_words(elements, format.bytes());
+    (0..format.channels()).map(|index| channel(e, format, &words, index)).collect()
+}
+
+/// The same for RGBA8, with red, green and blue decoded from sRGB.
+pub fn srgb_channels<'e>(e: E<'e>, elements: [Address<'e>; 4]) -> Vec<I32x4<'e>> {
+    let table = e.scalar(srgb::DECODE.as_ptr().expose_provenance() as i64).address();
+    let decoded = |channel: usize| {
+        I32x4::gather(elements.map(|element| table.plus(element.offset(channel).load_u8().times(4))), 4)
+    };
+    let alpha = channel(e, Format::RGBA8, &gather_words(elements, 4), 3);
+    (0..3).map(decoded).chain([alpha]).collect()
+}
+
 /// What a shader sees of one channel.
-pub fn channel<'e>(e: E<'e>, format: Format, words: &[I32x4<'e>], channel: usize) -> I32x4<'e> {
+fn channel<'e>(e: E<'e>, format: Format, words: &[I32x4<'e>], channel: usize) -> I32x4<'e> {
     let (component, channel) = (format.component(), format.stored_channel(channel));
     if component == Component::F64 {
         let (low, high) = (words[2 * channel], words[2 * channel + 1]);

@@ -108,8 +108,8 @@ impl<'e> Level<'e> {
         array::from_fn(|lane| pixels[lane].plus(numbers[lane].times(self.sampler.format.bytes())))
     }
 
-    /// The words of each lane's texel.
-    pub fn texel_words(&self, slice: Index<'e>, x: I32x4<'e>, y: I32x4<'e>) -> Vec<I32x4<'e>> {
+    /// What [`Expr::Texel`](kiln_pipeline::ir::Expr::Texel) gives for each channel.
+    pub fn texel(&self, slice: Index<'e>, x: I32x4<'e>, y: I32x4<'e>) -> Vec<I32x4<'e>> {
         let mut numbers =
             self.column_part(x.unsigned_min(self.last(0))) + self.row_part(y.unsigned_min(self.last(1)));
         let slice = match slice {
@@ -119,14 +119,11 @@ impl<'e> Level<'e> {
             }
             slice => slice,
         };
-        gather_words(self.addresses(self.pixels(slice), numbers), self.sampler.format.bytes())
-    }
-
-    pub fn channel(&self, words: &[I32x4<'e>], channel: u8) -> I32x4<'e> {
-        if self.sampler.format == Format::RGBA8 {
-            words[0]
-        } else {
-            fetch::channel(self.e, self.sampler.format, words, channel.into())
+        let texels = self.addresses(self.pixels(slice), numbers);
+        match self.sampler.format {
+            Format::RGBA8 if self.sampler.srgb => fetch::srgb_channels(self.e, texels),
+            Format::RGBA8 => gather_words(texels, 4),
+            format => fetch::channels(self.e, format, texels),
         }
     }
 

@@ -2,8 +2,8 @@
 
 use kiln_pipeline::Layout;
 
-use super::resolve;
 use super::stretch::{Axis, Stretch};
+use super::{convert, resolve};
 use crate::{Filter, Format, Image, Rect, Result, Swizzle};
 
 /// What [`Image::blit`] copies, and how.
@@ -99,12 +99,20 @@ impl Image {
         let bytes = same_numbers && source.format() == Format::RGBA8;
         let only_moves = [0, 1].map(|axis| blit.lengths(axis)).iter().all(|[from, to]| from == to);
         let shift = [columns.shift(), rows.shift()];
-        if same_bits
+        let same_encoding = self.format() == source.format() && blit.from_srgb == blit.to_srgb;
+        if same_encoding
+            && blit.swizzle == Swizzle::IDENTITY
             && only_moves
             && resolve::applies(&source.surface, &self.surface, shift, blit.first_sample)
         {
             self.arrange(Layout::Quads)?;
-            resolve::copy(source, self.surface_mut()?, rect, shift, blit.first_sample);
+            resolve::copy(source, self.surface_mut()?, rect, shift, &blit);
+            return Ok(());
+        }
+        let keeps_values = !blit.from_srgb && !blit.to_srgb && blit.swizzle == Swizzle::IDENTITY;
+        if keeps_values && only_moves && convert::can_copy_quads(source, self, rect, shift) {
+            self.arrange(Layout::Quads)?;
+            convert::copy_quads(source, self.surface_mut()?, rect, shift);
             return Ok(());
         }
         if bytes && !blit.first_sample {

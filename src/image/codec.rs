@@ -3,6 +3,8 @@
 use std::sync::LazyLock;
 
 use half::f16;
+use half::slice::{HalfBitsSliceExt, HalfFloatSliceExt};
+use kiln_pipeline::within;
 
 use crate::{Component, Conversion, Format};
 
@@ -117,6 +119,7 @@ pub fn linear_to_srgb([red, green, blue, alpha]: Rgba) -> Rgba {
 pub(super) fn convert(from: Format, source: &[u8], to: Format, target: &mut [u8]) {
     const BGRA8: Format = Format::RGBA8.bgra();
     const RGB8: Format = Format::new(Component::U8, 3, Conversion::Normalized).unwrap();
+    const F16X4: Format = Format::new(Component::F16, 4, Conversion::Float).unwrap();
     match (from, to) {
         (Format::RGBA8, RGB8) => drop_alpha(source, target),
         (RGB8, Format::RGBA8) => add_alpha(source, target),
@@ -131,6 +134,10 @@ pub(super) fn convert(from: Format, source: &[u8], to: Format, target: &mut [u8]
                 *to = (f32::from(*from) / 255.0).to_ne_bytes();
             }
         }
+        (Format::F32X4, Format::RGBA8) => floats_to_bytes(source, target),
+        (F16X4, Format::F32X4) => halves_to_floats(source, target),
+        (F16X4, Format::RGBA8 | RGB8) => convert_through(Format::F32X4, [from, to], source, target),
+        (Format::F32X4, RGB8) => convert_through(Format::RGBA8, [from, to], source, target),
         _ if differ_in_channels(from, to) => copy_channels(from, source, to, target),
         _ => {
             let mut values = [MISSING; 64];
@@ -140,6 +147,35 @@ pub(super) fn convert(from: Format, source: &[u8], to: Format, target: &mut [u8]
                 encode(to, &values, target);
             }
         }
+    }
+}
+
+fn convert_through(middle: Format, [from, to]: [Format; 2], source: &[u8], target: &mut [u8]) {
+    const PIXELS: usize = 128;
+    let mut room = [0; PIXELS * 16];
+    for (source, target) in source.chunks(PIXELS * from.bytes()).zip(target.chunks_mut(PIXELS * to.bytes())) {
+        let between = &mut room[..source.len() / from.bytes() * middle.bytes()];
+        convert(from, source, middle, between);
+        convert(middle, between, to, target);
+    }
+}
+
+fn floats_to_bytes(source: &[u8], target: &mut [u8]) {
+    // The sum leaves the nearest whole number in the low bits, in a loop that can be vectorised.
+    const SHIFT: f32 = (1 << 23) as f32;
+    for (byte, float) in target.iter_mut().zip(source.as_chunks().0) {
+        *byte = (within(f32::from_ne_bytes(*float), 0.0, 1.0) * 255.0 + SHIFT).to_bits() as u8;
+    }
+}
+
+fn halves_to_floats(source: &[u8], target: &mut [u8]) {
+    // Copies, since the bytes need not be aligned.
+    let (mut halves, mut floats) = ([0u16; 512], [0.0f32; 512]);
+    for (source, target) in source.chunks(size_of_val(&halves)).zip(target.chunks_mut(size_of_val(&floats))) {
+        let len = (source.len() / 2).min(target.len() / 4);
+        bytemuck::cast_slice_mut(&mut halves[..len]).copy_from_slice(&source[..2 * len]);
+        halves[..len].reinterpret_cast::<f16>().convert_to_f32_slice(&mut floats[..len]);
+        target[..4 * len].copy_from_slice(bytemuck::cast_slice(&floats[..len]));
     }
 }
 

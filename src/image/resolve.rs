@@ -1,9 +1,8 @@
 //! The blit in every frame: four-byte pixels from a target, quad by quad and without scaling.
 
-use kiln_pipeline::{Band, CELL, Extent, Layout, Surface};
+use kiln_pipeline::{Band, CELL, Extent, Layout, Surface, srgb};
 
-use crate::Image;
-use crate::{Format, Rect};
+use crate::{Blit, Format, Image, Rect};
 
 /// The four pixels of a quad, at one sample.
 type Quad = [u8; 16];
@@ -18,9 +17,10 @@ pub(super) fn applies(source: &Surface, target: &Surface, shift: [i32; 2], first
 }
 
 /// Fills `rect` of a target in quads with the first sample, or the mean, of the pixels `shift` away.
-pub(super) fn copy(source: &Image, target: &mut Surface, rect: Rect, shift: [i32; 2], first_sample: bool) {
+pub(super) fn copy(source: &Image, target: &mut Surface, rect: Rect, shift: [i32; 2], blit: &Blit) {
+    let (first_sample, is_srgb) = (blit.first_sample, blit.from_srgb);
     let bytes = 4 * rect.width as usize * rect.height as usize * source.samples() as usize;
-    let job = Job { source: &source.surface, target: *target.extent(), rect, shift, first_sample };
+    let job = Job { source: &source.surface, target: *target.extent(), rect, shift, first_sample, is_srgb };
     source.threads.share(bytes, target.bands(), |mut band| job.band(&mut band));
 }
 
@@ -30,6 +30,7 @@ struct Job<'a> {
     rect: Rect,
     shift: [i32; 2],
     first_sample: bool,
+    is_srgb: bool,
 }
 
 impl Job<'_> {
@@ -108,6 +109,8 @@ impl Job<'_> {
             quads.copy_from_slice(&source[..quads.len()]);
         } else if self.first_sample {
             quads.iter_mut().zip(samples).for_each(|(quad, samples)| *quad = samples[0]);
+        } else if self.is_srgb {
+            average_light(quads, samples);
         } else {
             average(quads, samples);
         }
@@ -121,6 +124,26 @@ fn average(quads: &mut [Quad], samples: &[[Quad; 4]]) {
         for i in 0..quad.len() {
             quad[i] =
                 ((u16::from(a[i]) + u16::from(b[i]) + u16::from(c[i]) + u16::from(d[i]) + 2) >> 2) as u8;
+        }
+    }
+}
+
+/// The same for sRGB. Away from edges the samples are alike, and need no decoding.
+fn average_light(quads: &mut [Quad], samples: &[[Quad; 4]]) {
+    let (decode, encode) = (&*srgb::DECODE, &*srgb::ENCODE);
+    for (quad, samples) in quads.iter_mut().zip(samples) {
+        *quad = samples[0];
+        if samples[1..].iter().all(|other| *other == samples[0]) {
+            continue;
+        }
+        for (byte, mean) in quad.iter_mut().enumerate() {
+            let bytes = samples.iter().map(|sample| usize::from(sample[byte]));
+            *mean = if byte % 4 == 3 {
+                ((bytes.sum::<usize>() + 2) / 4) as u8
+            } else {
+                let light: f32 = bytes.map(|encoded| decode[encoded]).sum();
+                encode[(light * (srgb::ENCODE_STEPS / 4) as f32 + 0.5) as usize]
+            };
         }
     }
 }

@@ -1,7 +1,7 @@
 use kiln_pipeline::Layout;
 use proptest::prelude::*;
 
-use crate::{Blit, Component, Conversion, Filter, Format, Image, Rect, Rows, Swizzle};
+use crate::{Blit, Component, Conversion, Filter, Format, Image, Rect, Rgba, Rows, Swizzle};
 
 fn greys(width: u32, values: &[u8]) -> Image {
     let pixels: Vec<u8> = values.iter().flat_map(|grey| [*grey; 4]).collect();
@@ -128,6 +128,28 @@ proptest! {
                 _ => 51,
             };
             prop_assert_eq!(red, expected, "at {}, {} of the source", x, y);
+        }
+    }
+}
+
+#[test]
+fn float_targets_are_copied_and_read_as_the_nearest_bytes() {
+    let values: Vec<Rgba> =
+        (0..131 * 67).map(|n| [f64::from(n % 256) / 255.0, -3.0, 7.0, f64::NAN]).collect();
+    let rgb = Format::new(Component::U8, 3, Conversion::Normalized).unwrap();
+    for component in [Component::F16, Component::F32] {
+        let mut source = Image::new(Format::new(component, 4, Conversion::Float).unwrap(), 131, 67).unwrap();
+        source.clear(source.rect(), [0.0; 4], [true; 4]).unwrap();
+        source.write_values(source.rect(), &values).unwrap();
+        let mut target = Image::new(Format::RGBA8, 133, 71).unwrap();
+        let place = Rect { x: 2, y: 4, ..source.rect() };
+        target.blit(&source, &Blit::new(source.rect(), place)).unwrap();
+
+        let (mut copied, mut read) = (vec![0; 4 * values.len()], vec![0; 3 * values.len()]);
+        target.read(place, &mut copied, Rows::BOTTOM_UP).unwrap();
+        source.read_as(rgb, source.rect(), &mut read, Rows::BOTTOM_UP).unwrap();
+        for (n, (copied, read)) in copied.chunks(4).zip(read.chunks(3)).enumerate() {
+            assert_eq!((copied, read), (&[n as u8, 0, 255, 0][..], &[n as u8, 0, 255][..]));
         }
     }
 }

@@ -83,7 +83,8 @@ pub fn run(workers: usize, helpers: usize, work: impl Fn(usize) + Sync) {
     let as_worker = || work(rayon::current_thread_index().map_or(0, |index| index + 1));
     let make_way = make_way();
     Loan::during(&as_worker, |loan| {
-        for loan in std::iter::repeat_n(loan, helpers).cloned() {
+        for _ in 0..helpers {
+            let loan = loan.clone();
             pool.spawn(move || {
                 make_way();
                 loan.join();

@@ -10,7 +10,7 @@ use cranelift_codegen::entity::SecondaryMap;
 use cranelift_codegen::ir::{BlockArg, Function, Inst, InstBuilder, Opcode, Value};
 use cranelift_codegen::packed_option::PackedOption;
 
-use super::prefetch::is_prefetch;
+use super::rewrites::is_prefetch;
 
 /// How often each value is used by instructions that are not dead.
 fn count_uses(function: &mut Function, instructions: &[Inst]) -> SecondaryMap<Value, u32> {

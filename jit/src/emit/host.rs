@@ -12,7 +12,7 @@ impl<'e> Mask<'e> {
         let [mask, no, yes] = [self, no.vector(e).cast(), yes.cast()].map(I32x4::value);
         Vector::new(
             e,
-            e.ins(|ins| if e.x86 { ins.blendv(mask, yes, no) } else { ins.bitselect(mask, yes, no) }),
+            e.ins(|ins| if e.forms.x86 { ins.blendv(mask, yes, no) } else { ins.bitselect(mask, yes, no) }),
         )
     }
 }
@@ -24,19 +24,19 @@ impl<'e> U8x16<'e> {
         let [mask, no, yes] = [self, no, yes].map(Self::value);
         Self::new(
             e,
-            e.ins(|ins| if e.x86 { ins.blendv(mask, yes, no) } else { ins.bitselect(mask, yes, no) }),
+            e.ins(|ins| if e.forms.x86 { ins.blendv(mask, yes, no) } else { ins.bitselect(mask, yes, no) }),
         )
     }
 
     /// Byte `i` is byte `picks[i]`, which is below 16.
     pub fn pick_bytes(self, picks: Self) -> Self {
-        let x86 = self.e.x86;
+        let x86 = self.e.forms.x86;
         self.binary(picks, |ins, a, b| if x86 { ins.x86_pshufb(a, b) } else { ins.swizzle(a, b) })
     }
 
     /// For each two bytes, the sum of their products with two `weights` that add up to at most 127.
     pub fn weighted_sum(self, weights: Self) -> I16x8<'e> {
-        if self.e.x86 {
+        if self.e.forms.x86 {
             return weights.binary(self, |ins, signed, unsigned| ins.x86_pmaddubsw(signed, unsigned));
         }
         let [bytes, weights] = [self, weights].map(Self::cast::<i16>);
@@ -47,7 +47,7 @@ impl<'e> U8x16<'e> {
 impl<'e> F32x4<'e> {
     /// Rounds toward zero. NaN and values out of range give `i32::MIN`.
     pub fn to_int(self) -> I32x4<'e> {
-        if self.e.x86 {
+        if self.e.forms.x86 {
             return self.unary(|ins, a| ins.x86_cvtt2dq(types::I32X4, a));
         }
         self.abs()
@@ -59,7 +59,7 @@ impl<'e> F32x4<'e> {
 impl<'e> I16x8<'e> {
     /// `(a * b + 0x4000) >> 15`. No lane may be -32768 on both sides, where the forms differ.
     pub fn mul_fraction(self, other: impl Operand<'e, i16>) -> Self {
-        let x86 = self.e.x86;
+        let x86 = self.e.forms.x86;
         self.commutative(
             other,
             |ins, a, b| if x86 { ins.x86_pmulhrsw(a, b) } else { ins.sqmul_round_sat(a, b) },

@@ -68,6 +68,10 @@ impl<'e> Address<'e> {
         Scalar::new(self.base.e, self.base.e.ins(|ins| ins.uload32(FLAGS, self.base.value, self.offset)))
     }
 
+    pub fn load_u8(self) -> Scalar<'e> {
+        Scalar::extended(self.base.e, self.load_as(types::I8))
+    }
+
     pub fn load_i32(self) -> Scalar<'e> {
         Scalar::new(self.base.e, self.base.e.ins(|ins| ins.sload32(FLAGS, self.base.value, self.offset)))
     }

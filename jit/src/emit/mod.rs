@@ -7,7 +7,7 @@ mod control;
 mod fences;
 mod host;
 mod memory;
-mod prefetch;
+mod rewrites;
 mod scalar;
 mod vector;
 
@@ -22,12 +22,21 @@ use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, FunctionBuilderContex
 
 pub use control::{Target, Var};
 pub use memory::{Address, gather_words, transpose};
-pub use prefetch::rewrite_prefetches;
+pub use rewrites::rewrite;
 pub use scalar::{Condition, Scalar};
 pub use vector::{F32x4, F64x2, I16x8, I32x4, Lanes, Mask, U8x16, Vector};
 
 /// The bytes of one vector.
 pub type Constant = [u8; 16];
+
+/// Which instructions may be used that not every host has.
+#[derive(Clone, Copy)]
+pub struct Forms {
+    /// Those in [`host`].
+    pub x86: bool,
+    /// Those of F16C.
+    pub halves: bool,
+}
 
 /// Builds the function `kernel(workspace, constants)`.
 pub struct Emitter<'e> {
@@ -35,8 +44,7 @@ pub struct Emitter<'e> {
     /// For the subroutine, until that has been emitted.
     spare_builder: RefCell<Option<FunctionBuilder<'e>>>,
     config: TargetFrontendConfig,
-    /// Whether the forms in [`host`] that only x86 has may be used.
-    x86: bool,
+    forms: Forms,
     workspace: ir::Value,
     pool: ir::Value,
     constants: RefCell<Vec<Constant>>,
@@ -60,16 +68,25 @@ pub struct Emitted {
 }
 
 /// Emits a kernel whose workspace starts with `reserved` bytes of the caller's.
-pub fn kernel(isa: &dyn TargetIsa, x86: bool, reserved: usize, body: impl for<'e> FnOnce(E<'e>)) -> Emitted {
+pub fn kernel(
+    isa: &dyn TargetIsa,
+    forms: Forms,
+    reserved: usize,
+    body: impl for<'e> FnOnce(E<'e>),
+) -> Emitted {
     let mut function = Function::new();
     function.signature.call_conv = isa.default_call_conv();
     function.signature.params = vec![AbiParam::new(types::I64); 2];
     let mut functions = [function.clone(), function];
     // So that a rare call does not drive the values of the loop around it out of their registers.
     functions[1].signature.call_conv = CallConv::PreserveAll;
-    let (constants, workspace_bytes) = build(&mut functions, isa, x86, reserved, body);
+    let (constants, workspace_bytes) = build(&mut functions, isa, forms, reserved, body);
     let used = functions.into_iter().filter(|function| function.layout.entry_block().is_some());
-    Emitted { functions: used.map(|function| tidy(function, isa, x86)).collect(), constants, workspace_bytes }
+    Emitted {
+        functions: used.map(|function| tidy(function, isa, forms.x86)).collect(),
+        constants,
+        workspace_bytes,
+    }
 }
 
 fn tidy(function: Function, isa: &dyn TargetIsa, x86: bool) -> Function {
@@ -97,7 +114,7 @@ fn begin(builder: &mut FunctionBuilder<'_>) -> [ir::Value; 2] {
 fn build(
     [function, subroutine]: &mut [Function; 2],
     isa: &dyn TargetIsa,
-    x86: bool,
+    forms: Forms,
     reserved: usize,
     body: impl for<'e> FnOnce(E<'e>),
 ) -> (Vec<Constant>, usize) {
@@ -108,7 +125,7 @@ fn build(
         builder: RefCell::new(Some(builder)),
         spare_builder: RefCell::new(Some(FunctionBuilder::new(subroutine, &mut spare_context))),
         config: isa.frontend_config(),
-        x86,
+        forms,
         workspace,
         pool,
         constants: RefCell::default(),
@@ -159,6 +176,10 @@ impl<'e> Emitter<'e> {
 
     pub fn call(&self, subroutine: Subroutine) {
         self.ins(|ins| ins.call(subroutine.0, &[self.workspace, self.pool]));
+    }
+
+    pub fn converts_halves(&self) -> bool {
+        self.forms.halves
     }
 
     /// The start of the workspace.

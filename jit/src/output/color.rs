@@ -8,7 +8,7 @@ use kiln_pipeline::{ColorPlan, Component, Conversion, LogicOp, srgb};
 use super::blend::{self, Operands};
 use super::{Coverage, Quad};
 use crate::arguments::argument;
-use crate::emit::{Address, E, F32x4, I16x8, I32x4, Mask, gather_words};
+use crate::emit::{Address, E, F32x4, I16x8, I32x4, Mask, gather_words, transpose};
 use crate::fetch;
 use crate::shader::Outputs;
 
@@ -144,24 +144,78 @@ impl<'e> ColorStage<'e> {
     fn write_channels(&self, first: Address<'e>, covered: Mask<'e>, source: Shaded<'e>, second: Shaded<'e>) {
         let (e, format) = (self.e, self.plan.format);
         let pixels: [Address<'e>; 4] = array::from_fn(|lane| first.offset(lane * format.bytes()));
-        let words = gather_words(pixels, format.bytes());
         let mut color = source.map(I32x4::cast::<f32>);
         if let Some(equations) = self.plan.blend {
             let floats = |words: Shaded<'e>| words.map(I32x4::cast::<f32>);
-            let stored = array::from_fn(|channel| self.decode(&words, channel));
+            let stored = if self.plan.srgb {
+                fetch::srgb_channels(e, pixels)
+            } else {
+                fetch::channels(e, format, pixels)
+            };
+            let default = |channel: usize| e.splat(f32::from(channel == 3));
+            let stored = array::from_fn(|channel| {
+                stored.get(channel).map_or(default(channel), |stored| stored.cast())
+            });
             color = blend::floats(
                 e,
                 equations,
                 Operands { source: color, second: floats(second), stored, constant: floats(self.constant) },
             );
         }
-        let size = format.component().bytes();
+        if format.bytes().is_power_of_two() && format.bytes() >= 4 {
+            return self.write_vectors(first, covered, color);
+        }
+        let (words, size) = (gather_words(pixels, format.bytes()), format.component().bytes());
         for channel in (0..4).filter(|channel| self.plan.write[*channel]) {
             let stored = fetch::whole_number(format.component(), &words, channel);
             let bits = covered.select(self.logic(self.encode(color[channel], channel), stored), stored);
             for (pixel, bits) in pixels.iter().zip(bits.lanes()) {
                 pixel.offset(channel * size).store_low(bits, size);
             }
+        }
+    }
+
+    /// Writes pixels of one, two or four words.
+    fn write_vectors(&self, first: Address<'e>, covered: Mask<'e>, color: [F32x4<'e>; 4]) {
+        let (bytes, size) = (self.plan.format.bytes(), self.plan.format.component().bytes());
+        let written: [u8; 16] =
+            array::from_fn(|byte| if self.plan.write[byte % bytes / size] { 0xff } else { 0 });
+        for (number, new) in self.vectors(color).into_iter().enumerate() {
+            let address = first.offset(16 * number);
+            let stored = address.load();
+            let mut new = self.logic(new, stored);
+            if written != [0xff; 16] {
+                new = stored ^ (stored ^ new) & self.e.constant(written);
+            }
+            let pixels = [0, 4, 8, 12].map(|byte| ((16 * number + byte) / bytes) as u8);
+            address.store(if bytes == 4 { covered } else { covered.permute(pixels) }.select(new, stored));
+        }
+    }
+
+    /// Four such pixels, as they lie in memory.
+    fn vectors(&self, color: [F32x4<'e>; 4]) -> Vec<I32x4<'e>> {
+        let format = self.plan.format;
+        if fetch::is_half_vector(self.e, format) {
+            let halves = self.e.allocate(32);
+            for (pixel, floats) in transpose(color.map(canonical)).into_iter().enumerate() {
+                halves.offset(8 * pixel).store_halves(floats.cast());
+            }
+            return [0, 16]
+                .map(|byte| I32x4::gather_halves([halves.offset(byte), halves.offset(byte + 8)]))
+                .into();
+        }
+        let bits = 8 * format.component().bytes();
+        let placed = |channel: usize| {
+            let number = self.encode(color[channel], channel);
+            let has_high_bits = format.is_integer() || format.component().is_signed();
+            (if bits < 32 && has_high_bits { number & ((1 << bits) - 1) } else { number })
+                << (channel * bits % 32)
+        };
+        let word = |word: usize| (32 * word / bits..32 * (word + 1) / bits).map(placed).reduce(|a, b| a | b);
+        match (0..format.bytes() / 4).filter_map(word).collect::<Vec<_>>()[..] {
+            [a, b] => vec![a.shuffle(b, [0, 4, 1, 5]), a.shuffle(b, [2, 6, 3, 7])],
+            [a, b, c, d] => transpose([a, b, c, d]).into(),
+            ref one => one.to_vec(),
         }
     }
 
@@ -179,31 +233,23 @@ impl<'e> ColorStage<'e> {
         I32x4::gather(indices.lanes().map(|index| table.plus(index.times(size_of::<T>()))), size_of::<T>())
     }
 
-    fn decode(&self, words: &[I32x4<'e>], channel: usize) -> F32x4<'e> {
-        let format = self.plan.format;
-        match channel {
-            0..3 if self.plan.srgb => {
-                self.look_up(&srgb::DECODE[..], fetch::whole_number(Component::U8, words, channel)).cast()
-            }
-            _ if channel < format.channels() => fetch::channel(self.e, format, words, channel).cast(),
-            _ => self.e.splat(f32::from(channel == 3)),
-        }
-    }
-
     fn encode(&self, x: F32x4<'e>, channel: usize) -> I32x4<'e> {
         let format = self.plan.format;
         let scaled = |largest: f32| (self.in_range(x) * largest).round_even().to_int();
-        let canonical = || x.eq(x).select(x.cast::<i32>(), 0x7fc0_0000);
         match format.component() {
             _ if format.is_integer() => x.cast(),
-            Component::F32 => canonical(),
-            Component::F16 => to_half(self.e, canonical()),
+            Component::F32 => canonical(x),
+            Component::F16 => to_half(self.e, canonical(x)),
             _ if self.plan.srgb && channel < 3 => {
                 self.look_up(&srgb::ENCODE[..], scaled(srgb::ENCODE_STEPS as f32))
             }
             component => scaled(component.largest(0) as f32),
         }
     }
+}
+
+fn canonical(x: F32x4<'_>) -> I32x4<'_> {
+    x.eq(x).select(x.cast::<i32>(), 0x7fc0_0000)
 }
 
 /// The nearest half to each float, ties to even.

@@ -292,10 +292,11 @@ impl<'a> Geometry<'a> {
                 continue;
             }
             let first_new = finished.len();
-            let emit = &mut |corners: Corners| {
-                finished
-                    .push(Entry { corners: corners.map(|word| 4 * word as u32), blocks: Blocks::default() })
+            let emit = &mut |[a, b, c]: Corners| {
+                let corners = [4 * a as u32, 4 * b as u32, 4 * c as u32];
+                finished.push(Entry { corners, blocks: Blocks::default() })
             };
+            let [a, b, c] = entry.corners;
             PrimitiveStage {
                 plan: self.plan,
                 constants: self.constants,
@@ -304,13 +305,12 @@ impl<'a> Geometry<'a> {
                 emit,
             }
             .process(
-                entry.corners.map(|offset| offset as usize / 4),
+                [a as usize / 4, b as usize / 4, c as usize / 4],
                 first_number + u32::from_le_bytes(entry.blocks.0) as usize,
             );
-            for new in &mut finished[first_new..] {
-                new.blocks = blocks_around(self.records, new, self.constants);
-                self.touched = self.touched.union(new.blocks);
-            }
+            let blocks = blocks_around(self.records, &finished[first_new..], self.constants);
+            finished[first_new..].iter_mut().for_each(|new| new.blocks = blocks);
+            self.touched = self.touched.union(blocks);
         }
         match &mut self.sink {
             Sink::Bin(bin) => {
@@ -327,14 +327,20 @@ impl<'a> Geometry<'a> {
     }
 }
 
-/// The blocks within a pixel and a half of an entry's corners.
-fn blocks_around(records: &Records, entry: &Entry, constants: &Constants) -> Blocks {
+/// The blocks within a pixel and a half of some entries' corners.
+fn blocks_around(records: &Records, entries: &[Entry], constants: &Constants) -> Blocks {
     let rect = constants.rect;
-    let [(left, right), (bottom, top)] = [(record::X, rect.x, rect.width), (record::Y, rect.y, rect.height)]
-        .map(|(word, start, len)| {
-            let [a, b, c] = entry.corners.map(|offset| records.float(offset as usize / 4, word) as i32);
-            ((a.min(b).min(c) - 2).max(start), (a.max(b).max(c) + 2).min(start + len as i32 - 1))
-        });
+    let span = |word: usize, start: i32, len: u32| {
+        let (mut least, mut greatest) = (f32::MAX, f32::MIN);
+        for &offset in entries.iter().flat_map(|entry| &entry.corners) {
+            let coordinate = records.float(offset as usize / 4, word);
+            least = if coordinate < least { coordinate } else { least };
+            greatest = if coordinate > greatest { coordinate } else { greatest };
+        }
+        (((least - 2.0) as i32).max(start), ((greatest + 2.0) as i32).min(start + len as i32 - 1))
+    };
+    let ((left, right), (bottom, top)) =
+        (span(record::X, rect.x, rect.width), span(record::Y, rect.y, rect.height));
     if left <= right && bottom <= top {
         Blocks::around([left, bottom], [right, top], constants)
     } else {

@@ -188,10 +188,7 @@ impl<'e, 'l> Values<'e, 'l> {
                     self.known(site.x),
                     self.known(site.y),
                 );
-                level.channel(
-                    self.texels.entry(site).or_insert_with(|| level.texel_words(slice, x, y)),
-                    channel,
-                )
+                self.texels.entry(site).or_insert_with(|| level.texel(slice, x, y))[usize::from(channel)]
             }
             Expr::Bilinear { site, repeat } => {
                 let level = self.level(site.unit, site.level);

@@ -223,7 +223,8 @@ pub enum Expr {
         level: Value,
         axis: u8,
     },
-    /// One channel of a texel, converted like a vertex attribute; of an RGBA8 texel, all four bytes.
+    /// One channel of a texel, converted like a vertex attribute; decoded if it is sRGB; of any other
+    /// RGBA8 texel, all four bytes.
     /// `x` and `y` are clamped as unsigned numbers. Of a multisampled texture, `slice` is four times
     /// the slice plus the sample.
     Texel {

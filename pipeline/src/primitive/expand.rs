@@ -27,6 +27,12 @@ fn snapped(coordinate: f32) -> f32 {
     (f64::from(coordinate) + SHIFT - SHIFT) as f32
 }
 
+/// Of a window coordinate, also without a call.
+fn floor(coordinate: f32) -> f32 {
+    let whole = coordinate as i32 as f32;
+    whole - f32::from(whole > coordinate)
+}
+
 impl PrimitiveStage<'_> {
     pub(super) fn expand(&mut self, corners: &[Corner], provoking: usize, id: u32) {
         let parent = Parent { provoking, id, back: false, depth_offset: 0.0 };
@@ -38,7 +44,7 @@ impl PrimitiveStage<'_> {
     }
 
     fn position(&self, vertex: usize) -> [f32; 2] {
-        [record::X, record::Y].map(|word| self.records.float(vertex, word))
+        [self.records.float(vertex, record::X), self.records.float(vertex, record::Y)]
     }
 
     fn depth(&self, vertex: usize) -> f32 {
@@ -48,11 +54,16 @@ impl PrimitiveStage<'_> {
     /// A finished copy of `vertex`, moved to its placement.
     fn place(&mut self, vertex: usize, parent: Parent, shape: Shape, placement: Placement) -> usize {
         let placed = self.with_flat_values(vertex, parent.provoking);
-        for (word, coordinate) in [record::X, record::Y].into_iter().zip(placement.position) {
-            self.records.set_float(placed, word, snapped(coordinate));
-        }
         self.records.set_word(placed, record::FLAGS, if parent.back { flag::BACK } else { 0 });
         self.records.set_float(placed, record::Z, self.depth(vertex) + parent.depth_offset);
+        self.move_to(placed, parent, shape, placement);
+        placed
+    }
+
+    #[inline]
+    fn move_to(&mut self, placed: usize, parent: Parent, shape: Shape, placement: Placement) {
+        self.records.set_float(placed, record::X, snapped(placement.position[0]));
+        self.records.set_float(placed, record::Y, snapped(placement.position[1]));
         let raster = &self.plan.raster;
         for &(extra, word) in self.plan.expansion.iter().flat_map(|expansion| &expansion.extras) {
             let bits = match extra {
@@ -69,10 +80,10 @@ impl PrimitiveStage<'_> {
             };
             self.records.set_word(placed, word, bits);
         }
-        placed
     }
 
     /// Emits the quadrilateral whose corners `corner` makes from the signs along and across it.
+    #[inline]
     fn quadrilateral(&mut self, mut corner: impl FnMut(&mut Self, [f32; 2]) -> usize) {
         let (a, b) = (corner(self, [-1.0, -1.0]), corner(self, [1.0, -1.0]));
         let (c, d) = (corner(self, [1.0, 1.0]), corner(self, [-1.0, 1.0]));
@@ -97,20 +108,22 @@ impl PrimitiveStage<'_> {
         let mut size =
             within(size, if points.smooth || self.plan.multisample { 0.0 } else { 1.0 }, MAX_POINT_SIZE);
         if !(points.sprite || points.smooth || self.plan.multisample) {
-            size = size.round();
-            centre =
-                centre.map(|axis| if size % 2.0 == 1.0 { (axis + 0.5).floor() } else { axis.floor() + 0.5 });
+            let whole = (size + 0.5) as i32;
+            let snap = |axis: f32| if whole % 2 == 1 { floor(axis + 0.5) } else { floor(axis) + 0.5 };
+            (size, centre) = (whole as f32, [snap(centre[0]), snap(centre[1])]);
         }
         let reach = size / 2.0 + if points.smooth && !self.plan.multisample { 0.5 } else { 0.0 };
-        self.quadrilateral(|stage, signs| {
-            let offset = signs.map(|sign| sign * reach);
+        let mut first = None;
+        self.quadrilateral(|stage, [right, up]| {
+            let offset = [right * reach, up * reach];
             let position = [centre[0] + offset[0], centre[1] + offset[1]];
-            stage.place(
-                vertex,
-                parent,
-                Shape::Point,
-                Placement { position, offset, half_size: [size / 2.0; 2], stipple_distance: 0.0 },
-            )
+            let placement = Placement { position, offset, half_size: [size / 2.0; 2], stipple_distance: 0.0 };
+            let Some(first) = first else {
+                return *first.insert(stage.place(vertex, parent, Shape::Point, placement));
+            };
+            let placed = stage.records.duplicate(first);
+            stage.move_to(placed, parent, Shape::Point, placement);
+            placed
         });
     }
 

@@ -54,17 +54,18 @@ impl PrimitiveStage<'_> {
         if !continues && outline[0] {
             self.progress.stipple_distance = 0.0;
         }
-        let flags = corners.map(|corner| self.records.word(corner, record::FLAGS));
+        let flag = |corner: usize| self.records.word(corners[corner], record::FLAGS);
+        let flags = [flag(0), flag(1), flag(2)];
         if flags[0] & flags[1] & flags[2] & flag::PLANES != 0 {
             return;
         }
         let edge_flag = self.plan.expansion.as_ref().and_then(|expansion| expansion.edge_flag);
-        let whole = [0, 1, 2].map(|index| Corner {
+        let corner = |index: usize| Corner {
             record: corners[index],
             outlined: outline[index]
                 && edge_flag.is_none_or(|word| self.records.float(corners[index], word) != 0.0),
-        });
-        let whole = &whole[..shape.corners()];
+        };
+        let whole = &[corner(0), corner(1), corner(2)][..shape.corners()];
         let provoking = corners
             [usize::from(shape == Shape::Line && self.plan.raster.provoking_vertex == ProvokingVertex::Last)];
         let clipped;

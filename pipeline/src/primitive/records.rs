@@ -30,9 +30,12 @@ impl Records {
     }
 
     /// Appends a copy of a record.
+    #[inline]
     pub fn duplicate(&mut self, record: usize) -> usize {
-        let copy = self.append(1);
-        self.words.copy_within(record..record + self.record_words, copy);
+        let (copy, vectors) = (self.append(1), self.words.as_chunks_mut::<4>().0);
+        for vector in 0..self.record_words / 4 {
+            vectors[copy / 4 + vector] = vectors[record / 4 + vector];
+        }
         copy
     }
 

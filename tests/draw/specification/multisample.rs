@@ -70,6 +70,20 @@ fn each_sample_is_blended_with_its_own_colour() {
 }
 
 #[test]
+fn srgb_samples_are_averaged_as_light() {
+    on_multisampled_canvases(|c| {
+        c.rectangle([0.0, 0.0], [1.5, 1.0], 0.0);
+        let samples = c.framebuffer.image(Attachment::Color(0)).unwrap();
+        let mut blit = Blit::new(samples.rect(), samples.rect());
+        (blit.from_srgb, blit.to_srgb) = (true, true);
+        let mut picture = Image::new(Format::RGBA8, samples.width(), samples.height()).unwrap();
+        picture.blit(samples, &blit).unwrap();
+        let row = picture.to_vec(Rows::BOTTOM_UP).unwrap();
+        assert_eq!(row[..12], [255, 255, 255, 255, 188, 188, 188, 128, 0, 0, 0, 0]);
+    });
+}
+
+#[test]
 fn alpha_can_become_coverage_and_then_one() {
     on_multisampled_canvases(|c| {
         (c.state.raster.alpha_to_coverage, c.state.raster.alpha_to_one) = (true, true);

@@ -4,7 +4,6 @@ use std::array;
 use std::mem::offset_of;
 
 use super::{Sampling, cube};
-use crate::ir::math::polynomial;
 use crate::ir::{Site, Type, Val};
 use crate::shading::color::Color;
 use crate::shading::compare;
@@ -17,21 +16,12 @@ struct Taps<'b> {
     size: Val<'b>,
 }
 
-fn decode_srgb(encoded: Val<'_>) -> Val<'_> {
-    const CURVE: [f32; 6] =
-        [0.000_907_456, 0.033_153_97, 0.514_182_8, 0.686_908_5, -0.338_077_65, 0.102_925_1];
-    encoded.le(0.04045).select(encoded * (1.0 / 12.92), polynomial(encoded, &CURVE).min(1.0))
-}
-
 impl<'b> Sampling<'b> {
     /// The texel as it is stored, with sRGB decoded.
     pub(super) fn stored(&self, site: &Site<Val<'b>>) -> Color<'b> {
         let (builder, format) = (self.builder, self.sampler.format);
-        if format == Format::RGBA8 {
-            let texel = Color::Bytes(builder.texel(site, 0, Type::Int));
-            let [red, green, blue, alpha] = texel.floats();
-            let decoded = Color::Floats([decode_srgb(red), decode_srgb(green), decode_srgb(blue), alpha]);
-            return if self.sampler.srgb { decoded } else { texel };
+        if format == Format::RGBA8 && !self.sampler.srgb {
+            return Color::Bytes(builder.texel(site, 0, Type::Int));
         }
         self.channels(|channel, ty| builder.texel(site, channel as u8, ty))
     }
@@ -161,10 +151,14 @@ impl<'b> Sampling<'b> {
         let within_slice = Color::Filtered(
             self.builder.bilinear(&site, [0, 1].map(|axis| self.sampler.wrap[axis] == Wrap::Repeat)),
         );
-        if !self.sampler.seamless {
+        // Beyond such an edge lies the border, or another face.
+        let is_open = |axis: &usize| {
+            self.sampler.seamless || matches!(self.sampler.wrap[*axis], Wrap::Clamp | Wrap::ClampToBorder)
+        };
+        let near_edge = |axis: usize| [x, y][axis].lt(0) | [x, y][axis].gt((sizes[axis] - 1) << 16);
+        let Some(on_edge) = (0..self.axes).filter(is_open).map(near_edge).reduce(|a, b| a | b) else {
             return within_slice;
-        }
-        let on_edge = x.min(y).lt(0) | x.max(y).gt((sizes[0] - 1) << 16);
+        };
         Color::choose(on_edge, within_slice, |on_edge| if on_edge { by_taps() } else { within_slice })
     }
 }

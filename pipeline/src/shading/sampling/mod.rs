@@ -9,7 +9,7 @@ use std::mem::offset_of;
 use super::color::Color;
 use crate::ir::math::dot;
 use crate::ir::{Block, Builder, Lod, Lookup, Site, Type, Val};
-use crate::{BUFFER_ROW, Filter, Format, Key, SamplerKey, SamplerValues, TextureKind, Wrap, parameter_word};
+use crate::{BUFFER_ROW, Filter, Format, Key, SamplerKey, SamplerValues, TextureKind, parameter_word};
 
 /// One lookup in the making.
 struct Sampling<'b> {
@@ -70,9 +70,8 @@ impl<'b> Sampling<'b> {
 
     /// Whether texels can stay bytes or pairs from start to end.
     fn is_low_precision(&self) -> bool {
-        let SamplerKey { format, srgb, compare, wrap, samples, .. } = self.sampler;
-        let has_border = wrap.iter().any(|wrap| matches!(wrap, Wrap::Clamp | Wrap::ClampToBorder));
-        format == Format::RGBA8 && !srgb && compare.is_none() && !has_border && samples == 1
+        let SamplerKey { format, srgb, compare, samples, .. } = self.sampler;
+        format == Format::RGBA8 && !srgb && compare.is_none() && samples == 1
     }
 
     fn fetch(&self, level_or_sample: Val<'b>, layer_axis: Option<usize>) -> Color<'b> {
