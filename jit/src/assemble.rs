@@ -158,7 +158,9 @@ pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan) {
                     return e.block(|done| {
                         e.jump_if(!visible.any(), done);
                         let visible = e.var(visible);
-                        if plan.raster_shape == Shape::Triangle && !plan.multisample {
+                        if plan.raster_shape == Shape::Triangle && plan.multisample {
+                            visible.update(|visible| visible & outline.may_hold_sample());
+                        } else if plan.raster_shape == Shape::Triangle {
                             let is_single = bounds.are_one_pixel() & visible.get();
                             e.if_(is_single.any(), || {
                                 visible.update(|visible| {

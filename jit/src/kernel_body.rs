@@ -77,8 +77,14 @@ fn store_records<'e>(
         projection.project(position, &mut words);
     }
     for (group, words) in words.chunks(4).enumerate() {
-        let words = [0, 1, 2, 3].map(|word| words[word].unwrap_or(first.emitter().splat(0)));
-        for (lane, vector) in transpose(words).into_iter().enumerate() {
+        let vectors = match *words {
+            // Only a capture's unused words are ever looked at.
+            [Some(word), None, None, None] if projection.is_some() => {
+                [0, 1, 2, 3].map(|lane| word.permute([lane; 4]))
+            }
+            _ => transpose([0, 1, 2, 3].map(|word| words[word].unwrap_or(first.emitter().splat(0)))),
+        };
+        for (lane, vector) in vectors.into_iter().enumerate() {
             first.address().offset(4 * lane * record_words + 16 * group).store(vector);
         }
     }

@@ -85,6 +85,14 @@ impl<'e, 'p> Outline<'e, 'p> {
         }
     }
 
+    /// Of triangles: both a column and a row of samples cross their bounds. Those lie at odd eighths.
+    pub fn may_hold_sample(&self) -> Mask<'e> {
+        let next_sample = |x: F32x4<'e>| x.mul_add(4.0, -0.5).ceil();
+        let [across, up] =
+            [0, 1].map(|axis| next_sample(self.least[axis]).lt(next_sample(self.greatest[axis])));
+        across & up
+    }
+
     /// Of triangles: `point` is surely outside. Rounding can turn a side's sign to zero, but not flip it.
     pub fn misses(&self, point: Point<'e>) -> Mask<'e> {
         let from_point: Vec<Point<'e>> =

@@ -84,6 +84,11 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
         }
     }
 
+    /// Whether a quad takes nothing but the depth test.
+    pub fn is_depth_only(&self) -> bool {
+        self.plan.fragment.outputs.is_empty() && self.plan.stencil.is_none() && self.plan.samples == 1
+    }
+
     fn writes(&self, output: Output) -> bool {
         self.plan.fragment.output(output).is_some()
     }

@@ -21,7 +21,7 @@ pub struct Places<'e> {
 
 pub type Starts<'e> = [Option<Scalar<'e>>; ATTACHMENTS];
 
-/// Where a row of quads starts in each target that is used, and the row after it.
+/// Where a row of quads starts in each target that is used, and the second row after it.
 pub struct Row<'e>([Option<[Scalar<'e>; 2]>; ATTACHMENTS]);
 
 fn target(e: E<'_>, place: usize, field: usize) -> Address<'_> {
@@ -93,17 +93,25 @@ impl<'e> Places<'e> {
             let field = |offset: usize| target(self.e, place, offset).load_scalar();
             let bytes = field(offset_of!(TargetArgument, pitch)).times(self.pixel_bytes[place]?);
             let start = y * bytes + field(offset_of!(TargetArgument, pixels));
-            Some([start, start + (bytes << 1)])
+            Some([start, start + (bytes << 2)])
         }))
     }
 
-    /// `x` is even. Also asks for the quad above, which the next row will mostly want.
-    pub fn quad_in(&self, row: &Row<'e>, x: Scalar<'e>) -> Quad<'e> {
+    /// The quad that is `skipped` quads to the right of the even column `x`.
+    pub fn quad_in(&self, row: &Row<'e>, x: Scalar<'e>, skipped: usize) -> Quad<'e> {
         let address = |place: usize| {
-            let ([start, next], across) = (row.0[place]?, x.times(2 * self.pixel_bytes[place]?));
-            next.address().plus(across).prefetch();
-            Some(start.address().plus(across))
+            let bytes = self.pixel_bytes[place]?;
+            Some(row.0[place]?[0].address().plus(x.times(2 * bytes)).offset(4 * bytes * skipped))
         };
         Quad { addresses: array::from_fn(address) }
+    }
+
+    /// Asks for the quad two above, which a later row will mostly want.
+    pub fn prefetch_above(&self, row: &Row<'e>, x: Scalar<'e>) {
+        for (starts, bytes) in row.0.iter().zip(self.pixel_bytes) {
+            if let Some(([_, later], bytes)) = starts.zip(bytes) {
+                later.address().plus(x.times(2 * bytes)).prefetch();
+            }
+        }
     }
 }

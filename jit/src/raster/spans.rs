@@ -13,6 +13,8 @@ use crate::setup::{Bounds, Field, Fields, Interpolants, Outline};
 /// Stands in for the zero height of a level edge, which then lies far to one side of every row.
 const ALMOST_LEVEL: f64 = 1.0 / (1u64 << 40) as f64;
 const FAR_AWAY: f64 = 1e30;
+/// From this many whole columns on, a depth-only row draws them four quads at a time.
+const LONG_SPAN: usize = 32;
 
 pub struct Triangle {
     corners: Vec<[Field; 2]>,
@@ -170,7 +172,7 @@ fn draw_row<'e>(
     let (rows, dx) = (rows.kept(), e.var(from_origin(columns)));
     let short_columns = (sides.len() > 1).then(|| e.var(columns.narrow(columns)));
     let row = stage.places.row_at(y);
-    e.at_least_once(first, end, 2, |x| {
+    let draw_quad = |x: Scalar<'e>| {
         let here = dx.get();
         let coverage = if let Some(columns) = short_columns {
             let twice = columns.get();
@@ -181,7 +183,40 @@ fn draw_row<'e>(
         } else {
             stage.whole_pixels(here.ge(sides[0][0].cast()) & here.lt(sides[0][1].cast()))
         };
-        stage.shade(&stage.places.quad_in(&row, x), coverage, Source::Span { tables, dx: here, rows });
+        stage.places.prefetch_above(&row, x);
+        stage.shade(&stage.places.quad_in(&row, x, 0), coverage, Source::Span { tables, dx: here, rows });
         dx.set(here + 2.0);
+    };
+    let ([[starts, ends]], true) = (spans, stage.is_depth_only()) else {
+        return e.at_least_once(first, end, 2, draw_quad);
+    };
+    // So little is done for each quad that testing its coverage, and the loop itself, would count.
+    let inner_start = starts.signed_max(starts.permute([2; 4])).lane(0);
+    let inner_end = ends.signed_min(ends.permute([2; 4])).lane(0);
+    let (x, stop) = (e.var(first), e.var((inner_start + LONG_SPAN).lt(inner_end).select(inner_start, end)));
+    e.block(|done| {
+        e.forever(|| {
+            e.do_while(|| {
+                draw_quad(x.get());
+                x.update(|x| x + 2);
+                x.get().lt(stop.get())
+            });
+            e.jump_if(!x.get().lt(end), done);
+            e.do_while(|| {
+                stage.places.prefetch_above(&row, x.get());
+                for quad in 0..4 {
+                    let source = Source::Span { tables, dx: dx.get(), rows };
+                    stage.shade(
+                        &stage.places.quad_in(&row, x.get(), quad),
+                        stage.coverage(e.splat(-1)),
+                        source,
+                    );
+                    dx.update(|dx| dx + 2.0);
+                }
+                x.update(|x| x + 8);
+                (x.get() + 8).lt(inner_end)
+            });
+            stop.set(end);
+        });
     });
 }

@@ -22,7 +22,7 @@ impl Cost {
             Expr::Bilinear { .. } => (24, 120),
             Expr::Part(..) => (26, 42),
             // The large textures that are read this way, such as shadow maps, are seldom in the cache.
-            Expr::Texel { .. } => (16, 400),
+            Expr::Texel { .. } => (16, 1200),
             Expr::UniformAt { .. } | Expr::LoadAt(..) => (16, 52),
             Expr::Unary(UnaryOp::Sqrt, _) => (1, 29),
             Expr::Binary(BinaryOp::Div, ..) => (1, 21),

@@ -1,5 +1,7 @@
 //! Clips lines and triangles to the guard band, the near and far planes, and the clip distances.
 
+use smallvec::SmallVec;
+
 use super::{Corner, PrimitiveStage};
 use crate::ir::{Interpolation, Type};
 use crate::{record, within};
@@ -13,6 +15,8 @@ struct ClipVertex {
     projected: bool,
 }
 
+type Polygon = SmallVec<[ClipVertex; 6]>;
+
 #[derive(Clone, Copy)]
 enum Plane {
     /// Inside is `sign * position[axis] <= limit * w`.
@@ -23,8 +27,9 @@ enum Plane {
 
 impl PrimitiveStage<'_> {
     /// The visible part, in new records that all hold the flat values of `provoking`.
-    pub(super) fn clip(&mut self, corners: &[Corner], provoking: usize) -> Vec<Corner> {
-        let mut polygon: Vec<ClipVertex> = corners.iter().map(|corner| self.unproject(*corner)).collect();
+    pub(super) fn clip(&mut self, corners: &[Corner], provoking: usize) -> SmallVec<[Corner; 6]> {
+        let (mut polygon, mut spare) = (&mut Polygon::new(), &mut Polygon::new());
+        corners.iter().for_each(|corner| polygon.push(self.unproject(*corner)));
         let is_finite = |vertex: &ClipVertex| {
             vertex.position.iter().all(|x| x.is_finite())
                 && self
@@ -34,17 +39,18 @@ impl PrimitiveStage<'_> {
                     .all(|word| self.records.float(vertex.corner.record, *word).is_finite())
         };
         if corners.len() == 1 || !polygon.iter().all(is_finite) {
-            return Vec::new();
+            return SmallVec::new();
         }
         for plane in self.planes() {
             if polygon.iter().any(|vertex| self.distance(plane, vertex) < 0.0) {
-                polygon = self.cut(&polygon, plane, corners.len() == 3);
+                self.cut(polygon, plane, corners.len() == 3, spare);
+                std::mem::swap(&mut polygon, &mut spare);
             }
         }
         if polygon.len() < corners.len()
             || polygon.iter().any(|vertex| vertex.position[3] < f64::from(f32::MIN_POSITIVE))
         {
-            return Vec::new();
+            return SmallVec::new();
         }
         polygon
             .iter()
@@ -52,9 +58,9 @@ impl PrimitiveStage<'_> {
             .collect()
     }
 
-    fn planes(&self) -> Vec<Plane> {
+    fn planes(&self) -> SmallVec<[Plane; 8]> {
         let raster = &self.plan.raster;
-        let mut planes = Vec::with_capacity(6 + self.plan.clip_distances.len());
+        let mut planes = SmallVec::new();
         if !raster.depth_clamp {
             planes.push(Plane::Frustum {
                 axis: 2,
@@ -82,8 +88,8 @@ impl PrimitiveStage<'_> {
     }
 
     fn unproject(&self, corner: Corner) -> ClipVertex {
-        let [x, y, z, w] = [record::X, record::Y, record::Z, record::W]
-            .map(|word| f64::from(self.records.float(corner.record, word)));
+        let float = |word: usize| f64::from(self.records.float(corner.record, word));
+        let (x, y, z, w) = (float(record::X), float(record::Y), float(record::Z), float(record::W));
         if self.records.word(corner.record, record::FLAGS) != 0 {
             return ClipVertex { corner, position: [x, y, z, w], projected: false };
         }
@@ -93,8 +99,8 @@ impl PrimitiveStage<'_> {
         ClipVertex { corner, position: [device(x, 0) / w, device(y, 1) / w, z / w, 1.0 / w], projected: true }
     }
 
-    fn cut(&mut self, polygon: &[ClipVertex], plane: Plane, closed: bool) -> Vec<ClipVertex> {
-        let mut kept = Vec::with_capacity(polygon.len() + 1);
+    fn cut(&mut self, polygon: &[ClipVertex], plane: Plane, closed: bool, kept: &mut Polygon) {
+        kept.clear();
         for (index, from) in polygon.iter().enumerate() {
             let to = &polygon[(index + 1) % polygon.len()];
             let [from_inside, to_inside] = [from, to].map(|vertex| self.distance(plane, vertex) >= 0.0);
@@ -111,7 +117,6 @@ impl PrimitiveStage<'_> {
                 kept.push(crossing);
             }
         }
-        kept
     }
 
     fn crossing(&mut self, inside: &ClipVertex, outside: &ClipVertex, plane: Plane) -> ClipVertex {
