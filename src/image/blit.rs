@@ -83,6 +83,8 @@ impl Image {
     /// ```
     pub fn blit(&mut self, source: &Image, blit: &Blit) -> Result<()> {
         let blit = blit.simplified(source, self);
+        // A resolved image may never be drawn to, and is still worth reading with the renderer's threads.
+        self.threads.0 = self.threads.0.max(source.threads.0);
         let clip = blit.scissor.intersection(self.rect());
         if clip.is_empty() {
             return Ok(());
