@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use kiln_host::{STACK_BYTES, on_own_stack, try_on_own_stack};
 use kiln_jit::{CompileError, Kernel};
 use kiln_pipeline::{Key, Plan};
 use lru::LruCache;
@@ -129,7 +130,7 @@ impl KernelCache {
         table.statistics.misses += 1;
         drop(table);
         let entry = Arc::new(Entry {
-            plan: Arc::new(Plan::new(key.key.clone())),
+            plan: on_own_stack(|| Arc::new(Plan::new(key.key.clone()))),
             interpreted: AtomicU64::new(0),
             instruction_set: key.instruction_set,
             kernel: OnceLock::new(),
@@ -166,7 +167,11 @@ impl Entry {
     #[cold]
     fn compile(&self) -> Result<Kernel, CompileError> {
         let start = Instant::now();
-        let kernel = Kernel::compile(self.plan.clone(), self.instruction_set)?;
+        let kernel =
+            try_on_own_stack(STACK_BYTES, || Kernel::compile(self.plan.clone(), self.instruction_set))
+                .map_err(|error| {
+                    CompileError::Unavailable(format!("no stack for the compiler: {error}"))
+                })??;
         self.code.compiled.fetch_add(1, Relaxed);
         self.code.nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
         self.code.bytes.fetch_add(kernel.code_bytes() as u64, Relaxed);

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use kiln_host::DefaultFloats;
 use kiln_pipeline::{ATTACHMENTS, DEPTH, Layout, STENCIL, Targets};
 
 use crate::batch::{Batch, Pending, Submission};
@@ -85,11 +86,13 @@ impl Framebuffer {
 
     /// Sets every pixel of every colour image.
     pub fn clear_color(&mut self, color: [f32; 4]) -> Result<()> {
+        let _floats = DefaultFloats::enter();
         self.clear(0..MAX_TARGETS, color.map(f64::from))
     }
 
     /// Sets every pixel of the depth image, if there is one.
     pub fn clear_depth(&mut self, depth: f32) -> Result<()> {
+        let _floats = DefaultFloats::enter();
         self.clear(DEPTH..DEPTH + 1, [depth.into(); 4])
     }
 
@@ -137,6 +140,7 @@ impl Framebuffer {
     }
 
     fn flush(&mut self, last: Option<Pending<'_>>) {
+        let _floats = DefaultFloats::enter();
         self.samples_passed += self.batch.flush(self.targets.as_mut().expect("a draw took the pixels"), last);
     }
 

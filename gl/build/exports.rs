@@ -66,8 +66,13 @@ fn body(command: &Command, handler: &Handler, legacy: bool) -> String {
     }
     let names: Vec<_> = (0..arguments.len()).map(|n| format!("b{n}")).collect();
     let call = invocation(handler, &names);
+    let floats = if rules::computes_with_floats(name) {
+        "let _floats = kiln_host::DefaultFloats::enter();"
+    } else {
+        ""
+    };
     let entry = format!(
-        "static ENTRY: Entry = Entry {{ name: \"{name}\", obstacles: {}, invalidates: {} }};",
+        "static ENTRY: Entry = Entry {{ name: \"{name}\", obstacles: {}, invalidates: {} }};\n{floats}",
         rules::obstacles(name, legacy),
         rules::invalidates_pipeline(name),
     );

@@ -42,6 +42,14 @@ const KEEPS_PIPELINE: &str = "*Matrix *Matrixf *Matrixd MatrixMode LoadIdentity 
 /// Commands that neither change nor show what batched vertices draw.
 const KEEPS_BATCH: &str = "GetError Rect* *Pointer *ClientState ClientActiveTexture";
 
+/// Frequent commands that only copy numbers, so that no floating-point mode can matter. Looking at the modes
+/// would take longer than they do. Where they go on to derive state or to draw, that code sees to the modes.
+const ONLY_COPIES: &str = "Begin End Vertex2f* Vertex3f* Vertex4f* Color3f* Color4f* Normal3f* TexCoord1f* \
+    TexCoord2f* TexCoord3f* TexCoord4f* MultiTexCoord2f* Uniform1* Uniform2* Uniform3* Uniform4* UniformMatrix* \
+    BindBuffer* BindVertex* BindTexture BindSampler ActiveTexture UseProgram Enable Disable *Pointer \
+    *ClientState ClientActiveTexture *VertexAttribArray MatrixMode PushMatrix PopMatrix LoadIdentity LoadMatrixf \
+    GetError";
+
 fn matches(patterns: &str, command: &str) -> bool {
     let name = &command["gl".len()..];
     patterns.split_whitespace().any(|pattern| match (pattern.strip_prefix('*'), pattern.strip_suffix('*')) {
@@ -61,6 +69,10 @@ pub fn is_compiled(command: &str) -> bool {
 
 pub fn compiles_itself(command: &str) -> bool {
     matches(PLAIN_DRAWS, command) || matches(COPY_PIXELS, command)
+}
+
+pub fn computes_with_floats(command: &str) -> bool {
+    !matches(ONLY_COPIES, command) && !matches(PLAIN_DRAWS, command)
 }
 
 pub fn invalidates_pipeline(command: &str) -> bool {

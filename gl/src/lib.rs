@@ -52,6 +52,7 @@ mod share;
 mod stages;
 mod state;
 
+pub use abi::draw_statistics;
 pub use abi::exports::*;
 
 /// OpenGL's enums, without their `GL_`.

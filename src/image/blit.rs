@@ -1,5 +1,6 @@
 //! Copies between images, with scaling and conversion.
 
+use kiln_host::DefaultFloats;
 use kiln_pipeline::Layout;
 
 use super::quad_rows::Recoding;
@@ -83,6 +84,7 @@ impl Image {
     /// # Ok::<(), kiln::Error>(())
     /// ```
     pub fn blit(&mut self, source: &Image, blit: &Blit) -> Result<()> {
+        let _floats = DefaultFloats::enter();
         let blit = blit.simplified(source, self);
         // A resolved image may never be drawn to, and is still worth reading with the renderer's threads.
         self.threads.0 = self.threads.0.max(source.threads.0);

@@ -1,5 +1,6 @@
 //! Fills rectangles with one pixel.
 
+use kiln_host::DefaultFloats;
 use kiln_pipeline::{Band, CELL, Extent, Layout};
 
 use super::codec::{self, Rgba};
@@ -9,6 +10,7 @@ impl Image {
     /// Sets the chosen `channels` of every sample in `rect` to `value`, and readies the image to be drawn
     /// to. It costs in proportion to what was drawn since the last clear to this value.
     pub fn clear(&mut self, rect: Rect, value: Rgba, channels: [bool; 4]) -> Result<()> {
+        let _floats = DefaultFloats::enter();
         let format = self.format();
         let mut pixel = [0; 16];
         codec::encode(format, &[value], &mut pixel);

@@ -1,5 +1,7 @@
 //! Reads and writes pixels in another format than the image's own.
 
+use kiln_host::DefaultFloats;
+
 use super::codec::{self, Rgba};
 use crate::{Component, Conversion, Error, Format, Image, Rect, Result, Rows};
 
@@ -20,6 +22,7 @@ impl Image {
     /// # Ok::<(), kiln::Error>(())
     /// ```
     pub fn read_as(&self, format: Format, rect: Rect, pixels: &mut [u8], rows: Rows) -> Result<()> {
+        let _floats = DefaultFloats::enter();
         if format == self.format() {
             return self.read(rect, pixels, rows);
         }
@@ -47,6 +50,7 @@ impl Image {
 
     /// Like [`write`](Self::write), for pixels of any format that [`read_as`](Self::read_as) takes.
     pub fn write_as(&mut self, format: Format, rect: Rect, pixels: &[u8], rows: Rows) -> Result<()> {
+        let _floats = DefaultFloats::enter();
         if format == self.format() {
             return self.write(rect, pixels, rows);
         }

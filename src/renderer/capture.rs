@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use kiln_host::DefaultFloats;
 use kiln_pipeline::ir::{Output, slot};
 use kiln_pipeline::{Bindings, Constants, Elements, Job, Mode, Plan, Sequence, TargetKey};
 use smallvec::SmallVec;
@@ -96,6 +97,7 @@ impl Renderer {
     /// Runs only the vertex stage on `vertices`, for picking and for OpenGL's feedback. Attributes without
     /// an array, the position too, take their current values.
     pub fn transform(&mut self, draw: &Draw<'_>, vertices: Range<u32>) -> Result<Vec<TransformedVertex>> {
+        let _floats = DefaultFloats::enter();
         let mut words = Words::default();
         let Some(plan) = self.capture(draw, Vertices::range(Mode::Points, vertices), &mut words)? else {
             return Ok(Vec::new());

@@ -1,5 +1,6 @@
 //! Shows what a draw compiles to.
 
+use kiln_host::{DefaultFloats, on_own_stack};
 use kiln_pipeline::Job;
 
 use super::Renderer;
@@ -28,10 +29,11 @@ impl Renderer {
         draw: &Draw<'_>,
         mode: Mode,
     ) -> Result<Explanation> {
+        let _floats = DefaultFloats::enter();
         let (job, instruction_set) = (Job::Draw(mode), self.finder.instruction_set);
         let plan = &self.finder.find(draw, &Inputs::of(draw, job)?, job, framebuffer.targets()?.key()).plan;
-        let listing =
-            kiln_jit::explain(plan, instruction_set).map_err(|error| Error::Compile(error.to_string()))?;
+        let listing = on_own_stack(|| kiln_jit::explain(plan, instruction_set))
+            .map_err(|error| Error::Compile(error.to_string()))?;
         let fragment = plan.draw.as_ref().map(|draw| draw.fragment.to_string()).unwrap_or_default();
         Ok(Explanation {
             key: plan.key.to_string(),

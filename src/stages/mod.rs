@@ -16,6 +16,7 @@ mod vertices;
 
 use std::ops::Range;
 
+use kiln_host::DefaultFloats;
 use kiln_pipeline::{Job, Shape};
 
 pub use destination::Destination;
@@ -113,6 +114,7 @@ impl Renderer {
         mode: Mode,
         vertices: Vertices<'_>,
     ) -> Result<()> {
+        let _floats = DefaultFloats::enter();
         let drawn_as = draw.pipeline.output_mode(mode)?;
         destination.check(draw.pipeline)?;
         if vertices.elements.is_empty() || draw.instances.count == 0 {

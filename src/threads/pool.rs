@@ -1,9 +1,11 @@
 //! The worker threads: how they start, join some work, and go to sleep.
 
 use std::cell::Cell;
+use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use kiln_host::{DefaultFloats, spare_address_space, with_signals_blocked};
 use kiln_jit::Loan;
 use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 
@@ -11,21 +13,54 @@ use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 /// succession, and a worker that is woken for each comes late, often on the core of the thread that woke it.
 const PATIENCE: Duration = Duration::from_millis(1);
 
-/// The pool with this many workers, shared by all renderers; `None` if threads cannot be started.
+/// Rust's default, whatever `RUST_MIN_STACK` says. Workers neither compile nor interpret.
+const STACK_BYTES: usize = 2 << 20;
+/// The address space that a worker takes: its stack, and the arena that glibc's `malloc` reserves for it.
+const WORKER_BYTES: u64 = STACK_BYTES as u64 + (64 << 20);
+
+/// The pool for this many workers, shared by all renderers. It may have fewer, and is `None` with none.
 fn pool(workers: usize) -> Option<Arc<ThreadPool>> {
-    static POOLS: Mutex<(u32, Vec<Arc<ThreadPool>>)> = Mutex::new((0, Vec::new()));
+    type Pools = Vec<(usize, Option<Arc<ThreadPool>>)>;
+    static POOLS: Mutex<(u32, Pools)> = Mutex::new((0, Vec::new()));
     let (process, pools) = &mut *POOLS.lock().unwrap_or_else(PoisonError::into_inner);
     if std::mem::replace(process, std::process::id()) != *process {
         // After a fork the workers are gone, and dropping their pools would signal them.
         std::mem::forget(std::mem::take(pools));
     }
-    if let Some(pool) = pools.iter().find(|pool| pool.current_num_threads() == workers) {
-        return Some(pool.clone());
+    if let Some((_, pool)) = pools.iter().find(|(wanted, _)| *wanted == workers) {
+        return pool.clone();
     }
-    let pool =
-        ThreadPoolBuilder::new().num_threads(workers).thread_name(|index| format!("kiln-{index}")).build();
-    pools.push(Arc::new(pool.inspect_err(|error| log::warn!("drawing on one thread: {error}")).ok()?));
-    pools.last().cloned()
+    let pool = start(affordable(workers)).map(Arc::new);
+    pools.push((workers, pool.clone()));
+    pool
+}
+
+/// Under `ulimit -v`, workers take at most a quarter of what is left: running out would abort the program.
+fn affordable(workers: usize) -> usize {
+    let most = spare_address_space().map_or(u64::MAX, |spare| spare / 4 / WORKER_BYTES);
+    if most < workers as u64 {
+        log::info!("the limit on address space leaves room for {most} of {workers} workers");
+    }
+    most.min(workers as u64) as usize
+}
+
+fn start(workers: usize) -> Option<ThreadPool> {
+    let builder = ThreadPoolBuilder::new()
+        .num_threads(NonZeroUsize::new(workers)?.get())
+        .thread_name(|index| format!("kiln-{index}"))
+        .stack_size(STACK_BYTES)
+        .start_handler(|_| prepare_worker());
+    let pool = with_signals_blocked(|| builder.build());
+    pool.inspect_err(|error| log::warn!("drawing on one thread: {error}")).ok()
+}
+
+/// What a worker does before any thread can come to wait for it.
+fn prepare_worker() {
+    // It inherits its modes, and keeps the defaults for life.
+    std::mem::forget(DefaultFloats::enter());
+    // The first use of a thread-local with a destructor takes the loader's lock, which a thread that draws
+    // inside `dlopen` holds.
+    super::with_workspace(|_| {});
 }
 
 /// Spins until `is_done`, or until [`PATIENCE`] has passed.
@@ -79,6 +114,7 @@ fn make_way() -> impl Fn() + Copy + Send {
 /// Runs `work` on this thread and on up to `helpers` of `workers` at once, each with its own number.
 pub fn run(workers: usize, helpers: usize, work: impl Fn(usize) + Sync) {
     let Some(pool) = (helpers > 0).then(|| pool(workers)).flatten() else { return work(0) };
+    let helpers = helpers.min(pool.current_num_threads());
     let start = log::log_enabled!(log::Level::Debug).then(Instant::now);
     let as_worker = || work(rayon::current_thread_index().map_or(0, |index| index + 1));
     let make_way = make_way();

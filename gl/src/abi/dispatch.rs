@@ -4,6 +4,8 @@ use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr;
 
+use kiln_host::{DefaultFloats, with_callers_floats};
+
 use crate::prelude::*;
 
 /// The bits of [`Context::status`]. One test of them decides whether a command can simply run.
@@ -53,8 +55,14 @@ pub unsafe fn replace_current(context: *mut Context) -> *mut Context {
 /// Runs foreign code during a command. GL calls that it makes do nothing.
 pub fn without_current(foreign: impl FnOnce()) {
     let context = CURRENT.replace(ptr::null_mut());
-    foreign();
+    with_callers_floats(foreign);
     CURRENT.set(context);
+}
+
+/// Which back ends have run the draws of this thread's context, for the tests.
+pub fn draw_statistics() -> Option<kiln::DrawStatistics> {
+    // SAFETY: as in `dispatch_inline`.
+    unsafe { CURRENT.get().as_ref() }.map(|context| context.renderer.statistics())
 }
 
 /// Runs a command on this thread's context, if it has one.
@@ -87,6 +95,7 @@ pub fn dispatch_inline(entry: &'static Entry, mut handler: impl FnMut(&mut Conte
 impl Context {
     #[cold]
     fn run_obstructed(&mut self, entry: &'static Entry, handler: &mut Handler) -> Result {
+        let _floats = DefaultFloats::enter();
         let obstacles = self.status & entry.obstacles;
         ensure!(
             obstacles & status::NO_LEGACY == 0,

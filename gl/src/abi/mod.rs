@@ -5,7 +5,7 @@ mod numbers;
 mod pointers;
 mod value;
 
-pub use dispatch::{Entry, Pass, replace_current, status, without_current};
+pub use dispatch::{Entry, Pass, draw_statistics, replace_current, status, without_current};
 pub use numbers::{Numbers, Values};
 pub use pointers::{In, Out, natural, slice, slice_mut};
 pub use value::{Reply, Value};

@@ -109,7 +109,11 @@ impl<'a> Numbers<'a> {
 
     #[inline(always)]
     pub fn float(&self, index: usize) -> f32 {
-        self.double(index) as f32
+        match self.values {
+            // A copy is the same in every floating-point mode, and a conversion is not.
+            Values::F32(values) => values.get(index).copied().unwrap_or(0.0),
+            _ => self.double(index) as f32,
+        }
     }
 
     /// The nearest integer. An unsigned one keeps its bits.

@@ -17,6 +17,7 @@ pub use primitives::{for_each_primitive, independent_size, is_polygon_mode};
 pub use runs::{Joins, Run, Runs};
 
 use kiln::{Draw, Mode, TransformedVertex, VertexArray};
+use kiln_host::DefaultFloats;
 
 use crate::abi::status::{BATCHED, COALESCED};
 use crate::arrays::{Arrays, Reach, VertexArrayObject};
@@ -165,6 +166,7 @@ impl Context {
     /// Runs draws, after [`prepare_draw`](Self::prepare_draw).
     #[inline]
     pub fn with_drawer<T>(&mut self, draws: impl FnOnce(&mut Drawer) -> Result<T>) -> Result<T> {
+        let _floats = DefaultFloats::enter();
         if self.derived.is_staged { self.with_staged_drawer(draws) } else { draws(&mut self.drawer()) }
     }
 

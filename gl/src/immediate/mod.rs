@@ -237,7 +237,9 @@ impl Context {
             batch.clear();
             refuse!(OUT_OF_MEMORY, "there is no room for the vertices");
         }
-        if let Some(old) = batch.materials.take_if(|old| *old != self.parameters.materials) {
+        // Comparing floats could trap in the caller's modes.
+        let bits = bytemuck::bytes_of::<[kiln::Material; 2]>;
+        if let Some(old) = batch.materials.take_if(|old| bits(old) != bits(&self.parameters.materials)) {
             let new = std::mem::replace(&mut self.parameters.materials, old);
             self.flush_vertices();
             self.parameters.materials = new;

@@ -61,10 +61,9 @@ impl Context {
             self.stale |= words != given;
         }
         if is_bool {
-            words
-                .iter_mut()
-                .enumerate()
-                .for_each(|(index, word)| *word = u32::from(numbers.double(index) != 0.0));
+            // Bits are compared, since the caller's floating-point modes are in force. A float's -0 is false.
+            let magnitude = if scalar == Scalar::Float { u32::MAX >> 1 } else { u32::MAX };
+            words.iter_mut().zip(given).for_each(|(word, given)| *word = u32::from(given & magnitude != 0));
         } else if transpose {
             let (columns, rows) = (usize::from(takes.columns), usize::from(takes.rows));
             for (matrix, given) in words.chunks_mut(size).zip(given.chunks(size)) {

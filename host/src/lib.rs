@@ -1,0 +1,13 @@
+//! What it takes to live in another program's process: its floating-point modes, stacks, signals and memory.
+//!
+//! This crate is internal to kiln. It gives safe forms to the few things about a process that need `unsafe`.
+
+mod allocator;
+mod floats;
+mod process;
+mod stack;
+
+pub use allocator::ExitingAllocator;
+pub use floats::{DefaultFloats, with_callers_floats};
+pub use process::{spare_address_space, with_signals_blocked};
+pub use stack::{STACK_BYTES, on_own_stack, try_on_own_stack};

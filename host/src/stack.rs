@@ -1,0 +1,46 @@
+//! Stacks for the compilers, which recurse, while the caller's stack may be tiny.
+//!
+//! A thread would not do: one that is started inside `dlopen` waits for the loader's lock.
+
+use std::io;
+use std::sync::Mutex;
+
+use corosensei::stack::DefaultStack;
+
+/// The size of the stack that is kept from one use to the next. Only the pages that were used take memory.
+pub const STACK_BYTES: usize = 4 << 20;
+
+/// Nobody waits for this lock, so a fork cannot leave a child stuck on it.
+static SPARE: Mutex<Option<DefaultStack>> = Mutex::new(None);
+
+fn take_usual() -> io::Result<DefaultStack> {
+    SPARE
+        .try_lock()
+        .ok()
+        .and_then(|mut spare| spare.take())
+        .map_or_else(|| DefaultStack::new(STACK_BYTES), Ok)
+}
+
+fn run_and_keep<T>(mut stack: DefaultStack, work: impl FnOnce() -> T) -> T {
+    let outcome = corosensei::on_stack(&mut stack, work);
+    if let Ok(mut spare) = SPARE.try_lock() {
+        *spare = Some(stack);
+    }
+    outcome
+}
+
+/// Runs `work` on this thread, on a stack of at least `bytes`. Fails if there is no memory for that.
+pub fn try_on_own_stack<T>(bytes: usize, work: impl FnOnce() -> T) -> io::Result<T> {
+    Ok(match bytes {
+        ..=STACK_BYTES => run_and_keep(take_usual()?, work),
+        _ => corosensei::on_stack(DefaultStack::new(bytes)?, work),
+    })
+}
+
+/// Runs `work` on a stack of [`STACK_BYTES`], or on the caller's if there is no memory for one.
+pub fn on_own_stack<T>(work: impl FnOnce() -> T) -> T {
+    match take_usual() {
+        Ok(stack) => run_and_keep(stack, work),
+        Err(_) => work(),
+    }
+}
