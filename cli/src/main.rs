@@ -10,6 +10,10 @@ mod render;
 use std::process::ExitCode;
 
 use clap::Parser;
+use kiln_host::ExitingAllocator;
+
+#[global_allocator]
+static ALLOCATOR: ExitingAllocator = ExitingAllocator::new();
 
 /// Draws 3D models without a GPU.
 #[derive(Parser)]

@@ -3,19 +3,20 @@
 use std::rc::Rc;
 
 use anyhow::{Result, bail};
-use glam::{Mat4, Vec3, Vec4};
+use glam::{DMat4, DVec3, Mat4, Vec3, Vec4};
 
 #[derive(Default)]
 pub struct Model {
     pub meshes: Vec<Mesh>,
     /// Each draws the mesh of that number in one place.
-    pub instances: Vec<(usize, Mat4)>,
+    pub instances: Vec<(usize, DMat4)>,
 }
 
 /// Primitives of one material. Normals, colours and texture coordinates are one for each position, or none.
 #[derive(Default)]
 pub struct Mesh {
-    pub positions: Vec<[f32; 3]>,
+    /// Doubles, since a surveyed model lies millions of units from the origin.
+    pub positions: Vec<DVec3>,
     pub normals: Vec<[f32; 3]>,
     pub colors: Vec<[f32; 4]>,
     /// With t growing from the top of the picture down.
@@ -38,6 +39,8 @@ pub struct Material {
     pub emission: Vec3,
     pub texture: Option<kiln::Texture>,
     pub texture_matrix: Mat4,
+    /// Whether the texture's alpha is opacity. Otherwise it may be anything, such as gloss.
+    pub texture_has_opacity: bool,
     pub opacity: Opacity,
     pub lit: bool,
 }
@@ -59,6 +62,7 @@ impl Default for Material {
             emission: Vec3::ZERO,
             texture: None,
             texture_matrix: Mat4::IDENTITY,
+            texture_has_opacity: false,
             opacity: Opacity::Opaque,
             lit: true,
         }
@@ -68,7 +72,7 @@ impl Default for Material {
 impl Model {
     /// Each mesh once, where it is.
     pub fn of(meshes: Vec<Mesh>) -> Self {
-        Self { instances: (0..meshes.len()).map(|mesh| (mesh, Mat4::IDENTITY)).collect(), meshes }
+        Self { instances: (0..meshes.len()).map(|mesh| (mesh, DMat4::IDENTITY)).collect(), meshes }
     }
 }
 
@@ -101,8 +105,8 @@ impl Mesh {
         self.points.iter().chain(&self.lines).chain(&self.corners).copied()
     }
 
-    pub fn position(&self, index: u32) -> Vec3 {
-        self.positions[index as usize].into()
+    pub fn position(&self, index: u32) -> DVec3 {
+        self.positions[index as usize]
     }
 
     /// Appends a copy of a vertex, and returns its index.
@@ -117,8 +121,21 @@ impl Mesh {
         self.positions.len() as u32 - 1
     }
 
-    pub fn check_indices(&self) -> Result<()> {
-        match self.indices().find(|index| *index as usize >= self.positions.len()) {
+    /// Removes the primitives that use a vertex which is not there.
+    pub fn drop_incomplete(&mut self) {
+        let count = self.positions.len();
+        let mut kept = Self::default();
+        let faces = self.points.chunks(1).chain(self.lines.chunks(2)).chain(self.polygons());
+        for face in faces.filter(|face| face.iter().all(|index| (*index as usize) < count)) {
+            kept.add_face(face);
+        }
+        (self.points, self.lines) = (kept.points, kept.lines);
+        (self.corners, self.polygon_sizes) = (kept.corners, kept.polygon_sizes);
+    }
+
+    /// Checks that it has each of these vertices.
+    pub fn check(&self, mut indices: impl Iterator<Item = u32>) -> Result<()> {
+        match indices.find(|index| *index as usize >= self.positions.len()) {
             Some(index) => {
                 bail!("index {index} is out of range: there are {} vertices", self.positions.len())
             }

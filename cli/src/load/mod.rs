@@ -1,5 +1,6 @@
 //! Reads model files.
 
+mod counts;
 mod gltf;
 mod mtl;
 mod obj;
@@ -41,8 +42,9 @@ fn loader(path: &Path, bytes: &[u8]) -> Result<Loader> {
     let extension = path.extension().unwrap_or_default();
     let start = text::decode(&bytes[..bytes.len().min(64)]);
     let by_name = FORMATS.iter().find(|(name, ..)| extension.eq_ignore_ascii_case(name));
-    let by_start =
-        || FORMATS.iter().find(|(_, magic, _)| magic.is_some_and(|magic| start.starts_with(magic)));
+    let by_start = || {
+        FORMATS.iter().find(|(_, magic, _)| magic.is_some_and(|magic| start.trim_start().starts_with(magic)))
+    };
     match by_name.or_else(by_start) {
         Some((.., loader)) => Ok(*loader),
         None => bail!("the format is not supported; kiln reads .obj, .ply, .stl, .gltf and .glb"),

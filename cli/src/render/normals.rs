@@ -26,8 +26,7 @@ pub fn reconcile(mesh: &mut Mesh, triangles: &mut [[u32; 3]]) {
 }
 
 fn face_normal(mesh: &Mesh, triangle: &[u32; 3]) -> Vec3 {
-    // Doubles keep the area of a model of any scale.
-    let [a, b, c] = triangle.map(|index| mesh.position(index).as_dvec3());
+    let [a, b, c] = triangle.map(|index| mesh.position(index));
     (b - a).cross(c - a).normalize_or_zero().as_vec3()
 }
 
@@ -35,13 +34,13 @@ fn generate(mesh: &mut Mesh, triangles: &mut [[u32; 3]]) {
     let faces: Vec<Vec3> = triangles.iter().map(|triangle| face_normal(mesh, triangle)).collect();
     let angle = |corner: usize| {
         let [at, next, previous] =
-            [0, 1, 2].map(|step| mesh.position(triangles[corner / 3][(corner + step) % 3]).as_dvec3());
+            [0, 1, 2].map(|step| mesh.position(triangles[corner / 3][(corner + step) % 3]));
         Some((next - at).angle_between(previous - at) as f32).filter(|angle| angle.is_finite()).unwrap_or(0.0)
     };
     let angles: Vec<f32> = (0..3 * triangles.len()).map(angle).collect();
     let corners = triangles.as_flattened_mut();
     // Sorting by place also joins the vertices that a file keeps apart. Adding zero turns -0 into 0.
-    let place = |corner: usize| mesh.positions[corners[corner] as usize].map(|axis| (axis + 0.0).to_bits());
+    let place = |corner: usize| (mesh.position(corners[corner]) + 0.0).to_array().map(f64::to_bits);
     let mut by_place: Vec<_> = (0..corners.len()).map(|corner| (place(corner), corner)).collect();
     by_place.sort_unstable();
 

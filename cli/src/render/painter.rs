@@ -1,7 +1,7 @@
 //! Draws the frames.
 
 use anyhow::Result;
-use glam::{Mat4, Vec3};
+use glam::{DMat4, Vec3};
 use kiln::{
     Attachment, Attribute, Blend, BlendFactor, Blit, ColorMaterial, Compare, DepthTest, Draw, Faces, Format,
     Framebuffer, Image, Indices, LogicOp, Mode, Normals, Parameters, Pipeline, Renderer, Rows, State, TexEnv,
@@ -9,8 +9,8 @@ use kiln::{
 };
 
 use super::Options;
-use super::camera::View;
-use super::part::{Batch, Part};
+use super::camera::{Camera, View};
+use super::part::{Batch, Part, magnification};
 use crate::model::{Model, Opacity};
 
 /// They move with the camera: the direction toward each, its colour, and how strong its highlights are.
@@ -30,7 +30,7 @@ enum Pass {
 pub struct Painter {
     renderer: Renderer,
     parts: Vec<Part>,
-    instances: Vec<(usize, Mat4)>,
+    instances: Vec<(usize, DMat4)>,
     parameters: Parameters,
     size: [u32; 2],
     background: [f32; 4],
@@ -38,7 +38,7 @@ pub struct Painter {
 }
 
 impl Painter {
-    pub fn new(model: Model, options: &Options) -> Result<Self> {
+    pub fn new(model: Model, camera: &Camera, options: &Options) -> Result<Self> {
         let mut builder = Renderer::builder();
         if let Some(backend) = options.backend {
             builder = builder.backend(backend);
@@ -46,8 +46,15 @@ impl Painter {
         if let Some(threads) = options.threads {
             builder = builder.threads(threads.into());
         }
-        let parts =
-            model.meshes.into_iter().map(|mesh| Part::new(mesh, options)).collect::<Result<Vec<_>>>()?;
+        // A mesh's largest instance needs the most precision.
+        let mut placements = vec![DMat4::ZERO; model.meshes.len()];
+        for (mesh, transform) in &model.instances {
+            if magnification(*transform) > magnification(placements[*mesh]) {
+                placements[*mesh] = *transform;
+            }
+        }
+        let part = |(mesh, placement)| Part::new(mesh, camera.stage * placement, options);
+        let parts = model.meshes.into_iter().zip(placements).map(part).collect::<Result<Vec<_>>>()?;
         Ok(Self {
             renderer: builder.build(),
             parameters: studio(&parts, options),
@@ -85,22 +92,23 @@ impl Painter {
     fn draw(&mut self, framebuffer: &mut Framebuffer, view: &View, pass: Pass) -> Result<()> {
         framebuffer.clear_depth(1.0)?;
         // Opaque parts first, and then the others from back to front.
-        let order = |(part, transform): &(usize, Mat4)| match &self.parts[*part] {
+        let order = |(part, transform): &(usize, DMat4)| match &self.parts[*part] {
             part if part.material.opacity == Opacity::Blended => {
                 (view.model_view * *transform).transform_point3(part.centre).z
             }
-            _ => f32::NEG_INFINITY,
+            _ => f64::NEG_INFINITY,
         };
         self.instances.sort_by(|a, b| order(a).total_cmp(&order(b)));
         self.parameters.projection = view.projection.to_cols_array_2d();
         for (part, transform) in &self.instances {
             let part = &self.parts[*part];
-            self.parameters.model_view = (view.model_view * *transform).to_cols_array_2d();
+            self.parameters.model_view =
+                (view.model_view * *transform * part.frame).as_mat4().to_cols_array_2d();
             apply_material(&mut self.parameters, part);
             let (arrays, textures) = (part.arrays(), [part.material.texture.clone()]);
             for batch in &part.batches {
                 let mut state = state(part, batch, pass);
-                state.raster.front_is_clockwise = transform.as_dmat4().determinant() < 0.0;
+                state.raster.front_is_clockwise = transform.determinant() < 0.0;
                 let indices = Indices::from(&batch.indices[..]);
                 let sealing = state.alpha_test.map(|_| sealing(&state));
                 for pipeline in std::iter::once(&state).chain(&sealing).map(Pipeline::new) {
@@ -158,7 +166,7 @@ fn state(part: &Part, batch: &Batch, pass: Pass) -> State {
     let alpha = Blend::sum(BlendFactor::One, BlendFactor::OneMinusSourceAlpha).alpha;
     state.targets[0].blend = (opacity == Opacity::Blended).then_some(Blend { alpha, ..Blend::ALPHA });
     state.alpha_test = matches!(opacity, Opacity::CutOff(_)).then_some(Compare::GreaterEqual);
-    if opacity == Opacity::Opaque {
+    if opacity == Opacity::Opaque || !part.material.texture_has_opacity {
         state.fixed.units[0].channels = TextureChannels::Color;
     }
     state.fixed.units[0].env = part.textured.then_some(TexEnv::Modulate);

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use anyhow::Result;
-use glam::{DVec3, Vec3, Vec4};
+use glam::{DMat4, DVec3, Vec4};
 use kiln::{Attribute, Buffer, Format, Mode, VertexArray};
 
 use super::{Options, normals};
@@ -18,7 +18,10 @@ pub struct Part {
     /// For vertices without a colour.
     pub color: Vec4,
     pub textured: bool,
-    pub centre: Vec3,
+    /// From the arrays' positions to the mesh's.
+    pub frame: DMat4,
+    /// In the mesh's space.
+    pub centre: DVec3,
 }
 
 pub struct Batch {
@@ -28,7 +31,8 @@ pub struct Batch {
 }
 
 impl Part {
-    pub fn new(mut mesh: Mesh, options: &Options) -> Result<Self> {
+    /// `placement` takes the mesh to where the model fills a sphere of radius 1 about the origin.
+    pub fn new(mut mesh: Mesh, placement: DMat4, options: &Options) -> Result<Self> {
         let material = mesh.material.clone();
         let textured = material.texture.is_some() && !mesh.tex_coords.is_empty();
         let mut color =
@@ -39,15 +43,19 @@ impl Part {
             mesh.colors.iter_mut().for_each(|own| own[3] = 1.0);
         }
         let batches = batches(&mut mesh, options, material.lit && !options.unlit);
+        let drawn = || mesh.indices().map(|index| mesh.position(index)).filter(|vertex| vertex.is_finite());
+        let centre = drawn().sum::<DVec3>() / drawn().count().max(1) as f64;
+        let frame = frame(placement, centre);
+        let (origin, unit) = (frame.w_axis.truncate(), frame.x_axis.x);
+        let positions: Vec<[f32; 3]> =
+            mesh.positions.iter().map(|position| ((position - origin) / unit).as_vec3().into()).collect();
         let arrays = vec![
-            (Attribute::POSITION, Format::F32X3, Buffer::new(&mesh.positions)?),
+            (Attribute::POSITION, Format::F32X3, Buffer::new(&positions)?),
             (Attribute::NORMAL, Format::F32X3, Buffer::new(&mesh.normals)?),
             (Attribute::COLOR, Format::F32X4, Buffer::new(&mesh.colors)?),
             (Attribute::tex_coord(0), Format::F32X2, Buffer::new(&mesh.tex_coords)?),
         ];
-        let centre =
-            mesh.positions.iter().map(|position| Vec3::from(*position) / mesh.positions.len() as f32).sum();
-        Ok(Self { arrays, batches, material, color, textured, centre })
+        Ok(Self { arrays, batches, material, color, textured, frame, centre })
     }
 
     pub fn arrays(&self) -> Vec<VertexArray<'_>> {
@@ -56,6 +64,20 @@ impl Part {
             .map(|(attribute, format, buffer)| VertexArray::in_buffer(*attribute, *format, buffer))
             .collect()
     }
+}
+
+/// Floats are exact enough once they count from the model's centre, in units of its size. Meshes that are placed
+/// alike get the same frame, so that no cracks open between them.
+fn frame(placement: DMat4, centre: DVec3) -> DMat4 {
+    let is_flat = !placement.determinant().is_normal();
+    let origin = if is_flat { centre } else { placement.inverse().w_axis.truncate() };
+    let unit = Some(magnification(placement).recip()).filter(|unit| unit.is_normal()).unwrap_or(1.0);
+    DMat4::from_translation(origin) * DMat4::from_scale(DVec3::splat(unit))
+}
+
+/// How much a transform stretches its longest axis.
+pub fn magnification(transform: DMat4) -> f64 {
+    (0..3).map(|axis| transform.col(axis).length()).fold(0.0, f64::max)
 }
 
 fn batches(mesh: &mut Mesh, options: &Options, lit: bool) -> Vec<Batch> {
@@ -102,8 +124,8 @@ fn cut_concave(mesh: &Mesh, polygon: &[u32]) -> Option<Vec<usize>> {
     if polygon.len() == 3 {
         return None;
     }
-    let origin = mesh.position(polygon[0]).as_dvec3();
-    let corners: Vec<DVec3> = polygon.iter().map(|index| mesh.position(*index).as_dvec3() - origin).collect();
+    let origin = mesh.position(polygon[0]);
+    let corners: Vec<DVec3> = polygon.iter().map(|index| mesh.position(*index) - origin).collect();
     let fan = || corners.windows(2).map(|edge| edge[0].cross(edge[1]));
     let normal = fan().sum::<DVec3>().try_normalize()?;
     if fan().all(|area| area.dot(normal) >= 0.0) {

@@ -6,13 +6,13 @@ const PLY_HEADER: &str = "element vertex 4\nproperty float x\nproperty float y\n
     element face 1\nproperty list uchar int vertex_indices\n";
 const CORNERS: [[f32; 3]; 4] = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0]];
 
-fn text_ply(more_properties: &str, more_values: &str) -> String {
+pub fn text_ply(more_properties: &str, more_values: &str) -> String {
     format!(
         "ply\nformat ascii 1.0\n{PLY_HEADER}{more_properties}end_header\n0 0 0\n1. 0 0\n1 1 0\n0 1 0\n4 0 1 2 3 {more_values}\n"
     )
 }
 
-fn binary_ply(order: &str, word: fn(u32) -> [u8; 4]) -> Vec<u8> {
+pub fn binary_ply(order: &str, word: fn(u32) -> [u8; 4]) -> Vec<u8> {
     let mut file = format!("ply\nformat binary_{order}_endian 1.0\n{PLY_HEADER}end_header\n").into_bytes();
     file.extend(CORNERS.as_flattened().iter().flat_map(|number| word(number.to_bits())));
     file.push(4);
@@ -20,7 +20,7 @@ fn binary_ply(order: &str, word: fn(u32) -> [u8; 4]) -> Vec<u8> {
     file
 }
 
-fn text_stl() -> String {
+pub fn text_stl() -> String {
     let solid = |corners: &str| {
         format!("solid\nfacet normal nan 0 0\nouter loop\n{corners}endloop\nendfacet\nendsolid\n")
     };
@@ -28,7 +28,7 @@ fn text_stl() -> String {
         + &solid("vertex 0 0 0\nvertex 1 1 0\nvertex 0 1 0\n").to_uppercase()
 }
 
-fn binary_stl(claimed: u32) -> Vec<u8> {
+pub fn binary_stl(claimed: u32) -> Vec<u8> {
     let mut file =
         [format!("{:80}", "solid, says this binary file\n").as_bytes(), &claimed.to_le_bytes()].concat();
     for facet in [[0, 0, 1, 2], [0, 0, 2, 3]] {
@@ -93,7 +93,7 @@ fn encodings_line_ends_and_upper_case_names_give_the_same_picture() {
     }
 }
 
-const TEXTURED: &str = "usemtl vernis doré\nmtllib my things.mtl\nv 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\n\
+pub const TEXTURED: &str = "usemtl vernis doré\nmtllib my things.mtl\nv 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\n\
     vt 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n";
 
 #[test]
@@ -186,11 +186,8 @@ fn a_broken_file_gets_a_message_that_names_the_cause() {
         text_ply("", "").replace("1 1 0", "1 1"),
         "line 12 (\"1 1\"): expected a vertex with x, y, z",
     );
-    assert_refused(
-        "a.ply",
-        binary_ply("big", u32::to_be_bytes).split_last().unwrap().1,
-        "ends after 0 of 1 face elements",
-    );
+    assert_refused("a.ply", text_ply("", "").replace("float ", "float a"), "no properties named x, y and z");
+    assert_refused("a.stl", "<html>".repeat(99), "claims 1047293300 triangles");
     assert_refused("a.stl", &text_stl()[..60], "the file ends before \"endsolid\"");
     assert_refused("a.stl", text_stl().replace("vertex 1 1 0", "vertex 1 1"), "facet 1: ");
 }

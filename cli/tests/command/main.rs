@@ -1,9 +1,13 @@
 //! Runs the `kiln` command on files that the tests write.
 
+mod counts;
 mod explain;
 mod formats;
 mod gltf;
+mod materials;
 mod rendering;
+mod scale;
+mod spelling;
 
 use std::path::PathBuf;
 use std::process::{Command, Output};
@@ -89,6 +93,17 @@ impl Folder {
     #[track_caller]
     fn plain(&self, model: &str) -> RgbaImage {
         self.render(&format!("{model} {PLAIN}"))
+    }
+
+    /// A plain picture, which must come with this warning.
+    #[track_caller]
+    fn warned(&self, model: &str, warning: &str) -> RgbaImage {
+        let printed = self.succeed(&format!("render {model} {PLAIN} -o out.png"));
+        assert!(
+            printed.starts_with("warning: ") && printed.contains(warning),
+            "wanted {warning:?}: {printed}"
+        );
+        self.picture("out.png")
     }
 
     #[track_caller]
