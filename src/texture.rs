@@ -71,6 +71,9 @@ impl Texture {
             TextureKind::D3 => 3,
             _ => 2,
         };
+        let mipmap = sampler.mipmap.filter(|_| last_level > 0).map(filter);
+        let has_area = !matches!(kind, TextureKind::D1 | TextureKind::D1Array | TextureKind::Buffer);
+        let smooths = filterable && (sampler.minify == Filter::Linear || mipmap.is_some());
         let key = SamplerKey {
             kind,
             format: extent.format,
@@ -78,7 +81,8 @@ impl Texture {
             samples: extent.samples,
             magnify: filter(sampler.magnify),
             minify: filter(sampler.minify),
-            mipmap: sampler.mipmap.filter(|_| last_level > 0).map(filter),
+            mipmap,
+            anisotropic: sampler.max_anisotropy > 1.0 && has_area && smooths,
             wrap: std::array::from_fn(|axis| {
                 if axis < wrapped_axes { sampler.wrap[axis] } else { Wrap::ClampToEdge }
             }),
@@ -94,6 +98,8 @@ impl Texture {
             min_lod,
             max_lod,
             last_level,
+            magnify_up_to: sampler.magnify_up_to,
+            max_anisotropy: sampler.max_anisotropy,
             texels,
         };
         let filters = [key.magnify, key.minify].contains(&Filter::Linear);

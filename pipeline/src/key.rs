@@ -14,8 +14,8 @@ pub struct Shading {
     pub shaders: Shaders,
     /// One bit for each attribute that may be read.
     pub attributes: u64,
-    /// One bit for each texture that is needed.
-    pub textures: u32,
+    /// The numbers of the textures that are needed, in order.
+    pub textures: Vec<u8>,
     /// One bit for each unit whose texture matrix applies.
     coordinate_sets: u8,
     drawn_as: [bool; 3],
@@ -56,8 +56,9 @@ impl Shading {
         let enabled = (0..FIXED_TEXTURE_UNITS)
             .fold(0, |mask, unit| mask | u8::from(fixed.units[unit].env.is_some()) << unit);
         let stages = [&shaders.vertex, &shaders.fragment];
-        let textures =
-            stages.into_iter().flatten().fold(u32::from(enabled), |mask, shader| mask | shader.textures());
+        let needed =
+            stages.into_iter().flatten().fold(u128::from(enabled), |mask, shader| mask | shader.textures());
+        let textures = (0..u128::BITS as u8).filter(|unit| needed >> unit & 1 != 0).collect();
         let (attributes, coordinate_sets) = match &shaders.vertex {
             Some(shader) => (shader.attributes(), 0),
             None => {

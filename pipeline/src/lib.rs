@@ -43,7 +43,8 @@ pub use texture::*;
 
 /// The greatest width and height of an image or a viewport.
 pub const MAX_SIZE: u32 = 16384;
-/// How many textures a draw can use.
+/// How many textures a vertex and a fragment shader can use together. A program with more stages can have
+/// higher texture numbers: 16 for each stage.
 pub const MAX_TEXTURES: usize = 32;
 /// The greatest size of a point and width of a line, in pixels.
 pub const MAX_POINT_SIZE: f32 = 255.0;

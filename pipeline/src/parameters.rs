@@ -200,7 +200,8 @@ pub struct Parameters {
     pub materials: [Material; 2],
     /// The fixed-function texture units.
     pub units: [UnitParameters; FIXED_TEXTURE_UNITS],
-    /// Added to the level of detail of the draw's texture of the same number.
+    /// Added to the level of detail of the draw's texture of the same number. Textures with higher numbers
+    /// have only their sampler's bias.
     pub lod_bias: [f32; crate::MAX_TEXTURES],
     /// The fog.
     pub fog: Fog,

@@ -25,7 +25,7 @@ struct Summary {
     shader: Shader,
     hash: u64,
     attributes: u64,
-    textures: u32,
+    textures: u128,
 }
 
 impl SharedShader {
@@ -54,7 +54,7 @@ impl SharedShader {
     }
 
     /// One bit for each texture that it uses.
-    pub fn textures(&self) -> u32 {
+    pub fn textures(&self) -> u128 {
         self.0.textures
     }
 }

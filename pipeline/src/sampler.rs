@@ -29,6 +29,9 @@ pub enum TextureKind {
 /// The most texels in a row of a [`TextureKind::Buffer`].
 pub const BUFFER_ROW: u32 = 4096;
 
+/// The most lookups that anisotropic filtering spreads over one pixel.
+pub const MAX_ANISOTROPY: f32 = 16.0;
+
 /// How neighbouring texels or levels are combined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Filter {
@@ -97,6 +100,12 @@ pub struct Sampler {
     pub lod_bias: f32,
     /// The least and the greatest level of detail.
     pub lod_range: [f32; 2],
+    /// The greatest level of detail at which `magnify` applies.
+    pub magnify_up_to: f32,
+    /// Above 1, a surface seen at a slant stays sharp: up to this many lookups, and at most
+    /// [`MAX_ANISOTROPY`], are spread along each pixel's footprint. It does not affect one-dimensional
+    /// and integer textures, or a sampler that takes the nearest texel of a single level.
+    pub max_anisotropy: f32,
 }
 
 impl Default for Sampler {
@@ -113,6 +122,8 @@ impl Default for Sampler {
             border: [0.0; 4],
             lod_bias: 0.0,
             lod_range: [-1000.0, 1000.0],
+            magnify_up_to: 0.0,
+            max_anisotropy: 1.0,
         }
     }
 }
@@ -127,6 +138,7 @@ pub struct SamplerKey {
     pub magnify: Filter,
     pub minify: Filter,
     pub mipmap: Option<Filter>,
+    pub anisotropic: bool,
     pub wrap: [Wrap; 3],
     pub compare: Option<Compare>,
     pub seamless: bool,
@@ -143,6 +155,8 @@ pub struct SamplerValues {
     pub min_lod: f32,
     pub max_lod: f32,
     pub last_level: i32,
+    pub magnify_up_to: f32,
+    pub max_anisotropy: f32,
     /// The length of a [`TextureKind::Buffer`].
     pub texels: i32,
 }

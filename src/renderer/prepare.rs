@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kiln_pipeline::ir::Block;
-use kiln_pipeline::{ArrayKey, BoundTexture, Job, Key, Plan, Shading, TargetKey, Traits, bits};
+use kiln_pipeline::{ArrayKey, BoundTexture, Job, Key, Plan, Shading, TargetKey, Traits};
 use smallvec::SmallVec;
 
 use crate::cache::{CacheKey, Entry};
@@ -39,7 +39,7 @@ impl<'a> Inputs<'a> {
             }
             seen |= bit;
         }
-        for unit in bits(shading.textures.into()) {
+        for unit in shading.textures.iter().copied().map(usize::from) {
             self.textures.push(
                 &draw.textures.get(unit).and_then(Option::as_ref).ok_or(Error::MissingTexture(unit))?.bound,
             );
@@ -114,9 +114,7 @@ impl KernelFinder {
         arrays.extend(inputs.array_keys());
         samplers.clear();
         samplers.extend(
-            bits(shading.textures.into())
-                .zip(&inputs.textures)
-                .map(|(unit, texture)| (unit as u8, texture.key)),
+            shading.textures.iter().zip(&inputs.textures).map(|(unit, texture)| (*unit, texture.key)),
         );
         let key = Key { job, arrays, samplers, targets: *targets, traits, shading: shading.clone() };
         let key = CacheKey { key, instruction_set: self.instruction_set };

@@ -43,7 +43,7 @@ pub fn inputs(program: &Program) -> impl Iterator<Item = (Attribute, Format)> {
 
 /// A trilinear texture for fixed function, and a fitting one for each sampler.
 pub fn textures(program: Option<&Program>) -> Result<Vec<Option<Texture>>> {
-    let mut textures = vec![None; kiln::MAX_TEXTURES];
+    let mut textures = vec![None; kiln::reflection::limits::TEXTURE_UNITS as usize];
     textures[0] = Some(Texture::new(
         TextureKind::D2,
         Image::new(Format::RGBA8, 2, 2)?.mipmaps(false)?,

@@ -101,8 +101,7 @@ impl Context {
             self.prepare_units(&mut state)?;
         }
         for &(slot, unit, target) in &usage.samplers {
-            self.prepare_texture(slot, unit, target)?;
-            self.parameters.lod_bias[slot] = self.settings.texturing.lod_bias[unit];
+            self.prepare_texture(slot.into(), unit.into(), target)?;
         }
         Ok(state)
     }
@@ -214,7 +213,6 @@ impl Context {
             if let Some(channels) = self.prepare_texture(index, index, target)? {
                 state.fixed.units[index].channels = channels;
                 state.fixed.units[index].env = Some(self.settings.texturing.units[index].env());
-                self.parameters.lod_bias[index] = self.settings.texturing.lod_bias[index];
                 active |= 1 << index;
             }
         }

@@ -21,12 +21,13 @@ use crate::objects::{Handle, Objects, name_of};
 use crate::prelude::*;
 
 pub const EXTENSIONS: Extensions = &[
-    (ALL, "OES_read_format"),
+    (ALL, "EXT_texture_filter_anisotropic OES_read_format"),
     (
         DESKTOP,
         "ARB_color_buffer_float ARB_depth_buffer_float ARB_draw_buffers ARB_framebuffer_object \
          ARB_framebuffer_sRGB ARB_half_float_pixel ARB_pixel_buffer_object ARB_sampler_objects \
-         ARB_seamless_cube_map ARB_texture_buffer_object ARB_texture_compression_rgtc ARB_texture_float \
+         ARB_seamless_cube_map ARB_texture_buffer_object ARB_texture_compression_rgtc \
+         ARB_texture_filter_anisotropic ARB_texture_float \
          ARB_texture_multisample ARB_texture_non_power_of_two ARB_texture_rectangle ARB_texture_rg \
          ARB_texture_rgb10_a2ui ARB_texture_storage ARB_texture_swizzle EXT_abgr EXT_framebuffer_blit \
          EXT_framebuffer_multisample EXT_framebuffer_object EXT_framebuffer_sRGB EXT_packed_depth_stencil \
@@ -118,7 +119,7 @@ const ES_QUERIES: &[GLenum] = {
         COMPRESSED_TEXTURE_FORMATS, COLOR_CLEAR_VALUE, DEPTH_CLEAR_VALUE, STENCIL_CLEAR_VALUE, RENDERBUFFER_BINDING,
         FRAMEBUFFER_BINDING, TEXTURE_BINDING_2D, TEXTURE_BINDING_CUBE_MAP, RED_BITS, GREEN_BITS, BLUE_BITS,
         ALPHA_BITS, DEPTH_BITS, STENCIL_BITS, SAMPLES, SAMPLE_BUFFERS, IMPLEMENTATION_COLOR_READ_FORMAT,
-        IMPLEMENTATION_COLOR_READ_TYPE,
+        IMPLEMENTATION_COLOR_READ_TYPE, MAX_TEXTURE_MAX_ANISOTROPY,
     ]
 };
 
@@ -131,7 +132,7 @@ fn limit(pname: GLenum) -> Option<Value> {
         MAX_3D_TEXTURE_SIZE => textures::MAX_VOLUME_SIZE.into(),
         MAX_ARRAY_TEXTURE_LAYERS => textures::MAX_LAYERS.into(),
         MAX_TEXTURE_BUFFER_SIZE => textures::MAX_BUFFER_TEXELS.into(),
-        MAX_TEXTURE_MAX_ANISOTROPY => textures::MAX_ANISOTROPY.into(),
+        MAX_TEXTURE_MAX_ANISOTROPY => kiln::MAX_ANISOTROPY.into(),
         MAX_TEXTURE_LOD_BIAS => 16.into(),
         MAX_COLOR_ATTACHMENTS | MAX_DRAW_BUFFERS => kiln::MAX_TARGETS.into(),
         MAX_SAMPLES | MAX_COLOR_TEXTURE_SAMPLES | MAX_DEPTH_TEXTURE_SAMPLES | MAX_INTEGER_SAMPLES => {

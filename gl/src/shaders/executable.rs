@@ -17,6 +17,9 @@ pub struct Location {
     pub remaining: Option<u32>,
 }
 
+/// The draw's texture number, the unit and the target of each sampler.
+pub type Samplers = ArrayVec<(u8, u8, GLenum), { limits::TEXTURE_UNITS as usize }>;
+
 pub struct Executable {
     pub serial: u64,
     pub program: Program,
@@ -80,8 +83,7 @@ impl Executable {
         Ok(*found)
     }
 
-    /// The draw's texture number, the unit and the target of each sampler.
-    pub fn samplers(&self) -> Result<ArrayVec<(usize, usize, GLenum), { kiln::MAX_TEXTURES }>> {
+    pub fn samplers(&self) -> Result<Samplers> {
         let mut types = [None; limits::TEXTURE_UNITS as usize];
         let samplers = self.reflection().samplers.iter().map(|sampler| {
             let (unit, ty) = (self.uniforms.words()[sampler.word] as usize, sampler.ty);
@@ -91,7 +93,7 @@ impl Executable {
                 INVALID_OPERATION,
                 "a {other} and a {ty} both use texture unit {unit}"
             );
-            Ok((sampler.texture, unit, target))
+            Ok((sampler.texture as u8, unit as u8, target))
         });
         samplers.collect()
     }

@@ -62,8 +62,7 @@ pub struct Usage {
     pub has_fragment_shader: bool,
     /// One bit for each `kiln::Attribute::index` that the vertex shader reads.
     pub attributes: u64,
-    /// The draw's texture number, the unit and the target of each sampler.
-    pub samplers: ArrayVec<(usize, usize, GLenum), { kiln::MAX_TEXTURES }>,
+    pub samplers: executable::Samplers,
 }
 
 pub type UniformBlocks<'a> = ArrayVec<&'a [u8], 80>;

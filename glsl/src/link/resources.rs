@@ -6,14 +6,14 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use kiln_pipeline::{MAX_TEXTURES, Shaders};
+use kiln_pipeline::Shaders;
 
 use super::Linked;
 use crate::error::ensure;
 use crate::reflection::{Reflection, SamplerInfo};
 use crate::stages::Stages;
 use crate::tree::Variable;
-use crate::{Result, SamplerType};
+use crate::{Result, SamplerType, limits};
 
 /// Where each word of a uniform variable lies.
 pub struct Addresses {
@@ -88,7 +88,11 @@ impl Resources {
             return Ok(known.texture as u8);
         }
         let texture = self.first_texture + self.samplers.len();
-        ensure!(texture < MAX_TEXTURES, "the program exceeds the limit of {} samplers", self.samplers.len());
+        ensure!(
+            texture < limits::TEXTURE_UNITS as usize,
+            "the program exceeds the limit of {} samplers",
+            self.samplers.len()
+        );
         self.samplers.push(SamplerInfo { ty, word, texture });
         Ok(texture as u8)
     }

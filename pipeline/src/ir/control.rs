@@ -192,6 +192,29 @@ impl Builder {
         self.draft.borrow_mut().loop_counter = outer;
     }
 
+    /// Passes values through `step`, with the float indices from 0 that are below `count`, and at least with 0.
+    /// The caller keeps `count` small, and `step` stores to no variable from outside.
+    pub fn fold<'b, const N: usize>(
+        &'b self,
+        count: Val<'b>,
+        first: [Val<'b>; N],
+        step: impl FnOnce([Val<'b>; N], Val<'b>) -> [Val<'b>; N],
+    ) -> [Val<'b>; N] {
+        let (carried, counter) =
+            (first.map(|value| self.variable_with(value)), self.variable_with(self.float(0.0)));
+        self.unlimited_loop(
+            |variable| variable == counter || carried.contains(&variable),
+            |label| {
+                let index = self.load(counter);
+                let results = step(carried.map(|variable| self.load(variable)), index);
+                carried.iter().zip(results).for_each(|(variable, value)| self.store(*variable, value));
+                self.store(counter, index + 1.0);
+                self.if_(!(index + 1.0).lt(count), || self.exit(label));
+            },
+        );
+        carried.map(|variable| self.load(variable))
+    }
+
     /// A loop that is known to end, and that stores only to variables for which `changes` holds.
     pub(super) fn unlimited_loop(&self, changes: impl Fn(Variable) -> bool, body: impl FnOnce(Label)) {
         let label = {

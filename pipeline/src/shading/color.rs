@@ -68,6 +68,14 @@ impl<'b> Color<'b> {
         }
     }
 
+    /// Pairs with [`FILTERED_ONE`] for 1.0.
+    fn filtered_pairs(self) -> [Val<'b>; 2] {
+        match self {
+            Self::Filtered(pairs) => pairs,
+            _ => self.pairs().map(|pair| pair * pair_constant(pair, (FILTERED_ONE + 1) * 0x1_0001)),
+        }
+    }
+
     /// The pairs of floats that cannot be huge, which is cheaper.
     pub fn moderate([red, green, blue, alpha]: [Val<'b>; 4]) -> Self {
         Self::Pairs([pair_of(red, blue), pair_of(green, alpha)])
@@ -192,16 +200,30 @@ impl<'b> Color<'b> {
         if one == PAIR_ONE { Self::Pairs(pairs) } else { Self::Filtered(pairs) }
     }
 
+    /// The mean of `term(0.0)`, `term(1.0)` and so on, `count` of them and at least one. It is floats if
+    /// `like` is, and else filtered pairs.
+    pub fn mean(count: Val<'b>, like: Self, term: impl Fn(Val<'b>) -> Self) -> Self {
+        let builder = count.builder;
+        let step =
+            |mean: Self, index: Val<'b>, term: Self| mean.lerp(term, mean.splat((index + 1.0).recip()));
+        if like.is_floats() {
+            return Self::Floats(builder.fold(count, [builder.float(0.0); 4], |mean, index| {
+                step(Self::Floats(mean), index, term(index)).floats()
+            }));
+        }
+        Self::Filtered(builder.fold(count, [pair_constant(count, 0); 2], |mean, index| {
+            step(Self::Filtered(mean), index, Self::Filtered(term(index).filtered_pairs())).filtered_pairs()
+        }))
+    }
+
     /// A branch between two colours. The result has the form of `like`, or is pairs if that is bytes.
     pub fn choose(condition: Val<'b>, like: Self, mut arm: impl FnMut(bool) -> Self) -> Self {
         let builder = condition.builder;
-        let as_filtered = |color: Self| match color {
-            Self::Filtered(pairs) => pairs,
-            _ => color.pairs().map(|pair| pair * pair_constant(pair, (FILTERED_ONE + 1) * 0x1_0001)),
-        };
         match like {
             Self::Floats(_) => Self::Floats(builder.choose(condition, |taken| arm(taken).floats())),
-            Self::Filtered(_) => Self::Filtered(builder.choose(condition, |taken| as_filtered(arm(taken)))),
+            Self::Filtered(_) => {
+                Self::Filtered(builder.choose(condition, |taken| arm(taken).filtered_pairs()))
+            }
             Self::Pairs(_) | Self::Bytes(_) => {
                 Self::Pairs(builder.choose(condition, |taken| arm(taken).pairs()))
             }

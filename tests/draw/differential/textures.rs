@@ -17,6 +17,11 @@ pub const FEATURES: &[Feature<Sketch>] = &[
         let unit = d.pick(&[0, 0, 0, 1, 1, 2, 3, 4, 5, 6, 7]);
         bind(s, unit, any_texture(d), d);
     }),
+    ("anisotropy", 2, |s, d| {
+        let mut sampler = any_sampler(d);
+        sampler.max_anisotropy = d.pick(&[1.5, 2.0, 5.0, MAX_ANISOTROPY, f32::INFINITY]);
+        bind(s, 0, any_texture(d).with_sampler(&sampler), d);
+    }),
     ("shadow map", 1, |s, d| {
         let mut sampler = filtered(d);
         sampler.compare = Some(d.pick(&Compare::ALL));
@@ -73,8 +78,8 @@ fn filtered(dice: &mut Dice) -> Sampler {
     sampler
 }
 
-fn any_texture(dice: &mut Dice) -> Texture {
-    use {Swizzle::*, TextureKind::*, Wrap::*};
+fn any_sampler(dice: &mut Dice) -> Sampler {
+    use {Swizzle::*, Wrap::*};
     let mut sampler = filtered(dice);
     sampler.wrap = dice.array(|dice| dice.pick(&[Repeat, MirroredRepeat, ClampToEdge, ClampToBorder, Clamp]));
     sampler.compare = dice.maybe(0.1, |dice| dice.pick(&Compare::ALL));
@@ -87,7 +92,14 @@ fn any_texture(dice: &mut Dice) -> Texture {
     if dice.chance(0.2) {
         sampler.lod_bias = dice.float(-2.0..2.0);
         sampler.lod_range = [dice.float(-1.0..2.0), dice.float(0.0..4.0)];
+        sampler.magnify_up_to = dice.pick(&[0.0, 0.5]);
     }
+    sampler
+}
+
+fn any_texture(dice: &mut Dice) -> Texture {
+    use TextureKind::*;
+    let sampler = any_sampler(dice);
     let kind = dice.pick(&[D1, D2, D2, D2, D3, Cube, Cube, Rectangle, D1Array, D2Array, Buffer]);
     let format = if dice.flip() { Format::RGBA8 } else { pixel_format(dice) };
     let size = dice.array(|dice| dice.pick(&[1, 2, 3, 4, 7, 8, 16, 21, 32, 67]));

@@ -5,6 +5,7 @@ mod centroid;
 mod generator;
 mod language;
 mod random;
+mod textures;
 mod uniforms;
 
 use kiln::{

@@ -268,3 +268,20 @@ fn an_image_that_was_drawn_to_can_be_sampled() {
         c.assert_picture(&["##", "######"]);
     });
 }
+
+#[test]
+fn anisotropy_averages_along_the_footprint_and_stays_sharp_across_it() {
+    on_both_backends(|c| {
+        for (format, filter) in FORMATS.into_iter().flat_map(|format| [(format, Linear), (format, Nearest)]) {
+            // Red alternates from column to column, and green is in one row of eight.
+            let texels: Vec<_> = (0..64).map(|i| [(i % 2) as f32, f32::from(i / 8 == 2), 0.0, 1.0]).collect();
+            let mut sampler = Sampler::default();
+            (sampler.magnify, sampler.minify, sampler.max_anisotropy) = (filter, filter, 8.0);
+            let levels = image(format, 8, &texels).mipmaps(false).unwrap();
+            spread(c, &Texture::new(TextureKind::D2, levels, &sampler).unwrap(), [1.0, 8.0]);
+            for x in 0..8 {
+                c.assert_color([x, x], [(x % 2) as f32, 0.125, 0.0, 1.0], (format, filter));
+            }
+        }
+    });
+}

@@ -15,7 +15,7 @@ mod targets;
 
 pub use buffer::MAX_BUFFER_TEXELS;
 pub use parameters::TextureState;
-pub use samplers::{MAX_ANISOTROPY, SamplerState};
+pub use samplers::SamplerState;
 pub use targets::{ImageName, MAX_LAYERS, MAX_VOLUME_SIZE, Target};
 
 use super::framebuffers::Owner;

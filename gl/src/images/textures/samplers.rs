@@ -1,12 +1,9 @@
 //! The parameters of sampling, and the sampler objects that hold them apart from textures.
 
-use kiln::{Compare, Component, Conversion, Filter, Rgba, Sampler, Wrap};
+use kiln::{Compare, Component, Conversion, Filter, MAX_ANISOTROPY, Rgba, Sampler, Wrap};
 
 use crate::images::formats::InternalFormat;
 use crate::prelude::*;
-
-/// Filtering is isotropic. Programs ask for this limit without looking for the extension.
-pub const MAX_ANISOTROPY: f32 = 1.0;
 
 /// Each name, with its filter within a level and between levels.
 const FILTERS: [(GLenum, Filter, Option<Filter>); 6] = {
@@ -43,6 +40,7 @@ pub struct SamplerState {
     pub border: Rgba,
     lod_bias: f32,
     lod_range: [f32; 2],
+    max_anisotropy: f32,
 }
 
 impl Default for SamplerState {
@@ -57,6 +55,7 @@ impl Default for SamplerState {
             border: [0.0; 4],
             lod_bias: 0.0,
             lod_range: [-1000.0, 1000.0],
+            max_anisotropy: 1.0,
         }
     }
 }
@@ -83,6 +82,10 @@ impl SamplerState {
         match pname {
             gl::TEXTURE_MAG_FILTER => self.magnify = filter(2)?,
             gl::TEXTURE_MIN_FILTER => self.minify = filter(FILTERS.len())?,
+            gl::TEXTURE_MAX_ANISOTROPY => {
+                ensure!(values.float(0) >= 1.0, INVALID_VALUE, "the anisotropy is below 1");
+                self.max_anisotropy = values.float(0).min(MAX_ANISOTROPY);
+            }
             _ if api == Api::Es => return Err(bad_enum("parameter", pname)),
             gl::TEXTURE_COMPARE_MODE => self.compares = choice(gl::NONE, gl::COMPARE_REF_TO_TEXTURE)?,
             gl::TEXTURE_COMPARE_FUNC if (gl::NEVER..=gl::ALWAYS).contains(&name) => self.compare = name,
@@ -93,9 +96,6 @@ impl SamplerState {
             gl::TEXTURE_LOD_BIAS => self.lod_bias = values.float(0),
             gl::TEXTURE_MIN_LOD => self.lod_range[0] = values.float(0),
             gl::TEXTURE_MAX_LOD => self.lod_range[1] = values.float(0),
-            gl::TEXTURE_MAX_ANISOTROPY => {
-                ensure!(values.float(0) >= 1.0, INVALID_VALUE, "the anisotropy is below 1");
-            }
             _ => return Err(bad_enum("parameter", pname)),
         }
         Ok(())
@@ -120,7 +120,7 @@ impl SamplerState {
             gl::TEXTURE_LOD_BIAS => self.lod_bias.into(),
             gl::TEXTURE_MIN_LOD => self.lod_range[0].into(),
             gl::TEXTURE_MAX_LOD => self.lod_range[1].into(),
-            gl::TEXTURE_MAX_ANISOTROPY => MAX_ANISOTROPY.into(),
+            gl::TEXTURE_MAX_ANISOTROPY => self.max_anisotropy.into(),
             _ => return Err(bad_enum("parameter", pname)),
         })
     }
@@ -135,6 +135,7 @@ impl SamplerState {
         sampler.srgb = self.decodes_srgb && format.is_srgb();
         sampler.border = border.unwrap_or(self.border).map(|value| border_channel(format, value));
         (sampler.lod_bias, sampler.lod_range) = (self.lod_bias, self.lod_range);
+        sampler.max_anisotropy = self.max_anisotropy;
         sampler
     }
 }

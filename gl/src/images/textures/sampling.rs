@@ -16,6 +16,8 @@ const CACHED_SAMPLERS: usize = 4;
 #[derive(Clone, Copy, PartialEq)]
 struct Request {
     sampler: SamplerState,
+    /// The texture unit's share of the bias.
+    lod_bias: f32,
     seamless: bool,
     api: Api,
 }
@@ -94,6 +96,12 @@ impl Texture {
         };
         let mut sampler = request.sampler.for_format(format, border_texel(first)?);
         sampler.seamless = request.seamless;
+        sampler.lod_bias += request.lod_bias;
+        // ES 2.0 requires this, so that a texture never turns sharper as it shrinks. Later versions do not.
+        let sharpens = (sampler.magnify, sampler.minify) == (Filter::Linear, Filter::Nearest);
+        if request.api == Api::Es && sharpens && sampler.mipmap.is_some() {
+            sampler.magnify_up_to = 0.5;
+        }
         let [red, green, blue, alpha] = match base {
             Base::Alpha if format.has_depth() => [Swizzle::Zero, Swizzle::Zero, Swizzle::Zero, Swizzle::Red],
             _ => base.lookup_swizzle(),
@@ -168,6 +176,7 @@ impl Context {
 
     fn sampled_texture(&mut self, unit: usize, target: Target) -> Result<Sampled> {
         let seamless = target == Target::Cube && self.enabled(gl::TEXTURE_CUBE_MAP_SEAMLESS);
+        let lod_bias = self.settings.texturing.lod_bias[unit];
         let (shared, unit) = (&mut *self.shared, &self.images.units[unit]);
         let handle = &unit.textures[target as usize];
         let texture = &mut shared.images.textures[handle];
@@ -176,7 +185,7 @@ impl Context {
         }
         let sampler =
             unit.sampler.as_ref().map_or(texture.state.sampler, |handle| shared.images.samplers[handle]);
-        let request = Request { sampler, seamless, api: self.api };
+        let request = Request { sampler, lod_bias, seamless, api: self.api };
         texture.sampled(request).or_else(|error| {
             // The draw may be sampling an image that it draws to. It then sees a copy from before.
             let handle = handle.clone();

@@ -3,6 +3,7 @@
 mod formats;
 mod framebuffers;
 mod pixels;
+mod sampling;
 mod textures;
 
 use crate::support::*;

@@ -1,5 +1,6 @@
 //! Expands a texture lookup, for the sampler in the key, into the back ends' two texel operations.
 
+mod anisotropic;
 mod cube;
 mod filter;
 
@@ -9,9 +10,12 @@ use std::mem::offset_of;
 use super::color::Color;
 use crate::ir::math::dot;
 use crate::ir::{Block, Builder, Lod, Lookup, Site, Type, Val};
-use crate::{BUFFER_ROW, Filter, Format, Key, SamplerKey, SamplerValues, TextureKind, parameter_word};
+use crate::{
+    BUFFER_ROW, Filter, Format, Key, MAX_TEXTURES, SamplerKey, SamplerValues, TextureKind, parameter_word,
+};
 
 /// One lookup in the making.
+#[derive(Clone, Copy)]
 struct Sampling<'b> {
     builder: &'b Builder,
     sampler: SamplerKey,
@@ -46,17 +50,20 @@ pub fn sample<'b>(key: &Key, lookup: &Lookup<Val<'b>>, ty: Type) -> Color<'b> {
     } else {
         if let Some(axis) = layer_axis {
             sampling.slice = (coordinates[axis] + 0.5).clamp(0.0, 65535.0).to_int();
-        } else if sampler.kind == TextureKind::Cube {
-            let face = cube::Face::of(coordinates);
-            (sampling.coordinates, sampling.slice) = ([face.s, face.t, face.t], face.index);
         }
-        sampling.filtered(sampling.level_of_detail(lookup))
+        sampling.look_up(lookup)
     };
     match (color.swizzled(sampler.swizzle), sampler.format.is_integer(), ty) {
         (color, true, _) => color.map(|channel| channel.reinterpret(ty)),
         (color, false, Type::Float) => color,
         (color, false, _) => Color::Floats(color.floats().map(|channel| channel.canonical().reinterpret(ty))),
     }
+}
+
+/// `log2(sqrt(square)) + bias`. A float's bits are a piecewise linear logarithm; halving it takes the root.
+fn log2_of_root<'b>(square: Val<'b>, bias: Val<'b>) -> Val<'b> {
+    let bits = square.abs().reinterpret(Type::Int).min(f32::MAX.to_bits() as i32);
+    bits.to_float().mul_add(0.5 / (1 << 23) as f32, bias - 63.5)
 }
 
 impl<'b> Sampling<'b> {
@@ -91,42 +98,78 @@ impl<'b> Sampling<'b> {
         }
     }
 
-    /// With the biases, but not yet clamped.
-    fn level_of_detail(&self, lookup: &Lookup<Val<'b>>) -> Val<'b> {
-        let unit_bias = super::float(self.builder, parameter_word!(lod_bias[usize::from(self.unit)]));
-        let fixed_bias = self.value(offset_of!(SamplerValues, lod_bias), Type::Float) + unit_bias;
-        let ([x, y], bias) = match lookup.lod {
-            Lod::Explicit(lod) | Lod::Fetch(lod) => return lod + fixed_bias,
-            Lod::Gradients { x, y } => {
-                ([x, y].map(|gradient| self.squared_step(lookup.coordinates, gradient)), fixed_bias)
+    /// The same lookup at other coordinates, as a shader gives them.
+    fn at(&self, coordinates: [Val<'b>; 3]) -> Self {
+        if self.sampler.kind != TextureKind::Cube {
+            return Self { coordinates, ..*self };
+        }
+        let face = cube::Face::of(coordinates);
+        Self { coordinates: [face.s, face.t, face.t], slice: face.index, ..*self }
+    }
+
+    /// What the sampler and the draw add to every level of detail.
+    fn fixed_bias(&self) -> Val<'b> {
+        let (own, unit) =
+            (self.value(offset_of!(SamplerValues, lod_bias), Type::Float), usize::from(self.unit));
+        if unit < MAX_TEXTURES {
+            own + super::float(self.builder, parameter_word!(lod_bias[unit]))
+        } else {
+            own
+        }
+    }
+
+    /// Chooses the level of detail, and filters.
+    fn look_up(&self, lookup: &Lookup<Val<'b>>) -> Color<'b> {
+        let (centre, fixed_bias) = (lookup.coordinates, self.fixed_bias());
+        let squared_step = |origin, gradient| {
+            let step = self.step_in_texels(origin, gradient);
+            dot(&step, &step)
+        };
+        let ([x, y], bias) = match self.simplest_lod(lookup) {
+            Lod::Explicit(lod) | Lod::Fetch(lod) => return self.at(centre).filtered(lod + fixed_bias),
+            Lod::Gradients { x, y } if self.sampler.anisotropic => {
+                return self.anisotropic(centre, centre, [x, y], fixed_bias);
             }
+            Lod::Gradients { x, y } => ([x, y].map(|gradient| squared_step(centre, gradient)), fixed_bias),
             Lod::Implicit { bias } => {
+                let first = centre.map(|axis| axis.shuffle([0; 4]));
+                let step_to = |lanes| array::from_fn(|axis| centre[axis].shuffle(lanes) - first[axis]);
+                if self.sampler.anisotropic {
+                    return self.anisotropic(centre, first, [[1; 4], [2; 4]].map(step_to), fixed_bias + bias);
+                }
                 // One vector holds the step to the right in its first lane, and the step up in its second.
-                let first = lookup.coordinates.map(|axis| axis.shuffle([0; 4]));
-                let steps =
-                    array::from_fn(|axis| lookup.coordinates[axis].shuffle([1, 2, 1, 2]) - first[axis]);
-                let squares = self.squared_step(first, steps);
+                let squares = squared_step(first, step_to([1, 2, 1, 2]));
                 ([0, 1].map(|lane| squares.shuffle([lane; 4])), fixed_bias + bias)
             }
         };
-        // A float's bits are a piecewise linear logarithm; halving it takes the root.
-        x.max(y)
-            .abs()
-            .reinterpret(Type::Int)
-            .min(f32::MAX.to_bits() as i32)
-            .to_float()
-            .mul_add(0.5 / (1 << 23) as f32, bias - 63.5)
+        self.at(centre).filtered(log2_of_root(x.max(y), bias))
     }
 
-    /// The square of the distance in texels that the coordinates `at` move by `gradient`.
-    fn squared_step(&self, at: [Val<'b>; 3], gradient: [Val<'b>; 3]) -> Val<'b> {
+    /// Gradients that are the coordinates' own derivatives state what a plain lookup means. Both must then
+    /// give one picture, though a plain lookup measures once for each quad and `dFdx` once for each row.
+    fn simplest_lod(&self, lookup: &Lookup<Val<'b>>) -> Lod<Val<'b>> {
+        let Lod::Gradients { x, y } = lookup.lod else { return lookup.lod };
+        let dimensions = if self.sampler.kind == TextureKind::Cube { 3 } else { self.axes };
+        let is_own = |axis: usize| {
+            let coordinate = lookup.coordinates[axis];
+            (x[axis].value, y[axis].value) == (coordinate.ddx().value, coordinate.ddy().value)
+        };
+        if (0..dimensions).all(is_own) { Lod::Implicit { bias: self.builder.float(0.0) } } else { lookup.lod }
+    }
+
+    /// How many texels of the first level the coordinates `origin` move by `gradient`, along each axis.
+    fn step_in_texels(&self, origin: [Val<'b>; 3], gradient: [Val<'b>; 3]) -> Vec<Val<'b>> {
         let texels = |axis: usize| self.size(self.builder.int(0), axis).to_float();
-        let step: Vec<_> = match self.sampler.kind {
-            TextureKind::Cube => cube::surface_gradient(at, gradient, texels(0)).to_vec(),
+        match self.sampler.kind {
+            TextureKind::Cube => cube::surface_gradient(origin, gradient, texels(0)).to_vec(),
             TextureKind::Rectangle => gradient[..2].to_vec(),
             _ => (0..self.axes).map(|axis| gradient[axis] * texels(axis)).collect(),
-        };
-        dot(&step, &step)
+        }
+    }
+
+    /// A colour of the form that filtering gives, filled with `any` value.
+    fn form_of_result(&self, any: Val<'b>) -> Color<'b> {
+        if self.is_low_precision() { Color::Filtered([any; 2]) } else { Color::Floats([any; 4]) }
     }
 
     fn lod_range(&self) -> [Val<'b>; 2] {
@@ -140,8 +183,8 @@ impl<'b> Sampling<'b> {
             return self.minified(lod);
         }
         let [least, greatest] = self.lod_range();
-        let like = if self.is_low_precision() { Color::Filtered([lod; 2]) } else { Color::Floats([lod; 4]) };
-        Color::choose(lod.clamp(least, greatest).gt(0.0), like, |minifies| {
+        let threshold = self.value(offset_of!(SamplerValues, magnify_up_to), Type::Float);
+        Color::choose(lod.clamp(least, greatest).gt(threshold), self.form_of_result(lod), |minifies| {
             if minifies { self.minified(lod) } else { self.filter_level(self.builder.int(0), magnify) }
         })
     }
