@@ -49,8 +49,9 @@ impl Constants {
             Rect { width: viewport.width.min(MAX_SIZE), height: viewport.height.min(MAX_SIZE), ..*viewport };
         let half = [viewport.width as f32 / 2.0, viewport.height as f32 / 2.0];
         let centre = [viewport.x as f32 + half[0], viewport.y as f32 + half[1]];
-        // A point is clipped whole, by its centre.
-        let guard_band = if Shape::of(plan.mode) == Shape::Point { 0.0 } else { GUARD_BAND };
+        let clips_by_centre = Shape::of(plan.mode) == Shape::Point && !plan.raster.cut_at_viewport;
+        let guard_band = if clips_by_centre || plan.leaves_viewport { 0.0 } else { GUARD_BAND };
+        let reached = if plan.leaves_viewport && !viewport.is_empty() { widened(viewport) } else { viewport };
         let [near, far] = parameters.depth_range.map(|depth| within(depth, 0.0, 1.0));
         let (depth_scale, depth_offset) = if plan.raster.depth_zero_to_one {
             (far - near, near)
@@ -80,9 +81,16 @@ impl Constants {
             line_width: within(parameters.line_width, 0.0, MAX_POINT_SIZE),
             point_size: within(point.size, point.min_size, point.max_size),
             blocks_per_pixel: 1.0 / block_side(targets) as f32,
-            rect: targets.intersection(viewport).intersection(parameters.scissor),
+            rect: targets.intersection(reached).intersection(parameters.scissor),
         }
     }
+}
+
+/// The pixels that the widest point or line within `viewport` can reach.
+fn widened(viewport: Rect) -> Rect {
+    const REACH: u32 = MAX_POINT_SIZE as u32 / 2 + 2;
+    let [x, y] = [viewport.x, viewport.y].map(|start| start.saturating_sub_unsigned(REACH));
+    Rect { x, y, width: viewport.width + 2 * REACH, height: viewport.height + 2 * REACH }
 }
 
 /// The bounds of primitives are kept as bytes, which count blocks of this many pixels each way.

@@ -53,10 +53,16 @@ pub enum Extra {
     StippleDistance,
     PointCoord(usize),
     PrimitiveId,
+    /// Of a smooth polygon's triangle: a corner, counter-clockwise, and an axis of its window position.
+    Corner(usize, usize),
+    /// The same, once the triangle's inner edges have been moved out of the way.
+    OutlineCorner(usize, usize),
+    /// One bit for each corner whose next edge lies inside the polygon.
+    InnerEdges,
 }
 
-/// The shared stage that turns unfilled polygons, and wide, smooth or stippled lines and points, into
-/// primitives that a kernel's loops can draw. It also culls them, and maps and offsets their depth.
+/// The shared stage that turns unfilled or smooth polygons, and wide, smooth or stippled lines and points,
+/// into primitives that a kernel's loops can draw. It also culls them, and maps and offsets their depth.
 #[derive(Clone, Debug, Default)]
 pub struct Expansion {
     pub extras: Vec<(Extra, usize)>,
@@ -91,6 +97,8 @@ pub struct DrawPlan {
     /// What reaches the pixel loops.
     pub raster_shape: Shape,
     pub expansion: Option<Expansion>,
+    /// Primitives are clipped exactly at the viewport, and then widened beyond it.
+    pub leaves_viewport: bool,
     /// Every varying in the record. Those that the fragment shader reads are its inputs.
     pub varyings: Vec<Varying>,
     /// The words that hold clip distances.

@@ -25,9 +25,9 @@ impl Joins {
     pub const ALL: Self = Self { polygons: true, lines: true };
 
     pub fn under(raster: &Raster) -> Self {
-        let filled = raster.polygon_modes == [PolygonMode::Fill; 2];
+        let hides_edges = raster.polygon_modes == [PolygonMode::Fill; 2] && !raster.polygon_smooth;
         Self {
-            polygons: filled && raster.provoking_vertex == ProvokingVertex::Last,
+            polygons: hides_edges && raster.provoking_vertex == ProvokingVertex::Last,
             lines: !raster.line_stipple,
         }
     }

@@ -1,6 +1,7 @@
 //! Builds the fragment stage and what follows it per fragment: coverage, stipples, the alpha test, and
 //! each target's form of the colour.
 
+use super::coverage::Coverage;
 use super::{Varyings, uses_second_color, written_color};
 use crate::ir::{Block, Input, Output, Outputs, Type, Val};
 use crate::shading::color::Color;
@@ -31,9 +32,10 @@ pub(super) fn fragment_outputs<'f>(
         ),
     };
     let is_fractional = |color: &Color<'f>| color.floats()[3].ty() == Type::Float;
-    if !multisample && let Some(coverage) = smooth_coverage(key, varyings) {
+    let coverage = if multisample { None } else { Coverage::of(&state.raster, varyings) };
+    if let Some(coverage) = &coverage {
         for color in colors.iter_mut().flatten().filter(|color| is_fractional(color)) {
-            *color = color.with_alpha_of(color.times(color.splat(coverage)));
+            *color = color.with_alpha_of(color.times(color.splat(coverage.share)));
         }
     }
 
@@ -53,6 +55,7 @@ pub(super) fn fragment_outputs<'f>(
     let colors = colors.map(|color| color.map(opaque));
     let mut keep =
         written.get(&Output::Keep).copied().unwrap_or(builder.bool(true)) & stipples(key, varyings);
+    keep = coverage.map_or(keep, |coverage| keep & coverage.exists);
     if let (Some(test), Some(color)) = (state.alpha_test, first(&colors)) {
         let reference = float(builder, parameter_word!(alpha_reference));
         // On an 8-bit target, both sides count as the bytes that they would be stored as.
@@ -108,27 +111,6 @@ fn for_target<'f>(color: Color<'f>, plan: &ColorPlan, clamp: bool) -> Vec<Val<'f
         Conversion::Float if !clamp => as_floats().to_vec(),
         _ => as_floats().map(Val::saturate).to_vec(),
     }
-}
-
-/// The share of the pixel that a smooth point or line covers.
-fn smooth_coverage<'f>(key: &Key, varyings: &mut Varyings<'_, 'f>) -> Option<Val<'f>> {
-    let raster = &key.shading.state.raster;
-    if !raster.points.smooth && !raster.line_smooth {
-        return None;
-    }
-    let [along, across] = [0, 1].map(|axis| varyings.extra(Extra::Offset(axis)));
-    let [half_length, half_width] = [0, 1].map(|axis| varyings.extra(Extra::HalfSize(axis)));
-    let inside = |half: Val<'f>, distance: Val<'f>| (half + 0.5 - distance).min(half * 2.0).saturate();
-    let mut coverage = varyings.fragment.float(1.0);
-    if raster.points.smooth {
-        let disc = inside(half_width, along.mul_add(along, across * across).sqrt());
-        coverage = varyings.came_from(Shape::Point).select(disc, coverage);
-    }
-    if raster.line_smooth {
-        let bar = inside(half_length, along.abs()) * inside(half_width, across.abs());
-        coverage = varyings.came_from(Shape::Line).select(bar, coverage);
-    }
-    Some(coverage)
 }
 
 fn sample_mask<'f>(

@@ -1,5 +1,6 @@
 //! Turns a key into a plan: builds both stages, joins them, and settles what each later stage does.
 
+mod coverage;
 mod finish;
 mod uniforms;
 mod varyings;
@@ -133,7 +134,9 @@ fn link_draw<'v>(key: &Key, mode: Mode, vertex: &'v Builder, outputs: Outputs<'v
         let others = u16::from(depth) << DEPTH | u16::from(stencil.is_some()) << STENCIL;
         colors.iter().fold(others, |mask, color| mask | 1 << color.target)
     };
+    let is_wide = key.traits.wide_lines || key.traits.wide_points || points && point_size.is_some();
     let draw = DrawPlan {
+        leaves_viewport: is_wide && !raster.cut_at_viewport,
         used_targets: targets(depth.is_some()),
         written_targets: targets(depth.is_some_and(|test| test.write)),
         mode,

@@ -92,8 +92,10 @@ impl<'v, 'f> Varyings<'v, 'f> {
 
     pub(super) fn extra(&mut self, extra: Extra) -> Val<'f> {
         let (interpolation, ty) = match extra {
-            Extra::Shape | Extra::PrimitiveId => (Interpolation::Flat, Type::Int),
-            Extra::HalfSize(_) => (Interpolation::Flat, Type::Float),
+            Extra::Shape | Extra::PrimitiveId | Extra::InnerEdges => (Interpolation::Flat, Type::Int),
+            Extra::HalfSize(_) | Extra::Corner(..) | Extra::OutlineCorner(..) => {
+                (Interpolation::Flat, Type::Float)
+            }
             Extra::Offset(_) | Extra::StippleDistance | Extra::PointCoord(_) => {
                 (Interpolation::Linear, Type::Float)
             }

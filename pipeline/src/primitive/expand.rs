@@ -1,4 +1,6 @@
-//! Turns unfilled polygons, and wide, smooth or stippled lines and points, into what the pixel loops draw.
+//! Turns unfilled or smooth polygons, and wide, smooth or stippled lines and points, into what the pixel loops draw.
+
+use smallvec::SmallVec;
 
 use super::{Corner, PrimitiveStage};
 use crate::{Extra, MAX_POINT_SIZE, PolygonMode, Shape, flag, record, within};
@@ -43,7 +45,7 @@ impl PrimitiveStage<'_> {
         }
     }
 
-    fn position(&self, vertex: usize) -> [f32; 2] {
+    pub(super) fn position(&self, vertex: usize) -> [f32; 2] {
         [self.records.float(vertex, record::X), self.records.float(vertex, record::Y)]
     }
 
@@ -72,6 +74,7 @@ impl PrimitiveStage<'_> {
                 Extra::Offset(axis) => placement.offset[axis].to_bits(),
                 Extra::HalfSize(axis) => placement.half_size[axis].to_bits(),
                 Extra::StippleDistance => placement.stipple_distance.to_bits(),
+                Extra::Corner(..) | Extra::OutlineCorner(..) | Extra::InnerEdges => 0,
                 Extra::PointCoord(axis) => {
                     let downward = axis == 1 && !raster.points.origin_lower_left;
                     let half = placement.half_size[axis].max(f32::MIN_POSITIVE);
@@ -223,14 +226,24 @@ impl PrimitiveStage<'_> {
         match mode {
             PolygonMode::Point => outline.for_each(|(from, _)| self.point(from.record, parent)),
             PolygonMode::Line => outline.for_each(|(from, to)| self.line([from.record, to.record], parent)),
-            PolygonMode::Fill => {
-                let mut in_place = |corner: &Corner| {
-                    let placement =
-                        Placement { position: self.position(corner.record), ..Placement::default() };
-                    self.place(corner.record, parent, Shape::Triangle, placement)
-                };
-                let placed: Vec<usize> = corners.iter().map(&mut in_place).collect();
-                placed[1..].windows(2).for_each(|edge| (self.emit)([placed[0], edge[0], edge[1]]));
+            PolygonMode::Fill => self.fill(corners, parent),
+        }
+    }
+
+    fn fill(&mut self, corners: &[Corner], parent: Parent) {
+        let in_place = |corner: &Corner| {
+            let placement = Placement { position: self.position(corner.record), ..Placement::default() };
+            Corner { record: self.place(corner.record, parent, Shape::Triangle, placement), ..*corner }
+        };
+        let placed: SmallVec<[Corner; 6]> = corners.iter().map(in_place).collect();
+        for last in 2..placed.len() {
+            let [mut hub, middle, mut end] = [placed[0], placed[last - 1], placed[last]];
+            if self.plan.raster.polygon_smooth && !self.plan.multisample {
+                hub.outlined &= last == 2;
+                end.outlined &= last + 1 == placed.len();
+                self.smooth_triangle([hub, middle, end]);
+            } else {
+                (self.emit)([hub.record, middle.record, end.record]);
             }
         }
     }

@@ -4,6 +4,7 @@
 mod clip;
 mod expand;
 mod records;
+mod smooth;
 
 pub use records::Records;
 

@@ -68,6 +68,8 @@ impl State {
         raster.line_smooth &= lines;
         raster.line_stipple &= lines;
         raster.polygon_stipple &= filled;
+        raster.polygon_smooth &= filled;
+        raster.cut_at_viewport &= points || lines;
     }
 
     fn simplify_output(&mut self) {

@@ -71,12 +71,18 @@ pub struct Raster {
     pub polygon_offset: [bool; 3],
     /// Filled polygons are masked by [`Parameters::polygon_stipple`](crate::Parameters::polygon_stipple).
     pub polygon_stipple: bool,
+    /// Filled polygons have the share of each pixel that they cover multiplied into alpha. Multisampling
+    /// overrides it.
+    pub polygon_smooth: bool,
     /// Lines are masked by [`Parameters::line_stipple`](crate::Parameters::line_stipple).
     pub line_stipple: bool,
     /// Lines have coverage multiplied into alpha.
     pub line_smooth: bool,
     /// How points are drawn.
     pub points: PointState,
+    /// Wide points and lines are widened first and then cut at the viewport, as in OpenGL ES. Otherwise their
+    /// centres are clipped first, and what is left may reach beyond the viewport.
+    pub cut_at_viewport: bool,
     /// Bit `n` enables user clip plane or clip distance `n`.
     pub clip_planes: u8,
     /// Clamps depth to the depth range in place of clipping at the near and far planes.

@@ -57,6 +57,14 @@ pub const FEATURES: &[Feature<Sketch>] = &[
         s.state.raster.polygon_stipple = true;
         s.parameters.polygon_stipple = d.array(Dice::bits);
     }),
+    ("smooth polygons", 2, |s, d| {
+        s.prefer(POLYGONS, d);
+        s.state.raster.polygon_smooth = true;
+    }),
+    ("cut at viewport", 2, |s, d| {
+        (s.state.raster.cut_at_viewport, s.parameters.viewport) = (true, s.rect(d));
+        [s.parameters.point.size, s.parameters.line_width] = [width(d); 2];
+    }),
     ("line width", 2, |s, d| lines(s, d).parameters.line_width = width(d)),
     ("smooth lines", 1, |s, d| lines(s, d).state.raster.line_smooth = true),
     ("line stipple", 1, |s, d| {
