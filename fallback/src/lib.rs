@@ -96,19 +96,21 @@ fn for_each_primitive(
         let [a, b, c] = assemble::positions(draw.mode, draw.raster.provoking_vertex, number, vertex_count);
         shade_vertices(&mut shader, plan, sequence, [a, b, c, c]);
         records.restart(0, plan.record_words);
+        let positions = [0, 1, 2].map(|lane| {
+            [0, 1, 2, 3].map(|axis| {
+                shader.output(Output::Position(axis)).map_or(0.0, |lanes| f32::from_bits(lanes[lane]))
+            })
+        });
         let corners = [0, 1, 2].map(|lane| {
             let first = records.append(1);
             let record = &mut records.words_mut()[first..];
             store_varyings(&shader, plan, lane, record);
-            let position = [0, 1, 2, 3].map(|axis| {
-                shader.output(Output::Position(axis)).map_or(0.0, |lanes| f32::from_bits(lanes[lane]))
-            });
-            clip::project(draw, constants, position, record);
+            clip::project(draw, constants, positions[lane], record);
             first
         });
         let emit = &mut |corners| drawable.push(corners);
         PrimitiveStage { plan: draw, constants, records: &mut records, progress: &mut progress, emit }
-            .process(corners, number);
+            .process(corners, number, &mut |_| positions);
         for corners in drawable.drain(..) {
             if let Some(primitive) =
                 Primitive::new(draw, constants, corners.map(|first| &records.words()[first..]))

@@ -54,6 +54,12 @@ impl Pattern {
         self.corners[0].contains(&HUB)
     }
 
+    /// The corners of the `number`th primitive, in a sequence of `len` vertices. A loop returns to the first.
+    pub fn positions_in_sequence(&self, number: usize, len: usize) -> [usize; 3] {
+        let positions = self.positions(number % 4).map(|it| it.saturating_add(number / 4 * self.advance));
+        positions.map(|position| if position < len { position } else { 0 })
+    }
+
     fn positions(&self, lane: usize) -> [usize; 3] {
         self.corners[lane % 2].map(|position| position.saturating_add(lane / 2 * self.advance / 2))
     }

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use kiln_pipeline::primitive::{Corners, PrimitiveStage, Progress, Records};
+use kiln_pipeline::primitive::{Corners, PrimitiveStage, Progress, Records, clip_positions};
 use kiln_pipeline::{Constants, DrawPlan, Elements, Mode, Sequence, record};
 
 use super::{Workspace, address_of, address_of_mut, indices, vertex_numbers};
@@ -284,6 +284,24 @@ impl<'a> Geometry<'a> {
     #[cold]
     fn finish_staged(&mut self, first_number: usize, listed: usize) {
         let shaded_words = self.records.words().len();
+        let mut unprojected = match self.plan.mode {
+            Mode::Points => shaded_words,
+            // SAFETY: `new` promised that the workspace is bound.
+            _ => unsafe {
+                self.workspace.shade_unprojected(
+                    self.kernel,
+                    self.elements,
+                    self.records,
+                    first_number,
+                    listed,
+                )
+            },
+        };
+        let words = self.kernel.plan.record_words;
+        let recover = &mut |records: &Records| {
+            unprojected += 3 * words;
+            clip_positions(records, [3, 2, 1].map(|back| unprojected - back * words))
+        };
         let mut finished = std::mem::take(&mut self.workspace.staged);
         finished.clear();
         for entry in &self.workspace.list[..listed] {
@@ -307,6 +325,7 @@ impl<'a> Geometry<'a> {
             .process(
                 [a as usize / 4, b as usize / 4, c as usize / 4],
                 first_number + u32::from_le_bytes(entry.blocks.0) as usize,
+                recover,
             );
             let blocks = blocks_around(self.records, &finished[first_new..], self.constants);
             finished[first_new..].iter_mut().for_each(|new| new.blocks = blocks);

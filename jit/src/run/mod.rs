@@ -6,6 +6,7 @@ mod indices;
 mod loan;
 mod rows;
 mod tiles;
+mod unproject;
 
 use bytemuck::{Pod, Zeroable};
 use kiln_pipeline::primitive::Records;

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Corner, PrimitiveStage};
+use super::{Corner, PrimitiveStage, snapped};
 use crate::{Extra, MAX_POINT_SIZE, PolygonMode, Shape, flag, record, within};
 
 /// What all vertices made from one primitive share.
@@ -21,12 +21,6 @@ struct Placement {
     offset: [f32; 2],
     half_size: [f32; 2],
     stipple_distance: f32,
-}
-
-/// To the nearest 256th, ties to even. The sum drops the bits, where rounding would be a call.
-fn snapped(coordinate: f32) -> f32 {
-    const SHIFT: f64 = (3u64 << 43) as f64;
-    (f64::from(coordinate) + SHIFT - SHIFT) as f32
 }
 
 /// Of a window coordinate, also without a call.
@@ -64,8 +58,8 @@ impl PrimitiveStage<'_> {
 
     #[inline]
     fn move_to(&mut self, placed: usize, parent: Parent, shape: Shape, placement: Placement) {
-        self.records.set_float(placed, record::X, snapped(placement.position[0]));
-        self.records.set_float(placed, record::Y, snapped(placement.position[1]));
+        self.records.set_float(placed, record::X, snapped(placement.position[0].into()));
+        self.records.set_float(placed, record::Y, snapped(placement.position[1].into()));
         let raster = &self.plan.raster;
         for &(extra, word) in self.plan.expansion.iter().flat_map(|expansion| &expansion.extras) {
             let bits = match extra {

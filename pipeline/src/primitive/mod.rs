@@ -14,6 +14,29 @@ use crate::{Constants, DrawPlan, Mode, ProvokingVertex, Shape, flag, record};
 /// line repeats its start as the third, and a point its only vertex.
 pub type Corners = [usize; 3];
 
+/// The x, y, z and w in clip space of each of a primitive's [`Corners`].
+pub type ClipPositions = [[f32; 4]; 3];
+
+/// Whether the primitive needs clipping, and has a corner whose record holds only its window position.
+#[inline]
+pub fn lacks_clip_positions(records: &Records, corners: Corners) -> bool {
+    let flags = corners.map(|corner| records.word(corner, record::FLAGS));
+    flags != [0; 3] && flags.contains(&0)
+}
+
+/// The positions in three records that are flagged, and so not projected.
+#[inline]
+pub fn clip_positions(records: &Records, corners: Corners) -> ClipPositions {
+    corners.map(|corner| [record::X, record::Y, record::Z, record::W].map(|word| records.float(corner, word)))
+}
+
+/// A window coordinate, to the nearest 256th with ties to even. The sum drops the bits, where rounding would
+/// be a call.
+fn snapped(coordinate: f64) -> f32 {
+    const SHIFT: f64 = (3u64 << 43) as f64;
+    (coordinate + SHIFT - SHIFT) as f32
+}
+
 /// The state that runs through the primitives of one sequence.
 #[derive(Clone, Copy, Default)]
 pub struct Progress {
@@ -48,7 +71,14 @@ struct Corner {
 
 impl PrimitiveStage<'_> {
     /// Handles the `number`th primitive of the sequence. New vertices are appended to the records.
-    pub fn process(&mut self, corners: Corners, number: usize) {
+    ///
+    /// `recover` is called once if the primitive [lacks positions](lacks_clip_positions), and else never.
+    pub fn process(
+        &mut self,
+        corners: Corners,
+        number: usize,
+        recover: &mut dyn FnMut(&Records) -> ClipPositions,
+    ) {
         let shape = Shape::of(self.plan.mode);
         let continues = matches!(self.plan.mode, Mode::LineStrip | Mode::LineLoop | Mode::LineStripAdjacency);
         let outline = self.outline(number);
@@ -72,8 +102,14 @@ impl PrimitiveStage<'_> {
         let clipped;
         let visible = if flags == [0; 3] {
             whole
+        } else if shape == Shape::Point {
+            &[]
         } else {
-            clipped = self.clip(whole, provoking);
+            let positions = match lacks_clip_positions(self.records, corners) {
+                true => recover(self.records),
+                false => clip_positions(self.records, corners),
+            };
+            clipped = self.clip(whole, positions, provoking);
             &clipped[..]
         };
         match visible {

@@ -54,15 +54,17 @@ fn incoming<'b>(vertex: &Vertex<'b, '_>, light: usize) -> (Vector<'b>, Val<'b>) 
     let (builder, traits) = (vertex.builder, vertex.key.traits);
     let has = |mask: u8| mask >> light & 1 != 0;
     let position = floats::<4>(builder, parameter_word!(lights[light].position));
+    // The way to a light at a position comes out multiplied by the vertex's w, which spares a division.
+    let w = vertex.object[3];
     let toward = match has(traits.positional_lights) {
-        true => array::from_fn(|axis| position[axis] / position[3] - vertex.eye[axis]),
+        true => array::from_fn(|axis| (position[axis] / position[3]).mul_add(w, -vertex.eye[axis])),
         false => xyz(position),
     };
     let direction = normalize(toward);
     let mut strength = builder.float(1.0);
     if has(traits.attenuated_lights) {
         let [constant, linear, quadratic] = floats(builder, parameter_word!(lights[light].attenuation));
-        let distance = dot(&toward, &direction);
+        let distance = dot(&toward, &direction) / w;
         strength = quadratic.mul_add(distance, linear).mul_add(distance, constant).recip();
     }
     if has(traits.spot_lights) {

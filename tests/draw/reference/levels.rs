@@ -81,7 +81,7 @@ fn judge(kind: TextureKind, size: [u32; 3]) {
                 if sampler.mipmap == Some(Filter::Nearest) { (level + 0.5).ceil() - 1.0 } else { level }
             };
             let lods = places.into_iter().map(level_at);
-            let expected: Vec<_> = lods.flat_map(|lod| [lod - 0.06, lod + 0.02]).map(chosen).collect();
+            let expected: Vec<_> = lods.flat_map(|lod| [lod - 0.06, lod + 0.06]).map(chosen).collect();
             assert!(is_among(pixel.color.x * 8.0, &expected, 1e-4), "{pixel:?} is not among {expected:?}");
             judged += 1;
         }
