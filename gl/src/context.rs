@@ -65,6 +65,7 @@ impl Context {
         shared.unlock();
         let mut settings = state::Settings::default();
         settings.enables.set(gl::DEBUG_OUTPUT, flags & gl::CONTEXT_FLAG_DEBUG_BIT != 0);
+        settings.enables.set(gl::FRAMEBUFFER_SRGB, api == Api::Es);
         if api != Api::Compatibility {
             settings.color.fragment_clamp = state::Clamp::Never;
         }

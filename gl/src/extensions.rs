@@ -42,7 +42,10 @@ const EXTENSIONS: Extensions = &[
     ),
     (
         ES,
-        "OES_element_index_uint OES_mapbuffer OES_surfaceless_context OES_vertex_array_object OES_vertex_half_float",
+        "ANGLE_instanced_arrays EXT_disjoint_timer_query EXT_draw_elements_base_vertex EXT_draw_instanced
+         EXT_instanced_arrays EXT_multi_draw_arrays EXT_occlusion_query_boolean OES_draw_elements_base_vertex
+         OES_element_index_uint OES_mapbuffer OES_surfaceless_context OES_vertex_array_object
+         OES_vertex_half_float",
     ),
 ];
 

@@ -11,13 +11,25 @@ use gl::*;
 use crate::objects::{Handle, Objects};
 use crate::prelude::*;
 
-/// One query can be active for each of these. `ANY_SAMPLES_PASSED` takes the place of the first.
+/// One query can be active for each of these. Those for any samples take the place of the first.
 const COUNTERS: [GLenum; 4] =
     [SAMPLES_PASSED, PRIMITIVES_GENERATED, TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, TIME_ELAPSED];
 
-fn counter_of(target: GLenum) -> Result<usize> {
-    let counter = if target == ANY_SAMPLES_PASSED { SAMPLES_PASSED } else { target };
-    COUNTERS.iter().position(|&known| known == counter).ok_or_else(|| bad_enum("query target", target))
+/// Whether a query of `target` yields only 0 or 1.
+fn is_boolean(target: GLenum) -> bool {
+    matches!(target, ANY_SAMPLES_PASSED | ANY_SAMPLES_PASSED_CONSERVATIVE)
+}
+
+fn counter_of(target: GLenum, api: Api) -> Result<usize> {
+    let exists = match api {
+        Api::Es => is_boolean(target) || target == TIME_ELAPSED,
+        _ => target != ANY_SAMPLES_PASSED_CONSERVATIVE,
+    };
+    let counter = if is_boolean(target) { SAMPLES_PASSED } else { target };
+    COUNTERS
+        .iter()
+        .position(|&known| known == counter && exists)
+        .ok_or_else(|| bad_enum("query target", target))
 }
 
 struct Query {
@@ -73,7 +85,7 @@ impl Context {
 
     fn read_counter(&mut self, target: GLenum) -> u64 {
         match target {
-            SAMPLES_PASSED | ANY_SAMPLES_PASSED => self.samples_passed(),
+            SAMPLES_PASSED | ANY_SAMPLES_PASSED | ANY_SAMPLES_PASSED_CONSERVATIVE => self.samples_passed(),
             PRIMITIVES_GENERATED => self.queries.primitives_generated,
             TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN => self.queries.primitives_written,
             _ => {
@@ -95,17 +107,17 @@ impl Context {
         Ok(handle)
     }
 
-    #[doc(alias = "glGenQueries")]
+    #[doc(alias = "glGenQueries{,EXT}")]
     pub fn gen_queries(&mut self, names: &mut [u32]) {
         self.queries.objects.generate(names);
     }
 
-    #[doc(alias = "glIsQuery")]
+    #[doc(alias = "glIsQuery{,EXT}")]
     pub fn is_query(&mut self, name: u32) -> bool {
         self.queries.objects.find(name).is_some()
     }
 
-    #[doc(alias = "glDeleteQueries")]
+    #[doc(alias = "glDeleteQueries{,EXT}")]
     pub fn delete_queries(&mut self, names: &[u32]) {
         for &name in names {
             let deleted = self.queries.objects.delete(name);
@@ -118,24 +130,24 @@ impl Context {
         self.queries.objects.sweep();
     }
 
-    #[doc(alias = "glBeginQuery")]
+    #[doc(alias = "glBeginQuery{,EXT}")]
     pub fn begin_query(&mut self, target: GLenum, name: u32) -> Result {
-        let counter = counter_of(target)?;
+        let counter = counter_of(target, self.api)?;
         ensure!(self.queries.active[counter].is_none(), INVALID_OPERATION, "a query of this kind is active");
         self.queries.active[counter] = Some(self.start_query(name, target)?);
         Ok(())
     }
 
-    #[doc(alias = "glEndQuery")]
+    #[doc(alias = "glEndQuery{,EXT}")]
     pub fn end_query(&mut self, target: GLenum) -> Result {
         let State { active, objects, .. } = &mut self.queries;
-        let Some(handle) = active[counter_of(target)?].take_if(|query| objects[query].target == target)
+        let Some(handle) =
+            active[counter_of(target, self.api)?].take_if(|query| objects[query].target == target)
         else {
             refuse!(INVALID_OPERATION, "no query of this kind is active");
         };
         let count = self.read_counter(target).wrapping_sub(self.queries.objects[&handle].result);
-        self.queries.objects[&handle].result =
-            if target == ANY_SAMPLES_PASSED { count.min(1) } else { count };
+        self.queries.objects[&handle].result = if is_boolean(target) { count.min(1) } else { count };
         Ok(())
     }
 
@@ -147,12 +159,15 @@ impl Context {
         self.start_query(name, target).map(drop)
     }
 
-    #[doc(alias = "glGetQueryiv")]
+    #[doc(alias = "glGetQueryiv{,EXT}")]
     pub fn get_query(&mut self, target: GLenum, pname: GLenum, reply: Reply) -> Result {
-        let active =
-            if target == TIMESTAMP { None } else { self.queries.active[counter_of(target)?].as_ref() };
+        let active = if target == TIMESTAMP {
+            None
+        } else {
+            self.queries.active[counter_of(target, self.api)?].as_ref()
+        };
         match pname {
-            QUERY_COUNTER_BITS => reply.set(if target == ANY_SAMPLES_PASSED { 1 } else { 64 }),
+            QUERY_COUNTER_BITS => reply.set(if is_boolean(target) { 1 } else { 64 }),
             CURRENT_QUERY => reply.set(
                 active.filter(|query| self.queries.objects[query].target == target).map_or(0, Handle::name),
             ),
@@ -161,7 +176,7 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "glGetQueryObject{i,ui,i64,ui64}v")]
+    #[doc(alias = "glGetQueryObject{i,ui,i64,ui64}v{,EXT}")]
     pub fn get_query_object(&mut self, name: u32, pname: GLenum, reply: Reply) -> Result {
         let Some(query) = self.queries.finished(name) else {
             refuse!(INVALID_OPERATION, "{name} is not a finished query")

@@ -30,7 +30,9 @@ pub enum Extension {
     ExplicitAttribLocation,
     FragmentCoordConventions,
     ShaderBitEncoding,
+    ShaderIntegerMix,
     ShaderTextureLod,
+    ShadingLanguage420Pack,
     Tessellation,
     TextureArray,
     TextureMultisample,
@@ -47,15 +49,20 @@ const DESKTOP_EXTENSIONS: &[(&str, Extension)] = &[
     ("GL_ARB_fragment_coord_conventions", Extension::FragmentCoordConventions),
     ("GL_ARB_shader_bit_encoding", Extension::ShaderBitEncoding),
     ("GL_ARB_shader_texture_lod", Extension::ShaderTextureLod),
+    ("GL_ARB_shading_language_420pack", Extension::ShadingLanguage420Pack),
     ("GL_ARB_tessellation_shader", Extension::Tessellation),
     ("GL_ARB_texture_multisample", Extension::TextureMultisample),
     ("GL_ARB_texture_rectangle", Extension::TextureRectangle),
     ("GL_ARB_uniform_buffer_object", Extension::UniformBufferObject),
+    ("GL_EXT_shader_integer_mix", Extension::ShaderIntegerMix),
     ("GL_EXT_texture_array", Extension::TextureArray),
 ];
 
 const ES_EXTENSIONS: &[(&str, Extension)] = &[
+    ("GL_EXT_draw_buffers", Extension::DrawBuffers),
+    ("GL_EXT_draw_instanced", Extension::DrawInstanced),
     ("GL_EXT_frag_depth", Extension::FragDepth),
+    ("GL_EXT_shader_texture_lod", Extension::ShaderTextureLod),
     ("GL_OES_standard_derivatives", Extension::StandardDerivatives),
 ];
 
@@ -152,9 +159,18 @@ impl Dialect {
             Extension::TextureRectangle | Extension::UniformBufferObject => 140,
             Extension::FragmentCoordConventions | Extension::TextureMultisample => 150,
             Extension::ExplicitAttribLocation | Extension::ShaderBitEncoding => 330,
-            Extension::DrawInstanced | Extension::ShaderTextureLod | Extension::Tessellation => NEVER,
+            Extension::DrawInstanced
+            | Extension::ShaderIntegerMix
+            | Extension::ShaderTextureLod
+            | Extension::ShadingLanguage420Pack
+            | Extension::Tessellation => NEVER,
         };
         self.since(core_since) || self.enabled(extension)
+    }
+
+    /// Whether it has the language features that GLSL 4.20 added.
+    pub fn has_420pack(self) -> bool {
+        self.has(Extension::ShadingLanguage420Pack)
     }
 
     pub fn enabled(self, extension: Extension) -> bool {

@@ -62,7 +62,8 @@ impl fmt::Display for Stage {
 /// Checks one shader's source. The error is the first fault in it.
 pub fn compile(stage: Stage, source: &str, profile: Profile) -> Result<Unit> {
     on_large_stack(|| {
-        let text = preprocess::run(source, profile)?;
+        let source = preprocess::Source::new(source)?;
+        let text = preprocess::run(&source, profile)?;
         let declarations = syntax::parse(&text.tokens, text.dialect)?;
         check::unit(stage, text.dialect, &declarations, text.warnings)
     })

@@ -12,13 +12,16 @@ pub const NESTING: u32 = 512;
 pub const STRUCT_NESTING: u32 = 32;
 /// Levels of branches, loops and calls within each other, once calls are inlined.
 pub const CONTROL_NESTING: u32 = 256;
-/// Scalars in one variable. An array of all the uniform blocks of a stage must fit.
+/// Scalars in a type, so that an `int` can address each. Declaring one costs nothing.
+pub const DECLARED_WORDS: u32 = 1 << 30;
+/// Scalars in a value that is made whole, or in an input, an output or a uniform that is in use; and
+/// fields in a structure, at any depth. An array of all the uniform blocks of a stage must fit.
 pub const TYPE_WORDS: u32 = 1 << 18;
-/// Scalars that the declarations and constant expressions of one shader may handle.
+/// Scalars that the constant expressions of one shader may handle, and that the interface of a stage may have.
 pub const CHECKED_WORDS: usize = 1 << 22;
 /// Scalar operations in one stage, once calls are inlined and loops unrolled.
 pub const INLINED_OPERATIONS: usize = 1 << 20;
-/// Scalars in the large, writable arrays of one stage.
+/// Scalars in the large, writable variables of one stage. Of one with constant indices, those that are used.
 pub const ARRAY_WORDS: u32 = 1 << 14;
 /// Overloads of one function.
 pub const OVERLOADS: usize = 256;
@@ -33,6 +36,8 @@ pub const UNIFORM_COMPONENTS: u32 = 16384;
 pub const STAGE_UNIFORM_BLOCKS: u32 = 14;
 /// Uniform blocks in a program.
 pub const UNIFORM_BLOCKS: u32 = 5 * STAGE_UNIFORM_BLOCKS;
+/// Binding points that a program's uniform blocks can choose from.
+pub const UNIFORM_BINDINGS: u32 = 72;
 /// Bytes in one uniform block.
 pub const UNIFORM_BLOCK_BYTES: u32 = 65536;
 /// Samplers in one stage.

@@ -97,6 +97,8 @@ pub struct BlockInfo {
     pub bytes: u32,
     /// Its members, as indices of the program's uniforms.
     pub uniforms: std::ops::Range<usize>,
+    /// The binding point that its layout asks for, or else 0.
+    pub binding: u32,
     /// The stages that use it.
     pub stages: Vec<Stage>,
 }

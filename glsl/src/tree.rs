@@ -73,6 +73,8 @@ pub struct Qualities {
     pub location: Option<u32>,
     /// 1 for the second source of dual-source blending.
     pub index: Option<u32>,
+    /// The first texture unit of a sampler, or the first binding point of a member's uniform block.
+    pub binding: Option<u32>,
 }
 
 /// Each member of an interface block is a variable of its own. If the block is an array, so is the

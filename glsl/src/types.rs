@@ -60,6 +60,7 @@ pub struct Struct {
     pub name: Name,
     pub fields: Vec<(Name, Type)>,
     words: u32,
+    leaves: u32,
     depth: u32,
 }
 
@@ -183,6 +184,9 @@ impl Type {
 
     pub fn structure(name: Name, fields: Vec<(Name, Type)>) -> Result<Self> {
         let words = checked_size(fields.iter().map(|(_, ty)| u64::from(ty.words())).sum())?;
+        let leaves = fields.iter().map(|(_, ty)| ty.leaves()).sum();
+        let limit = limits::TYPE_WORDS;
+        ensure!(leaves <= limit, "the structure exceeds the limit of {limit} fields");
         let depths = fields
             .iter()
             .map(|(_, ty)| if let Self::Struct(inner) = ty.innermost() { inner.depth } else { 0 });
@@ -192,7 +196,7 @@ impl Type {
             "structures nest deeper than the limit of {}",
             limits::STRUCT_NESTING
         );
-        Ok(Self::Struct(Arc::new(Struct { name, fields, words, depth })))
+        Ok(Self::Struct(Arc::new(Struct { name, fields, words, leaves, depth })))
     }
 
     pub fn array(self, len: Option<u32>) -> Result<Self> {
@@ -208,6 +212,18 @@ impl Type {
             Self::Struct(structure) => structure.words,
             Self::Array(element, len) => element.words() * len.unwrap_or(1),
         }
+    }
+
+    /// How many fields it has at any depth, with each array counted once: the cost of a walk through it.
+    pub fn leaves(&self) -> u32 {
+        if let Self::Struct(structure) = self.innermost() { structure.leaves } else { 1 }
+    }
+
+    /// Refuses a type that is too large for each of its words to be handled.
+    pub fn check_whole(&self) -> Result<()> {
+        let limit = limits::TYPE_WORDS;
+        ensure!(self.words() <= limit, "`{self}` is used whole, and exceeds the limit of {limit} scalars");
+        Ok(())
     }
 
     pub fn value(&self) -> Option<ValueType> {
@@ -297,11 +313,8 @@ impl Type {
 }
 
 fn checked_size(words: u64) -> Result<u32> {
-    ensure!(
-        words <= limits::TYPE_WORDS.into(),
-        "the type is larger than the limit of {} scalars",
-        limits::TYPE_WORDS
-    );
+    let limit = limits::DECLARED_WORDS;
+    ensure!(words <= limit.into(), "the type is larger than the limit of {limit} scalars");
     Ok(words as u32)
 }
 

@@ -132,6 +132,8 @@ pub struct Traits {
     pub projective_matrices: u8,
     /// The matrices leave w as it is, as those of flat drawing do.
     pub affine: bool,
+    /// Normals go through a model-view matrix that changes w.
+    pub projective_normals: bool,
     pub wide_lines: bool,
     pub wide_points: bool,
     pub attenuated_points: bool,
@@ -157,9 +159,12 @@ impl Traits {
             traits.texture_matrices |= u8::from(parameters.units[unit].matrix != IDENTITY) << unit;
             traits.projective_matrices |= u8::from(!keeps_w(&parameters.units[unit].matrix)) << unit;
         }
-        traits.affine = keeps_w(&parameters.projection)
-            && keeps_w(&parameters.model_view)
-            && shading.shaders.vertex.is_none();
+        if shading.shaders.vertex.is_none() {
+            let affine_model_view = keeps_w(&parameters.model_view);
+            traits.affine = affine_model_view && keeps_w(&parameters.projection);
+            traits.projective_normals = !affine_model_view
+                && (shading.state.fixed.lighting.is_some() || shading.coordinate_sets != 0);
+        }
         let [points, lines, _] = shading.drawn_as;
         let point = &parameters.point;
         traits.wide_lines = lines && parameters.line_width >= 1.5;

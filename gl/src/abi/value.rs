@@ -10,6 +10,8 @@ pub struct Value {
     numbers: ArrayVec<f64, 16>,
     /// As integers, they span the whole type in place of being rounded.
     normalized: bool,
+    /// They are names, enums or masks, whose bits must survive being read as signed integers.
+    keeps_bits: bool,
 }
 
 impl Value {
@@ -20,10 +22,10 @@ impl Value {
 }
 
 macro_rules! value_from {
-    ($($ty:ty => |$number:ident| $double:expr),*) => {$(
+    ($keeps_bits:literal; $($ty:ty => |$number:ident| $double:expr),*) => {$(
         impl From<&[$ty]> for Value {
             fn from(numbers: &[$ty]) -> Self {
-                Self { numbers: numbers.iter().map(|&$number| $double).collect(), normalized: false }
+                Self { numbers: numbers.iter().map(|&$number| $double).collect(), normalized: false, keeps_bits: $keeps_bits }
             }
         }
 
@@ -41,9 +43,10 @@ macro_rules! value_from {
     )*};
 }
 
-// A `u32` is a name, an enum or a mask, whose bits must survive being read as a signed integer.
+value_from! { true; u32 => |n| n.into() }
 value_from! {
-    bool => |flag| u8::from(flag).into(), u8 => |n| n.into(), i32 => |n| n.into(), u32 => |n| (n as i32).into(),
+    false;
+    bool => |flag| u8::from(flag).into(), u8 => |n| n.into(), i32 => |n| n.into(),
     usize => |n| n as f64, i64 => |n| n as f64, u64 => |n| n as f64, f32 => |n| n.into(), f64 => |n| n
 }
 
@@ -90,7 +93,10 @@ impl<'a> Reply<'a> {
     }
 
     pub fn set(self, value: impl Into<Value>) {
-        let value = value.into();
+        let mut value = value.into();
+        if value.keeps_bits && matches!(self, Self::Ints(_)) {
+            value.numbers.iter_mut().for_each(|number| *number = (*number as u32).cast_signed().into());
+        }
         self.set_all(&value.numbers, value.normalized);
     }
 

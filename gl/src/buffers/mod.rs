@@ -9,7 +9,7 @@ use crate::prelude::*;
 
 /// The size of the largest buffer.
 pub const MAX_BUFFER_SIZE: usize = i32::MAX as usize;
-pub const UNIFORM_BINDINGS: usize = 72;
+pub const UNIFORM_BINDINGS: usize = kiln::reflection::limits::UNIFORM_BINDINGS as usize;
 pub const UNIFORM_OFFSET_ALIGNMENT: usize = 16;
 pub const FEEDBACK_BINDINGS: usize = 4;
 

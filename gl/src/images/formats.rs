@@ -258,7 +258,13 @@ impl InternalFormat {
 
     pub fn is_color_renderable(self, api: Api) -> bool {
         let legacy_allowed = api == Api::Compatibility && !self.is_srgb();
+        // The extensions of ES that add these formats add them for sampling only.
+        let sampled_only = matches!(
+            (self.name, self.encoding),
+            (gl::SRGB, _) | (gl::RGB, Encoding::Float(_)) | (gl::RGBA, Encoding::Float(Component::F32))
+        );
         matches!(self.class(), Class::Color | Class::Integer)
+            && !(sampled_only && api == Api::Es)
             && !self.is_compressed()
             && self.encoding != Encoding::SharedExponent
             && (legacy_allowed || !self.base.is_legacy())

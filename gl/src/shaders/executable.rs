@@ -56,7 +56,7 @@ impl Executable {
             stages,
             attributes: attributes.fold(0, |all, bits| all | bits),
             uniforms: Uniforms::new(&program),
-            block_bindings: vec![0; reflection.blocks.len()],
+            block_bindings: reflection.blocks.iter().map(|block| block.binding as usize).collect(),
             locations,
             names,
             program,

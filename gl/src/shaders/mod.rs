@@ -28,9 +28,10 @@ pub const EXTENSIONS: Extensions = &[
     (
         DESKTOP,
         "ARB_ES2_compatibility ARB_explicit_attrib_location ARB_fragment_coord_conventions \
-         ARB_shader_bit_encoding ARB_shader_objects ARB_shader_texture_lod ARB_uniform_buffer_object",
+         ARB_shader_bit_encoding ARB_shader_objects ARB_shader_texture_lod ARB_shading_language_420pack \
+         ARB_uniform_buffer_object EXT_shader_integer_mix",
     ),
-    (ES, "EXT_frag_depth OES_fragment_precision_high OES_standard_derivatives"),
+    (ES, "EXT_frag_depth EXT_shader_texture_lod OES_fragment_precision_high OES_standard_derivatives"),
 ];
 
 /// Shaders and programs share their names.

@@ -18,6 +18,7 @@ impl Context {
 
     #[doc(alias = "glUniformMatrix{2,3,4,2x3,2x4,3x2,3x4,4x2,4x3}fv")]
     pub fn uniform_matrix(&mut self, location: i32, transpose: bool, numbers: Numbers) -> Result {
+        ensure!(!transpose || self.api != Api::Es, INVALID_VALUE, "OpenGL ES 2.0 cannot transpose");
         let Some(executable) = self.shaders.executable_mut(&mut self.shared.shaders) else {
             refuse!(INVALID_OPERATION, "no program is in use")
         };
@@ -49,7 +50,6 @@ impl Context {
             INVALID_OPERATION,
             "the uniform is not an array"
         );
-        ensure!(!transpose || self.api != Api::Es, INVALID_VALUE, "OpenGL ES 2.0 cannot transpose");
         let given = &given[..given.len().min(size * location.remaining.unwrap_or(1) as usize)];
         let words = &mut executable.uniforms.words_mut()[location.word..][..given.len()];
         if let UniformType::Sampler(_) = location.ty {

@@ -2,7 +2,7 @@
 
 use gl::*;
 
-use crate::extensions::{ALL, Apis, DESKTOP, LEGACY};
+use crate::extensions::{ALL, Apis, DESKTOP, ES, LEGACY};
 use crate::prelude::*;
 use crate::{arrays, buffers, debug, feedback, fixed, lists};
 
@@ -30,6 +30,8 @@ const CONSTANTS: &[(GLenum, Apis, &[f64])] = &[
     (MAX_DUAL_SOURCE_DRAW_BUFFERS, DESKTOP, &[1.0]),
     (MAX_SAMPLE_MASK_WORDS, DESKTOP, &[1.0]),
     (MAX_SERVER_WAIT_TIMEOUT, DESKTOP, &[1e9]),
+    // Nothing disturbs the clock of timer queries.
+    (GPU_DISJOINT_EXT, ES, &[0.0]),
     (QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION, LEGACY, &[1.0]),
     (MAX_DEBUG_MESSAGE_LENGTH, ALL, &[debug::MAX_MESSAGE_LEN as f64]),
     (MAX_DEBUG_LOGGED_MESSAGES, ALL, &[debug::MAX_LOGGED as f64]),

@@ -201,3 +201,82 @@ fn es_needs_both_stages_and_one_shader_for_each() {
         assert_eq!(program_value(program, LINK_STATUS), 1);
     }
 }
+
+#[test]
+fn layouts_bind_samplers_and_blocks_until_the_program_says_otherwise() {
+    unsafe {
+        let _canvas = Canvas::new();
+        assert!(text(glGetString(EXTENSIONS)).contains("GL_ARB_shading_language_420pack "));
+        let program = use_fragment_shader(
+            "#version 140
+             #extension GL_ARB_shading_language_420pack : require
+             layout(binding = 2) uniform sampler2D s[2]; layout(binding = 5) uniform B { vec4 added; };
+             void main() { gl_FragColor = texture(s[1], vec2(0)) + added; }",
+        );
+        glActiveTexture(TEXTURE3);
+        glTexImage2D(TEXTURE_2D, 0, RGBA as i32, 1, 1, 0, RGBA, UNSIGNED_BYTE, address(&[0u8, 255, 0, 255]));
+        glActiveTexture(TEXTURE0);
+        glBindTexture(TEXTURE_2D, 7);
+        glBindBufferBase(UNIFORM_BUFFER, 5, buffer(UNIFORM_BUFFER, &[1f32, 0.0, 0.0, 0.0]));
+        glBindBufferBase(UNIFORM_BUFFER, 0, buffer(UNIFORM_BUFFER, &[0f32, 0.0, 1.0, 0.0]));
+        assert_eq!((drawn_color(), uniform(program, "s[1]")), ([255, 255, 0, 255], [3.0]));
+        glUniform1i(location(program, "s[1]"), 0);
+        glUniformBlockBinding(program, 0, 0);
+        assert_eq!(drawn_color(), [0, 0, 255, 255]);
+    }
+}
+
+#[test]
+fn a_scalar_shadow_lookup_gives_its_result_in_every_depth_mode() {
+    unsafe {
+        let _canvas = Canvas::new();
+        glTexImage2D(
+            TEXTURE_2D,
+            0,
+            DEPTH_COMPONENT as i32,
+            1,
+            1,
+            0,
+            DEPTH_COMPONENT,
+            FLOAT,
+            address(&0.5f32),
+        );
+        glTexParameteri(TEXTURE_2D, TEXTURE_COMPARE_MODE, COMPARE_REF_TO_TEXTURE as i32);
+        glTexParameteri(TEXTURE_2D, DEPTH_TEXTURE_MODE, ALPHA as i32);
+        for (color, expected) in [
+            ("vec4(texture(s, vec3(0.25)), texture(s, vec3(0.75)), 0, 0)", [255, 0, 0, 0]),
+            ("shadow2D(s, vec3(0.25))", [0, 0, 0, 255]),
+        ] {
+            use_fragment_shader(&format!(
+                "#version 130\nuniform sampler2DShadow s; void main() {{ gl_FragColor = {color}; }}"
+            ));
+            assert_eq!(drawn_color(), expected);
+        }
+    }
+}
+
+#[test]
+fn normals_follow_the_inverse_of_a_projective_model_view() {
+    unsafe {
+        let _canvas = Canvas::new();
+        // It swaps x and y, and mixes z and w. Its upper left 3x3 alone has no inverse.
+        let columns =
+            [[0f32, 2.0, 0.0, 0.0], [4.0, 0.0, 0.0, 1.0], [0.0, 0.0, 0.0, 1.0], [0.0, 0.0, 1.0, -0.75]];
+        glLoadMatrixf(columns.as_flattened().as_ptr());
+        use_fragment_shader("void main() { gl_FragColor = vec4(gl_NormalMatrix * vec3(0.4, 1.8, 0.8), 1); }");
+        assert_eq!(drawn_color(), [64, 51, 153, 255]);
+
+        glUseProgram(0);
+        glEnable(LIGHTING);
+        glEnable(LIGHT0);
+        glMaterialfv(FRONT, AMBIENT, [0.0; 4].as_ptr());
+        glMaterialfv(FRONT, DIFFUSE, [1.0; 4].as_ptr());
+        glNormal3f(0.4, 1.8, 0.8);
+        glMatrixMode(PROJECTION);
+        glLoadIdentity();
+        glBegin(POINTS);
+        glVertex4f(-0.4375, -0.21875, 1.21875, 0.0);
+        glEnd();
+        assert_eq!(pixels()[0][0], [153, 153, 153, 255]);
+    }
+}

@@ -225,3 +225,14 @@ fn kiln_log_prints_refused_calls() {
     });
     assert!(stderr.is_none_or(|stderr| stderr.contains("kiln: GL_STACK_UNDERFLOW in glPopMatrix")));
 }
+
+#[test]
+fn a_mask_is_unsigned_unless_its_bits_fill_the_answer() {
+    unsafe {
+        let (_canvas, mut long) = (Canvas::core(), 0);
+        for pname in [STENCIL_VALUE_MASK, STENCIL_BACK_VALUE_MASK, STENCIL_WRITEMASK] {
+            glGetInteger64v(pname, &mut long);
+            assert_eq!((integers(pname), floats(pname), long), ([-1], [u32::MAX as f32], u32::MAX.into()));
+        }
+    }
+}

@@ -146,6 +146,8 @@ const INTEGER_RANGES: &[Row] = &[
 const SINCE_140: &[Row] = &[("inverse", "S:S", Whole(|x| matrix::inverse(&x[0].words)))];
 const SINCE_150: &[Row] = &[("determinant", "S:f", Whole(|x| vec![matrix::determinant(&x[0].words)]))];
 
+const INTEGER_MIX: &[Row] = &[("mix", "IIB:I UUB:U BBB:B", Zip(|x, _| x[2].select(x[1], x[0])))];
+
 const BIT_ENCODING: &[Row] = &[
     ("floatBitsToInt", "F:I", Map(float_bits)),
     ("floatBitsToUint", "F:U", Map(float_bits)),
@@ -153,18 +155,27 @@ const BIT_ENCODING: &[Row] = &[
     ("uintBitsToFloat", "U:F", Map(|x| x.reinterpret(ir::Type::Float))),
 ];
 
-/// A constant, whole exponent takes a few multiplications in place of two polynomials.
+/// The power of a negative number is zero if the exponent has a fraction. Mesa's is a NaN, which shows as
+/// black too, and programs apply gamma to channels that are just below zero.
 fn pow<'b>(x: Val<'b>, y: Val<'b>) -> Val<'b> {
     match y.constant().map(f32::from_bits) {
-        Some(0.5) => x.abs().sqrt(),
+        Some(0.5) => x.max(0.0).sqrt(),
+        // A few multiplications take the place of two polynomials.
         Some(exponent @ 1.0..=16.0) if exponent.fract() == 0.0 => {
-            let (base, exponent) = (x.abs(), exponent as u32);
+            let exponent = exponent as u32;
             let step = |power: Val<'b>, bit: u32| {
-                if exponent >> bit & 1 == 1 { power * power * base } else { power * power }
+                if exponent >> bit & 1 == 1 { power * power * x } else { power * power }
             };
-            (0..exponent.ilog2()).rev().fold(base, step)
+            (0..exponent.ilog2()).rev().fold(x, step)
         }
-        _ => math::pow(x, y),
+        // Exponents are mostly uniform, and then what depends on them alone costs nothing for each pixel.
+        _ => {
+            let is_whole = y.floor().eq(y);
+            let base = x.max(is_whole.select(f32::NEG_INFINITY, 0.0));
+            let is_odd = is_whole & (y * 0.5).floor().ne(y * 0.5);
+            let sign = base.reinterpret(ir::Type::Int) & is_odd.select(i32::MIN, 0);
+            (math::pow(base, y).reinterpret(ir::Type::Int) | sign).reinterpret(ir::Type::Float)
+        }
     }
 }
 
@@ -274,6 +285,7 @@ pub fn overloads(name: &str, stage: Stage, dialect: Dialect, first: Option<&Type
         (SINCE_130, dialect.since(130)),
         (SINCE_140, dialect.since(140)),
         (SINCE_150, dialect.since(150)),
+        (INTEGER_MIX, dialect.since(130) && dialect.has(Extension::ShaderIntegerMix)),
         (BIT_ENCODING, dialect.has(Extension::ShaderBitEncoding)),
     ];
     let special = match (name, stage) {

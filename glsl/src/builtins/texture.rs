@@ -49,8 +49,12 @@ fn classic(name: &str, sampler: SamplerType, stage: Stage, dialect: Dialect) -> 
     let kind = spelled.strip_prefix("sampler")?.trim_end_matches("Shadow");
     let suffixes =
         name.strip_prefix(if sampler.shadow { "shadow" } else { "texture" })?.strip_prefix(kind)?;
-    let call = with_suffixes(suffixes, sampler, "GradARB")?;
     let has_lod = dialect.has(Extension::ShaderTextureLod);
+    if let Some(suffixes) = suffixes.strip_suffix("EXT") {
+        let call = with_suffixes(suffixes, sampler, "Grad")?;
+        return (dialect.es && has_lod && call.method != Method::Implicit).then_some(call);
+    }
+    let (call, has_lod) = (with_suffixes(suffixes, sampler, "GradARB")?, has_lod && !dialect.es);
     let exists = match (sampler.kind, call.method) {
         (TextureKind::Cube, _) if sampler.shadow => false,
         (TextureKind::D1Array | TextureKind::D2Array, method)

@@ -63,6 +63,8 @@ const ALWAYS: Exists = |_| true;
 const COMPATIBILITY: Exists = |dialect| dialect.compatibility;
 const SINCE_130: Exists = |dialect| dialect.since(130);
 const SINCE_150: Exists = |dialect| dialect.since(150);
+const ARB_INSTANCING: Exists = |dialect| !dialect.es && dialect.has(Extension::DrawInstanced);
+const OFFSET_LIMITS: Exists = |dialect| dialect.since(130) || dialect.has_420pack();
 const TESSELLATION: Exists = |dialect| dialect.has(Extension::Tessellation);
 
 type Row = (&'static str, &'static str, Builtin, Exists);
@@ -99,8 +101,9 @@ const VERTEX_INPUTS: &[Row] = &[
     tex_coord("gl_MultiTexCoord6", 6),
     tex_coord("gl_MultiTexCoord7", 7),
     ("gl_VertexID", "int", Builtin::VertexId, SINCE_130),
-    ("gl_InstanceID", "int", Builtin::InstanceId, |d| d.since(140) || d.has(Extension::DrawInstanced)),
-    ("gl_InstanceIDARB", "int", Builtin::InstanceId, |d| d.has(Extension::DrawInstanced)),
+    ("gl_InstanceID", "int", Builtin::InstanceId, |d| d.since(140) || ARB_INSTANCING(d)),
+    ("gl_InstanceIDARB", "int", Builtin::InstanceId, ARB_INSTANCING),
+    ("gl_InstanceIDEXT", "int", Builtin::InstanceId, |d| d.es && d.has(Extension::DrawInstanced)),
 ];
 
 const PATCH_INPUTS: &[Row] = &[
@@ -156,8 +159,8 @@ const CONSTANTS: &[(&str, i32, Exists)] = &[
     ("gl_MaxTextureCoords", kiln_pipeline::FIXED_TEXTURE_UNITS as i32, COMPATIBILITY),
     ("gl_MaxClipDistances", CLIP_DISTANCES as i32, SINCE_130),
     ("gl_MaxVaryingComponents", VARYING_COMPONENTS as i32, SINCE_130),
-    ("gl_MinProgramTexelOffset", TEXEL_OFFSETS[0], SINCE_130),
-    ("gl_MaxProgramTexelOffset", TEXEL_OFFSETS[1], SINCE_130),
+    ("gl_MinProgramTexelOffset", TEXEL_OFFSETS[0], OFFSET_LIMITS),
+    ("gl_MaxProgramTexelOffset", TEXEL_OFFSETS[1], OFFSET_LIMITS),
     ("gl_MaxVertexOutputComponents", VARYING_COMPONENTS as i32, SINCE_150),
     ("gl_MaxGeometryInputComponents", VARYING_COMPONENTS as i32, SINCE_150),
     ("gl_MaxGeometryOutputComponents", VARYING_COMPONENTS as i32, SINCE_150),

@@ -3,27 +3,27 @@
 use foldhash::HashSet;
 
 use super::Checker;
-use super::layout::misplaced;
+use super::layout::{BlockLayout, check_bindings, misplaced};
 use super::scope::{Symbol, check_not_reserved};
 use crate::dialect::Extension;
 use crate::error::{Locate, ensure, fail};
 use crate::syntax::{self, BaseType, Qualifiers, StorageKeyword};
 use crate::tree::{Block, Storage, Variable};
 use crate::types::{Name, Type};
-use crate::{Result, builtins};
+use crate::{Result, builtins, limits};
 
 impl Checker {
     pub(super) fn block(&mut self, syntax: &syntax::Block) -> Result<()> {
         let (name, qualifiers) = (&syntax.name, &syntax.qualifiers);
         let storage = self.storage(qualifiers)?;
-        let mut layout = self.block_defaults;
+        let mut layout = BlockLayout::default();
         if storage == Storage::Uniform {
             ensure!(
                 self.dialect.has(Extension::UniformBufferObject),
                 "{} does not have uniform blocks",
                 self.dialect
             );
-            layout = layout.with(qualifiers)?;
+            layout = self.block_defaults.with(qualifiers, self.dialect)?;
         } else {
             self.dialect.require(150, "input and output blocks")?;
             let new_keyword = matches!(qualifiers.storage, Some(StorageKeyword::In | StorageKeyword::Out));
@@ -35,8 +35,11 @@ impl Checker {
             !interpolated && qualifiers.precision.is_none(),
             "such qualifiers belong on the members of a block"
         );
-        let mut members = self.members(syntax, storage, storage == Storage::Uniform && layout.row_major)?;
+        let mut members = self.members(syntax, storage, layout)?;
         let dimension = self.dimension(syntax.instance.as_ref().map_or(&None, |instance| &instance.array))?;
+        if let Some(first) = layout.binding {
+            check_bindings(name, first, dimension.flatten(), limits::UNIFORM_BINDINGS)?;
+        }
         let instance = syntax.instance.as_ref().map(|instance| instance.name.clone());
         if &**name == "gl_PerVertex" {
             return self.per_vertex_block(storage, members, instance, dimension);
@@ -51,7 +54,7 @@ impl Checker {
         self.declare(name, Symbol::BlockName)?;
         let members = members.into_iter().map(|member| match instance {
             Some(_) => check_not_reserved(&member.name)
-                .and_then(|()| self.charge(member.ty.words()))
+                .and_then(|()| self.charge(member.ty.leaves()))
                 .map(|()| self.add_variable(member)),
             None => self.declare_variable(member),
         });
@@ -71,7 +74,12 @@ impl Checker {
         Ok(())
     }
 
-    fn members(&mut self, block: &syntax::Block, storage: Storage, row_major: bool) -> Result<Vec<Variable>> {
+    fn members(
+        &mut self,
+        block: &syntax::Block,
+        storage: Storage,
+        layout: BlockLayout,
+    ) -> Result<Vec<Variable>> {
         let (mut members, mut names) = (Vec::new(), HashSet::default());
         for syntax in &block.members {
             let own = &syntax.qualifiers;
@@ -85,8 +93,9 @@ impl Checker {
                 let ty = self.with_brackets(base.clone(), &declarator.array)?;
                 ensure!(names.insert(&declarator.name), "two members are named `{}`", declarator.name);
                 let mut member = Variable::new(declarator.name.clone(), ty, storage);
-                (member.block, member.qualities.row_major) = (Some(block.name.clone()), row_major);
+                (member.block, member.qualities.row_major) = (Some(block.name.clone()), layout.row_major);
                 self.qualify(&mut member, &qualifiers).at(declarator.at)?;
+                member.qualities.binding = layout.binding;
                 members.push(member);
             }
         }

@@ -188,7 +188,7 @@ impl Checker {
         Ok(())
     }
 
-    fn aggregate(&mut self, ty: Type, parts: &[Type], arguments: Vec<Expr>) -> Result<Expr> {
+    pub(super) fn aggregate(&mut self, ty: Type, parts: &[Type], arguments: Vec<Expr>) -> Result<Expr> {
         let fits = parts.len() == arguments.len()
             && arguments.iter().zip(parts).all(|(argument, part)| converts(self.dialect, &argument.ty, part));
         ensure!(fits, "`{ty}` cannot be made of ({})", list_types(&arguments));
@@ -210,6 +210,7 @@ impl Checker {
         let arguments = self.expressions(&operands[sized.into()..])?;
         let len = if sized { self.array_length(&operands[0])? } else { arguments.len().max(1) as u32 };
         let ty = element.clone().array(Some(len))?;
+        ensure!(len as usize == arguments.len(), "`{ty}` cannot be made of ({})", list_types(&arguments));
         self.aggregate(ty, &vec![element; len as usize], arguments)
     }
 }

@@ -3,13 +3,12 @@
 use foldhash::HashSet;
 
 use super::Checker;
-use super::operator::convert;
 use super::scope::{Symbol, check_not_reserved, precision_class};
 use crate::Result;
 use crate::builtins::Builtin;
 use crate::error::{Locate, ensure, fail};
 use crate::syntax::{self, BaseType, Brackets, Declarator, Precision, Qualifiers, TypeSpecifier};
-use crate::tree::{Expr, Statement, Storage, Variable, VariableId};
+use crate::tree::{Statement, Storage, Variable, VariableId};
 use crate::types::{Name, Type};
 
 impl Checker {
@@ -124,44 +123,14 @@ impl Checker {
             };
             variable = self.arrayed(Variable { ty: (*element).clone(), ..variable }, len)?;
         }
-        let runs = matches!(variable.storage, Storage::Local | Storage::Global) && !qualifiers.constant;
+        let is_folded = qualifiers.constant && variable.constant.is_some();
+        let runs = matches!(variable.storage, Storage::Local | Storage::Global) && !is_folded;
         let id = match self.earlier_variable(&variable.name) {
             Some(id) if value.is_none() => return self.redeclare(id, variable).map(|()| None),
             Some(id) => self.redeclare(id, variable).map(|()| id)?,
             None => self.declare_variable(variable)?,
         };
         Ok((runs && (value.is_some() || !self.is_global())).then_some(Statement::Declare(id, value)))
-    }
-
-    fn initializer(
-        &mut self,
-        variable: &mut Variable,
-        qualifiers: &Qualifiers,
-        value: &syntax::Expr,
-    ) -> Result<Expr> {
-        let name = &variable.name;
-        let value = convert(self.dialect, self.expression(value)?, &variable.ty);
-        if let (Type::Array(own, None), Type::Array(given, _)) = (&variable.ty, &value.ty)
-            && own == given
-        {
-            variable.ty = value.ty.clone();
-        }
-        ensure!(value.ty == variable.ty, "cannot initialize `{}` with `{}`", variable.ty, value.ty);
-        self.check_copyable(&value.ty)?;
-        let needs_constant = match variable.storage {
-            Storage::In | Storage::Out => {
-                return fail!("the input or output `{name}` cannot have an initializer");
-            }
-            Storage::Uniform => self.dialect.require(120, "initializers of uniforms").map(|()| true)?,
-            Storage::Global => qualifiers.constant || self.dialect.es,
-            Storage::Local => qualifiers.constant,
-        };
-        ensure!(
-            !needs_constant || value.constant().is_some(),
-            "the initializer of `{name}` must be constant"
-        );
-        (variable.constant, variable.initialized) = (value.constant().cloned(), true);
-        Ok(value)
     }
 
     /// A second declaration can give an array its length, and some built-in variables qualifiers.
@@ -190,6 +159,7 @@ impl Checker {
         }
         (old.ty, old.constant, old.initialized) = (new.ty, new.constant, new.initialized);
         old.qualities.interpolation = new.qualities.interpolation;
+        old.qualities.binding = new.qualities.binding.or(old.qualities.binding);
         old.qualities.invariant |= new.qualities.invariant;
         // It may already have been read, so it cannot be bound to one value.
         old.writes += u32::from(new.initialized);

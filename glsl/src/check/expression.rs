@@ -6,6 +6,7 @@ use super::Checker;
 use super::operator::{binary_type, convert};
 use super::scope::Symbol;
 use crate::builtins::Builtin;
+use crate::dialect::Dialect;
 use crate::error::{Locate, ensure, fail};
 use crate::syntax::{self, BinaryOp, ExprKind as Syntax};
 use crate::tree::{Expr, ExprKind, Storage, VariableId};
@@ -17,8 +18,9 @@ fn part_of(words: &Arc<[u32]>, start: u32, ty: Type) -> Expr {
     Expr::new_constant(ty, words)
 }
 
-fn swizzle(base: Expr, letters: &str) -> Result<Expr> {
-    let vector = base.ty.value().filter(|value| value.columns == 1 && value.rows > 1);
+fn swizzle(base: Expr, letters: &str, dialect: Dialect) -> Result<Expr> {
+    let vector =
+        base.ty.value().filter(|value| value.columns == 1 && (value.rows > 1 || dialect.has_420pack()));
     let picks = vector.filter(|_| letters.len() <= 4).and_then(|vector| {
         let pick = |set: &str, letter| set[..vector.rows.into()].find(letter).map(|index| index as u8);
         ["xyzw", "rgba", "stpq"]
@@ -36,8 +38,8 @@ fn swizzle(base: Expr, letters: &str) -> Result<Expr> {
     Ok(Expr { ty, kind })
 }
 
-fn field(base: Expr, name: &str) -> Result<Expr> {
-    let Type::Struct(structure) = &base.ty else { return swizzle(base, name) };
+fn field(base: Expr, name: &str, dialect: Dialect) -> Result<Expr> {
+    let Type::Struct(structure) = &base.ty else { return swizzle(base, name, dialect) };
     let Some(position) = structure.fields.iter().position(|field| *field.0 == *name) else {
         return fail!("`{}` has no field `{name}`", base.ty);
     };
@@ -54,7 +56,8 @@ impl Checker {
         self.unit.depth = self.unit.depth.max(self.scopes.len() + expr.height as usize);
         let checked = self.unplaced_expression(expr).at(expr.at)?;
         if !matches!(checked.kind, ExprKind::Variable(_)) {
-            self.charge(checked.ty.words() / 16).at(expr.at)?;
+            let handled = checked.constant().map_or(checked.ty.leaves(), |words| words.len() as u32);
+            self.charge(handled / 16).at(expr.at)?;
         }
         Ok(checked)
     }
@@ -112,6 +115,7 @@ impl Checker {
             Syntax::Field(name) => self.member(&operands[0], name),
             Syntax::Length => self.length(&operands[0]),
             Syntax::Call(name) => self.expressions(operands).and_then(|arguments| self.call(name, arguments)),
+            Syntax::List => unreachable!("the parser allows a list only as an initializer"),
             Syntax::ArrayConstructor { element, sized } => self.array_constructor(element, *sized, operands),
         }
     }
@@ -147,7 +151,7 @@ impl Checker {
             if let Type::Struct(structure) = &base.ty {
                 self.charge_search(structure.fields.len())?;
             }
-            return field(base, name);
+            return field(base, name, self.dialect);
         };
         self.charge_search(self.unit.blocks[block].members.len())?;
         let block = &self.unit.blocks[block];
@@ -169,12 +173,14 @@ impl Checker {
     }
 
     fn length(&mut self, base: &syntax::Expr) -> Result<Expr> {
-        self.dialect.require(120, "`length()`")?;
+        if !self.dialect.has_420pack() {
+            self.dialect.require(120, "`length()`")?;
+        }
         let ty = match self.instance(base).map(|block| &self.unit.blocks[block]) {
             Some(block) if block.is_array => self.unit.variables[block.members[0]].ty.clone(),
             _ => self.expression(base)?.ty,
         };
-        match ty.array_len() {
+        match ty.element().and_then(|(_, len)| len).filter(|_| ty.is_array() || self.dialect.has_420pack()) {
             Some(len) => Ok(Expr::new_constant(Type::INT, &[len])),
             None => fail!("`{ty}` is not an array of known length"),
         }

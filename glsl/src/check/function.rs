@@ -18,6 +18,8 @@ impl Checker {
         let result = self.specified_type(&syntax.result)?;
         if result != Type::Void {
             self.check_copyable(&result)?;
+            let returns_array = self.dialect.es && result.contains(&Type::is_array);
+            ensure!(!returns_array, "a result cannot contain an array in {}", self.dialect);
         }
         let precision = self.precision(syntax.qualifiers.precision, &result)?;
         let parameters = syntax.parameters.iter().map(|parameter| self.parameter(parameter).at(parameter.at));

@@ -1,7 +1,7 @@
 //! Layout qualifiers, and the lengths that they give to per-vertex arrays.
 
 use super::Checker;
-use crate::dialect::Extension;
+use crate::dialect::{Dialect, Extension};
 use crate::error::{ensure, fail};
 use crate::reflection::{Primitive, Spacing, StageLayout};
 use crate::syntax::Qualifiers;
@@ -13,17 +13,21 @@ use crate::{Result, Stage, limits};
 pub struct BlockLayout {
     pub packing: Packing,
     pub row_major: bool,
+    pub binding: Option<u32>,
 }
 
 impl BlockLayout {
     /// With `qualifiers` applied; later ones override earlier ones.
-    pub fn with(mut self, qualifiers: &Qualifiers) -> Result<Self> {
+    pub fn with(mut self, qualifiers: &Qualifiers, dialect: Dialect) -> Result<Self> {
         for (name, value) in &qualifiers.layout {
             match (&**name, value) {
                 ("shared", None) => self.packing = Packing::Shared,
                 ("packed", None) => self.packing = Packing::Packed,
                 ("std140", None) => self.packing = Packing::Std140,
                 ("row_major" | "column_major", None) => self.row_major = name == "row_major",
+                ("binding", Some(binding)) if dialect.has_420pack() => {
+                    self.binding = within(name, *binding, 0..=limits::UNIFORM_BINDINGS - 1)?
+                }
                 _ => return misplaced(name),
             }
         }
@@ -38,6 +42,12 @@ pub fn misplaced<T>(name: &str) -> Result<T> {
 fn within(name: &str, value: i32, range: std::ops::RangeInclusive<u32>) -> Result<Option<u32>> {
     ensure!(range.contains(&(value as u32)), "`{name}` must be from {} to {}", range.start(), range.end());
     Ok(Some(value as u32))
+}
+
+/// Each element of an array takes the binding after that of the one before, and there are only `limit`.
+pub fn check_bindings(name: &str, first: u32, len: Option<u32>, limit: u32) -> Result<()> {
+    ensure!(first + len.unwrap_or(1) <= limit, "the bindings of `{name}` exceed the limit of {limit}");
+    Ok(())
 }
 
 /// What one qualifier of `layout(...) in;` or `layout(...) out;` says.
@@ -92,8 +102,8 @@ impl Checker {
                 "{} does not have uniform blocks",
                 self.dialect
             );
-            self.block_defaults = self.block_defaults.with(qualifiers)?;
-            return Ok(());
+            self.block_defaults = self.block_defaults.with(qualifiers, self.dialect)?;
+            return self.block_defaults.binding.map_or(Ok(()), |_| misplaced("binding"));
         }
         let takes_one = (self.stage, storage) == (Stage::Geometry, Storage::In);
         ensure!(!takes_one || qualifiers.layout.len() == 1, "expected one input primitive");
@@ -138,6 +148,7 @@ impl Checker {
             && !self.is_varying(variable.storage)
             && self.dialect.has(Extension::ExplicitAttribLocation);
         let in_uniform_block = variable.storage == Storage::Uniform && variable.block.is_some();
+        let has_binding = matches!(variable.ty.innermost(), Type::Sampler(_)) && self.dialect.has_420pack();
         let (qualities, mut frag_coord) = (&mut variable.qualities, [false; 2]);
         for (name, value) in &qualifiers.layout {
             let old_keyword = matches!(qualifiers.storage, Some(crate::syntax::StorageKeyword::Attribute));
@@ -148,6 +159,9 @@ impl Checker {
                 ("index", Some(index)) if has_location && variable.storage == Storage::Out => {
                     qualities.index = within(name, index, 0..=1)?
                 }
+                ("binding", Some(unit)) if has_binding => {
+                    qualities.binding = within(name, unit, 0..=limits::TEXTURE_UNITS - 1)?
+                }
                 ("origin_upper_left", None) if is_frag_coord => frag_coord[0] = true,
                 ("pixel_center_integer", None) if is_frag_coord => frag_coord[1] = true,
                 ("row_major" | "column_major", None) if in_uniform_block => {
@@ -157,6 +171,7 @@ impl Checker {
             }
         }
         ensure!(qualities.index.is_none() || qualities.location.is_some(), "`index` needs a `location`");
+        variable.check_texture_units()?;
         if is_frag_coord {
             let first = self.unit.layout.frag_coord.is_none();
             ensure!(!first || !self.was_named("gl_FragCoord"), "`gl_FragCoord` is declared after its use");
@@ -169,6 +184,16 @@ impl Checker {
 }
 
 impl Variable {
+    /// Refuses samplers that are bound beyond the last texture unit.
+    pub fn check_texture_units(&self) -> Result<()> {
+        match (self.qualities.binding, &self.block) {
+            (Some(first), None) => {
+                check_bindings(&self.name, first, self.ty.array_len(), limits::TEXTURE_UNITS)
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Gives a per-vertex array its length.
     pub fn set_vertex_count(&mut self, count: u32) -> Result<()> {
         if let (true, Type::Array(element, len)) = (self.per_vertex, &self.ty) {

@@ -5,6 +5,7 @@ mod call;
 mod declaration;
 mod expression;
 mod function;
+mod initializer;
 mod layout;
 mod operator;
 mod qualifier;

@@ -78,6 +78,9 @@ pub fn binary_type(dialect: Dialect, op: BinaryOp, left: &Type, right: &Type) ->
 
 impl Checker {
     pub(super) fn apply(&mut self, operation: Operation, operands: Vec<Expr>, ty: Type) -> Result<Expr> {
+        if operands.iter().all(|operand| operand.constant().is_some()) {
+            ty.check_whole()?;
+        }
         let words = operands.iter().map(|operand| operand.ty.words()).fold(ty.words(), u32::max);
         let expr = fold(operation, operands, ty);
         match (expr.constant(), operation) {

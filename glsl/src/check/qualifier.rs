@@ -66,6 +66,11 @@ impl Checker {
             (Stage::TessellationControl, Storage::Out) | (Stage::TessellationEvaluation, Storage::In)
         );
         ensure!(!patch || has_patches, "`{name}` cannot belong to a patch");
+        let excludes_interpolation = patch && self.dialect.has_420pack();
+        ensure!(
+            !excludes_interpolation || !interpolated,
+            "`{name}` belongs to a patch, and is not interpolated"
+        );
         ensure!(!invariant || self.can_be_invariant(variable), "`{name}` cannot be invariant");
         let qualities = &mut variable.qualities;
         qualities.read_only |= qualifiers.constant;

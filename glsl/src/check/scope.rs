@@ -77,7 +77,7 @@ impl Checker {
     }
 
     pub(super) fn declare_variable(&mut self, variable: Variable) -> Result<VariableId> {
-        self.charge(variable.ty.words())?;
+        self.charge(variable.ty.leaves())?;
         self.declare(&variable.name, Symbol::Variable(self.unit.variables.len()))?;
         Ok(self.add_variable(variable))
     }

@@ -2,6 +2,7 @@
 
 use foldhash::HashSet;
 
+use super::operator::convert;
 use super::{Checker, Surroundings};
 use crate::error::{Locate, ensure, fail};
 use crate::syntax::{self, Condition, StatementKind as Syntax};
@@ -81,6 +82,8 @@ impl Checker {
         let value = value.map(|value| self.expression(value)).transpose()?;
         let function = &self.unit.functions[self.function];
         let (name, result) = (&function.name, &function.result);
+        let converts = self.dialect.has_420pack();
+        let value = value.map(|value| if converts { convert(self.dialect, value, result) } else { value });
         match &value {
             Some(_) if *result == Type::Void => return fail!("`{name}` cannot return a value"),
             Some(value) => {
@@ -114,7 +117,11 @@ impl Checker {
         let mut checked =
             Loop { before_test, condition, step, body: Vec::new(), tests_last: syntax.tests_last };
         let count = self.count(initializer.last(), &checked)?;
-        checked.body = self.statements(std::slice::from_ref(&syntax.body))?;
+        checked.body = self.statements(match &syntax.body.kind {
+            // The body shares its scope with what the loop declares.
+            Syntax::Compound(list) if self.dialect.since_or_es(130) => list,
+            _ => std::slice::from_ref(&syntax.body),
+        })?;
         output.extend(initializer);
         output.push(self.unrolled(count, checked));
         Ok(())

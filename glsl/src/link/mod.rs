@@ -58,6 +58,13 @@ pub fn program(units: &[&Unit], bindings: &Bindings) -> Result<Linked> {
     let mut shaders = Shaders::default();
     let mut slots = Slots::default();
     if let Some(module) = vertex {
+        // The newest stage sets the rule, and vertices that are recorded need never be drawn.
+        let may_lack_position =
+            !bindings.recorded.is_empty() || modules.iter().any(|module| module.dialect.since_or_es(140));
+        ensure!(
+            may_lack_position || module.writes(Builtin::Position),
+            "the vertex shader never writes `gl_Position`"
+        );
         slots = Slots::of_outputs(module)?;
         reflection.attributes = locations::attributes(module, bindings)?;
         let shader = lower::vertex_shader(module, &mut resources, &reflection.attributes, &slots)?;

@@ -11,7 +11,7 @@ use crate::error::ensure;
 use crate::reflection::StageLayout;
 use crate::tree::{Block, Qualities, Storage, Variable, VariableId};
 use crate::types::{Name, Type};
-use crate::{Result, Stage, Unit};
+use crate::{Result, Stage, Unit, limits};
 
 /// All the code of one stage.
 pub struct Module<'u> {
@@ -62,6 +62,7 @@ impl Variable {
         let agree = |a: Option<u32>, b: Option<u32>| a.zip(b).is_none_or(|(a, b)| a == b);
         let alike = agree(own.location, others.location)
             && agree(own.index, others.index)
+            && agree(own.binding, others.binding)
             && (own.centroid, own.invariant, own.patch) == (others.centroid, others.invariant, others.patch);
         ensure!(alike || self.builtin.is_some(), "`{name}` is declared with different qualifiers");
         let same_value = self.constant.is_some() && self.constant == other.constant;
@@ -77,6 +78,7 @@ impl Variable {
         *own = Qualities {
             location: own.location.or(others.location),
             index: own.index.or(others.index),
+            binding: own.binding.or(others.binding),
             interpolation: own.interpolation.or(others.interpolation),
             ..*own
         };
@@ -148,14 +150,28 @@ impl<'u> Module<'u> {
                 module.active[module.ids[unit][*id]] = true;
             }
         }
+        module.check_interface_size()?;
         builtins::check_color_outputs(stage, &module.variables)?;
         builtins::check_clip_outputs(&module.variables)?;
-        let must_write_position = stage == Stage::Vertex && !module.dialect.since_or_es(140);
-        ensure!(
-            !must_write_position || module.writes(Builtin::Position),
-            "the vertex shader never writes `gl_Position`"
-        );
         Ok(module)
+    }
+
+    /// The linker places each word of the inputs, the outputs, the blocks and the uniforms that are in use.
+    fn check_interface_size(&self) -> Result<()> {
+        let placed =
+            self.variables.iter().zip(&self.active).filter(|(variable, active)| match variable.storage {
+                Storage::In | Storage::Out => true,
+                Storage::Uniform => **active || variable.block.is_some(),
+                Storage::Local | Storage::Global => false,
+            });
+        let mut words = 0;
+        for (variable, _) in placed {
+            variable.ty.check_whole()?;
+            words += variable.ty.words() as usize;
+        }
+        let (stage, limit) = (self.stage, limits::CHECKED_WORDS);
+        ensure!(words <= limit, "the interface of the {stage} exceeds the limit of {limit} scalars");
+        Ok(())
     }
 
     fn merge_variables(&mut self) -> Result<()> {

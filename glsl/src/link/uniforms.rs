@@ -17,6 +17,7 @@ pub fn lay_out(modules: &[Module<'_>], resources: &mut Resources) -> Result<Refl
     modules.iter().try_for_each(check_limits)?;
     let mut reflection = Reflection::default();
     for uniform in merged(modules)?.iter().filter(|uniform| uniform.block.is_none()) {
+        uniform.check_texture_units()?;
         add_plain(uniform, resources, &mut reflection);
     }
     let mut blocks: BTreeMap<&str, Vec<(&Module<'_>, &Block)>> = BTreeMap::new();
@@ -123,6 +124,9 @@ fn add_plain(uniform: &Variable, resources: &mut Resources, reflection: &mut Ref
     {
         *word &= 1;
     }
+    if let Some(first) = uniform.qualities.binding {
+        initial.iter_mut().zip(first..).for_each(|(word, unit)| *word = unit);
+    }
     let addresses = resources.append(&initial);
     let mut word = addresses.span.start;
     for info in &mut reflection.uniforms[first..] {
@@ -144,7 +148,8 @@ fn add_block(
 ) -> Result<()> {
     let (module, block) = declarations[0];
     let alike = |(other_module, other): &(&Module<'_>, &Block)| {
-        same_members((block, &module.variables), (other, &other_module.variables))
+        block.instance.is_some() == other.instance.is_some()
+            && same_members((block, &module.variables), (other, &other_module.variables))
     };
     ensure!(declarations.iter().all(alike), "the block `{}` differs between two stages", block.name);
     let stages: Vec<_> = declarations
@@ -180,10 +185,13 @@ fn add_block(
             .insert(member.full_name(), Addresses::new(1 + index as u8, std::mem::take(&mut layout.words)));
     }
     reflection.uniforms[first..].iter_mut().zip(&layout.places).for_each(|(info, place)| info.place = *place);
+    let binding =
+        declarations.iter().find_map(|(module, block)| module.variables[block.members[0]].qualities.binding);
     reflection.blocks.extend((0..len.unwrap_or(1)).map(|element| BlockInfo {
         name: len.map_or_else(|| block.name.to_string(), |_| format!("{}[{element}]", block.name)),
         bytes: layout.bytes(),
         uniforms: first..reflection.uniforms.len(),
+        binding: binding.map_or(0, |first| first + element),
         stages: stages.clone(),
     }));
     Ok(())

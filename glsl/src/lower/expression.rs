@@ -273,7 +273,7 @@ impl<'b> Lowering<'_, 'b> {
         self.places[id] = Some(match initial {
             Some(initial) if variable.writes == 0 => initial,
             _ => {
-                let earlier = self.places[id].take().filter(Place::is_array);
+                let earlier = self.places[id].take().filter(Place::is_large);
                 let place = earlier.map_or_else(|| self.allocate(variable), Ok)?;
                 if let Some(initial) = initial {
                     let value = self.load(&initial)?;

@@ -91,7 +91,6 @@ impl<'a, 'b> Lowering<'a, 'b> {
     pub fn start(&mut self) -> Result<()> {
         for (id, variable) in self.module.active_globals() {
             if self.places[id].is_none() {
-                self.charge(variable.ty.words() as usize)?;
                 self.places[id] = Some(self.global(variable)?);
             }
         }
@@ -126,6 +125,9 @@ impl<'a, 'b> Lowering<'a, 'b> {
     }
 
     fn global(&mut self, variable: &Variable) -> Result<Place<'b>> {
+        if variable.storage != Storage::Global {
+            self.charge(variable.ty.words() as usize)?;
+        }
         let memory = match variable.storage {
             Storage::In => return self.input(variable),
             Storage::Uniform if variable.builtin == Some(Builtin::State) => {

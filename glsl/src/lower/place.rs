@@ -1,8 +1,10 @@
 //! Where the words of a variable live, and how parts of it are read and written.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use foldhash::HashMap;
 use kiln_pipeline::ir::{self, Array, Block, Val};
 
 use super::{Lowering, Value};
@@ -27,7 +29,11 @@ pub enum Memory<'b> {
     Uniform(Rc<Addresses>),
     Variables(Rc<[ir::Variable]>),
     Array(Array),
+    /// For a variable that is too large for an array: each word gets its room when it is first used.
+    Sparse(Rc<SparseWords>),
 }
+
+type SparseWords = RefCell<HashMap<u32, ir::Variable>>;
 
 /// An index that is not constant.
 #[derive(Clone, Copy)]
@@ -60,11 +66,12 @@ impl<'b> Place<'b> {
     }
 
     pub fn is_constant(&self) -> bool {
-        !matches!(self.memory, Memory::Variables(_) | Memory::Array(_))
+        !matches!(self.memory, Memory::Variables(_) | Memory::Array(_) | Memory::Sparse(_))
     }
 
-    pub fn is_array(&self) -> bool {
-        matches!(self.memory, Memory::Array(_))
+    /// Whether its room counts toward [`limits::ARRAY_WORDS`].
+    pub fn is_large(&self) -> bool {
+        matches!(self.memory, Memory::Array(_) | Memory::Sparse(_))
     }
 
     pub fn field(self, start: u32) -> Self {
@@ -122,10 +129,28 @@ impl<'b> Lowering<'_, 'b> {
         if words <= if variable.indexed { SELECTED_WORDS } else { MOST_VARIABLES } {
             return self.temporary(&variable.ty);
         }
+        if !variable.indexed && self.array_words + words > limits::ARRAY_WORDS {
+            return Ok(Place::new(Memory::Sparse(Rc::default()), variable.ty.clone()));
+        }
+        self.charge_room(words)?;
+        Ok(Place::new(Memory::Array(self.builder.array(words)), variable.ty.clone()))
+    }
+
+    fn charge_room(&mut self, words: u32) -> Result<()> {
         self.array_words += words;
         let limit = limits::ARRAY_WORDS;
         ensure!(self.array_words <= limit, "the arrays exceed the limit of {limit} scalars");
-        Ok(Place::new(Memory::Array(self.builder.array(words)), variable.ty.clone()))
+        Ok(())
+    }
+
+    /// The variable of each word of `place`, whose indices are all constant.
+    fn sparse_variables(&mut self, place: &Place<'b>, words: &SparseWords) -> Result<Vec<ir::Variable>> {
+        let (builder, mut words) = (self.builder, words.borrow_mut());
+        let before = words.len();
+        let variable = |(offset, ty)| *words.entry(offset).or_insert_with(|| builder.variable(ty));
+        let variables = place.offsets().zip(place.ty.ir()).map(variable).collect();
+        self.variables += words.len() - before;
+        self.charge_room((words.len() - before) as u32).map(|()| variables)
     }
 
     /// A large input that is indexed is copied to memory once, which spares each read its selects. The
@@ -185,6 +210,9 @@ impl<'b> Lowering<'_, 'b> {
                 self.select(place, |offset, ty| builder.constant(words[offset], ty))?
             }
             Memory::Uniform(addresses) => self.load_uniform(place, addresses)?,
+            Memory::Sparse(words) => {
+                self.sparse_variables(place, words)?.into_iter().map(|word| builder.load(word)).collect()
+            }
             Memory::Array(array) => {
                 let distance = place.distance(builder, |stride| stride);
                 let words = place.offsets().zip(place.ty.ir());
@@ -245,6 +273,11 @@ impl<'b> Lowering<'_, 'b> {
                 let distance = place.distance(builder, |stride| stride);
                 for (offset, word) in place.offsets().zip(words) {
                     builder.store_at(*array, distance + offset as i32, *word);
+                }
+            }
+            Memory::Sparse(sparse) => {
+                for (variable, word) in self.sparse_variables(place, sparse)?.into_iter().zip(words) {
+                    builder.store(variable, *word);
                 }
             }
             _ => unreachable!("whatever the source writes to has been allocated"),

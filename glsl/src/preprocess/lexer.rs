@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::source::{Source, line_break};
 use crate::Result;
 use crate::error::{Locate, Position, fail};
 
@@ -50,11 +51,14 @@ pub fn first_token(text: &str) -> (TokenKind, usize) {
     match bytes {
         [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
             let hexadecimal = matches!(bytes, [b'0', b'x' | b'X', ..]);
-            let continues = |pair: &&[u8]| match **pair {
+            // Any later dot starts a swizzle, as in `0.5.xx`.
+            let point = bytes.iter().take_while(|byte| byte.is_ascii_digit()).count();
+            let continues = |index: &usize| match [bytes[index - 1], bytes[*index]] {
                 [b'e' | b'E', b'+' | b'-'] => !hexadecimal,
-                _ => is_word_byte(pair[1]) || pair[1] == b'.',
+                [_, b'.'] => *index == point,
+                [_, byte] => is_word_byte(byte),
             };
-            (TokenKind::Number, 1 + bytes.windows(2).take_while(continues).count())
+            (TokenKind::Number, 1 + (1..bytes.len()).take_while(continues).count())
         }
         [first, ..] if is_word_byte(*first) => {
             (TokenKind::Word, bytes.iter().take_while(|byte| is_word_byte(**byte)).count())
@@ -66,29 +70,16 @@ pub fn first_token(text: &str) -> (TokenKind, usize) {
     }
 }
 
-/// The length of the line break that `text` starts with, or 0.
-fn line_break(text: &str) -> usize {
-    match text.as_bytes() {
-        [b'\r', b'\n', ..] | [b'\n', b'\r', ..] => 2,
-        [b'\r' | b'\n', ..] => 1,
-        _ => 0,
-    }
-}
-
-/// The length of the backslash and line break that `text` starts with, or 0.
-fn continuation(text: &str) -> usize {
-    text.strip_prefix('\\').map(line_break).filter(|len| *len > 0).map_or(0, |len| len + 1)
-}
-
 pub struct Lexer<'s> {
     rest: &'s str,
+    /// Those of the source that have not been counted as lines yet.
+    joints: &'s [usize],
     pub at: Position,
 }
 
 impl<'s> Lexer<'s> {
-    pub fn new(source: &'s str) -> Self {
-        let rest = source.strip_prefix('\u{feff}').unwrap_or(source);
-        Self { rest, at: Position { source: 0, line: 1, column: 1 } }
+    pub fn new(source: &'s Source<'_>) -> Self {
+        Self { rest: &source.text, joints: &source.joints, at: Position { source: 0, line: 1, column: 1 } }
     }
 
     fn advance(&mut self, len: usize) -> &'s str {
@@ -98,9 +89,20 @@ impl<'s> Lexer<'s> {
         taken
     }
 
+    /// Counts the continued lines that have been passed.
+    fn count_joints(&mut self) {
+        while let [following, later @ ..] = self.joints
+            && let Some(passed) = following.checked_sub(self.rest.len())
+        {
+            self.at = Position { line: self.at.line.wrapping_add(1), column: 1 + passed as u32, ..self.at };
+            self.joints = later;
+        }
+    }
+
     /// Passes a line break of `len` bytes, if there is one.
     fn pass_break(&mut self, len: usize) -> bool {
         if len > 0 {
+            self.count_joints();
             self.advance(len);
             self.at = Position { line: self.at.line.wrapping_add(1), column: 1, ..self.at };
         }
@@ -108,7 +110,7 @@ impl<'s> Lexer<'s> {
     }
 
     fn skip_character(&mut self) {
-        if !self.pass_break(continuation(self.rest).max(line_break(self.rest))) {
+        if !self.pass_break(line_break(self.rest)) {
             self.advance(self.rest.ceil_char_boundary(1));
         }
     }
@@ -117,7 +119,7 @@ impl<'s> Lexer<'s> {
     fn skip_space(&mut self) -> Result<bool> {
         let before = self.rest.len();
         loop {
-            if self.rest.starts_with([' ', '\t', '\x0b', '\x0c']) || continuation(self.rest) > 0 {
+            if self.rest.starts_with([' ', '\t', '\x0b', '\x0c']) {
                 self.skip_character();
             } else if self.rest.starts_with("//") {
                 while !self.rest.is_empty() && line_break(self.rest) == 0 {
@@ -138,14 +140,9 @@ impl<'s> Lexer<'s> {
     }
 
     fn token(&mut self, spaced: bool) -> Token<'s> {
-        let at = self.at;
-        let (kind, len) = first_token(self.rest);
-        let mut text = Cow::Borrowed(self.advance(len));
-        // A backslash may split a word or a number over lines.
-        while kind != TokenKind::Symbol && self.pass_break(continuation(self.rest)) {
-            text += self.advance(self.rest.bytes().take_while(|byte| is_word_byte(*byte)).count());
-        }
-        Token { kind, text, at, spaced, frozen: false }
+        self.count_joints();
+        let (at, (kind, len)) = (self.at, first_token(self.rest));
+        Token { kind, text: self.advance(len).into(), at, spaced, frozen: false }
     }
 
     /// The tokens of the next line, or `None` at the end of the source.

@@ -25,14 +25,18 @@ enum Pending<'s> {
 #[derive(Default)]
 pub struct Macros<'s> {
     defined: HashMap<Cow<'s, str>, Rc<Macro<'s>>>,
+    /// `__LINE__` and `__FILE__`, until they are undefined.
+    positions: Vec<&'static str>,
     expanding: HashSet<Cow<'s, str>>,
     tokens_handled: usize,
     depth: u32,
 }
 
+/// As in C, it matters where white space stands between the tokens, but not how much of it.
 impl PartialEq for Macro<'_> {
     fn eq(&self, other: &Self) -> bool {
         self.parameters == other.parameters
+            && self.body.iter().zip(&other.body).skip(1).all(|(a, b)| a.spaced == b.spaced)
             && self.body.iter().map(|token| &token.text).eq(other.body.iter().map(|token| &token.text))
     }
 }
@@ -70,7 +74,11 @@ fn paste<'s>(left: &Token<'s>, right: &Token<'s>) -> Result<Token<'s>> {
 
 impl<'s> Macros<'s> {
     pub fn is_defined(&self, name: &str) -> bool {
-        self.defined.contains_key(name) || matches!(name, "__LINE__" | "__FILE__")
+        self.defined.contains_key(name) || self.positions.contains(&name)
+    }
+
+    pub fn define_positions(&mut self) {
+        self.positions = vec!["__LINE__", "__FILE__"];
     }
 
     pub fn define_number(&mut self, name: &'static str, value: u32) {
@@ -82,7 +90,7 @@ impl<'s> Macros<'s> {
         let definition = Rc::new(Macro::parse(rest)?);
         let earlier = self.defined.insert(name.text.clone(), definition.clone());
         ensure!(
-            earlier.is_none_or(|earlier| earlier == definition),
+            earlier.is_none_or(|earlier| earlier == definition) && !self.positions.contains(&&*name.text),
             "`{}` is already defined differently",
             name.text
         );
@@ -91,6 +99,7 @@ impl<'s> Macros<'s> {
 
     pub fn undefine(&mut self, name: &str) {
         self.defined.remove(name);
+        self.positions.retain(|position| *position != name);
     }
 
     /// Long tokens count as several, since pasting can double their length at each step.
@@ -115,7 +124,7 @@ impl<'s> Macros<'s> {
                     .is_some_and(|token| token.is("defined"));
             if token.kind != TokenKind::Word || token.frozen || asked_about {
                 output.push(token);
-            } else if token.is("__LINE__") || token.is("__FILE__") {
+            } else if self.positions.contains(&&*token.text) {
                 output.push(Token::number(
                     if token.is("__LINE__") { token.at.line } else { token.at.source },
                     token.at,

@@ -3,15 +3,17 @@
 mod condition;
 mod lexer;
 mod macros;
+mod source;
 
 use condition::Evaluator;
 use lexer::Lexer;
 pub use lexer::{Token, TokenKind, integer_value};
 use macros::Macros;
+pub use source::Source;
 
 use crate::dialect::Dialect;
 use crate::error::{Locate, ensure, fail};
-use crate::{Profile, Result, limits};
+use crate::{Profile, Result};
 
 pub struct Text<'s> {
     pub tokens: Vec<Token<'s>>,
@@ -38,9 +40,7 @@ struct Preprocessor<'s> {
     text: Text<'s>,
 }
 
-pub fn run(source: &str, profile: Profile) -> Result<Text<'_>> {
-    let limit = limits::SOURCE_BYTES;
-    ensure!(source.len() <= limit, "the source is longer than the limit of {limit} bytes");
+pub fn run<'s>(source: &'s Source<'_>, profile: Profile) -> Result<Text<'s>> {
     let mut lexer = Lexer::new(source);
     let mut line = lexer.line()?;
     while line.as_ref().is_some_and(Vec::is_empty) {
@@ -81,6 +81,7 @@ pub fn run(source: &str, profile: Profile) -> Result<Text<'_>> {
 
 fn predefined<'s>(dialect: Dialect) -> Macros<'s> {
     let mut macros = Macros::default();
+    macros.define_positions();
     macros.define_number("__VERSION__", dialect.version.into());
     let flags = [
         ("GL_ES", dialect.es),
@@ -96,13 +97,13 @@ fn predefined<'s>(dialect: Dialect) -> Macros<'s> {
     macros
 }
 
-/// Splits off the name that `#define` or `#undef` changes.
-fn macro_name<'a, 's>(tokens: &'a [Token<'s>]) -> Result<(&'a Token<'s>, &'a [Token<'s>])> {
+/// Splits off the name that `#define` or `#undef` changes. Only ES protects the predefined names with `__`.
+fn macro_name<'a, 's>(tokens: &'a [Token<'s>], dialect: Dialect) -> Result<(&'a Token<'s>, &'a [Token<'s>])> {
     let [name @ Token { kind: TokenKind::Word, text, .. }, rest @ ..] = tokens else {
         return fail!("expected a macro's name");
     };
-    let reserved =
-        text.starts_with("GL_") || matches!(&**text, "defined" | "__LINE__" | "__FILE__" | "__VERSION__");
+    let predefined = matches!(&**text, "__LINE__" | "__FILE__" | "__VERSION__");
+    let reserved = text.starts_with("GL_") || text == "defined" || (predefined && dialect.es);
     ensure!(!reserved, "the macro name `{text}` is reserved");
     Ok((name, rest))
 }
@@ -161,9 +162,12 @@ impl<'s> Preprocessor<'s> {
                 }
             }
             _ if !self.is_active() => {}
-            "define" => macro_name(rest).and_then(|(name, rest)| self.macros.define(name, rest))?,
+            "define" => {
+                let (name, rest) = macro_name(rest, self.text.dialect)?;
+                self.macros.define(name, rest)?;
+            }
             "undef" => {
-                let (name, rest) = macro_name(rest)?;
+                let (name, rest) = macro_name(rest, self.text.dialect)?;
                 expect_end(rest)?;
                 self.macros.undefine(&name.text);
             }

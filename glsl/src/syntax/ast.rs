@@ -97,6 +97,8 @@ pub enum ExprKind {
     Length,
     /// Of a function or a constructor.
     Call(Name),
+    /// An initializer in braces.
+    List,
     /// If `sized`, the first operand is the length.
     ArrayConstructor {
         element: Name,

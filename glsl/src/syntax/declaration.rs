@@ -1,122 +1,14 @@
-//! Parses declarations and their qualifiers.
+//! Parses declarations.
 
-use kiln_pipeline::ir::Interpolation;
-
+use super::qualifier::Qualifier;
 use super::{
-    BaseType, Block, Brackets, Declarator, ExprKind, Function, Parser, Precision, Qualifiers, StatementKind,
-    StorageKeyword, TypeSpecifier, Variables,
+    BaseType, Block, Brackets, Declarator, Function, Parser, Qualifiers, StatementKind, TypeSpecifier,
+    Variables,
 };
 use crate::Result;
-use crate::dialect::Extension;
-use crate::error::{ensure, fail};
 use crate::preprocess::TokenKind;
 
-#[derive(Clone, Copy)]
-enum Qualifier {
-    Invariant,
-    Interpolation(Interpolation),
-    Layout,
-    Centroid,
-    Patch,
-    Const,
-    Storage(StorageKeyword),
-    Precision(Precision),
-}
-
-impl Qualifier {
-    /// Qualifiers must come in rising rank.
-    fn rank(self) -> u8 {
-        match self {
-            Self::Invariant => 1,
-            Self::Interpolation(_) => 2,
-            Self::Layout => 3,
-            Self::Centroid | Self::Patch | Self::Const => 4,
-            Self::Storage(_) => 5,
-            Self::Precision(_) => 6,
-        }
-    }
-}
-
 impl Parser<'_> {
-    fn peek_qualifier(&self) -> Option<Qualifier> {
-        let dialect = self.dialect;
-        let has_layout = || {
-            use Extension::*;
-            [UniformBufferObject, ExplicitAttribLocation, FragmentCoordConventions, Tessellation]
-                .into_iter()
-                .any(|extension| dialect.has(extension))
-        };
-        Some(match self.peek(0) {
-            "const" => Qualifier::Const,
-            "attribute" => Qualifier::Storage(StorageKeyword::Attribute),
-            "varying" => Qualifier::Storage(StorageKeyword::Varying),
-            "uniform" => Qualifier::Storage(StorageKeyword::Uniform),
-            "in" => Qualifier::Storage(StorageKeyword::In),
-            "out" => Qualifier::Storage(StorageKeyword::Out),
-            "inout" => Qualifier::Storage(StorageKeyword::InOut),
-            "invariant" if dialect.since_or_es(120) => Qualifier::Invariant,
-            "centroid" if dialect.since(120) => Qualifier::Centroid,
-            "patch" if dialect.has(Extension::Tessellation) => Qualifier::Patch,
-            "smooth" if dialect.since(130) => Qualifier::Interpolation(Interpolation::Perspective),
-            "noperspective" if dialect.since(130) => Qualifier::Interpolation(Interpolation::Linear),
-            "flat" if dialect.since(130) => Qualifier::Interpolation(Interpolation::Flat),
-            "lowp" if dialect.since_or_es(130) => Qualifier::Precision(Precision::Low),
-            "mediump" if dialect.since_or_es(130) => Qualifier::Precision(Precision::Medium),
-            "highp" if dialect.since_or_es(130) => Qualifier::Precision(Precision::High),
-            "layout" if has_layout() => Qualifier::Layout,
-            _ => return None,
-        })
-    }
-
-    pub(super) fn at_qualifier(&self) -> bool {
-        self.peek_qualifier().is_some()
-    }
-
-    fn qualifiers(&mut self) -> Result<Qualifiers> {
-        let mut all = Qualifiers::default();
-        let mut rank = 0;
-        while let Some(qualifier) = self.peek_qualifier() {
-            // A layout may also lead the invariant and interpolation qualifiers.
-            let leads = matches!(qualifier, Qualifier::Layout) && rank == 0 && all.layout.is_empty();
-            let repeated = matches!(qualifier, Qualifier::Layout) && !all.layout.is_empty();
-            ensure!(
-                qualifier.rank() > rank && !repeated,
-                "the qualifier `{}` is repeated or out of order",
-                self.peek(0)
-            );
-            rank = if leads { 0 } else { qualifier.rank() };
-            self.take();
-            match qualifier {
-                Qualifier::Invariant => all.invariant = true,
-                Qualifier::Interpolation(interpolation) => all.interpolation = Some(interpolation),
-                Qualifier::Centroid => all.centroid = true,
-                Qualifier::Patch => all.patch = true,
-                Qualifier::Const => all.constant = true,
-                Qualifier::Storage(storage) => all.storage = Some(storage),
-                Qualifier::Precision(precision) => all.precision = Some(precision),
-                Qualifier::Layout => {
-                    self.expect("(")?;
-                    all.layout = self.list(")", Self::layout_item)?;
-                }
-            }
-        }
-        Ok(all)
-    }
-
-    fn layout_item(&mut self) -> Result<(String, Option<i32>)> {
-        if !self.peek_is(0, TokenKind::Word) {
-            return self.unexpected("a layout qualifier");
-        }
-        let name = self.take().to_ascii_lowercase();
-        if !self.eat("=") {
-            return Ok((name, None));
-        }
-        match self.conditional()?.kind {
-            ExprKind::Literal(scalar, bits) if scalar.is_integer() => Ok((name, Some(bits as i32))),
-            _ => fail!("`{name}` needs an integer literal"),
-        }
-    }
-
     /// Tells a declaration from an expression: only there does a name follow a name and its brackets.
     pub(super) fn at_declaration(&self) -> bool {
         if self.at_qualifier() || self.peek(0) == "struct" || self.at_precision_statement() {
@@ -128,7 +20,8 @@ impl Parser<'_> {
             ahead += 1;
         }
         self.peek_is(0, TokenKind::Word)
-            && (self.peek_is(ahead, TokenKind::Word) || (self.at_type_keyword() && self.peek(ahead) == ";"))
+            && (self.peek_is(ahead, TokenKind::Word)
+                || (self.at_type_keyword() && matches!(self.peek(ahead), ";" | ",")))
     }
 
     fn at_precision_statement(&self) -> bool {
@@ -161,8 +54,12 @@ impl Parser<'_> {
         if self.peek(1) == "(" {
             return self.function(qualifiers, ty);
         }
-        let declarators =
-            if self.eat(";") { Vec::new() } else { self.list(";", Self::initialized_declarator)? };
+        let mut declarators = Vec::new();
+        if !self.eat(";") {
+            // The grammar lets the first name be left out, as in `int, a;`.
+            self.eat(",");
+            declarators = self.list(";", Self::initialized_declarator)?;
+        }
         Ok(StatementKind::Variables(Box::new(Variables { at, qualifiers, ty, declarators })))
     }
 
@@ -229,7 +126,7 @@ impl Parser<'_> {
 
     pub(super) fn initialized_declarator(&mut self) -> Result<Declarator> {
         let declarator = self.declarator()?;
-        let initializer = if self.eat("=") { Some(self.assignment()?) } else { None };
+        let initializer = if self.eat("=") { Some(self.initializer()?) } else { None };
         Ok(Declarator { initializer, ..declarator })
     }
 }

@@ -38,6 +38,20 @@ impl Parser<'_> {
         })
     }
 
+    /// An expression, or a list in braces.
+    pub(super) fn initializer(&mut self) -> Result<Expr> {
+        let at = self.position();
+        if !(self.dialect.has_420pack() && self.eat("{")) {
+            return self.assignment();
+        }
+        let mut items = vec![self.nested(Self::initializer)?];
+        while self.eat(",") && self.peek(0) != "}" {
+            items.push(self.nested(Self::initializer)?);
+        }
+        self.expect("}")?;
+        node(at, ExprKind::List, items)
+    }
+
     pub(super) fn conditional(&mut self) -> Result<Expr> {
         let condition = self.binary(0)?;
         let at = self.position();

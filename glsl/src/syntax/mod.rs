@@ -3,6 +3,7 @@
 mod ast;
 mod declaration;
 mod expression;
+mod qualifier;
 mod statement;
 
 pub use ast::*;

@@ -90,11 +90,36 @@ fn size_of_types() {
     check(STRUCT_NESTING, [31, 32], |n| {
         format!("struct S0 {{ int i; }}; {} void main() {{}}", numbered(n, nested))
     });
-    check(TYPE_WORDS, [4096, 2_000_000_000], |len| format!("mat4 m[{len}]; void main() {{}}"));
+    check(DECLARED_WORDS, [1 << 26, 2_000_000_000], |len| format!("mat4 m[{len}]; void main() {{}}"));
+    let doubled = |n: usize| format!("struct S{} {{ S{n} a, b; }};", n + 1);
+    check(TYPE_WORDS, [18, 19], |n| {
+        format!("struct S0 {{ int i; }}; {} void main() {{}}", numbered(n, doubled))
+    });
+    check(TYPE_WORDS, [4096, 1 << 20], |len| format!("varying mat4 m[{len}]; void main() {{}}"));
+    check(TYPE_WORDS, [16, 1 << 28], |len| {
+        format!("uniform sampler2D s[{len}]; void main() {{ gl_FragColor = texture2D(s[0], vec2(0)); }}")
+    });
     check(CHECKED_WORDS, [60, 1000], |count| {
-        numbered(count, |n| format!("mat4 m{n}[4096];")) + "void main() {}"
+        numbered(count, |n| format!("varying mat4 m{n}[4096];")) + "void main() {}"
+    });
+    let constant = |n: usize| format!("{} const S{1} c{1} = S{1}(c{n}, c{n});", doubled(n), n + 1);
+    check(TYPE_WORDS, [4, 20], |n| {
+        let first = "#version 330\nstruct S0 { mat4 m; }; const S0 c0 = S0(mat4(1));";
+        format!("{first} {} void main() {{}}", numbered(n, constant))
     });
     check(ARRAY_WORDS, [16384, 16385], |len| in_main(&format!("float a[{len}]; a[int(x)] = x; y = a[0];")));
+}
+
+#[test]
+fn a_large_type_costs_only_what_is_done_with_it() {
+    let large = |len| format!("#version 330\nstruct Large {{ int count; vec4 items[{len}]; }}; out float y;");
+    let unused =
+        "uniform Large u; Large g; void never(Large p) { Large copy = p; copy.items[p.count].x = 1.0; }";
+    fragment(&format!("{} {unused} void main() {{ g.count = 2; y = g.count; }}", large(1 << 24))).unwrap();
+    check(ARRAY_WORDS, [1000, 10_000], |len| format!("{} void main() {{ Large a, b; a = b; }}", large(len)));
+    check(INLINED_OPERATIONS, [1000, 1 << 27], |len| {
+        format!("{} void main() {{ Large a, b; y = float(a == b); }}", large(len))
+    });
 }
 
 #[test]

@@ -1,11 +1,13 @@
 //! Tests of the front end that need no drawing. After a wanted change, `INSTA_UPDATE=always` rewrites
 //! the snapshots.
 
+mod extensions;
 mod limits;
 mod lowering;
 mod messages;
 mod preprocessor;
 mod reflection;
+mod rules;
 
 use kiln_glsl::{Bindings, Linked, Profile, Result, Stage, compile, link};
 

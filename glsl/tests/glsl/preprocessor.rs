@@ -1,6 +1,6 @@
 //! Directives and macros.
 
-use crate::fragment;
+use crate::{fragment, refusal};
 
 /// The value of `expression` after `directives`, as the initializer of a uniform shows it.
 #[track_caller]
@@ -47,4 +47,29 @@ fn an_extension_directive_can_ask_for_fixed_function_state() {
     let asked = source("#extension GL_ARB_compatibility : require");
     assert!(fragment(&asked).is_ok() && fragment(&source("")).is_err());
     assert!(kiln_glsl::compile(kiln_glsl::Stage::Fragment, &asked, kiln_glsl::Profile::Core).is_err());
+}
+
+#[test]
+fn a_backslash_joins_lines_anywhere() {
+    assert_eq!(value("#define F\\\n(x) x <\\\r\n< 1", "F(3)"), 6);
+    assert_eq!(value("/\\\n* a *\\\n/ /\\\n/ b", "int(1\\\n.5e\\\n+1) + __LINE__"), 15 + 8);
+    assert_eq!(value("#line 20\n\\\n", "__LINE__"), 22);
+    assert_eq!(refusal(fragment("int a, \\\n  b = c;")), "0:2(7): error: `c` is not declared");
+}
+
+#[test]
+fn a_second_definition_must_have_white_space_in_the_same_places() {
+    let twice = |second| fragment(&format!("#define A(x) x - 1\n#define A(x){second}\nvoid main() {{}}"));
+    twice("x  -/**/1 ").unwrap();
+    assert!(refusal(twice(" x- 1")).contains("defined differently"));
+}
+
+#[test]
+fn only_the_desktop_lets_predefined_macros_go() {
+    for name in ["__VERSION__", "__LINE__", "__FILE__"] {
+        assert_eq!(value(&format!("#undef {name}\n#ifndef {name}\n#define {name} 7\n#endif"), name), 7);
+        assert!(refusal(fragment(&format!("#define {name} 7"))).contains("defined differently"));
+        assert!(refusal(fragment(&format!("#version 100\n#undef {name}"))).contains("reserved"));
+    }
+    assert!(refusal(fragment("#version 330\n#undef GL_core_profile")).contains("reserved"));
 }

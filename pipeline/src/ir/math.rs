@@ -32,11 +32,18 @@ pub fn product<'b, const N: usize>(a: &Matrix<'b, N>, b: &Matrix<'b, N>) -> Matr
     b.map(|column| transform(a, column))
 }
 
-/// The inverse transpose of the upper left 3x3, which carries normals.
+/// The upper left 3x3 of the inverse transpose, which carries normals. If the bottom row is the constant
+/// (0, 0, 0, 1), the terms of the translation fold away.
 pub fn normal_matrix<'b>(matrix: &Matrix<'b, 4>) -> Matrix<'b, 3> {
-    let column = |i: usize| array::from_fn(|row| matrix[i % 3][row]);
-    let cofactors: Matrix<'b, 3> = array::from_fn(|i| cross(column(i + 1), column(i + 2)));
-    let determinant = dot(&column(0), &cofactors[0]);
+    let column = |i: usize| array::from_fn(|row| matrix[i][row]);
+    let bottom = matrix.map(|column| column[3]);
+    let cofactors: Matrix<'b, 3> = array::from_fn(|i| {
+        let (j, k) = ((i + 1) % 3, (i + 2) % 3);
+        let minors = [(j, k), (k, 3), (3, j)].map(|(a, b)| cross(column(a), column(b)));
+        array::from_fn(|row| dot(&minors.map(|minor| minor[row]), &[bottom[3], bottom[j], bottom[k]]))
+    });
+    let projective_term = dot(&column(3), &cross(column(1), column(2))) * bottom[0];
+    let determinant = dot(&column(0), &cofactors[0]) - projective_term;
     // A flattening matrix has no inverse, but its cofactors still point the right way.
     let scale = determinant.eq(0.0).select(1.0, determinant.recip());
     cofactors.map(|column| column.map(|cofactor| cofactor * scale))

@@ -102,7 +102,13 @@ pub fn build<'b>(builder: &'b Builder, key: &Key) -> Outputs<'b> {
         position[3] = object[3];
     }
 
-    let to_eye = normal_matrix(&model_view);
+    let mut for_normals = model_view;
+    if !key.traits.projective_normals {
+        for (column, w) in for_normals.iter_mut().zip([0.0, 0.0, 0.0, 1.0]) {
+            column[3] = builder.float(w);
+        }
+    }
+    let to_eye = normal_matrix(&for_normals);
     let normal = transform(&to_eye, xyz(given(Attribute::NORMAL)));
     let normal = match fixed.normals {
         Normals::Unchanged => normal,

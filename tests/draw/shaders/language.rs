@@ -119,3 +119,44 @@ fn min_and_max_drop_a_nan() {
     );
     check("", "r = floatBitsToInt(-sqrt(-1.0 - n)) >> 22", [511; 4]);
 }
+
+#[test]
+fn a_negative_base_has_no_fractional_powers() {
+    // Each base is -2, -1, 0 and 1. The exponents are constant, uniform, and different in each pixel.
+    for exponent in ["E", "u", "E + float(n / 9)"] {
+        let powers = |value: f32, expected: [f32; 4]| {
+            let declarations = format!("const float E = {value:?}; uniform float u = E;");
+            let program = covering(&declarations, &format!("color.r = pow(float(n - 2), {exponent});"));
+            assert_eq!(reds(&program, &Uniforms::new(&program)), expected, "{exponent} = {value}");
+        };
+        for fractional in [0.5, 1.0 / 2.2, 2.2, -1.5] {
+            powers(fractional, [0.0, 0.0, 0.0, 1.0]);
+        }
+        powers(1.0, [-2.0, -1.0, 0.0, 1.0]);
+        powers(2.0, [4.0, 1.0, 0.0, 1.0]);
+        powers(17.0, [-131_072.0, -1.0, 0.0, 1.0]);
+        powers(-2.0, [0.25, 1.0, 0.0, 1.0]);
+    }
+}
+
+#[test]
+fn the_features_of_420pack_run() {
+    let declarations = "#extension GL_ARB_shading_language_420pack : require
+        struct S { vec2 v; int a[2]; };
+        float twice(int i) { return 2 * i; }";
+    check(declarations, "const S s = {{n, 1}, {10, 20 * n}}; r = s.v.x + s.a[n % 2]", [10, 21, 12, 63]);
+    check(declarations, "r.x = dot(twice(n).xxx, vec3(1)) + vec3(0).length()", [3, 9, 15, 21]);
+    check(
+        declarations,
+        "for (int i = 0; i <= n; i++) { const int square = i * i; r += square; }",
+        [0, 1, 5, 14],
+    );
+}
+
+#[test]
+fn the_used_parts_of_a_vast_variable_keep_their_values() {
+    let declarations = "struct Vast { int count; vec4 items[1000000]; }; Vast vast;";
+    let body = "vast.items[999999].y = 5; for (int i = 0; i < n; i++) { vast.count += 2; }
+        if (n == 1) vast.items[999999] += vec4(100); r = vast.count + vast.items[999999].y";
+    check(declarations, body, [5, 107, 9, 11]);
+}

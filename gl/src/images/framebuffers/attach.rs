@@ -13,17 +13,12 @@ pub fn places(point: GLenum, api: Api) -> Result<RangeInclusive<usize>> {
     match point {
         gl::DEPTH_ATTACHMENT => Ok(DEPTH..=DEPTH),
         gl::STENCIL_ATTACHMENT => Ok(STENCIL..=STENCIL),
-        gl::COLOR_ATTACHMENT0 => Ok(0..=0),
         gl::DEPTH_STENCIL_ATTACHMENT if api != Api::Es => Ok(DEPTH..=STENCIL),
-        gl::COLOR_ATTACHMENT1..=gl::COLOR_ATTACHMENT31 if api != Api::Es => {
-            let index = (point - gl::COLOR_ATTACHMENT0) as usize;
-            ensure!(
-                index < MAX_TARGETS,
-                INVALID_OPERATION,
-                "there are only {MAX_TARGETS} colour attachments"
-            );
-            Ok(index..=index)
-        }
+        gl::COLOR_ATTACHMENT0..=gl::COLOR_ATTACHMENT31 => match (point - gl::COLOR_ATTACHMENT0) as usize {
+            index @ ..MAX_TARGETS => Ok(index..=index),
+            _ if api == Api::Es => Err(bad_enum("attachment", point)),
+            _ => refuse!(INVALID_OPERATION, "there are only {MAX_TARGETS} colour attachments"),
+        },
         _ => Err(bad_enum("attachment", point)),
     }
 }

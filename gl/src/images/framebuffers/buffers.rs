@@ -9,6 +9,23 @@ use crate::images::storage::{Plane, Shape, Snapshot};
 use crate::objects::Handle;
 use crate::prelude::*;
 
+/// In ES, each output can go only to the attachment of its own number.
+fn check_es_draw_buffers(buffers: &[GLenum], is_window: bool) -> Result {
+    for (&buffer, own) in buffers.iter().zip(gl::COLOR_ATTACHMENT0..) {
+        if !matches!(buffer, gl::NONE | gl::BACK | gl::COLOR_ATTACHMENT0..=gl::COLOR_ATTACHMENT15) {
+            return Err(bad_enum("buffer", buffer));
+        }
+        let fits = buffer == gl::NONE || buffer == if is_window { gl::BACK } else { own };
+        ensure!(fits, INVALID_OPERATION, "{} is not in its own place", EnumName(buffer));
+    }
+    ensure!(
+        !is_window || buffers.len() == 1,
+        INVALID_OPERATION,
+        "the default framebuffer has one draw buffer"
+    );
+    Ok(())
+}
+
 impl Context {
     /// Refuses a colour buffer that the framebuffer cannot have.
     fn check_color_buffer(&self, framebuffer: &Handle<Framebuffer>, buffer: GLenum) -> Result {
@@ -50,6 +67,9 @@ impl Context {
     #[doc(alias = "glDrawBuffers")]
     pub fn draw_buffers(&mut self, buffers: &[u32]) -> Result {
         ensure!(buffers.len() <= MAX_TARGETS, INVALID_VALUE, "there are only {MAX_TARGETS} draw buffers");
+        if self.api == Api::Es {
+            check_es_draw_buffers(buffers, self.images.framebuffers.draw.name() == 0)?;
+        }
         for (index, &buffer) in buffers.iter().enumerate() {
             let several = matches!(buffer, gl::FRONT | gl::LEFT | gl::RIGHT | gl::FRONT_AND_BACK);
             if several || buffer == gl::BACK && buffers.len() > 1 {

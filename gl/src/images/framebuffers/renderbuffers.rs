@@ -6,20 +6,13 @@ use crate::images::pixels::Class;
 use crate::images::storage::{SAMPLES, Shape, Storage};
 use crate::prelude::*;
 
-const ES_FORMATS: [GLenum; 11] = {
+#[rustfmt::skip]
+const ES_FORMATS: &[GLenum] = {
     use gl::*;
-    [
-        RGBA4,
-        RGB5_A1,
-        RGB565,
-        R8,
-        RG8,
-        RGB8,
-        RGBA8,
-        DEPTH_COMPONENT16,
-        DEPTH_COMPONENT24,
-        STENCIL_INDEX8,
-        DEPTH24_STENCIL8,
+    &[
+        RGBA4, RGB5_A1, RGB565, R8, RG8, RGB8, RGBA8, SRGB8_ALPHA8,
+        R16F, RG16F, RGB16F, RGBA16F, R32F, RG32F, RGB32F, RGBA32F, R11F_G11F_B10F,
+        DEPTH_COMPONENT16, DEPTH_COMPONENT24, STENCIL_INDEX8, DEPTH24_STENCIL8,
     ]
 };
 

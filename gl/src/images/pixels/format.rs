@@ -122,6 +122,8 @@ impl PixelFormat {
         let element = Element::find(ty, api).ok_or_else(|| bad_enum("type", ty))?;
         let (class, channels): (_, &[usize]) = match format {
             gl::COLOR_INDEX if api == Api::Compatibility => (Class::Index, &[0]),
+            gl::SRGB if api == Api::Es => (Class::Color, &[0, 1, 2]),
+            gl::SRGB_ALPHA if api == Api::Es => (Class::Color, &[0, 1, 2, 3]),
             gl::DEPTH_COMPONENT => (Class::Depth, &[0]),
             gl::STENCIL_INDEX => (Class::Stencil, &[STENCIL]),
             gl::DEPTH_STENCIL => (Class::DepthStencil, &[0, STENCIL]),
@@ -133,18 +135,18 @@ impl PixelFormat {
             },
         };
         let (fits, code) = match element {
-            Element::Scalar(component) => (
-                class != Class::DepthStencil && (class != Class::Integer || component.is_integer()),
-                gl::INVALID_ENUM,
-            ),
+            Element::Depth24Stencil8 | Element::Depth32fStencil8 => {
+                (class == Class::DepthStencil, gl::INVALID_OPERATION)
+            }
+            _ if class == Class::DepthStencil => (false, gl::INVALID_ENUM),
+            Element::Scalar(component) => {
+                (class != Class::Integer || component.is_integer(), gl::INVALID_ENUM)
+            }
             Element::Bit => (matches!(class, Class::Index | Class::Stencil), gl::INVALID_ENUM),
             Element::Packed { widths, .. } => {
                 (widths.len() == channels.len() && channels != [2, 1, 0], gl::INVALID_OPERATION)
             }
             Element::R11G11B10 | Element::SharedExponent => (format == gl::RGB, gl::INVALID_OPERATION),
-            Element::Depth24Stencil8 | Element::Depth32fStencil8 => {
-                (class == Class::DepthStencil, gl::INVALID_OPERATION)
-            }
         };
         match fits {
             true => Ok(Self { class, channels, element }),

@@ -109,7 +109,9 @@ impl Context {
         );
         if self.api == Api::Es {
             let always = ty == gl::UNSIGNED_BYTE && matches!(format, gl::RGBA | gl::BGRA);
-            let allowed = always || [format, ty] == self.preferred_read_format();
+            let halves =
+                [format, ty] == [gl::RGBA, gl::HALF_FLOAT_OES] && source.format.component_type() == gl::FLOAT;
+            let allowed = always || halves || [format, ty] == self.preferred_read_format();
             ensure!(allowed, INVALID_OPERATION, "OpenGL ES cannot read this format and type");
         }
         let (layout, bytes) = self.images.pack.locate(client, [width, height, 1], false)?;

@@ -246,8 +246,7 @@ impl Context {
             let ((image, format, region), pixels) = (context.locate_part(part)?, pixels?);
             check_class(pixels.layout.format.class, format)?;
             if context.api == Api::Es {
-                let fits = es::texture_format(client[0], client)?.name == format.name;
-                ensure!(fits, INVALID_OPERATION, "the format is not that of the texture");
+                es::check_part(format, client)?;
             }
             context.upload_texels(image, region, pixels)
         })

@@ -1,5 +1,6 @@
 //! Textures, framebuffers, and the commands that move pixels.
 
+mod es;
 mod formats;
 mod framebuffers;
 mod pixels;

@@ -135,3 +135,16 @@ fn the_accumulation_buffer_sums_frames() {
         OSMesaDestroyContext(context);
     }
 }
+
+#[test]
+fn depth_with_stencil_has_types_of_its_own() {
+    unsafe {
+        let (_canvas, mut room) = (Canvas::core(), [0u32; 2]);
+        let out = room.as_mut_ptr().cast();
+        let read = |format, ty| glReadPixels(0, 0, 1, 1, format, ty, out);
+        for ty in [FLOAT, UNSIGNED_SHORT_5_6_5, UNSIGNED_INT_2_10_10_10_REV, UNSIGNED_INT_5_9_9_9_REV] {
+            assert_refused(INVALID_ENUM, &[&|| read(DEPTH_STENCIL, ty)]);
+        }
+        assert_refused(INVALID_OPERATION, &[&|| read(RG, UNSIGNED_INT_24_8)]);
+    }
+}
