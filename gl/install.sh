@@ -27,7 +27,7 @@ directory=$(cd "$1" && pwd)
 # Renaming leaves the old file whole for programs that are running from it.
 cp "$library" "$directory/libkiln_gl.so.new"
 mv "$directory/libkiln_gl.so.new" "$directory/libkiln_gl.so"
-for name in libOSMesa.so.8 libEGL.so.1 libGL.so.1 libOpenGL.so.0 libGLESv2.so.2; do
+for name in libOSMesa.so.8 libEGL.so.1 libGL.so.1 libGLX.so.0 libOpenGL.so.0 libGLESv1_CM.so.1 libGLESv2.so.2; do
     ln -sf libkiln_gl.so "$directory/$name"
     ln -sf libkiln_gl.so "$directory/${name%.*}"
 done
@@ -36,7 +36,7 @@ cat >"$directory/pkgconfig/kiln.pc" <<PC
 libdir=$(printf '%s' "$directory" | sed 's/ /\\ /g')
 
 Name: kiln
-Description: Software OpenGL with OSMesa and headless EGL
+Description: Software OpenGL with GLX, EGL and OSMesa
 Version: $version
 Libs: -L\${libdir} -Wl,-rpath,\${libdir} -lkiln_gl
 PC

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use crate::handlers::Handler;
 use crate::registry::{Command, Declaration, Registry};
-use crate::rules;
+use crate::{embedded, rules};
 
-pub fn generate(registry: &Registry, handlers: &[Handler]) -> String {
+/// The code of each function that kiln implements, by name.
+pub fn functions<'a>(registry: &'a Registry, handlers: &[Handler]) -> BTreeMap<&'a str, String> {
     let mut functions = BTreeMap::new();
     for handler in handlers {
         let mut commands =
@@ -26,9 +27,18 @@ pub fn generate(registry: &Registry, handlers: &[Handler]) -> String {
             functions.entry(name).or_insert(forward);
         }
     }
+    for (name, command) in &registry.commands {
+        if let Some(twin) = embedded::twins(command).iter().find(|twin| functions.contains_key(twin.as_str())) {
+            functions.entry(name).or_insert(export(command, &embedded::body(command, &registry.commands[twin])));
+        }
+    }
+    functions
+}
+
+pub fn generate(functions: &BTreeMap<&str, String>) -> String {
     let table: String =
         functions.keys().map(|name| format!("(\"{name}\", Address({name} as _)),\n")).collect();
-    let functions: String = functions.into_values().collect();
+    let functions: String = functions.values().map(String::as_str).collect();
     format!(
         "{functions}\n/// Sorted by name.\npub(crate) static ADDRESSES: &[(&str, Address)] = &[\n{table}];\n"
     )

@@ -1,5 +1,6 @@
 //! Finds the methods that implement entry points.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
@@ -16,9 +17,7 @@ pub struct Handler {
     pub has_compile_hook: bool,
 }
 
-pub fn find(directory: &Path) -> Vec<Handler> {
-    let mut source = String::new();
-    read_sources(directory, &mut source);
+pub fn find(source: &str) -> Vec<Handler> {
     let hooks: Vec<&str> =
         source.split("fn compile_").skip(1).filter_map(|rest| Some(rest.split_once('(')?.0)).collect();
     let parse = |(start, _): (usize, &str)| {
@@ -28,17 +27,24 @@ pub fn find(directory: &Path) -> Vec<Handler> {
     source.match_indices(MARKER).map(parse).collect()
 }
 
-/// Appends all Rust code under `directory`, without its comment lines.
-fn read_sources(directory: &Path, source: &mut String) {
+/// The names of the C functions that are written by hand.
+pub fn c_functions(source: &str) -> BTreeSet<&str> {
+    source.split("extern \"C\" fn ").skip(1).filter_map(|rest| Some(rest.split_once('(')?.0)).collect()
+}
+
+/// All Rust code under `directory`, without its comment lines.
+pub fn read_sources(directory: &Path) -> String {
+    let mut source = String::new();
     for entry in fs::read_dir(directory).expect("the sources are readable").flatten() {
         let path = entry.path();
         if path.is_dir() {
-            read_sources(&path, source);
+            source += &read_sources(&path);
         } else if path.extension().is_some_and(|extension| extension == "rs") {
             let text = fs::read_to_string(&path).expect("the sources are readable");
             source.extend(text.split_inclusive('\n').filter(|line| !line.trim_start().starts_with("//")));
         }
     }
+    source
 }
 
 impl Handler {

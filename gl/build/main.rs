@@ -2,10 +2,12 @@
 //!
 //! The crate's documentation says how a method becomes an entry point.
 
+mod embedded;
 mod exports;
 mod handlers;
 mod registry;
 mod rules;
+mod unsupported;
 
 use std::path::{Path, PathBuf};
 use std::{env, fs};
@@ -22,12 +24,20 @@ fn main() {
     }
     let gl = Registry::parse(khronos_api::GL_XML);
     let egl = Registry::parse(khronos_api::EGL_XML);
+    let glx = Registry::parse(khronos_api::GLX_XML);
+    let source = handlers::read_sources(Path::new("src"));
+    let functions = exports::functions(&gl, &handlers::find(&source));
+    let registered = gl.commands.keys().chain(glx.commands.keys()).map(String::as_str);
+    let written = handlers::c_functions(&source);
+    let implemented = |name: &str| functions.contains_key(name) || written.contains(name);
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     let files = [
         ("gl_enums.rs", gl.constants("GL_", "u32")),
         ("gl_enum_names.txt", gl.enum_names()),
         ("egl_enums.rs", egl.constants("EGL_", "i32")),
-        ("exports.rs", exports::generate(&gl, &handlers::find(Path::new("src")))),
+        ("glx_enums.rs", glx.constants("GLX_", "i32")),
+        ("unsupported.rs", unsupported::generate(registered, implemented)),
+        ("exports.rs", exports::generate(&functions)),
     ];
     for (name, text) in files {
         fs::write(out.join(name), text).expect("OUT_DIR is writable");

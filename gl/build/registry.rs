@@ -9,6 +9,8 @@ pub struct Declaration {
     pub name: String,
     /// The Rust type of the number, without the pointers to it.
     pub base: &'static str,
+    /// The number is a `GLfixed`.
+    pub is_fixed: bool,
     pub pointers: usize,
     pub constant: bool,
     /// How many elements a pointer leads to, in the registry's notation.
@@ -102,6 +104,7 @@ impl Declaration {
         Self {
             name: child_text("name").expect("a declaration has a name").to_owned(),
             base: rust_type(child_text("ptype").unwrap_or("void")),
+            is_fixed: matches!(child_text("ptype"), Some("GLfixed" | "GLclampx")),
             pointers: decoration.matches('*').count(),
             constant: decoration.contains("const"),
             len: node.attribute("len").map(str::to_owned),
@@ -132,7 +135,7 @@ fn rust_type(c_type: &str) -> &'static str {
         "GLint64" => "i64",
         "GLuint64" => "u64",
         "GLintptr" | "GLsizeiptr" => "isize",
-        "GLsync" => "usize",
+        "GLsync" | "GLeglImageOES" => "usize",
         "GLDEBUGPROC" => "DebugCallback",
         _ => "c_void",
     }

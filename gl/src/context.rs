@@ -4,7 +4,7 @@ use crate::abi::{Entry, status};
 use crate::prelude::*;
 use crate::share::ShareGroup;
 use crate::{
-    arrays, buffers, debug, draw, feedback, fixed, images, immediate, lists, platform, queries, shaders,
+    arrays, buffers, debug, draw, feedback, fixed, images, immediate, lists, queries, shaders,
     stages, state,
 };
 
@@ -17,12 +17,38 @@ pub enum Api {
     Es,
 }
 
+/// What a context was made to be.
+#[derive(Clone, Copy)]
+pub struct Options {
+    pub api: Api,
+    /// It is OpenGL ES 1.0, which the compatibility profile serves.
+    pub is_es_1: bool,
+    /// `CONTEXT_FLAGS`.
+    pub flags: u32,
+    pub reports_resets: bool,
+    pub flushes_on_release: bool,
+}
+
+impl Options {
+    pub fn is_embedded(self) -> bool {
+        self.is_es_1 || self.api == Api::Es
+    }
+
+    pub fn version(self) -> [i32; 2] {
+        if self.is_es_1 { [1, 0] } else { self.api.version() }
+    }
+
+    /// Under `KHR_no_error`, bad calls are still refused, but `glGetError` does not tell.
+    pub fn hides_errors(self) -> bool {
+        self.flags & gl::CONTEXT_FLAG_NO_ERROR_BIT != 0
+    }
+}
+
 static NO_COMMAND: Entry = Entry { name: "", obstacles: 0, invalidates: false };
 
 pub struct Context {
     pub api: Api,
-    /// `CONTEXT_FLAGS`.
-    pub flags: u32,
+    pub options: Options,
     /// The [`status`] bits.
     pub status: u8,
     /// Whether the next draw must derive its pipeline, target and textures again.
@@ -55,23 +81,24 @@ pub struct Context {
     pub images: images::State,
     pub shaders: shaders::State,
     pub stages: stages::State,
-    /// Where OSMesa's caller wants the picture.
-    pub client_buffer: Option<platform::ClientBuffer>,
+    /// The bytes that the running query may write, if it was told.
+    pub answer_room: Option<usize>,
 }
 
 impl Context {
-    pub fn new(api: Api, flags: u32, mut shared: ShareGroup) -> Self {
+    pub fn new(options: Options, mut shared: ShareGroup) -> Self {
+        let Options { api, flags, .. } = options;
         let images = images::State::new(api, &mut shared.images);
         shared.unlock();
         let mut settings = state::Settings::default();
         settings.enables.set(gl::DEBUG_OUTPUT, flags & gl::CONTEXT_FLAG_DEBUG_BIT != 0);
-        settings.enables.set(gl::FRAMEBUFFER_SRGB, api == Api::Es);
+        settings.enables.set(gl::FRAMEBUFFER_SRGB, options.is_embedded());
         if api != Api::Compatibility {
             settings.color.fragment_clamp = state::Clamp::Never;
         }
         Self {
             api,
-            flags,
+            options,
             status: if api == Api::Compatibility { 0 } else { status::NO_LEGACY },
             stale: true,
             entry: &NO_COMMAND,
@@ -98,7 +125,7 @@ impl Context {
             images,
             shaders: Default::default(),
             stages: Default::default(),
-            client_buffer: None,
+            answer_room: None,
         }
     }
 }

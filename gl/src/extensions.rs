@@ -1,6 +1,6 @@
 //! The strings that say what a context can do.
 
-use std::ffi::CString;
+use std::ffi::{CStr, CString};
 use std::sync::OnceLock;
 
 use crate::prelude::*;
@@ -18,7 +18,9 @@ pub const ALL: Apis = &[Api::Compatibility, Api::Core, Api::Es];
 pub type Extensions = &'static [(Apis, &'static str)];
 
 const EXTENSIONS: Extensions = &[
-    (ALL, "EXT_blend_minmax KHR_debug"),
+    (ALL, "EXT_blend_minmax KHR_context_flush_control KHR_debug KHR_no_error"),
+    (DESKTOP, "ARB_robustness"),
+    (ES, "EXT_robustness OES_EGL_sync"),
     (
         DESKTOP,
         "ARB_base_instance ARB_blend_func_extended ARB_clip_control ARB_copy_buffer ARB_debug_output
@@ -48,6 +50,15 @@ const EXTENSIONS: Extensions = &[
          OES_vertex_half_float",
     ),
 ];
+
+const ES_1_VERSION: &CStr =
+    match CStr::from_bytes_with_nul(concat!("OpenGL ES-CM 1.0 kiln ", env!("CARGO_PKG_VERSION"), "\0").as_bytes()) {
+        Ok(text) => text,
+        Err(_) => panic!("the text ends with its only zero byte"),
+    };
+const ES_1_EXTENSIONS: &CStr = c"GL_KHR_debug GL_OES_EGL_image GL_OES_EGL_sync GL_OES_byte_coordinates \
+    GL_OES_compressed_paletted_texture GL_OES_element_index_uint GL_OES_point_sprite GL_OES_read_format \
+    GL_OES_surfaceless_context GL_OES_texture_npot ";
 
 impl Api {
     pub fn version(self) -> [i32; 2] {
@@ -95,6 +106,8 @@ impl Context {
     pub fn get_string(&mut self, name: GLenum) -> Result<*const std::ffi::c_char> {
         let string = match name {
             gl::VENDOR | gl::RENDERER => c"kiln",
+            gl::VERSION if self.options.is_es_1 => ES_1_VERSION,
+            gl::EXTENSIONS if self.options.is_es_1 => ES_1_EXTENSIONS,
             gl::VERSION => &Strings::of(self.api).version,
             gl::SHADING_LANGUAGE_VERSION if self.api == Api::Es => c"OpenGL ES GLSL ES 1.00",
             gl::SHADING_LANGUAGE_VERSION => c"3.30",
@@ -117,8 +130,13 @@ impl Context {
 
     pub fn version_value(&self, pname: GLenum) -> Option<Value> {
         Some(match pname {
-            gl::CONTEXT_FLAGS => self.flags.into(),
-            _ if self.api == Api::Es => return None,
+            gl::CONTEXT_RELEASE_BEHAVIOR if self.options.flushes_on_release => gl::CONTEXT_RELEASE_BEHAVIOR_FLUSH.into(),
+            gl::CONTEXT_RELEASE_BEHAVIOR => gl::NONE.into(),
+            gl::RESET_NOTIFICATION_STRATEGY if self.options.reports_resets => gl::LOSE_CONTEXT_ON_RESET.into(),
+            gl::RESET_NOTIFICATION_STRATEGY => gl::NO_RESET_NOTIFICATION.into(),
+            gl::CONTEXT_ROBUST_ACCESS => (self.options.flags & gl::CONTEXT_FLAG_ROBUST_ACCESS_BIT != 0).into(),
+            _ if self.options.is_embedded() => return None,
+            gl::CONTEXT_FLAGS => self.options.flags.into(),
             gl::MAJOR_VERSION => self.api.version()[0].into(),
             gl::MINOR_VERSION => self.api.version()[1].into(),
             gl::NUM_EXTENSIONS => Strings::of(self.api).extensions.len().into(),

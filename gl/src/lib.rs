@@ -1,4 +1,4 @@
-//! OpenGL, OSMesa and EGL entry points for kiln.
+//! OpenGL, OSMesa, EGL and GLX entry points for kiln.
 //!
 //! The promised interface is the C ABI. The Rust items are internal.
 //!
@@ -47,6 +47,8 @@ mod lists;
 mod objects;
 mod platform;
 mod queries;
+mod registry;
+mod robustness;
 mod shaders;
 mod share;
 mod stages;
@@ -65,6 +67,12 @@ pub mod gl {
 #[allow(non_upper_case_globals)]
 pub mod egl {
     include!(concat!(env!("OUT_DIR"), "/egl_enums.rs"));
+}
+
+/// GLX's enums, without their `GLX_`.
+#[allow(non_upper_case_globals)]
+pub mod glx {
+    include!(concat!(env!("OUT_DIR"), "/glx_enums.rs"));
 }
 
 /// What nearly every file of entry points needs.

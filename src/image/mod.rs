@@ -1,5 +1,6 @@
 //! Images: what framebuffers draw into and textures sample.
 
+mod background;
 mod blit;
 mod clear;
 mod codec;

@@ -1,6 +1,7 @@
 //! The border between C and the safe code: dispatch, and the types that arguments arrive in.
 
 mod dispatch;
+mod fixed_point;
 mod numbers;
 mod pointers;
 mod value;
@@ -21,6 +22,31 @@ pub struct Address(pub *const std::ffi::c_void);
 // SAFETY: it points to code, which never changes.
 unsafe impl Sync for Address {}
 
+/// Functions that other implementations export, so that programs which link them start.
+#[allow(non_snake_case)]
+mod unsupported {
+    use super::dispatch::{Entry, dispatch};
+    use crate::prelude::*;
+
+    /// Serves for any parameters, which C's calling conventions let it ignore, and any result.
+    #[cold]
+    fn refuse_call(name: &'static str) -> usize {
+        static ENTRY: Entry = Entry { name: "an unsupported function", obstacles: 0, invalidates: false };
+        crate::debug::start_logging();
+        let mut has_context = false;
+        dispatch(&ENTRY, &mut |_, _| {
+            has_context = true;
+            refuse!(INVALID_OPERATION, "kiln does not implement {name}")
+        });
+        if !has_context {
+            log::info!("kiln does not implement {name}");
+        }
+        0
+    }
+
+    include!(concat!(env!("OUT_DIR"), "/unsupported.rs"));
+}
+
 /// The generated C functions. The caller of each promises what the OpenGL specification asks of it: that
 /// every pointer leads to as many elements as the command uses.
 #[allow(non_snake_case, unused, clippy::all, clippy::undocumented_unsafe_blocks)]
@@ -28,6 +54,7 @@ pub mod exports {
     use std::ffi::{c_char, c_void};
 
     use super::dispatch::{dispatch, dispatch_inline};
+    use super::fixed_point::{from_fixed, to_fixed};
     use super::numbers::parameter_len;
     use super::pointers::string;
     use super::*;

@@ -173,7 +173,13 @@ impl Context {
         stride: u32,
         pointer: usize,
     ) -> Result {
-        let layout = Layout::new(&array.rules, size, kind, array.conversion)?;
+        let layout = match kind {
+            BYTE | FIXED if self.options.is_es_1 => {
+                let rules = Rules { sizes: array.rules.sizes.clone(), types: types(&[I8, Fixed]), bgra: false };
+                Layout::new(&rules, size, kind, array.conversion)?
+            }
+            _ => Layout::new(&array.rules, size, kind, array.conversion)?,
+        };
         self.set_pointer(self.slot_of(array), layout, stride, pointer)
     }
 

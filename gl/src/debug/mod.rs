@@ -106,7 +106,7 @@ impl Context {
     /// Records that the running command failed.
     #[cold]
     pub fn raise(&mut self, error: &Error) {
-        if self.error == NO_ERROR {
+        if self.error == NO_ERROR && (!self.options.hides_errors() || error.code() == OUT_OF_MEMORY) {
             self.error = error.code();
         }
         if self.enabled(DEBUG_OUTPUT) || log::log_enabled!(log::Level::Info) {

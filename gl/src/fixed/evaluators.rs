@@ -221,18 +221,20 @@ impl Context {
     pub fn get_map(&mut self, target: GLenum, query: GLenum, reply: Reply) -> Result {
         let (dimension, index) = locate(target)?;
         let map = self.maps.get(dimension, index);
-        match query {
-            ORDER => reply.set(&map.orders[..=dimension]),
-            DOMAIN => reply.set(map.domain[..=dimension].as_flattened()),
+        let numbers: Vec<f64> = match query {
+            ORDER => map.orders[..=dimension].iter().map(|order| *order as f64).collect(),
+            DOMAIN => map.domain[..=dimension].as_flattened().iter().map(|end| f64::from(*end)).collect(),
             COEFF => {
                 let numbers = map
                     .points
                     .iter()
                     .flat_map(|point| point.as_dvec4().to_array().into_iter().take(TARGETS[index].1));
-                reply.set_all(&numbers.collect::<Vec<_>>(), false);
+                numbers.collect()
             }
             _ => return Err(bad_enum("query", query)),
-        }
+        };
+        self.check_room(numbers.len() * crate::robustness::number_bytes(&reply))?;
+        reply.set_all(&numbers, false);
         Ok(())
     }
 

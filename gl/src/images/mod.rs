@@ -1,18 +1,21 @@
 //! Textures, samplers, renderbuffers, framebuffers, and the commands that move pixels.
 
+mod egl_images;
 mod formats;
 mod framebuffers;
 mod pixels;
 mod rgtc;
+mod siblings;
 mod stack;
 mod storage;
 mod textures;
 
-pub use framebuffers::{Config, Window};
+pub use egl_images::{EGL_IMAGES, EglImage, ImageSource, SourceFlaw};
+pub use framebuffers::{ACCUMULATION_BITS, Buffering, Channels, Config, Drawable, Presenter};
 pub use stack::{Saved, SavedClient};
 
 use foldhash::HashMap;
-use framebuffers::{ClearValues, DrawTarget, Framebuffers, Renderbuffer};
+use framebuffers::{ClearValues, DrawTarget, Framebuffers, Renderbuffer, Window};
 use pixels::{PixelStore, Transfer};
 use textures::{SamplerState, Target, Texture, Unit};
 
@@ -21,7 +24,7 @@ use crate::objects::{Handle, Objects, name_of};
 use crate::prelude::*;
 
 pub const EXTENSIONS: Extensions = &[
-    (ALL, "EXT_texture_filter_anisotropic OES_read_format"),
+    (ALL, "EXT_texture_filter_anisotropic OES_EGL_image OES_read_format"),
     (
         DESKTOP,
         "ARB_color_buffer_float ARB_depth_buffer_float ARB_draw_buffers ARB_framebuffer_object \
@@ -108,6 +111,8 @@ pub struct Shared {
     textures: Objects<Texture>,
     samplers: Objects<SamplerState>,
     renderbuffers: Objects<Renderbuffer>,
+    /// The images that have [`siblings`].
+    siblings: Vec<framebuffers::Attachment>,
 }
 
 /// The queries here that OpenGL ES has, beside those of `glPixelStore`.
@@ -160,6 +165,8 @@ impl Context {
         }
         let (images, clear) = (&self.images, &self.images.clear);
         Some(match pname {
+            gl::NUM_COMPRESSED_TEXTURE_FORMATS if self.options.is_es_1 => textures::PALETTED_FORMATS.count().into(),
+            gl::COMPRESSED_TEXTURE_FORMATS if self.options.is_es_1 => Vec::from_iter(textures::PALETTED_FORMATS)[..].into(),
             gl::COLOR_CLEAR_VALUE => self.reported_color(clear.color),
             gl::INDEX_CLEAR_VALUE => clear.index.into(),
             gl::DEPTH_CLEAR_VALUE => Value::normalized(clear.depth),

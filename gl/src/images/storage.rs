@@ -4,6 +4,7 @@ use kiln::{Blit, Format, Image, Rect, Rgba, Swizzle};
 
 use super::formats::InternalFormat;
 use super::pixels::{Class, Pixels, STENCIL, Transfer};
+use super::siblings::Link;
 use crate::prelude::*;
 
 /// The most memory that one level may take.
@@ -45,6 +46,7 @@ pub struct Storage {
     layers: Vec<[Option<Image>; 2]>,
     /// Of a compressed format: the blocks that the images were decoded from.
     pub blocks: Vec<u8>,
+    pub(super) links: Vec<Link>,
 }
 
 /// The images of one layer, or of a framebuffer's depth and stencil, as they were at one moment.
@@ -89,11 +91,12 @@ impl Storage {
         let layers = (0..layers).map(|_| Ok([plane(shape.format.stored())?, plane(stencil)?]));
         let blocks = bytemuck::allocation::try_zeroed_vec(super::rgtc::size(shape.format, shape.size))
             .map_err(|()| kiln::Error::OutOfMemory)?;
-        Ok(Self { shape, layers: layers.collect::<Result<_>>()?, blocks })
+        Ok(Self { shape, layers: layers.collect::<Result<_>>()?, blocks, links: Vec::new() })
     }
 
-    /// Where a plane is kept.
+    /// Where a plane is kept, for changing it.
     pub fn place(&mut self, layer: u32, plane: Plane) -> Option<&mut Option<Image>> {
+        self.links.iter_mut().for_each(|link| link.touch(layer));
         Some(&mut self.layers.get_mut(layer as usize)?[plane as usize])
     }
 

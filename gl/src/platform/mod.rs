@@ -1,4 +1,8 @@
-//! The interfaces that make contexts and find functions: OSMesa, EGL, and what GLX programs need to start.
+//! The interfaces that make contexts and find functions.
+//!
+//! OSMesa, EGL and GLX are spellings of one model: a table of configurations (`configs`), contexts that are
+//! made to a `request` and take turns on threads (`slot`, `current`), and drawables, each with a presenter.
+//! A platform's own files only translate handles, attributes and errors.
 
 /// A table of exported functions for [`proc_address`].
 macro_rules! addresses {
@@ -7,13 +11,14 @@ macro_rules! addresses {
     };
 }
 
-mod client_buffer;
+mod configs;
 mod current;
 mod egl;
 mod glx;
 mod osmesa;
-
-pub use client_buffer::ClientBuffer;
+mod request;
+mod slot;
+mod x11;
 
 use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -21,7 +26,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use crate::abi::exports;
 use crate::prelude::*;
 
-/// Any function of the library, or null. It serves every kind of context.
+/// Any function that the library implements, or null. It serves every kind of context.
 fn proc_address(name: In<u8>) -> *const c_void {
     let name = name.text(-1);
     let gl = exports::ADDRESSES
@@ -38,16 +43,6 @@ fn proc_address(name: In<u8>) -> *const c_void {
 
 /// Keeps a panic from crossing into C, and gives `None` for it.
 fn contained<T>(body: impl FnOnce() -> T) -> Option<T> {
+    crate::debug::start_logging();
     catch_unwind(AssertUnwindSafe(body)).ok()
-}
-
-/// The kind of desktop context that serves a request, if any does.
-fn desktop_api(version: [i32; 2], core: bool, forward_compatible: bool) -> Option<Api> {
-    let exists = matches!(version, [1, 0..=5] | [2, 0..=1] | [3, 0..=3]);
-    let api = if core && version >= [3, 2] || forward_compatible && version >= [3, 0] {
-        Api::Core
-    } else {
-        Api::Compatibility
-    };
-    exists.then_some(api)
 }

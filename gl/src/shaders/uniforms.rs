@@ -88,7 +88,9 @@ impl Context {
             _ => f64::from(*word),
         };
         let words = &executable.uniforms.words()[location.word..][..location.ty.words()];
-        reply.set(&words.iter().map(number).collect::<Vec<f64>>()[..]);
+        let numbers: Vec<f64> = words.iter().map(number).collect();
+        self.check_room(numbers.len() * crate::robustness::number_bytes(&reply))?;
+        reply.set(&numbers[..]);
         Ok(())
     }
 }

@@ -85,7 +85,7 @@ impl Context {
     #[doc(alias = "glLineWidth")]
     pub fn line_width(&mut self, width: f32) -> Result {
         ensure!(width > 0.0, INVALID_VALUE, "the width {width} is not positive");
-        let forward_compatible = self.flags & gl::CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT != 0;
+        let forward_compatible = self.options.flags & gl::CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT != 0;
         ensure!(
             width <= 1.0 || !forward_compatible,
             INVALID_VALUE,

@@ -31,15 +31,16 @@ fn combine(
 impl Context {
     pub(super) fn has_accumulation(&self) -> bool {
         let window = self.images.window.as_ref();
-        self.images.framebuffers.draw.name() == 0 && window.is_some_and(|window| window.config.accum_bits > 0)
+        self.images.framebuffers.draw.name() == 0 && window.is_some_and(|window| window.draw.config.accumulation)
     }
 
     /// The buffer of a context that [has one](Self::has_accumulation).
     fn accumulation(&mut self) -> Result<&mut Image> {
         let rect = self.lend_images()?.extent.rect;
-        match &mut self.images.window.as_mut().expect("the caller has checked").accumulation {
-            Some(image) => Ok(image),
-            unused => Ok(unused.insert(Image::new(FORMAT, rect.width, rect.height)?)),
+        let kept = &mut self.images.window.as_mut().expect("the caller has checked").accumulation;
+        match kept.take().filter(|image| image.rect() == rect) {
+            Some(image) => Ok(kept.insert(image)),
+            None => Ok(kept.insert(Image::new(FORMAT, rect.width, rect.height)?)),
         }
     }
 
@@ -73,16 +74,13 @@ impl Context {
         let rect = if self.discards_rendering() { Rect::default() } else { self.drawable_rect() };
         if operation == gl::RETURN {
             let (stored, writes) = (self.accumulation()?.clone(), self.color_writes(0));
-            let Some(image) = self.images.target.framebuffer.image_mut(Attachment::Color(0)) else {
-                return Ok(());
-            };
             let read = |row, values: &mut [Rgba]| Ok(stored.read_values(row, values)?);
-            return combine(
-                image,
-                rect,
-                read,
-                |c, color, stored| if writes[c] { stored * factor } else { color },
-            );
+            for index in [0, super::FRONT] {
+                if let Some(image) = self.images.target.framebuffer.image_mut(Attachment::Color(index)) {
+                    combine(image, rect, read, |c, color, stored| if writes[c] { stored * factor } else { color })?;
+                }
+            }
+            return Ok(());
         }
         let colors = (taken != 0.0).then(|| self.read_snapshot(Class::Color, rect)).transpose()?;
         // Lending the colours again while the snapshot holds them would copy them.

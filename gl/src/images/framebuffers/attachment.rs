@@ -41,12 +41,22 @@ impl Attachment {
 
 impl Shared {
     /// The storage that is attached, and the layer within it.
-    fn attached(&self, attachment: &Attachment) -> Option<(&Storage, u32)> {
+    pub(in crate::images) fn attached(&self, attachment: &Attachment) -> Option<(&Storage, u32)> {
         match &attachment.owner {
             Owner::Renderbuffer(handle) => Some((self.renderbuffers[handle].storage.as_ref()?, 0)),
             Owner::Texture(handle) => {
                 let (face, layer) = attachment.face_and_layer(&self.textures[handle]);
                 Some((self.textures[handle].storage(face, attachment.level)?, layer))
+            }
+        }
+    }
+
+    pub(in crate::images) fn attached_mut(&mut self, attachment: &Attachment) -> Option<(&mut Storage, u32)> {
+        match &attachment.owner {
+            Owner::Renderbuffer(handle) => Some((self.renderbuffers[handle].storage.as_mut()?, 0)),
+            Owner::Texture(handle) => {
+                let (face, layer) = attachment.face_and_layer(&self.textures[handle]);
+                Some((self.textures[handle].storage_mut(face, attachment.level)?, layer))
             }
         }
     }
@@ -57,17 +67,8 @@ impl Shared {
         attachment: &Attachment,
         plane: Plane,
     ) -> Option<&mut Option<kiln::Image>> {
-        match &attachment.owner {
-            Owner::Renderbuffer(handle) => {
-                let renderbuffer = &mut self.renderbuffers[handle];
-                renderbuffer.changed = true;
-                renderbuffer.storage.as_mut()?.place(0, plane)
-            }
-            Owner::Texture(handle) => {
-                let (face, layer) = attachment.face_and_layer(&self.textures[handle]);
-                self.textures[handle].storage_mut(face, attachment.level)?.place(layer, plane)
-            }
-        }
+        let (storage, layer) = self.attached_mut(attachment)?;
+        storage.place(layer, plane)
     }
 
     /// The shape of what is attached, if that exists.

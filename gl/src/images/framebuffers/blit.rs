@@ -36,6 +36,7 @@ impl Context {
         mask: u32,
         filter: GLenum,
     ) -> Result {
+        self.follow_window()?;
         let framebuffers = &self.images.framebuffers;
         let (read, draw) =
             (self.complete_extent(&framebuffers.read)?, self.complete_extent(&framebuffers.draw)?);
@@ -79,7 +80,7 @@ impl Context {
         let Some(source) = read.color(read.read_buffer) else { return Ok(Vec::new()) };
         let (source, converts_srgb) =
             (images.snapshot(Some(source), "colour")?, self.enabled(gl::FRAMEBUFFER_SRGB));
-        let targets = draw.draw_buffers.iter().filter_map(|buffer| draw.color(*buffer));
+        let targets = draw.draw_colors().into_iter().flatten();
         let copy = |(target, format): (&Attachment, InternalFormat)| {
             let kind = number_kind(format);
             ensure!(
@@ -115,7 +116,10 @@ impl Context {
         };
         let source = images.snapshot(Some(source), "depth or stencil")?;
         let alike = images.shape(target).is_some_and(|shape| shape.format.encoding == source.format.encoding);
-        ensure!(alike || place == STENCIL, INVALID_OPERATION, "the depth buffers differ in format");
+        // A program that asks for some depth gets the deepest, and cannot know which format would match.
+        let has_window = framebuffers.read.name() == 0 || framebuffers.draw.name() == 0;
+        let is_deepest = has_window && self.images.window.as_ref().is_some_and(|window| window.draw.config.depth_bits == 32);
+        ensure!(alike || is_deepest || place == STENCIL, INVALID_OPERATION, "the depth buffers differ in format");
         blit.first_sample = true;
         let plane = if place == STENCIL { Plane::Stencil } else { Plane::Main };
         Ok(Some(Copy { source: source.image(plane).clone(), target: target.clone(), plane, blit }))

@@ -80,6 +80,9 @@ impl Context {
             _ => return Err(bad_enum("buffer", buffer)),
         }
         ensure!((0..count as i32).contains(&index), INVALID_VALUE, "there is no such buffer {index}");
+        if self.images.framebuffers.draw().draws_front_and_back() {
+            clear.colors[1] = clear.colors[0];
+        }
         self.clear_buffers(&clear)
     }
 

@@ -1,4 +1,4 @@
-//! Framebuffer objects and their bindings. The default framebuffer is one too, with unnamed renderbuffers.
+//! Framebuffer objects and their bindings. The default framebuffers are objects too, with unnamed renderbuffers.
 
 mod accumulation;
 mod attach;
@@ -7,16 +7,21 @@ mod blit;
 mod buffers;
 mod clear;
 mod completeness;
+mod config;
+mod drawable;
 mod queries;
 mod renderbuffers;
 mod target;
 mod window;
 
+pub use accumulation::BITS as ACCUMULATION_BITS;
 pub use attachment::{Attachment, Owner};
 pub use clear::ClearValues;
+pub use config::{Buffering, Channels, Config};
+pub use drawable::{Drawable, Presenter};
 pub use renderbuffers::{Renderbuffer, renderable_format, stored_samples};
 pub use target::DrawTarget;
-pub use window::{Config, Window};
+pub use window::Window;
 
 use kiln::MAX_TARGETS;
 
@@ -26,9 +31,17 @@ use crate::prelude::*;
 /// The places of depth and stencil among the attachments, after the colours.
 const DEPTH: usize = MAX_TARGETS;
 const STENCIL: usize = MAX_TARGETS + 1;
+/// The place of a window's front buffer, if it has another in the first place.
+const FRONT: usize = 1;
+
+type Attachments = [Option<Attachment>; MAX_TARGETS + 2];
+
+fn names_front(buffer: GLenum) -> bool {
+    matches!(buffer, gl::FRONT | gl::FRONT_LEFT | gl::LEFT | gl::FRONT_AND_BACK)
+}
 
 pub struct Framebuffer {
-    attachments: [Option<Attachment>; MAX_TARGETS + 2],
+    attachments: Attachments,
     pub draw_buffers: [GLenum; MAX_TARGETS],
     pub read_buffer: GLenum,
 }
@@ -42,14 +55,31 @@ impl Framebuffer {
     /// What a draw or read buffer, which has been checked, stands for.
     fn color(&self, buffer: GLenum) -> Option<&Attachment> {
         let index = buffer.saturating_sub(gl::COLOR_ATTACHMENT0) as usize;
-        self.attachments[index].as_ref().filter(|_| buffer != gl::NONE)
+        let front = self.attachments[FRONT].as_ref().filter(|_| names_front(buffer));
+        front.or(self.attachments[index].as_ref().filter(|_| buffer != gl::NONE))
+    }
+
+    /// Whether its one draw buffer stands for two images, which then take the first two targets.
+    fn draws_front_and_back(&self) -> bool {
+        matches!(self.draw_buffers[0], gl::LEFT | gl::FRONT_AND_BACK) && self.attachments[FRONT].is_some()
+    }
+
+    /// The image of each colour target.
+    fn draw_colors(&self) -> [Option<&Attachment>; MAX_TARGETS] {
+        let mut buffers = self.draw_buffers;
+        if self.draws_front_and_back() {
+            [buffers[0], buffers[1]] = [gl::BACK, gl::FRONT];
+        }
+        buffers.map(|buffer| self.color(buffer))
     }
 }
 
 /// A context's framebuffers.
 pub struct Framebuffers {
     objects: Objects<Framebuffer>,
-    default: Handle<Framebuffer>,
+    /// The name 0 stands for two, since a context can draw to one drawable and read another.
+    default_draw: Handle<Framebuffer>,
+    default_read: Handle<Framebuffer>,
     draw: Handle<Framebuffer>,
     read: Handle<Framebuffer>,
 }
@@ -57,8 +87,8 @@ pub struct Framebuffers {
 impl Default for Framebuffers {
     fn default() -> Self {
         let mut objects = Objects::default();
-        let default = objects.create_unnamed(Framebuffer::new(gl::NONE));
-        Self { objects, draw: default.clone(), read: default.clone(), default }
+        let [draw, read] = std::array::from_fn(|_| objects.create_unnamed(Framebuffer::new(gl::NONE)));
+        Self { objects, default_draw: draw.clone(), default_read: read.clone(), draw, read }
     }
 }
 
@@ -98,11 +128,11 @@ impl Context {
         let known = name == 0 || self.api != Api::Core || framebuffers.objects.is_reserved(name);
         ensure!(known, INVALID_OPERATION, "{name} did not come from glGenFramebuffers");
         let handle = match name {
-            0 => framebuffers.default.clone(),
+            0 => framebuffers.default_draw.clone(),
             _ => framebuffers.objects.find_or_create(name, || Framebuffer::new(gl::COLOR_ATTACHMENT0)),
         };
         if target != gl::DRAW_FRAMEBUFFER {
-            framebuffers.read = handle.clone();
+            framebuffers.read = if name == 0 { &framebuffers.default_read } else { &handle }.clone();
         }
         if target != gl::READ_FRAMEBUFFER && framebuffers.draw != handle {
             framebuffers.draw = handle;
@@ -114,10 +144,12 @@ impl Context {
     #[doc(alias = "glDeleteFramebuffers")]
     pub fn delete_framebuffers(&mut self, names: &[u32]) {
         self.reclaim_images();
-        let Framebuffers { objects, default, draw, read } = &mut self.images.framebuffers;
+        let Framebuffers { objects, default_draw, default_read, draw, read } = &mut self.images.framebuffers;
         for deleted in names.iter().filter_map(|name| objects.delete(*name)) {
-            for binding in [&mut *draw, &mut *read].into_iter().filter(|binding| **binding == deleted) {
-                *binding = default.clone();
+            for (binding, default) in [(&mut *draw, &*default_draw), (&mut *read, &*default_read)] {
+                if *binding == deleted {
+                    *binding = default.clone();
+                }
             }
         }
         objects.sweep();

@@ -2,7 +2,7 @@
 
 use kiln::{MAX_TARGETS, Swizzle};
 
-use super::{Attachment, DEPTH, Owner, STENCIL, accumulation, attach};
+use super::{Attachment, Buffering, DEPTH, FRONT, Owner, STENCIL, accumulation, attach};
 use crate::images::formats::InternalFormat;
 use crate::images::pixels::Class;
 use crate::images::storage::Shape;
@@ -27,8 +27,9 @@ pub fn channel_bits(shape: Option<Shape>, channel: u32) -> u32 {
 }
 
 /// The place of one of the default framebuffer's buffers, if any window has it.
-fn window_place(buffer: GLenum) -> Result<Option<usize>> {
+fn window_place(buffer: GLenum, has_both: bool) -> Result<Option<usize>> {
     match buffer {
+        gl::FRONT_LEFT if has_both => Ok(Some(FRONT)),
         gl::FRONT_LEFT | gl::BACK_LEFT | gl::BACK => Ok(Some(0)),
         gl::DEPTH => Ok(Some(DEPTH)),
         gl::STENCIL => Ok(Some(STENCIL)),
@@ -50,7 +51,7 @@ impl Context {
         let attachments = &self.images.framebuffers.objects[handle].attachments;
         let place = if handle.name() == 0 {
             ensure!(self.api != Api::Es, INVALID_OPERATION, "the default framebuffer is bound");
-            window_place(point)?
+            window_place(point, attachments[FRONT].is_some())?
         } else {
             let (first, last) = attach::places(point, self.api)?.into_inner();
             ensure!(attachments[first] == attachments[last], INVALID_OPERATION, "depth and stencil differ");
@@ -152,7 +153,7 @@ impl Context {
             }
             SAMPLES => self.draw_samples().into(),
             SAMPLE_BUFFERS => (self.draw_samples() > 0).into(),
-            DOUBLEBUFFER => window.is_some_and(|window| window.config.back_buffer).into(),
+            DOUBLEBUFFER => window.is_some_and(|window| window.draw.config.buffering != Buffering::Single).into(),
             RGBA_FLOAT_MODE_ARB => any_color(|format| format.component_type() == FLOAT),
             RGBA_INTEGER_MODE_EXT => any_color(|format| format.class() == Class::Integer),
             FRAMEBUFFER_SRGB_CAPABLE_EXT => any_color(InternalFormat::is_srgb),

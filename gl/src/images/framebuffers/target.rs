@@ -137,17 +137,22 @@ impl Context {
             target.lenders.clear();
         }
         self.images.slots.clear();
+        self.exchange_window();
+        self.shared.images.exchange_siblings();
         self.stale = true;
     }
 
     /// Readies the draw framebuffer, if it is complete.
     pub fn lend_images(&mut self) -> Result<Summary> {
+        self.follow_window()?;
         if let Some(summary) = self.images.target.summary {
             return Ok(summary);
         }
+        self.exchange_window();
+        self.shared.images.exchange_siblings();
         let extent = self.complete_extent(&self.images.framebuffers.draw)?;
         let (framebuffer, images) = (self.images.framebuffers.draw(), &mut self.shared.images);
-        let colors = framebuffer.draw_buffers.map(|buffer| framebuffer.color(buffer));
+        let colors = framebuffer.draw_colors();
         let [depth, stencil] = [DEPTH, STENCIL].map(|place| framebuffer.attachments[place].as_ref());
         let format = |attachment: Option<&Attachment>| Some(images.shape(attachment?)?.format);
         let summary =
@@ -227,7 +232,11 @@ impl Context {
     /// `state` and the parameters to it (missing buffers and channels, sRGB, the step of polygon offset).
     pub fn prepare_target(&mut self, state: &mut kiln::State) -> Result {
         self.images.slots.clear();
+        self.shared.images.exchange_siblings();
         let summary = self.lend_images()?;
+        if self.images.framebuffers.draw().draws_front_and_back() {
+            state.targets[1] = state.targets[0];
+        }
         for (target, format) in state.targets.iter_mut().zip(summary.colors) {
             let Some(format) = format else { continue };
             target.write = stored_writes(target.write, format);

@@ -1,110 +1,173 @@
-//! The default framebuffer.
+//! The default framebuffers: a context's view of the drawables that it draws to and reads.
 
-use kiln::Image;
+use std::sync::Arc;
 
-use super::{Attachment, DEPTH, Framebuffer, Owner, Renderbuffer, STENCIL};
-use crate::images::formats::InternalFormat;
-use crate::images::storage::{Plane, SAMPLES, Shape, Storage};
+use kiln::{Image, Rect};
+
+use super::{Attachment, Attachments, Buffering, DEPTH, Drawable, FRONT, Renderbuffer, STENCIL, names_front};
+use crate::images::storage::Storage;
 use crate::prelude::*;
+use crate::registry::lock;
 
-/// What a default framebuffer has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Config {
-    pub alpha: bool,
-    pub depth_bits: u8,
-    pub stencil_bits: u8,
-    pub accum_bits: u8,
-    pub multisampled: bool,
-    /// Its one colour buffer is called `BACK`, as in EGL, and not `FRONT`, as in OSMesa.
-    pub back_buffer: bool,
-}
+/// Where a drawable's buffers are attached.
+const PLACES: [usize; 4] = [0, FRONT, DEPTH, STENCIL];
 
-const PLACES: [usize; 3] = [0, DEPTH, STENCIL];
-
-/// The images of a default framebuffer.
+/// The drawables of a current context.
 pub struct Window {
-    pub(super) config: Config,
-    size: [u32; 2],
-    /// Those for [`PLACES`]. While the window is current, unnamed renderbuffers have them.
-    storages: [Option<Storage>; 3],
+    pub(super) draw: Arc<Drawable>,
+    read: Arc<Drawable>,
     pub(super) accumulation: Option<Image>,
-}
-
-impl Window {
-    /// Images are allocated when they are first used.
-    pub fn new(config: Config, width: u32, height: u32) -> Self {
-        Self { config, size: [width, height], storages: Default::default(), accumulation: None }
-    }
-
-    fn allocate(&mut self) -> Result {
-        let config = self.config;
-        let depth = if config.depth_bits <= 16 { gl::DEPTH_COMPONENT16 } else { gl::DEPTH_COMPONENT24 };
-        let names = [
-            Some(if config.alpha { gl::RGBA8 } else { gl::RGB8 }),
-            (config.depth_bits > 0).then_some(depth),
-            (config.stencil_bits > 0).then_some(gl::STENCIL_INDEX8),
-        ];
-        let (size, samples) =
-            ([self.size[0], self.size[1], 1], if config.multisampled { SAMPLES } else { 0 });
-        for (storage, name) in self.storages.iter_mut().zip(names).filter(|(storage, _)| storage.is_none()) {
-            let shape = name
-                .and_then(InternalFormat::find)
-                .map(|format| Shape { samples, ..Shape::new(format, size) });
-            *storage = shape.map(Storage::new).transpose()?;
-        }
-        Ok(())
-    }
+    /// The viewport at the last look at the window's size, if there was one in this frame.
+    measured_for: Option<Rect>,
 }
 
 impl Context {
-    fn window_buffer(&mut self, place: usize) -> Option<&mut Renderbuffer> {
-        let framebuffers = &self.images.framebuffers;
-        match &framebuffers.objects[&framebuffers.default].attachments[place].as_ref()?.owner {
-            Owner::Renderbuffer(handle) => Some(&mut self.shared.images.renderbuffers[handle]),
-            Owner::Texture(_) => None,
+    /// Unnamed renderbuffers that are siblings of the drawable's buffers.
+    fn attachments_for(&mut self, drawable: &Drawable) -> Result<Attachments> {
+        let mut attachments = Attachments::default();
+        for (place, buffer) in PLACES.into_iter().zip(&drawable.buffers) {
+            let Some(buffer) = buffer else { continue };
+            let renderbuffer = Renderbuffer { storage: Some(Storage::sibling_of(buffer)?) };
+            let handle = self.shared.images.renderbuffers.create_unnamed(renderbuffer);
+            attachments[place] = Some(Attachment::renderbuffer(handle));
         }
+        Ok(attachments)
     }
 
-    /// Exchanges the default framebuffer. Without one, the context is surfaceless.
-    pub fn replace_window(&mut self, mut window: Option<Window>) -> Option<Window> {
-        self.reclaim_images();
-        let storages = PLACES.map(|place| self.window_buffer(place)?.storage.take());
-        let previous = self.images.window.take().map(|window| Window { storages, ..window });
-        if let Some(Err(error)) = window.as_mut().map(Window::allocate) {
-            self.raise(&error);
-        }
+    fn set_default_attachments(&mut self, draw: Attachments, read: Attachments) {
         let framebuffers = &mut self.images.framebuffers;
-        let default = &mut framebuffers.objects[&framebuffers.default];
-        default.attachments = Default::default();
-        if let Some(window) = &mut window {
-            if !std::mem::replace(&mut self.images.had_window, true) {
-                *default = Framebuffer::new(if window.config.back_buffer { gl::BACK } else { gl::FRONT });
-            }
-            for (place, storage) in
-                PLACES.into_iter().zip(&mut window.storages).filter(|(_, kept)| kept.is_some())
-            {
-                let renderbuffer = Renderbuffer { storage: storage.take(), changed: false };
-                let handle = self.shared.images.renderbuffers.create_unnamed(renderbuffer);
-                default.attachments[place] = Some(Attachment::renderbuffer(handle));
-            }
+        framebuffers.objects[&framebuffers.default_draw].attachments = draw;
+        framebuffers.objects[&framebuffers.default_read].attachments = read;
+        self.shared.images.renderbuffers.sweep();
+    }
+
+    /// Chooses the drawables to draw to and to read. Without them, the context is surfaceless.
+    pub fn bind_drawables(&mut self, drawables: Option<[Arc<Drawable>; 2]>) -> Result {
+        self.reclaim_images();
+        if let (Some(window), Some([draw, read])) = (&mut self.images.window, &drawables)
+            && Arc::ptr_eq(&window.draw, draw)
+            && Arc::ptr_eq(&window.read, read)
+        {
+            window.measured_for = None;
+            return Ok(());
         }
-        self.images.window = window;
-        previous
+        if let Some(Window { draw, accumulation: Some(image), .. }) = self.images.window.take() {
+            *lock(&draw.accumulation) = Some(image);
+        }
+        self.set_default_attachments(Default::default(), Default::default());
+        let Some([draw, read]) = drawables else { return Ok(()) };
+        let (is_first, is_one) = (!self.images.had_window, Arc::ptr_eq(&draw, &read));
+        self.fit_to_window(&read, is_first || !is_one)?;
+        self.fit_to_window(&draw, is_first && !is_one)?;
+        let drawn = self.attachments_for(&draw)?;
+        let read_from = if is_one { drawn.clone() } else { self.attachments_for(&read)? };
+        self.set_default_attachments(drawn, read_from);
+        if is_first {
+            self.adopt_first_drawables(&draw, &read);
+        }
+        let accumulation = lock(&draw.accumulation).take();
+        self.images.window = Some(Window { draw, read, accumulation, measured_for: None });
+        self.keep_named_front_buffers()
     }
 
-    /// The default framebuffer's colours as RGBA8, if they changed since the last call. Without
-    /// [`Config::alpha`], their alpha means nothing.
-    pub fn changed_window_color(&mut self) -> Result<Option<&Image>> {
-        self.reclaim_images();
-        let Some(buffer) = self.window_buffer(0) else { return Ok(None) };
-        let changed = std::mem::take(&mut buffer.changed);
-        buffer.storage.as_ref().filter(|_| changed).map(|storage| storage.image(0, Plane::Main)).transpose()
+    /// The first drawables decide the initial buffers, viewport and scissor box.
+    fn adopt_first_drawables(&mut self, draw: &Drawable, read: &Drawable) {
+        let initial = |drawable: &Drawable| match drawable.config.buffering {
+            Buffering::Single if !self.options.is_embedded() => gl::FRONT,
+            _ => gl::BACK,
+        };
+        let framebuffers = &mut self.images.framebuffers;
+        framebuffers.objects[&framebuffers.default_draw].draw_buffers[0] = initial(draw);
+        framebuffers.objects[&framebuffers.default_read].read_buffer = initial(read);
+        let [width, height] = draw.size();
+        self.viewport(0, 0, width, height);
+        self.scissor(0, 0, width, height);
+        self.images.had_window = true;
     }
 
-    /// The default framebuffer's depths, if it has any.
-    pub fn window_depth(&mut self) -> Result<Option<&Image>> {
+    /// Gives the drawable the size of its window, if `is_due`.
+    fn fit_to_window(&mut self, drawable: &Drawable, is_due: bool) -> Result {
+        // A thread that holds the window system's lock may be waiting for the shared objects.
+        self.shared.unlock();
+        if is_due && let Some(size) = drawable.native_size().filter(|size| *size != drawable.size()) {
+            self.reclaim_images();
+            drawable.follow_size(size)?;
+            self.reclaim_images();
+        }
+        Ok(())
+    }
+
+    /// Before the draw framebuffer is used: lets the default one follow its window's size.
+    ///
+    /// Asking costs a round trip. So that happens once in a frame, and again if a new viewport suggests that
+    /// the program has heard of another size.
+    #[inline]
+    pub(super) fn follow_window(&mut self) -> Result {
+        let viewport = self.parameters.viewport;
+        let Some(window) = &mut self.images.window else { return Ok(()) };
+        if window.measured_for == Some(viewport) || self.images.framebuffers.draw.name() != 0 {
+            return Ok(());
+        }
+        let starts_frame = window.measured_for.replace(viewport).is_none();
+        let drawable = window.draw.clone();
+        let suggests_size = [viewport.x, viewport.y] == [0; 2] && [viewport.width, viewport.height] != drawable.size();
+        self.fit_to_window(&drawable, starts_frame || suggests_size)
+    }
+
+    /// Publishes what was drawn to the default framebuffers, and adopts what other contexts drew.
+    pub(super) fn exchange_window(&mut self) {
+        if self.images.window.is_some() {
+            let framebuffers = &self.images.framebuffers;
+            let defaults = [&framebuffers.default_draw, &framebuffers.default_read];
+            let members = defaults.iter().flat_map(|handle| framebuffers.objects[handle].attachments.iter().flatten());
+            self.shared.images.exchange(members);
+        }
+    }
+
+    /// Tells each drawable whose front buffer is chosen for drawing or reading.
+    pub(super) fn keep_named_front_buffers(&mut self) -> Result {
+        let (Some(window), framebuffers) = (&self.images.window, &self.images.framebuffers) else { return Ok(()) };
+        if framebuffers.objects[&framebuffers.default_draw].draw_buffers.into_iter().any(names_front) {
+            window.draw.keep_front()?;
+        }
+        if names_front(framebuffers.objects[&framebuffers.default_read].read_buffer) {
+            window.read.keep_front()?;
+        }
+        Ok(())
+    }
+
+    /// Completes all draws, and lets the next one look at the window's size.
+    pub fn end_frame(&mut self) {
         self.reclaim_images();
-        let storage = self.window_buffer(DEPTH).and_then(|buffer| buffer.storage.as_ref());
-        storage.map(|storage| storage.image(0, Plane::Main)).transpose()
+        if let Some(window) = &mut self.images.window {
+            window.measured_for = None;
+        }
+    }
+
+    /// Completes all draws, and shows the front buffer if it changed. With `waits`, it has arrived on return.
+    pub fn present(&mut self, waits: bool) -> Result {
+        self.reclaim_images();
+        self.shared.unlock();
+        let Some(window) = &mut self.images.window else { return Ok(()) };
+        if window.draw.flush()? {
+            window.measured_for = None;
+        }
+        if waits {
+            window.draw.wait();
+        }
+        Ok(())
+    }
+
+    /// Lets GL see what the window system has drawn to the drawables, and what size they have.
+    pub fn read_back_drawables(&mut self) -> Result {
+        self.end_frame();
+        let Some(Window { draw, read, .. }) = &self.images.window else { return Ok(()) };
+        let mut drawables = vec![draw.clone(), read.clone()];
+        drawables.dedup_by(|one, other| Arc::ptr_eq(one, other));
+        drawables.iter().try_for_each(|drawable| {
+            self.fit_to_window(drawable, true)?;
+            self.shared.unlock();
+            drawable.read_back()
+        })
     }
 }

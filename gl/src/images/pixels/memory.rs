@@ -162,6 +162,7 @@ impl Context {
         word: usize,
     ) -> Result<&'a mut [u8]> {
         let Some(handle) = self.buffers.bound(gl::PIXEL_PACK_BUFFER) else {
+            self.check_room(bytes.end)?;
             return Ok(pointer.slice(bytes.end).get_mut(bytes).unwrap_or_default());
         };
         let buffer = &mut self.shared.buffers[handle];

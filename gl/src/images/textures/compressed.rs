@@ -43,7 +43,7 @@ impl Context {
     pub fn compressed_tex_image_2d(
         &mut self,
         target: GLenum,
-        level: u32,
+        level: i32,
         internal: GLenum,
         width: u32,
         height: u32,
@@ -51,11 +51,11 @@ impl Context {
         len: usize,
         data: In<u8>,
     ) -> Result {
-        self.compressed_tex_image(
-            Definition::new(target, level, internal, [width, height], border),
-            len,
-            data,
-        )
+        if self.options.is_es_1 && super::paletted::FORMATS.contains(&internal) {
+            return self.paletted_tex_image(target, level, internal, [width, height], border, data.slice(len));
+        }
+        let level = crate::abi::natural(level as isize, "level")? as u32;
+        self.compressed_tex_image(Definition::new(target, level, internal, [width, height], border), len, data)
     }
 
     #[doc(alias = "glCompressedTexImage3D")]

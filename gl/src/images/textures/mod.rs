@@ -6,6 +6,7 @@ mod copy;
 mod es;
 mod immutable;
 mod mipmaps;
+mod paletted;
 mod parameters;
 mod queries;
 mod samplers;
@@ -14,6 +15,7 @@ mod specify;
 mod targets;
 
 pub use buffer::MAX_BUFFER_TEXELS;
+pub use paletted::FORMATS as PALETTED_FORMATS;
 pub use parameters::TextureState;
 pub use samplers::SamplerState;
 pub use targets::{ImageName, MAX_LAYERS, MAX_VOLUME_SIZE, Target};
@@ -68,6 +70,21 @@ impl Texture {
         let index = self.index(face, level);
         self.images.resize_with(self.images.len().max(index + 1), || None);
         self.images[index] = Some(storage);
+    }
+
+    /// Makes `storage` its only image.
+    pub fn replace_levels(&mut self, storage: Storage) -> Result {
+        ensure!(self.immutable_levels == 0, INVALID_OPERATION, "the texture is immutable");
+        self.images.clear();
+        self.set_storage(0, 0, storage);
+        Ok(())
+    }
+
+    /// Whether EGL may make an image of `level`: a texture with more than its first level must be complete.
+    pub fn can_be_image(&self, level: u32) -> bool {
+        let has_mipmaps = self.images.iter().skip(self.target.faces() as usize).any(Option::is_some);
+        self.complete_levels(&self.state.sampler).is_some()
+            || level == 0 && !has_mipmaps && self.shape_of_all_faces(0).is_some()
     }
 
     pub fn set_state(&mut self, state: TextureState) {

@@ -46,7 +46,7 @@ impl Texture {
     }
 
     /// The levels that `sampler` uses, if the texture is complete for it.
-    fn complete_levels(&self, sampler: &SamplerState) -> Option<std::ops::RangeInclusive<u32>> {
+    pub(super) fn complete_levels(&self, sampler: &SamplerState) -> Option<std::ops::RangeInclusive<u32>> {
         let [base, max] = self.level_range();
         let shape = self.shape_of_all_faces(base)?;
         if self.target.is_multisampled() {

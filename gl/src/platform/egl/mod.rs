@@ -1,21 +1,26 @@
-//! Headless EGL 1.4: one display on one device, with pbuffers and surfaceless contexts.
+//! EGL 1.5, on X11 and without a window system.
 
 #![allow(non_snake_case)]
 
 mod config;
 mod context;
+mod device;
 mod display;
+mod image;
+mod make_current;
+mod new_surface;
+mod objects;
 mod surface;
-
-pub use context::Binding;
+mod sync;
 
 use std::cell::Cell;
 
-use crate::abi::Address;
+use crate::abi::{Address, Entry, In};
 use crate::egl::*;
 
 pub static ADDRESSES: &[(&str, Address)] = {
-    use self::{config::*, context::*, display::*, surface::*};
+    use self::{config::*, context::*, device::*, display::*, image::*, make_current::*};
+    use self::{new_surface::*, surface::*, sync::*};
     addresses![
         eglGetError eglGetProcAddress eglGetDisplay eglGetPlatformDisplay eglGetPlatformDisplayEXT eglInitialize
         eglTerminate eglQueryString eglQueryDevicesEXT eglQueryDeviceStringEXT eglQueryDeviceAttribEXT
@@ -23,11 +28,16 @@ pub static ADDRESSES: &[(&str, Address)] = {
         eglCreateContext eglDestroyContext eglMakeCurrent eglGetCurrentContext eglGetCurrentSurface
         eglGetCurrentDisplay eglQueryContext eglReleaseThread eglWaitClient eglWaitGL eglWaitNative
         eglCreatePbufferSurface eglDestroySurface eglQuerySurface eglSurfaceAttrib eglSwapBuffers eglSwapInterval
-        eglCreateWindowSurface eglCreatePixmapSurface eglCreatePlatformWindowSurfaceEXT
-        eglCreatePlatformPixmapSurfaceEXT eglCreatePbufferFromClientBuffer eglCopyBuffers eglBindTexImage
-        eglReleaseTexImage
+        eglCreateWindowSurface eglCreatePlatformWindowSurface eglCreatePlatformWindowSurfaceEXT
+        eglCreatePixmapSurface eglCreatePlatformPixmapSurface eglCreatePlatformPixmapSurfaceEXT
+        eglCreatePbufferFromClientBuffer eglCopyBuffers eglBindTexImage eglReleaseTexImage
+        eglCreateSync eglCreateSyncKHR eglDestroySync eglDestroySyncKHR eglClientWaitSync eglClientWaitSyncKHR
+        eglWaitSync eglWaitSyncKHR eglGetSyncAttrib eglGetSyncAttribKHR
+        eglCreateImage eglCreateImageKHR eglDestroyImage eglDestroyImageKHR
     ]
 };
+
+static ENTRY: Entry = Entry { name: "EGL", obstacles: 0, invalidates: false };
 
 /// An `EGLBoolean`.
 type Boolean = u32;
@@ -41,7 +51,6 @@ thread_local! {
 
 /// Runs a function's body, and records how it ended. A failure returns zero or null.
 fn call<T: Default>(body: impl FnOnce() -> Outcome<T>) -> T {
-    crate::debug::start_logging();
     let outcome = super::contained(body).unwrap_or(Err((BAD_ALLOC, "internal error")));
     ERROR.set(SUCCESS);
     outcome.unwrap_or_else(|(code, reason)| {
@@ -62,12 +71,23 @@ fn require(condition: bool, code: i32, reason: &'static str) -> Outcome {
 
 const UNKNOWN_ATTRIBUTE: (i32, &str) = (BAD_ATTRIBUTE, "an attribute or its value is unknown");
 
+/// For a failure of the buffers, which only a lack of memory can cause.
+fn no_room(error: crate::error::Error) -> (i32, &'static str) {
+    log::info!("{}", error.reason());
+    (BAD_ALLOC, "there is no room for the buffers")
+}
+
+/// A list of `EGLAttrib`s, whose values are all numbers that an `EGLint` holds too.
+fn narrowed(attributes: In<isize>) -> impl Iterator<Item = (i32, i32)> {
+    attributes.pairs(NONE as isize).map(|(name, value)| (name as i32, value as i32))
+}
+
 #[unsafe(no_mangle)]
 extern "C" fn eglGetError() -> i32 {
     ERROR.replace(SUCCESS)
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn eglGetProcAddress(name: crate::abi::In<u8>) -> *const std::ffi::c_void {
+extern "C" fn eglGetProcAddress(name: In<u8>) -> *const std::ffi::c_void {
     super::proc_address(name)
 }

@@ -1,78 +1,45 @@
-//! Pbuffers, and the refusals of every other kind of surface.
+//! What can be done with a surface, apart from drawing to it.
 
-use std::sync::{Arc, Mutex};
+use std::ffi::c_ulong;
+use std::sync::Arc;
 
-use super::config::window_config;
-use super::display::check_display;
-use super::{Boolean, Outcome, UNKNOWN_ATTRIBUTE, call, context, require, succeeds};
-use crate::abi::{In, Out};
+use super::display::find_display;
+use super::new_surface::presenter;
+use super::objects::{Handles, Surface, SurfaceKind};
+use super::{Boolean, ENTRY, Outcome, UNKNOWN_ATTRIBUTE, no_room, require, succeeds};
+use crate::abi::Out;
+use crate::context::Context;
 use crate::egl::*;
-use crate::images::Window;
-use crate::platform::current::Registry;
+use crate::platform::current;
+use crate::platform::x11::NativeKind;
+use crate::registry::lock;
 
-pub struct Surface {
-    pub id: usize,
-    pub config: usize,
-    pub size: [u32; 2],
-    /// A context holds the images while the surface is current.
-    pub window: Mutex<Option<Window>>,
-}
-
-pub static SURFACES: Registry<Surface> = Registry::new();
-
-pub fn find_surface(display: usize, id: usize) -> Outcome<Arc<Surface>> {
-    check_display(display)?;
-    SURFACES.get(id).ok_or((BAD_SURFACE, "there is no such surface"))
-}
-
-#[unsafe(no_mangle)]
-pub extern "C" fn eglCreatePbufferSurface(display: usize, config: usize, attributes: In<i32>) -> usize {
-    call(|| {
-        let window_config = check_display(display).and(window_config(config))?;
-        let (mut size, mut largest) = ([0; 2], false);
-        for (name, value) in attributes.pairs(NONE) {
-            match (name, value) {
-                (WIDTH | HEIGHT, ..0) => return Err((BAD_PARAMETER, "the size is negative")),
-                (WIDTH | HEIGHT, _) => size[usize::from(name == HEIGHT)] = value as u32,
-                (LARGEST_PBUFFER, _) => largest = value != 0,
-                (TEXTURE_FORMAT | TEXTURE_TARGET, NO_TEXTURE)
-                | (MIPMAP_TEXTURE, 0)
-                | (GL_COLORSPACE, GL_COLORSPACE_LINEAR) => {}
-                _ => return Err(UNKNOWN_ATTRIBUTE),
-            }
-        }
-        require(
-            largest || size.iter().all(|&side| side <= kiln::MAX_SIZE),
-            BAD_ALLOC,
-            "the pbuffer is too large",
-        )?;
-        let size = size.map(|side| side.min(kiln::MAX_SIZE));
-        let window = Mutex::new(Some(Window::new(window_config, size[0], size[1])));
-        Ok(SURFACES.add(|id| Surface { id, config, size, window }))
-    })
-}
-
+/// A surface that is current lives on until it is released.
 #[unsafe(no_mangle)]
 pub extern "C" fn eglDestroySurface(display: usize, id: usize) -> Boolean {
-    succeeds(|| find_surface(display, id).map(|_| drop(SURFACES.remove(id))))
+    succeeds(|| {
+        let display = find_display(display)?;
+        display.surface(id).map(|_| drop(display.surfaces.remove(id)))
+    })
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn eglQuerySurface(display: usize, id: usize, name: i32, value: Out<i32>) -> Boolean {
     const UNKNOWN: i32 = -1;
     succeeds(|| {
-        let surface = find_surface(display, id)?;
+        let surface = find_display(display)?.surface(id)?;
+        let drawable = &surface.drawable;
+        require(!value.is_null(), BAD_PARAMETER, "there is no place for the value")?;
         value.set(match name {
-            WIDTH => surface.size[0] as i32,
-            HEIGHT => surface.size[1] as i32,
-            CONFIG_ID => surface.config as i32,
-            RENDER_BUFFER => BACK_BUFFER,
-            SWAP_BEHAVIOR => BUFFER_PRESERVED,
-            MULTISAMPLE_RESOLVE => MULTISAMPLE_RESOLVE_DEFAULT,
-            TEXTURE_FORMAT | TEXTURE_TARGET => NO_TEXTURE,
-            LARGEST_PBUFFER | MIPMAP_TEXTURE | MIPMAP_LEVEL => 0,
+            WIDTH | HEIGHT => drawable.native_size().unwrap_or(drawable.size())[usize::from(name == HEIGHT)] as i32,
+            CONFIG_ID => surface.config.id as i32,
             HORIZONTAL_RESOLUTION | VERTICAL_RESOLUTION | PIXEL_ASPECT_RATIO => UNKNOWN,
-            _ => return Err(UNKNOWN_ATTRIBUTE),
+            LARGEST_PBUFFER | TEXTURE_FORMAT | TEXTURE_TARGET | MIPMAP_TEXTURE | MIPMAP_LEVEL
+                if surface.kind != SurfaceKind::Pbuffer =>
+            {
+                return Ok(());
+            }
+            _ => lock(&surface.state).get(name).ok_or(UNKNOWN_ATTRIBUTE)?,
         });
         Ok(())
     })
@@ -80,37 +47,60 @@ pub extern "C" fn eglQuerySurface(display: usize, id: usize, name: i32, value: O
 
 #[unsafe(no_mangle)]
 pub extern "C" fn eglSurfaceAttrib(display: usize, id: usize, name: i32, value: i32) -> Boolean {
-    succeeds(|| match (find_surface(display, id)?, name, value) {
-        (_, SWAP_BEHAVIOR, BUFFER_PRESERVED | BUFFER_DESTROYED)
-        | (_, MULTISAMPLE_RESOLVE, MULTISAMPLE_RESOLVE_DEFAULT) => Ok(()),
-        _ => Err(UNKNOWN_ATTRIBUTE),
+    succeeds(|| {
+        let surface = find_display(display)?.surface(id)?;
+        match (name, value) {
+            (SWAP_BEHAVIOR, BUFFER_PRESERVED | BUFFER_DESTROYED)
+            | (MULTISAMPLE_RESOLVE, MULTISAMPLE_RESOLVE_DEFAULT | MULTISAMPLE_RESOLVE_BOX)
+            | (MIPMAP_LEVEL, _) => lock(&surface.state).set(name, value),
+            (SWAP_BEHAVIOR | MULTISAMPLE_RESOLVE, _) => return Err((BAD_PARAMETER, "there is no such value")),
+            _ => return Err(UNKNOWN_ATTRIBUTE),
+        }
+        Ok(())
     })
 }
 
-/// A pbuffer has nothing to swap, so this only finishes the drawing.
 #[unsafe(no_mangle)]
-pub extern "C" fn eglSwapBuffers(display: usize, id: usize) -> Boolean {
-    succeeds(|| find_surface(display, id).map(|_| context::finish_current()))
+pub extern "C" fn eglCopyBuffers(display: usize, id: usize, pixmap: c_ulong) -> Boolean {
+    succeeds(|| {
+        let display = find_display(display)?;
+        let surface = display.surface(id)?;
+        let mut presenter = presenter(&display, pixmap as u32, NativeKind::Pixmap, surface.config.config.alpha)?;
+        current::with(Context::finish_images);
+        surface.drawable.copy_to(&mut presenter).map_err(no_room)
+    })
+}
+
+/// A pbuffer that was made to be a texture.
+fn find_texture(display: usize, id: usize, buffer: i32) -> Outcome<Arc<Surface>> {
+    let surface = find_display(display)?.surface(id)?;
+    require(buffer == BACK_BUFFER, BAD_PARAMETER, "only the back buffer can be a texture")?;
+    require(surface.kind == SurfaceKind::Pbuffer, BAD_SURFACE, "only a pbuffer can be a texture")?;
+    let has_format = lock(&surface.state).get(TEXTURE_FORMAT) != Some(NO_TEXTURE);
+    require(has_format, BAD_MATCH, "the pbuffer has no texture format").map(|()| surface)
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn eglSwapInterval(display: usize, _interval: i32) -> Boolean {
-    succeeds(|| check_display(display))
-}
-
-/// Functions that fail whatever their other arguments are, which C's calling conventions let them ignore.
-macro_rules! refused {
-    ($($($function:ident)* => $code:ident $reason:literal;)*) => {$($(
-        #[unsafe(no_mangle)]
-        pub extern "C" fn $function(display: usize) -> usize {
-            call(|| check_display(display).and(Err(($code, $reason))))
+pub extern "C" fn eglBindTexImage(display: usize, id: usize, buffer: i32) -> Boolean {
+    succeeds(|| {
+        let surface = find_texture(display, id, buffer)?;
+        if Handles::current().is_some() {
+            let mut state = lock(&surface.state);
+            require(!std::mem::replace(&mut state.is_texture, true), BAD_ACCESS, "it is a texture already")?;
+            let alpha = state.get(TEXTURE_FORMAT) == Some(TEXTURE_RGBA);
+            drop(state);
+            current::run(&ENTRY, |gl| gl.bind_drawable_to_texture(&surface.drawable, alpha));
         }
-    )*)*};
+        Ok(())
+    })
 }
 
-refused! {
-    eglCreateWindowSurface eglCreatePlatformWindowSurfaceEXT => BAD_NATIVE_WINDOW "there is no window system";
-    eglCreatePixmapSurface eglCreatePlatformPixmapSurfaceEXT eglCopyBuffers => BAD_NATIVE_PIXMAP "there is no window system";
-    eglCreatePbufferFromClientBuffer => BAD_PARAMETER "there is no OpenVG";
-    eglBindTexImage eglReleaseTexImage => BAD_MATCH "a pbuffer cannot be a texture";
+#[unsafe(no_mangle)]
+pub extern "C" fn eglReleaseTexImage(display: usize, id: usize, buffer: i32) -> Boolean {
+    succeeds(|| {
+        let surface = find_texture(display, id, buffer)?;
+        lock(&surface.state).is_texture = false;
+        current::with(|gl| gl.release_drawable_from_textures(&surface.drawable));
+        Ok(())
+    })
 }

@@ -2,15 +2,20 @@
 
 #![allow(non_snake_case)]
 
-use std::ffi::c_void;
-use std::sync::Arc;
+mod client_buffer;
 
-use super::client_buffer::{ClientBuffer, DepthCopy, PixelLayout};
-use super::current::{self, Binding, Registry, Slot};
-use super::{contained, desktop_api};
-use crate::abi::Address;
-use crate::images::{Config, Window};
+use std::ffi::c_void;
+use std::rc::Rc;
+use std::sync::{Arc, Mutex};
+
+use self::client_buffer::{ClientBuffer, DepthCopy, PixelLayout};
+use super::request::{Profile, Request};
+use super::slot::Slot;
+use super::{configs, contained, current};
+use crate::abi::{Address, Entry};
+use crate::images::{Buffering, Channels, Config, Drawable};
 use crate::prelude::*;
+use crate::registry::{Registry, lock};
 
 const RGB_565: GLenum = 5;
 /// Each format, with the order of its channels.
@@ -46,20 +51,22 @@ pub static ADDRESSES: &[(&str, Address)] = addresses![
     OSMesaGetColorBuffer OSMesaGetProcAddress OSMesaColorClamp OSMesaPostprocess
 ];
 
-pub struct OsMesaContext {
+static ENTRY: Entry = Entry { name: "OSMesa", obstacles: 0, invalidates: false };
+
+struct OsMesaContext {
     id: usize,
-    pub slot: Arc<Slot>,
+    slot: Arc<Slot>,
     format: GLenum,
     channels: &'static [usize],
     config: Config,
+    buffer: Arc<Mutex<ClientBuffer>>,
+    drawable: Mutex<Option<Arc<Drawable>>>,
 }
 
 static CONTEXTS: Registry<OsMesaContext> = Registry::new();
 
-fn current_context() -> Option<Arc<OsMesaContext>> {
-    current::inspect(
-        |binding| if let Binding::OsMesa(context) = binding { Some(context.clone()) } else { None },
-    )
+fn current_context() -> Option<Rc<Arc<OsMesaContext>>> {
+    current::handles()
 }
 
 /// Logs why a call failed, which OSMesa has no way to tell its caller.
@@ -69,37 +76,68 @@ fn refused<T>(reason: &str) -> Option<T> {
 }
 
 fn create(attributes: impl Iterator<Item = (i32, i32)>, share: usize) -> Option<usize> {
-    let (mut format, mut bits, mut core, mut version) = (gl::RGBA, [0; 3], false, [1, 0]);
+    let (mut format, mut bits, mut request) = (gl::RGBA, [0; 3], Request::new(Profile::Compatibility));
     for (name, value) in attributes {
         match (name, value) {
             (FORMAT, _) => format = value as GLenum,
             (DEPTH_BITS..=ACCUM_BITS, 0..) => bits[(name - DEPTH_BITS) as usize] = value,
-            (PROFILE, CORE_PROFILE | COMPAT_PROFILE) => core = value == CORE_PROFILE,
+            (PROFILE, CORE_PROFILE) => request.profile = Profile::Core,
+            (PROFILE, COMPAT_PROFILE) => request.profile = Profile::Compatibility,
             (CONTEXT_MAJOR_VERSION | CONTEXT_MINOR_VERSION, _) => {
-                version[(name - CONTEXT_MAJOR_VERSION) as usize] = value
+                request.version[(name - CONTEXT_MAJOR_VERSION) as usize] = value
             }
             _ => return refused(&format!("{name:#x} = {value} is not a valid attribute")),
         }
     }
     let &(format, channels) =
         FORMATS.iter().find(|known| known.0 == format).or_else(|| refused("the format is unknown"))?;
-    let api = desktop_api(version, core, false).or_else(|| refused("OpenGL 3.3 is the highest version"))?;
-    let share_with = if share == 0 {
-        None
-    } else {
-        Some(CONTEXTS.get(share).or_else(|| refused("there is no context to share with"))?)
+    let partner = match share {
+        0 => None,
+        _ => Some(CONTEXTS.get(share).or_else(|| refused("there is no context to share with"))?),
     };
-    let [depth, stencil, accum] = bits;
+    let slot = Slot::new(&request, partner.as_ref().map(|other| &*other.slot))
+        .map_or_else(|refusal| refused(refusal.reason()), Some)?;
+    let [depth, stencil, accumulation] = bits;
     let config = Config {
         alpha: channels.len() == 4,
-        depth_bits: [0, 16, 24].into_iter().find(|&offered| depth <= offered.into()).unwrap_or(32),
-        stencil_bits: if stencil > 0 { 8 } else { 0 },
-        accum_bits: if accum > 0 { 16 } else { 0 },
-        multisampled: false,
-        back_buffer: false,
+        // Programs read the depths by Mesa's rule, which knows no more than 24 bits and pairs stencil with those.
+        depth_bits: match (depth, stencil) {
+            (0, _) => 0,
+            (..=16, 0) => 16,
+            _ => 24,
+        },
+        stencil: stencil > 0,
+        accumulation: accumulation > 0,
+        buffering: Buffering::Single,
+        ..configs::USUAL
     };
-    let slot = Slot::new(api, 0, share_with.as_ref().map(|other| &*other.slot));
-    Some(CONTEXTS.add(|id| OsMesaContext { id, slot, format, channels, config }))
+    let (buffer, drawable) = Default::default();
+    Some(CONTEXTS.add(|id| OsMesaContext { id, slot, format, channels, config, buffer, drawable }))
+}
+
+impl OsMesaContext {
+    /// Its drawable, which keeps its pixels while their size and type stay the same.
+    fn drawable_for(&self, kind: GLenum, size: [u32; 2]) -> Option<Arc<Drawable>> {
+        let channels = match (kind, self.format == RGB_565) {
+            (gl::UNSIGNED_SHORT_5_6_5, true) | (gl::UNSIGNED_BYTE, false) => Channels::Bytes,
+            (gl::UNSIGNED_SHORT, false) => Channels::Shorts,
+            (gl::FLOAT, false) => Channels::Floats,
+            _ => return refused("the type does not fit the context's format"),
+        };
+        let (config, mut kept) = (Config { channels, ..self.config }, lock(&self.drawable));
+        if kept.as_ref().is_none_or(|drawable| (drawable.config, drawable.size()) != (config, size)) {
+            let drawable = Drawable::new(config, size, Some(Box::new(self.buffer.clone())));
+            *kept = Some(drawable.map_or_else(|error| refused(error.reason()), Some)?);
+        }
+        kept.clone()
+    }
+
+    /// Brings the caller's memory up to date, if the context is this thread's.
+    fn deliver(&self) {
+        if OSMesaGetCurrentContext() == self.id {
+            current::run(&ENTRY, |gl| gl.present(false));
+        }
+    }
 }
 
 fn make_current(id: usize, address: usize, kind: GLenum, size: [i32; 2]) -> Option<()> {
@@ -111,40 +149,23 @@ fn make_current(id: usize, address: usize, kind: GLenum, size: [i32; 2]) -> Opti
     if address == 0 || size.iter().any(|side| !(1..=kiln::MAX_SIZE as i32).contains(side)) {
         return refused("the buffer is null, empty or too large");
     }
-    let kinds: &[_] = if context.format == RGB_565 {
-        &[gl::UNSIGNED_SHORT_5_6_5]
-    } else {
-        &[gl::UNSIGNED_BYTE, gl::UNSIGNED_SHORT, gl::FLOAT]
-    };
-    if !kinds.contains(&kind) {
-        return refused("the type does not fit the context's format");
-    }
+    let size = size.map(|side| side as u32);
+    let drawable = context.drawable_for(kind, size)?;
     // A context that only changes its buffer must not touch the old one, which may be freed already.
-    if current_context().is_some_and(|current| current.id == id) {
-        current::forget()
-    } else {
-        current::release()
+    if OSMesaGetCurrentContext() != id {
+        current::flush_for_release();
     }
-    let (layout, size) = (PixelLayout { channels: context.channels, kind }, size.map(|side| side as u32));
-    let resized = context.slot.with(|gl| {
-        let old = gl.client_buffer.take();
-        let (row_length, top_first) = old.as_ref().map_or((0, false), |old| (old.row_length, old.top_first));
-        let kept = old.filter(|old| old.size == size);
-        let resized = kept.is_none();
-        gl.client_buffer = Some(ClientBuffer {
-            address,
-            layout,
-            size,
-            row_length,
-            top_first,
-            depth: kept.and_then(|old| old.depth),
-        });
-        resized
-    })?;
-    if resized {
-        context.slot.attach(Window::new(context.config, size[0], size[1]), size[0], size[1]);
+    {
+        let mut buffer = lock(&context.buffer);
+        if buffer.size != size {
+            buffer.depth = None;
+        }
+        (buffer.address, buffer.size) = (address, size);
+        buffer.layout = PixelLayout { channels: context.channels, kind };
     }
-    current::bind(Binding::OsMesa(context)).then_some(())
+    // Mesa lets a program move a context to another thread without releasing it first.
+    let turn = current::turn_for(&context.slot).unwrap_or_else(|| Rc::new(context.slot.join_turn()));
+    current::bind(turn, Some([drawable.clone(), drawable]), context).ok()
 }
 
 #[unsafe(no_mangle)]
@@ -171,7 +192,6 @@ extern "C" fn OSMesaCreateContextAttribs(attributes: In<i32>, share: usize) -> u
 }
 
 fn create_or_null(attributes: impl Iterator<Item = (i32, i32)>, share: usize) -> usize {
-    crate::debug::start_logging();
     contained(|| create(attributes, share)).flatten().unwrap_or(0)
 }
 
@@ -179,11 +199,8 @@ fn create_or_null(attributes: impl Iterator<Item = (i32, i32)>, share: usize) ->
 extern "C" fn OSMesaDestroyContext(id: usize) {
     contained(|| {
         // The caller's buffer may be freed already, so it gets nothing more.
-        CONTEXTS.remove(id)?.slot.with(|gl| {
-            gl.client_buffer = None;
-            gl.finish_images();
-        });
-        (OSMesaGetCurrentContext() == id).then(current::forget)
+        lock(&CONTEXTS.remove(id)?.buffer).address = 0;
+        (OSMesaGetCurrentContext() == id).then(current::abandon)
     });
 }
 
@@ -200,12 +217,10 @@ extern "C" fn OSMesaGetCurrentContext() -> usize {
 /// Works on the buffer of the current context. An error is raised as a GL error.
 fn with_current_buffer(work: impl FnOnce(&OsMesaContext, &mut ClientBuffer) -> Result) {
     let Some(context) = current_context() else { return };
-    context.slot.with(|gl| {
-        if let Some(Err(error)) = gl.client_buffer.as_mut().map(|buffer| work(&context, buffer)) {
-            gl.entry = &crate::abi::Entry { name: "OSMesa", obstacles: 0, invalidates: false };
-            gl.raise(&error);
-        }
-    });
+    let outcome = work(&context, &mut lock(&context.buffer));
+    if outcome.is_err() {
+        current::run(&ENTRY, |_| outcome);
+    }
 }
 
 #[unsafe(no_mangle)]
@@ -261,13 +276,13 @@ extern "C" fn OSMesaGetColorBuffer(
     format: Out<u32>,
     address: Out<usize>,
 ) -> bool {
-    let find = |context: Arc<OsMesaContext>| {
-        context.slot.with(|gl| {
-            gl.finish().ok()?;
-            gl.client_buffer.as_ref().map(|buffer| (buffer.size, context.format, buffer.address))
-        })?
+    let find = || {
+        let context = CONTEXTS.get(id)?;
+        context.deliver();
+        let buffer = lock(&context.buffer);
+        (buffer.address != 0).then_some((buffer.size, context.format, buffer.address))
     };
-    describe(CONTEXTS.get(id).and_then(find), [width, height, format], address)
+    describe(contained(find).flatten(), [width, height, format], address)
 }
 
 /// From the first call on, every flush brings the copy up to date.
@@ -279,25 +294,25 @@ extern "C" fn OSMesaGetDepthBuffer(
     bytes: Out<u32>,
     address: Out<usize>,
 ) -> bool {
-    let find = |context: Arc<OsMesaContext>| {
-        let bits = context.config.depth_bits;
-        context.slot.with(|gl| {
-            let buffer = gl.client_buffer.as_mut().filter(|_| bits > 0)?;
+    let find = || {
+        let context = CONTEXTS.get(id).filter(|context| context.config.depth_bits > 0)?;
+        let (drawable, bits) = (lock(&context.drawable).clone()?, context.config.depth_bits);
+        let found = {
+            let buffer = &mut *lock(&context.buffer);
             if buffer.depth.is_none() {
-                let words =
-                    bytemuck::allocation::try_zeroed_vec(buffer.size[0] as usize * buffer.size[1] as usize)
-                        .ok()?;
-                buffer.depth = Some(DepthCopy { bits, words });
+                let len = buffer.size[0] as usize * buffer.size[1] as usize;
+                buffer.depth = Some(DepthCopy { bits, words: bytemuck::allocation::try_zeroed_vec(len).ok()? });
             }
-            let found = (
-                buffer.size,
-                if bits == 16 { 2 } else { 4 },
-                buffer.depth.as_mut()?.words.as_mut_ptr().expose_provenance(),
-            );
-            gl.finish().ok().map(|()| found)
-        })?
+            let address = buffer.depth.as_mut()?.words.as_mut_ptr().expose_provenance();
+            (buffer.size, if bits == 16 { 2 } else { 4 }, address)
+        };
+        context.deliver();
+        if OSMesaGetCurrentContext() != id {
+            drawable.flush().ok()?;
+        }
+        Some(found)
     };
-    describe(CONTEXTS.get(id).and_then(find), [width, height, bytes], address)
+    describe(contained(find).flatten(), [width, height, bytes], address)
 }
 
 #[unsafe(no_mangle)]
@@ -308,7 +323,7 @@ extern "C" fn OSMesaGetProcAddress(name: In<u8>) -> *const c_void {
 #[unsafe(no_mangle)]
 extern "C" fn OSMesaColorClamp(enable: u8) {
     let clamp = if enable == 0 { crate::state::Clamp::FixedOnly } else { crate::state::Clamp::Always };
-    current_context().and_then(|context| context.slot.with(|gl| gl.settings.color.fragment_clamp = clamp));
+    current::with(|gl| gl.settings.color.fragment_clamp = clamp);
 }
 
 #[unsafe(no_mangle)]

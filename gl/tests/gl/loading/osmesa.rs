@@ -1,6 +1,4 @@
-//! OSMesa, EGL and GLX.
-
-use std::ffi::{c_char, c_void};
+//! OSMesa.
 
 use crate::support::*;
 
@@ -14,13 +12,7 @@ unsafe extern "C" {
         bytes: &mut i32,
         values: &mut *const u32,
     ) -> bool;
-    fn OSMesaGetProcAddress(name: *const c_char) -> *const c_void;
-    fn eglGetProcAddress(name: *const c_char) -> *const c_void;
-    fn eglGetError() -> i32;
-    fn eglGetCurrentContext() -> usize;
-    fn eglCreateWindowSurface(display: usize, config: usize, window: usize, attributes: *const i32) -> usize;
-    fn glXGetProcAddressARB(name: *const c_char) -> *const c_void;
-    fn glXQueryVersion(display: usize, major: *mut i32, minor: *mut i32) -> i32;
+    fn OSMesaGetColorBuffer(context: usize, width: &mut i32, height: &mut i32, format: &mut i32, address: &mut usize) -> bool;
 }
 
 const OSMESA_ROW_LENGTH: i32 = 0x10;
@@ -134,84 +126,78 @@ fn osmesa_refuses_bad_requests_and_keeps_its_context() {
 }
 
 #[test]
-fn a_pbuffer_keeps_its_pixels_from_one_context_to_the_next() {
+fn osmesa_buffers_of_shorts_and_floats_have_their_full_precision() {
     unsafe {
-        let (first, second) = (Canvas::new(), Canvas::new());
-        glRecti(0, 0, 1, 1);
-        first.make_current();
-        assert_picture(&[]);
-        eglMakeCurrent(first.display, second.surface, second.surface, first.context);
-        assert_picture(&["w"]);
-        eglMakeCurrent(first.display, 0, 0, first.context);
-        assert_eq!(glCheckFramebufferStatus(FRAMEBUFFER), FRAMEBUFFER_UNDEFINED);
+        let (context, mut shorts, mut floats) = (OSMesaCreateContextExt(RGBA, 0, 0, 0, 0), [0u16; 4], [0f32; 4]);
+        OSMesaMakeCurrent(context, shorts.as_mut_ptr().cast(), UNSIGNED_SHORT, 1, 1);
+        glColor4us(1, 300, 65534, 7);
+        glRecti(-1, -1, 1, 1);
+        glFinish();
+        assert_eq!((shorts, integers(RED_BITS)), ([1, 300, 65534, 7], [16]));
+        OSMesaMakeCurrent(context, floats.as_mut_ptr().cast(), FLOAT, 1, 1);
+        glDrawBuffer(BACK);
+        glClearColor(0.001, 7.5, -2.0, 1.0);
+        clear();
+        glFinish();
+        assert_eq!((floats, glGetError()), ([0.001, 7.5, -2.0, 1.0], NO_ERROR));
+        OSMesaDestroyContext(context);
     }
 }
 
 #[test]
-fn egl_says_why_it_refuses() {
+fn osmesa_depths_have_24_bits_at_most_and_start_at_the_bottom() {
     unsafe {
-        let canvas = Canvas::new();
-        let Canvas { display, config, context, surface } = canvas;
-        let too_new = [egl::CONTEXT_MAJOR_VERSION, 4, egl::NONE];
-        assert_eq!(
-            (eglCreateContext(display, config, 0, too_new.as_ptr()), eglGetError()),
-            (0, egl::BAD_MATCH)
-        );
-        assert_eq!(
-            (eglCreateWindowSurface(display, config, 1, null()), eglGetError()),
-            (0, egl::BAD_NATIVE_WINDOW)
-        );
-        assert_eq!((eglMakeCurrent(display, surface, surface, 1), eglGetError()), (0, egl::BAD_CONTEXT));
-        assert_eq!((eglGetCurrentContext(), eglGetError()), (context, egl::SUCCESS));
-        let elsewhere = std::thread::spawn(move || (eglMakeCurrent(display, 0, 0, context), eglGetError()));
-        assert_eq!(elsewhere.join().unwrap(), (0, egl::BAD_ACCESS));
-        let mut count = 1;
-        eglChooseConfig(
-            display,
-            [egl::SURFACE_TYPE, egl::WINDOW_BIT, egl::NONE].as_ptr(),
-            null_mut(),
-            0,
-            &mut count,
-        );
-        assert_eq!(count, 0);
+        let (context, mut pixels, mut depths) = (OSMesaCreateContextExt(RGBA, 32, 0, 0, 0), [0u32; 2], null());
+        OSMesaMakeCurrent(context, pixels.as_mut_ptr().cast(), UNSIGNED_BYTE, 1, 2);
+        OSMesaPixelStore(OSMESA_Y_UP, 0);
+        clear();
+        glEnable(DEPTH_TEST);
+        glRectf(-1.0, -1.0, 1.0, 0.0);
+        assert!(OSMesaGetDepthBuffer(context, &mut 0, &mut 0, &mut 0, &mut depths));
+        assert_eq!((integers(DEPTH_BITS), depths.cast::<[u32; 2]>().read()), ([24], [0x80_0000, 0xff_ffff]));
+        OSMesaDestroyContext(context);
     }
 }
 
 #[test]
-fn every_lookup_finds_every_function_and_glx_reports_failure() {
+fn osmesa_delivers_the_picture_only_to_the_thread_that_draws() {
     unsafe {
-        for lookup in [OSMesaGetProcAddress, eglGetProcAddress, glXGetProcAddressARB] {
-            for name in ["glDrawArrays", "glBindBufferARB", "eglQueryDevicesEXT", "OSMesaMakeCurrent"] {
-                assert!(!lookup(c_text(name).as_ptr()).is_null(), "{name}");
-            }
-            assert!(lookup(c"glDispatchCompute".as_ptr()).is_null() && lookup(null()).is_null());
+        let (context, mut pixel) = (OSMesaCreateContextExt(RGBA, 0, 0, 0, 0), 0u32);
+        let buffer = &raw mut pixel;
+        OSMesaMakeCurrent(context, buffer.cast(), UNSIGNED_BYTE, 1, 1);
+        glRecti(-1, -1, 1, 1);
+        let ask = move || OSMesaGetColorBuffer(context, &mut 0, &mut 0, &mut 0, &mut 0);
+        assert_eq!((std::thread::spawn(ask).join().unwrap(), buffer.read()), (true, 0));
+        assert_eq!((ask(), buffer.read()), (true, u32::MAX));
+        OSMesaDestroyContext(context);
+    }
+}
+
+#[test]
+fn a_context_draws_in_destructors_and_exit_handlers() {
+    struct Local;
+    impl Drop for Local {
+        fn drop(&mut self) {
+            draw();
         }
-        assert_eq!(glXQueryVersion(0, &mut 0, &mut 0), 0);
     }
-}
-
-#[test]
-fn every_function_of_the_reported_versions_and_extensions_exists() {
-    let xml = std::str::from_utf8(khronos_api::GL_XML).unwrap().trim_start_matches('\u{feff}');
-    let registry = roxmltree::Document::parse(xml).unwrap();
-    let mut missing = Vec::new();
-    for (api, version, canvas) in
-        [("gl", "3.3", Canvas::new as unsafe fn() -> Canvas), ("gles2", "2.0", Canvas::es)]
-    {
-        let (_canvas, extensions) = unsafe { (canvas(), text(glGetString(EXTENSIONS))) };
-        let is_promised = |group: roxmltree::Node| match group.attribute("number") {
-            Some(number) => group.attribute("api") == Some(api) && number <= version,
-            None => extensions.split(' ').any(|name| group.attribute("name") == Some(name)),
-        };
-        let requirements = registry.descendants().filter(|node| {
-            node.has_tag_name("require")
-                && node.attribute("api").is_none_or(|only| only == api)
-                && node.parent().is_some_and(is_promised)
-        });
-        let commands =
-            requirements.flat_map(|node| node.children()).filter(|node| node.has_tag_name("command"));
-        let names = commands.filter_map(|command| command.attribute("name"));
-        missing.extend(names.filter(|name| unsafe { eglGetProcAddress(c_text(name).as_ptr()) }.is_null()));
+    thread_local!(static LOCAL: Local = const { Local });
+    extern "C" fn draw() {
+        let mut pixel = 0u32;
+        unsafe {
+            clear();
+            glRecti(-1, -1, 1, 1);
+            glReadPixels(0, 0, 1, 1, RGBA, UNSIGNED_BYTE, (&raw mut pixel).cast());
+        }
+        eprintln!("drew {pixel:x}");
     }
-    assert!(missing.is_empty(), "{missing:?}");
+    let log = in_own_process(&[], || unsafe {
+        LOCAL.with(|_| ());
+        let buffer = Box::into_raw(Box::new(0u32));
+        OSMesaMakeCurrent(OSMesaCreateContextExt(RGBA, 0, 0, 0, 0), buffer.cast(), UNSIGNED_BYTE, 1, 1);
+        libc::atexit(draw);
+        println!(" 1 passed");
+        libc::exit(0);
+    });
+    assert_eq!(log.unwrap().matches("drew ffffffff").count(), 2);
 }

@@ -1,0 +1,98 @@
+//! What a program asks of a new context, and which context serves that.
+
+use crate::context::Options;
+use crate::prelude::*;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Profile {
+    /// Versions before 3.2 have no profiles, and ignore the choice between this and the next.
+    Core,
+    Compatibility,
+    Es,
+}
+
+pub struct Request {
+    pub version: [i32; 2],
+    pub profile: Profile,
+    pub debug: bool,
+    pub forward_compatible: bool,
+    pub robust_access: bool,
+    pub no_error: bool,
+    pub reports_resets: bool,
+    pub flushes_on_release: bool,
+}
+
+/// Why there is no context for a request.
+#[derive(Clone, Copy)]
+pub enum Refusal {
+    UndefinedVersion,
+    UnsupportedVersion,
+    Mismatch(&'static str),
+}
+
+impl Refusal {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::UndefinedVersion => "there is no such version",
+            Self::UnsupportedVersion => "the versions are OpenGL up to 3.3, and OpenGL ES 1.0 and 2.0",
+            Self::Mismatch(reason) => reason,
+        }
+    }
+}
+
+impl Request {
+    pub const fn new(profile: Profile) -> Self {
+        Self {
+            version: [1, 0],
+            profile,
+            debug: false,
+            forward_compatible: false,
+            robust_access: false,
+            no_error: false,
+            reports_resets: false,
+            flushes_on_release: true,
+        }
+    }
+
+    fn api(&self) -> Result<Api, Refusal> {
+        let api = match (self.profile, self.version) {
+            (Profile::Es, [1, 0]) => Api::Compatibility,
+            (Profile::Es, [1, 1]) => return Err(Refusal::UnsupportedVersion),
+            (Profile::Es, [2, 0] | [3, 0..=2]) => Api::Es,
+            (Profile::Es, _) => return Err(Refusal::UndefinedVersion),
+            (_, [1, 0..=5] | [2, 0..=1]) => Api::Compatibility,
+            (_, [3, 0..=3] | [4, 0..=6]) if self.forward_compatible => Api::Core,
+            (Profile::Core, [3, 2..=3] | [4, 0..=6]) => Api::Core,
+            (_, [3, 0..=3] | [4, 0..=6]) => Api::Compatibility,
+            _ => return Err(Refusal::UndefinedVersion),
+        };
+        if self.version > api.version() { Err(Refusal::UnsupportedVersion) } else { Ok(api) }
+    }
+
+    /// The context that serves it, which is to share objects with one that has `partner`.
+    pub fn serve(&self, partner: Option<Options>) -> Result<Options, Refusal> {
+        let api = self.api()?;
+        let flags = [
+            (self.debug, gl::CONTEXT_FLAG_DEBUG_BIT),
+            (self.forward_compatible, gl::CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT),
+            (self.robust_access, gl::CONTEXT_FLAG_ROBUST_ACCESS_BIT),
+            (self.no_error, gl::CONTEXT_FLAG_NO_ERROR_BIT),
+        ];
+        let options = Options {
+            api,
+            is_es_1: self.profile == Profile::Es && api == Api::Compatibility,
+            flags: flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1).sum(),
+            reports_resets: self.reports_resets,
+            flushes_on_release: self.flushes_on_release,
+        };
+        let differs = |other: Options| {
+            (other.reports_resets, other.hides_errors()) != (self.reports_resets, self.no_error)
+        };
+        let mismatches = [
+            (self.forward_compatible && api != Api::Core, "only OpenGL 3.0 and later can be forward-compatible"),
+            (self.no_error && (self.debug || self.robust_access), "a debug or robust context needs errors"),
+            (partner.is_some_and(differs), "contexts that share must treat errors and resets alike"),
+        ];
+        mismatches.into_iter().find(|check| check.0).map_or(Ok(options), |check| Err(Refusal::Mismatch(check.1)))
+    }
+}
