@@ -11,7 +11,14 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 CHECKOUT = Path(__file__).resolve().parent.parent
-VERSIONED_NAMES = ["libOSMesa.so.8", "libEGL.so.1", "libGL.so.1", "libOpenGL.so.0", "libGLESv2.so.2"]
+VERSIONED_NAMES = [
+    "libOSMesa.so.8",
+    "libEGL.so.1",
+    "libGL.so.1",
+    "libGLX.so.0",
+    "libOpenGL.so.0",
+    "libGLESv2.so.2",
+]
 
 
 def build_library(work: Path) -> Path:

@@ -31,7 +31,7 @@ impl From<kiln::Error> for Error {
         let code = match error {
             kiln::Error::OutOfMemory => gl::OUT_OF_MEMORY,
             kiln::Error::TooLarge { .. } => gl::INVALID_VALUE,
-            kiln::Error::BackendsDiffer(_) => {
+            kiln::Error::BackendsDiffer(_) | kiln::Error::Compile(_) => {
                 // Verify mode exists to be noticed, also by programs that never ask for errors.
                 eprintln!("kiln: {error}");
                 std::process::abort()

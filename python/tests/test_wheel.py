@@ -1,6 +1,8 @@
 """Runs real clients on the installed wheel, each in a process of its own."""
 
 import os
+import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -40,6 +42,23 @@ context.vertex_array(program, []).render(vertices=3)
 assert target.read() == bytes([255, 51, 0] * 16)
 """
 
+# GLFW asks for libGLX.so.0, and PyOpenGL must know of the context to keep an array for it.
+WINDOW = """
+import glfw
+from OpenGL import GL
+assert glfw.init()
+window = glfw.create_window(32, 32, "triangle", None, None)
+glfw.make_context_current(window)
+GL.glEnableClientState(GL.GL_VERTEX_ARRAY)
+GL.glVertexPointer(2, GL.GL_FLOAT, 0, [-1, -1, 3, -1, -1, 3])
+GL.glColor3f(1, 0.2, 0)
+GL.glDrawArrays(GL.GL_TRIANGLES, 0, 3)
+glfw.swap_buffers(window)
+GL.glReadBuffer(GL.GL_FRONT)
+assert bytes(GL.glReadPixels(9, 9, 1, 1, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE))[:3] == bytes([255, 51, 0])
+assert GL.glGetString(GL.GL_RENDERER) == b"kiln"
+"""
+
 ONLY_KILN = """
 maps = open("/proc/self/maps").read().splitlines()
 libraries = {line.split()[-1] for line in maps if any(name in line for name in ("GL", "Mesa", "kiln_gl"))}
@@ -74,6 +93,73 @@ def test_one_line_puts_a_client_on_kiln(client: str, variables: dict[str, str]) 
 @CLIENTS
 def test_the_launcher_puts_a_client_on_kiln(client: str, variables: dict[str, str]) -> None:
     succeed(LAUNCHER, sys.executable, "-c", client + ONLY_KILN, **variables)
+
+
+NEEDS_X = pytest.mark.skipif(not shutil.which("xvfb-run"), reason="Xvfb is not installed")
+XVFB_RUN = ("xvfb-run", "--auto-servernum")
+
+
+@NEEDS_X
+@pytest.mark.parametrize(
+    ("client", "variables"),
+    [
+        (WINDOW, {"PYOPENGL_PLATFORM": "glx"}),
+        (MUJOCO, {"MUJOCO_GL": "glfw"}),
+        (MODERNGL.replace(', backend="egl"', ""), {}),
+    ],
+    ids=["pyopengl", "mujoco", "moderngl"],
+)
+def test_windowed_clients_land_on_kiln(client: str, variables: dict[str, str]) -> None:
+    succeed(LAUNCHER, *XVFB_RUN, sys.executable, "-c", client + ONLY_KILN, **variables)
+    succeed(*XVFB_RUN, sys.executable, "-c", ACTIVATE + client + ONLY_KILN, **variables)
+
+
+@pytest.mark.parametrize(
+    ("variables", "expected"),
+    [
+        ({}, "osmesa osmesa"),
+        ({"PYOPENGL_PLATFORM": "egl"}, "egl egl"),
+        ({"MUJOCO_GL": "glfw"}, "glfw glx"),
+        ({"MUJOCO_GL": "glx"}, "glx glx"),
+        ({"PYOPENGL_PLATFORM": "glx"}, "glfw glx"),
+        ({"MUJOCO_GL": "glfw", "PYOPENGL_PLATFORM": "egl"}, "glfw egl"),
+    ],
+)
+def test_the_launcher_respects_the_chosen_platform(variables: dict[str, str], expected: str) -> None:
+    assert (
+        succeed(LAUNCHER, "sh", "-c", "echo $MUJOCO_GL $PYOPENGL_PLATFORM", **variables).strip() == expected
+    )
+
+
+def test_the_launcher_passes_on_arguments_and_default_signals() -> None:
+    assert succeed(LAUNCHER, "--", "echo", "--check", "--", "-h") == "--check -- -h\n"
+    assert run(LAUNCHER, "sh", "-c", "yes | head -n 1").stderr == ""
+
+
+def report(output: str) -> dict[str, str]:
+    return {name: line.strip() for name, _, line in (line.partition(":") for line in output.splitlines())}
+
+
+def test_the_check_describes_each_platform_or_says_why_it_cannot() -> None:
+    lines = report(succeed(LAUNCHER, "--check", KILN_THREADS="3"))
+    for platform in ("OSMesa", "EGL"):
+        assert re.fullmatch(r"kiln, OpenGL 3\.3 .*, \w.*, 3 threads", lines[platform])
+    assert lines["GLX"].startswith("not available: DISPLAY is not set")
+    assert "interpreter" in report(succeed(LAUNCHER, "--check", KILN_BACKEND="fallback"))["EGL"]
+
+
+@NEEDS_X
+def test_the_check_makes_windows() -> None:
+    lines = report(succeed(LAUNCHER, *XVFB_RUN, LAUNCHER, "--check"))
+    assert all(lines[platform].startswith("kiln, ") for platform in ("EGL on X11", "GLX")), lines
+
+
+def test_the_check_fails_when_another_library_gets_in_first(tmp_path: Path) -> None:
+    other = tmp_path / "other.so"
+    succeed("cc", "-shared", "-xc", os.devnull, "-Wl,-soname,libOSMesa.so.8", "-o", other)
+    done = run(LAUNCHER, "--check", LD_PRELOAD=str(other))
+    assert done.returncode == 1
+    assert report(done.stdout)["OSMesa"].startswith(f"failed: {other}")
 
 
 def test_activating_again_and_in_a_child_is_harmless() -> None:

@@ -89,6 +89,7 @@ impl Canvas {
 
 impl Drop for Canvas {
     fn drop(&mut self) {
+        crate::backends::assert_draws_were_compiled();
         unsafe {
             eglMakeCurrent(self.display, 0, 0, 0);
             eglDestroyContext(self.display, self.context);

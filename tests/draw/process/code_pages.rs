@@ -79,3 +79,15 @@ fn without_executable_memory_the_fallback_draws_and_kiln_says_so_once() {
         assert_eq!(warnings.len(), 1, "{warnings:?}");
     });
 }
+
+#[test]
+fn without_executable_memory_verify_mode_says_that_it_cannot_verify() {
+    isolated(|| {
+        deny(libc::PROT_EXEC);
+        let mut canvas = Canvas::new(renderer(Backend::Verify, 1), 8);
+        canvas.array(Attribute::POSITION, &[[0.0, 0.0], [8.0, 0.0], [0.0, 8.0]]);
+        let outcome = canvas.submit(Mode::Triangles, &[], 0..3, None);
+        assert!(matches!(outcome, Err(Error::Compile(_))), "{outcome:?}");
+        canvas.assert_picture(&[]);
+    });
+}

@@ -1,6 +1,8 @@
 //! What kiln does to the process that it runs in. Each test has a process of its own.
 
 mod code_pages;
+#[cfg(target_arch = "x86_64")]
+mod floats;
 mod guard_pages;
 mod memory;
 

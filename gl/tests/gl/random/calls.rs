@@ -261,6 +261,18 @@ pub unsafe fn random_call(dice: &mut Dice) {
     dice.pick(table)(dice);
 }
 
+/// Makes a random draw, and returns how many samples passed; 0 if another query is counting them.
+pub unsafe fn counted_draw(dice: &mut Dice) -> u32 {
+    let (mut query, mut samples) = (0, 0);
+    glGenQueries(1, &mut query);
+    glBeginQuery(SAMPLES_PASSED, query);
+    dice.pick(DRAWS)(dice);
+    glEndQuery(SAMPLES_PASSED);
+    glGetQueryObjectuiv(query, QUERY_RESULT, &mut samples);
+    glDeleteQueries(1, &query);
+    samples
+}
+
 /// Makes the objects that calls name, and arrays that draw something.
 pub unsafe fn prepare(dice: &mut Dice) {
     glGenVertexArrays(1, dice.output());

@@ -23,7 +23,8 @@ fn setting(name: &str) -> Option<u64> {
     std::env::var(name).ok().map(|value| value.parse().expect("the setting is a whole number"))
 }
 
-unsafe fn run_sequence(seed: u64) {
+/// Returns how many of its counted draws reached a pixel.
+unsafe fn run_sequence(seed: u64) -> usize {
     eprintln!("KILN_TEST_SEED={seed}");
     let mut dice = Dice::new(seed);
     let _canvas = match seed % 8 {
@@ -36,11 +37,24 @@ unsafe fn run_sequence(seed: u64) {
         glUseProgram(0);
     }
     calls::prepare(&mut dice);
-    for _ in 0..CALLS_PER_SEQUENCE {
+    let mut visible_draws = 0;
+    for call in 0..CALLS_PER_SEQUENCE {
         calls::random_call(&mut dice);
+        if call % 10 == 0 {
+            visible_draws += usize::from(calls::counted_draw(&mut dice) > 0);
+        }
         // An internal error shows as this one, and no request here is large.
         assert_ne!(glGetError(), OUT_OF_MEMORY);
     }
+    visible_draws
+}
+
+/// Calls that are all refused, or that draw nothing, would prove nothing.
+pub unsafe fn run_sequences(seeds: impl Iterator<Item = u64>) {
+    let counts: Vec<usize> = seeds.map(|seed| run_sequence(seed)).collect();
+    eprintln!("draws that reached a pixel: {counts:?}");
+    // One sequence may well start by turning everything off.
+    assert!(counts.len() == 1 || counts.iter().sum::<usize>() >= 2 * counts.len(), "too little was drawn");
 }
 
 #[test]
@@ -51,7 +65,7 @@ fn no_sequence_of_calls_crashes_or_makes_the_back_ends_differ() {
             Some(seconds) => *seed == first || start.elapsed().as_secs() < seconds,
             None => seed - first < QUICK_SEQUENCES,
         };
-        (first..).take_while(goes_on).for_each(|seed| unsafe { run_sequence(seed) });
+        unsafe { run_sequences((first..).take_while(goes_on)) };
     });
     if let Some(stderr) = stderr {
         println!("{} sequences", stderr.matches("KILN_TEST_SEED").count());
