@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kiln_pipeline::{BUFFER_ROW, BoundTexture, Layout, Levels, SamplerKey, SamplerValues};
+use kiln_pipeline::{BUFFER_ROW, BoundTexture, Layout, Levels, Margin, SamplerKey, SamplerValues};
 
 use crate::{Buffer, Error, Filter, Format, Image, Rect, Result, Rows, Sampler, TextureKind, Wrap};
 
@@ -60,6 +60,7 @@ impl Texture {
     }
 
     fn bind(kind: TextureKind, levels: Arc<Levels>, sampler: &Sampler, texels: i32) -> Self {
+        let (levels, seamless) = (with_margin(kind, &levels, sampler), sampler.seamless && kind == TextureKind::Cube);
         let extent = *levels.slices(0)[0].extent();
         let last_level = levels.tables().len() as i32 - 1;
         let filterable = !extent.format.is_integer();
@@ -87,7 +88,11 @@ impl Texture {
                 if axis < wrapped_axes { sampler.wrap[axis] } else { Wrap::ClampToEdge }
             }),
             compare: sampler.compare.filter(|_| filterable),
-            seamless: sampler.seamless && kind == TextureKind::Cube,
+            seamless,
+            bordered: levels.is_bordered(),
+            has_one_row: kind == TextureKind::D2
+                && !matches!(sampler.wrap[1], Wrap::Clamp | Wrap::ClampToBorder)
+                && levels.tables().iter().all(|level| level.size[1] == 1),
             srgb: sampler.srgb && extent.format == Format::RGBA8,
             swizzle: sampler.swizzle,
         };
@@ -102,10 +107,23 @@ impl Texture {
             max_anisotropy: sampler.max_anisotropy,
             texels,
         };
-        let filters = [key.magnify, key.minify].contains(&Filter::Linear);
-        let levels = levels.for_filter(filters.then(|| [0, 1].map(|axis| key.wrap[axis] == Wrap::Repeat)));
         Self { bound: Arc::new(BoundTexture { levels, key, values }) }
     }
+}
+
+/// The images, with what lets `sampler` filter them without looking out for their edges.
+fn with_margin(kind: TextureKind, levels: &Arc<Levels>, sampler: &Sampler) -> Arc<Levels> {
+    let filters = [sampler.magnify, sampler.minify].contains(&Filter::Linear);
+    let repeats = |axis: usize| match kind {
+        TextureKind::D1 | TextureKind::D1Array if axis == 1 => false,
+        _ => sampler.wrap[axis] == Wrap::Repeat,
+    };
+    levels.with_margin(match kind {
+        _ if !filters => None,
+        TextureKind::D3 | TextureKind::Buffer => None,
+        TextureKind::Cube if sampler.seamless => Some(Margin::CubeBorder),
+        _ => Some(Margin::Apron { repeat: [0, 1].map(repeats) }),
+    })
 }
 
 impl std::fmt::Debug for Texture {

@@ -144,15 +144,21 @@ impl<'a> Interpreter<'a> {
                 sample::texel(texture(site.unit), site.map(|operand| at(operand, lane)), channel)
             }),
             // Its parts compute it.
-            Expr::Bilinear { .. } => [0; 4],
-            Expr::Part(whole, part) => {
-                let Expr::Bilinear { site, repeat } = *self.shader.expr(whole) else {
-                    unreachable!("lookups are expanded")
-                };
-                array::from_fn(|lane| {
-                    sample::bilinear(texture(site.unit), site.map(|operand| at(operand, lane)), repeat, part)
-                })
-            }
+            Expr::Bilinear { .. } | Expr::Taps(_) | Expr::Filtered { .. } => [0; 4],
+            Expr::Part(whole, part) => array::from_fn(|lane| {
+                let at = |operand| at(operand, lane);
+                match *self.shader.expr(whole) {
+                    Expr::Bilinear { site, repeat } => sample::bilinear(texture(site.unit), site.map(at), repeat, part),
+                    Expr::Taps(footprint) => {
+                        sample::texel(texture(footprint.site.unit), footprint.tap((part / 4).into()).map(at), part % 4)
+                    }
+                    Expr::Filtered { footprint, weights } => {
+                        let weights = &weights.map(|weight| f32::from_bits(at(weight)))[..footprint.axes()];
+                        sample::filtered(texture(footprint.site.unit), footprint.map(at), weights, part)
+                    }
+                    _ => unreachable!("lookups are expanded"),
+                }
+            }),
             Expr::Sample(_) => unreachable!("lookups are expanded"),
         }
     }

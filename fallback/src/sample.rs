@@ -1,7 +1,7 @@
 //! Reads texels.
 
-use kiln_pipeline::ir::Site;
-use kiln_pipeline::{BoundTexture, Format, Surface, srgb};
+use kiln_pipeline::ir::{Footprint, Site};
+use kiln_pipeline::{BoundTexture, Surface, srgb};
 
 use crate::fetch;
 use crate::output::multiply;
@@ -13,7 +13,8 @@ fn slice_at(texture: &BoundTexture, level: u32, slice: u32) -> &Surface {
 
 pub fn size(texture: &BoundTexture, level: u32, axis: u8) -> u32 {
     let slices = texture.levels.slices(level);
-    let sizes = [slices[0].extent().width, slices[0].extent().height, slices.len() as u32];
+    let (extent, borders) = (slices[0].extent(), 2 * u32::from(texture.key.bordered));
+    let sizes = [extent.width - borders, extent.height - borders, slices.len() as u32];
     match usize::from(axis) {
         axis @ 0..3 => sizes[axis],
         axis => (65536.0 * sizes[axis - 3] as f32).to_bits(),
@@ -29,15 +30,21 @@ pub fn texel(texture: &BoundTexture, site: Site<u32>, channel: u8) -> u32 {
         site.y.min(extent.height - 1),
         (site.slice % samples) as u8,
     );
-    match *bytes {
-        _ if texture.key.srgb && channel < 3 => {
-            srgb::DECODE[usize::from(bytes[usize::from(channel)])].to_bits()
-        }
-        [red, green, blue, alpha] if extent.format == Format::RGBA8 && !texture.key.srgb => {
-            u32::from_le_bytes([red, green, blue, alpha])
-        }
-        _ => fetch::channel(extent.format, bytes, channel.into()),
+    if texture.key.srgb && channel < 3 {
+        srgb::DECODE[usize::from(bytes[usize::from(channel)])].to_bits()
+    } else if extent.format.is_bytes() && !texture.key.srgb {
+        bytes.iter().rev().fold(0, |word, byte| word << 8 | u32::from(*byte))
+    } else {
+        fetch::channel(extent.format, bytes, channel.into())
     }
+}
+
+/// One channel, filtered in floats along as many axes as there are weights.
+pub fn filtered(texture: &BoundTexture, footprint: Footprint<u32>, weights: &[f32], channel: u8) -> u32 {
+    let tap = |tap: usize| f32::from_bits(texel(texture, footprint.tap(tap), channel));
+    let between = |low: f32, high: f32, weight: f32| (high - low) * weight + low;
+    let row = |row: usize| between(tap(2 * row), tap(2 * row + 1), weights[0]);
+    weights.get(1).map_or_else(|| row(0), |up| between(row(0), row(1), *up)).to_bits()
 }
 
 /// The texels before and after a 16.16 position.
@@ -61,6 +68,9 @@ pub fn bilinear(texture: &BoundTexture, site: Site<u32>, repeat: [bool; 2], half
     let (across, up) = (multiply(fraction(site.x), 127), fraction(site.y));
     let rows = rows.map(|y| [left, right].map(|x| surface.pixel(x, y, 0)));
     let filtered = |channel: usize| {
+        if channel >= surface.extent().format.channels() {
+            return 0;
+        }
         let [lower, upper] = rows.map(|[left, right]| {
             i16::from(left[channel]) * (127 - across) + i16::from(right[channel]) * across
         });

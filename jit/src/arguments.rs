@@ -3,10 +3,12 @@
 use bytemuck::{Pod, Zeroable};
 use kiln_pipeline::{ATTACHMENTS, Constants, MAX_TEXTURES, Rect, block_side};
 
-use crate::emit::MOST_GROUPS;
+use crate::width::Width;
 
-/// A kernel takes up to this many vertices or primitives at a time.
-pub const MOST_LANES: usize = 4 * MOST_GROUPS;
+/// The width at which a kernel takes vertices and primitives. They are gathered lane by lane, which wider
+/// vectors do not speed up, and small draws would leave more lanes empty.
+pub const GEOMETRY: Width = Width::Eight;
+pub const MOST_LANES: usize = GEOMETRY.lanes();
 
 /// More than there are attributes.
 pub const MAX_ARRAYS: usize = 40;

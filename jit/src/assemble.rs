@@ -5,7 +5,7 @@ use std::array;
 use kiln_pipeline::{DrawPlan, Mode, ProvokingVertex, Shape, flag, record};
 
 use crate::arguments::{Entry, argument};
-use crate::emit::{Address, E, F32x4, I32x4, Mask, Scalar, U8x16, Var, transpose};
+use crate::emit::{Address, E, F32s, Group, I32s, Mask, Scalar, U8s, Var, transpose};
 use crate::setup::{Bounds, Outline};
 
 /// Stands for the first vertex of the sequence, which a fan's triangles share.
@@ -78,7 +78,7 @@ impl<'e> Slots<'e, '_> {
     }
 
     /// A vector whose groups start with the three record offsets of their lane `lane`.
-    fn corners(&self, e: E<'e>, lane: usize) -> I32x4<'e> {
+    fn corners(&self, e: E<'e>, lane: usize) -> I32s<'e> {
         let positions = self.pattern.positions(lane);
         let least = positions.into_iter().min().expect("there are three");
         if positions.iter().all(|position| position - least < 4) {
@@ -87,7 +87,7 @@ impl<'e> Slots<'e, '_> {
         }
         e.joined(|group| {
             let [a, b, c] = self.pattern.positions(4 * group + lane).map(|position| self.slot(position));
-            I32x4::gather([a, b, c, c], 4)
+            Group::gather([a, b, c, c], 4)
         })
     }
 
@@ -96,14 +96,14 @@ impl<'e> Slots<'e, '_> {
         &self,
         list: Var<'e, Scalar<'e>>,
         listed: Scalar<'e>,
-        blocks: I32x4<'e>,
+        blocks: I32s<'e>,
         staged: Option<Mask<'e>>,
     ) {
         let e = blocks.emitter();
         let entries = [0, 1, 2, 3].map(|lane: u8| {
             let entry = self.corners(e, lane.into()).shuffle(blocks.permute([lane; 4]), [0, 1, 2, 7]);
             staged.map_or(entry, |staged| {
-                entry | staged.permute([lane; 4]) & e.constant([0, 0, Entry::STAGED, 0])
+                entry | staged.permute([lane; 4]).keep(e.constant([0, 0, Entry::STAGED, 0]))
             })
         });
         let strides = listed.times(size_of::<Entry>());
@@ -116,8 +116,8 @@ impl<'e> Slots<'e, '_> {
 }
 
 /// The bounds as [`Blocks`](crate::arguments::Blocks).
-fn blocks_of<'e>(bounds: &Bounds<'e>, per_pixel: [F32x4<'e>; 2]) -> I32x4<'e> {
-    let narrowed = |[x, y]: [F32x4<'e>; 2]| x.to_int().narrow(y.to_int());
+fn blocks_of<'e>(bounds: &Bounds<'e>, per_pixel: [F32s<'e>; 2]) -> I32s<'e> {
+    let narrowed = |[x, y]: [F32s<'e>; 2]| x.to_int().narrow(y.to_int());
     let low = narrowed(bounds.start.map(|side| side * per_pixel[0]));
     let high = narrowed(bounds.end.map(|side| side.mul_add(per_pixel[1], 256.0)));
     low.narrow_unsigned(high).permute_bytes(|byte| byte % 4 * 4 + byte / 4).cast()
@@ -149,7 +149,7 @@ pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan) {
                 let record =
                     |lane: usize| records.plus(these.slot(pattern.positions(lane)[corner]).load_u32());
                 let words = transpose(array::from_fn(|lane| {
-                    e.joined(|group| record(4 * group + lane).operand()).loaded()
+                    e.joined(|group| record(4 * group + lane).group::<i32>()).loaded()
                 }));
                 ([words[record::X].cast(), words[record::Y].cast()], words[record::FLAGS])
             };
@@ -160,8 +160,8 @@ pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan) {
             let visible =
                 if plan.raster_shape == Shape::Triangle { visible & outline.is_drawn() } else { visible };
             let unflagged = flags.iter().copied().reduce(|a, b| a | b).expect("there is a corner").eq_int(0);
-            let mark = |blocks: I32x4<'e>, visible: Mask<'e>| {
-                touched.store((blocks | !visible).cast::<u8>().unsigned_min(touched.operand()))
+            let mark = |blocks: I32s<'e>, visible: Mask<'e>| {
+                touched.store((blocks | !visible.bits()).cast::<u8>().unsigned_min(touched.operand()))
             };
 
             let visible = visible & unflagged;
@@ -204,7 +204,7 @@ pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan) {
     let groups = e.each_group(|group| touched.offset(16 * group).load::<u8>());
     e.narrow(|| {
         let lanes = groups.into_iter().reduce(|a, b| a.unsigned_min(b)).expect("there is a group");
-        let across = |lanes: U8x16<'e>, picks| lanes.unsigned_min(lanes.permute(picks));
+        let across = |lanes: U8s<'e>, picks| lanes.unsigned_min(lanes.permute(picks));
         argument!(e, touched).store([[2, 3, 0, 1], [1, 0, 3, 2]].into_iter().fold(lanes, across));
     });
     argument!(e, list_len).store_scalar((list.get() - first_entry) >> size_of::<Entry>().ilog2() as usize);

@@ -3,28 +3,28 @@
 use kiln_pipeline::{DrawPlan, flag, record};
 
 use crate::arguments::argument;
-use crate::emit::{Address, E, F32x4, I32x4};
+use crate::emit::{Address, E, F32s, I32s};
 
 pub struct Projection<'e, 'p> {
     e: E<'e>,
     plan: &'p DrawPlan,
-    scale: [F32x4<'e>; 2],
-    offset: [F32x4<'e>; 2],
-    guard: [F32x4<'e>; 2],
+    scale: [F32s<'e>; 2],
+    offset: [F32s<'e>; 2],
+    guard: [F32s<'e>; 2],
 }
 
 impl<'e, 'p> Projection<'e, 'p> {
     pub fn prepare(e: E<'e>, plan: &'p DrawPlan) -> Self {
-        let per_axis = |first: Address<'e>| [0, 4].map(|byte| first.offset(byte).broadcast().kept());
+        let per_axis = |first: Address<'e>| [0, 4].map(|byte| first.offset(byte).broadcast().kept_word());
         let (scale, offset) =
             (per_axis(argument!(e, constants.scale)), per_axis(argument!(e, constants.offset)));
         Self { e, plan, scale, offset, guard: per_axis(argument!(e, constants.guard)) }
     }
 
     /// Fills in the head of records whose varyings are already there.
-    pub fn project(&self, position: [F32x4<'e>; 4], words: &mut [Option<I32x4<'e>>]) {
+    pub fn project(&self, position: [F32s<'e>; 4], words: &mut [Option<I32s<'e>>]) {
         let e = self.e;
-        let [x, y, z, w] = position.map(F32x4::loaded);
+        let [x, y, z, w] = position.map(F32s::loaded);
         let zero = e.splat(0.0);
         let reciprocal = w.recip();
         let device = [x * reciprocal, y * reciprocal];
@@ -52,15 +52,15 @@ impl<'e, 'p> Projection<'e, 'p> {
         e.if_rarely(!inside.all(), || {
             let mut bits = e.splat(flag::OUTSIDE as i32);
             for (bit, within) in &planes {
-                bits = bits | e.splat(*bit as i32).and_not(*within);
+                bits = bits | within.clear(*bit as i32);
             }
             for (axis, coordinate) in [x, y].into_iter().enumerate() {
                 let limit = self.guard[axis] * w;
                 bits = bits
-                    | coordinate.lt(-limit) & flag::SIDES[2 * axis] as i32
-                    | limit.lt(coordinate) & flag::SIDES[2 * axis + 1] as i32;
+                    | coordinate.lt(-limit).keep(flag::SIDES[2 * axis] as i32)
+                    | limit.lt(coordinate).keep(flag::SIDES[2 * axis + 1] as i32);
             }
-            flags.set(bits.and_not(inside));
+            flags.set(inside.clear(bits));
             for (projected, clip) in head.iter().zip([x, y, z, w]) {
                 projected.update(|projected| inside.select(projected, clip));
             }

@@ -1,61 +1,40 @@
-//! From a plan to machine code that frees itself.
+//! From a plan to a kernel, at the greatest width at which it compiles.
 
-use std::io::Write;
-use std::sync::{Arc, LazyLock};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
-use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::dominator_tree::DominatorTree;
-use cranelift_codegen::flowgraph::ControlFlowGraph;
-use cranelift_codegen::ir::{Function, LibCall};
-use cranelift_codegen::isa::{CallConv, OwnedTargetIsa, TargetIsa};
-use cranelift_codegen::{CompiledCode, verify_function};
-use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{FuncId, Linkage, Module, ModuleReloc, default_libcall_names};
+use bytemuck::{Pod, Zeroable};
 use kiln_pipeline::Plan;
 
 use crate::arguments::Arguments;
 use crate::assemble::Pattern;
-use crate::emit::{self, Constant, Emitted, Forms, MOST_GROUPS, Widened};
-use crate::instruction_set::{InstructionSet, host_forms, host_isa};
+use crate::code::{Code, Source};
+use crate::emit::{self, Constant, Emitted, EmittedFunction};
+use crate::error::{CompileError, refused};
+use crate::instruction_set::{Host, InstructionSet};
+use crate::width::{MOST_GROUPS, Width};
 
-#[derive(Clone, Debug, thiserror::Error)]
-pub enum CompileError {
-    #[error("this host cannot run compiled kernels: {0}")]
-    Unavailable(String),
-    #[error("{0}")]
-    Refused(String),
+/// Keeps constants from straddling cache lines, and lets SSE instructions read them.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(crate) struct Aligned([Constant; MOST_GROUPS]);
+
+/// A function with its pool of constants.
+struct Linked {
+    code: Arc<Code>,
+    pool: Vec<Aligned>,
 }
 
-pub(crate) fn unavailable(error: impl ToString) -> CompileError {
-    CompileError::Unavailable(error.to_string())
-}
-
-fn emit_for(plan: &Plan, instruction_set: InstructionSet) -> Result<(OwnedTargetIsa, Emitted), CompileError> {
-    let isa = host_isa(instruction_set)?;
-    let forms = host_forms(instruction_set);
-    let emitted = emit::kernel(&*isa, forms, size_of::<Arguments>(), |e| crate::kernel_body::emit(e, plan));
-    Ok((isa, emitted))
-}
-
-/// Goes straight to the code generator: the usual way there would remove the fences.
-fn generate(
-    isa: &dyn TargetIsa,
-    function: &Function,
-    with_assembly: bool,
-) -> Result<CompiledCode, CompileError> {
-    let refused = |error: &dyn std::fmt::Debug| CompileError::Refused(format!("{error:?}"));
-    if isa.flags().enable_verifier() {
-        verify_function(function, isa).map_err(|errors| refused(&errors))?;
-    }
-    let dominators = DominatorTree::with_function(function, &ControlFlowGraph::with_function(function));
-    let stencil = isa.compile_function(
-        function,
-        &dominators,
-        &mut Default::default(),
-        with_assembly,
-        &mut ControlPlane::default(),
-    );
-    Ok(stencil.map_err(|error| refused(&error))?.apply_params(&function.params))
+/// The machine code of one plan.
+pub struct Kernel {
+    pub(crate) plan: Arc<Plan>,
+    /// `None` for a capture.
+    pub(crate) pattern: Option<Pattern>,
+    pub(crate) entry: unsafe extern "C" fn(workspace: *mut u8, pool: *const Aligned),
+    pub(crate) workspace_bytes: usize,
+    width: Width,
+    /// The entry is the last.
+    functions: Vec<Linked>,
 }
 
 /// A kernel as text.
@@ -64,146 +43,95 @@ pub struct Listing {
     pub assembly: String,
 }
 
-pub fn explain(plan: &Plan, instruction_set: InstructionSet) -> Result<Listing, CompileError> {
-    let (isa, Emitted { functions, .. }) = emit_for(plan, instruction_set)?;
-    let assembly = |function| match host_forms(instruction_set).wide {
-        true => Ok(widened(&generate(&*isa, function, false)?, function)?.assembly()),
-        false => Ok(generate(&*isa, function, true)?.vcode.unwrap_or_default()),
-    };
-    Ok(Listing {
-        assembly: functions.iter().map(assembly).collect::<Result<Vec<_>, _>>()?.join("\n; subroutine\n"),
-        cranelift_ir: functions.iter().map(|function| function.display().to_string()).collect(),
-    })
+fn emit_for(plan: &Plan, host: &Host) -> Emitted {
+    emit::kernel(&*host.isa, host.forms, size_of::<Arguments>(), |e| crate::kernel_body::emit(e, plan))
 }
 
-/// Keeps constants from straddling cache lines, and lets SSE instructions read them.
-#[derive(Clone, Copy)]
-#[repr(C, align(32))]
-pub(crate) struct Aligned([Constant; MOST_GROUPS]);
+fn sources<'a>(host: &'a Host, functions: &'a [EmittedFunction]) -> impl DoubleEndedIterator<Item = Source<'a>> {
+    (functions.iter().enumerate()).map(|(index, emitted)| Source { host, emitted, is_entry: index + 1 == functions.len() })
+}
 
-/// One module for each kernel, so that each can be freed alone.
-struct Code(Option<JITModule>);
-
-// SAFETY: nothing touches the module between its finalization and its drop.
-unsafe impl Sync for Code {}
-
-impl Drop for Code {
-    fn drop(&mut self) {
-        if let Some(module) = self.0.take() {
-            // SAFETY: the code is called only through a borrow of the kernel that owns this.
-            unsafe { module.free_memory() }
+/// Tries each width that the host has, from the greatest down, until `attempt` succeeds.
+fn stepping_down<T>(
+    mut host: Host,
+    attempt: impl Fn(&Host) -> Result<T, CompileError>,
+) -> Result<T, CompileError> {
+    loop {
+        let result = catch_unwind(AssertUnwindSafe(|| attempt(&host)));
+        match (result.unwrap_or_else(|_| Err(refused("the code generator panicked"))), host.forms.widest.half()) {
+            (Err(CompileError::Refused(reason)), Some(narrower)) => {
+                log::warn!("compiling a kernel again for {} lanes: {reason}", narrower.lanes());
+                host.forms.widest = narrower;
+            }
+            (result, _) => return result,
         }
     }
 }
 
-/// The machine code of one plan.
-pub struct Kernel {
-    pub(crate) plan: Arc<Plan>,
-    /// `None` for a capture.
-    pub(crate) pattern: Option<Pattern>,
-    pub(crate) entry: unsafe extern "C" fn(workspace: *mut u8, constants: *const Aligned),
-    pub(crate) constants: Vec<Aligned>,
-    pub(crate) workspace_bytes: usize,
-    code_bytes: usize,
-    _code: Code,
+pub fn explain(plan: &Plan, instruction_set: InstructionSet) -> Result<Listing, CompileError> {
+    stepping_down(Host::new(instruction_set)?, |host| {
+        let mut listing = Listing { cranelift_ir: String::new(), assembly: String::new() };
+        for source in sources(host, &emit_for(plan, host).functions).rev() {
+            let [cranelift_ir, assembly] = source.listing()?;
+            listing.cranelift_ir += &cranelift_ir;
+            listing.assembly += &format!("; {}\n{assembly}\n", source.emitted.name);
+        }
+        Ok(listing)
+    })
 }
 
-/// Stands in for the instruction on x86 without FMA.
-extern "C" fn fused_multiply_add(a: f32, b: f32, c: f32) -> f32 {
-    a.mul_add(b, c)
-}
-
-/// The machine code after [`emit::rewrite`].
-fn rewritten(compiled: &CompiledCode) -> Result<Vec<u8>, CompileError> {
-    let mut bytes = compiled.code_buffer().to_vec();
-    emit::rewrite(&mut bytes, compiled.buffer.traps())
-        .ok_or_else(|| CompileError::Refused("a marked instruction has an unknown encoding".into()))?;
-    Ok(bytes)
-}
-
-fn widened(compiled: &CompiledCode, function: &Function) -> Result<Widened, CompileError> {
-    let is_entry = function.signature.call_conv != CallConv::PreserveAll;
-    emit::widen(&rewritten(compiled)?, compiled.buffer.get_srclocs_sorted(), is_entry)
-        .map_err(|error| CompileError::Refused(error.to_string()))
-}
-
-/// Compiles the module's next function, and also returns its size.
-fn define(
-    module: &mut JITModule,
-    function: &Function,
-    name: &str,
-    forms: Forms,
-) -> Result<(FuncId, usize), CompileError> {
-    let compiled = generate(module.isa(), function, false)?;
-    let id = module.declare_function(name, Linkage::Local, &function.signature).map_err(unavailable)?;
-    let relocations = compiled.buffer.relocs().iter();
-    let mut relocations: Vec<_> =
-        relocations.map(|reloc| ModuleReloc::from_mach_reloc(reloc, function, id)).collect();
-    let bytes = if forms.wide {
-        let widened = widened(&compiled, function)?;
-        relocations.iter_mut().for_each(|reloc| reloc.offset = widened.moved(reloc.offset as usize) as u32);
-        widened.code
-    } else {
-        rewritten(&compiled)?
-    };
-    module.define_function_bytes(id, 64, &bytes, &relocations).map_err(unavailable)?;
-    Ok((id, bytes.len()))
+/// `earlier` holds the functions that it calls.
+fn pool_of(function: &EmittedFunction, earlier: &[Linked]) -> Vec<Aligned> {
+    let mut pool = vec![Aligned::zeroed(); function.constants.len().div_ceil(MOST_GROUPS)];
+    let constants: &mut [Constant] = bytemuck::cast_slice_mut(&mut pool);
+    constants[..function.constants.len()].copy_from_slice(&function.constants);
+    for &(place, subroutine) in &function.calls {
+        let callee = &earlier[subroutine.index];
+        constants[place] = bytemuck::cast([callee.code.address as u64, callee.pool.as_ptr().expose_provenance() as u64]);
+    }
+    pool
 }
 
 impl Kernel {
     pub fn compile(plan: Arc<Plan>, instruction_set: InstructionSet) -> Result<Self, CompileError> {
-        let (isa, Emitted { functions, constants, workspace_bytes }) = emit_for(&plan, instruction_set)?;
-        let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
-        builder.symbol(default_libcall_names()(LibCall::FmaF32), fused_multiply_add as *const u8);
-        let mut code = Code(Some(JITModule::new(builder)));
-        let module = code.0.as_mut().expect("it was just made");
-        // Under `perf record`, Cranelift also writes these names to the map.
-        let (name, forms) = (plan.key.name(), host_forms(instruction_set));
-        let names = [name.clone(), name + "_subroutine"];
-        let defined =
-            functions.iter().zip(&names).map(|(function, name)| define(module, function, name, forms));
-        let defined: Vec<(FuncId, usize)> = defined.collect::<Result<_, _>>()?;
-        module.finalize_definitions().map_err(unavailable)?;
-        for (&(id, len), name) in defined.iter().zip(&names) {
-            name_for_profilers(name, module.get_finalized_function(id).addr(), len);
+        stepping_down(Host::new(instruction_set)?, |host| Self::compile_for(&plan, host))
+    }
+
+    fn compile_for(plan: &Arc<Plan>, host: &Host) -> Result<Self, CompileError> {
+        if crate::tune("DUMP", 0) == 1 {
+            let _ = std::fs::write(format!("/tmp/y/dump/{}.ir", plan.key.name()), format!("{}\n{}", plan.vertex, plan.draw.as_ref().map(|d| d.fragment.to_string()).unwrap_or_default()));
         }
-        let start = module.get_finalized_function(defined[0].0);
+        let (emitted, mut functions) = (emit_for(plan, host), Vec::new());
+        for source in sources(host, &emitted.functions) {
+            let code = source.code(|| format!("{}_{}", plan.key.name(), source.emitted.name))?;
+            functions.push(Linked { code, pool: pool_of(source.emitted, &functions) });
+        }
+        let start = std::ptr::with_exposed_provenance(functions[functions.len() - 1].code.address);
         Ok(Self {
             // SAFETY: the function was emitted with this signature, in the host's C calling convention.
-            entry: unsafe {
-                std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut u8, *const Aligned)>(start)
-            },
-            constants: constants
-                .chunks(MOST_GROUPS)
-                .map(|two| Aligned([two[0], two[two.len() - 1]]))
-                .collect(),
+            entry: unsafe { std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut u8, *const Aligned)>(start) },
             pattern: plan.draw.as_ref().map(|draw| Pattern::of(draw.mode, draw.raster.provoking_vertex)),
-            plan,
-            workspace_bytes,
-            code_bytes: defined.iter().map(|(_, len)| len).sum(),
-            _code: code,
+            plan: plan.clone(),
+            workspace_bytes: emitted.workspace_bytes,
+            width: host.forms.widest,
+            functions,
         })
     }
 
-    pub fn code_bytes(&self) -> usize {
-        self.code_bytes
+    /// The entry's second argument.
+    #[inline]
+    pub(crate) fn pool(&self) -> *const Aligned {
+        self.functions[self.functions.len() - 1].pool.as_ptr()
     }
-}
 
-/// With `KILN_PERF_MAP=1`, adds the kernel to the map in which `perf` looks for generated code.
-fn name_for_profilers(name: &str, start: usize, len: usize) {
-    static WANTED: LazyLock<bool> =
-        LazyLock::new(|| std::env::var_os("KILN_PERF_MAP").is_some_and(|value| value == "1"));
-    if *WANTED {
-        let path = format!("/tmp/perf-{}.map", std::process::id());
-        let line = format!("{start:x} {len:x} {name}\n");
-        if let Err(error) = std::fs::File::options()
-            .create(true)
-            .append(true)
-            .open(&path)
-            .and_then(|mut map| map.write_all(line.as_bytes()))
-        {
-            log::warn!("cannot write {path}: {error}");
-        }
+    /// Including what it shares with other kernels.
+    pub fn code_bytes(&self) -> usize {
+        self.functions.iter().map(|function| function.code.len).sum()
+    }
+
+    /// The most lanes that its vectors were allowed: 4, 8 or 16.
+    #[inline]
+    pub fn lanes(&self) -> usize {
+        self.width.lanes()
     }
 }

@@ -5,7 +5,7 @@ use kiln_pipeline::ir::Input;
 use kiln_pipeline::{Component, Conversion, Format, Key, srgb};
 
 use crate::arguments::argument;
-use crate::emit::{Address, E, Elements, F32x4, I32x4, Scalar, gather_words, transpose};
+use crate::emit::{Address, E, Elements, F32s, F64s, I32s, Scalar, gather_words, transpose};
 
 /// How far ahead in an array memory is asked for.
 const PREFETCH_VERTICES: usize = 128;
@@ -16,9 +16,9 @@ pub struct Fetcher<'e, 'k> {
     key: &'k Key,
     ids: Address<'e>,
     /// For each stride, how far into an array each vertex is.
-    offsets: HashMap<u32, Vec<[Scalar<'e>; 4]>>,
+    offsets: HashMap<u32, Vec<Scalar<'e>>>,
     /// By array and byte offset.
-    words: HashMap<(u16, usize), Vec<I32x4<'e>>>,
+    words: HashMap<(u16, usize), Vec<I32s<'e>>>,
 }
 
 impl<'e, 'k> Fetcher<'e, 'k> {
@@ -26,29 +26,25 @@ impl<'e, 'k> Fetcher<'e, 'k> {
         Self { e, key, ids, offsets: HashMap::default(), words: HashMap::default() }
     }
 
-    fn words(&mut self, index: u16, start: usize, len: usize) -> &[I32x4<'e>] {
+    fn words(&mut self, index: u16, start: usize, len: usize) -> &[I32s<'e>] {
         let (e, ids, stride) = (self.e, self.ids, self.key.arrays[usize::from(index)].stride);
         self.words.entry((index, start)).or_insert_with(|| {
             let array =
                 argument!(e, arrays).offset(8 * usize::from(index)).load_scalar().address().offset(start);
             let offset = |lane: usize| ids.offset(4 * lane).load_u32().times(stride as usize);
             let is_new_stride = !self.offsets.contains_key(&stride);
-            let offsets = (self.offsets.entry(stride)).or_insert_with(|| {
-                e.each_group(|group| std::array::from_fn(|lane| offset(4 * group + lane)))
-            });
-            let elements: Vec<_> =
-                offsets.iter().map(|group| group.map(|offset| array.plus(offset))).collect();
+            let offsets = self.offsets.entry(stride).or_insert_with(|| (0..e.lanes()).map(offset).collect());
+            let elements: Vec<_> = offsets.iter().map(|offset| array.plus(*offset)).collect();
             // The pixels of each batch interrupt the walk, so the processor does not see it coming.
             if is_new_stride && (1..=64).contains(&stride) {
-                let elements =
-                    elements.iter().flatten().step_by(4 / (stride as usize).div_ceil(16).next_power_of_two());
+                let elements = elements.iter().step_by(4 / (stride as usize).div_ceil(16).next_power_of_two());
                 elements.for_each(|element| element.offset(PREFETCH_VERTICES * stride as usize).prefetch());
             }
-            gather_words(e, &elements, len)
+            gather_words(e, &|lane| elements[lane], len)
         })
     }
 
-    pub fn input(&mut self, input: Input) -> I32x4<'e> {
+    pub fn input(&mut self, input: Input) -> I32s<'e> {
         let e = self.e;
         match input {
             Input::Attribute { index, component } => {
@@ -73,12 +69,12 @@ impl<'e, 'k> Fetcher<'e, 'k> {
 }
 
 /// Widens bytes `half` and `half + 2` of each word into a pair.
-pub fn pair_from_bytes(words: I32x4<'_>, half: u8) -> I32x4<'_> {
+pub fn pair_from_bytes(words: I32s<'_>, half: u8) -> I32s<'_> {
     words.permute_bytes(|byte| (byte & !1) + half).cast::<i16>().unsigned_shr(1).cast()
 }
 
 /// The bits of one channel, extended as its type says. `words` are those of whole elements.
-pub fn whole_number<'e>(component: Component, words: &[I32x4<'e>], channel: usize) -> I32x4<'e> {
+pub fn whole_number<'e>(component: Component, words: &[I32s<'e>], channel: usize) -> I32s<'e> {
     let bits = component.bits(channel) as usize;
     let start = if component.is_packed() { 10 * channel } else { bits * channel };
     let (word, low) = (words[start / 32], start % 32);
@@ -89,42 +85,55 @@ pub fn whole_number<'e>(component: Component, words: &[I32x4<'e>], channel: usiz
     }
 }
 
-/// Whether the host reads and writes this format's elements as vectors of floats.
-pub fn is_half_vector(e: E<'_>, format: Format) -> bool {
-    e.converts_halves() && (format.component(), format.channels()) == (Component::F16, 4)
+/// Whether [`load_floats`] can read this format.
+pub fn is_float_vector(e: E<'_>, format: Format) -> bool {
+    let is_loadable = format.component() == Component::F32 || format.component() == Component::F16 && e.converts_halves();
+    is_loadable && format.channels() == 4 && format.stored_channel(0) == 0
+}
+
+/// In each group, the four channels of the element of that group's lane `lane`.
+pub fn load_floats<'e>(e: E<'e>, format: Format, elements: Elements<'e, '_>, lane: usize) -> F32s<'e> {
+    match format.component() {
+        Component::F16 => F32s::load_halves(e, |group| elements(4 * group + lane)),
+        _ => e.joined(|group| elements(4 * group + lane).group()).loaded(),
+    }
 }
 
 /// What a shader sees of each channel of the elements. Those that go unused cost nothing.
-pub fn channels<'e>(e: E<'e>, format: Format, elements: &Elements<'e>) -> Vec<I32x4<'e>> {
-    if is_half_vector(e, format) {
-        let floats = |lane: usize| e.joined(|group| elements[group][lane].load_halves().cast());
-        return transpose([0, 1, 2, 3].map(floats)).into();
+pub fn channels<'e>(e: E<'e>, format: Format, elements: Elements<'e, '_>) -> Vec<I32s<'e>> {
+    if is_float_vector(e, format) {
+        return transpose([0, 1, 2, 3].map(|lane| load_floats(e, format, elements, lane).cast())).into();
     }
-    let words = gather_words(e, elements, format.bytes());
-    (0..format.channels()).map(|index| channel(e, format, &words, index)).collect()
+    channels_of_words(e, format, &gather_words(e, elements, format.bytes()))
 }
 
-/// The same for RGBA8, with red, green and blue decoded from sRGB.
-pub fn srgb_channels<'e>(e: E<'e>, elements: &Elements<'e>) -> Vec<I32x4<'e>> {
-    let table = e.address_of(&srgb::DECODE[..]);
+/// The same, from the elements' words.
+pub fn channels_of_words<'e>(e: E<'e>, format: Format, words: &[I32s<'e>]) -> Vec<I32s<'e>> {
+    (0..format.channels()).map(|index| channel(e, format, words, index)).collect()
+}
+
+/// The same for the words of RGBA8 elements, with red, green and blue decoded from sRGB.
+pub fn srgb_channels<'e>(e: E<'e>, words: I32s<'e>) -> Vec<I32s<'e>> {
+    let (table, words) = (e.address_of(&srgb::DECODE[..]), words.stored());
     let decoded = |channel: usize| {
-        let entry = |element: Address<'e>| table.plus(element.offset(channel).load_u8().times(4));
-        e.joined(|group| I32x4::gather(elements[group].map(entry), 4))
+        gather_words(e, &|lane| table.plus(words.lane_byte(lane, channel).times(4)), 4)[0]
     };
-    let alpha = channel(e, Format::RGBA8, &gather_words(e, elements, 4), 3);
-    (0..3).map(decoded).chain([alpha]).collect()
+    (0..3).map(decoded).chain([channel(e, Format::RGBA8, &[words], 3)]).collect()
 }
 
 /// What a shader sees of one channel.
-fn channel<'e>(e: E<'e>, format: Format, words: &[I32x4<'e>], channel: usize) -> I32x4<'e> {
+fn channel<'e>(e: E<'e>, format: Format, words: &[I32s<'e>], channel: usize) -> I32s<'e> {
     let (component, channel) = (format.component(), format.stored_channel(channel));
     if component == Component::F64 {
         let (low, high) = (words[2 * channel], words[2 * channel + 1]);
         let [first, second] = [[0, 4, 1, 5], [2, 6, 3, 7]].map(|picks| {
             let doubles = low.shuffle(high, picks).cast::<f64>();
-            e.joined(|group| doubles.group(group).to_floats())
+            e.joined(|group| doubles.group(group).map(F64s::to_floats))
         });
         return first.shuffle(second, [0, 1, 4, 5]).cast();
+    }
+    if component == Component::F16 && e.converts_halves() {
+        return words[channel / 2].half_to_float(channel % 2 == 1).cast();
     }
     let number = whole_number(component, words, channel);
     let as_float = || match component {
@@ -145,7 +154,7 @@ fn channel<'e>(e: E<'e>, format: Format, words: &[I32x4<'e>], channel: usize) ->
 }
 
 /// `half` has its sign extended.
-fn from_half<'e>(e: E<'e>, half: I32x4<'e>) -> F32x4<'e> {
+fn from_half<'e>(e: E<'e>, half: I32s<'e>) -> F32s<'e> {
     let magnitude = half & 0x7fff;
     let rebias = magnitude.greater(0x7bff).select(e.splat(224 << 23), 112 << 23);
     let normal = ((magnitude << 13) + rebias).cast::<f32>();

@@ -4,8 +4,8 @@ use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use target_lexicon::{Architecture, Triple};
 
-use crate::compile::{CompileError, unavailable};
-use crate::emit::Forms;
+use crate::error::{CompileError, unavailable};
+use crate::width::Width;
 
 /// Which instructions kernels may use. All give the same bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -18,6 +18,55 @@ pub enum InstructionSet {
     Sse41,
     /// Only the forms that every architecture has.
     Portable,
+    /// The best that the host has for vectors of up to eight lanes: on x86, no AVX-512.
+    EightLanes,
+    /// The best that the host has for vectors of four lanes.
+    FourLanes,
+}
+
+/// Which instructions may be used that not every host has.
+#[derive(Clone, Copy, Hash)]
+pub struct Forms {
+    /// Those of SSE 4.1 that Cranelift has no portable name for. The code is then [translated](crate::translate).
+    pub x86: bool,
+    /// Those of F16C.
+    pub halves: bool,
+    pub widest: Width,
+}
+
+/// What a kernel is compiled for.
+pub struct Host {
+    pub limit: InstructionSet,
+    pub isa: OwnedTargetIsa,
+    pub forms: Forms,
+}
+
+impl Host {
+    pub fn new(limit: InstructionSet) -> Result<Self, CompileError> {
+        let forms = limit.forms();
+        Ok(Self { limit, isa: host_isa(limit, forms)?, forms })
+    }
+}
+
+impl InstructionSet {
+    /// The most lanes that a kernel's vectors have on this host: 4, 8 or 16.
+    pub fn lanes(self) -> usize {
+        self.forms().widest.lanes()
+    }
+
+    fn forms(self) -> Forms {
+        let (halves, widest) = x86_vectors();
+        let most = match self {
+            Self::Host => Width::Sixteen,
+            Self::EightLanes => Width::Eight,
+            Self::FourLanes | Self::Sse41 | Self::Portable => Width::Four,
+        };
+        Forms {
+            x86: cfg!(target_arch = "x86_64") && self != Self::Portable,
+            halves: halves && !matches!(self, Self::Sse41 | Self::Portable),
+            widest: widest.min(most),
+        }
+    }
 }
 
 /// The Cranelift settings for the x86 features that this host has, up to a limit.
@@ -48,23 +97,23 @@ fn x86_features(limit: InstructionSet) -> Vec<&'static str> {
     }
 }
 
-fn has_f16c() -> bool {
+/// Whether this host converts half floats, and how wide its vectors are.
+fn x86_vectors() -> (bool, Width) {
     #[cfg(target_arch = "x86_64")]
-    return is_x86_feature_detected!("avx") && is_x86_feature_detected!("f16c");
-    #[cfg(not(target_arch = "x86_64"))]
-    false
-}
-
-pub fn host_forms(limit: InstructionSet) -> Forms {
-    let (is_best, features) = (limit == InstructionSet::Host, x86_features(limit));
-    Forms {
-        x86: cfg!(target_arch = "x86_64") && limit != InstructionSet::Portable,
-        halves: is_best && has_f16c(),
-        wide: is_best && ["has_avx", "has_avx2", "has_fma"].iter().all(|feature| features.contains(feature)),
+    {
+        use std::is_x86_feature_detected as has;
+        let widest = match has!("avx") && has!("avx2") && has!("fma") && has!("popcnt") {
+            true if has!("avx512f") && has!("avx512bw") && has!("avx512dq") && has!("avx512vl") => Width::Sixteen,
+            true => Width::Eight,
+            false => Width::Four,
+        };
+        (has!("avx") && has!("f16c"), widest)
     }
+    #[cfg(not(target_arch = "x86_64"))]
+    (false, Width::Four)
 }
 
-pub fn host_isa(limit: InstructionSet) -> Result<OwnedTargetIsa, CompileError> {
+fn host_isa(limit: InstructionSet, forms: Forms) -> Result<OwnedTargetIsa, CompileError> {
     let triple = Triple::host();
     let features = x86_features(limit);
     match triple.architecture {
@@ -80,8 +129,8 @@ pub fn host_isa(limit: InstructionSet) -> Result<OwnedTargetIsa, CompileError> {
     for (name, value) in [
         ("opt_level", "none"),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
-        // Widening doubles the frame, and probes that itself.
-        ("enable_probestack", if host_forms(limit).wide { "false" } else { "true" }),
+        // The translation enlarges the frame, and probes that itself.
+        ("enable_probestack", if forms.x86 { "false" } else { "true" }),
         ("probestack_strategy", "inline"),
         ("unwind_info", "false"),
     ] {

@@ -3,9 +3,9 @@
 use kiln_pipeline::Plan;
 use kiln_pipeline::ir::Output;
 
-use crate::arguments::argument;
+use crate::arguments::{GEOMETRY, argument};
 use crate::clip::Projection;
-use crate::emit::{E, I32x4, Scalar, transpose};
+use crate::emit::{E, I32s, Scalar, transpose};
 use crate::fetch::Fetcher;
 use crate::shader::{Cost, Lowered, Outputs, Seat, Surroundings};
 use crate::{assemble, raster};
@@ -13,19 +13,25 @@ use crate::{assemble, raster};
 /// How many bytes ahead the memory of records is asked for.
 const RECORDS_AHEAD: usize = 2048;
 
+/// The entry fetches and transforms the vertices. The later phases do not depend on the vertex format, and are
+/// subroutines so that kernels can share their code.
 pub fn emit<'e>(e: E<'e>, plan: &Plan) {
-    e.if_(argument!(e, id_count).load_scalar().ne(0), || e.wide(|| shade_vertices(e, plan)));
+    let has_vertices = argument!(e, id_count).load_scalar().ne(0);
+    e.phase(|| e.if_(has_vertices, || e.at_most(GEOMETRY, || shade_vertices(e, plan))));
     let Some(draw) = &plan.draw else { return };
+    let primitives =
+        e.phase(|| e.subroutine("primitives", || e.at_most(GEOMETRY, || assemble::list_primitives(e, draw))));
+    let pixels = e.phase(|| e.subroutine("pixels", || raster::draw_list(e, plan, draw)));
     e.block(|done| {
         e.if_(argument!(e, primitive_count).load_scalar().ne(0), || {
-            e.wide(|| assemble::list_primitives(e, draw));
+            e.call(primitives);
             e.jump_if(
                 (argument!(e, has_staged).load_scalar() | argument!(e, stops_at_seam).load_scalar()).ne(0),
                 done,
             );
         });
         e.jump_if(argument!(e, list_len).load_scalar().eq(0), done);
-        raster::draw_list(e, plan, draw);
+        e.call(pixels);
     });
 }
 
@@ -66,7 +72,7 @@ fn shade_vertices<'e>(e: E<'e>, plan: &Plan) {
             let mut fetcher = Fetcher::new(e, &plan.key, (lanes + to_ids).address());
             shader.enter(Seat::whole(lanes), &mut |input| fetcher.input(input));
         });
-        shader.advance(after_seats);
+        shader.advance(after_seats, GEOMETRY);
         e.at_least_once(first_seat, after_seats, e.vector_bytes(), |lanes| {
             append(shader.leave(Seat::whole(lanes)))
         });
@@ -79,7 +85,7 @@ fn store_records<'e>(
     outputs: &Outputs<'e>,
     projection: Option<&Projection<'e, '_>>,
 ) {
-    let mut words: Vec<Option<I32x4<'e>>> =
+    let mut words: Vec<Option<I32s<'e>>> =
         (0..record_words).map(|word| outputs.get(Output::Varying(word as u16))).collect();
     if let Some(projection) = projection {
         let position = [0, 1, 2, 3]

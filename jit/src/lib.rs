@@ -1,14 +1,16 @@
 //! kiln's Cranelift back end: one fused kernel for each key.
 //!
 //! The stages have the same file names as in the fallback, which states what they must compute. `emit` is
-//! the typed layer that they are written in, and `run` feeds the finished kernels. This crate is internal
-//! to kiln.
+//! the typed layer that they are written in, `translate` widens the machine code, and `run` feeds the finished
+//! kernels. This crate is internal to kiln.
 
 mod arguments;
 mod assemble;
 mod clip;
+mod code;
 mod compile;
 mod emit;
+mod error;
 mod fetch;
 mod instruction_set;
 mod kernel_body;
@@ -18,7 +20,14 @@ mod run;
 mod sample;
 mod setup;
 mod shader;
+mod translate;
+mod width;
 
-pub use compile::{CompileError, Kernel, Listing, explain};
+pub use compile::{Kernel, Listing, explain};
+pub use error::CompileError;
 pub use instruction_set::InstructionSet;
 pub use run::{Bin, BinMemory, Grid, Loan, RowSource, Tile, Tiles, Workspace, copy_rows, index_bounds};
+
+fn tune(name: &str, default: usize) -> usize {
+    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
+}

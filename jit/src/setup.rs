@@ -7,9 +7,9 @@ use kiln_pipeline::ir::{Input, Interpolation, Output, Type};
 use kiln_pipeline::{DrawPlan, ProvokingVertex, SAMPLE_OFFSETS, Shape, record};
 
 use crate::arguments::{Entry, argument};
-use crate::emit::{Address, E, F32x4, I32x4, Lanes, Mask, Scalar, Vector, transpose};
+use crate::emit::{Address, E, F32s, Group, I32s, Lanes, Mask, Scalar, Vector, transpose};
 
-pub type Point<'e> = [F32x4<'e>; 2];
+pub type Point<'e> = [F32s<'e>; 2];
 
 /// Whole numbers of pixels: the first column and row, and those after the last.
 pub struct Bounds<'e> {
@@ -21,7 +21,7 @@ impl<'e> Bounds<'e> {
     /// The pixels that may change.
     pub fn of_target(e: E<'e>) -> Self {
         let sides = argument!(e, bounds).shared_operand::<i32>().to_float();
-        let side = |side: u8| sides.permute([side; 4]).kept();
+        let side = |side: u8| sides.permute([side; 4]).kept_word();
         Self { start: [side(0), side(1)], end: [side(2), side(3)] }
     }
 
@@ -44,12 +44,12 @@ pub struct Outline<'e, 'p> {
     /// From the first corner to the second and to the last.
     pub sides: [Point<'e>; 2],
     /// Twice the signed area; its sign is exact.
-    pub area: F32x4<'e>,
+    pub area: F32s<'e>,
 }
 
 impl<'e, 'p> Outline<'e, 'p> {
     pub fn new(plan: &'p DrawPlan, corners: &[Point<'e>]) -> Self {
-        let extreme = |pick: fn(F32x4<'e>, F32x4<'e>) -> F32x4<'e>| {
+        let extreme = |pick: fn(F32s<'e>, F32s<'e>) -> F32s<'e>| {
             [0, 1].map(|axis| {
                 corners[1..].iter().fold(corners[0][axis], |so_far, corner| pick(so_far, corner[axis]))
             })
@@ -78,7 +78,7 @@ impl<'e, 'p> Outline<'e, 'p> {
             Shape::Triangle if self.plan.multisample => (0.375, 0.375),
             Shape::Triangle => (0.0, 0.0),
         };
-        let shifted = |x: F32x4<'e>, by: f32| if by == 0.0 { x.ceil() } else { (x + by).ceil() };
+        let shifted = |x: F32s<'e>, by: f32| if by == 0.0 { x.ceil() } else { (x + by).ceil() };
         Bounds {
             start: [0, 1].map(|axis| shifted(self.least[axis], -before).max(limits.start[axis])),
             end: [0, 1].map(|axis| shifted(self.greatest[axis], after).min(limits.end[axis])),
@@ -87,7 +87,7 @@ impl<'e, 'p> Outline<'e, 'p> {
 
     /// Of triangles: both a column and a row of samples cross their bounds. Those lie at odd eighths.
     pub fn may_hold_sample(&self) -> Mask<'e> {
-        let next_sample = |x: F32x4<'e>| x.mul_add(4.0, -0.5).ceil();
+        let next_sample = |x: F32s<'e>| x.mul_add(4.0, -0.5).ceil();
         let [across, up] =
             [0, 1].map(|axis| next_sample(self.least[axis]).lt(next_sample(self.greatest[axis])));
         across & up
@@ -196,7 +196,7 @@ pub struct Corners<'e> {
     count: usize,
     entries: Address<'e>,
     records: Address<'e>,
-    loaded: HashMap<(usize, usize), [I32x4<'e>; 4]>,
+    loaded: HashMap<(usize, usize), [I32s<'e>; 4]>,
 }
 
 impl<'e> Corners<'e> {
@@ -221,27 +221,27 @@ impl<'e> Corners<'e> {
     }
 
     /// A word of each corner; a line's start serves as its third.
-    fn word(&mut self, word: usize) -> [I32x4<'e>; 3] {
+    fn word(&mut self, word: usize) -> [I32s<'e>; 3] {
         [0, 1, 2].map(|corner| self.corner_word(corner % self.count, word))
     }
 
-    fn corner_word(&mut self, corner: usize, word: usize) -> I32x4<'e> {
+    fn corner_word(&mut self, corner: usize, word: usize) -> I32s<'e> {
         let Self { e, entries, records, .. } = *self;
         let record =
             |lane: usize| records.plus(entries.offset(lane * size_of::<Entry>() + 4 * corner).load_u32());
         let words =
-            |lane: usize| e.joined(|group| record(4 * group + lane).offset(word / 4 * 16).operand()).loaded();
+            |lane: usize| e.joined(|group| record(4 * group + lane).offset(word / 4 * 16).group()).loaded();
         self.loaded.entry((corner, word / 4)).or_insert_with(|| transpose([0, 1, 2, 3].map(words)))[word % 4]
     }
 
     /// The byte offsets of the first corners' records.
-    pub fn first_offsets(&self) -> I32x4<'e> {
+    pub fn first_offsets(&self) -> I32s<'e> {
         let entry = |lane: usize| self.entries.offset(lane * size_of::<Entry>());
-        self.e.joined(|group| I32x4::gather(array::from_fn(|lane| entry(4 * group + lane)), 4))
+        self.e.joined(|group| Group::gather(array::from_fn(|lane| entry(4 * group + lane)), 4))
     }
 
-    pub fn floats(&mut self, word: usize) -> [F32x4<'e>; 3] {
-        self.word(word).map(I32x4::cast)
+    pub fn floats(&mut self, word: usize) -> [F32s<'e>; 3] {
+        self.word(word).map(I32s::cast)
     }
 
     pub fn outline<'p>(&mut self, plan: &'p DrawPlan) -> Outline<'e, 'p> {
@@ -250,9 +250,9 @@ impl<'e> Corners<'e> {
     }
 }
 
-type Gradient<'e> = [F32x4<'e>; 2];
+type Gradient<'e> = [F32s<'e>; 2];
 
-fn gradient<'e>(weights: &[Gradient<'e>; 2], [first, second, third]: [F32x4<'e>; 3]) -> Gradient<'e> {
+fn gradient<'e>(weights: &[Gradient<'e>; 2], [first, second, third]: [F32s<'e>; 3]) -> Gradient<'e> {
     let (to_second, to_third) = (second - first, third - first);
     [0, 1].map(|axis| to_second.mul_add(weights[0][axis], to_third * weights[1][axis]))
 }
@@ -268,7 +268,7 @@ pub fn needs_depth(plan: &DrawPlan) -> bool {
 }
 
 /// From z over w to the window's depth.
-pub fn window_depth<'e>(e: E<'e>, plan: &DrawPlan, z: F32x4<'e>) -> F32x4<'e> {
+pub fn window_depth<'e>(e: E<'e>, plan: &DrawPlan, z: F32s<'e>) -> F32s<'e> {
     if plan.expansion.is_some() {
         return z;
     }
@@ -291,7 +291,7 @@ impl Interpolants {
         let weights = if plan.raster_shape == Shape::Line {
             let x_major = ax.abs().ge(ay.abs());
             let reciprocal = x_major.select(ax, ay).recip();
-            [[reciprocal & x_major.cast(), reciprocal.and_not(x_major.cast())], [e.splat(0.0); 2]]
+            [[x_major.keep(reciprocal), x_major.clear(reciprocal)], [e.splat(0.0); 2]]
         } else {
             let reciprocal = outline.area.recip();
             let negated = -reciprocal;
@@ -309,7 +309,7 @@ impl Interpolants {
                         outline.area.lt(0.0)
                     }
                     Shape::Triangle if plan.expansion.is_none() => outline.area.gt(0.0),
-                    _ => corners.corner_word(0, record::FLAGS) >> 31,
+                    _ => corners.corner_word(0, record::FLAGS).is_negative(),
                 })
             }),
             varyings: HashMap::default(),
@@ -329,7 +329,7 @@ impl Interpolants {
     fn set_up_depth<'e>(
         &mut self,
         plan: &DrawPlan,
-        depths: [F32x4<'e>; 3],
+        depths: [F32s<'e>; 3],
         weights: &[Gradient<'e>; 2],
         fields: &Fields<'e>,
     ) {
@@ -361,7 +361,7 @@ impl Interpolants {
         weights: &[Gradient<'e>; 2],
         fields: &Fields<'e>,
     ) {
-        let plane = |[x, y]: Gradient<'e>, origin: Option<F32x4<'e>>| Plane {
+        let plane = |[x, y]: Gradient<'e>, origin: Option<F32s<'e>>| Plane {
             x: fields.put(x),
             y: fields.put(y),
             origin: origin.map(|origin| fields.put(origin)),
@@ -391,7 +391,7 @@ impl Interpolants {
                     let scaled = |weight: Gradient<'e>| plane(weight.map(|part| part * 32768.0), None);
                     self.weights[usize::from(linear)]
                         .get_or_insert_with(|| if linear { *weights } else { perspective }.map(scaled));
-                    let pairs = values.map(F32x4::cast::<i16>);
+                    let pairs = values.map(F32s::cast::<i16>);
                     Interpolant::Pair {
                         linear,
                         first: fields.put(pairs[0]),

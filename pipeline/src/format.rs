@@ -158,6 +158,11 @@ impl Format {
         matches!(self.conversion, Conversion::Integer)
     }
 
+    /// Whether it is one, two or four normalised bytes, which are filtered and blended in integers.
+    pub const fn is_bytes(self) -> bool {
+        matches!((self.component, self.conversion, self.channels), (Component::U8, Conversion::Normalized, 1 | 2 | 4)) && !self.bgra
+    }
+
     /// Where in an element a shader's `channel` is stored.
     pub const fn stored_channel(self, channel: usize) -> usize {
         if self.bgra && channel.is_multiple_of(2) { 2 - channel } else { channel }

@@ -85,7 +85,7 @@ pub struct ColorPlan {
 impl ColorPlan {
     /// Whether its colour arrives, and is blended, as pairs.
     pub fn uses_pairs(&self) -> bool {
-        self.format == Format::RGBA8 && !self.srgb
+        self.format.is_bytes() && !self.srgb
     }
 }
 

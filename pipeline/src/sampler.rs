@@ -142,6 +142,10 @@ pub struct SamplerKey {
     pub wrap: [Wrap; 3],
     pub compare: Option<Compare>,
     pub seamless: bool,
+    /// The faces have a [`Margin::CubeBorder`](crate::Margin::CubeBorder).
+    pub bordered: bool,
+    /// It is two-dimensional, but filters find the same texels in every row.
+    pub has_one_row: bool,
     pub srgb: bool,
     pub swizzle: [Swizzle; 4],
 }

@@ -9,7 +9,7 @@ use crate::{Format, Rect};
 pub const CELL: u32 = 64;
 
 /// Kernels load whole vectors, even at the last pixel.
-const SLACK: usize = 16;
+pub(crate) const SLACK: usize = 16;
 
 /// The order of pixels in memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,7 +29,7 @@ pub struct Extent {
     pub height: u32,
     /// 1 or 4.
     pub samples: u8,
-    /// Pixels from one row to the next; a multiple of four, because kernels may take two quads at a time.
+    /// Pixels from one row to the next; a multiple of eight, because kernels may take four quads at a time.
     pub pitch: u32,
 }
 
@@ -89,7 +89,7 @@ impl Surface {
     pub fn new(format: Format, layout: Layout, width: u32, height: u32, samples: u8) -> Option<Self> {
         // Rows a power of two apart would compete for the same cache sets.
         let pitch =
-            width.max(1).next_multiple_of(4) + if width >= 512 && width.is_multiple_of(256) { 16 } else { 0 };
+            width.max(1).next_multiple_of(8) + if width >= 512 && width.is_multiple_of(256) { 16 } else { 0 };
         let layout = if samples > 1 { Layout::Quads } else { layout };
         let extent = Extent { format, layout, width, height, samples, pitch };
         let memory = Memory::zeroed(extent.bytes() + SLACK)?;

@@ -101,7 +101,7 @@ impl Image {
         }
         let same_numbers = self.format() == source.format() && !blit.from_srgb && !blit.to_srgb;
         let same_bits = same_numbers && blit.swizzle == Swizzle::IDENTITY;
-        let bytes = same_numbers && source.format() == Format::RGBA8;
+        let bytes = same_bits && source.format().is_bytes() || same_numbers && source.format() == Format::RGBA8;
         let only_moves = [0, 1].map(|axis| blit.lengths(axis)).iter().all(|[from, to]| from == to);
         let shift = [columns.shift(), rows.shift()];
         let same_encoding = self.format() == source.format() && blit.from_srgb == blit.to_srgb;
@@ -122,7 +122,7 @@ impl Image {
             recoding.run(source, self.surface_mut()?, rect, shift);
             return Ok(());
         }
-        if bytes && !blit.first_sample {
+        if bytes && source.format().bytes() == 4 && !blit.first_sample {
             // Resolving in place is so much faster that a second pass pays.
             let ((x, width), (y, height)) = (columns.span(), rows.span());
             let read = Rect { x: x as i32, y: y as i32, width: width as u32, height: height as u32 };
@@ -135,7 +135,11 @@ impl Image {
             (Stretch { source: &source.surface, blit, columns, rows }, self.surface_mut()?);
         match blit.filter {
             Filter::Nearest if (same_bits || bytes) && blit.first_sample => stretch.copy_bits(target),
-            Filter::Linear if bytes && source.samples() == 1 => stretch.filter_bytes(target),
+            Filter::Linear if bytes && source.samples() == 1 => match source.format().bytes() {
+                1 => stretch.filter_bytes::<1>(target),
+                2 => stretch.filter_bytes::<2>(target),
+                _ => stretch.filter_bytes::<4>(target),
+            },
             _ => stretch.filter_values(target),
         }
         Ok(())

@@ -109,15 +109,15 @@ impl Stretch<'_> {
         line
     }
 
-    /// Filters RGBA8 with weights of 8 bits, and rounds once.
-    pub fn filter_bytes(&self, target: &mut Surface) {
+    /// Filters pixels of `N` normalised bytes with weights of 8 bits, and rounds once.
+    pub fn filter_bytes<const N: usize>(&self, target: &mut Surface) {
         let (start, len) = self.columns.span();
         let fixed = |tap: &Tap| (tap.weight * 256.0 + 0.5) as u16;
         let place = |x: u32| (x - start) as usize;
         let taps: Vec<_> =
             self.columns.taps.iter().map(|t| (place(t.low), place(t.high), fixed(t))).collect();
-        let (mut lower, mut upper) = (vec![0u8; 4 * len], vec![0u8; 4 * len]);
-        let (mut mixed, mut line) = (vec![[0u16; 4]; len], vec![[0u8; 4]; taps.len()]);
+        let (mut lower, mut upper) = (vec![0u8; N * len], vec![0u8; N * len]);
+        let (mut mixed, mut line) = (vec![[0u16; N]; len], vec![[0u8; N]; taps.len()]);
         for (y, row) in self.rows.rows() {
             self.source.read_row(start, row.low, 0, &mut lower);
             self.source.read_row(start, row.high, 0, &mut upper);

@@ -45,6 +45,22 @@ impl FromStr for Backend {
     }
 }
 
+/// The value of `KILN_LANES`.
+struct MostLanes(InstructionSet);
+
+impl FromStr for MostLanes {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text {
+            "4" => Ok(Self(InstructionSet::FourLanes)),
+            "8" => Ok(Self(InstructionSet::EightLanes)),
+            "16" => Ok(Self(InstructionSet::Host)),
+            _ => Err(format!("{text:?} is not one of 4, 8 and 16")),
+        }
+    }
+}
+
 /// Sets up a [`Renderer`]. What is not set comes from the environment, or else has its default.
 #[derive(Clone, Debug, Default)]
 #[must_use]
@@ -52,7 +68,7 @@ pub struct RendererBuilder {
     backend: Option<Backend>,
     threads: Option<usize>,
     cache: Option<KernelCache>,
-    instruction_set: InstructionSet,
+    instruction_set: Option<InstructionSet>,
 }
 
 /// The value of a variable; one that cannot be understood is reported and ignored.
@@ -78,9 +94,9 @@ impl RendererBuilder {
         Self { cache: Some(cache), ..self }
     }
 
-    /// Restricts the instructions that kernels use.
+    /// Restricts the instructions that kernels use; overrides `KILN_LANES`.
     pub fn instruction_set(self, instruction_set: InstructionSet) -> Self {
-        Self { instruction_set, ..self }
+        Self { instruction_set: Some(instruction_set), ..self }
     }
 
     /// The renderer. Its threads start when a draw first needs them.
@@ -89,6 +105,8 @@ impl RendererBuilder {
         let threads =
             self.threads.or_else(|| from_environment("KILN_THREADS")).filter(|threads| *threads > 0);
         let threads = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-        Renderer::with(backend, threads, self.cache.unwrap_or_else(KernelCache::shared), self.instruction_set)
+        let instruction_set =
+            self.instruction_set.or_else(|| from_environment("KILN_LANES").map(|MostLanes(set)| set)).unwrap_or_default();
+        Renderer::with(backend, threads, self.cache.unwrap_or_else(KernelCache::shared), instruction_set)
     }
 }

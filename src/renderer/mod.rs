@@ -54,12 +54,18 @@ pub struct DrawStatistics {
     pub jit_draws: u64,
     /// Draws by the interpreter.
     pub fallback_draws: u64,
+    /// The draws by kernels that were compiled for up to 4, 8 and 16 lanes. A kernel that cannot be compiled for
+    /// [as many as the host has](InstructionSet::lanes) takes the next fewer.
+    pub jit_draws_by_lanes: [u64; 3],
 }
 
 impl DrawStatistics {
     #[inline]
     fn count(&mut self, backend: Backend, kernel: Option<&Kernel>) {
-        self.jit_draws += u64::from(kernel.is_some());
+        if let Some(kernel) = kernel {
+            self.jit_draws += 1;
+            self.jit_draws_by_lanes[(kernel.lanes() / 8).min(2)] += 1;
+        }
         self.fallback_draws += u64::from(kernel.is_none() || backend == Backend::Verify);
     }
 }
@@ -71,7 +77,7 @@ impl Default for Renderer {
 }
 
 impl Renderer {
-    /// A renderer that follows `KILN_BACKEND` and `KILN_THREADS`.
+    /// A renderer that follows `KILN_BACKEND`, `KILN_THREADS` and `KILN_LANES`.
     pub fn new() -> Self {
         Self::builder().build()
     }
@@ -101,6 +107,11 @@ impl Renderer {
     /// How many threads draw, the calling one included.
     pub fn threads(&self) -> usize {
         self.threads.0
+    }
+
+    /// The instructions that its kernels may use.
+    pub fn instruction_set(&self) -> InstructionSet {
+        self.finder.instruction_set
     }
 
     /// Where it keeps its kernels.

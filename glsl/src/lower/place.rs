@@ -230,17 +230,13 @@ impl<'b> Lowering<'_, 'b> {
         if place.ty.contains_sampler() {
             samplers = self.select(place, |offset, ty| builder.constant(word_of(offset as u32), ty))?;
         }
-        let distance =
-            place.distance(builder, |stride| word_of(place.offset + stride) - word_of(place.offset));
+        let step = |stride: u32| word_of(place.offset + stride) - word_of(place.offset);
+        // All words share one index and one bound, so that a back end can load neighbours together.
+        let distance = place.distance(builder, step);
+        let furthest: u32 = place.indices.iter().map(|index| (index.len - 1) * step(index.stride)).sum();
         let read = |offset: u32, ty: ir::Type| {
-            let ((block, word), span) = (addresses.locate(offset), &addresses.span);
-            builder.uniform_at(
-                Block::User(block),
-                span.start,
-                span.len() as u32,
-                distance + (word - span.start) as i32,
-                ty,
-            )
+            let (block, word) = addresses.locate(offset);
+            builder.uniform_at(Block::User(block), word, furthest + 1, distance, ty)
         };
         let words =
             place.offsets().zip(place.ty.scalars()).enumerate().map(

@@ -7,6 +7,7 @@ use cranelift_frontend::Variable;
 
 use super::vector::Lanes;
 use super::{Condition, E, Emitter, Scalar, Vector};
+use crate::width::Width;
 
 /// A place to jump to.
 #[derive(Clone, Copy)]
@@ -49,18 +50,18 @@ pub struct Var<'e, T> {
     e: E<'e>,
     variable: Variable,
     /// Of the code that declared it.
-    is_wide: bool,
+    width: Width,
     kind: PhantomData<T>,
 }
 
 impl<'e, T: Storable<'e>> Var<'e, T> {
     pub fn get(self) -> T {
         let value = self.e.with(|builder| builder.use_var(self.variable));
-        self.e.wide_if(self.is_wide, || T::lift(self.e, value))
+        self.e.at_most(self.width, || T::lift(self.e, value))
     }
 
     pub fn set(self, value: T) {
-        let value = self.e.wide_if(self.is_wide, || value.lower());
+        let value = self.e.at_most(self.width, || value.lower());
         self.e.with(|builder| builder.def_var(self.variable, value));
     }
 
@@ -73,7 +74,7 @@ impl<'e> Emitter<'e> {
     /// A variable that is zero wherever it has not been set.
     pub fn zeroed_var<T: Storable<'e>>(&'e self) -> Var<'e, T> {
         let variable = self.with(|builder| builder.declare_var(T::TYPE));
-        Var { e: self, variable, is_wide: self.is_wide(), kind: PhantomData }
+        Var { e: self, variable, width: self.width(), kind: PhantomData }
     }
 
     pub fn var<T: Storable<'e>>(&'e self, initial: T) -> Var<'e, T> {

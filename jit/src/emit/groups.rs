@@ -1,82 +1,75 @@
-//! Wide code, in which each vector holds two groups of four lanes side by side.
+//! The width of the code, and the ways between a vector and its groups of four lanes.
 //!
-//! No operation on vectors mixes the groups, so the same emitter serves both widths. A narrow vector that wide
-//! code uses stands for itself in both groups, and of a wide vector narrow code sees the first group.
-//! Cranelift compiles it all for 128 bits, and [`widen`](super::widen()) changes the marked instructions.
+//! No operation on vectors mixes the groups, so the same emitter serves every width. Narrower code sees the
+//! first groups of a vector, and wider code sees the first group of a vector in each of its own.
 
-use cranelift_codegen::ir::{self, InstBuilder, SourceLoc, types};
+use std::array;
+
+use cranelift_codegen::ir::{self, InstBuilder, types};
 
 use super::vector::Lanes;
-use super::{Address, Emitter, I32x4, Vector};
+use super::{Address, Emitter, I32s, Scalar, Vector};
+use crate::translate::{Mark, StandIn};
+use crate::width::{GROUP_BYTES, MOST_GROUPS, Width};
 
-/// The most groups that a vector has.
-pub const MOST_GROUPS: usize = 2;
-
-/// What an instruction is to become. It travels through Cranelift as the source location.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mark {
-    Narrow,
-    Wide,
-    /// A subtraction that stands for its two operands side by side.
-    Join,
-    /// An absolute value that stands for its operand in both groups.
-    Repeat,
-    /// An absolute value or a store that stands for taking the second group.
-    Second,
-    /// A subtraction that stands for picking, by its first operand, among the eight words of its second.
-    Pick,
-}
-
-impl Mark {
-    pub(super) fn of(location: SourceLoc) -> Self {
-        let marks = [Self::Narrow, Self::Wide, Self::Join, Self::Repeat, Self::Second, Self::Pick];
-        marks.get(location.bits() as usize).copied().unwrap_or(Self::Narrow)
-    }
-}
+/// Exactly four 32-bit lanes, at any width: one quad's, or the channels of one pixel.
+#[derive(Clone, Copy)]
+pub struct Group<'e, L>(pub(super) Vector<'e, L>);
 
 impl<'e> Emitter<'e> {
-    pub(super) fn marked<T>(&self, mark: Mark, body: impl FnOnce() -> T) -> T {
-        let set = |mark: Mark| self.with(|builder| builder.set_srcloc(SourceLoc::new(mark as u32)));
+    fn marked<T>(&self, mark: Mark, body: impl FnOnce() -> T) -> T {
         let before = self.mark.replace(mark);
-        set(mark);
+        self.with_draft(|draft| {
+            draft.builder.set_srcloc(mark.location());
+            draft.pool.widest = draft.pool.widest.max(Some(mark.width));
+        });
         let result = body();
         self.mark.set(before);
-        set(before);
+        self.with(|builder| builder.set_srcloc(before.location()));
         result
     }
 
-    /// Emits wide code if `is_wanted` and the host has it, and else narrow code.
-    pub fn wide_if<T>(&self, is_wanted: bool, body: impl FnOnce() -> T) -> T {
-        self.marked(if is_wanted && self.forms.wide { Mark::Wide } else { Mark::Narrow }, body)
+    /// What `body` emits stands for something else, at the current width.
+    pub(super) fn standing_for<T>(&self, stand_in: StandIn, body: impl FnOnce() -> T) -> T {
+        self.marked(Mark { width: self.width(), stand_in: Some(stand_in) }, body)
     }
 
-    pub fn wide<T>(&self, body: impl FnOnce() -> T) -> T {
-        self.wide_if(true, body)
+    pub(super) fn unary_stand_in(&self, stand_in: StandIn, a: ir::Value) -> ir::Value {
+        self.standing_for(stand_in, || self.ins(|ins| ins.iabs(a)))
+    }
+
+    pub(super) fn binary_stand_in(&self, stand_in: StandIn, a: ir::Value, b: ir::Value) -> ir::Value {
+        self.standing_for(stand_in, || self.ins(|ins| ins.isub(a, b)))
+    }
+
+    /// Emits code of `width`, or of the host's greatest if that is less.
+    pub fn at_most<T>(&self, width: Width, body: impl FnOnce() -> T) -> T {
+        self.marked(Mark::plain(width.min(self.forms.widest)), body)
     }
 
     pub fn narrow<T>(&self, body: impl FnOnce() -> T) -> T {
-        self.wide_if(false, body)
+        self.at_most(Width::Four, body)
     }
 
-    pub fn is_wide(&self) -> bool {
-        self.mark.get() == Mark::Wide
+    pub fn width(&self) -> Width {
+        self.mark.get().width
     }
 
     /// How many groups a vector has here.
     pub fn groups(&self) -> usize {
-        if self.is_wide() { MOST_GROUPS } else { 1 }
+        self.width().groups()
     }
 
     pub fn lanes(&self) -> usize {
-        4 * self.groups()
+        self.width().lanes()
     }
 
     pub fn vector_bytes(&self) -> usize {
-        16 * self.groups()
+        self.width().bytes()
     }
 
     /// Each lane's own number.
-    pub fn lane_numbers(&'e self) -> I32x4<'e> {
+    pub fn lane_numbers(&'e self) -> I32s<'e> {
         self.constants(|group| [0, 1, 2, 3].map(|lane| 4 * group as i32 + lane))
     }
 
@@ -87,68 +80,121 @@ impl<'e> Emitter<'e> {
     }
 
     /// The vector whose groups `body` gives.
-    pub fn joined<L: Lanes>(&'e self, body: impl FnMut(usize) -> Vector<'e, L>) -> Vector<'e, L> {
-        self.join(self.each_group(body))
+    pub fn joined<L: Lanes>(&'e self, mut body: impl FnMut(usize) -> Group<'e, L>) -> Vector<'e, L> {
+        self.all_joined(|group| vec![body(group)])[0]
     }
 
     /// The same for several vectors.
-    pub fn all_joined<L: Lanes, T: AsRef<[Vector<'e, L>]>>(
+    pub fn all_joined<L: Lanes>(&'e self, mut body: impl FnMut(usize) -> Vec<Group<'e, L>>) -> Vec<Vector<'e, L>> {
+        self.joined_from(0, &mut body)
+    }
+
+    fn joined_from<L: Lanes>(
         &'e self,
-        body: impl FnMut(usize) -> T,
+        first: usize,
+        body: &mut dyn FnMut(usize) -> Vec<Group<'e, L>>,
     ) -> Vec<Vector<'e, L>> {
-        let groups = self.each_group(body);
-        let join = |index: usize| self.join(groups.iter().map(|vectors| vectors.as_ref()[index]).collect());
-        (0..groups[0].as_ref().len()).map(join).collect()
-    }
-
-    fn join<L: Lanes>(&'e self, groups: Vec<Vector<'e, L>>) -> Vector<'e, L> {
-        let [first, second] = groups[..] else { return groups[0] };
-        let [first, second] = self.narrow(|| [first, second].map(|group| group.value_as(types::I32X4)));
-        Vector::new(self, self.marked(Mark::Join, || self.ins(|ins| ins.isub(first, second))))
-    }
-
-    /// Emits the stand-in for one of the marks that take one operand.
-    pub(super) fn stand_in(&self, mark: Mark, operand: ir::Value) -> ir::Value {
-        self.marked(mark, || self.ins(|ins| ins.iabs(operand)))
+        let Some(half) = self.width().half() else {
+            return body(first).into_iter().map(|group| group.0).collect();
+        };
+        let [low, high] =
+            [first, first + half.groups()].map(|first| self.at_most(half, || self.joined_from(first, body)));
+        let join = |halves: (Vector<'e, L>, Vector<'e, L>)| {
+            let [low, high] = self.at_most(half, || [halves.0, halves.1].map(|half| half.value_as(types::I32X4)));
+            Vector::new(self, self.binary_stand_in(StandIn::Join, low, high))
+        };
+        low.into_iter().zip(high).map(join).collect()
     }
 }
 
-/// An address for each group.
+impl<'e, L: Lanes> Group<'e, L> {
+    /// The vector that has it in every group.
+    pub fn repeated(self) -> Vector<'e, L> {
+        self.0
+    }
+
+    /// What `f` makes of it in narrow code.
+    pub fn map<M: Lanes>(self, f: impl FnOnce(Vector<'e, L>) -> Vector<'e, M>) -> Group<'e, M> {
+        Group(self.0.e.narrow(|| f(self.0)))
+    }
+}
+
+impl<'e> Group<'e, i32> {
+    /// The low 32 bits of each.
+    pub fn from_lanes(lanes: [Scalar<'e>; 4]) -> Self {
+        Self(lanes[0].e.narrow(|| {
+            (1..4).fold(I32s::broadcast(lanes[0]), |vector, lane| {
+                let word = lanes[lane].narrowed(types::I32);
+                vector.unary(|ins, a| ins.insertlane(a, word, lane as u8))
+            })
+        }))
+    }
+}
+
+/// An address for each group. Those past the current width are not used.
 #[derive(Clone, Copy)]
 pub struct Addresses<'e>(pub [Address<'e>; MOST_GROUPS]);
 
 impl<'e> Address<'e> {
-    /// In wide code, each lane is the word that `picks` names, of the eight that start here.
-    pub fn pick_words<L: Lanes>(self, picks: I32x4<'e>) -> Vector<'e, L> {
+    /// In wide code, each lane is the word that `picks` names, of the vector that starts here.
+    pub fn pick_words<L: Lanes>(self, picks: I32s<'e>) -> Vector<'e, L> {
         let (e, picks, words) = (self.base.e, picks.value(), self.load_as(types::I32X4));
-        Vector::new(e, e.marked(Mark::Pick, || e.ins(|ins| ins.isub(picks, words))))
+        Vector::new(e, e.binary_stand_in(StandIn::Pick, picks, words))
     }
 
-    /// This for the first group, and `bytes` further for the second.
+    /// This for the first group, and `bytes` further for each of the others.
     pub fn spaced(self, bytes: usize) -> Addresses<'e> {
-        Addresses([self, self.offset(bytes)])
+        Addresses(array::from_fn(|group| self.offset(group * bytes)))
+    }
+
+    /// The group that is here whenever it is used.
+    pub fn group<L: Lanes>(self) -> Group<'e, L> {
+        Group(self.base.e.narrow(|| self.operand()))
+    }
+
+    /// Stores one group of a vector that is in a register.
+    pub fn store_group<L: Lanes>(self, vector: Vector<'e, L>, group: usize) {
+        let e = self.base.e;
+        let value = e.at_most(vector.width, || vector.value_as(types::I32X4));
+        let stand_in = (group > 0).then_some(StandIn::Group(group as u8));
+        let width = if group > 0 { vector.width } else { Width::Four };
+        e.marked(Mark { width, stand_in }, || self.store_value(value));
     }
 }
 
 impl<'e> Addresses<'e> {
+    /// `address` is asked about each group that there is.
+    pub fn from_fn(e: &Emitter<'e>, address: impl FnMut(usize) -> Address<'e>) -> Self {
+        let used = e.each_group(address);
+        Self(array::from_fn(|group| used[group % used.len()]))
+    }
+
     pub fn offset(self, bytes: usize) -> Self {
         Self(self.0.map(|address| address.offset(bytes)))
     }
 
-    fn is_one_vector(self) -> bool {
-        let [first, second] = self.0;
-        !first.base.e.is_wide()
-            || first.base.value == second.base.value && first.displacement() + 16 == second.displacement()
+    pub fn plus(self, bytes: Scalar<'e>) -> Self {
+        let first = self.0[0].plus(bytes);
+        Self::from_fn(bytes.e, |group| match self.0[group] {
+            address if address.base.value == self.0[0].base.value => address.with_base_of(first),
+            address => address.plus(bytes),
+        })
+    }
+
+    /// Whether each is `bytes` after the one before.
+    fn are_spaced(self, bytes: usize) -> bool {
+        let first = self.0[0];
+        (1..first.base.e.groups()).all(|group| {
+            let other = self.0[group];
+            first.base.value == other.base.value
+                && first.displacement() + bytes * group == other.displacement()
+        })
     }
 
     /// The memory must not change before the vector is used.
     pub fn operand<L: Lanes>(self) -> Vector<'e, L> {
         let first = self.0[0];
-        if self.is_one_vector() {
-            first.operand()
-        } else {
-            first.base.e.joined(|group| self.0[group].operand())
-        }
+        if self.are_spaced(GROUP_BYTES) { first.operand() } else { first.base.e.joined(|group| self.0[group].group()) }
     }
 
     pub fn load<L: Lanes>(self) -> Vector<'e, L> {
@@ -157,15 +203,40 @@ impl<'e> Addresses<'e> {
 
     /// The word at each address, in every lane of its group.
     pub fn broadcast<L: Lanes>(self) -> Vector<'e, L> {
-        self.0[0].base.e.joined(|group| self.0[group].broadcast())
+        self.0[0].base.e.joined(|group| Group(self.0[group].broadcast()))
     }
 
-    /// Where both addresses are the same, the first group stays.
+    /// The `bytes` (4, 8 or 16) at each address, at the start of its group.
+    pub fn load_first(self, bytes: usize) -> I32s<'e> {
+        match bytes {
+            4 => self.broadcast(),
+            8 => self.0[0].base.e.joined(|group| Group::gather_doublewords(&[self.0[group]])),
+            _ => self.load(),
+        }
+    }
+
+    /// The opposite.
+    pub fn store_first(self, vector: I32s<'e>, bytes: usize) {
+        if bytes == GROUP_BYTES {
+            return self.store(vector);
+        }
+        let (e, vector) = (vector.e, vector.loaded());
+        let ty = if bytes == 4 { types::I32X4 } else { types::I64X2 };
+        for group in (0..e.groups()).rev() {
+            let lanes = vector.group(group).0;
+            e.narrow(|| {
+                let lanes = lanes.value_as(ty);
+                self.0[group].store_value(e.ins(|ins| ins.extractlane(lanes, 0)));
+            });
+        }
+    }
+
+    /// Where two addresses are the same, the earlier group stays.
     pub fn store<L: Lanes>(self, vector: Vector<'e, L>) {
-        if self.is_one_vector() {
+        if self.are_spaced(GROUP_BYTES) {
             return self.0[0].store(vector);
         }
         let vector = vector.loaded();
-        (0..MOST_GROUPS).rev().for_each(|group| self.0[group].store_group(vector, group));
+        (0..vector.e.groups()).rev().for_each(|group| self.0[group].store_group(vector, group));
     }
 }

@@ -1,23 +1,71 @@
 //! The operations that x86 does in one instruction, each beside its portable form.
 
-use cranelift_codegen::ir::{InstBuilder, types};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, TrapCode, types};
 
-use super::vector::{Lanes, Operand};
-use super::{F32x4, I16x8, I32x4, Mask, U8x16, Vector};
+use super::vector::Operand;
+use super::{Address, F32s, Group, I16s, I32s, Scalar, U8s};
+use crate::translate::StandIn;
+use crate::width::Width;
 
-impl<'e> Mask<'e> {
-    /// `yes` in the 32-bit lanes that are set, and `no` in the others.
-    pub fn select<L: Lanes>(self, yes: Vector<'e, L>, no: impl Operand<'e, L>) -> Vector<'e, L> {
-        let e = self.e;
-        let [mask, no, yes] = [self, no.vector(e).cast(), yes.cast()].map(I32x4::value);
-        Vector::new(
-            e,
-            e.ins(|ins| if e.forms.x86 { ins.blendv(mask, yes, no) } else { ins.bitselect(mask, yes, no) }),
-        )
+impl Address<'_> {
+    /// Asks for the cache line, on x86. The address need not be valid.
+    pub fn prefetch(self) {
+        if self.base.e.forms.x86 {
+            self.touch(StandIn::Prefetch);
+        }
+    }
+
+    /// The same for a line that will be written, which other cores must give up. Old hosts lack it.
+    pub fn prefetch_to_write(self) {
+        if self.base.e.forms.widest > Width::Four {
+            self.touch(StandIn::PrefetchToWrite);
+        }
+    }
+
+    fn touch(self, stand_in: StandIn) {
+        // Cranelift keeps a load that may trap, although nothing uses it.
+        let (e, flags) = (self.base.e, MemFlagsData::new().with_trap_code(Some(TrapCode::unwrap_user(1))));
+        e.standing_for(stand_in, || {
+            e.ins(|ins| ins.uload8(types::I32, flags, self.base.value, self.displacement() as i32))
+        });
     }
 }
 
-impl<'e> U8x16<'e> {
+impl<'e> I32s<'e> {
+    /// Each lane by the low five bits of its own count.
+    pub fn shl_each(self, counts: Self) -> Self {
+        self.shift_each(counts, StandIn::ShiftLeft, |a, count| a << count)
+    }
+
+    pub fn shr_each(self, counts: Self) -> Self {
+        self.shift_each(counts, StandIn::ShiftRight, |a, count| a.sign_extended() >> count)
+    }
+
+    pub fn unsigned_shr_each(self, counts: Self) -> Self {
+        self.shift_each(counts, StandIn::UnsignedShiftRight, |a, count| a >> count)
+    }
+
+    fn shift_each(self, counts: Self, wide: StandIn, narrow: fn(Scalar<'e>, Scalar<'e>) -> Scalar<'e>) -> Self {
+        let (e, counts) = (self.e, counts & 31);
+        if e.width() == Width::Four {
+            return self.lane_by_lane(counts, narrow);
+        }
+        Self::new(e, e.binary_stand_in(wide, self.value(), counts.value()))
+    }
+
+    /// The half float in the low or the high half of each lane. The host must
+    /// [convert them](super::Emitter::converts_halves).
+    pub fn half_to_float(self, is_high: bool) -> F32s<'e> {
+        let e = self.e;
+        let mut halves = self.permute_bytes(|byte| byte % 8 / 2 * 4 + byte % 2 + 2 * u8::from(is_high)).cast::<i32>().value();
+        if e.width() > Width::Four {
+            halves = e.unary_stand_in(StandIn::FirstHalves, halves);
+        }
+        F32s::new(e, e.unary_stand_in(StandIn::FromHalves, halves))
+    }
+}
+
+impl<'e> U8s<'e> {
     /// Of a mask: `yes` in the bytes that are set, and `no` in the others.
     pub fn select(self, yes: Self, no: Self) -> Self {
         let e = self.e;
@@ -35,7 +83,7 @@ impl<'e> U8x16<'e> {
     }
 
     /// For each two bytes, the sum of their products with two `weights` that add up to at most 127.
-    pub fn weighted_sum(self, weights: Self) -> I16x8<'e> {
+    pub fn weighted_sum(self, weights: Self) -> I16s<'e> {
         if self.e.forms.x86 {
             return weights.binary(self, |ins, signed, unsigned| ins.x86_pmaddubsw(signed, unsigned));
         }
@@ -44,9 +92,25 @@ impl<'e> U8x16<'e> {
     }
 }
 
-impl<'e> F32x4<'e> {
+impl<'e> F32s<'e> {
+    /// For each group, the four half floats at its address. The host must convert them.
+    pub fn load_halves(e: super::E<'e>, address: impl Fn(usize) -> Address<'e>) -> Self {
+        let halves = match e.width().half() {
+            None => Group::gather_doublewords(&[address(0)]).repeated().value(),
+            Some(half) => e.at_most(half, || {
+                e.joined(|two| Group::gather_doublewords(&[2 * two, 2 * two + 1].map(&address))).value()
+            }),
+        };
+        Self::new(e, e.unary_stand_in(StandIn::FromHalves, halves))
+    }
+
+    /// The nearest half floats, ties to even. The host must convert them.
+    pub fn to_half(self) -> I32s<'e> {
+        I32s::new(self.e, self.e.unary_stand_in(StandIn::ToHalves, self.cast::<i32>().value()))
+    }
+
     /// Rounds toward zero. NaN and values out of range give `i32::MIN`.
-    pub fn to_int(self) -> I32x4<'e> {
+    pub fn to_int(self) -> I32s<'e> {
         if self.e.forms.x86 {
             return self.unary(|ins, a| ins.x86_cvtt2dq(types::I32X4, a));
         }
@@ -56,7 +120,7 @@ impl<'e> F32x4<'e> {
     }
 }
 
-impl<'e> I16x8<'e> {
+impl<'e> I16s<'e> {
     /// `(a * b + 0x4000) >> 15`. No lane may be -32768 on both sides, where the forms differ.
     pub fn mul_fraction(self, other: impl Operand<'e, i16>) -> Self {
         let x86 = self.e.forms.x86;

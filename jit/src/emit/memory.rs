@@ -2,9 +2,8 @@
 
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, types};
 
-use super::groups::Mark;
 use super::vector::Lanes;
-use super::{E, I32x4, Scalar, Vector};
+use super::{E, Group, I32s, Scalar, Vector};
 
 const FLAGS: MemFlagsData = MemFlagsData::new().with_notrap();
 
@@ -30,6 +29,11 @@ impl<'e> Address<'e> {
         Self { base: self.base + bytes, ..self }
     }
 
+    /// The same displacement from the pointer of `other`.
+    pub(super) fn with_base_of(self, other: Self) -> Self {
+        Self { base: other.base, ..self }
+    }
+
     /// The constant part.
     pub fn displacement(self) -> usize {
         self.offset as usize
@@ -43,7 +47,7 @@ impl<'e> Address<'e> {
         self.base.e.ins(|ins| ins.load(ty, FLAGS, self.base.value, self.offset))
     }
 
-    fn store_value(self, value: ir::Value) {
+    pub(super) fn store_value(self, value: ir::Value) {
         self.base.e.ins(|ins| ins.store(FLAGS, value, self.base.value, self.offset));
     }
 
@@ -53,12 +57,6 @@ impl<'e> Address<'e> {
 
     pub fn store<L: Lanes>(self, vector: Vector<'e, L>) {
         self.store_value(vector.value());
-    }
-
-    /// Stores one group of a vector that is in a register.
-    pub fn store_group<L: Lanes>(self, vector: Vector<'e, L>, group: usize) {
-        let value = vector.value_as(types::I32X4);
-        self.base.e.marked(if group == 0 { Mark::Narrow } else { Mark::Second }, || self.store_value(value));
     }
 
     /// The word that is here, in every lane.
@@ -97,40 +95,48 @@ fn integer_type(bytes: usize) -> ir::Type {
     ir::Type::int_with_byte_size(bytes as u16).expect("the size is 1, 2, 4 or 8")
 }
 
-/// A vector whose first lanes, `spacing` apart, are the `bytes` (1, 2, 4 or 8) at each address.
-fn gather<'e>(addresses: &[Address<'e>], bytes: usize, spacing: usize) -> I32x4<'e> {
+/// A group whose first lanes, `spacing` apart, are the `bytes` (1, 2, 4 or 8) at each address.
+fn gather<'e>(addresses: &[Address<'e>], bytes: usize, spacing: usize) -> Group<'e, i32> {
     let (e, lane) = (addresses[0].base.e, integer_type(bytes));
-    let ty = lane.by(16 / bytes as u32).expect("the lanes fill a vector");
-    let mut vector = if bytes < 4 {
-        e.splat(0i32).value_as(ty)
-    } else {
-        let first = addresses[0].load_as(lane);
-        e.ins(|ins| ins.scalar_to_vector(ty, first))
-    };
-    for (index, address) in addresses.iter().enumerate().skip(usize::from(bytes >= 4)) {
-        let value = address.load_as(lane);
-        vector = e.ins(|ins| ins.insertlane(vector, value, (index * spacing) as u8));
-    }
-    Vector::new(e, vector)
+    let ty = lane.by(16 / bytes as u32).expect("the lanes fill a group");
+    e.narrow(|| {
+        let mut vector = if bytes < 4 {
+            e.splat(0i32).value_as(ty)
+        } else {
+            let first = addresses[0].load_as(lane);
+            e.ins(|ins| ins.scalar_to_vector(ty, first))
+        };
+        for (index, address) in addresses.iter().enumerate().skip(usize::from(bytes >= 4)) {
+            let value = address.load_as(lane);
+            vector = e.ins(|ins| ins.insertlane(vector, value, (index * spacing) as u8));
+        }
+        Group(Vector::new(e, vector))
+    })
 }
 
-/// Where the four lanes of each group find something.
-pub type Elements<'e> = [[Address<'e>; 4]];
+/// Where each lane finds something. Addresses are computed as they are asked for, so that few are in
+/// registers at a time.
+pub type Elements<'e, 'a> = &'a dyn Fn(usize) -> Address<'e>;
 
-impl<'e> I32x4<'e> {
-    /// In narrow code, each lane is the `bytes` (1, 2 or 4) at its address, extended with zeros.
+impl<'e> Group<'e, i32> {
+    /// Each lane is the `bytes` (1, 2 or 4) at its address, extended with zeros.
     pub fn gather(addresses: [Address<'e>; 4], bytes: usize) -> Self {
         gather(&addresses, bytes, 4 / bytes)
     }
 
-    /// In narrow code, eight bytes from each of two addresses.
-    pub fn gather_halves(addresses: [Address<'e>; 2]) -> Self {
-        gather(&addresses, 8, 1)
+    /// Two bytes from each of eight addresses.
+    pub fn gather_halfwords(addresses: &[Address<'e>]) -> Self {
+        gather(addresses, 2, 1)
+    }
+
+    /// Eight bytes from each of one or two addresses.
+    pub fn gather_doublewords(addresses: &[Address<'e>]) -> Self {
+        gather(addresses, 8, 1)
     }
 }
 
 /// Word `j` of vector `i` becomes word `i` of vector `j`.
-pub fn transpose([a, b, c, d]: [I32x4<'_>; 4]) -> [I32x4<'_>; 4] {
+pub fn transpose([a, b, c, d]: [I32s<'_>; 4]) -> [I32s<'_>; 4] {
     let (low, high) = ([0, 4, 1, 5], [2, 6, 3, 7]);
     let (ab, cd) = ([a.shuffle(b, low), a.shuffle(b, high)], [c.shuffle(d, low), c.shuffle(d, high)]);
     std::array::from_fn(|word| {
@@ -140,19 +146,21 @@ pub fn transpose([a, b, c, d]: [I32x4<'_>; 4]) -> [I32x4<'_>; 4] {
 
 /// The words of elements of `len` bytes, a vector for each word, with the last padded with zeros.
 /// No byte outside the elements is read.
-pub fn gather_words<'e>(e: E<'e>, elements: &Elements<'e>, len: usize) -> Vec<I32x4<'e>> {
-    let at = |group: usize, byte: usize| elements[group].map(|element| element.offset(byte));
-    let gather = |byte: usize, bytes: usize| e.joined(|group| I32x4::gather(at(group, byte), bytes));
+pub fn gather_words<'e>(e: E<'e>, elements: Elements<'e, '_>, len: usize) -> Vec<I32s<'e>> {
+    let at = |group: usize, lane: usize, byte: usize| elements(4 * group + lane).offset(byte);
+    let gather = |byte: usize, bytes: usize| {
+        e.joined(|group| Group::gather([0, 1, 2, 3].map(|lane| at(group, lane, byte)), bytes))
+    };
     let mut words = Vec::new();
     while 4 * words.len() < len {
         let done = 4 * words.len();
         match len - done {
             16.. => words.extend(transpose(
-                [0, 1, 2, 3].map(|lane| e.joined(|group| at(group, done)[lane].operand()).loaded()),
+                [0, 1, 2, 3].map(|lane| e.joined(|group| at(group, lane, done).group()).loaded()),
             )),
             8.. => {
                 let [ab, cd] = [0, 2].map(|lane| {
-                    e.joined(|group| I32x4::gather_halves([lane, lane + 1].map(|lane| at(group, done)[lane])))
+                    e.joined(|group| Group::gather_doublewords(&[lane, lane + 1].map(|lane| at(group, lane, done))))
                 });
                 words.extend([ab.shuffle(cd, [0, 2, 4, 6]), ab.shuffle(cd, [1, 3, 5, 7])]);
             }

@@ -99,9 +99,12 @@ impl<'e> Scalar<'e> {
         self.compare(IntCC::NotEqual, other)
     }
 
-    /// Unlike [`eq`](Self::eq), it needs no register for a large `word`.
-    pub(super) fn low_word_is(self, word: u32) -> Condition<'e> {
-        let word = self.e.ins(|ins| ins.iconst(types::I32, i64::from(word)));
+    /// Whether the low `bits` are set, where no others are. Unlike [`eq`](Self::eq), it needs no register.
+    pub(super) fn is_all_ones(self, bits: usize) -> Condition<'e> {
+        if bits == 64 {
+            return self.eq(usize::MAX);
+        }
+        let word = self.e.ins(|ins| ins.iconst(types::I32, (1 << bits) - 1));
         Self::new(self.e, self.narrowed(types::I32)).eq(Self::new(self.e, word))
     }
 

@@ -1,4 +1,4 @@
-//! Vectors of one group of lanes in 128 bits, or of [two](super::groups), with the operations that every host has.
+//! Vectors of as many lanes as the code is wide, with the operations that every host has.
 
 use std::marker::PhantomData;
 use std::ops;
@@ -7,8 +7,10 @@ use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{self, ConstantData, Endianness, InstBuilder, MemFlagsData, types};
 use cranelift_frontend::FuncInstBuilder;
 
-use super::groups::Mark;
-use super::{Address, Condition, Constant, E, Emitter, Scalar};
+use super::mask::Truth;
+use super::{Address, Condition, Constant, E, Emitter, Group, Mask, Scalar};
+use crate::translate::{Broadcast, StandIn};
+use crate::width::{GROUP_BYTES, Width};
 
 /// The type of a vector's lanes.
 pub trait Lanes: bytemuck::Pod {
@@ -18,23 +20,28 @@ pub trait Lanes: bytemuck::Pod {
 /// Lanes with float arithmetic.
 pub trait Float: Lanes {}
 /// Lanes with wrapping integer arithmetic.
-pub trait Integer: Lanes {}
+pub trait Integer: Lanes {
+    /// What comparing them gives: lanes of the same size, each all ones or all zeros.
+    type Compared: Lanes;
+}
 
 macro_rules! lanes {
-    ($($lane:ty: $kind:ident = $ty:ident;)*) => {$(
+    ($($lane:ty = $ty:ident, $kind:ident $(into $compared:ty)?;)*) => {$(
         impl Lanes for $lane {
             const TYPE: ir::Type = types::$ty;
         }
-        impl $kind for $lane {}
+        impl $kind for $lane {
+            $(type Compared = $compared;)?
+        }
     )*};
 }
 
 lanes! {
-    f32: Float = F32X4;
-    f64: Float = F64X2;
-    i32: Integer = I32X4;
-    i16: Integer = I16X8;
-    u8: Integer = I8X16;
+    f32 = F32X4, Float;
+    f64 = F64X2, Float;
+    i32 = I32X4, Integer into Truth;
+    i16 = I16X8, Integer into i16;
+    u8 = I8X16, Integer into u8;
 }
 
 #[derive(Clone, Copy)]
@@ -42,6 +49,10 @@ enum Place<'e> {
     Register(ir::Value),
     /// Loaded anew at each use, where it can become part of the instruction.
     Memory(Address<'e>),
+    /// The same, where all its words are alike.
+    Word(Address<'e>),
+    /// One of the emitter's constants, which serve at every width.
+    Constant(usize),
 }
 
 /// A vector with lanes of type `L`.
@@ -49,17 +60,15 @@ enum Place<'e> {
 pub struct Vector<'e, L> {
     pub(super) e: E<'e>,
     place: Place<'e>,
-    is_wide: bool,
+    pub(super) width: Width,
     lanes: PhantomData<L>,
 }
 
-pub type F32x4<'e> = Vector<'e, f32>;
-pub type F64x2<'e> = Vector<'e, f64>;
-pub type I32x4<'e> = Vector<'e, i32>;
-pub type I16x8<'e> = Vector<'e, i16>;
-pub type U8x16<'e> = Vector<'e, u8>;
-/// All ones or all zeros in each lane of the vectors that were compared.
-pub type Mask<'e> = I32x4<'e>;
+pub type F32s<'e> = Vector<'e, f32>;
+pub type F64s<'e> = Vector<'e, f64>;
+pub type I32s<'e> = Vector<'e, i32>;
+pub type I16s<'e> = Vector<'e, i16>;
+pub type U8s<'e> = Vector<'e, u8>;
 
 /// A vector, or a Rust number that stands for one with that number in every lane.
 pub trait Operand<'e, L>: Copy {
@@ -91,41 +100,61 @@ impl<'e> Emitter<'e> {
 
     /// The vector with the 16 bytes that `lanes` gives for each group.
     pub fn constants<L: Lanes, T: bytemuck::Pod>(&'e self, lanes: impl Fn(usize) -> T) -> Vector<'e, L> {
-        self.table(&[0, 1].map(|group| bytemuck::cast(lanes(group)))[..self.groups()]).operand()
+        let mut constants = self.constants.borrow_mut();
+        constants.push(std::array::from_fn(|group| bytemuck::cast(lanes(group))));
+        Vector::at(self, Place::Constant(constants.len() - 1))
+    }
+
+    /// Where a constant is in this function's pool. Sixteen lanes take less of the cache if they broadcast it.
+    fn constant_address(&'e self, number: usize) -> Address<'e> {
+        let groups = self.constants.borrow()[number];
+        if self.width() < Width::Sixteen || groups != [groups[0]; _] {
+            return self.table(&groups[..self.groups()]);
+        }
+        let is_word = groups[0][4..] == groups[0][..GROUP_BYTES - 4];
+        self.table(&groups[..1]).offset(if is_word { Broadcast::Word } else { Broadcast::Group } as usize)
     }
 }
 
 impl<'e> Address<'e> {
     /// The vector that is here whenever it is used. The memory must not change in between.
     pub fn operand<L: Lanes>(self) -> Vector<'e, L> {
-        let e = self.base.e;
-        Vector { e, place: Place::Memory(self), is_wide: e.is_wide(), lanes: PhantomData }
+        Vector::at(self.base.e, Place::Memory(self))
     }
 
     /// The same for one group of lanes, which serves all.
     pub fn shared_operand<L: Lanes>(self) -> Vector<'e, L> {
-        Vector { is_wide: false, ..self.operand() }
+        self.group().repeated()
     }
 }
 
 impl<'e, L: Lanes> Vector<'e, L> {
+    fn at(e: E<'e>, place: Place<'e>) -> Self {
+        Self { e, place, width: e.width(), lanes: PhantomData }
+    }
+
     pub(super) fn new(e: E<'e>, value: ir::Value) -> Self {
-        Self { e, place: Place::Register(value), is_wide: e.is_wide(), lanes: PhantomData }
+        Self::at(e, Place::Register(value))
     }
 
     pub(super) fn value_as(self, ty: ir::Type) -> ir::Value {
         let e = self.e;
+        let (is_too_narrow, broadcasts) = (self.width < e.width(), e.width() == Width::Sixteen);
         match self.place {
-            _ if e.is_wide() && !self.is_wide => {
-                Self::new(e, e.stand_in(Mark::Repeat, e.narrow(|| self.value_as(types::I32X4)))).value_as(ty)
+            Place::Constant(number) => e.constant_address(number).load_as(ty),
+            Place::Word(address) if broadcasts => address.offset(Broadcast::Word as usize).load_as(ty),
+            Place::Memory(address) if broadcasts && is_too_narrow => {
+                address.offset(Broadcast::Group as usize).load_as(ty)
             }
-            Place::Memory(address) => address.load_as(ty),
-            Place::Register(value) if self.e.with(|builder| builder.func.dfg.value_type(value)) == ty => {
-                value
+            _ if is_too_narrow => {
+                let first = e.narrow(|| self.value_as(types::I32X4));
+                Self::new(e, e.unary_stand_in(StandIn::Repeat, first)).value_as(ty)
             }
-            Place::Register(value) => self
-                .e
-                .ins(|ins| ins.bitcast(ty, MemFlagsData::new().with_endianness(Endianness::Little), value)),
+            Place::Memory(address) | Place::Word(address) => address.load_as(ty),
+            Place::Register(value) if e.with(|builder| builder.func.dfg.value_type(value)) == ty => value,
+            Place::Register(value) => {
+                e.ins(|ins| ins.bitcast(ty, MemFlagsData::new().with_endianness(Endianness::Little), value))
+            }
         }
     }
 
@@ -134,26 +163,29 @@ impl<'e, L: Lanes> Vector<'e, L> {
     }
 
     fn is_in_memory(self) -> bool {
-        matches!(self.place, Place::Memory(_))
+        !matches!(self.place, Place::Register(_))
     }
 
-    /// One of its groups, as a narrow vector.
-    pub fn group(self, group: usize) -> Self {
+    pub fn group(self, group: usize) -> Group<'e, L> {
+        let e = self.e;
         let place = match self.place {
-            place if group == 0 || !self.is_wide => place,
-            Place::Memory(address) => Place::Memory(address.offset(16)),
-            Place::Register(_) => Place::Register(self.e.stand_in(Mark::Second, self.value_as(types::I32X4))),
+            Place::Constant(number) => {
+                let groups = e.constants.borrow()[number];
+                Place::Memory(e.table(&groups[group..=group]))
+            }
+            place @ Place::Word(_) => place,
+            place if group == 0 || self.width == Width::Four => place,
+            Place::Memory(address) => Place::Memory(address.offset(GROUP_BYTES * (group % self.width.groups()))),
+            Place::Register(_) => Place::Register(
+                e.at_most(self.width, || e.unary_stand_in(StandIn::Group(group as u8), self.value_as(types::I32X4))),
+            ),
         };
-        Self { place, is_wide: false, ..self }
+        Group(Self { place, width: Width::Four, ..self })
     }
 
     /// The same vector, in a register from here on.
     pub fn loaded(self) -> Self {
-        if self.is_in_memory() || self.e.is_wide() && !self.is_wide {
-            Self::new(self.e, self.value())
-        } else {
-            self
-        }
+        if self.is_in_memory() || self.width < self.e.width() { Self::new(self.e, self.value()) } else { self }
     }
 
     /// The same vector, stored once so that a loop can use it without giving it a register.
@@ -161,6 +193,13 @@ impl<'e, L: Lanes> Vector<'e, L> {
         let slot = self.e.allocate(self.e.vector_bytes());
         slot.store(self);
         slot.operand()
+    }
+
+    /// The same for one whose words are all alike, which wider code can use for less.
+    pub fn kept_word(self) -> Self {
+        let slot = self.e.allocate(self.e.vector_bytes());
+        slot.store(self);
+        Self::at(self.e, Place::Word(slot))
     }
 
     /// The same vector in memory, from where its lanes and groups can be loaded.
@@ -174,7 +213,7 @@ impl<'e, L: Lanes> Vector<'e, L> {
 
     /// The same bits, cut into other lanes.
     pub fn cast<M: Lanes>(self) -> Vector<'e, M> {
-        Vector { e: self.e, place: self.place, is_wide: self.is_wide, lanes: PhantomData }
+        Vector { e: self.e, place: self.place, width: self.width, lanes: PhantomData }
     }
 
     pub(super) fn unary<M: Lanes>(
@@ -247,8 +286,7 @@ impl<'e, L: Lanes> Vector<'e, L> {
 
     /// Of a mask: every lane is set.
     pub fn all(self) -> Condition<'e> {
-        let all = u32::MAX >> (32 - L::TYPE.lane_count() as usize * self.e.groups());
-        self.sign_bits().low_word_is(all)
+        self.sign_bits().is_all_ones(L::TYPE.lane_count() as usize * self.e.groups())
     }
 }
 
@@ -309,7 +347,7 @@ impl<'e, L: Float> Vector<'e, L> {
     }
 }
 
-impl<'e> F32x4<'e> {
+impl<'e> F32s<'e> {
     /// `self * factor + addend`, rounded once.
     pub fn mul_add(self, factor: impl Operand<'e, f32>, addend: impl Operand<'e, f32>) -> Self {
         let (factor, addend) = (factor.vector(self.e), addend.vector(self.e));
@@ -350,25 +388,25 @@ impl<'e> F32x4<'e> {
     }
 
     /// The first two lanes.
-    pub fn to_doubles(self) -> F64x2<'e> {
+    pub fn to_doubles(self) -> F64s<'e> {
         self.unary(|ins, a| ins.fvpromote_low(a))
     }
 }
 
-impl<'e> F64x2<'e> {
+impl<'e> F64s<'e> {
     /// In the first two lanes.
-    pub fn to_floats(self) -> F32x4<'e> {
+    pub fn to_floats(self) -> F32s<'e> {
         self.unary(|ins, a| ins.fvdemote(a))
     }
 }
 
 impl<'e, L: Integer> Vector<'e, L> {
-    pub fn eq_int(self, other: impl Operand<'e, L>) -> Self {
+    pub fn eq_int(self, other: impl Operand<'e, L>) -> Vector<'e, L::Compared> {
         self.commutative(other, |ins, a, b| ins.icmp(IntCC::Equal, a, b))
     }
 
     /// Signed.
-    pub fn greater(self, other: impl Operand<'e, L>) -> Self {
+    pub fn greater(self, other: impl Operand<'e, L>) -> Vector<'e, L::Compared> {
         self.binary(other, |ins, a, b| ins.icmp(IntCC::SignedGreaterThan, a, b))
     }
 
@@ -389,8 +427,8 @@ impl<'e, L: Integer> Vector<'e, L> {
     }
 }
 
-impl<'e> I32x4<'e> {
-    pub fn to_float(self) -> F32x4<'e> {
+impl<'e> I32s<'e> {
+    pub fn to_float(self) -> F32s<'e> {
         self.unary(|ins, a| ins.fcvt_from_sint(types::F32X4, a))
     }
 
@@ -400,41 +438,50 @@ impl<'e> I32x4<'e> {
         Self::new(scalar.e, scalar.e.ins(|ins| ins.splat(types::I32X4, word)))
     }
 
-    /// The low 32 bits of each.
-    pub fn from_lanes(lanes: [Scalar<'e>; 4]) -> Self {
-        (1..4).fold(Self::broadcast(lanes[0]), |vector, lane| {
-            let word = lanes[lane].narrowed(types::I32);
-            vector.unary(|ins, a| ins.insertlane(a, word, lane as u8))
+    /// As an unsigned number.
+    pub fn first_lane(self) -> Scalar<'e> {
+        if self.is_in_memory() {
+            return self.lane(0);
+        }
+        let (e, value) = (self.e, self.e.narrow(|| self.value()));
+        Scalar::extended(e, e.narrow(|| e.ins(|ins| ins.extractlane(value, 0))))
+    }
+
+    fn lane_address(self, lane: usize) -> Address<'e> {
+        match self.group(lane / 4).0.place {
+            Place::Memory(address) | Place::Word(address) => address.offset(4 * (lane % 4)),
+            _ => unreachable!("lanes are taken from a stored vector"),
+        }
+    }
+
+    /// Of a [stored](Self::stored) vector, as an unsigned number. The way through memory spares the vector units.
+    pub fn lane(self, lane: usize) -> Scalar<'e> {
+        self.lane_address(lane).load_u32()
+    }
+
+    pub fn lane_byte(self, lane: usize, byte: usize) -> Scalar<'e> {
+        self.lane_address(lane).offset(byte).load_u8()
+    }
+
+    pub fn signed_lane(self, lane: usize) -> Scalar<'e> {
+        self.lane_address(lane).load_i32()
+    }
+
+    /// For what has no vector instruction. `f` is given unsigned numbers.
+    pub fn lane_by_lane(self, other: Self, f: impl Fn(Scalar<'e>, Scalar<'e>) -> Scalar<'e>) -> Self {
+        let (a, b) = (self.stored(), other.stored());
+        self.e.joined(|group| {
+            Group::from_lanes([0, 1, 2, 3].map(|lane| f(a.lane(4 * group + lane), b.lane(4 * group + lane))))
         })
     }
 
-    /// One lane of the first group, as an unsigned number.
-    pub fn lane(self, lane: u8) -> Scalar<'e> {
-        if let Place::Memory(address) = self.place {
-            return address.offset(4 * usize::from(lane)).load_u32();
-        }
-        let (e, value) = (self.e, self.e.narrow(|| self.value()));
-        Scalar::extended(e, e.narrow(|| e.ins(|ins| ins.extractlane(value, lane))))
-    }
-
-    /// The first group's lanes, as unsigned numbers. The way through memory spares the vector units.
-    pub fn lanes(self) -> [Scalar<'e>; 4] {
-        let stored = self.stored();
-        [0, 1, 2, 3].map(|lane| stored.lane(lane))
-    }
-
-    pub fn signed_lanes(self) -> [Scalar<'e>; 4] {
-        let Place::Memory(address) = self.stored().place else { unreachable!("it was just stored") };
-        [0, 4, 8, 12].map(|byte| address.offset(byte).load_i32())
-    }
-
     /// The lanes of `self` and then of `other`, saturated.
-    pub fn narrow(self, other: Self) -> I16x8<'e> {
+    pub fn narrow(self, other: Self) -> I16s<'e> {
         self.binary(other, |ins, a, b| ins.snarrow(a, b))
     }
 }
 
-impl<'e> I16x8<'e> {
+impl<'e> I16s<'e> {
     pub fn saturating_add(self, other: impl Operand<'e, i16>) -> Self {
         self.commutative(other, |ins, a, b| ins.sadd_sat(a, b))
     }
@@ -449,17 +496,17 @@ impl<'e> I16x8<'e> {
     }
 
     /// The lanes of `self` and then of `other`, saturated to signed bytes.
-    pub fn narrow(self, other: Self) -> U8x16<'e> {
+    pub fn narrow(self, other: Self) -> U8s<'e> {
         self.binary(other, |ins, a, b| ins.snarrow(a, b))
     }
 
     /// The lanes of `self` and then of `other`, saturated to unsigned bytes.
-    pub fn narrow_unsigned(self, other: Self) -> U8x16<'e> {
+    pub fn narrow_unsigned(self, other: Self) -> U8s<'e> {
         self.binary(other, |ins, a, b| ins.unarrow(a, b))
     }
 
     /// For each word, the sum of the products of its two halves. Spelled as the pattern of `pmaddwd`.
-    pub fn dot(self, other: impl Operand<'e, i16>) -> I32x4<'e> {
+    pub fn dot(self, other: impl Operand<'e, i16>) -> I32s<'e> {
         let (e, a, b) = (self.e, self.value(), other.vector(self.e).value());
         let [low_a, low_b] = [a, b].map(|value| e.ins(|ins| ins.swiden_low(value)));
         let [high_a, high_b] = [a, b].map(|value| e.ins(|ins| ins.swiden_high(value)));
@@ -468,7 +515,7 @@ impl<'e> I16x8<'e> {
     }
 }
 
-impl<'e> U8x16<'e> {
+impl<'e> U8s<'e> {
     pub fn saturating_add(self, other: impl Operand<'e, u8>) -> Self {
         self.commutative(other, |ins, a, b| ins.uadd_sat(a, b))
     }
@@ -524,7 +571,7 @@ impl<L: Integer> ops::Shr<usize> for Vector<'_, L> {
     }
 }
 
-impl ops::Neg for F32x4<'_> {
+impl ops::Neg for F32s<'_> {
     type Output = Self;
 
     fn neg(self) -> Self {

@@ -3,7 +3,7 @@
 use kiln_pipeline::ir::PAIR_ONE;
 use kiln_pipeline::{Blend, BlendEquation, BlendFactor, BlendOp};
 
-use crate::emit::{E, F32x4, I16x8};
+use crate::emit::{E, F32s, I16s};
 
 /// A vector of colour channels in one of blending's two precisions.
 pub trait Channels<'e>: Copy {
@@ -13,7 +13,7 @@ pub trait Channels<'e>: Copy {
     fn combine(self, op: BlendOp, other: Self) -> Self;
 }
 
-impl<'e> Channels<'e> for I16x8<'e> {
+impl<'e> Channels<'e> for I16s<'e> {
     fn zero(e: E<'e>) -> Self {
         e.splat(0)
     }
@@ -37,7 +37,7 @@ impl<'e> Channels<'e> for I16x8<'e> {
     }
 }
 
-impl<'e> Channels<'e> for F32x4<'e> {
+impl<'e> Channels<'e> for F32s<'e> {
     fn zero(e: E<'e>) -> Self {
         e.splat(0.0)
     }
@@ -138,7 +138,7 @@ fn alpha_equation(blend: Blend) -> BlendEquation {
     }
 }
 
-pub fn pairs<'e>(e: E<'e>, blend: Blend, operands: Operands<[I16x8<'e>; 2]>) -> [I16x8<'e>; 2] {
+pub fn pairs<'e>(e: E<'e>, blend: Blend, operands: Operands<[I16s<'e>; 2]>) -> [I16s<'e>; 2] {
     let blender =
         Blender::new(e, operands.map(|[_, green_alpha]| green_alpha.permute_bytes(|byte| byte | 2)));
     let [red_blue, green_alpha] =
@@ -150,7 +150,7 @@ pub fn pairs<'e>(e: E<'e>, blend: Blend, operands: Operands<[I16x8<'e>; 2]>) -> 
     [red_blue, green_alpha.with_high_halves_of(alpha)]
 }
 
-pub fn floats<'e>(e: E<'e>, blend: Blend, operands: Operands<[F32x4<'e>; 4]>) -> [F32x4<'e>; 4] {
+pub fn floats<'e>(e: E<'e>, blend: Blend, operands: Operands<[F32s<'e>; 4]>) -> [F32s<'e>; 4] {
     let blender = Blender::new(e, operands.map(|channels| channels[3]));
     let equation = |channel: usize| if channel == 3 { alpha_equation(blend) } else { blend.color };
     std::array::from_fn(|channel| {

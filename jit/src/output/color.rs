@@ -1,4 +1,4 @@
-//! Writes one colour target: RGBA8 a whole quad at a time, and other formats channel by channel.
+//! Writes one colour target: normalised bytes a whole quad at a time, and other formats channel by channel.
 
 use std::array;
 
@@ -8,7 +8,7 @@ use kiln_pipeline::{ColorPlan, Component, Conversion, LogicOp, srgb};
 use super::blend::{self, Operands};
 use super::{Coverage, Quad};
 use crate::arguments::argument;
-use crate::emit::{Addresses, E, F32x4, I16x8, I32x4, Mask, gather_words, transpose};
+use crate::emit::{Addresses, E, Elements, F32s, I16s, I32s, Mask, gather_words, transpose};
 use crate::fetch;
 use crate::shader::Outputs;
 
@@ -16,14 +16,14 @@ pub struct ColorStage<'e> {
     e: E<'e>,
     plan: ColorPlan,
     /// The constant of blending: two pairs or four floats.
-    constant: [I32x4<'e>; 4],
+    constant: [I32s<'e>; 4],
 }
 
 /// A colour as the fragment shader gives it: two pairs or four words.
-type Shaded<'e> = [I32x4<'e>; 4];
+type Shaded<'e> = [I32s<'e>; 4];
 
 /// Each word's four bytes, from pairs.
-pub fn pack<'e>(pairs: [I16x8<'e>; 2]) -> I32x4<'e> {
+pub fn pack<'e>(pairs: [I16s<'e>; 2]) -> I32s<'e> {
     let [red_blue, green_alpha] = pairs.map(|pair| pair.mul_fraction(255));
     (red_blue | green_alpha << 8).cast()
 }
@@ -36,7 +36,7 @@ impl<'e> ColorStage<'e> {
             let halves = color.mul_add(PAIR_ONE as f32, 0.5).to_int();
             stage.constant = [0, 1, 2, 3].map(|part: u8| {
                 let pair = || halves.permute_bytes(|byte| 4 * (part % 2) + 4 * (byte & 2) + byte % 2);
-                if plan.uses_pairs() { pair() } else { color.permute([part; 4]).cast() }.kept()
+                if plan.uses_pairs() { pair() } else { color.permute([part; 4]).cast() }.kept_word()
             });
         }
         stage
@@ -55,14 +55,17 @@ impl<'e> ColorStage<'e> {
                 self.write_channels(address, mask, source, second)
             });
         }
-        let merged = |stored: I32x4<'e>| self.merge_bytes(stored, source, second);
+        let merged = |stored: I32s<'e>| self.merge_bytes(stored, source, second);
+        if plan.format.bytes() < 4 {
+            return self.for_each_sample(address, coverage, |address, mask| self.write_few_bytes(address, mask, merged));
+        }
         if plan.blend.is_none() && plan.logic_op.is_none() && plan.write == [true; 4] {
             let bytes = merged(e.splat(0));
             return coverage.store(address, |_| bytes);
         }
         let stored = address.load::<i32>();
         if coverage.samples == 1 {
-            return address.store(coverage.bits.select(merged(stored), stored));
+            return address.store(coverage.sample(0).select(merged(stored), stored));
         }
         // Away from the edges of what was drawn before, a pixel's samples are alike and blend once.
         let alike =
@@ -79,6 +82,15 @@ impl<'e> ColorStage<'e> {
         });
     }
 
+    /// Takes pixels of one or two bytes through `merged` as if they were RGBA8.
+    fn write_few_bytes(&self, first: Addresses<'e>, covered: Mask<'e>, merged: impl Fn(I32s<'e>) -> I32s<'e>) {
+        let size = self.plan.format.bytes() as u8;
+        let spread = first.load_first(4 * usize::from(size)).permute_bytes(|byte| byte / 4 * size + byte % size);
+        let stored = spread & ((1 << (8 * size)) - 1) | 0xff << 24;
+        let pixels = covered.select(merged(stored), stored);
+        first.store_first(pixels.permute_bytes(|byte| (byte / size * 4 + byte % size) % 16), 4 * usize::from(size));
+    }
+
     /// A loop, not four copies of its body.
     fn for_each_sample(
         &self,
@@ -88,18 +100,17 @@ impl<'e> ColorStage<'e> {
     ) {
         let e = self.e;
         if coverage.samples == 1 {
-            return body(first, coverage.bits);
+            return body(first, coverage.sample(0));
         }
         let (left, step) = (e.var(coverage.bits), 4 * self.plan.format.bytes());
         e.at_least_once(e.scalar(0), e.scalar(4 * step as i64), step, |sample| {
-            let pixels = Addresses(first.0.map(|first| first.plus(sample)));
-            body(pixels, Coverage { bits: left.get(), ..coverage }.sample(0));
+            body(first.plus(sample), Coverage { bits: left.get(), ..coverage }.sample(0));
             left.update(|left| left.permute([1, 2, 3, 3]));
         });
     }
 
     /// What four RGBA8 pixels become.
-    fn merge_bytes(&self, stored: I32x4<'e>, source: Shaded<'e>, second: Shaded<'e>) -> I32x4<'e> {
+    fn merge_bytes(&self, stored: I32s<'e>, source: Shaded<'e>, second: Shaded<'e>) -> I32s<'e> {
         let pairs = |color: Shaded<'e>| [color[0].cast::<i16>(), color[1].cast()];
         let mut color = pairs(source);
         if let Some(equations) = self.plan.blend {
@@ -121,7 +132,7 @@ impl<'e> ColorStage<'e> {
         }
     }
 
-    fn logic(&self, source: I32x4<'e>, stored: I32x4<'e>) -> I32x4<'e> {
+    fn logic(&self, source: I32s<'e>, stored: I32s<'e>) -> I32s<'e> {
         match self.plan.logic_op {
             None | Some(LogicOp::Copy) => source,
             Some(LogicOp::Clear) => self.e.splat(0),
@@ -150,16 +161,11 @@ impl<'e> ColorStage<'e> {
         second: Shaded<'e>,
     ) {
         let (e, format) = (self.e, self.plan.format);
-        let pixels =
-            &e.each_group(|group| array::from_fn(|lane| first.0[group].offset(lane * format.bytes())));
-        let mut color = source.map(I32x4::cast::<f32>);
+        let pixels = &|lane: usize| first.0[lane / 4].offset(lane % 4 * format.bytes());
+        let mut color = source.map(I32s::cast::<f32>);
         if let Some(equations) = self.plan.blend {
-            let floats = |words: Shaded<'e>| words.map(I32x4::cast::<f32>);
-            let stored = if self.plan.srgb {
-                fetch::srgb_channels(e, pixels)
-            } else {
-                fetch::channels(e, format, pixels)
-            };
+            let floats = |words: Shaded<'e>| words.map(I32s::cast::<f32>);
+            let stored = self.stored_channels(first, pixels);
             let default = |channel: usize| e.splat(f32::from(channel == 3));
             let stored = array::from_fn(|channel| {
                 stored.get(channel).map_or(default(channel), |stored| stored.cast())
@@ -178,15 +184,28 @@ impl<'e> ColorStage<'e> {
             let stored = fetch::whole_number(format.component(), &words, channel);
             let bits = covered.select(self.logic(self.encode(color[channel], channel), stored), stored);
             let bits = bits.stored();
-            for (group, pixels) in pixels.iter().enumerate().rev() {
-                let lanes = pixels.iter().zip(bits.group(group).lanes());
-                lanes.for_each(|(pixel, bits)| pixel.offset(channel * size).store_low(bits, size));
+            for lane in (0..e.lanes()).rev() {
+                pixels(lane).offset(channel * size).store_low(bits.lane(lane), size);
             }
         }
     }
 
+    fn stored_channels(&self, first: Addresses<'e>, pixels: Elements<'e, '_>) -> Vec<I32s<'e>> {
+        let (e, format) = (self.e, self.plan.format);
+        match format.bytes() {
+            4 if self.plan.srgb => fetch::srgb_channels(e, first.load()),
+            4 => fetch::channels_of_words(e, format, &[first.load()]),
+            8 => {
+                let [ab, cd] = [0, 16].map(|byte| first.offset(byte).load::<i32>());
+                let words = [[0, 2, 4, 6], [1, 3, 5, 7]].map(|picks| ab.shuffle(cd, picks));
+                fetch::channels_of_words(e, format, &words)
+            }
+            _ => fetch::channels(e, format, pixels),
+        }
+    }
+
     /// Writes pixels of one, two or four words.
-    fn write_vectors(&self, first: Addresses<'e>, covered: Mask<'e>, color: [F32x4<'e>; 4]) {
+    fn write_vectors(&self, first: Addresses<'e>, covered: Mask<'e>, color: [F32s<'e>; 4]) {
         let (bytes, size) = (self.plan.format.bytes(), self.plan.format.component().bytes());
         let written: [u8; 16] =
             array::from_fn(|byte| if self.plan.write[byte % bytes / size] { 0xff } else { 0 });
@@ -203,22 +222,12 @@ impl<'e> ColorStage<'e> {
     }
 
     /// Four such pixels, as they lie in memory.
-    fn vectors(&self, color: [F32x4<'e>; 4]) -> Vec<I32x4<'e>> {
+    fn vectors(&self, color: [F32s<'e>; 4]) -> Vec<I32s<'e>> {
         let format = self.plan.format;
-        if fetch::is_half_vector(self.e, format) {
-            let pixels = transpose(color.map(canonical));
-            return self.e.all_joined(|group| {
-                let halves = self.e.allocate(32);
-                for (pixel, floats) in pixels.into_iter().enumerate() {
-                    halves.offset(8 * pixel).store_halves(floats.group(group).cast());
-                }
-                [0, 16].map(|byte| I32x4::gather_halves([halves.offset(byte), halves.offset(byte + 8)]))
-            });
-        }
         let bits = 8 * format.component().bytes();
         let placed = |channel: usize| {
             let number = self.encode(color[channel], channel);
-            let has_high_bits = format.is_integer() || format.component().is_signed();
+            let has_high_bits = format.is_integer() || format.component().is_integer() && format.component().is_signed();
             (if bits < 32 && has_high_bits { number & ((1 << bits) - 1) } else { number })
                 << (channel * bits % 32)
         };
@@ -230,7 +239,7 @@ impl<'e> ColorStage<'e> {
         }
     }
 
-    fn in_range(&self, x: F32x4<'e>) -> F32x4<'e> {
+    fn in_range(&self, x: F32s<'e>) -> F32s<'e> {
         match self.plan.format.conversion() {
             Conversion::Normalized => {
                 x.clamp(if self.plan.format.component().is_signed() { -1.0 } else { 0.0 }, 1.0)
@@ -239,21 +248,19 @@ impl<'e> ColorStage<'e> {
         }
     }
 
-    fn look_up<T>(&self, table: &'static [T], indices: I32x4<'e>) -> I32x4<'e> {
+    fn look_up<T>(&self, table: &'static [T], indices: I32s<'e>) -> I32s<'e> {
         let table = self.e.address_of(table);
         let indices = indices.stored();
-        self.e.joined(|group| {
-            let entries = indices.group(group).lanes().map(|index| table.plus(index.times(size_of::<T>())));
-            I32x4::gather(entries, size_of::<T>())
-        })
+        gather_words(self.e, &|lane| table.plus(indices.lane(lane).times(size_of::<T>())), size_of::<T>())[0]
     }
 
-    fn encode(&self, x: F32x4<'e>, channel: usize) -> I32x4<'e> {
+    fn encode(&self, x: F32s<'e>, channel: usize) -> I32s<'e> {
         let format = self.plan.format;
         let scaled = |largest: f32| (self.in_range(x) * largest).round_even().to_int();
         match format.component() {
             _ if format.is_integer() => x.cast(),
             Component::F32 => canonical(x),
+            Component::F16 if self.e.converts_halves() => canonical(x).cast::<f32>().to_half(),
             Component::F16 => to_half(self.e, canonical(x)),
             _ if self.plan.srgb && channel < 3 => {
                 self.look_up(&srgb::ENCODE[..], scaled(srgb::ENCODE_STEPS as f32))
@@ -263,12 +270,12 @@ impl<'e> ColorStage<'e> {
     }
 }
 
-fn canonical(x: F32x4<'_>) -> I32x4<'_> {
+fn canonical(x: F32s<'_>) -> I32s<'_> {
     x.eq(x).select(x.cast::<i32>(), 0x7fc0_0000)
 }
 
 /// The nearest half to each float, ties to even.
-fn to_half<'e>(e: E<'e>, bits: I32x4<'e>) -> I32x4<'e> {
+fn to_half<'e>(e: E<'e>, bits: I32s<'e>) -> I32s<'e> {
     let magnitude = bits & i32::MAX;
     // Adding a half leaves a subnormal's bits, rounded, at the low end of the float.
     let subnormal = (magnitude.cast::<f32>() + 0.5).cast::<i32>() - 0.5f32.to_bits() as i32;

@@ -7,14 +7,14 @@ mod stencil;
 use kiln_pipeline::{ATTACHMENTS, Compare, DEPTH, DrawPlan};
 
 use crate::arguments::argument;
-use crate::emit::{Addresses, Condition, E, F32x4, I32x4, Mask, Scalar, U8x16};
+use crate::emit::{Addresses, Condition, E, F32s, I32s, Mask, Scalar, U8s};
 use crate::shader::Outputs;
 
 /// Which samples of a quad are covered: with one sample a word for each pixel, and with four a byte for
 /// each pixel of each sample, in the order that targets store them.
 #[derive(Clone, Copy)]
 pub struct Coverage<'e> {
-    pub bits: I32x4<'e>,
+    pub bits: I32s<'e>,
     pub samples: usize,
     /// A branch on whether every sample is covered would be predicted well.
     pub is_mostly_whole: bool,
@@ -23,13 +23,14 @@ pub struct Coverage<'e> {
 impl<'e> Coverage<'e> {
     pub fn of_pixels(mask: Mask<'e>, samples: usize) -> Self {
         Self {
-            bits: if samples == 1 { mask } else { mask.permute_bytes(|byte| byte % 4 * 4) },
+            bits: if samples == 1 { mask.bits() } else { mask.bits().permute_bytes(|byte| byte % 4 * 4) },
             samples,
             is_mostly_whole: false,
         }
     }
 
-    pub fn of_samples([a, b, c, d]: [Mask<'e>; 4]) -> Self {
+    pub fn of_samples(samples: [Mask<'e>; 4]) -> Self {
+        let [a, b, c, d] = samples.map(Mask::bits);
         Self { bits: a.narrow(b).narrow(c.narrow(d)).cast(), samples: 4, is_mostly_whole: false }
     }
 
@@ -48,14 +49,18 @@ impl<'e> Coverage<'e> {
 
     pub fn any_in_each_quad(self) -> Vec<Condition<'e>> {
         let (e, bits, width) = (self.bits.emitter(), self.sign_bits(), 4 * self.samples);
-        e.each_group(|group| if group == 0 { bits & ((1 << width) - 1) } else { bits >> width }.ne(0))
+        let last = e.groups() - 1;
+        e.each_group(|group| {
+            let rest = if group == 0 { bits } else { bits >> (width * group) };
+            if group == last { rest } else { rest & ((1 << width) - 1) }.ne(0)
+        })
     }
 
     fn sample(self, sample: usize) -> Mask<'e> {
         if self.samples == 1 {
-            self.bits
+            self.bits.cast()
         } else {
-            self.bits.permute_bytes(|byte| 4 * sample as u8 + byte / 4)
+            self.bits.permute_bytes(|byte| 4 * sample as u8 + byte / 4).cast()
         }
     }
 
@@ -66,20 +71,20 @@ impl<'e> Coverage<'e> {
             let halves = bits | bits >> 8;
             bits = halves | halves >> 4;
         }
-        self.bits.emitter().each_group(|group| if group == 0 { bits } else { bits >> spacing } & 15)
+        self.bits.emitter().each_group(|group| if group == 0 { bits } else { bits >> (spacing * group) } & 15)
     }
 
     /// For each pixel, a bit for each covered sample.
-    pub fn sample_bits(self) -> I32x4<'e> {
-        (1..self.samples).fold(self.sample(0) & 1, |bits, sample| bits | self.sample(sample) & (1 << sample))
+    pub fn sample_bits(self) -> I32s<'e> {
+        (1..self.samples).fold(self.sample(0).keep(1), |bits, sample| bits | self.sample(sample).keep(1 << sample))
     }
 
     /// A byte for each pixel of each sample.
-    fn bytes(self) -> U8x16<'e> {
-        if self.samples == 1 { Self::of_pixels(self.bits, 4).bits.cast() } else { self.bits.cast() }
+    fn bytes(self) -> U8s<'e> {
+        if self.samples == 1 { Self::of_pixels(self.sample(0), 4).bits.cast() } else { self.bits.cast() }
     }
 
-    fn with_bytes(self, bytes: U8x16<'e>) -> Self {
+    fn with_bytes(self, bytes: U8s<'e>) -> Self {
         Self {
             bits: if self.samples == 1 { bytes.permute_bytes(|byte| byte / 4).cast() } else { bytes.cast() },
             ..self
@@ -87,7 +92,7 @@ impl<'e> Coverage<'e> {
     }
 
     /// Stores, for each sample, the covered words of `values`.
-    fn store(self, address: Addresses<'e>, values: impl Fn(usize) -> I32x4<'e>) {
+    fn store(self, address: Addresses<'e>, values: impl Fn(usize) -> I32s<'e>) {
         let each = |whole: bool| {
             for sample in 0..self.samples {
                 let address = address.offset(16 * sample);
@@ -107,9 +112,9 @@ impl<'e> Coverage<'e> {
 }
 
 /// The depth of each sample of each pixel.
-pub type Depths<'e> = [F32x4<'e>; 4];
+pub type Depths<'e> = [F32s<'e>; 4];
 
-/// Where a quad is, or in wide code two. If both are in one place, the second has no effect on the targets.
+/// Where each group's quad is. Of two in one place, the later has no effect on the targets.
 #[derive(Clone, Copy)]
 pub struct Quad<'e> {
     /// In each target that is used.
@@ -152,7 +157,7 @@ impl<'e, 'p> Merger<'e, 'p> {
                 self.compare(test.compare, depths[sample], quad.address(DEPTH).offset(16 * sample).operand())
             };
             if coverage.samples == 1 {
-                Coverage { bits: passes(0), ..coverage }
+                Coverage { bits: passes(0).bits(), ..coverage }
             } else {
                 Coverage::of_samples([0, 1, 2, 3].map(passes))
             }
@@ -163,16 +168,16 @@ impl<'e, 'p> Merger<'e, 'p> {
         }
     }
 
-    fn compare(&self, test: Compare, incoming: F32x4<'e>, stored: F32x4<'e>) -> Mask<'e> {
+    fn compare(&self, test: Compare, incoming: F32s<'e>, stored: F32s<'e>) -> Mask<'e> {
         match test {
-            Compare::Never => self.e.splat(0),
+            Compare::Never => self.e.every_lane(false),
             Compare::Less => incoming.lt(stored),
             Compare::Equal => incoming.eq(stored),
             Compare::LessEqual => incoming.le(stored),
             Compare::Greater => incoming.gt(stored),
             Compare::NotEqual => incoming.ne(stored),
             Compare::GreaterEqual => incoming.ge(stored),
-            Compare::Always => self.e.splat(-1),
+            Compare::Always => self.e.every_lane(true),
         }
     }
 

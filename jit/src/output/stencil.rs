@@ -6,13 +6,13 @@ use kiln_pipeline::{Compare, STENCIL, Stencil, StencilOp, StencilValues};
 
 use super::{Coverage, Quad};
 use crate::arguments::argument;
-use crate::emit::{E, Mask, U8x16};
+use crate::emit::{E, Mask, U8s};
 
 pub struct StencilStage<'e> {
     e: E<'e>,
     faces: [Stencil; 2],
     /// For each face: the reference, the compare mask and the write mask.
-    values: [[U8x16<'e>; 3]; 2],
+    values: [[U8s<'e>; 3]; 2],
 }
 
 impl<'e> StencilStage<'e> {
@@ -25,7 +25,7 @@ impl<'e> StencilStage<'e> {
         let values = [0, 1].map(|face| {
             fields.map(|field| {
                 let word = argument!(e, constants.stencil).offset(face * size_of::<StencilValues>() + field);
-                word.broadcast::<u8>().permute_bytes(|_| 0).kept()
+                word.broadcast::<u8>().permute_bytes(|_| 0).kept_word()
             })
         });
         Self { e, faces, values }
@@ -40,7 +40,7 @@ impl<'e> StencilStage<'e> {
         back: Mask<'e>,
     ) -> Coverage<'e> {
         let address = quad.address(STENCIL);
-        let stored: U8x16<'e> = if coverage.samples == 1 { address.broadcast() } else { address.load() };
+        let stored: U8s<'e> = address.load_first(4 * coverage.samples).cast();
         let [reference, compare_mask, write_mask] =
             [0, 1, 2].map(|field| back.select(self.values[1][field], self.values[0][field]));
         let (covered, depth_passes) = (coverage.bytes(), depth_passes.map(Coverage::bytes));
@@ -61,9 +61,7 @@ impl<'e> StencilStage<'e> {
         if self.faces.iter().any(|face| [face.fail, face.depth_fail, face.pass] != [StencilOp::Keep; 3]) {
             let updated = stored ^ (stored ^ result) & write_mask & covered;
             if coverage.samples == 1 {
-                for group in (0..self.e.groups()).rev() {
-                    address.0[group].store_low(updated.group(group).cast::<i32>().lane(0), 4);
-                }
+                address.store_first(updated.cast(), 4);
             } else {
                 address.store(updated)
             }
@@ -71,8 +69,8 @@ impl<'e> StencilStage<'e> {
         coverage.with_bytes(depth_passes.map_or(passes, |depth| passes & depth) & covered)
     }
 
-    fn compare(&self, test: Compare, reference: U8x16<'e>, stored: U8x16<'e>) -> U8x16<'e> {
-        let at_most = |a: U8x16<'e>, b: U8x16<'e>| a.unsigned_min(b).eq_int(a);
+    fn compare(&self, test: Compare, reference: U8s<'e>, stored: U8s<'e>) -> U8s<'e> {
+        let at_most = |a: U8s<'e>, b: U8s<'e>| a.unsigned_min(b).eq_int(a);
         match test {
             Compare::Never => self.e.splat(0),
             Compare::Less => !at_most(stored, reference),
@@ -85,7 +83,7 @@ impl<'e> StencilStage<'e> {
         }
     }
 
-    fn apply(&self, op: StencilOp, stored: U8x16<'e>, reference: U8x16<'e>) -> U8x16<'e> {
+    fn apply(&self, op: StencilOp, stored: U8s<'e>, reference: U8s<'e>) -> U8s<'e> {
         match op {
             StencilOp::Keep => stored,
             StencilOp::Zero => self.e.splat(0),

@@ -6,9 +6,10 @@ use kiln_pipeline::ir::Output;
 use kiln_pipeline::{ATTACHMENTS, DrawPlan, MAX_TARGETS};
 
 use super::pairs::{self, Pair};
-use crate::emit::{Address, Addresses, Condition, Constant, E, I32x4, MOST_GROUPS, Mask, Scalar, U8x16};
+use crate::emit::{Address, Condition, Constant, E, I32s, Mask, Scalar, U8s};
 use crate::output::{Coverage, Depths, Quad};
 use crate::shader::{Lowered, Outputs, Seat};
+use crate::width::{MOST_GROUPS, Width};
 
 /// What a quad needs once it has been shaded.
 pub struct Waiting<'e> {
@@ -53,11 +54,11 @@ struct Packing<'e> {
 }
 
 /// The order of bytes in which word `n` is word `word(pixels, n)`, looked up by each quad's covered `pixels`.
-fn order<'e>(pixels: &[Scalar<'e>], word: fn(usize, usize) -> usize) -> Option<U8x16<'e>> {
+fn order<'e>(pixels: &[Scalar<'e>], word: fn(usize, usize) -> usize) -> Option<U8s<'e>> {
     let table: [Constant; 16] =
         array::from_fn(|pixels| array::from_fn(|byte| (4 * word(pixels, byte / 4) + byte % 4) as u8));
     let e = pixels[0].emitter();
-    Some(e.joined(|group| e.table(&table).plus(pixels[group].times(16)).operand()).loaded())
+    Some(e.joined(|group| e.table(&table).plus(pixels[group].times(16)).group()).loaded())
 }
 
 fn nth_covered(pixels: usize, n: usize) -> usize {
@@ -139,19 +140,19 @@ impl<'e> Backlog<'e> {
     /// Takes the quads, of which there is at least one, through the rest of the shader and then `finish`.
     pub fn drain(&self, shader: &Lowered<'e, '_>, finish: impl FnOnce(Waiting<'e>, Outputs<'e>)) {
         let e = self.e;
-        shader.advance(self.packing.as_ref().map_or(self.end, |packing| packing.end).load_scalar());
+        shader.advance(self.packing.as_ref().map_or(self.end, |packing| packing.end).load_scalar(), Width::Sixteen);
         let places = self.addresses.iter().flatten().next().copied().filter(|_| !self.counts_samples);
         let place = |quad| places.expect("only wide code asks").of(quad).load_scalar();
         let quads = [self.start(), self.end.load_scalar()];
-        e.wide_if(places.is_some(), || {
+        e.at_most(if places.is_some() { pairs::WIDTH } else { Width::Four }, || {
             pairs::for_each(
                 e,
                 quads,
                 16,
                 |a, b| [place(a).eq(place(b))],
-                |Pair(quads)| {
+                |quads| {
                     let seat =
-                        self.packing.as_ref().map_or(Seat::whole(quads[0]), |packing| packing.seat_of(quads));
+                        self.packing.as_ref().map_or(Seat::whole(quads.0[0]), |packing| packing.seat_of(quads));
                     let outputs = shader.leave(seat);
                     finish(self.waiting(quads), outputs);
                 },
@@ -162,15 +163,15 @@ impl<'e> Backlog<'e> {
 
     /// The places are those of `quads`, and all else is that of the first and the one after it. If that is not
     /// the second, it works on the first one's place, to no effect.
-    fn waiting(&self, quads: [Scalar<'e>; MOST_GROUPS]) -> Waiting<'e> {
-        let addresses = |column: Column| Addresses(quads.map(|quad| column.of(quad).load_scalar().address()));
-        let depth = |sample: usize| self.depths[sample % self.depths.len()].of(quads[0]).operand();
-        let bits: I32x4<'e> = self.coverage.of(quads[0]).load();
+    fn waiting(&self, quads: Pair<'e>) -> Waiting<'e> {
+        let addresses = |column: Column| quads.addresses(|quad| column.of(quad).load_scalar().address());
+        let depth = |sample: usize| self.depths[sample % self.depths.len()].of(quads.0[0]).operand();
+        let bits: I32s<'e> = self.coverage.of(quads.0[0]).load();
         Waiting {
             quad: Quad { addresses: self.addresses.map(|column| column.map(addresses)) },
             coverage: Coverage { bits, samples: self.samples, is_mostly_whole: false },
             depths: (!self.depths.is_empty()).then(|| array::from_fn(depth)),
-            back: self.back.map(|column| column.of(quads[0]).operand()),
+            back: self.back.map(|column| column.of(quads.0[0]).operand()),
         }
     }
 }
@@ -190,8 +191,8 @@ impl<'e> Packing<'e> {
         Seat { lanes, order: order(&pixels, nth_covered) }
     }
 
-    fn seat_of(&self, quads: [Scalar<'e>; MOST_GROUPS]) -> Seat<'e> {
-        let field = |byte: usize| quads.map(|quad| self.seats.of(quad).offset(byte).load_scalar());
-        Seat { lanes: Addresses(field(0).map(Scalar::address)), order: order(&field(8), covered_before) }
+    fn seat_of(&self, quads: Pair<'e>) -> Seat<'e> {
+        let field = |byte: usize| quads.0.map(|quad| self.seats.of(quad).offset(byte).load_scalar());
+        Seat { lanes: Pair(field(0)).addresses(Scalar::address), order: order(&field(8), covered_before) }
     }
 }

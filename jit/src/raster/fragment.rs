@@ -5,12 +5,14 @@ use kiln_pipeline::{Compare, DrawPlan, Plan, Shape, record};
 
 use super::backlog::{Backlog, Waiting};
 use super::interpolate::{Interpolator, Source};
+use super::pairs;
 use super::places::Places;
 use crate::arguments::argument;
-use crate::emit::{E, F32x4, I32x4, Mask, Subroutine};
+use crate::emit::{E, F32s, I32s, Mask, Subroutine};
 use crate::output::{Coverage, Depths, Merger, Quad};
 use crate::setup::window_depth;
 use crate::shader::{Cost, Lowered, Outputs, Surroundings};
+use crate::width::Width;
 
 /// What all quads of a kernel call share.
 pub struct FragmentStage<'e, 'p> {
@@ -19,7 +21,7 @@ pub struct FragmentStage<'e, 'p> {
     pub places: Places<'e>,
     shader: Lowered<'e, 'p>,
     merger: Merger<'e, 'p>,
-    depth_bounds: Option<[F32x4<'e>; 2]>,
+    depth_bounds: Option<[F32s<'e>; 2]>,
     /// If the shader has sections: the quads that wait for the later ones, and what finishes them.
     backlog: Option<(Backlog<'e>, Subroutine)>,
 }
@@ -51,19 +53,19 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
         let mut stage = Self {
             e,
             plan: draw,
-            places: e.wide(|| Places::prepare(e, draw, plan.key.targets.mixed_pitches)),
+            places: e.at_most(pairs::WIDTH, || Places::prepare(e, draw, plan.key.targets.mixed_pitches)),
             shader: Lowered::prepare(e, &draw.fragment, &plan.key, surroundings(draw)),
-            merger: e.wide(|| Merger::prepare(e, draw)),
+            merger: e.at_most(pairs::WIDTH, || Merger::prepare(e, draw)),
             depth_bounds: clamps.then(|| {
                 [0, 4]
                     .map(|byte| argument!(e, constants.depth_bounds).offset(byte))
-                    .map(|bound| e.wide(|| bound.broadcast().kept()))
+                    .map(|bound| e.at_most(pairs::WIDTH, || bound.broadcast().kept_word()))
             }),
             backlog: None,
         };
         if stage.shader.has_sections() {
             let backlog = Backlog::new(e, &stage.shader, draw, stage.tests_late());
-            let drain = e.subroutine(|| {
+            let drain = e.rare_subroutine("shader", || {
                 backlog.drain(&stage.shader, |waiting, outputs| {
                     stage.finish(
                         &waiting.quad,
@@ -84,6 +86,11 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
         if let Some((backlog, drain)) = &self.backlog {
             self.e.if_(!backlog.is_empty(), || self.e.call(*drain));
         }
+    }
+
+    /// The width at which spans are walked.
+    pub fn span_width(&self) -> Width {
+        if crate::tune("SPAN", 0) == 16 && self.backlog.is_none() { Width::Sixteen } else { pairs::WIDTH }
     }
 
     /// Whether a quad takes nothing but the depth test.
@@ -117,7 +124,7 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
     }
 
     /// The coverage with these bits.
-    pub fn coverage(&self, bits: I32x4<'e>) -> Coverage<'e> {
+    pub fn coverage(&self, bits: I32s<'e>) -> Coverage<'e> {
         Coverage { bits, samples: self.plan.samples, is_mostly_whole: false }
     }
 
@@ -126,13 +133,13 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
         Coverage::of_pixels(mask, self.plan.samples)
     }
 
-    fn clamped(&self, depth: F32x4<'e>) -> F32x4<'e> {
+    fn clamped(&self, depth: F32s<'e>) -> F32s<'e> {
         self.depth_bounds.map_or(depth, |[least, greatest]| depth.clamp(least, greatest))
     }
 
     /// The depth at the pixels' centres or, with `per_sample`, at each sample.
     fn depths(&self, source: Source<'e, '_>, per_sample: bool) -> Depths<'e> {
-        let clamped = |depth: F32x4<'e>| if self.plan.clamps_depth { self.clamped(depth) } else { depth };
+        let clamped = |depth: F32s<'e>| if self.plan.clamps_depth { self.clamped(depth) } else { depth };
         let centre = match source {
             Source::Point { records, .. } => {
                 window_depth(self.e, self.plan, records.offset(4 * record::Z).broadcast())
@@ -174,7 +181,7 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
                 Input::FragCoord(3) => source.reciprocal_w().cast(),
                 Input::FragCoord(axis) => (source.pixels(axis.into()) + 0.5).cast(),
                 Input::Coverage => rasterized.sample_bits(),
-                Input::FrontFacing => !source.back(),
+                Input::FrontFacing => !source.back().bits(),
                 _ => unreachable!("{input:?} in a fragment shader"),
             };
             let Some((backlog, drain)) = &self.backlog else {
@@ -197,11 +204,11 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
         back: impl FnOnce() -> Option<Mask<'e>>,
     ) {
         if let Some(keep) = outputs.get(Output::Keep) {
-            coverage = coverage.and(self.whole_pixels(keep));
+            coverage = coverage.and(self.whole_pixels(keep.cast()));
         }
         if let Some(bits) = outputs.get(Output::SampleMask) {
             coverage =
-                coverage.and(Coverage::of_samples([0, 1, 2, 3].map(|sample| (bits << (31 - sample)) >> 31)));
+                coverage.and(Coverage::of_samples([0, 1, 2, 3].map(|sample| (bits << (31 - sample)).is_negative())));
         }
         if self.tests_late() {
             let own = outputs.get(Output::Depth);

@@ -1,7 +1,7 @@
 //! Lines one pixel wide: the pixels whose diamond the line leaves, one for each step on its major axis.
 
 use super::pixels::PixelQueue;
-use crate::emit::{E, F32x4, I32x4, Scalar};
+use crate::emit::{E, F32s, I32s, Mask, Scalar};
 use crate::setup::{Bounds, Field, Fields, Interpolants, Outline, Point};
 
 pub struct Walk {
@@ -23,18 +23,18 @@ impl Walk {
         let [start, end, [along, across]] = [outline.corners[0], outline.corners[1], [dx, dy]].map(turned);
         let backward = along.lt(0.0);
         let next_to_leave = |[major, minor]: Point<'e>| {
-            let forward = major ^ (backward.cast::<f32>() & -0.0);
+            let forward = major ^ backward.keep(-0.0);
             let nearest = (forward + 0.5).floor();
-            nearest + ((forward - nearest + (minor - minor.round_even()).abs()).gt(0.5).cast::<f32>() & 1.0)
+            nearest + (forward - nearest + (minor - minor.round_even()).abs()).gt(0.5).keep(1.0)
         };
         let (from, to) = (next_to_leave(start), next_to_leave(end));
-        let mirrored = |step: F32x4<'e>| e.splat(1.0) - step;
+        let mirrored = |step: F32s<'e>| e.splat(1.0) - step;
         let first = backward.select(mirrored(to), from).max(turned(limits.start)[0]);
         let end = backward.select(mirrored(from), to).min(turned(limits.end)[0]);
         Self {
             x_major: fields.put(x_major),
             first: fields.put(first),
-            steps: fields.put((end - first).to_int().signed_max(0) & along.ne(0.0)),
+            steps: fields.put(along.ne(0.0).keep((end - first).to_int().signed_max(0))),
             start: [fields.put(start[0]), fields.put(start[1] - 0.5)],
             slope: fields.put(across / along),
         }
@@ -78,11 +78,11 @@ impl Walk {
         e.at_least_once(tail, new_tail, 16, |queued| {
             let major = majors.get();
             let minor = value(self.slope).mul_add(major - value(self.start[0]), value(self.start[1])).ceil();
-            let x_major = value(self.x_major).cast::<i32>();
+            let x_major: Mask<'e> = value(self.x_major).cast();
             queue.put(
                 queued,
                 [x_major.select(major, minor), x_major.select(minor, major)],
-                I32x4::broadcast(line - first_line),
+                I32s::broadcast(line - first_line),
             );
             majors.set(major + 4.0);
         });

@@ -17,8 +17,8 @@ mod spans;
 
 use kiln_pipeline::{DrawPlan, Plan, Shape};
 
-use crate::arguments::{Entry, argument};
-use crate::emit::{E, F32x4, I16x8, I32x4, Scalar};
+use crate::arguments::{Entry, GEOMETRY, argument};
+use crate::emit::{E, F32s, I16s, I32s, Scalar};
 use crate::setup::{Bounds, CHUNK, Corners, Fields, Interpolants, Outline};
 use fragment::FragmentStage;
 use pixels::PixelQueue;
@@ -27,7 +27,7 @@ pub fn draw_list<'e>(e: E<'e>, plan: &Plan, draw: &DrawPlan) {
     let stage = FragmentStage::prepare(e, plan, draw);
     let first = argument!(e, list).load_scalar();
     let end = first + argument!(e, list_len).load_scalar().times(size_of::<Entry>());
-    let limits = e.wide(|| Bounds::of_target(e));
+    let limits = e.at_most(GEOMETRY, || Bounds::of_target(e));
     // These wait in memory, so that the inner loops have the registers.
     let [cursor, prefetched, list_end] = [first, first, end].map(|pointer| {
         let slot = e.allocate(8);
@@ -85,7 +85,7 @@ impl<'e> Chunk<'e, '_> {
         let last = self.stop - size_of::<Entry>();
         let primitive = e.var(e.workspace().pointer());
         let mut result = None;
-        e.wide(|| {
+        e.at_most(GEOMETRY, || {
             e.at_least_once(self.start, self.stop, e.lanes() * size_of::<Entry>(), |entry| {
                 let fields = Fields::new(e, primitive.get());
                 let mut corners = Corners::new(e, self.draw.raster_shape, entry, last);
@@ -107,6 +107,8 @@ fn draw_triangles<'e>(chunk: &Chunk<'e, '_>, stage: &FragmentStage<'e, '_>, limi
         let large = row_ends::Triangle::set_up(outline, &bounds, drawn, fields);
         (large, small::Triangle::set_up(e, draw, outline, &bounds, drawn, fields))
     });
+    let spanned = e.allocate(8);
+    let spans = e.subroutine("spans", || spans::draw(e, stage, &interpolants, &large, spanned.load_scalar()));
     let [first, end] = chunk.primitives();
     let next = e.var(first);
     e.do_while(|| {
@@ -115,7 +117,8 @@ fn draw_triangles<'e>(chunk: &Chunk<'e, '_>, stage: &FragmentStage<'e, '_>, limi
         e.block(|done| {
             e.jump_if(!triangle.lt(end), done);
             e.jump_if(!small.is_too_large(triangle), done);
-            spans::draw(e, stage, &interpolants, &large, triangle);
+            spanned.store_scalar(triangle);
+            e.call(spans);
             next.set(triangle + 4);
         });
         next.get().lt(end)
@@ -123,11 +126,11 @@ fn draw_triangles<'e>(chunk: &Chunk<'e, '_>, stage: &FragmentStage<'e, '_>, limi
 }
 
 /// A pixel as one word: the low half of `x` above the low half of `y`.
-fn packed<'e>(x: I32x4<'e>, y: I32x4<'e>) -> I16x8<'e> {
+fn packed<'e>(x: I32s<'e>, y: I32s<'e>) -> I16s<'e> {
     y.cast::<i16>().with_high_halves_of((x << 16).cast())
 }
 
 /// The columns and rows of packed pixels.
-fn pixels_of(packed: I32x4<'_>) -> [F32x4<'_>; 2] {
-    [packed.unsigned_shr(16), packed & 0xffff].map(I32x4::to_float)
+fn pixels_of(packed: I32s<'_>) -> [F32s<'_>; 2] {
+    [packed.unsigned_shr(16), packed & 0xffff].map(I32s::to_float)
 }

@@ -4,14 +4,18 @@ use std::array;
 
 use super::fragment::FragmentStage;
 use super::interpolate::Primitives;
-use crate::emit::{Condition, Constant, E, I32x4, MOST_GROUPS, Scalar};
+use crate::emit::{Address, Addresses, Condition, Constant, E, I32s, Scalar};
+use crate::width::Width;
+
+/// Two quads. More could seldom be taken together, and each would need its own loads and stores anyway.
+pub const WIDTH: Width = Width::Eight;
 
 /// Two quads are shaded together only if their primitives are fewer than this apart.
 const NEARBY: usize = 8;
 
 /// An entry for each group. If the next cannot join the first, both groups have the first.
 #[derive(Clone, Copy)]
-pub struct Pair<'e>(pub [Scalar<'e>; MOST_GROUPS]);
+pub struct Pair<'e>(pub [Scalar<'e>; 2]);
 
 /// Runs `body` on the entries of `bytes` each from `head` to `tail`, of which there is at least one.
 /// `obstacles` says why two neighbours cannot be taken together, as when they are in one place and must see
@@ -27,7 +31,7 @@ pub fn for_each<'e, const N: usize>(
     e.do_while(|| {
         let first = next.get();
         let mut second = first;
-        if e.is_wide() {
+        if e.width() == WIDTH {
             let after = first + bytes;
             second = obstacles(first, after)
                 .iter()
@@ -45,11 +49,16 @@ pub fn are_far_apart<'e>(first: Scalar<'e>, second: Scalar<'e>) -> Condition<'e>
 }
 
 impl<'e> Pair<'e> {
+    /// What `address` gives for each group's entry.
+    pub fn addresses(self, address: impl Fn(Scalar<'e>) -> Address<'e>) -> Addresses<'e> {
+        Addresses::from_fn(self.0[0].emitter(), |group| address(self.0[group]))
+    }
+
     /// `primitive` gives that of an entry. They must not be [far apart](are_far_apart).
     pub fn primitives(self, primitive: impl Fn(Scalar<'e>) -> Scalar<'e>) -> Primitives<'e> {
         let (e, [first, second]) = (self.0[0].emitter(), self.0.map(primitive));
-        let distances = e.is_wide().then(|| {
-            let table: [[[u32; 4]; MOST_GROUPS]; NEARBY] =
+        let distances = (e.width() == WIDTH).then(|| {
+            let table: [[[u32; 4]; 2]; NEARBY] =
                 array::from_fn(|distance| [[0; 4], [distance as u32; 4]]);
             e.table(bytemuck::cast_slice::<_, Constant>(&table)).plus((second - first).times(8)).load()
         });
@@ -57,9 +66,9 @@ impl<'e> Pair<'e> {
     }
 
     /// The bits of coverage, without those of a repeated entry if they would count twice.
-    pub fn once(self, stage: &FragmentStage<'e, '_>, bits: I32x4<'e>) -> I32x4<'e> {
+    pub fn once(self, stage: &FragmentStage<'e, '_>, bits: I32s<'e>) -> I32s<'e> {
         let (e, [first, second]) = (bits.emitter(), self.0);
-        if !e.is_wide() || stage.ignores_repeats() {
+        if e.width() != WIDTH || stage.ignores_repeats() {
             return bits;
         }
         let masks = e.table(&[[0xff; 16], [0xff; 16], [0xff; 16], [0; 16]]);

@@ -8,8 +8,8 @@ use super::fragment::FragmentStage;
 use super::interpolate::Source;
 use super::pairs::{self, Pair};
 use super::{packed, pixels_of};
-use crate::arguments::{Entry, MOST_LANES, argument};
-use crate::emit::{Address, Addresses, Condition, E, F32x4, I32x4, Scalar};
+use crate::arguments::{Entry, GEOMETRY, MOST_LANES, argument};
+use crate::emit::{Address, Condition, E, F32s, I32s, Scalar};
 use crate::setup::{Bounds, Corners, Interpolants};
 
 /// No primitive is started once the queue holds this many pixels.
@@ -67,14 +67,14 @@ impl<'e, 's, 'p> PixelQueue<'e, 's, 'p> {
     }
 
     /// Stores each lane's pixel at `tail`. One that may not change is moved to where one may, and covers nothing.
-    pub fn put(&self, tail: Scalar<'e>, pixels: [F32x4<'e>; 2], primitives: I32x4<'e>) {
+    pub fn put(&self, tail: Scalar<'e>, pixels: [F32s<'e>; 2], primitives: I32s<'e>) {
         let Bounds { start, end } = self.limits;
         let moved = [0, 1].map(|axis| pixels[axis].clamp(start[axis], end[axis] - 1.0));
         let is_inside = moved[0].eq(pixels[0]) & moved[1].eq(pixels[1]);
-        let [x, y] = moved.map(F32x4::to_int);
+        let [x, y] = moved.map(F32s::to_int);
         let pixel = packed(x, y).cast::<i32>();
         let coverage =
-            ((pixel & 0x1_0001).cast::<i16>().dot(self.e.splat(16 << 16 | 32).cast()) + 16) & is_inside;
+            is_inside.keep((pixel & 0x1_0001).cast::<i16>().dot(self.e.splat(16 << 16 | 32).cast()) + 16);
         field(tail, Array::Location).store(self.stage.places.locate(pixel & !0x1_0001));
         field(tail, Array::Pixel).store(pixel);
         field(tail, Array::Coverage).store(coverage);
@@ -95,7 +95,7 @@ impl<'e, 's, 'p> PixelQueue<'e, 's, 'p> {
         &self,
         tail: Scalar<'e>,
         obstacles: impl FnOnce(Scalar<'e>, Scalar<'e>) -> [Condition<'e>; N],
-        source: impl FnOnce(Pair<'e>, [F32x4<'e>; 2]) -> Source<'e, 'a>,
+        source: impl FnOnce(Pair<'e>, [F32s<'e>; 2]) -> Source<'e, 'a>,
     ) where
         'e: 'a,
     {
@@ -108,15 +108,15 @@ impl<'e, 's, 'p> PixelQueue<'e, 's, 'p> {
             e.each_group(|group| {
                 stage.places.prefetch(&targets, location(pair.0[0] + 4 * (LOOKAHEAD + group)))
             });
-            let corners = e.joined(|group| field(pair.0[group], Array::Pixel).broadcast::<i32>()) & !0x1_0001;
+            let corners = pair.addresses(|queued| field(queued, Array::Pixel)).broadcast::<i32>() & !0x1_0001;
             let pixels = pixels_of(corners + e.constant([0, 1 << 16, 1, 1 << 16 | 1]));
             let masks =
-                Addresses(pair.0.map(|queued| coverages.plus(field(queued, Array::Coverage).load_u32())));
-            let coverage = stage.whole_pixels(pair.once(stage, masks.load()));
+                pair.addresses(|queued| coverages.plus(field(queued, Array::Coverage).load_u32()));
+            let coverage = stage.whole_pixels(pair.once(stage, masks.load()).cast());
             stage.shade(&stage.places.quads_at(pair.0.map(location)), coverage, source(pair, pixels));
         };
         e.if_(self.start().lt(tail), || {
-            e.wide(|| pairs::for_each(e, [self.start(), tail], 4, obstacles, shade))
+            e.at_most(pairs::WIDTH, || pairs::for_each(e, [self.start(), tail], 4, obstacles, shade))
         });
     }
 
@@ -124,7 +124,7 @@ impl<'e, 's, 'p> PixelQueue<'e, 's, 'p> {
     pub fn draw_points(&self, start: Scalar<'e>, stop: Scalar<'e>) {
         let e = self.e;
         let (tail, last) = (e.var(self.start()), stop - size_of::<Entry>());
-        e.wide(|| {
+        e.at_most(GEOMETRY, || {
             e.at_least_once(start, stop, e.lanes() * size_of::<Entry>(), |entry| {
                 let mut corners = Corners::new(e, Shape::Point, entry, last);
                 let pixels = [record::X, record::Y].map(|word| (corners.floats(word)[0] + 0.5).floor());
@@ -138,7 +138,7 @@ impl<'e, 's, 'p> PixelQueue<'e, 's, 'p> {
             tail,
             |a, b| [location(a).eq(location(b))],
             |pair, pixels| Source::Point {
-                records: Addresses(pair.0.map(|queued| records.plus(primitive(queued)))),
+                records: pair.addresses(|queued| records.plus(primitive(queued))),
                 pixels,
             },
         );

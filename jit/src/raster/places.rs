@@ -6,7 +6,7 @@ use std::mem::offset_of;
 use kiln_pipeline::{ATTACHMENTS, DEPTH, DrawPlan, STENCIL};
 
 use crate::arguments::{TargetArgument, argument};
-use crate::emit::{Address, Addresses, E, I32x4, MOST_GROUPS, Scalar};
+use crate::emit::{Address, Addresses, E, I32s, Scalar};
 use crate::output::Quad;
 
 /// Finds a quad by its *location*, a word that queues can hold: the number of its first pixel, or where
@@ -16,7 +16,7 @@ pub struct Places<'e> {
     /// For each target that is used, the bytes of a pixel with all its samples.
     pixel_bytes: [Option<usize>; ATTACHMENTS],
     /// What a packed pixel's halves weigh in its number, if that is the same for all targets.
-    weights: Option<I32x4<'e>>,
+    weights: Option<I32s<'e>>,
 }
 
 pub type Starts<'e> = [Option<Scalar<'e>>; ATTACHMENTS];
@@ -41,13 +41,13 @@ impl<'e> Places<'e> {
         };
         let pixel_bytes: [_; ATTACHMENTS] = array::from_fn(|place| Some(sample_bytes(place)? * plan.samples));
         let weights = pixel_bytes.iter().position(Option::is_some).filter(|_| !mixed_pitches).map(|place| {
-            (target(e, place, offset_of!(TargetArgument, pitch)).broadcast::<i32>() | 2 << 16).kept()
+            (target(e, place, offset_of!(TargetArgument, pitch)).broadcast::<i32>() | 2 << 16).kept_word()
         });
         Self { e, pixel_bytes, weights }
     }
 
     /// The locations of the quads whose first pixels are `corners`, packed.
-    pub fn locate(&self, corners: I32x4<'e>) -> I32x4<'e> {
+    pub fn locate(&self, corners: I32s<'e>) -> I32s<'e> {
         self.weights.map_or(corners, |weights| corners.cast::<i16>().dot(weights.cast()))
     }
 
@@ -74,10 +74,11 @@ impl<'e> Places<'e> {
     }
 
     /// The quad of each group.
-    pub fn quads_at(&self, locations: [Scalar<'e>; MOST_GROUPS]) -> Quad<'e> {
+    pub fn quads_at(&self, locations: [Scalar<'e>; 2]) -> Quad<'e> {
         let starts = self.starts();
-        let [first, second] = locations.map(|location| self.addresses(&starts, location));
-        Quad { addresses: array::from_fn(|place| Some(Addresses([first[place]?, second[place]?]))) }
+        let quads = self.e.each_group(|group| self.addresses(&starts, locations[group]));
+        let of_place = |place: usize| Addresses::from_fn(self.e, |group| quads[group][place].expect("it is used"));
+        Quad { addresses: array::from_fn(|place| self.pixel_bytes[place].map(|_| of_place(place))) }
     }
 
     /// Asks for a quad's memory. The location may be any word.
@@ -95,7 +96,7 @@ impl<'e> Places<'e> {
         }))
     }
 
-    /// The quad that is `skipped` quads to the right of the even column `x`, and in wide code the next.
+    /// The quad that is `skipped` quads to the right of the even column `x`, and for each further group the next.
     pub fn quad_in(&self, row: &Row<'e>, x: Scalar<'e>, skipped: usize) -> Quad<'e> {
         let address = |place: usize| {
             let bytes = self.pixel_bytes[place]?;
@@ -115,7 +116,7 @@ impl<'e> Places<'e> {
         for (starts, bytes) in row.0.iter().zip(self.pixel_bytes) {
             if let Some(([_, later], bytes)) = starts.zip(bytes) {
                 let (first, len) = (later.address().plus(x.times(2 * bytes)), 4 * bytes * self.e.groups());
-                (0..len.min(128)).step_by(64).for_each(|line| first.offset(line).prefetch());
+                (0..len.min(64 * self.e.groups())).step_by(64).for_each(|line| first.offset(line).prefetch());
             }
         }
     }

@@ -6,8 +6,10 @@
 
 use kiln_pipeline::SAMPLE_OFFSETS;
 
-use crate::emit::{E, F32x4, F64x2, I32x4, Lanes, MOST_GROUPS, Mask, Scalar, Vector};
+use super::pairs;
+use crate::emit::{E, F32s, F64s, I32s, Lanes, Mask, Scalar, Vector};
 use crate::setup::{Bounds, Field, Fields, Outline};
+use crate::width::MOST_GROUPS;
 
 /// How many rows of pixels are measured at a time.
 pub const ROWS: usize = 64;
@@ -27,22 +29,22 @@ pub struct Triangle {
 
 /// An edge as `x = y * slope + intercept`. The far values keep it from limiting the wrong side.
 struct Edge<'e> {
-    slope: F64x2<'e>,
-    intercept: F64x2<'e>,
-    unless_left: F64x2<'e>,
-    unless_right: F64x2<'e>,
+    slope: F64s<'e>,
+    intercept: F64s<'e>,
+    unless_left: F64s<'e>,
+    unless_right: F64s<'e>,
 }
 
 /// One triangle, ready to be measured.
 pub struct Edges<'e> {
     e: E<'e>,
     edges: [Edge<'e>; 3],
-    start: [F64x2<'e>; 2],
-    end: [F64x2<'e>; 2],
+    start: [F64s<'e>; 2],
+    end: [F64s<'e>; 2],
 }
 
 /// For each pixel of a quad, the first column that its row covers and the one after the last.
-type Span<'e> = [I32x4<'e>; 2];
+type Span<'e> = [I32s<'e>; 2];
 
 /// A group of lanes for each row of quads, which is known as the workspace plus sixteen times its number.
 #[derive(Clone, Copy)]
@@ -60,7 +62,7 @@ impl ByRow {
     }
 
     pub fn column(self, row: Scalar<'_>) -> Scalar<'_> {
-        self.of::<i32>(row).lane(0)
+        self.of::<i32>(row).first_lane()
     }
 }
 
@@ -84,18 +86,18 @@ impl Triangle {
             corners: outline.corners.iter().map(|corner| corner.map(|axis| fields.put(axis))).collect(),
             area: fields.put(outline.area),
             start: bounds.start.map(|side| fields.put(side)),
-            end: [fields.put(bounds.end[0]), fields.put(bounds.end[1] & drawn.cast())],
+            end: [fields.put(bounds.end[0]), fields.put(drawn.keep(bounds.end[1]))],
         }
     }
 
     /// Its first row of pixels, and the one after the last.
     pub fn rows<'e>(&self, triangle: Scalar<'e>) -> [Scalar<'e>; 2] {
-        [self.start[1], self.end[1]].map(|side| side.of(triangle).broadcast::<f32>().to_int().lane(0))
+        [self.start[1], self.end[1]].map(|side| side.of(triangle).broadcast::<f32>().to_int().first_lane())
     }
 
     pub fn edges<'e>(&self, e: E<'e>, triangle: Scalar<'e>) -> Edges<'e> {
         let double = |field: Field| field.of(triangle).broadcast::<f32>().to_doubles();
-        let kept = |value: F64x2<'e>| e.wide(|| value.kept());
+        let kept = |value: F64s<'e>| e.at_most(pairs::WIDTH, || value.kept());
         let corners: Vec<_> = self.corners.iter().map(|corner| corner.map(double)).collect();
         let flip = double(self.area) & -0.0;
         let edges = [0, 1, 2].map(|index| {
@@ -107,12 +109,12 @@ impl Triangle {
             let a = is_level.select(e.splat(ALMOST_LEVEL), a);
             let half_step = owns_samples.select(e.splat(-0.5 / 65536.0), 0.5 / 65536.0);
             let reciprocal = e.splat(1.0) / a;
-            let is_left = a.gt(0.0).cast::<f64>();
+            let is_left = a.gt(0.0);
             Edge {
                 slope: kept((b * reciprocal) ^ -0.0),
                 intercept: kept((b * y + half_step) * reciprocal + x),
-                unless_left: kept(e.splat(-FAR_AWAY).and_not(is_left)),
-                unless_right: kept(e.splat(FAR_AWAY) & is_left),
+                unless_left: kept(is_left.clear(-FAR_AWAY)),
+                unless_right: kept(is_left.keep(FAR_AWAY)),
             }
         });
         let [start, end] = [self.start, self.end].map(|corner| corner.map(|side| kept(double(side))));
@@ -121,10 +123,10 @@ impl Triangle {
 }
 
 impl<'e> Edges<'e> {
-    /// In wide code, measures the rows from the even `y` on, up to the row of quads `end`.
-    pub fn measure(&self, y: Scalar<'e>, end: Scalar<'e>, origin: F32x4<'e>, multisample: bool) -> RowEnds {
+    /// Measures the rows from the even `y` on, up to the row of quads `end`.
+    pub fn measure(&self, y: Scalar<'e>, end: Scalar<'e>, origin: F32s<'e>, multisample: bool) -> RowEnds {
         let e = self.e;
-        let first_rows = e.narrow(|| I32x4::broadcast(y).to_float().to_doubles());
+        let first_rows = e.narrow(|| I32s::broadcast(y).to_float().to_doubles());
         let rows = e.var(first_rows + e.constants(|group| [0.0, 1.0].map(|row| row + 2.0 * group as f64)));
         let offsets = if multisample { &SAMPLE_OFFSETS[..] } else { &[[0, 0]] };
         let mut ends = None;
@@ -139,8 +141,8 @@ impl<'e> Edges<'e> {
     }
 
     /// An empty span starts past every target and ends at 0.
-    fn span(&self, rows: F64x2<'e>, offset: [i32; 2], is_drawn: Mask<'e>) -> Span<'e> {
-        let shifted = |value: F64x2<'e>, by: i32| if by == 0 { value } else { value + f64::from(by) / 256.0 };
+    fn span(&self, rows: F64s<'e>, offset: [i32; 2], is_drawn: Mask<'e>) -> Span<'e> {
+        let shifted = |value: F64s<'e>, by: i32| if by == 0 { value } else { value + f64::from(by) / 256.0 };
         let rows = shifted(rows, offset[1]);
         let crossings = self.edges.each_ref().map(|edge| rows * edge.slope + edge.intercept);
         let [a, b, c] = [0, 1, 2].map(|edge| crossings[edge] + self.edges[edge].unless_left);
@@ -151,17 +153,17 @@ impl<'e> Edges<'e> {
             (column + TO_LOW_WORD).cast::<i32>().permute([0, 0, 2, 2])
         });
         let is_open = end.greater(start) & is_drawn;
-        [is_open.select(start, i32::from(i16::MAX)), end & is_open]
+        [is_open.select(start, i32::from(i16::MAX)), is_open.keep(end)]
     }
 }
 
 impl RowEnds {
-    fn of<'e>(spans: &[Span<'e>], origin: F32x4<'e>, row: Scalar<'e>) -> Self {
-        let extreme = |side: usize, pick: fn(I32x4<'e>, I32x4<'e>) -> I32x4<'e>| {
+    fn of<'e>(spans: &[Span<'e>], origin: F32s<'e>, row: Scalar<'e>) -> Self {
+        let extreme = |side: usize, pick: fn(I32s<'e>, I32s<'e>) -> I32s<'e>| {
             let by_row = spans.iter().map(|span| span[side]).reduce(pick).expect("there is a sample");
             pick(by_row, by_row.permute([2, 2, 0, 0]))
         };
-        let [least, greatest]: [fn(_, _) -> _; 2] = [I32x4::signed_min, I32x4::signed_max];
+        let [least, greatest]: [fn(_, _) -> _; 2] = [I32s::signed_min, I32s::signed_max];
         // Tiles, and the rows of a target, hold whole vectors of quads.
         let first = extreme(0, least) & -(2 * row.emitter().groups() as i32);
         Self {

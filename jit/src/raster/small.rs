@@ -9,7 +9,7 @@ use super::fragment::FragmentStage;
 use super::interpolate::Source;
 use super::{packed, pairs, pixels_of};
 use crate::arguments::argument;
-use crate::emit::{Addresses, Condition, E, I16x8, I32x4, Mask, Scalar};
+use crate::emit::{Condition, E, I16s, I32s, Mask, Scalar};
 use crate::output::Coverage;
 use crate::setup::{Bounds, Field, Fields, Interpolants, Outline};
 
@@ -66,14 +66,14 @@ impl Triangle {
             });
         });
         let first_pixel = (left << 16 | bottom).cast::<i16>();
-        let [width, height] = [right - left, top - bottom].map(I32x4::cast::<i16>);
-        let walk_bytes = fields.put((width.dot(height) << 2 | too_large.get()) & drawn);
+        let [width, height] = [right - left, top - bottom].map(I32s::cast::<i16>);
+        let walk_bytes = fields.put(drawn.keep(width.dot(height) << 2 | too_large.get().bits()));
         let walk = fields.put(width.dot(e.splat(8 * WALK_QUADS as i32).cast()) - 16 * WALK_QUADS as i32);
 
         // In 256ths of a pixel, wrapping: only differences count.
-        let corners: Vec<[I32x4<'e>; 2]> =
+        let corners: Vec<[I32s<'e>; 2]> =
             outline.corners.iter().map(|corner| corner.map(|axis| (axis * 256.0).to_int())).collect();
-        let turned: Vec<I16x8<'e>> = corners.iter().map(|[x, y]| packed(e.splat(0) - *y, *x)).collect();
+        let turned: Vec<I16s<'e>> = corners.iter().map(|[x, y]| packed(e.splat(0) - *y, *x)).collect();
         let origin = first_pixel << 8;
         let clockwise = outline.area.lt(0.0).cast::<i16>();
         let offsets = if plan.multisample { &SAMPLE_OFFSETS[..] } else { &[[0, 0]] };
@@ -81,7 +81,7 @@ impl Triangle {
             let coefficients = ((turned[(from + 1) % 3] - turned[from]) ^ clockwise) - clockwise;
             // Left and lower edges own the samples that lie exactly on them.
             let owns = coefficients.dot(e.splat(0x7fff_0001).cast()).greater(0);
-            let on_edge = coefficients.dot(packed(corners[from][0], corners[from][1]) - origin) + owns;
+            let on_edge = coefficients.dot(packed(corners[from][0], corners[from][1]) - origin) + owns.bits();
             let at_origin = coefficients.dot(first_pixel);
             let threshold = |&[x, y]: &[i32; 2]| {
                 let shifted = if [x, y] == [0, 0] {
@@ -120,7 +120,7 @@ impl Triangle {
                 let bytes = self.walk_bytes.of(triangle).load_i32();
                 e.jump_if(bytes.lt(0), stop);
                 e.if_(bytes.ne(0), || {
-                    tail.update(|tail| e.wide(|| self.enqueue(e, stage, triangle, bytes, tail)))
+                    tail.update(|tail| e.at_most(pairs::WIDTH, || self.enqueue(e, stage, triangle, bytes, tail)))
                 });
                 next.set(triangle + 4);
                 e.jump_if(!tail.get().lt(queue.offset(QUEUE_FULL * QUEUED_BYTES).pointer()), stop);
@@ -128,7 +128,7 @@ impl Triangle {
             });
         });
         e.if_(queue.pointer().lt(tail.get()), || {
-            e.wide(|| shade_queue(e, stage, interpolants, queue.pointer(), tail.get()))
+            e.at_most(pairs::WIDTH, || shade_queue(e, stage, interpolants, queue.pointer(), tail.get()))
         });
         next.get()
     }
@@ -155,14 +155,14 @@ impl Triangle {
             let pixels = first_pixel + quads.address().operand();
             let sides = coefficients.map(|both| pixels.cast::<i16>().dot(both));
             let inside =
-                |[a, b, c]: [I32x4<'e>; 3]| sides[0].greater(a) & sides[1].greater(b) & sides[2].greater(c);
+                |[a, b, c]: [I32s<'e>; 3]| sides[0].greater(a) & sides[1].greater(b) & sides[2].greater(c);
             let coverage = match only_thresholds {
                 Some(thresholds) => stage.whole_pixels(inside(thresholds)),
                 None => Coverage::of_samples([0, 1, 2, 3].map(|sample| inside(thresholds(sample)))),
             };
             let locations = stage.places.locate(pixels).stored();
             for (group, is_covered) in coverage.any_in_each_quad().into_iter().enumerate() {
-                let (queued, location) = (tail.get(), locations.group(group).lane(0));
+                let (queued, location) = (tail.get(), locations.lane(4 * group));
                 // Asked for here, the memory arrives while other quads are tested.
                 stage.places.prefetch(&targets, location);
                 queued.address().offset(PIXELS).store_group(pixels, group);
@@ -174,7 +174,7 @@ impl Triangle {
             }
         });
         // After an odd number of quads, the second group has left the bounds.
-        if e.is_wide() { (walk_bytes & 16).eq(0).select(tail.get(), before_last.get()) } else { tail.get() }
+        if e.width() == pairs::WIDTH { (walk_bytes & 16).eq(0).select(tail.get(), before_last.get()) } else { tail.get() }
     }
 }
 
@@ -190,7 +190,7 @@ fn shade_queue<'e>(
     let location = |queued: Scalar<'e>| queued.address().offset(LOCATION).load_u32();
     let obstacles = |a, b| [location(a).eq(location(b)), pairs::are_far_apart(triangle(a), triangle(b))];
     pairs::for_each(e, [head, tail], QUEUED_BYTES, obstacles, |pair| {
-        let entries = Addresses(pair.0.map(Scalar::address));
+        let entries = pair.addresses(Scalar::address);
         let coverage = stage.coverage(pair.once(stage, entries.offset(COVERAGE).load()));
         let source =
             Source::queued(interpolants, pair.primitives(triangle), pixels_of(entries.offset(PIXELS).load()));

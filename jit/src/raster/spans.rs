@@ -3,7 +3,7 @@
 use super::fragment::FragmentStage;
 use super::interpolate::{Source, SpanTables};
 use super::row_ends::{ROWS, RowEnds, Triangle};
-use crate::emit::{E, I32x4, Scalar};
+use crate::emit::{E, I32s, Scalar};
 use crate::setup::Interpolants;
 
 /// From this many whole columns on, a depth-only row draws them without looking at their coverage.
@@ -21,7 +21,7 @@ pub fn draw<'e>(
     let [bottom, top] = outline.rows(triangle);
     e.if_(bottom.lt(top), || {
         let edges = outline.edges(e, triangle);
-        e.wide(|| {
+        e.at_most(stage.span_width(), || {
             let tables = SpanTables::new(e, interpolants, triangle);
             e.at_least_once(bottom & !1usize, top, ROWS, |first_y| {
                 let (start, y) = (e.workspace().pointer(), e.var(first_y));
@@ -49,7 +49,7 @@ fn draw_row<'e>(
     [first, end]: [Scalar<'e>; 2],
 ) {
     let step = 2 * e.groups();
-    let rows = (I32x4::broadcast(y) + e.constant([0, 0, 1, 1])).to_float();
+    let rows = (I32s::broadcast(y) + e.constant([0, 0, 1, 1])).to_float();
     tables.start_row(rows);
     let columns = ends.outer[0].of(number) + e.constants(|group| [0, 1, 0, 1].map(|x| x + 2 * group as i32));
     let sides: Vec<_> =

@@ -114,11 +114,11 @@ impl Workspace {
     /// `bind` was last called for this kernel, with bindings that are still borrowed, and each phase that
     /// runs has the memory that [`Arguments`] describes. To rasterize, the targets must fit the kernel's
     /// key and hold the bounds, and no other thread may touch the quads that the bounds reach once their
-    /// columns are rounded outward to multiples of four.
+    /// columns are rounded outward to multiples of eight.
     #[inline]
     unsafe fn call(&mut self, kernel: &Kernel) {
         // SAFETY: the caller's promise covers every pointer that the kernel follows.
-        unsafe { (kernel.entry)(self.memory.as_mut_ptr().cast(), kernel.constants.as_ptr()) }
+        unsafe { (kernel.entry)(self.memory.as_mut_ptr().cast(), kernel.pool()) }
     }
 
     /// Rasterizes `list`.

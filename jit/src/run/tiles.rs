@@ -100,7 +100,7 @@ impl<'t> Tiles<'t> {
             let arguments = workspace.arguments();
             (arguments.targets, arguments.records_are_cold) = (self.pixels, 1);
             // SAFETY: this kernel made these entries and records. The tile was handed out once, and starts
-            // at multiples of four, so no other thread touches its quads.
+            // at multiples of eight, so no other thread touches its quads.
             unsafe { workspace.rasterize(kernel, &bin.memory.records, entries) };
             samples += workspace.arguments().samples_passed;
         }

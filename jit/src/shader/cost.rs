@@ -6,6 +6,11 @@ use kiln_pipeline::ir::{BinaryOp, Expr, Shader, Statement, UnaryOp, Value};
 /// About how many instructions of other iterations a processor can run while one waits.
 const REACH: usize = 64;
 
+fn reach() -> usize {
+    static R: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| crate::tune("REACH", REACH));
+    *R
+}
+
 #[derive(Clone, Copy, Default)]
 pub struct Cost {
     pub instructions: usize,
@@ -16,14 +21,21 @@ pub struct Cost {
 impl Cost {
     pub fn of(shader: &Shader, value: Value) -> Self {
         let (instructions, latency) = match shader.expr(value) {
-            Expr::Load(_) | Expr::Unary(UnaryOp::Reinterpret, _) | Expr::Part(_, 1) => (0, 0),
+            Expr::Load(_) | Expr::Unary(UnaryOp::Reinterpret, _) => (0, 0),
             Expr::TextureSize { .. } => (0, 0),
             Expr::Input(_) => (5, 25),
             Expr::Bilinear { .. } => (24, 120),
-            Expr::Part(..) => (26, 42),
+            Expr::Taps(_) => (40, 120),
+            Expr::Filtered { .. } => (100, 160),
+            Expr::Part(whole, part) => match shader.expr(*whole) {
+                Expr::Bilinear { .. } if *part == 0 => (26, 42),
+                Expr::Taps(_) => (3, 9),
+                _ => (0, 0),
+            },
             // The large textures that are read this way, such as shadow maps, are seldom in the cache.
             Expr::Texel { .. } => (16, 1200),
-            Expr::UniformAt { .. } | Expr::LoadAt(..) => (16, 52),
+            Expr::UniformAt { .. } => (4, 52),
+            Expr::LoadAt(..) => (16, 52),
             Expr::Unary(UnaryOp::Sqrt, _) => (1, 29),
             Expr::Binary(BinaryOp::Div, ..) => (1, 21),
             Expr::MulAdd(..) => (2, 9),
@@ -63,6 +75,6 @@ impl Cost {
 
     /// How long each iteration of a loop with this body takes.
     pub fn time_in_loop(self) -> usize {
-        (2 * self.instructions / 3).max(self.latency * self.instructions / (self.instructions + REACH))
+        (2 * self.instructions / 3).max(self.latency * self.instructions / (self.instructions + reach()))
     }
 }

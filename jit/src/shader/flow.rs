@@ -4,9 +4,10 @@ use foldhash::{HashMap, HashSet};
 use kiln_pipeline::ir::{Array, Expr, Label, Statement, Uniformity, Value, Variable};
 
 use super::expressions::Values;
+use super::indexed::Indexed;
 use super::sections::{Carried, Section};
 use super::{Inputs, Lowered, Outputs, Seat, for_each_read, schedule};
-use crate::emit::{Condition, E, I32x4, Mask, Target, Var, gather_words};
+use crate::emit::{Condition, E, I32s, Mask, Target, Var};
 
 /// How a label is left.
 #[derive(Clone)]
@@ -19,7 +20,7 @@ enum Way<'e> {
 /// One vector of lanes. Several strands take every step together.
 struct Strand<'e, 'l> {
     values: Values<'e, 'l>,
-    variables: HashMap<Variable, Var<'e, I32x4<'e>>>,
+    variables: HashMap<Variable, Var<'e, I32s<'e>>>,
     /// Meaningful only under a mask.
     active: Var<'e, Mask<'e>>,
 }
@@ -94,11 +95,15 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
         Outputs(outputs.map(|(output, value)| (*output, self.value(0, *value))).collect())
     }
 
-    fn value(&mut self, strand: usize, value: Value) -> I32x4<'e> {
+    fn value(&mut self, strand: usize, value: Value) -> I32s<'e> {
         self.strands[strand].values.get(value, self.inputs)
     }
 
-    fn variable(&mut self, strand: usize, variable: Variable) -> Var<'e, I32x4<'e>> {
+    fn truth(&mut self, strand: usize, value: Value) -> Mask<'e> {
+        self.value(strand, value).cast()
+    }
+
+    fn variable(&mut self, strand: usize, variable: Variable) -> Var<'e, I32s<'e>> {
         let strand = if self.uniformity.holds_uniform(variable) { 0 } else { strand };
         *self.strands[strand].variables.entry(variable).or_insert_with(|| self.e.zeroed_var())
     }
@@ -129,9 +134,9 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
     }
 
     fn nested(&mut self, body: &[Statement], masked: bool) {
-        let before: Vec<_> = self.strands.iter().map(|strand| strand.values.enter_body()).collect();
+        let before: Vec<_> = self.strands.iter().map(|strand| strand.values.loads.clone()).collect();
         self.body(body, masked);
-        self.strands.iter_mut().zip(before).for_each(|(strand, before)| strand.values.leave_body(before));
+        self.strands.iter_mut().zip(before).for_each(|(strand, before)| strand.values.loads = before);
     }
 
     /// `masked` says that some lanes may be inactive.
@@ -159,7 +164,7 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
             && let ([exit @ Statement::Exit(_)], []) = (&then[..], &otherwise[..])
             && self.uniformity.is_uniform(*condition)
         {
-            return e.if_rarely(self.value(0, *condition).any(), || {
+            return e.if_rarely(self.truth(0, *condition).any(), || {
                 self.statement(exit, true);
                 e.jump(end);
             });
@@ -205,7 +210,7 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
             Statement::If { condition, then, otherwise } => {
                 self.settle_reads(statement);
                 if self.uniformity.is_uniform(*condition) {
-                    let truth = self.value(0, *condition).any();
+                    let truth = self.truth(0, *condition).any();
                     e.if_else(truth, |taken| self.nested(if taken { then } else { otherwise }, masked));
                 } else {
                     self.masked_if(*condition, [then, otherwise], masked, escapes(statement));
@@ -227,14 +232,14 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
                 Way::Wait(waiting) => {
                     for (strand, waiting) in self.strands.iter().zip(waiting) {
                         waiting.update(|waiting| waiting | strand.active.get());
-                        strand.active.set(e.splat(0));
+                        strand.active.set(e.every_lane(false));
                     }
                 }
             },
         }
     }
 
-    fn merged(&self, strand: usize, masked: bool, new: I32x4<'e>, old: impl Fn() -> I32x4<'e>) -> I32x4<'e> {
+    fn merged(&self, strand: usize, masked: bool, new: I32s<'e>, old: impl Fn() -> I32s<'e>) -> I32s<'e> {
         if masked { self.strands[strand].active.get().select(new, old()) } else { new }
     }
 
@@ -242,13 +247,10 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
         self.value(strand, index);
         let new = self.value(strand, value);
         match self.strands[strand].values.array_elements(array, index) {
-            Ok(vector) => vector.store(self.merged(strand, masked, new, || vector.operand())),
-            Err(words) => {
-                let new = self.merged(strand, masked, new, || gather_words(self.e, &words, 4)[0]).stored();
-                self.e.each_group(|group| {
-                    let lanes = new.group(group).lanes();
-                    words[group].iter().zip(lanes).for_each(|(word, lane)| word.store_low(lane, 4));
-                });
+            Indexed::Alike(vector) => vector.store(self.merged(strand, masked, new, || vector.operand())),
+            words => {
+                let new = self.merged(strand, masked, new, || words.load()).stored();
+                (0..self.e.lanes()).for_each(|lane| words.of_lane(lane).store_low(new.lane(lane), 4));
             }
         }
     }
@@ -258,7 +260,7 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
         let actives: Vec<_> = self.strands.iter().map(|strand| strand.active).collect();
         let before: Vec<_> = actives.iter().map(|active| masked.then(|| active.get())).collect();
         let masks: Vec<[Mask<'e>; 2]> = (0..actives.len())
-            .map(|strand| match (self.value(strand, condition), before[strand]) {
+            .map(|strand| match (self.truth(strand, condition), before[strand]) {
                 (truth, None) => [truth, !truth],
                 (truth, Some(active)) => [active & truth, active.and_not(truth)],
             })
@@ -286,9 +288,9 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
     fn masked_block(&mut self, label: Label, body: &[Statement], repeats: bool, masked: bool) {
         let e = self.e;
         if !masked {
-            self.strands.iter().for_each(|strand| strand.active.set(e.splat(-1)));
+            self.strands.iter().for_each(|strand| strand.active.set(e.every_lane(true)));
         }
-        let waiting: Vec<_> = self.strands.iter().map(|_| e.var(e.splat(0))).collect();
+        let waiting: Vec<_> = self.strands.iter().map(|_| e.var(e.every_lane(false))).collect();
         self.ways.insert(label, Way::Wait(waiting.clone()));
         if repeats {
             e.do_while(|| {

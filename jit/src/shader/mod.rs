@@ -3,9 +3,13 @@
 mod cost;
 mod expressions;
 mod flow;
+mod indexed;
+mod lookups;
+mod operations;
 mod schedule;
 mod sections;
 
+use foldhash::HashSet;
 use kiln_pipeline::Key;
 use kiln_pipeline::ir::{Expr, Input, Output, Shader, Statement, Uniformity, Value};
 
@@ -13,27 +17,30 @@ pub use cost::Cost;
 pub use sections::Surroundings;
 
 use crate::arguments::argument;
-use crate::emit::{Address, Addresses, E, I32x4, MOST_GROUPS, Scalar, U8x16};
+use crate::emit::{Address, Addresses, E, I32s, Scalar, U8s};
+use crate::width::{MOST_GROUPS, Width};
 use expressions::Values;
 use flow::Flow;
+use indexed::Bounded;
 use sections::{Section, Steps};
 
-/// How many vectors of lanes go through a shader's loop side by side, to fill each other's waits.
+/// How many vectors of lanes go through a shader's loop side by side, to fill each other's waits, and how many
+/// groups those may have together.
 const STRANDS_IN_LOOPS: usize = 4;
-const GROUPS_IN_LOOPS: usize = STRANDS_IN_LOOPS * MOST_GROUPS;
+const GROUPS_IN_LOOPS: usize = 16;
 /// A loop is emitted once for each of these strands, up to this many instructions.
 const LONGEST_LOOP: usize = 24_000;
 /// What waits between sections should stay in the first-level cache.
 const SLOT_BYTES: usize = 16 << 10;
 
 /// Gives an input's lanes. It is called only in the outermost body, so it may keep what it computes.
-pub type Inputs<'e, 'a> = dyn FnMut(Input) -> I32x4<'e> + 'a;
+pub type Inputs<'e, 'a> = dyn FnMut(Input) -> I32s<'e> + 'a;
 
 /// What one run of a shader yields.
-pub struct Outputs<'e>(Vec<(Output, I32x4<'e>)>);
+pub struct Outputs<'e>(Vec<(Output, I32s<'e>)>);
 
 impl<'e> Outputs<'e> {
-    pub fn get(&self, wanted: Output) -> Option<I32x4<'e>> {
+    pub fn get(&self, wanted: Output) -> Option<I32s<'e>> {
         self.0.iter().find(|(output, _)| *output == wanted).map(|(_, lanes)| *lanes)
     }
 }
@@ -44,7 +51,7 @@ pub struct Seat<'e> {
     /// For each group, the workspace plus four times the number of its first lane.
     pub lanes: Addresses<'e>,
     /// If lanes are packed, the order of their bytes on the way in or out.
-    pub order: Option<U8x16<'e>>,
+    pub order: Option<U8s<'e>>,
 }
 
 impl<'e> Seat<'e> {
@@ -52,7 +59,7 @@ impl<'e> Seat<'e> {
         Self { lanes: lanes.address().spaced(16), order: None }
     }
 
-    fn arranged(self, vector: I32x4<'e>) -> I32x4<'e> {
+    fn arranged(self, vector: I32s<'e>) -> I32s<'e> {
         self.order.map_or(vector, |order| vector.cast::<u8>().pick_bytes(order).cast())
     }
 }
@@ -65,7 +72,9 @@ pub struct Lowered<'e, 'p> {
     within_groups: Uniformity,
     across_groups: Uniformity,
     /// The invariant values that the body reads, each waiting in memory.
-    invariants: Vec<Option<I32x4<'e>>>,
+    invariants: Vec<Option<I32s<'e>>>,
+    /// The base of each indexed read of the uniforms.
+    indexed_uniforms: HashSet<(Bounded, u32)>,
     sections: Vec<Section>,
     /// The first slot, with a word for each lane that waits; the others follow.
     slots: Address<'e>,
@@ -106,16 +115,22 @@ impl<'e, 'p> Lowered<'e, 'p> {
             within_groups: if is_packed { across_groups.clone() } else { Uniformity::of(shader) },
             across_groups,
             invariants: vec![None; shader.values.len()],
+            indexed_uniforms: (shader.values.iter())
+                .filter_map(|(expr, _)| match *expr {
+                    Expr::UniformAt { base, len, index, .. } => Some((Bounded { index, len }, base)),
+                    _ => None,
+                })
+                .collect(),
             sections,
             slots: e.allocate(slots * slot_bytes(capacity)),
             capacity,
             is_packed,
         };
-        lowered.invariants = e.wide(|| lowered.emit_invariants());
+        lowered.invariants = e.at_most(Width::Eight, || lowered.emit_invariants());
         lowered
     }
 
-    fn emit_invariants(&self) -> Vec<Option<I32x4<'e>>> {
+    fn emit_invariants(&self) -> Vec<Option<I32s<'e>>> {
         let shader = self.shader;
         let mut read = vec![false; shader.values.len()];
         Statement::walk(&shader.body, &mut |statement| {
@@ -129,7 +144,7 @@ impl<'e, 'p> Lowered<'e, 'p> {
         for &value in shader.prologue.iter().filter(|value| read[value.index()]) {
             let lanes = values.get(value, &mut no_inputs);
             invariants[value.index()] =
-                Some(if matches!(shader.expr(value), Expr::Const(_)) { lanes } else { lanes.kept() });
+                Some(if matches!(shader.expr(value), Expr::Const(_)) { lanes } else { lanes.kept_word() });
         }
         invariants
     }
@@ -143,11 +158,11 @@ impl<'e, 'p> Lowered<'e, 'p> {
         seat.lanes.offset(self.slots.displacement() + slot * slot_bytes(self.capacity))
     }
 
-    fn take(&self, seat: Seat<'e>, slot: usize) -> I32x4<'e> {
+    fn take(&self, seat: Seat<'e>, slot: usize) -> I32s<'e> {
         seat.arranged(self.slot(seat, slot).operand())
     }
 
-    fn give(&self, seat: Seat<'e>, slot: usize, lanes: I32x4<'e>) {
+    fn give(&self, seat: Seat<'e>, slot: usize, lanes: I32s<'e>) {
         let (addresses, lanes) = (self.slot(seat, slot), seat.arranged(lanes));
         if seat.order.is_none() {
             return addresses.store(lanes);
@@ -173,18 +188,18 @@ impl<'e, 'p> Lowered<'e, 'p> {
         Flow::run(self, &self.sections[0], &[seat], inputs);
     }
 
-    /// Emits a loop over the lanes before `end` for each section but the first and the last.
-    pub fn advance(&self, end: Scalar<'e>) {
+    /// Emits a loop of at most `width` over the lanes before `end` for each section but the first and the last.
+    pub fn advance(&self, end: Scalar<'e>, width: Width) {
         let (e, start) = (self.e, self.e.workspace().pointer());
         let middle = &self.sections[1..self.sections.len() - 1];
         let strands = |section: &Section| match section.has_loop {
-            true => 1 << (LONGEST_LOOP / section.instructions.max(1)).clamp(1, STRANDS_IN_LOOPS).ilog2(),
+            true => 1 << (LONGEST_LOOP / section.instructions.max(1)).clamp(1, crate::tune("STRANDS", STRANDS_IN_LOOPS)).ilog2(),
             false => 1usize,
         };
         let loops = middle.iter().filter(|section| section.has_loop);
-        let most_groups = loops.map(|section| strands(section) * e.wide(|| e.groups())).max();
+        let most_groups = loops.map(|section| strands(section) * e.at_most(width, || e.groups())).max();
         let end = most_groups.map_or(end, |groups| e.narrow(|| self.fill_up(end, groups)));
-        e.wide(|| {
+        e.at_most(width, || {
             for section in middle {
                 e.for_range(start, end, e.vector_bytes() * strands(section), |first| {
                     let seat = |strand: usize| Seat {
@@ -204,7 +219,7 @@ impl<'e, 'p> Lowered<'e, 'p> {
         let start = self.e.workspace().pointer();
         for &(_, slot) in &self.sections[0].gives {
             let first = self.slot(Seat::whole(start), slot).0[0];
-            let filler: I32x4<'e> = if self.is_packed { first.broadcast() } else { first.load() };
+            let filler: I32s<'e> = if self.is_packed { first.broadcast() } else { first.load() };
             (0..groups).for_each(|group| self.slot(Seat::whole(end), slot).offset(16 * group).store(filler));
         }
         start + ((end - start + (16 * groups - 1)) & !(16 * groups - 1))
@@ -216,6 +231,6 @@ impl<'e, 'p> Lowered<'e, 'p> {
     }
 }
 
-fn no_inputs<'e>(input: Input) -> I32x4<'e> {
+fn no_inputs<'e>(input: Input) -> I32s<'e> {
     unreachable!("{input:?} is taken in the first section")
 }

@@ -20,6 +20,7 @@ fn registers(shader: &Shader, value: Value) -> usize {
     match shader.expr(value) {
         Expr::TextureSize { .. } => 0,
         Expr::Bilinear { .. } => 6,
+        Expr::Taps(_) | Expr::Filtered { .. } => 4,
         _ => 1,
     }
 }
@@ -33,29 +34,39 @@ struct Node {
     ready: Option<usize>,
 }
 
-/// The values of `run`, operands first. An input goes just before its first user, or is left for later.
+/// Adds `value` to those that wait, after its operands that are `late`.
+fn add(shader: &Shader, value: Value, is_late: &dyn Fn(Value) -> bool, nodes: &mut HashMap<Value, Node>, waiting: &mut Vec<Value>) {
+    let mut operands = Vec::new();
+    shader.expr(value).for_each_operand(|operand| {
+        if is_late(operand) && !nodes.contains_key(&operand) {
+            add(shader, operand, is_late, nodes, waiting);
+        }
+        if let Some(node) = nodes.get_mut(&operand) {
+            node.users += 1;
+            operands.push(operand);
+        }
+    });
+    nodes.insert(value, Node { operands, ..Node::default() });
+    waiting.push(value);
+}
+
+/// The values of `run`, operands first. What is only loaded goes just before its first user, or is left
+/// for later, so that it takes a register for as short a time as it can.
 pub fn order(shader: &Shader, run: impl Iterator<Item = Value>, strands: usize) -> Vec<Value> {
     let is_input = |value: Value| matches!(shader.expr(value), Expr::Input(_));
+    let run: Vec<Value> = run.collect();
+    let is_late = |value: Value| {
+        is_input(value) || matches!(shader.expr(value), Expr::UniformAt { .. }) && run.binary_search(&value).is_ok()
+    };
     let mut nodes: HashMap<Value, Node> = HashMap::default();
     let mut waiting = Vec::new();
-    for value in run.filter(|value| !is_input(*value)) {
-        let mut operands = Vec::new();
-        shader.expr(value).for_each_operand(|operand| {
-            if is_input(operand) && !nodes.contains_key(&operand) {
-                nodes.insert(operand, Node::default());
-                waiting.push(operand);
-            }
-            if let Some(node) = nodes.get_mut(&operand) {
-                node.users += 1;
-                operands.push(operand);
-            }
-        });
-        nodes.insert(value, Node { operands, ..Node::default() });
-        waiting.push(value);
+    for value in run.iter().copied().filter(|value| !is_late(*value)) {
+        add(shader, value, &is_late, &mut nodes, &mut waiting);
     }
 
     // Reversed, so that taking from near the front moves little.
     waiting.reverse();
+    let registers_each = crate::tune("REGS", REGISTERS) / strands;
     let (mut now, mut live, mut ordered) = (0, 0, Vec::with_capacity(waiting.len()));
     while let Some(first) = waiting.len().checked_sub(1) {
         let start_of = |value: &Value| {
@@ -66,7 +77,7 @@ pub fn order(shader: &Shader, run: impl Iterator<Item = Value>, strands: usize) 
             let ending = nodes[&value].operands.iter().filter(|operand| nodes[operand].users == 1);
             let freed: usize = ending.map(|operand| registers(shader, *operand)).sum();
             let fits = *position == first
-                || live + registers(shader, value) <= live.max(REGISTERS / strands) + freed;
+                || live + registers(shader, value) <= live.max(registers_each) + freed;
             fits && start_of(&value).is_some_and(|start| start <= now + HIDDEN_WAIT)
         };
         let position = (first.saturating_sub(WINDOW)..=first).rev().find(can_go_now).unwrap_or(first);

@@ -78,11 +78,10 @@ pub struct Steps {
 
 /// Whether `value` shares the loads of the statement before it.
 fn continues_lookup(shader: &Shader, before: &Statement, value: Value) -> bool {
-    match (before, shader.expr(value)) {
-        (_, Expr::Part(..)) => true,
-        (Statement::Let(other), Expr::Texel { site, .. }) => {
-            matches!(shader.expr(*other), Expr::Texel { site: same, .. } if same == site)
-        }
+    let Statement::Let(other) = *before else { return false };
+    match (shader.expr(other), shader.expr(value)) {
+        (Expr::Texel { site: same, .. }, Expr::Texel { site, .. }) => same == site,
+        (Expr::UniformAt { index: same, .. }, Expr::UniformAt { index, .. }) => same == index,
         _ => false,
     }
 }
@@ -102,6 +101,7 @@ impl Steps {
             this.steps.push(Step { cost: Cost::of_statement(shader, statement), is_tied, ..Step::default() });
             Statement::walk(std::slice::from_ref(statement), &mut |inner| {
                 for_each_read(shader, inner, |value| this.read(value));
+                this.tie_part(shader, inner);
                 if let Some(array) = this.note(shader, inner) {
                     array_lives.entry(array).or_insert([number; 2])[1] = number;
                 }
@@ -148,6 +148,16 @@ impl Steps {
             _ => {}
         }
         None
+    }
+
+    /// Keeps a part of a lookup in the section that has the whole.
+    fn tie_part(&mut self, shader: &Shader, statement: &Statement) {
+        if let Statement::Let(value) = *statement
+            && let Expr::Part(whole, _) = *shader.expr(value)
+        {
+            let first = self.lives[&Carried::Value(whole)][0];
+            self.steps[first + 1..].iter_mut().for_each(|step| step.is_tied = true);
+        }
     }
 
     fn start(&mut self, carried: Carried, number: usize) {

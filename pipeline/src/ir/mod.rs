@@ -187,6 +187,15 @@ pub struct Site<V> {
     pub y: V,
 }
 
+/// The four texels that a linear filter takes: in the site's column or the next, and its row or the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Footprint<V> {
+    pub site: Site<V>,
+    pub next: [V; 2],
+    /// The next column may be anywhere, and not only the site's own or the one after it.
+    pub wraps: bool,
+}
+
 /// A computation without side effects.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Expr {
@@ -224,19 +233,27 @@ pub enum Expr {
         axis: u8,
     },
     /// One channel of a texel, converted like a vertex attribute; decoded if it is sRGB; of any other
-    /// RGBA8 texel, all four bytes.
+    /// texel of [bytes](crate::Format::is_bytes), all of them.
     /// `x` and `y` are clamped as unsigned numbers. Of a multisampled texture, `slice` is four times
     /// the slice plus the sample.
     Texel {
         site: Site<Value>,
         channel: u8,
     },
-    /// Four RGBA8 texels, filtered into two pairs that are read with [`Expr::Part`] and have
-    /// [`FILTERED_ONE`] for 1.0. `x` and `y` are 16.16 fixed point from the first texel's centre. A
+    /// Four texels of bytes, filtered into two pairs that are read with [`Expr::Part`] and have [`FILTERED_ONE`]
+    /// for 1.0, and 0 for missing channels. `x` and `y` are 16.16 fixed point from the first texel's centre. A
     /// neighbour beyond an edge is the texel at the opposite edge if that axis repeats, else at the same.
     Bilinear {
         site: Site<Value>,
         repeat: [bool; 2],
+    },
+    /// Part `4 * tap + channel` is the [`Expr::Texel`] of tap `column + 2 * row`. Not for multisampled textures.
+    Taps(Footprint<Value>),
+    /// The same taps as floats, filtered by `(b - a) * weight + a` across and then, if the footprint has two
+    /// [axes](Footprint::axes), up. Each channel is a part.
+    Filtered {
+        footprint: Footprint<Value>,
+        weights: [Value; 2],
     },
     Part(Value, u8),
 }
@@ -349,6 +366,25 @@ impl<V: Copy> Site<V> {
     }
 }
 
+impl<V: Copy> Footprint<V> {
+    pub fn map<W>(&self, mut f: impl FnMut(V) -> W) -> Footprint<W> {
+        Footprint { site: self.site.map(&mut f), next: self.next.map(f), wraps: self.wraps }
+    }
+
+    /// Where tap `column + 2 * row` is.
+    pub fn tap(&self, tap: usize) -> Site<V> {
+        let Self { site, next, .. } = *self;
+        Site { x: [site.x, next[0]][tap % 2], y: [site.y, next[1]][tap / 2], ..site }
+    }
+}
+
+impl Footprint<Value> {
+    /// One if both rows are the very same value, and else two.
+    pub fn axes(&self) -> usize {
+        if self.next[1] == self.site.y { 1 } else { 2 }
+    }
+}
+
 impl Expr {
     /// The same expression with each operand replaced.
     pub fn map_operands(&self, mut f: impl FnMut(Value) -> Value) -> Expr {
@@ -367,6 +403,10 @@ impl Expr {
             Expr::TextureSize { unit, level, axis } => Expr::TextureSize { unit, level: f(level), axis },
             Expr::Texel { site, channel } => Expr::Texel { site: site.map(f), channel },
             Expr::Bilinear { site, repeat } => Expr::Bilinear { site: site.map(f), repeat },
+            Expr::Taps(footprint) => Expr::Taps(footprint.map(f)),
+            Expr::Filtered { footprint, weights } => {
+                Expr::Filtered { footprint: footprint.map(&mut f), weights: weights.map(f) }
+            }
             Expr::Part(whole, part) => Expr::Part(f(whole), part),
         }
     }
@@ -386,6 +426,15 @@ impl Expr {
 
     /// Whether it reads texture memory, which makes it too dear to compute unasked.
     pub fn reads_texels(&self) -> bool {
-        matches!(self, Expr::Sample(_) | Expr::Texel { .. } | Expr::Bilinear { .. })
+        matches!(self, Expr::Sample(_)) || self.site().is_some()
+    }
+
+    /// Where an expanded lookup reads.
+    pub fn site(&self) -> Option<Site<Value>> {
+        match *self {
+            Expr::Texel { site, .. } | Expr::Bilinear { site, .. } => Some(site),
+            Expr::Taps(footprint) | Expr::Filtered { footprint, .. } => Some(footprint.site),
+            _ => None,
+        }
     }
 }

@@ -34,6 +34,8 @@ impl Shader {
             Expr::TextureSize { unit, axis, .. } => write!(f, "TextureSize.{axis} unit{unit}"),
             Expr::Texel { site, channel } => write!(f, "Texel.{channel} unit{}", site.unit),
             Expr::Bilinear { site, repeat } => write!(f, "Bilinear{repeat:?} unit{}", site.unit),
+            Expr::Taps(footprint) => write!(f, "Taps unit{}", footprint.site.unit),
+            Expr::Filtered { footprint, .. } => write!(f, "Filtered unit{}", footprint.site.unit),
             Expr::Part(_, part) => write!(f, "Part.{part}"),
         }?;
         let mut operands = Vec::new();

@@ -1,6 +1,6 @@
 //! Packs the uniform words that a plan reads into one block, so that a draw copies only those.
 
-use crate::ir::{Block, Expr, Shader};
+use crate::ir::{Block, Expr, Footprint, Shader};
 use crate::{Plan, UniformRun};
 
 /// Copying this many unread words costs less than starting another run.
@@ -42,7 +42,10 @@ pub(super) fn gather(plan: &mut Plan) {
                 (*block, *word) = (Block::Gathered, starts[run] + *word - plan.uniforms[run].word);
             }
             Expr::TextureSize { unit, .. } => *unit = position(*unit),
-            Expr::Texel { site, .. } | Expr::Bilinear { site, .. } => site.unit = position(site.unit),
+            Expr::Texel { site, .. }
+            | Expr::Bilinear { site, .. }
+            | Expr::Taps(Footprint { site, .. })
+            | Expr::Filtered { footprint: Footprint { site, .. }, .. } => site.unit = position(site.unit),
             _ => {}
         }
     }

@@ -20,7 +20,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{RngSeed, TestRunner};
 
-use crate::support::{Dice, Snapshot, modes, setting};
+use crate::support::{Dice, INSTRUCTION_SETS, Snapshot, assert_compiled_at_full_width, modes, setting, widths};
 use call::{Call, Sketch};
 use target::Target;
 
@@ -55,7 +55,7 @@ fn twisted<T>(mut plain: T, twists: &[Twist<T>]) -> T {
 struct Recipe {
     target: Vec<Twist<Target>>,
     draws: Vec<(Mode, Vec<Twist<Sketch>>)>,
-    /// Tried after one thread with the host's instructions.
+    /// Tried after one thread at each width that the host has.
     variant: (Backend, usize, InstructionSet),
     seed: u64,
 }
@@ -82,7 +82,7 @@ fn recipes() -> impl Strategy<Value = Recipe> {
             Backend::Fallback,
         ]),
         select(vec![1, 2, 3, 8]),
-        select(vec![InstructionSet::Host, InstructionSet::Sse41, InstructionSet::Portable]),
+        select(INSTRUCTION_SETS.to_vec()),
     );
     (vec(twist(&[target::FEATURES]), 0..4), draws, variant.no_shrink(), any::<u64>().no_shrink())
         .prop_map(|(target, draws, variant, seed)| Recipe { target, draws, variant, seed })
@@ -127,12 +127,13 @@ fn check(recipe: &Recipe) -> Result<bool, TestCaseError> {
     let drew = expected != Snapshot::of(&mut undrawn);
     // Only the verifying back end can see every sample.
     let first = if scene.target.multisampled { Backend::Verify } else { Backend::Jit };
-    for variant in [(first, 1, InstructionSet::Host), recipe.variant] {
+    for variant in widths().into_iter().map(|set| (first, 1, set)).chain([recipe.variant]) {
         let mut renderer = build(variant);
         let found = Snapshot::of(&mut scene.draw(&mut renderer)?);
         if let Some(difference) = found.difference(&expected) {
             return Err(TestCaseError::fail(format!("{variant:?} differs from the fallback: {difference}")));
         }
+        assert_compiled_at_full_width(&renderer);
         let statistics = renderer.statistics();
         if variant.0 == Backend::Jit {
             prop_assert!(

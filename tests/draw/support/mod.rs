@@ -5,9 +5,10 @@ mod dice;
 mod encode;
 mod snapshot;
 
+use std::io::Write;
 use std::process::Command;
 
-use kiln::{Backend, BlendFactor, KernelCache, Mode, Renderer};
+use kiln::{Backend, BlendFactor, InstructionSet, KernelCache, Mode, Renderer};
 
 pub use canvas::*;
 pub use dice::Dice;
@@ -15,6 +16,32 @@ pub use encode::{Stretch, encode, formats};
 pub use snapshot::Snapshot;
 
 pub const BACKENDS: [Backend; 2] = [Backend::Fallback, Backend::Jit];
+
+pub const INSTRUCTION_SETS: [InstructionSet; 5] = {
+    use InstructionSet::*;
+    [Host, EightLanes, FourLanes, Sse41, Portable]
+};
+
+/// An instruction set for each width that this host has. Those that it lacks are printed, once.
+pub fn widths() -> Vec<InstructionSet> {
+    static SAID: std::sync::Once = std::sync::Once::new();
+    let all = [(InstructionSet::Host, 16), (InstructionSet::EightLanes, 8), (InstructionSet::FourLanes, 4)];
+    let (present, absent): (Vec<_>, Vec<_>) = all.into_iter().partition(|(set, lanes)| set.lanes() == *lanes);
+    SAID.call_once(|| {
+        for (_, lanes) in absent {
+            // Past the test harness, which would hide it.
+            writeln!(std::io::stderr(), "note: this host cannot run {lanes} lanes, so they are not tested").unwrap();
+        }
+    });
+    present.into_iter().map(|(set, _)| set).collect()
+}
+
+/// Asserts that compiled kernels made all draws, and that none had to take fewer lanes than it might.
+pub fn assert_compiled_at_full_width(renderer: &Renderer) {
+    let (statistics, lanes) = (renderer.statistics(), renderer.instruction_set().lanes());
+    let expected = [4, 8, 16].map(|width| if width == lanes { statistics.jit_draws } else { 0 });
+    assert_eq!(statistics.jit_draws_by_lanes, expected, "kernels of {lanes} lanes were refused");
+}
 
 pub fn modes() -> Vec<Mode> {
     [&Mode::CLASSIC[..], &Mode::ADJACENCY].concat()

@@ -4,10 +4,10 @@ use std::array;
 use std::mem::offset_of;
 
 use super::{Sampling, cube};
-use crate::ir::{Site, Type, Val};
+use crate::ir::{FILTERED_ONE, Footprint, Site, Type, Val};
 use crate::shading::color::Color;
 use crate::shading::compare;
-use crate::{Filter, Format, SamplerValues, TextureKind, Wrap};
+use crate::{Filter, SamplerValues, TextureKind, Wrap};
 
 /// The texels that one axis takes: one, or two and the weight of the second.
 struct Taps<'b> {
@@ -19,11 +19,15 @@ struct Taps<'b> {
 impl<'b> Sampling<'b> {
     /// The texel as it is stored, with sRGB decoded.
     pub(super) fn stored(&self, site: &Site<Val<'b>>) -> Color<'b> {
-        let (builder, format) = (self.builder, self.sampler.format);
-        if format == Format::RGBA8 && !self.sampler.srgb {
-            return Color::Bytes(builder.texel(site, 0, Type::Int));
+        self.decoded(|channel, ty| self.builder.texel(site, channel as u8, ty))
+    }
+
+    /// The texel whose channels, or bytes, `read` gives.
+    fn decoded(&self, read: impl Fn(usize, Type) -> Val<'b>) -> Color<'b> {
+        match self.sampler.format {
+            format if !format.is_bytes() || self.sampler.srgb => self.channels(read),
+            format => Color::Bytes(read(0, Type::Int) | if format.channels() < 4 { 0xff << 24 } else { 0 }),
         }
-        self.channels(|channel, ty| builder.texel(site, channel as u8, ty))
     }
 
     /// The channels that the format has from `read`, and the defaults for the rest.
@@ -85,25 +89,42 @@ impl<'b> Sampling<'b> {
         Taps { indices, weight: position.fract(), size }
     }
 
-    /// One tap: the texel or the border, compared if the sampler compares.
-    fn tap(&self, level: Val<'b>, taps: &[Taps<'b>], chosen: [usize; 3]) -> Color<'b> {
-        let builder = self.builder;
-        let index = |axis: usize| taps.get(axis).map(|taps| taps.indices[chosen[axis]]);
-        let [x, y] = [0, 1].map(|axis| index(axis).unwrap_or(builder.int(0)));
-        let mut site = Site { unit: self.unit, level, slice: index(2).unwrap_or(self.slice), x, y };
-        if self.sampler.seamless && taps[0].indices.len() > 1 {
-            site = cube::across_edges(site, taps[0].size);
-        }
-        if self.sampler.samples > 1 {
-            site.slice = site.slice << 2;
-        }
-        let mut color = self.stored(&site);
-        let bordered = |axis: &usize| match self.sampler.wrap[*axis] {
-            Wrap::Clamp => taps[*axis].indices.len() > 1,
+    /// Whether the border colour lies beyond the edges of an axis.
+    fn has_border(&self, axis: usize, filter: Filter) -> bool {
+        match self.sampler.wrap[axis] {
+            Wrap::Clamp => filter == Filter::Linear,
             wrap => wrap == Wrap::ClampToBorder,
-        };
+        }
+    }
+
+    /// Whether a linear filter may need texels of another face.
+    fn has_seams(&self) -> bool {
+        self.sampler.seamless && !self.sampler.bordered
+    }
+
+    /// Where the taps `chosen` are.
+    fn site(&self, level: Val<'b>, taps: &[Taps<'b>], chosen: [usize; 3]) -> Site<Val<'b>> {
+        let index = |axis: usize| taps.get(axis).map(|taps| taps.indices[chosen[axis]]);
+        let [x, y] = [0, 1].map(|axis| index(axis).unwrap_or(self.builder.int(0)) + i32::from(self.sampler.bordered));
+        let slice = index(2).unwrap_or(self.slice);
+        Site { unit: self.unit, level, slice: if self.sampler.samples > 1 { slice << 2 } else { slice }, x, y }
+    }
+
+    /// The four taps of a linear filter in the slice that is `chosen`.
+    fn footprint(&self, level: Val<'b>, taps: &[Taps<'b>], chosen: usize) -> Footprint<Val<'b>> {
+        let [mut site, next] = [0, 1].map(|tap| self.site(level, taps, [tap, tap, chosen]));
+        if self.has_border(0, Filter::Linear) {
+            site.x = site.x.max(0);
+        }
+        let next_x = if self.has_border(0, Filter::Linear) { next.x.max(0) } else { next.x };
+        Footprint { site, next: [next_x, next.y], wraps: self.sampler.wrap[0] == Wrap::Repeat }
+    }
+
+    /// One tap: its texel or the border, compared if the sampler compares.
+    fn tap(&self, mut color: Color<'b>, taps: &[Taps<'b>], chosen: [usize; 3]) -> Color<'b> {
+        let (builder, filter) = (self.builder, if taps[0].indices.len() > 1 { Filter::Linear } else { Filter::Nearest });
         let inside = (0..taps.len())
-            .filter(bordered)
+            .filter(|axis| self.has_border(*axis, filter))
             .map(|axis| taps[axis].indices[chosen[axis]].unsigned_lt(taps[axis].size));
         if let Some(inside) = inside.reduce(|a, b| a & b) {
             let border =
@@ -117,48 +138,97 @@ impl<'b> Sampling<'b> {
         color
     }
 
-    /// Filters along the first `axes` axes, at the taps `chosen` of the others.
-    fn blend_taps(
-        &self,
-        level: Val<'b>,
-        taps: &[Taps<'b>],
-        axes: usize,
-        mut chosen: [usize; 3],
-    ) -> Color<'b> {
-        let Some(axis) = axes.checked_sub(1) else { return self.tap(level, taps, chosen) };
-        let low = self.blend_taps(level, taps, axis, chosen);
-        if taps[axis].indices.len() == 1 {
-            return low;
+    pub(super) fn filter_level(&self, level: Val<'b>, filter: Filter) -> Color<'b> {
+        if filter == Filter::Linear && self.axes < 3 && self.is_low_precision() {
+            return self.filter_bytes(level);
         }
-        chosen[axis] = 1;
-        low.lerp(self.blend_taps(level, taps, axis, chosen), low.splat(taps[axis].weight))
+        // In a single row, both rows of a filter would be the same.
+        let axes = if self.sampler.has_one_row { 1 } else { self.axes };
+        let taps: Vec<_> = (0..axes).map(|axis| self.taps(level, axis, filter)).collect();
+        if filter == Filter::Nearest || self.sampler.samples > 1 {
+            return self.filter_one_by_one(level, &taps);
+        }
+        let within_slices = self.filter_footprints(level, &taps);
+        if !self.has_seams() {
+            return within_slices;
+        }
+        let is_outside = |taps: &Taps<'b>| taps.indices[0].lt(0) | taps.indices[1].ge(taps.size);
+        Color::choose(is_outside(&taps[0]) | is_outside(&taps[1]), within_slices, |on_edge| {
+            if on_edge { self.filter_one_by_one(level, &taps) } else { within_slices }
+        })
     }
 
-    pub(super) fn filter_level(&self, level: Val<'b>, filter: Filter) -> Color<'b> {
-        let by_taps = || {
-            let taps: Vec<_> = (0..self.axes).map(|axis| self.taps(level, axis, filter)).collect();
-            self.blend_taps(level, &taps, self.axes, [0; 3])
-        };
-        if filter == Filter::Nearest || self.axes == 3 || !self.is_low_precision() {
-            return by_taps();
-        }
+    fn filter_one_by_one(&self, level: Val<'b>, taps: &[Taps<'b>]) -> Color<'b> {
+        let crosses_seams = self.has_seams() && taps[0].indices.len() > 1;
+        blend(taps, 0, [0; 3], &|chosen| {
+            let site = self.site(level, taps, chosen);
+            let site = if crosses_seams { cube::across_edges(site, taps[0].size) } else { site };
+            self.tap(self.stored(&site), taps, chosen)
+        })
+    }
+
+    /// A linear filter that takes four texels at a time.
+    fn filter_footprints(&self, level: Val<'b>, taps: &[Taps<'b>]) -> Color<'b> {
+        let has_border = (0..taps.len()).any(|axis| self.has_border(axis, Filter::Linear));
+        let is_bytes = self.sampler.format.is_bytes() && !self.sampler.srgb;
+        let in_slice = &taps[..taps.len().min(2)];
+        blend(taps, 2, [0; 3], &|chosen| {
+            let footprint = self.footprint(level, taps, chosen[2]);
+            if has_border || is_bytes || self.sampler.compare.is_some() {
+                let read = self.builder.taps(&footprint);
+                return blend(in_slice, 0, chosen, &|chosen| {
+                    self.tap(self.decoded(|channel, ty| read(chosen[0] + 2 * chosen[1], channel, ty)), taps, chosen)
+                });
+            }
+            let read = self.builder.filtered(&footprint, [0, in_slice.len() - 1].map(|axis| taps[axis].weight));
+            self.channels(|channel, _| read(channel))
+        })
+    }
+
+    /// A linear filter in one slice of bytes, in integers.
+    fn filter_bytes(&self, level: Val<'b>) -> Color<'b> {
         let sizes = [0, 1].map(|axis| self.size(level, axis));
+        let first_centre = if self.sampler.bordered { 32768.0 } else { -32768.0 };
         let [x, y] = [0, 1].map(|axis| match axis < self.axes {
-            true => self.wrapped(axis, sizes[axis]).mul_add(self.size(level, axis + 3), -32768.0).to_int(),
+            true => self.wrapped(axis, sizes[axis]).mul_add(self.size(level, axis + 3), first_centre).to_int(),
             false => self.builder.int(0),
         });
         let site = Site { unit: self.unit, level, slice: self.slice, x, y };
-        let within_slice = Color::Filtered(
-            self.builder.bilinear(&site, [0, 1].map(|axis| self.sampler.wrap[axis] == Wrap::Repeat)),
-        );
-        // Beyond such an edge lies the border, or another face.
-        let is_open = |axis: &usize| {
-            self.sampler.seamless || matches!(self.sampler.wrap[*axis], Wrap::Clamp | Wrap::ClampToBorder)
-        };
+        let [red_blue, green_alpha] =
+            self.builder.bilinear(&site, [0, 1].map(|axis| self.sampler.wrap[axis] == Wrap::Repeat));
+        let opaque = self.builder.constant(FILTERED_ONE << 16, Type::Pair);
+        let within_slice = Color::Filtered(match self.sampler.format.channels() {
+            1 => [red_blue, opaque],
+            2 => [red_blue, green_alpha + opaque],
+            _ => [red_blue, green_alpha],
+        });
+        let is_open = |axis: &usize| self.has_seams() || self.has_border(*axis, Filter::Linear);
         let near_edge = |axis: usize| [x, y][axis].lt(0) | [x, y][axis].gt((sizes[axis] - 1) << 16);
         let Some(on_edge) = (0..self.axes).filter(is_open).map(near_edge).reduce(|a, b| a | b) else {
             return within_slice;
         };
-        Color::choose(on_edge, within_slice, |on_edge| if on_edge { by_taps() } else { within_slice })
+        Color::choose(on_edge, within_slice, |on_edge| {
+            if !on_edge {
+                return within_slice;
+            }
+            let taps: Vec<_> = (0..self.axes).map(|axis| self.taps(level, axis, Filter::Linear)).collect();
+            match self.has_seams() {
+                true => self.filter_one_by_one(level, &taps),
+                false => self.filter_footprints(level, &taps),
+            }
+        })
     }
+}
+
+/// Filters along the axes from `first` on. `color` gives the colour at a choice of those axes' taps.
+fn blend<'b>(taps: &[Taps<'b>], first: usize, mut chosen: [usize; 3], color: &dyn Fn([usize; 3]) -> Color<'b>) -> Color<'b> {
+    let Some((last, inner)) = taps.split_last().filter(|(_, inner)| inner.len() >= first) else {
+        return color(chosen);
+    };
+    let low = blend(inner, first, chosen, color);
+    if last.indices.len() == 1 {
+        return low;
+    }
+    chosen[inner.len()] = 1;
+    low.lerp(blend(inner, first, chosen, color), low.splat(last.weight))
 }

@@ -1,4 +1,4 @@
-//! Expands a texture lookup, for the sampler in the key, into the back ends' two texel operations.
+//! Expands a texture lookup, for the sampler in the key, into the back ends' texel operations.
 
 mod anisotropic;
 mod cube;
@@ -11,7 +11,7 @@ use super::color::Color;
 use crate::ir::math::dot;
 use crate::ir::{Block, Builder, Lod, Lookup, Site, Type, Val};
 use crate::{
-    BUFFER_ROW, Filter, Format, Key, MAX_TEXTURES, SamplerKey, SamplerValues, TextureKind, parameter_word,
+    BUFFER_ROW, Filter, Key, MAX_TEXTURES, SamplerKey, SamplerValues, TextureKind, parameter_word,
 };
 
 /// One lookup in the making.
@@ -78,7 +78,7 @@ impl<'b> Sampling<'b> {
     /// Whether texels can stay bytes or pairs from start to end.
     fn is_low_precision(&self) -> bool {
         let SamplerKey { format, srgb, compare, samples, .. } = self.sampler;
-        format == Format::RGBA8 && !srgb && compare.is_none() && samples == 1
+        format.is_bytes() && !srgb && compare.is_none() && samples == 1
     }
 
     fn fetch(&self, level_or_sample: Val<'b>, layer_axis: Option<usize>) -> Color<'b> {

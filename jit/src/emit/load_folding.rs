@@ -3,14 +3,17 @@
 //! Cranelift folds a load into its user only if nothing computed from that load, however remotely, is
 //! used twice; in a renderer that is almost never so. Its analysis stops at block parameters. So each
 //! value that is used twice, and that a foldable load leads to, is passed through the parameter of a new
-//! block. The jump to it falls through and the move is coalesced, so the fence itself costs no code.
+//! block. The jump to it falls through and the move is coalesced, so the split itself costs no code.
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::entity::SecondaryMap;
 use cranelift_codegen::ir::{BlockArg, Function, Inst, InstBuilder, Opcode, Value};
 use cranelift_codegen::packed_option::PackedOption;
 
-use super::rewrites::is_prefetch;
+/// Only prefetches are emitted as this, and nothing uses their result.
+fn is_prefetch(function: &Function, inst: Inst) -> bool {
+    function.dfg.insts[inst].opcode() == Opcode::Uload8
+}
 
 /// How often each value is used by instructions that are not dead.
 fn count_uses(function: &mut Function, instructions: &[Inst]) -> SecondaryMap<Value, u32> {
@@ -29,13 +32,13 @@ fn count_uses(function: &mut Function, instructions: &[Inst]) -> SecondaryMap<Va
     uses
 }
 
-pub fn insert(function: &mut Function) {
+pub fn enable(function: &mut Function) {
     let instructions: Vec<Inst> =
         function.layout.blocks().flat_map(|block| function.layout.block_insts(block)).collect();
     let uses = count_uses(function, &instructions);
     let mut holds_load: SecondaryMap<Value, bool> = SecondaryMap::new();
     let mut replacement: SecondaryMap<Value, PackedOption<Value>> = SecondaryMap::new();
-    // A fence waits for the first use of one of these, so that it can serve them all.
+    // A split waits for the first use of one of these, so that it can serve them all.
     let mut waiting: Vec<Value> = Vec::new();
 
     for inst in instructions {
@@ -68,7 +71,7 @@ pub fn insert(function: &mut Function) {
         function.dfg.map_inst_values(inst, |value| replacement[value].expand().unwrap_or(value));
         if let [result] = *function.dfg.inst_results(inst) {
             let follows_load = function.dfg.inst_values(inst).any(|value| holds_load[value]);
-            // A scalar load saves little, and is not worth a fence unless a vector takes it.
+            // A scalar load saves little, and is not worth a split unless a vector takes it.
             let is_vector = function.dfg.value_type(result).is_vector();
             let from_vectors = is_vector || opcode == Opcode::VhighBits;
             match uses[result] {

@@ -1,0 +1,72 @@
+//! Lowers texture lookups, and keeps what their parts share.
+
+use foldhash::HashMap;
+use kiln_pipeline::ir::{Expr, Site, Value};
+
+use super::Lowered;
+use crate::emit::I32s;
+use crate::sample::{Bilinear, Index, Level, Texels};
+
+/// A lookup whose parts are read one by one.
+#[derive(Clone)]
+enum Whole<'e> {
+    Bilinear(Bilinear<'e>),
+    Taps(Site<Value>, Vec<Texels<'e>>),
+    Parts(Vec<I32s<'e>>),
+}
+
+/// What the lookups so far have emitted.
+#[derive(Clone, Default)]
+pub struct Lookups<'e> {
+    levels: HashMap<(u8, Value), Level<'e>>,
+    texels: HashMap<Site<Value>, Texels<'e>>,
+    wholes: HashMap<Value, Whole<'e>>,
+}
+
+impl<'e> Lookups<'e> {
+    /// `known` gives the lanes of the operands.
+    pub fn emit(&mut self, lowered: &Lowered<'e, '_>, value: Value, known: impl Fn(Value) -> I32s<'e>) -> I32s<'e> {
+        let index = |value: Value| match lowered.shader.expr(value) {
+            Expr::Const(0) => Index::Zero,
+            _ if lowered.uniformity(1).is_uniform(value) => Index::Uniform(known(value)),
+            _ if lowered.within_groups.is_uniform(value) => Index::ByGroup(known(value)),
+            _ => Index::Varying(known(value)),
+        };
+        let (unit, level) = match *lowered.shader.expr(value) {
+            Expr::TextureSize { unit, level, .. } => (unit, level),
+            Expr::Part(whole, part) => match self.wholes.get_mut(&whole).expect("operands are emitted first") {
+                Whole::Taps(site, _) => (site.unit, site.level),
+                Whole::Parts(parts) => return parts[usize::from(part)],
+                Whole::Bilinear(texels) => {
+                    let pairs = texels.filter();
+                    self.wholes.insert(whole, Whole::Parts(pairs.into()));
+                    return pairs[usize::from(part)];
+                }
+            },
+            ref expr => expr.site().map(|site| (site.unit, site.level)).expect("it is a lookup"),
+        };
+        let sampler = lowered.key.samplers[usize::from(unit)].1;
+        let level = self.levels.entry((unit, level)).or_insert_with(|| Level::new(lowered.e, unit, sampler, index(level)));
+        let whole = match *lowered.shader.expr(value) {
+            Expr::TextureSize { axis, .. } => return level.size(axis),
+            Expr::Texel { site, channel } => {
+                let texels = self.texels.entry(site).or_insert_with(|| level.texel(index(site.slice), known(site.x), known(site.y)));
+                return level.channel(texels, channel.into());
+            }
+            Expr::Part(whole, part) => {
+                let Some(Whole::Taps(_, taps)) = self.wholes.get_mut(&whole) else { unreachable!("others have returned") };
+                return level.channel(&mut taps[usize::from(part / 4)], usize::from(part % 4));
+            }
+            Expr::Bilinear { site, repeat } => Whole::Bilinear(level.bilinear(index(site.slice), [site.x, site.y].map(&known), repeat)),
+            Expr::Taps(footprint) => Whole::Taps(footprint.site, level.taps(index(footprint.site.slice), &footprint.map(&known))),
+            Expr::Filtered { footprint, weights } => {
+                let weights = weights.map(|weight| known(weight).cast());
+                Whole::Parts(level.filtered(index(footprint.site.slice), &footprint.map(&known), &weights[..footprint.axes()]))
+            }
+            _ => unreachable!("it is a lookup"),
+        };
+        self.wholes.insert(value, whole);
+        // Only its parts are read.
+        lowered.e.splat(0)
+    }
+}

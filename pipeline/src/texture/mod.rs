@@ -1,0 +1,160 @@
+//! A texture as the back ends see it.
+
+mod margins;
+
+use std::sync::Arc;
+
+use crate::{Extent, Layout, SamplerKey, SamplerValues, Surface};
+
+/// Where a slice's first two rows start.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct SliceRows {
+    pub first: usize,
+    pub second: usize,
+}
+
+/// One level, laid out for kernels. Its size is a power of two so that a shift indexes it, and words that a
+/// lookup needs together share 16 bytes, which one load takes.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(128))]
+pub struct LevelTable {
+    /// 65536 times the width and the height.
+    pub scaled_size: [f32; 2],
+    /// A row and a column are in memory together with the next ones if, with `headroom` added and wrapped,
+    /// they exceed `threshold`.
+    pub headroom: [i16; 2],
+    pub threshold: [i16; 2],
+
+    /// Without a border.
+    pub size: [u32; 2],
+    /// The pitch and 1: what a row and a column weigh in a texel's number.
+    pub weights: [u16; 2],
+    pub slices: u32,
+
+    /// The last column and row, with a border.
+    pub last: [u32; 2],
+    pub last_slice: u32,
+    /// How many the earlier levels have.
+    pub slices_before: u32,
+
+    pub first_slice: SliceRows,
+    /// The address of an array of [`SliceRows`], for all slices of all levels.
+    pub slice_list: usize,
+}
+
+/// What lies around a texture's images, so that a filter need not test for their edges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Margin {
+    /// Only kernels see it: small levels of bytes have a copy with the texels that a filter takes beyond each
+    /// edge, if it repeats these axes and clamps the others.
+    Apron { repeat: [bool; 2] },
+    /// Each face of a cube map is one texel larger on every side, and has those of the neighbouring faces there.
+    CubeBorder,
+}
+
+type Images = Vec<Vec<Arc<Surface>>>;
+
+/// The images of a texture. They cannot change while it holds them.
+pub struct Levels {
+    given: Images,
+    /// With [`Margin::CubeBorder`].
+    bordered: Option<Images>,
+    margin: Option<Margin>,
+    tables: Vec<LevelTable>,
+    /// What `tables` points into.
+    _slice_list: Vec<SliceRows>,
+    _aprons: Vec<Vec<u8>>,
+}
+
+impl Levels {
+    /// `None` unless there is a level, each has a slice, no image is empty, all have one format, layout
+    /// and sample count, and the slices of a level have one size. Kernels rely on all of that.
+    pub fn new(surfaces: Images) -> Option<Self> {
+        let kind = |extent: &Extent| (extent.format, extent.layout, extent.samples);
+        let first = kind(surfaces.first()?.first()?.extent());
+        let fits = |level: &Vec<Arc<Surface>>| {
+            level.first().map(|slice| slice.extent()).is_some_and(|extent| {
+                kind(extent) == first
+                    && !extent.rect().is_empty()
+                    && level.iter().all(|slice| slice.extent() == extent)
+            })
+        };
+        surfaces.iter().all(fits).then(|| Self::tabulate(surfaces, None))
+    }
+
+    /// The same images with the margin that a filter wants, where that pays.
+    pub fn with_margin(self: &Arc<Self>, wanted: Option<Margin>) -> Arc<Self> {
+        let Extent { format, layout, .. } = *self.given[0][0].extent();
+        let margin = wanted.filter(|margin| match margin {
+            Margin::Apron { .. } => format.is_bytes() && layout == Layout::Rows,
+            Margin::CubeBorder => margins::border_pays(&self.given),
+        });
+        // An apron is in nobody's way.
+        if margin == self.margin || margin.is_none() && !self.is_bordered() {
+            return self.clone();
+        }
+        Arc::new(Self::tabulate(self.given.clone(), margin))
+    }
+
+    fn tabulate(given: Images, margin: Option<Margin>) -> Self {
+        let bordered = margin.filter(|margin| *margin == Margin::CubeBorder).and_then(|_| {
+            given.iter().map(|faces| margins::with_borders(faces)).collect::<Option<Images>>()
+        });
+        let (mut tables, mut aprons) = (Vec::new(), Vec::new());
+        let mut slice_list = Vec::with_capacity(given.iter().map(Vec::len).sum());
+        for (level, stored) in given.iter().zip(bordered.as_ref().unwrap_or(&given)) {
+            let Extent { width, height, pitch, format, .. } = *stored[0].extent();
+            let repeat = match margin {
+                Some(Margin::Apron { repeat }) if margins::apron_pays(level) => Some(repeat),
+                _ => None,
+            };
+            let (apron, pitch) = if repeat.is_some() { (1, width + 2) } else { (0, pitch) };
+            let (slices_before, row_bytes) = (slice_list.len(), pitch as usize * format.bytes());
+            for slice in stored {
+                let first = repeat.map_or(slice.bytes().as_ptr().expose_provenance(), |repeat| {
+                    aprons.push(margins::with_apron(slice, repeat));
+                    aprons[aprons.len() - 1].as_ptr().expose_provenance() + row_bytes + format.bytes()
+                });
+                slice_list.push(SliceRows { first, second: first + row_bytes });
+            }
+            let size = [level[0].extent().width, level[0].extent().height];
+            tables.push(LevelTable {
+                scaled_size: size.map(|texels| 65536.0 * texels as f32),
+                headroom: [height, width].map(|texels| i16::MAX.wrapping_sub(texels as i16 - 2 + apron)),
+                threshold: [height, width].map(|texels| i16::MAX - (texels as i16 - 1 + 2 * apron)),
+                size,
+                weights: [pitch as u16, 1],
+                slices: level.len() as u32,
+                last: [width - 1, height - 1],
+                last_slice: level.len() as u32 - 1,
+                slices_before: slices_before as u32,
+                first_slice: slice_list[slices_before],
+                slice_list: 0,
+            });
+        }
+        tables.iter_mut().for_each(|table| table.slice_list = slice_list.as_ptr().expose_provenance());
+        Self { given, bordered, margin, tables, _slice_list: slice_list, _aprons: aprons }
+    }
+
+    /// Whether its slices have a [`Margin::CubeBorder`].
+    pub fn is_bordered(&self) -> bool {
+        self.bordered.is_some()
+    }
+
+    /// The slices of a level; a level beyond the last gives the last.
+    pub fn slices(&self, level: u32) -> &[Arc<Surface>] {
+        &self.bordered.as_ref().unwrap_or(&self.given)[(level as usize).min(self.given.len() - 1)]
+    }
+
+    pub fn tables(&self) -> &[LevelTable] {
+        &self.tables
+    }
+}
+
+/// A texture with its sampler.
+pub struct BoundTexture {
+    pub levels: Arc<Levels>,
+    pub key: SamplerKey,
+    pub values: SamplerValues,
+}
