@@ -17,6 +17,7 @@ VERSIONED_NAMES = [
     "libGL.so.1",
     "libGLX.so.0",
     "libOpenGL.so.0",
+    "libGLESv1_CM.so.1",
     "libGLESv2.so.2",
 ]
 

@@ -169,9 +169,11 @@ impl Entry {
         let start = Instant::now();
         let kernel =
             try_on_own_stack(STACK_BYTES, || Kernel::compile(self.plan.clone(), self.instruction_set))
-                .map_err(|error| {
-                    CompileError::Unavailable(format!("no stack for the compiler: {error}"))
-                })??;
+                .map_err(|error| CompileError::Unavailable(format!("no stack for the compiler: {error}")))?;
+        if let Err(error @ CompileError::Refused(_)) = &kernel {
+            log::warn!("interpreting the draws of {}: {error}", self.plan.key.name());
+        }
+        let kernel = kernel?;
         self.code.compiled.fetch_add(1, Relaxed);
         self.code.nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
         self.code.bytes.fetch_add(kernel.code_bytes() as u64, Relaxed);

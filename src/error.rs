@@ -82,7 +82,7 @@ pub enum Error {
         /// The uniform's type.
         ty: crate::reflection::UniformType,
     },
-    /// With [`Backend::Jit`](crate::Backend::Jit) or `Verify`, the compiler refused a kernel.
+    /// [`Backend::Verify`](crate::Backend::Verify) has no kernel to compare with. Other back ends interpret the draw.
     #[error("cannot compile the kernel: {0}")]
     Compile(String),
     /// With [`Backend::Verify`](crate::Backend::Verify), the back ends drew different bits. The

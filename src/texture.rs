@@ -60,7 +60,8 @@ impl Texture {
     }
 
     fn bind(kind: TextureKind, levels: Arc<Levels>, sampler: &Sampler, texels: i32) -> Self {
-        let (levels, seamless) = (with_margin(kind, &levels, sampler), sampler.seamless && kind == TextureKind::Cube);
+        let (levels, seamless) =
+            (with_margin(kind, &levels, sampler), sampler.seamless && kind == TextureKind::Cube);
         let extent = *levels.slices(0)[0].extent();
         let last_level = levels.tables().len() as i32 - 1;
         let filterable = !extent.format.is_integer();

@@ -35,5 +35,9 @@ void use_program(const char *vertex, const char *fragment);
 /* Binds a framebuffer object with depth, and perhaps colour. */
 void use_framebuffer(int width, int height, int samples, int has_color);
 
+/* The scenes of heavy.c. */
+void marble(int octaves), scan(int side), video(int amount), glow(int triangles);
+void draw_covering(int amount, int frame), draw_video(int amount, int frame), draw_glow(int triangles, int frame);
+
 /* A perspective view of the origin from this far, which turns with the frame. */
 void look(float distance, int frame);

@@ -148,10 +148,14 @@ impl<'a> Interpreter<'a> {
             Expr::Part(whole, part) => array::from_fn(|lane| {
                 let at = |operand| at(operand, lane);
                 match *self.shader.expr(whole) {
-                    Expr::Bilinear { site, repeat } => sample::bilinear(texture(site.unit), site.map(at), repeat, part),
-                    Expr::Taps(footprint) => {
-                        sample::texel(texture(footprint.site.unit), footprint.tap((part / 4).into()).map(at), part % 4)
+                    Expr::Bilinear { site, repeat } => {
+                        sample::bilinear(texture(site.unit), site.map(at), repeat, part)
                     }
+                    Expr::Taps(footprint) => sample::texel(
+                        texture(footprint.site.unit),
+                        footprint.tap((part / 4).into()).map(at),
+                        part % 4,
+                    ),
                     Expr::Filtered { footprint, weights } => {
                         let weights = &weights.map(|weight| f32::from_bits(at(weight)))[..footprint.axes()];
                         sample::filtered(texture(footprint.site.unit), footprint.map(at), weights, part)

@@ -124,7 +124,8 @@ fn write_color(plan: &ColorPlan, source: [u32; 4], second: [u32; 4], constant: [
             |pairs: [u32; 4]| array::from_fn(|channel| (pairs[channel % 2] >> (channel / 2 * 16)) as i16);
         let mut color: [i16; 4] = unpair(source);
         if let Some(equations) = plan.blend {
-            let byte = |channel: usize| pixel.get(channel).copied().unwrap_or(if channel == 3 { 0xff } else { 0 });
+            let byte =
+                |channel: usize| pixel.get(channel).copied().unwrap_or(if channel == 3 { 0xff } else { 0 });
             let stored = array::from_fn(|channel| ((u16::from(byte(channel)) * 257) >> 1) as i16);
             let constant =
                 constant.map(|channel| within(channel, 0.0, 1.0).mul_add(PAIR_ONE as f32, 0.5) as i16);

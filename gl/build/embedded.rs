@@ -33,13 +33,16 @@ pub fn body(command: &Command, twin: &Command) -> String {
         }
         if given.constant {
             let (len, converted) = (length(given, &pname), inward("*value"));
-            before += &format!("let b{n}: Vec<_> = slice(a{n}, {len}).iter().map(|value| {converted}).collect();\n");
+            before += &format!(
+                "let b{n}: Vec<_> = slice(a{n}, {len}).iter().map(|value| {converted}).collect();\n"
+            );
             arguments.push(format!("if a{n}.is_null() {{ std::ptr::null() }} else {{ b{n}.as_ptr() }}"));
         } else {
             // No answer is longer than this, and none holds a NaN that a fixed-point number could.
             before += &format!("let mut b{n} = [{ty}::NAN; 64];\n");
             arguments.push(format!("b{n}.as_mut_ptr()"));
-            let outward = if given.is_fixed { format!("to_fixed({pname}, value as f64)") } else { "value as _".into() };
+            let outward =
+                if given.is_fixed { format!("to_fixed({pname}, value as f64)") } else { "value as _".into() };
             after += &format!(
                 "let len = b{n}.iter().rposition(|value| !value.is_nan()).map_or(0, |last| last + 1);\n\
                  slice_mut(a{n}, len).iter_mut().zip(b{n}).for_each(|(slot, value)| *slot = {outward});\n"

@@ -28,8 +28,11 @@ pub fn functions<'a>(registry: &'a Registry, handlers: &[Handler]) -> BTreeMap<&
         }
     }
     for (name, command) in &registry.commands {
-        if let Some(twin) = embedded::twins(command).iter().find(|twin| functions.contains_key(twin.as_str())) {
-            functions.entry(name).or_insert(export(command, &embedded::body(command, &registry.commands[twin])));
+        if let Some(twin) = embedded::twins(command).iter().find(|twin| functions.contains_key(twin.as_str()))
+        {
+            functions
+                .entry(name)
+                .or_insert(export(command, &embedded::body(command, &registry.commands[twin])));
         }
     }
     functions

@@ -4,8 +4,7 @@ use crate::abi::{Entry, status};
 use crate::prelude::*;
 use crate::share::ShareGroup;
 use crate::{
-    arrays, buffers, debug, draw, feedback, fixed, images, immediate, lists, queries, shaders,
-    stages, state,
+    arrays, buffers, debug, draw, feedback, fixed, images, immediate, lists, queries, shaders, stages, state,
 };
 
 /// The family of OpenGL that a context follows.
@@ -88,7 +87,7 @@ pub struct Context {
 impl Context {
     pub fn new(options: Options, mut shared: ShareGroup) -> Self {
         let Options { api, flags, .. } = options;
-        let images = images::State::new(api, &mut shared.images);
+        let images = images::State::new(&mut shared);
         shared.unlock();
         let mut settings = state::Settings::default();
         settings.enables.set(gl::DEBUG_OUTPUT, flags & gl::CONTEXT_FLAG_DEBUG_BIT != 0);

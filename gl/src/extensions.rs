@@ -51,11 +51,12 @@ const EXTENSIONS: Extensions = &[
     ),
 ];
 
-const ES_1_VERSION: &CStr =
-    match CStr::from_bytes_with_nul(concat!("OpenGL ES-CM 1.0 kiln ", env!("CARGO_PKG_VERSION"), "\0").as_bytes()) {
-        Ok(text) => text,
-        Err(_) => panic!("the text ends with its only zero byte"),
-    };
+const ES_1_VERSION: &CStr = match CStr::from_bytes_with_nul(
+    concat!("OpenGL ES-CM 1.0 kiln ", env!("CARGO_PKG_VERSION"), "\0").as_bytes(),
+) {
+    Ok(text) => text,
+    Err(_) => panic!("the text ends with its only zero byte"),
+};
 const ES_1_EXTENSIONS: &CStr = c"GL_KHR_debug GL_OES_EGL_image GL_OES_EGL_sync GL_OES_byte_coordinates \
     GL_OES_compressed_paletted_texture GL_OES_element_index_uint GL_OES_point_sprite GL_OES_read_format \
     GL_OES_surfaceless_context GL_OES_texture_npot ";
@@ -130,11 +131,17 @@ impl Context {
 
     pub fn version_value(&self, pname: GLenum) -> Option<Value> {
         Some(match pname {
-            gl::CONTEXT_RELEASE_BEHAVIOR if self.options.flushes_on_release => gl::CONTEXT_RELEASE_BEHAVIOR_FLUSH.into(),
+            gl::CONTEXT_RELEASE_BEHAVIOR if self.options.flushes_on_release => {
+                gl::CONTEXT_RELEASE_BEHAVIOR_FLUSH.into()
+            }
             gl::CONTEXT_RELEASE_BEHAVIOR => gl::NONE.into(),
-            gl::RESET_NOTIFICATION_STRATEGY if self.options.reports_resets => gl::LOSE_CONTEXT_ON_RESET.into(),
+            gl::RESET_NOTIFICATION_STRATEGY if self.options.reports_resets => {
+                gl::LOSE_CONTEXT_ON_RESET.into()
+            }
             gl::RESET_NOTIFICATION_STRATEGY => gl::NO_RESET_NOTIFICATION.into(),
-            gl::CONTEXT_ROBUST_ACCESS => (self.options.flags & gl::CONTEXT_FLAG_ROBUST_ACCESS_BIT != 0).into(),
+            gl::CONTEXT_ROBUST_ACCESS => {
+                (self.options.flags & gl::CONTEXT_FLAG_ROBUST_ACCESS_BIT != 0).into()
+            }
             _ if self.options.is_embedded() => return None,
             gl::CONTEXT_FLAGS => self.options.flags.into(),
             gl::MAJOR_VERSION => self.api.version()[0].into(),

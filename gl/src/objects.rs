@@ -74,6 +74,15 @@ impl<T> Objects<T> {
         }
     }
 
+    /// Reserves a name that was generated elsewhere. Returns whether it was free.
+    pub fn reserve(&mut self, name: u32) -> bool {
+        !self.is_reserved(name) && self.names.insert(name, None).is_none()
+    }
+
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.slots.iter_mut().flatten()
+    }
+
     /// Whether the name was generated or has an object.
     pub fn is_reserved(&self, name: u32) -> bool {
         self.names.contains_key(&name)

@@ -214,10 +214,13 @@ impl Context {
     }
 
     #[doc(alias = "glFlush")]
+    pub fn flush(&mut self) -> Result {
+        self.present(false)
+    }
+
     #[doc(alias = "glFinish")]
     pub fn finish(&mut self) -> Result {
-        self.finish_images();
-        self.present()
+        self.present(true)
     }
 
     #[doc(alias = "glFenceSync")]
@@ -252,7 +255,7 @@ impl Context {
     pub fn client_wait_sync(&mut self, sync: usize, flags: u32, _timeout: u64) -> Result<GLenum> {
         self.check_sync(sync)?;
         ensure!(flags & !SYNC_FLUSH_COMMANDS_BIT == 0, INVALID_VALUE, "the flags have unknown bits");
-        self.present()?;
+        self.present(false)?;
         Ok(ALREADY_SIGNALED)
     }
 

@@ -21,7 +21,11 @@ impl Context {
     /// Refuses an answer of `bytes` if the running query was given less room.
     pub fn check_room(&self, bytes: usize) -> Result {
         let room = self.answer_room.unwrap_or(usize::MAX);
-        ensure!(bytes <= room, INVALID_OPERATION, "the answer has {bytes} bytes, and there is room for {room}");
+        ensure!(
+            bytes <= room,
+            INVALID_OPERATION,
+            "the answer has {bytes} bytes, and there is room for {room}"
+        );
         Ok(())
     }
 
@@ -38,17 +42,41 @@ impl Context {
     }
 
     #[doc(alias = "glReadnPixels")]
-    pub fn read_pixels_within(&mut self, x: i32, y: i32, width: u32, height: u32, format: GLenum, ty: GLenum, room: i32, out: Out<u8>) -> Result {
+    pub fn read_pixels_within(
+        &mut self,
+        x: i32,
+        y: i32,
+        width: u32,
+        height: u32,
+        format: GLenum,
+        ty: GLenum,
+        room: i32,
+        out: Out<u8>,
+    ) -> Result {
         self.with_room(room, |gl| gl.read_pixels(x, y, width, height, format, ty, out))
     }
 
     #[doc(alias = "glGetnTexImageARB")]
-    pub fn get_tex_image_within(&mut self, target: GLenum, level: u32, format: GLenum, ty: GLenum, room: i32, out: Out<u8>) -> Result {
+    pub fn get_tex_image_within(
+        &mut self,
+        target: GLenum,
+        level: u32,
+        format: GLenum,
+        ty: GLenum,
+        room: i32,
+        out: Out<u8>,
+    ) -> Result {
         self.with_room(room, |gl| gl.get_tex_image(target, level, format, ty, out))
     }
 
     #[doc(alias = "glGetnCompressedTexImageARB")]
-    pub fn get_compressed_tex_image_within(&mut self, target: GLenum, level: u32, room: i32, out: Out<u8>) -> Result {
+    pub fn get_compressed_tex_image_within(
+        &mut self,
+        target: GLenum,
+        level: u32,
+        room: i32,
+        out: Out<u8>,
+    ) -> Result {
         self.with_room(room, |gl| gl.get_compressed_tex_image(target, level, out))
     }
 
@@ -83,17 +111,42 @@ impl Context {
     }
 
     #[doc(alias = "glGetn{ColorTable,ConvolutionFilter}ARB")]
-    pub fn get_imaging_table(&mut self, _target: GLenum, _format: GLenum, _ty: GLenum, _room: i32, _out: Out<u8>) -> Result {
+    pub fn get_imaging_table(
+        &mut self,
+        _target: GLenum,
+        _format: GLenum,
+        _ty: GLenum,
+        _room: i32,
+        _out: Out<u8>,
+    ) -> Result {
         lacks_imaging()
     }
 
     #[doc(alias = "glGetn{Histogram,Minmax}ARB")]
-    pub fn get_imaging_statistics(&mut self, _target: GLenum, _reset: bool, _format: GLenum, _ty: GLenum, _room: i32, _out: Out<u8>) -> Result {
+    pub fn get_imaging_statistics(
+        &mut self,
+        _target: GLenum,
+        _reset: bool,
+        _format: GLenum,
+        _ty: GLenum,
+        _room: i32,
+        _out: Out<u8>,
+    ) -> Result {
         lacks_imaging()
     }
 
     #[doc(alias = "glGetnSeparableFilterARB")]
-    pub fn get_separable_filter(&mut self, _target: GLenum, _format: GLenum, _ty: GLenum, _row_room: i32, _row: Out<u8>, _column_room: i32, _column: Out<u8>, _span: Out<u8>) -> Result {
+    pub fn get_separable_filter(
+        &mut self,
+        _target: GLenum,
+        _format: GLenum,
+        _ty: GLenum,
+        _row_room: i32,
+        _row: Out<u8>,
+        _column_room: i32,
+        _column: Out<u8>,
+        _span: Out<u8>,
+    ) -> Result {
         lacks_imaging()
     }
 }

@@ -14,6 +14,8 @@ pub struct Shared {
     pub fences: queries::Fences,
     pub labels: debug::Labels,
     pub images: images::Shared,
+    /// One for each context.
+    pub held_images: Objects<images::HeldImages>,
     pub shaders: shaders::Shared,
 }
 

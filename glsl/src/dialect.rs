@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use foldhash::HashMap;
 
 use crate::Result;
+use crate::Stage;
 use crate::error::{ensure, fail};
 
 /// The family of OpenGL that a shader is compiled for.
@@ -63,6 +64,7 @@ const ES_EXTENSIONS: &[(&str, Extension)] = &[
     ("GL_EXT_draw_instanced", Extension::DrawInstanced),
     ("GL_EXT_frag_depth", Extension::FragDepth),
     ("GL_EXT_shader_texture_lod", Extension::ShaderTextureLod),
+    ("GL_NV_draw_buffers", Extension::DrawBuffers),
     ("GL_OES_standard_derivatives", Extension::StandardDerivatives),
 ];
 
@@ -126,7 +128,18 @@ impl Dialect {
         }
     }
 
-    pub fn from_directive(profile: Profile, version: &str, suffix: Option<&str>) -> Result<Self> {
+    pub fn from_directive(
+        profile: Profile,
+        stage: Stage,
+        version: &str,
+        suffix: Option<&str>,
+    ) -> Result<Self> {
+        // Programs that find the extension often go on to name the version that took it in.
+        if version == "400" && matches!(stage, Stage::TessellationControl | Stage::TessellationEvaluation) {
+            let mut dialect = Self::from_directive(profile, stage, "330", suffix)?;
+            dialect.set_extension(Extension::Tessellation, true);
+            return Ok(dialect);
+        }
         let supported: &[u16] =
             if profile == Profile::Es { &[100] } else { &[100, 110, 120, 130, 140, 150, 330] };
         let Some(number) = version.parse().ok().filter(|number| supported.contains(number)) else {

@@ -4,7 +4,6 @@
 //! merges such units, gives every input, output and uniform its place, and has `lower` build the IR.
 
 #![forbid(unsafe_code)]
-#![allow(unexpected_cfgs, reason = "cargo-fuzz sets `fuzzing`")]
 
 pub mod limits;
 pub mod stages;
@@ -22,6 +21,8 @@ mod tree;
 mod types;
 
 use std::fmt;
+
+use kiln_host::{DefaultFloats, STACK_BYTES, try_on_own_stack};
 
 pub use dialect::Profile;
 pub use error::{Error, Result};
@@ -61,9 +62,10 @@ impl fmt::Display for Stage {
 
 /// Checks one shader's source. The error is the first fault in it.
 pub fn compile(stage: Stage, source: &str, profile: Profile) -> Result<Unit> {
-    on_large_stack(|| {
-        let source = preprocess::Source::new(source)?;
-        let text = preprocess::run(&source, profile)?;
+    let source = preprocess::Source::new(source)?;
+    let text = with_stack_for(0, || preprocess::run(&source, stage, profile))?;
+    let levels = text.tokens.len().min((limits::EXPRESSION_NESTING + limits::NESTING) as usize);
+    with_stack_for(levels, || {
         let declarations = syntax::parse(&text.tokens, text.dialect)?;
         check::unit(stage, text.dialect, &declarations, text.warnings)
     })
@@ -71,21 +73,15 @@ pub fn compile(stage: Stage, source: &str, profile: Profile) -> Result<Unit> {
 
 /// Joins compiled shaders into a program.
 pub fn link(units: &[&Unit], bindings: &Bindings) -> Result<Linked> {
-    on_large_stack(|| link::program(units, bindings))
+    // Calls are inlined, and none recurses.
+    let levels: usize = units.iter().map(|unit| unit.depth * unit.functions.len()).sum();
+    with_stack_for(levels.min(4 * limits::EXPRESSION_NESTING as usize), || link::program(units, bindings))
 }
 
-/// The passes recurse as deep as [`limits`] lets them, and the caller's stack may be of any size.
-fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    const STACK_BYTES: usize = 64 << 20;
-    if cfg!(fuzzing) {
-        // A thread for each input would take most of a fuzzer's time.
-        return work();
-    }
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().name("kiln-glsl".into()).stack_size(STACK_BYTES);
-        match thread.spawn_scoped(scope, work) {
-            Ok(handle) => handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            Err(cause) => error::fail!("cannot start the compiler's thread: {cause}"),
-        }
-    })
+/// Runs a pass that recurses through so many levels of a tree. The caller's stack may be of any size.
+fn with_stack_for<T>(levels: usize, pass: impl FnOnce() -> Result<T>) -> Result<T> {
+    const LEVEL_BYTES: usize = 8 << 10;
+    let _floats = DefaultFloats::enter();
+    try_on_own_stack(STACK_BYTES / 2 + levels * LEVEL_BYTES, pass)
+        .unwrap_or_else(|cause| error::fail!("there is no memory for the compiler's stack: {cause}"))
 }

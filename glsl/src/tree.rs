@@ -43,7 +43,7 @@ impl Drop for Unit {
         const HARMLESS_DEPTH: usize = 64;
         if self.depth > HARMLESS_DEPTH {
             let functions = std::mem::take(&mut self.functions);
-            _ = crate::on_large_stack(move || {
+            _ = crate::with_stack_for(self.depth, move || {
                 drop(functions);
                 Ok(())
             });

@@ -1,4 +1,4 @@
-//! Stacks for the compilers, which recurse, while the caller's stack may be tiny.
+//! Stacks for the compilers, which recurse, and for huge kernels, while the caller's stack may be tiny.
 //!
 //! A thread would not do: one that is started inside `dlopen` waits for the loader's lock.
 
@@ -7,24 +7,21 @@ use std::sync::Mutex;
 
 use corosensei::stack::DefaultStack;
 
-/// The size of the stack that is kept from one use to the next. Only the pages that were used take memory.
+/// The size of the stacks that are kept from one use to the next. Only the pages that were used take memory.
 pub const STACK_BYTES: usize = 4 << 20;
 
 /// Nobody waits for this lock, so a fork cannot leave a child stuck on it.
-static SPARE: Mutex<Option<DefaultStack>> = Mutex::new(None);
+static SPARES: Mutex<Vec<DefaultStack>> = Mutex::new(Vec::new());
 
 fn take_usual() -> io::Result<DefaultStack> {
-    SPARE
-        .try_lock()
-        .ok()
-        .and_then(|mut spare| spare.take())
-        .map_or_else(|| DefaultStack::new(STACK_BYTES), Ok)
+    let spare = SPARES.try_lock().ok().and_then(|mut spares| spares.pop());
+    spare.map_or_else(|| DefaultStack::new(STACK_BYTES), Ok)
 }
 
 fn run_and_keep<T>(mut stack: DefaultStack, work: impl FnOnce() -> T) -> T {
     let outcome = corosensei::on_stack(&mut stack, work);
-    if let Ok(mut spare) = SPARE.try_lock() {
-        *spare = Some(stack);
+    if let Ok(mut spares) = SPARES.try_lock() {
+        spares.push(stack);
     }
     outcome
 }

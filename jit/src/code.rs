@@ -19,8 +19,8 @@ use crate::error::{CompileError, refused, unavailable};
 use crate::instruction_set::Host;
 use crate::translate::{Narrow, Translated};
 
-/// Three functions may be running at once, on a stack that may have only 128 KiB.
-const MOST_FRAME_BYTES: usize = 24 << 10;
+/// Three functions may be running at once.
+const MOST_FRAME_BYTES: usize = kiln_host::STACK_BYTES / 4;
 
 /// A module of its own, so that it can be freed alone.
 pub struct Code {
@@ -28,6 +28,7 @@ pub struct Code {
     identity: Identity,
     pub address: usize,
     pub len: usize,
+    pub frame_bytes: usize,
 }
 
 // SAFETY: nothing touches the module between its finalization and its drop.
@@ -108,9 +109,6 @@ impl Source<'_> {
         let function = self.emitted.tidied(&*self.host.isa, self.host.forms);
         let compiled = generate(&*self.host.isa, &function, false)?;
         let translated = self.translated(&compiled)?;
-        if crate::tune("DUMP", 0) == 1 {
-            let _ = std::fs::write(format!("/tmp/y/dump/{name}.s"), translated.as_ref().map(|new| new.assembly()).unwrap_or_default());
-        }
         let own_frame = compiled.buffer.frame_layout().map_or(0, |frame| frame.frame_to_fp_offset as usize);
         let frame_bytes = translated.as_ref().map_or(own_frame, |new| new.frame_bytes);
         if frame_bytes > MOST_FRAME_BYTES {
@@ -120,13 +118,20 @@ impl Source<'_> {
         let mut builder = JITBuilder::with_isa(self.host.isa.clone(), default_libcall_names());
         builder.symbol(default_libcall_names()(LibCall::FmaF32), fused_multiply_add as *const u8);
         let bytes = translated.as_ref().map_or(compiled.code_buffer(), |new| &new.code);
-        let mut code = Code { module: Some(JITModule::new(builder)), identity, address: 0, len: bytes.len() };
+        let mut code = Code {
+            module: Some(JITModule::new(builder)),
+            identity,
+            address: 0,
+            len: bytes.len(),
+            frame_bytes,
+        };
         let module = code.module.as_mut().expect("it was just made");
         // Under `perf record`, Cranelift also writes this name to the map.
         let id = module.declare_function(name, Linkage::Local, &function.signature).map_err(unavailable)?;
         let relocate = |old| {
             let reloc = ModuleReloc::from_mach_reloc(old, &function, id);
-            let offset = translated.as_ref().map_or(reloc.offset, |new| new.moved(reloc.offset as usize) as u32);
+            let offset =
+                translated.as_ref().map_or(reloc.offset, |new| new.moved(reloc.offset as usize) as u32);
             ModuleReloc { offset, ..reloc }
         };
         let relocations: Vec<_> = compiled.buffer.relocs().iter().map(relocate).collect();
@@ -154,7 +159,11 @@ impl Drop for Code {
 }
 
 /// Goes straight to the code generator: the usual way there would merge the blocks that let loads be folded.
-fn generate(isa: &dyn TargetIsa, function: &Function, with_assembly: bool) -> Result<CompiledCode, CompileError> {
+fn generate(
+    isa: &dyn TargetIsa,
+    function: &Function,
+    with_assembly: bool,
+) -> Result<CompiledCode, CompileError> {
     if isa.flags().enable_verifier() {
         verify_function(function, isa).map_err(|errors| refused(format!("{errors:?}")))?;
     }

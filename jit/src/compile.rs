@@ -14,6 +14,9 @@ use crate::error::{CompileError, refused};
 use crate::instruction_set::{Host, InstructionSet};
 use crate::width::{MOST_GROUPS, Width};
 
+/// What a kernel may take of its caller's stack, which may have only 128 KiB.
+const BORROWED_STACK_BYTES: usize = 48 << 10;
+
 /// Keeps constants from straddling cache lines, and lets SSE instructions read them.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
@@ -32,6 +35,8 @@ pub struct Kernel {
     pub(crate) pattern: Option<Pattern>,
     pub(crate) entry: unsafe extern "C" fn(workspace: *mut u8, pool: *const Aligned),
     pub(crate) workspace_bytes: usize,
+    /// Its frames may not fit the caller's stack.
+    pub(crate) needs_own_stack: bool,
     width: Width,
     /// The entry is the last.
     functions: Vec<Linked>,
@@ -47,8 +52,15 @@ fn emit_for(plan: &Plan, host: &Host) -> Emitted {
     emit::kernel(&*host.isa, host.forms, size_of::<Arguments>(), |e| crate::kernel_body::emit(e, plan))
 }
 
-fn sources<'a>(host: &'a Host, functions: &'a [EmittedFunction]) -> impl DoubleEndedIterator<Item = Source<'a>> {
-    (functions.iter().enumerate()).map(|(index, emitted)| Source { host, emitted, is_entry: index + 1 == functions.len() })
+fn sources<'a>(
+    host: &'a Host,
+    functions: &'a [EmittedFunction],
+) -> impl DoubleEndedIterator<Item = Source<'a>> {
+    (functions.iter().enumerate()).map(|(index, emitted)| Source {
+        host,
+        emitted,
+        is_entry: index + 1 == functions.len(),
+    })
 }
 
 /// Tries each width that the host has, from the greatest down, until `attempt` succeeds.
@@ -58,7 +70,10 @@ fn stepping_down<T>(
 ) -> Result<T, CompileError> {
     loop {
         let result = catch_unwind(AssertUnwindSafe(|| attempt(&host)));
-        match (result.unwrap_or_else(|_| Err(refused("the code generator panicked"))), host.forms.widest.half()) {
+        match (
+            result.unwrap_or_else(|_| Err(refused("the code generator panicked"))),
+            host.forms.widest.half(),
+        ) {
             (Err(CompileError::Refused(reason)), Some(narrower)) => {
                 log::warn!("compiling a kernel again for {} lanes: {reason}", narrower.lanes());
                 host.forms.widest = narrower;
@@ -87,7 +102,8 @@ fn pool_of(function: &EmittedFunction, earlier: &[Linked]) -> Vec<Aligned> {
     constants[..function.constants.len()].copy_from_slice(&function.constants);
     for &(place, subroutine) in &function.calls {
         let callee = &earlier[subroutine.index];
-        constants[place] = bytemuck::cast([callee.code.address as u64, callee.pool.as_ptr().expose_provenance() as u64]);
+        constants[place] =
+            bytemuck::cast([callee.code.address as u64, callee.pool.as_ptr().expose_provenance() as u64]);
     }
     pool
 }
@@ -98,9 +114,6 @@ impl Kernel {
     }
 
     fn compile_for(plan: &Arc<Plan>, host: &Host) -> Result<Self, CompileError> {
-        if crate::tune("DUMP", 0) == 1 {
-            let _ = std::fs::write(format!("/tmp/y/dump/{}.ir", plan.key.name()), format!("{}\n{}", plan.vertex, plan.draw.as_ref().map(|d| d.fragment.to_string()).unwrap_or_default()));
-        }
         let (emitted, mut functions) = (emit_for(plan, host), Vec::new());
         for source in sources(host, &emitted.functions) {
             let code = source.code(|| format!("{}_{}", plan.key.name(), source.emitted.name))?;
@@ -109,10 +122,14 @@ impl Kernel {
         let start = std::ptr::with_exposed_provenance(functions[functions.len() - 1].code.address);
         Ok(Self {
             // SAFETY: the function was emitted with this signature, in the host's C calling convention.
-            entry: unsafe { std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut u8, *const Aligned)>(start) },
+            entry: unsafe {
+                std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut u8, *const Aligned)>(start)
+            },
             pattern: plan.draw.as_ref().map(|draw| Pattern::of(draw.mode, draw.raster.provoking_vertex)),
             plan: plan.clone(),
             workspace_bytes: emitted.workspace_bytes,
+            needs_own_stack: functions.iter().map(|it| it.code.frame_bytes).sum::<usize>()
+                > BORROWED_STACK_BYTES,
             width: host.forms.widest,
             functions,
         })
@@ -133,5 +150,25 @@ impl Kernel {
     #[inline]
     pub fn lanes(&self) -> usize {
         self.width.lanes()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn widest_that_succeeds(attempt: fn(Width) -> Result<(), CompileError>) -> Result<Width, CompileError> {
+        let mut host = Host::new(InstructionSet::Host)?;
+        host.forms.widest = Width::Sixteen;
+        stepping_down(host, |host| attempt(host.forms.widest).map(|()| host.forms.widest))
+    }
+
+    #[test]
+    fn a_refusal_or_a_panic_steps_down_one_width_at_a_time() {
+        let refuses_sixteen = |width| if width == Width::Sixteen { Err(refused("too wide")) } else { Ok(()) };
+        assert_eq!(widest_that_succeeds(refuses_sixteen).ok(), Some(Width::Eight));
+        let panics_when_wide = |width| if width == Width::Four { Ok(()) } else { panic!("too wide") };
+        assert_eq!(widest_that_succeeds(panics_when_wide).ok(), Some(Width::Four));
+        assert!(matches!(widest_that_succeeds(|_| Err(refused("never"))), Err(CompileError::Refused(_))));
     }
 }

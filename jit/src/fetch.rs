@@ -37,7 +37,8 @@ impl<'e, 'k> Fetcher<'e, 'k> {
             let elements: Vec<_> = offsets.iter().map(|offset| array.plus(*offset)).collect();
             // The pixels of each batch interrupt the walk, so the processor does not see it coming.
             if is_new_stride && (1..=64).contains(&stride) {
-                let elements = elements.iter().step_by(4 / (stride as usize).div_ceil(16).next_power_of_two());
+                let elements =
+                    elements.iter().step_by(4 / (stride as usize).div_ceil(16).next_power_of_two());
                 elements.for_each(|element| element.offset(PREFETCH_VERTICES * stride as usize).prefetch());
             }
             gather_words(e, &|lane| elements[lane], len)
@@ -87,7 +88,8 @@ pub fn whole_number<'e>(component: Component, words: &[I32s<'e>], channel: usize
 
 /// Whether [`load_floats`] can read this format.
 pub fn is_float_vector(e: E<'_>, format: Format) -> bool {
-    let is_loadable = format.component() == Component::F32 || format.component() == Component::F16 && e.converts_halves();
+    let is_loadable =
+        format.component() == Component::F32 || format.component() == Component::F16 && e.converts_halves();
     is_loadable && format.channels() == 4 && format.stored_channel(0) == 0
 }
 
@@ -115,9 +117,8 @@ pub fn channels_of_words<'e>(e: E<'e>, format: Format, words: &[I32s<'e>]) -> Ve
 /// The same for the words of RGBA8 elements, with red, green and blue decoded from sRGB.
 pub fn srgb_channels<'e>(e: E<'e>, words: I32s<'e>) -> Vec<I32s<'e>> {
     let (table, words) = (e.address_of(&srgb::DECODE[..]), words.stored());
-    let decoded = |channel: usize| {
-        gather_words(e, &|lane| table.plus(words.lane_byte(lane, channel).times(4)), 4)[0]
-    };
+    let decoded =
+        |channel: usize| gather_words(e, &|lane| table.plus(words.lane_byte(lane, channel).times(4)), 4)[0];
     (0..3).map(decoded).chain([channel(e, Format::RGBA8, &[words], 3)]).collect()
 }
 

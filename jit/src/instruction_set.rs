@@ -103,7 +103,9 @@ fn x86_vectors() -> (bool, Width) {
     {
         use std::is_x86_feature_detected as has;
         let widest = match has!("avx") && has!("avx2") && has!("fma") && has!("popcnt") {
-            true if has!("avx512f") && has!("avx512bw") && has!("avx512dq") && has!("avx512vl") => Width::Sixteen,
+            true if has!("avx512f") && has!("avx512bw") && has!("avx512dq") && has!("avx512vl") => {
+                Width::Sixteen
+            }
             true => Width::Eight,
             false => Width::Four,
         };

@@ -27,7 +27,3 @@ pub use compile::{Kernel, Listing, explain};
 pub use error::CompileError;
 pub use instruction_set::InstructionSet;
 pub use run::{Bin, BinMemory, Grid, Loan, RowSource, Tile, Tiles, Workspace, copy_rows, index_bounds};
-
-fn tune(name: &str, default: usize) -> usize {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}

@@ -160,7 +160,10 @@ impl Format {
 
     /// Whether it is one, two or four normalised bytes, which are filtered and blended in integers.
     pub const fn is_bytes(self) -> bool {
-        matches!((self.component, self.conversion, self.channels), (Component::U8, Conversion::Normalized, 1 | 2 | 4)) && !self.bgra
+        matches!(
+            (self.component, self.conversion, self.channels),
+            (Component::U8, Conversion::Normalized, 1 | 2 | 4)
+        ) && !self.bgra
     }
 
     /// Where in an element a shader's `channel` is stored.

@@ -101,7 +101,8 @@ impl Image {
         }
         let same_numbers = self.format() == source.format() && !blit.from_srgb && !blit.to_srgb;
         let same_bits = same_numbers && blit.swizzle == Swizzle::IDENTITY;
-        let bytes = same_bits && source.format().is_bytes() || same_numbers && source.format() == Format::RGBA8;
+        let bytes =
+            same_bits && source.format().is_bytes() || same_numbers && source.format() == Format::RGBA8;
         let only_moves = [0, 1].map(|axis| blit.lengths(axis)).iter().all(|[from, to]| from == to);
         let shift = [columns.shift(), rows.shift()];
         let same_encoding = self.format() == source.format() && blit.from_srgb == blit.to_srgb;

@@ -105,8 +105,10 @@ impl RendererBuilder {
         let threads =
             self.threads.or_else(|| from_environment("KILN_THREADS")).filter(|threads| *threads > 0);
         let threads = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-        let instruction_set =
-            self.instruction_set.or_else(|| from_environment("KILN_LANES").map(|MostLanes(set)| set)).unwrap_or_default();
+        let instruction_set = self
+            .instruction_set
+            .or_else(|| from_environment("KILN_LANES").map(|MostLanes(set)| set))
+            .unwrap_or_default();
         Renderer::with(backend, threads, self.cache.unwrap_or_else(KernelCache::shared), instruction_set)
     }
 }

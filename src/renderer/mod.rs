@@ -11,6 +11,7 @@ use std::ops::Range;
 use std::sync::Once;
 use std::sync::atomic::Ordering::Relaxed;
 
+use kiln_host::DefaultFloats;
 use kiln_jit::{CompileError, Kernel, Workspace};
 use kiln_pipeline::{Bindings, Constants, Job, Plan, Targets};
 use smallvec::SmallVec;
@@ -161,6 +162,7 @@ impl Renderer {
                 vertices,
             );
         }
+        let _floats = DefaultFloats::enter();
         let job = Job::Draw(mode);
         let mut inputs = Inputs::default();
         inputs.collect(draw, job)?;
@@ -272,9 +274,9 @@ fn choose_kernel<'e>(
     }
     match entry.kernel() {
         Ok(kernel) => Ok(Some(kernel)),
-        Err(error @ CompileError::Refused(_)) if backend != Backend::Auto => {
-            Err(Error::Compile(error.to_string()))
-        }
+        Err(error) if backend == Backend::Verify => Err(Error::Compile(error.to_string())),
+        // The cache has logged it.
+        Err(CompileError::Refused(_)) => Ok(None),
         Err(error) => {
             static SAID: Once = Once::new();
             SAID.call_once(|| log::warn!("drawing with the slow interpreted fallback: {error}"));

@@ -53,6 +53,8 @@ enum Feature {
 #[derive(Clone, Copy, ValueEnum)]
 enum Instructions {
     Host,
+    EightLanes,
+    FourLanes,
     Sse41,
     Portable,
 }
@@ -115,6 +117,8 @@ impl Options {
 pub fn run(options: &Options) -> Result<()> {
     let instruction_set = match options.instructions {
         Instructions::Host => InstructionSet::Host,
+        Instructions::EightLanes => InstructionSet::EightLanes,
+        Instructions::FourLanes => InstructionSet::FourLanes,
         Instructions::Sse41 => InstructionSet::Sse41,
         Instructions::Portable => InstructionSet::Portable,
     };

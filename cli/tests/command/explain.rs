@@ -36,6 +36,14 @@ fn each_flag_changes_the_key() {
 }
 
 #[test]
+fn the_width_can_be_capped() {
+    let assembly = |most| Folder::new().succeed(&format!("explain --show assembly --instructions {most}"));
+    assert!(!assembly("eight-lanes").contains("zmm"));
+    let narrow = assembly("four-lanes");
+    assert!(narrow.contains("ret") && !narrow.contains("ymm"));
+}
+
+#[test]
 fn it_takes_shader_files() {
     let folder = Folder::with(
         "a.vert",

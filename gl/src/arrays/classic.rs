@@ -175,7 +175,8 @@ impl Context {
     ) -> Result {
         let layout = match kind {
             BYTE | FIXED if self.options.is_es_1 => {
-                let rules = Rules { sizes: array.rules.sizes.clone(), types: types(&[I8, Fixed]), bgra: false };
+                let rules =
+                    Rules { sizes: array.rules.sizes.clone(), types: types(&[I8, Fixed]), bgra: false };
                 Layout::new(&rules, size, kind, array.conversion)?
             }
             _ => Layout::new(&array.rules, size, kind, array.conversion)?,

@@ -52,17 +52,12 @@ impl Context {
     }
 
     fn derive_again(&mut self) -> Result {
+        let _floats = kiln_host::DefaultFloats::enter();
         let usage = self.program_usage()?.unwrap_or_default();
         let state = self.derive_state_for(&usage)?;
         if (&state, usage.serial) != (&self.derived.state, self.derived.serial) {
             self.derived.pipeline = self.program_pipeline(&state).unwrap_or_else(|| Pipeline::new(&state));
             (self.derived.state, self.derived.serial) = (state, usage.serial);
-        }
-        if self.settings.enables.on::<POLYGON_SMOOTH>() {
-            static SAID: std::sync::Once = std::sync::Once::new();
-            SAID.call_once(|| {
-                log::warn!("GL_POLYGON_SMOOTH changes no pixel; draw to a multisampled target")
-            });
         }
         self.derived.is_staged = self.uses_stages();
         self.derived.discards = self.settings.enables.on::<RASTERIZER_DISCARD>();
@@ -167,6 +162,8 @@ impl Context {
             enables.on::<POLYGON_OFFSET_FILL>(),
         ];
         raster.polygon_stipple = enables.on::<POLYGON_STIPPLE>();
+        raster.polygon_smooth = enables.on::<POLYGON_SMOOTH>();
+        raster.cut_at_viewport = self.api == Api::Es;
         raster.line_stipple = enables.on::<LINE_STIPPLE>();
         raster.line_smooth = enables.on::<LINE_SMOOTH>();
         raster.points = settings.points;

@@ -33,7 +33,7 @@ pub const BATCH_VERTICES: usize = 4096;
 /// The parts of a context that a draw uses. Arrays can borrow from the shared ones meanwhile.
 pub struct Drawer<'a> {
     pub renderer: &'a mut kiln::Renderer,
-    pub images: &'a mut images::State,
+    pub images: &'a images::State,
     pub feedback: &'a mut feedback::State,
     pub queries: &'a mut queries::State,
     pub stages: &'a mut stages::State,
@@ -109,12 +109,12 @@ impl<'a> Drawer<'a> {
 
     #[inline]
     pub fn rasterize(&mut self, draw: Draw, call: &Call) -> kiln::Result<()> {
-        let (framebuffer, textures) = self.images.draw_resources();
+        let (mut framebuffer, textures) = self.images.draw_resources(self.shared);
         let (draw, mode) = (draw.textures(textures), Mode::NAMES[call.mode as usize].1);
         match &call.vertices {
-            Vertices::Range(range) => self.renderer.draw_arrays(framebuffer, &draw, mode, range.clone()),
+            Vertices::Range(range) => self.renderer.draw_arrays(&mut framebuffer, &draw, mode, range.clone()),
             Vertices::Indexed(elements) => {
-                self.renderer.draw_elements(framebuffer, &draw, mode, &elements.indices)
+                self.renderer.draw_elements(&mut framebuffer, &draw, mode, &elements.indices)
             }
         }
     }
@@ -167,6 +167,7 @@ impl Context {
     #[inline]
     pub fn with_drawer<T>(&mut self, draws: impl FnOnce(&mut Drawer) -> Result<T>) -> Result<T> {
         let _floats = DefaultFloats::enter();
+        self.hold_images()?;
         if self.derived.is_staged { self.with_staged_drawer(draws) } else { draws(&mut self.drawer()) }
     }
 
@@ -174,7 +175,7 @@ impl Context {
     pub fn drawer(&mut self) -> Drawer<'_> {
         Drawer {
             renderer: &mut self.renderer,
-            images: &mut self.images,
+            images: &self.images,
             feedback: &mut self.feedback,
             queries: &mut self.queries,
             stages: &mut self.stages,
@@ -223,7 +224,7 @@ impl Context {
             drawer.uniform_blocks(&mut blocks)?;
             let draw =
                 Draw::new(&drawer.derived.pipeline, drawer.parameters, &arrays).uniform_blocks(&blocks);
-            Ok(drawer.renderer.transform(&draw.textures(drawer.images.draw_resources().1), 0..1)?[0])
+            Ok(drawer.renderer.transform(&draw.textures(drawer.images.draw_textures()), 0..1)?[0])
         })
     }
 

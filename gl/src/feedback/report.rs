@@ -93,8 +93,7 @@ impl Drawer<'_> {
                 len: usize::MAX,
             });
         };
-        let transformed =
-            self.renderer.transform(&draw.textures(self.images.draw_resources().1), first..end)?;
+        let transformed = self.renderer.transform(&draw.textures(self.images.draw_textures()), first..end)?;
         let state = &self.derived.state;
         let view = View { raster: &state.raster, parameters: self.parameters };
         let mut reporter = Reporter { state: self.feedback, view, fixed: &state.fixed };

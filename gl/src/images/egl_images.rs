@@ -22,7 +22,12 @@ pub static EGL_IMAGES: Registry<EglImage> = Registry::new();
 pub enum ImageSource {
     Renderbuffer(u32),
     /// The layer is the slice of a volume, or the face of a cube.
-    Texture { target: GLenum, name: u32, level: u32, layer: u32 },
+    Texture {
+        target: GLenum,
+        name: u32,
+        level: u32,
+        layer: u32,
+    },
 }
 
 /// Why there is no image of a source.
@@ -49,9 +54,14 @@ impl Context {
             ImageSource::Texture { target, name, level, layer } => {
                 let handle = images.textures.find(name)?;
                 let texture = &images.textures[handle];
-                let fits = Target::new(target, Api::Compatibility).is_ok_and(|target| target == texture.target);
-                (fits && texture.can_be_image(level))
-                    .then(|| Attachment { owner: Owner::Texture(handle.clone()), level, layer, layered: false })
+                let fits =
+                    Target::new(target, Api::Compatibility).is_ok_and(|target| target == texture.target);
+                (fits && texture.can_be_image(level)).then(|| Attachment {
+                    owner: Owner::Texture(handle.clone()),
+                    level,
+                    layer,
+                    layered: false,
+                })
             }
         }
     }

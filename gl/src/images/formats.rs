@@ -5,6 +5,7 @@
 
 use kiln::{Component, Conversion, Format, Rgba, Swizzle, TextureChannels};
 
+use super::compression::Dxt;
 use super::pixels::{Class, small_floats};
 use crate::prelude::*;
 
@@ -36,6 +37,7 @@ pub enum Encoding {
     R11G11B10,
     SharedExponent,
     Rgtc { signed: bool },
+    S3tc { dxt: Dxt, srgb: bool },
     FixedDepth { bits: u8 },
 }
 
@@ -88,6 +90,12 @@ const COLOR_FORMATS: &[(Encoding, [GLenum; 8])] = {
         (SharedExponent, [0, 0, RGB9_E5, 0, 0, 0, 0, 0]),
         (Rgtc { signed: false }, [COMPRESSED_RED_RGTC1, COMPRESSED_RG_RGTC2, 0, 0, 0, 0, 0, 0]),
         (Rgtc { signed: true }, [COMPRESSED_SIGNED_RED_RGTC1, COMPRESSED_SIGNED_RG_RGTC2, 0, 0, 0, 0, 0, 0]),
+        (S3tc { dxt: Dxt::One, srgb: false }, [0, 0, COMPRESSED_RGB_S3TC_DXT1_EXT, COMPRESSED_RGBA_S3TC_DXT1_EXT, 0, 0, 0, 0]),
+        (S3tc { dxt: Dxt::Three, srgb: false }, [0, 0, 0, COMPRESSED_RGBA_S3TC_DXT3_EXT, 0, 0, 0, 0]),
+        (S3tc { dxt: Dxt::Five, srgb: false }, [0, 0, 0, COMPRESSED_RGBA_S3TC_DXT5_EXT, 0, 0, 0, 0]),
+        (S3tc { dxt: Dxt::One, srgb: true }, [0, 0, COMPRESSED_SRGB_S3TC_DXT1_EXT, COMPRESSED_SRGB_ALPHA_S3TC_DXT1_EXT, 0, 0, 0, 0]),
+        (S3tc { dxt: Dxt::Three, srgb: true }, [0, 0, 0, COMPRESSED_SRGB_ALPHA_S3TC_DXT3_EXT, 0, 0, 0, 0]),
+        (S3tc { dxt: Dxt::Five, srgb: true }, [0, 0, 0, COMPRESSED_SRGB_ALPHA_S3TC_DXT5_EXT, 0, 0, 0, 0]),
     ]
 };
 
@@ -239,11 +247,11 @@ impl InternalFormat {
     }
 
     pub fn is_compressed(self) -> bool {
-        matches!(self.encoding, Encoding::Rgtc { .. })
+        matches!(self.encoding, Encoding::Rgtc { .. } | Encoding::S3tc { .. })
     }
 
     pub fn is_srgb(self) -> bool {
-        self.encoding == Encoding::Srgb
+        matches!(self.encoding, Encoding::Srgb | Encoding::S3tc { srgb: true, .. })
     }
 
     pub fn is_normalized(self) -> bool {
@@ -276,7 +284,9 @@ impl InternalFormat {
             Encoding::Normalized(component) => (component, Conversion::Normalized),
             Encoding::Integer(component) => (component, Conversion::Integer),
             Encoding::Float(component) => (component, Conversion::Float),
-            Encoding::Srgb | Encoding::Rgtc { signed: false } => (Component::U8, Conversion::Normalized),
+            Encoding::Srgb | Encoding::Rgtc { signed: false } | Encoding::S3tc { .. } => {
+                (Component::U8, Conversion::Normalized)
+            }
             Encoding::Rgtc { signed: true } => (Component::I8, Conversion::Normalized),
             Encoding::Rgb10A2 => (Component::U16, Conversion::Normalized),
             Encoding::Rgb10A2Integer => (Component::U16, Conversion::Integer),
@@ -289,7 +299,7 @@ impl InternalFormat {
     pub fn stored(self) -> Option<Format> {
         let (component, conversion) = self.number();
         let channels = match self.base.stored() {
-            _ if (component, conversion) == (Component::U8, Conversion::Normalized) => 4,
+            _ if self.is_srgb() => 4,
             [_, false, false, false] => 1,
             [_, _, false, false] => 2,
             _ => 4,
@@ -366,8 +376,8 @@ impl InternalFormat {
     /// The unit of polygon offset, or 0 where it depends on the depth.
     pub fn depth_step(self) -> f32 {
         match self.encoding {
-            // One step of the format could be lost to rounding.
-            Encoding::FixedDepth { bits } => 2.0 / ((1u32 << bits) - 1) as f32,
+            // One step of the format could be lost to rounding, and the floats that hold it have only 24 bits.
+            Encoding::FixedDepth { bits } => 2.0 / ((1u32 << bits.min(24)) - 1) as f32,
             _ => 0.0,
         }
     }

@@ -1,17 +1,17 @@
 //! Textures, samplers, renderbuffers, framebuffers, and the commands that move pixels.
 
+mod compression;
 mod egl_images;
 mod formats;
 mod framebuffers;
 mod pixels;
-mod rgtc;
 mod siblings;
 mod stack;
 mod storage;
 mod textures;
 
 pub use egl_images::{EGL_IMAGES, EglImage, ImageSource, SourceFlaw};
-pub use framebuffers::{ACCUMULATION_BITS, Buffering, Channels, Config, Drawable, Presenter};
+pub use framebuffers::{ACCUMULATION_BITS, Buffering, Channels, Config, Drawable, HeldImages, Presenter};
 pub use stack::{Saved, SavedClient};
 
 use foldhash::HashMap;
@@ -24,7 +24,11 @@ use crate::objects::{Handle, Objects, name_of};
 use crate::prelude::*;
 
 pub const EXTENSIONS: Extensions = &[
-    (ALL, "EXT_texture_filter_anisotropic OES_EGL_image OES_read_format"),
+    (
+        ALL,
+        "ANGLE_texture_compression_dxt3 ANGLE_texture_compression_dxt5 EXT_texture_compression_dxt1 \
+         EXT_texture_compression_s3tc EXT_texture_filter_anisotropic OES_EGL_image OES_read_format",
+    ),
     (
         DESKTOP,
         "ARB_color_buffer_float ARB_depth_buffer_float ARB_draw_buffers ARB_framebuffer_object \
@@ -48,8 +52,11 @@ pub const EXTENSIONS: Extensions = &[
     ),
     (
         ES,
-        "EXT_read_format_bgra EXT_texture_format_BGRA8888 EXT_texture_rg EXT_unpack_subimage \
-         NV_pack_subimage OES_depth24 OES_depth_texture OES_depth_texture_cube_map OES_fbo_render_mipmap \
+        "EXT_color_buffer_float EXT_color_buffer_half_float EXT_draw_buffers EXT_float_blend \
+         EXT_read_format_bgra EXT_sRGB EXT_sRGB_write_control EXT_texture_compression_s3tc_srgb \
+         EXT_texture_format_BGRA8888 EXT_texture_rg EXT_unpack_subimage NV_draw_buffers NV_fbo_color_attachments \
+         NV_generate_mipmap_sRGB NV_pack_subimage NV_packed_float NV_read_buffer \
+         OES_depth24 OES_depth_texture OES_depth_texture_cube_map OES_fbo_render_mipmap \
          OES_packed_depth_stencil OES_required_internalformat OES_rgb8_rgba8 OES_texture_float \
          OES_texture_float_linear OES_texture_half_float OES_texture_half_float_linear OES_texture_npot",
     ),
@@ -83,8 +90,8 @@ pub struct State {
 }
 
 impl State {
-    pub fn new(_api: Api, shared: &mut Shared) -> Self {
-        let default_unit = Unit::with_defaults(&mut shared.textures);
+    pub fn new(shared: &mut crate::share::Shared) -> Self {
+        let default_unit = Unit::with_defaults(&mut shared.images.textures);
         Self {
             units: vec![default_unit.clone(); TEXTURE_UNITS],
             default_unit,
@@ -93,7 +100,7 @@ impl State {
             black: Default::default(),
             framebuffers: Framebuffers::default(),
             renderbuffer: None,
-            target: DrawTarget::default(),
+            target: DrawTarget::new(shared),
             window: None,
             had_window: false,
             clear: ClearValues::default(),
@@ -111,6 +118,8 @@ pub struct Shared {
     textures: Objects<Texture>,
     samplers: Objects<SamplerState>,
     renderbuffers: Objects<Renderbuffer>,
+    /// Every name that was generated, and the framebuffers that are shared.
+    framebuffers: Objects<framebuffers::Framebuffer>,
     /// The images that have [`siblings`].
     siblings: Vec<framebuffers::Attachment>,
 }
@@ -124,7 +133,9 @@ const ES_QUERIES: &[GLenum] = {
         COMPRESSED_TEXTURE_FORMATS, COLOR_CLEAR_VALUE, DEPTH_CLEAR_VALUE, STENCIL_CLEAR_VALUE, RENDERBUFFER_BINDING,
         FRAMEBUFFER_BINDING, TEXTURE_BINDING_2D, TEXTURE_BINDING_CUBE_MAP, RED_BITS, GREEN_BITS, BLUE_BITS,
         ALPHA_BITS, DEPTH_BITS, STENCIL_BITS, SAMPLES, SAMPLE_BUFFERS, IMPLEMENTATION_COLOR_READ_FORMAT,
-        IMPLEMENTATION_COLOR_READ_TYPE, MAX_TEXTURE_MAX_ANISOTROPY,
+        IMPLEMENTATION_COLOR_READ_TYPE, MAX_TEXTURE_MAX_ANISOTROPY, MAX_DRAW_BUFFERS, MAX_COLOR_ATTACHMENTS,
+        DRAW_BUFFER0, DRAW_BUFFER1, DRAW_BUFFER2, DRAW_BUFFER3, DRAW_BUFFER4, DRAW_BUFFER5, DRAW_BUFFER6, DRAW_BUFFER7,
+        READ_BUFFER,
     ]
 };
 
@@ -144,9 +155,6 @@ fn limit(pname: GLenum) -> Option<Value> {
             storage::SAMPLES.into()
         }
         MAX_PIXEL_MAP_TABLE => pixels::MAX_MAP_SIZE.into(),
-        // The list is of general-purpose formats, which RGTC is not.
-        NUM_COMPRESSED_TEXTURE_FORMATS => 0.into(),
-        COMPRESSED_TEXTURE_FORMATS => Value::default(),
         STEREO | AUX_BUFFERS | INDEX_BITS | INDEX_MODE => 0.into(),
         RGBA_MODE => true.into(),
         _ => return None,
@@ -159,14 +167,23 @@ impl Context {
         Value::normalized(self.fragment_color(color.map(|channel| channel as f32)))
     }
 
+    /// OpenGL ES lists all, and desktop OpenGL only those that serve any picture.
+    fn listed_compressed_formats(&self) -> Vec<GLenum> {
+        match self.api {
+            _ if self.options.is_es_1 => textures::PALETTED_FORMATS.collect(),
+            Api::Es => compression::S3TC_FORMATS.into(),
+            _ => compression::S3TC_FORMATS[..3].into(),
+        }
+    }
+
     pub fn images_value(&self, pname: GLenum) -> Option<Value> {
         if self.api == Api::Es && !ES_QUERIES.contains(&pname) {
             return self.pixel_store_value(pname);
         }
         let (images, clear) = (&self.images, &self.images.clear);
         Some(match pname {
-            gl::NUM_COMPRESSED_TEXTURE_FORMATS if self.options.is_es_1 => textures::PALETTED_FORMATS.count().into(),
-            gl::COMPRESSED_TEXTURE_FORMATS if self.options.is_es_1 => Vec::from_iter(textures::PALETTED_FORMATS)[..].into(),
+            gl::NUM_COMPRESSED_TEXTURE_FORMATS => self.listed_compressed_formats().len().into(),
+            gl::COMPRESSED_TEXTURE_FORMATS => self.listed_compressed_formats()[..].into(),
             gl::COLOR_CLEAR_VALUE => self.reported_color(clear.color),
             gl::INDEX_CLEAR_VALUE => clear.index.into(),
             gl::DEPTH_CLEAR_VALUE => Value::normalized(clear.depth),

@@ -89,7 +89,7 @@ impl Storage {
         let plane = |format: Option<Format>| format.map(|format| create(format, width, height)).transpose();
         let stencil = shape.format.has_stencil().then_some(Format::STENCIL);
         let layers = (0..layers).map(|_| Ok([plane(shape.format.stored())?, plane(stencil)?]));
-        let blocks = bytemuck::allocation::try_zeroed_vec(super::rgtc::size(shape.format, shape.size))
+        let blocks = bytemuck::allocation::try_zeroed_vec(super::compression::size(shape.format, shape.size))
             .map_err(|()| kiln::Error::OutOfMemory)?;
         Ok(Self { shape, layers: layers.collect::<Result<_>>()?, blocks, links: Vec::new() })
     }
@@ -123,9 +123,23 @@ impl Storage {
         }
         let (format, class) = (self.shape.format, pixels.layout.format.class);
         let exact = transfer.keeps(class) && !format.is_narrowed() && !format.has_depth();
-        let mut values = vec![[0.0; 4]; region.rect.width as usize];
+        let plain = pixels.layout.plain().filter(|_| exact);
+        let order =
+            pixels.layout.format.byte_order().filter(|_| exact && plain.is_none()).zip(format.stored());
+        let reorder =
+            order.and_then(|(order, stored)| Some((order, order.reorder_to(stored)?, stored.bytes())));
+        let mut values = Vec::new();
         for (image, layer) in (0..region.layers).zip(region.first_layer..) {
-            if let Some((client, rows)) = pixels.layout.plain().filter(|_| exact) {
+            if let Some((order, reorder, stored_bytes)) = reorder {
+                let target = self.image_mut(layer, Plane::Main)?;
+                let mut line = vec![0; region.rect.width as usize * stored_bytes];
+                for (row, y) in (0..region.rect.height).zip(region.rect.y..) {
+                    reorder(order, pixels.row(image, row), &mut line);
+                    target.write(Rect { y, height: 1, ..region.rect }, &line, kiln::Rows::BOTTOM_UP)?;
+                }
+                continue;
+            }
+            if let Some((client, rows)) = plain {
                 self.image_mut(layer, Plane::Main)?.write_as(
                     client,
                     region.rect,
@@ -134,6 +148,7 @@ impl Storage {
                 )?;
                 continue;
             }
+            values.resize(region.rect.width as usize, [0.0; 4]);
             for row in 0..region.rect.height {
                 pixels.decode(image, row, &mut values);
                 transfer.apply(class, &mut values);
@@ -189,7 +204,7 @@ impl Storage {
 }
 
 fn absent() -> Error {
-    Error::new(gl::INVALID_OPERATION, "another context is drawing to the image, and has not flushed")
+    Error::new(gl::INVALID_OPERATION, "the image is being drawn to")
 }
 
 impl Snapshot {

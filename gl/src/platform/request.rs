@@ -89,10 +89,16 @@ impl Request {
             (other.reports_resets, other.hides_errors()) != (self.reports_resets, self.no_error)
         };
         let mismatches = [
-            (self.forward_compatible && api != Api::Core, "only OpenGL 3.0 and later can be forward-compatible"),
+            (
+                self.forward_compatible && api != Api::Core,
+                "only OpenGL 3.0 and later can be forward-compatible",
+            ),
             (self.no_error && (self.debug || self.robust_access), "a debug or robust context needs errors"),
             (partner.is_some_and(differs), "contexts that share must treat errors and resets alike"),
         ];
-        mismatches.into_iter().find(|check| check.0).map_or(Ok(options), |check| Err(Refusal::Mismatch(check.1)))
+        mismatches
+            .into_iter()
+            .find(|check| check.0)
+            .map_or(Ok(options), |check| Err(Refusal::Mismatch(check.1)))
     }
 }

@@ -128,7 +128,8 @@ impl Context {
         }
         let drawn = draws(&mut self.drawer());
         let layers = std::mem::take(&mut self.stages.layers);
-        self.return_layers(layers).and(self.store_recorded()).and(drawn)
+        self.return_layers(layers);
+        self.store_recorded().and(drawn)
     }
 }
 
@@ -136,10 +137,10 @@ impl Drawer<'_> {
     /// Draws, and adds to the counts of primitives. `draw` lacks its textures.
     pub fn draw_staged(&mut self, draw: kiln::Draw, call: &Call) -> kiln::Result<()> {
         let (mode, State { recording, layers, .. }) = (self.stages.mode(call.mode), &mut *self.stages);
-        let (framebuffer, textures) = self.images.draw_resources();
+        let (mut framebuffer, textures) = self.images.draw_resources(self.shared);
         let mut destination = Destination::new(match &mut layers[..] {
             _ if self.derived.discards || self.feedback.is_active() => &mut [],
-            [] => std::slice::from_mut(framebuffer),
+            [] => std::slice::from_mut(&mut *framebuffer),
             layers => layers,
         });
         if let Some(recording) = recording {
@@ -161,6 +162,7 @@ impl Drawer<'_> {
             recording.note(recorded);
         }
         drawn?;
+        drop(framebuffer);
         if self.feedback.is_active() { self.report_primitives(draw, call) } else { Ok(()) }
     }
 }

@@ -6,9 +6,12 @@
 mod support;
 
 mod arrays;
+mod backends;
 mod buffers;
 mod draw_errors;
 mod feedback;
+#[cfg(target_os = "linux")]
+mod hosting;
 mod images;
 mod immediate;
 mod limits;

@@ -66,7 +66,17 @@ impl Canvas {
     unsafe fn create(api: i32, [major, minor]: [i32; 2], share: usize) -> Self {
         let (display, mut config, mut count) = (eglGetDisplay(0), 0, 0);
         assert_eq!(eglInitialize(display, null_mut(), null_mut()) & eglBindAPI(api), 1);
-        let wishes = [egl::SURFACE_TYPE, egl::PBUFFER_BIT, egl::ALPHA_SIZE, 8, egl::DEPTH_SIZE, 24, egl::STENCIL_SIZE, 8, egl::NONE];
+        let wishes = [
+            egl::SURFACE_TYPE,
+            egl::PBUFFER_BIT,
+            egl::ALPHA_SIZE,
+            8,
+            egl::DEPTH_SIZE,
+            24,
+            egl::STENCIL_SIZE,
+            8,
+            egl::NONE,
+        ];
         assert_eq!(eglChooseConfig(display, wishes.as_ptr(), &mut config, 1, &mut count), 1);
         let version = [egl::CONTEXT_MAJOR_VERSION, major, egl::CONTEXT_MINOR_VERSION, minor, egl::NONE];
         let context = eglCreateContext(display, config, share, version.as_ptr());

@@ -37,7 +37,8 @@ fn the_best_configuration_comes_first() {
             (&[glx::SAMPLES, 2], [0, 0, 0, 4, 0]),
         ];
         for (wishes, expected) in cases {
-            let names = [glx::ALPHA_SIZE, glx::DEPTH_SIZE, glx::STENCIL_SIZE, glx::SAMPLES, glx::DOUBLEBUFFER];
+            let names =
+                [glx::ALPHA_SIZE, glx::DEPTH_SIZE, glx::STENCIL_SIZE, glx::SAMPLES, glx::DOUBLEBUFFER];
             assert_eq!(names.map(|name| x.attribute(x.configs(wishes)[0], name)), expected, "{wishes:x?}");
         }
         assert_eq!([x.configs(&[glx::STEREO, 1]), x.configs(&[0x7777, 1])], [[]; 2]);
@@ -57,5 +58,26 @@ fn one_visual_serves_several_configurations() {
             assert_eq!([said, integer(gl::DOUBLEBUFFER)], [is_double; 2]);
         }
         assert!(glXChooseVisual(x.display, 0, [glx::DOUBLEBUFFER, 0].as_ptr()).is_null());
+    });
+}
+
+#[test]
+fn the_least_polygon_offset_tells_at_every_depth() {
+    with_server(|x| unsafe {
+        for bits in [16, 24, 32] {
+            let config =
+                x.configs(&[]).into_iter().find(|config| x.attribute(*config, glx::DEPTH_SIZE) == bits);
+            x.start_with(config.unwrap());
+            [gl::DEPTH_TEST, gl::POLYGON_OFFSET_FILL].into_iter().for_each(|capability| glEnable(capability));
+            glClear(gl::DEPTH_BUFFER_BIT);
+            let depths = [0.0, -1.0].map(|units| {
+                let mut depth = 0.0f32;
+                glPolygonOffset(0.0, units);
+                glRectf(-1.0, -1.0, 1.0, 1.0);
+                glReadPixels(0, 0, 1, 1, gl::DEPTH_COMPONENT, gl::FLOAT, (&raw mut depth).cast());
+                depth
+            });
+            assert!(depths[0] == 0.5 && (0.499..0.5).contains(&depths[1]), "{bits} bits: {depths:?}");
+        }
     });
 }

@@ -20,7 +20,10 @@ fn an_srgb_window_encodes_follows_its_size_and_tells_of_its_end() {
         let (config, visual, context) = prepare(display);
         let (window, srgb) = (x.window(visual), [egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB, egl::NONE]);
         let (surface, mut width) = (eglCreateWindowSurface(display, config, window, srgb.as_ptr()), 0);
-        assert_eq!((eglCreateWindowSurface(display, config, window, null()), eglGetError()), (0, egl::BAD_ALLOC));
+        assert_eq!(
+            (eglCreateWindowSurface(display, config, window, null()), eglGetError()),
+            (0, egl::BAD_ALLOC)
+        );
         eglMakeCurrent(display, surface, surface, context);
         (X.XResizeWindow)(x.display, window, 300, 200);
         eglQuerySurface(display, surface, egl::WIDTH, &mut width);
@@ -42,7 +45,10 @@ fn a_pixmap_is_drawn_to_and_copied() {
     with_server(|x| unsafe {
         let (display, [pixmap, copy]) = (eglGetDisplay(x.display), [x.pixmap(), x.pixmap()]);
         let (config, _, context) = prepare(display);
-        assert_eq!((eglCreateWindowSurface(display, config, pixmap, null()), eglGetError()), (0, egl::BAD_NATIVE_WINDOW));
+        assert_eq!(
+            (eglCreateWindowSurface(display, config, pixmap, null()), eglGetError()),
+            (0, egl::BAD_NATIVE_WINDOW)
+        );
         let surface = eglCreatePixmapSurface(display, config, pixmap, null());
         eglMakeCurrent(display, surface, surface, context);
         paint(SIZE, [ORANGE, BLUE]);
@@ -58,7 +64,11 @@ fn an_xcb_connection_serves_and_may_end_before_its_display() {
     const PLATFORM_XCB: i32 = 0x31dc;
     with_server(|x| unsafe {
         let connection = XCBConnection::connect(Some(&x.name)).unwrap().0;
-        let display = eglGetPlatformDisplay(PLATFORM_XCB, connection.get_raw_xcb_connection().expose_provenance(), null());
+        let display = eglGetPlatformDisplay(
+            PLATFORM_XCB,
+            connection.get_raw_xcb_connection().expose_provenance(),
+            null(),
+        );
         let (config, visual, context) = prepare(display);
         let window = x.window(visual);
         (X.XSync)(x.display, 0);

@@ -46,7 +46,10 @@ fn threads_draw_to_one_window_and_leave_their_context_free_when_they_end() {
         glFinish();
         let display = x.display.expose_provenance();
         let draw = move || {
-            assert_eq!(glXMakeContextCurrent(std::ptr::with_exposed_provenance_mut(display), window, window, other), 1);
+            assert_eq!(
+                glXMakeContextCurrent(std::ptr::with_exposed_provenance_mut(display), window, window, other),
+                1
+            );
             glOrtho(0.0, SIZE[0].into(), 0.0, SIZE[1].into(), -1.0, 1.0);
             glRecti(70, 67, 101, 90);
         };
@@ -65,7 +68,15 @@ fn a_font_draws_what_x_draws() {
         x.fill(pixmap, 0);
         (X.XSetFont)(x.display, graphics, font);
         (X.XSetForeground)(x.display, graphics, 0xff_ffff);
-        (X.XDrawString)(x.display, pixmap, graphics, 10, SIZE[1] as i32 - 20, text.as_ptr().cast(), text.len() as i32);
+        (X.XDrawString)(
+            x.display,
+            pixmap,
+            graphics,
+            10,
+            SIZE[1] as i32 - 20,
+            text.as_ptr().cast(),
+            text.len() as i32,
+        );
         glXUseXFont(font, 0, 128, 1000);
         glClear(gl::COLOR_BUFFER_BIT);
         glWindowPos2i(10, 20);
@@ -86,7 +97,10 @@ fn copying_a_context_takes_the_chosen_groups() {
         glCullFace(gl::FRONT);
         glXCopyContext(x.display, glXGetCurrentContext(), target, gl::DEPTH_BUFFER_BIT.into());
         glXMakeContextCurrent(x.display, window, window, target);
-        assert_eq!([gl::DEPTH_FUNC, gl::CULL_FACE_MODE].map(|name| integer(name) as u32), [gl::GREATER, gl::BACK]);
+        assert_eq!(
+            [gl::DEPTH_FUNC, gl::CULL_FACE_MODE].map(|name| integer(name) as u32),
+            [gl::GREATER, gl::BACK]
+        );
         let mut interval = 0;
         glXSwapIntervalEXT(x.display, window, 3);
         glXQueryDrawable(x.display, window, glx::SWAP_INTERVAL_EXT, &mut interval);

@@ -44,7 +44,16 @@ pub fn with_server(test: impl FnOnce(&mut Server)) {
 /// Runs `test` on a server that lacks the extensions `without`. The test must leave no X error unread.
 pub fn with_server_of(depth: u32, without: &[&str], test: impl FnOnce(&mut Server)) {
     let mut command = Command::new("Xvfb");
-    command.args(["-displayfd", "1", "-nolisten", "tcp", "-noreset", "-screen", "0", &format!("640x480x{depth}")]);
+    command.args([
+        "-displayfd",
+        "1",
+        "-nolisten",
+        "tcp",
+        "-noreset",
+        "-screen",
+        "0",
+        &format!("640x480x{depth}"),
+    ]);
     command.args(without.iter().flat_map(|name| ["-extension", name])).env_remove("LD_LIBRARY_PATH");
     let Ok(mut process) = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn() else {
         // Unlike `eprintln`, this is not captured.
@@ -53,7 +62,8 @@ pub fn with_server_of(depth: u32, without: &[&str], test: impl FnOnce(&mut Serve
     };
     let mut number = String::new();
     BufReader::new(process.stdout.take().unwrap()).read_line(&mut number).unwrap();
-    let mut server = Server { process, name: CString::new(format!(":{}", number.trim())).unwrap(), display: null_mut() };
+    let mut server =
+        Server { process, name: CString::new(format!(":{}", number.trim())).unwrap(), display: null_mut() };
     server.open();
     test(&mut server);
     assert_eq!(server.errors(), []);
@@ -97,9 +107,22 @@ impl Server {
         let (visual, root) = (*self.visual(visual), (X.XDefaultRootWindow)(self.display));
         let colormap = (X.XCreateColormap)(self.display, root, visual.visual, xlib::AllocNone);
         let mut attributes = xlib::XSetWindowAttributes { colormap, ..std::mem::zeroed() };
-        let (class, mask) = (xlib::InputOutput as u32, xlib::CWColormap | xlib::CWBorderPixel | xlib::CWBackPixel);
-        let window =
-            (X.XCreateWindow)(self.display, root, 0, 0, SIZE[0], SIZE[1], 0, visual.depth, class, visual.visual, mask, &mut attributes);
+        let (class, mask) =
+            (xlib::InputOutput as u32, xlib::CWColormap | xlib::CWBorderPixel | xlib::CWBackPixel);
+        let window = (X.XCreateWindow)(
+            self.display,
+            root,
+            0,
+            0,
+            SIZE[0],
+            SIZE[1],
+            0,
+            visual.depth,
+            class,
+            visual.visual,
+            mask,
+            &mut attributes,
+        );
         (X.XMapWindow)(self.display, window);
         window
     }

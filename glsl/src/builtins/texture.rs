@@ -195,13 +195,14 @@ impl TextureCall {
         Ok(())
     }
 
-    /// The result for texture `unit`, with as many as four words. `arguments` follow the sampler.
+    /// The result for texture `unit`. `arguments` follow the sampler.
     pub fn lower<'b>(
         self,
         builder: &'b Builder,
         stage: Stage,
         unit: u8,
         arguments: &[Value<'b>],
+        result: &Type,
     ) -> Vec<Val<'b>> {
         if self.method == Method::Size {
             return self.size(
@@ -239,8 +240,9 @@ impl TextureCall {
             offset: std::array::from_fn(|axis| {
                 offset.get(axis).and_then(|word| word.constant()).unwrap_or(0) as i8
             }),
+            is_scalar: result.words() == 1,
         };
-        builder.sample(&lookup, self.sampler.result.ir()).into()
+        builder.sample(&lookup, self.sampler.result.ir())[..result.words() as usize].into()
     }
 
     fn size<'b>(self, builder: &'b Builder, unit: u8, level: Val<'b>) -> Vec<Val<'b>> {

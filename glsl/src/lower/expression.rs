@@ -195,9 +195,7 @@ impl<'b> Lowering<'_, 'b> {
         let (sampler, arguments) = (self.scalar(&arguments[0])?, self.values(&arguments[1..])?);
         let lookup = |lowering: &mut Self, word: u32| -> Result<Vec<Val<'b>>> {
             let unit = lowering.resources.texture_number(word, call.sampler)?;
-            let mut words = call.lower(lowering.builder, lowering.module.stage, unit, &arguments);
-            words.truncate(ty.words() as usize);
-            Ok(words)
+            Ok(call.lower(lowering.builder, lowering.module.stage, unit, &arguments, ty))
         };
         if let Some(word) = sampler.constant() {
             return lookup(self, word);

@@ -11,6 +11,7 @@ pub use lexer::{Token, TokenKind, integer_value};
 use macros::Macros;
 pub use source::Source;
 
+use crate::Stage;
 use crate::dialect::Dialect;
 use crate::error::{Locate, ensure, fail};
 use crate::{Profile, Result};
@@ -40,7 +41,7 @@ struct Preprocessor<'s> {
     text: Text<'s>,
 }
 
-pub fn run<'s>(source: &'s Source<'_>, profile: Profile) -> Result<Text<'s>> {
+pub fn run<'s>(source: &'s Source<'_>, stage: Stage, profile: Profile) -> Result<Text<'s>> {
     let mut lexer = Lexer::new(source);
     let mut line = lexer.line()?;
     while line.as_ref().is_some_and(Vec::is_empty) {
@@ -52,8 +53,8 @@ pub fn run<'s>(source: &'s Source<'_>, profile: Profile) -> Result<Text<'s>> {
         && directive.is("version")
     {
         dialect = match rest {
-            [number] => Dialect::from_directive(profile, &number.text, None),
-            [number, suffix] => Dialect::from_directive(profile, &number.text, Some(&suffix.text)),
+            [number] => Dialect::from_directive(profile, stage, &number.text, None),
+            [number, suffix] => Dialect::from_directive(profile, stage, &number.text, Some(&suffix.text)),
             _ => fail!("#version takes a number and perhaps a profile"),
         }
         .at(hash.at)?;

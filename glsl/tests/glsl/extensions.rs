@@ -146,3 +146,12 @@ fn the_extensions_of_es_have_names_of_their_own() {
         assert!(!compiles(stage, extension, foreign) && !compiles(stage, "GL_EXT_frag_depth", own), "{own}");
     }
 }
+
+#[test]
+fn only_tessellation_shaders_may_name_version_400_and_they_get_nothing_else_of_it() {
+    let accepts = |stage, text: &str| compile(stage, &format!("#version 400\n{text}"), Profile::Core).is_ok();
+    let control = "layout(vertices = 2) out; void main() { gl_TessLevelOuter[1] = 3.0; }";
+    assert!(accepts(Stage::TessellationControl, control));
+    assert!(!accepts(Stage::TessellationControl, &format!("double wide; {control}")));
+    assert!(!accepts(Stage::Vertex, "void main() {}"));
+}

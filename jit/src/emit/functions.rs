@@ -94,7 +94,12 @@ fn signature(convention: CallConv) -> Signature {
 }
 
 /// Emits a kernel whose workspace starts with `reserved` bytes of the caller's.
-pub fn kernel(isa: &dyn TargetIsa, forms: Forms, reserved: usize, body: impl for<'e> FnOnce(E<'e>)) -> Emitted {
+pub fn kernel(
+    isa: &dyn TargetIsa,
+    forms: Forms,
+    reserved: usize,
+    body: impl for<'e> FnOnce(E<'e>),
+) -> Emitted {
     let mut functions: [_; MOST_FUNCTIONS] = std::array::from_fn(|_| Function::new());
     let (pools, workspace_bytes) = build(&mut functions, isa, forms, reserved, body);
     // Narrow code among wide code must not fall back on the old encodings.
@@ -150,15 +155,21 @@ impl<'e> Emitter<'e> {
     }
 
     fn function(&self, name: &'static str, convention: CallConv, body: impl FnOnce()) -> Subroutine {
-        let (number, mut builder) = self.spare_builders.borrow_mut().pop().expect("a kernel has few functions");
+        let (number, mut builder) =
+            self.spare_builders.borrow_mut().pop().expect("a kernel has few functions");
         builder.func.signature = signature(convention);
         let entry = builder.create_block();
         builder.append_block_params_for_function_params(entry);
         builder.switch_to_block(entry);
         builder.seal_block(entry);
-        assert_eq!(builder.block_params(entry), [self.workspace, self.pool], "addresses serve in all functions");
+        assert_eq!(
+            builder.block_params(entry),
+            [self.workspace, self.pool],
+            "addresses serve in all functions"
+        );
 
-        let caller = self.draft.replace(Some(Draft { builder, pool: Pool { number, name, ..Pool::default() } }));
+        let caller =
+            self.draft.replace(Some(Draft { builder, pool: Pool { number, name, ..Pool::default() } }));
         self.narrow(body);
         self.ins(|ins| ins.return_(&[]));
         let Draft { builder, pool } = self.draft.replace(caller).expect("it was put there above");

@@ -85,7 +85,10 @@ impl<'e> Emitter<'e> {
     }
 
     /// The same for several vectors.
-    pub fn all_joined<L: Lanes>(&'e self, mut body: impl FnMut(usize) -> Vec<Group<'e, L>>) -> Vec<Vector<'e, L>> {
+    pub fn all_joined<L: Lanes>(
+        &'e self,
+        mut body: impl FnMut(usize) -> Vec<Group<'e, L>>,
+    ) -> Vec<Vector<'e, L>> {
         self.joined_from(0, &mut body)
     }
 
@@ -100,7 +103,8 @@ impl<'e> Emitter<'e> {
         let [low, high] =
             [first, first + half.groups()].map(|first| self.at_most(half, || self.joined_from(first, body)));
         let join = |halves: (Vector<'e, L>, Vector<'e, L>)| {
-            let [low, high] = self.at_most(half, || [halves.0, halves.1].map(|half| half.value_as(types::I32X4)));
+            let [low, high] =
+                self.at_most(half, || [halves.0, halves.1].map(|half| half.value_as(types::I32X4)));
             Vector::new(self, self.binary_stand_in(StandIn::Join, low, high))
         };
         low.into_iter().zip(high).map(join).collect()
@@ -194,7 +198,11 @@ impl<'e> Addresses<'e> {
     /// The memory must not change before the vector is used.
     pub fn operand<L: Lanes>(self) -> Vector<'e, L> {
         let first = self.0[0];
-        if self.are_spaced(GROUP_BYTES) { first.operand() } else { first.base.e.joined(|group| self.0[group].group()) }
+        if self.are_spaced(GROUP_BYTES) {
+            first.operand()
+        } else {
+            first.base.e.joined(|group| self.0[group].group())
+        }
     }
 
     pub fn load<L: Lanes>(self) -> Vector<'e, L> {

@@ -45,7 +45,12 @@ impl<'e> I32s<'e> {
         self.shift_each(counts, StandIn::UnsignedShiftRight, |a, count| a >> count)
     }
 
-    fn shift_each(self, counts: Self, wide: StandIn, narrow: fn(Scalar<'e>, Scalar<'e>) -> Scalar<'e>) -> Self {
+    fn shift_each(
+        self,
+        counts: Self,
+        wide: StandIn,
+        narrow: fn(Scalar<'e>, Scalar<'e>) -> Scalar<'e>,
+    ) -> Self {
         let (e, counts) = (self.e, counts & 31);
         if e.width() == Width::Four {
             return self.lane_by_lane(counts, narrow);
@@ -57,7 +62,10 @@ impl<'e> I32s<'e> {
     /// [convert them](super::Emitter::converts_halves).
     pub fn half_to_float(self, is_high: bool) -> F32s<'e> {
         let e = self.e;
-        let mut halves = self.permute_bytes(|byte| byte % 8 / 2 * 4 + byte % 2 + 2 * u8::from(is_high)).cast::<i32>().value();
+        let mut halves = self
+            .permute_bytes(|byte| byte % 8 / 2 * 4 + byte % 2 + 2 * u8::from(is_high))
+            .cast::<i32>()
+            .value();
         if e.width() > Width::Four {
             halves = e.unary_stand_in(StandIn::FirstHalves, halves);
         }

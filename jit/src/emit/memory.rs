@@ -160,7 +160,9 @@ pub fn gather_words<'e>(e: E<'e>, elements: Elements<'e, '_>, len: usize) -> Vec
             )),
             8.. => {
                 let [ab, cd] = [0, 2].map(|lane| {
-                    e.joined(|group| Group::gather_doublewords(&[lane, lane + 1].map(|lane| at(group, lane, done))))
+                    e.joined(|group| {
+                        Group::gather_doublewords(&[lane, lane + 1].map(|lane| at(group, lane, done)))
+                    })
                 });
                 words.extend([ab.shuffle(cd, [0, 2, 4, 6]), ab.shuffle(cd, [1, 3, 5, 7])]);
             }

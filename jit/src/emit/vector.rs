@@ -175,17 +175,23 @@ impl<'e, L: Lanes> Vector<'e, L> {
             }
             place @ Place::Word(_) => place,
             place if group == 0 || self.width == Width::Four => place,
-            Place::Memory(address) => Place::Memory(address.offset(GROUP_BYTES * (group % self.width.groups()))),
-            Place::Register(_) => Place::Register(
-                e.at_most(self.width, || e.unary_stand_in(StandIn::Group(group as u8), self.value_as(types::I32X4))),
-            ),
+            Place::Memory(address) => {
+                Place::Memory(address.offset(GROUP_BYTES * (group % self.width.groups())))
+            }
+            Place::Register(_) => Place::Register(e.at_most(self.width, || {
+                e.unary_stand_in(StandIn::Group(group as u8), self.value_as(types::I32X4))
+            })),
         };
         Group(Self { place, width: Width::Four, ..self })
     }
 
     /// The same vector, in a register from here on.
     pub fn loaded(self) -> Self {
-        if self.is_in_memory() || self.width < self.e.width() { Self::new(self.e, self.value()) } else { self }
+        if self.is_in_memory() || self.width < self.e.width() {
+            Self::new(self.e, self.value())
+        } else {
+            self
+        }
     }
 
     /// The same vector, stored once so that a loop can use it without giving it a register.

@@ -57,7 +57,9 @@ impl<'e> ColorStage<'e> {
         }
         let merged = |stored: I32s<'e>| self.merge_bytes(stored, source, second);
         if plan.format.bytes() < 4 {
-            return self.for_each_sample(address, coverage, |address, mask| self.write_few_bytes(address, mask, merged));
+            return self.for_each_sample(address, coverage, |address, mask| {
+                self.write_few_bytes(address, mask, merged)
+            });
         }
         if plan.blend.is_none() && plan.logic_op.is_none() && plan.write == [true; 4] {
             let bytes = merged(e.splat(0));
@@ -83,12 +85,21 @@ impl<'e> ColorStage<'e> {
     }
 
     /// Takes pixels of one or two bytes through `merged` as if they were RGBA8.
-    fn write_few_bytes(&self, first: Addresses<'e>, covered: Mask<'e>, merged: impl Fn(I32s<'e>) -> I32s<'e>) {
+    fn write_few_bytes(
+        &self,
+        first: Addresses<'e>,
+        covered: Mask<'e>,
+        merged: impl Fn(I32s<'e>) -> I32s<'e>,
+    ) {
         let size = self.plan.format.bytes() as u8;
-        let spread = first.load_first(4 * usize::from(size)).permute_bytes(|byte| byte / 4 * size + byte % size);
+        let spread =
+            first.load_first(4 * usize::from(size)).permute_bytes(|byte| byte / 4 * size + byte % size);
         let stored = spread & ((1 << (8 * size)) - 1) | 0xff << 24;
         let pixels = covered.select(merged(stored), stored);
-        first.store_first(pixels.permute_bytes(|byte| (byte / size * 4 + byte % size) % 16), 4 * usize::from(size));
+        first.store_first(
+            pixels.permute_bytes(|byte| (byte / size * 4 + byte % size) % 16),
+            4 * usize::from(size),
+        );
     }
 
     /// A loop, not four copies of its body.
@@ -227,7 +238,8 @@ impl<'e> ColorStage<'e> {
         let bits = 8 * format.component().bytes();
         let placed = |channel: usize| {
             let number = self.encode(color[channel], channel);
-            let has_high_bits = format.is_integer() || format.component().is_integer() && format.component().is_signed();
+            let has_high_bits =
+                format.is_integer() || format.component().is_integer() && format.component().is_signed();
             (if bits < 32 && has_high_bits { number & ((1 << bits) - 1) } else { number })
                 << (channel * bits % 32)
         };

@@ -76,7 +76,8 @@ impl<'e> Coverage<'e> {
 
     /// For each pixel, a bit for each covered sample.
     pub fn sample_bits(self) -> I32s<'e> {
-        (1..self.samples).fold(self.sample(0).keep(1), |bits, sample| bits | self.sample(sample).keep(1 << sample))
+        (1..self.samples)
+            .fold(self.sample(0).keep(1), |bits, sample| bits | self.sample(sample).keep(1 << sample))
     }
 
     /// A byte for each pixel of each sample.

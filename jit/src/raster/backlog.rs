@@ -140,7 +140,10 @@ impl<'e> Backlog<'e> {
     /// Takes the quads, of which there is at least one, through the rest of the shader and then `finish`.
     pub fn drain(&self, shader: &Lowered<'e, '_>, finish: impl FnOnce(Waiting<'e>, Outputs<'e>)) {
         let e = self.e;
-        shader.advance(self.packing.as_ref().map_or(self.end, |packing| packing.end).load_scalar(), Width::Sixteen);
+        shader.advance(
+            self.packing.as_ref().map_or(self.end, |packing| packing.end).load_scalar(),
+            Width::Sixteen,
+        );
         let places = self.addresses.iter().flatten().next().copied().filter(|_| !self.counts_samples);
         let place = |quad| places.expect("only wide code asks").of(quad).load_scalar();
         let quads = [self.start(), self.end.load_scalar()];
@@ -151,8 +154,10 @@ impl<'e> Backlog<'e> {
                 16,
                 |a, b| [place(a).eq(place(b))],
                 |quads| {
-                    let seat =
-                        self.packing.as_ref().map_or(Seat::whole(quads.0[0]), |packing| packing.seat_of(quads));
+                    let seat = self
+                        .packing
+                        .as_ref()
+                        .map_or(Seat::whole(quads.0[0]), |packing| packing.seat_of(quads));
                     let outputs = shader.leave(seat);
                     finish(self.waiting(quads), outputs);
                 },

@@ -12,7 +12,6 @@ use crate::emit::{E, F32s, I32s, Mask, Subroutine};
 use crate::output::{Coverage, Depths, Merger, Quad};
 use crate::setup::window_depth;
 use crate::shader::{Cost, Lowered, Outputs, Surroundings};
-use crate::width::Width;
 
 /// What all quads of a kernel call share.
 pub struct FragmentStage<'e, 'p> {
@@ -86,11 +85,6 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
         if let Some((backlog, drain)) = &self.backlog {
             self.e.if_(!backlog.is_empty(), || self.e.call(*drain));
         }
-    }
-
-    /// The width at which spans are walked.
-    pub fn span_width(&self) -> Width {
-        if crate::tune("SPAN", 0) == 16 && self.backlog.is_none() { Width::Sixteen } else { pairs::WIDTH }
     }
 
     /// Whether a quad takes nothing but the depth test.
@@ -207,8 +201,8 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
             coverage = coverage.and(self.whole_pixels(keep.cast()));
         }
         if let Some(bits) = outputs.get(Output::SampleMask) {
-            coverage =
-                coverage.and(Coverage::of_samples([0, 1, 2, 3].map(|sample| (bits << (31 - sample)).is_negative())));
+            coverage = coverage
+                .and(Coverage::of_samples([0, 1, 2, 3].map(|sample| (bits << (31 - sample)).is_negative())));
         }
         if self.tests_late() {
             let own = outputs.get(Output::Depth);

@@ -87,11 +87,7 @@ pub enum Source<'e, 'a> {
 }
 
 impl<'e, 'a> Source<'e, 'a> {
-    pub fn queued(
-        interpolants: &'a Interpolants,
-        primitives: Primitives<'e>,
-        pixels: [F32s<'e>; 2],
-    ) -> Self {
+    pub fn queued(interpolants: &'a Interpolants, primitives: Primitives<'e>, pixels: [F32s<'e>; 2]) -> Self {
         let offset = [0, 1].map(|axis| pixels[axis] - primitives.field(interpolants.origin[axis]));
         Self::Queued { interpolants, primitives, pixels, offset }
     }

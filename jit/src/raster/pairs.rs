@@ -58,8 +58,7 @@ impl<'e> Pair<'e> {
     pub fn primitives(self, primitive: impl Fn(Scalar<'e>) -> Scalar<'e>) -> Primitives<'e> {
         let (e, [first, second]) = (self.0[0].emitter(), self.0.map(primitive));
         let distances = (e.width() == WIDTH).then(|| {
-            let table: [[[u32; 4]; 2]; NEARBY] =
-                array::from_fn(|distance| [[0; 4], [distance as u32; 4]]);
+            let table: [[[u32; 4]; 2]; NEARBY] = array::from_fn(|distance| [[0; 4], [distance as u32; 4]]);
             e.table(bytemuck::cast_slice::<_, Constant>(&table)).plus((second - first).times(8)).load()
         });
         Primitives { first, distances }

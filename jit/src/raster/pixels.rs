@@ -110,8 +110,7 @@ impl<'e, 's, 'p> PixelQueue<'e, 's, 'p> {
             });
             let corners = pair.addresses(|queued| field(queued, Array::Pixel)).broadcast::<i32>() & !0x1_0001;
             let pixels = pixels_of(corners + e.constant([0, 1 << 16, 1, 1 << 16 | 1]));
-            let masks =
-                pair.addresses(|queued| coverages.plus(field(queued, Array::Coverage).load_u32()));
+            let masks = pair.addresses(|queued| coverages.plus(field(queued, Array::Coverage).load_u32()));
             let coverage = stage.whole_pixels(pair.once(stage, masks.load()).cast());
             stage.shade(&stage.places.quads_at(pair.0.map(location)), coverage, source(pair, pixels));
         };

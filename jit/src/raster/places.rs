@@ -77,7 +77,8 @@ impl<'e> Places<'e> {
     pub fn quads_at(&self, locations: [Scalar<'e>; 2]) -> Quad<'e> {
         let starts = self.starts();
         let quads = self.e.each_group(|group| self.addresses(&starts, locations[group]));
-        let of_place = |place: usize| Addresses::from_fn(self.e, |group| quads[group][place].expect("it is used"));
+        let of_place =
+            |place: usize| Addresses::from_fn(self.e, |group| quads[group][place].expect("it is used"));
         Quad { addresses: array::from_fn(|place| self.pixel_bytes[place].map(|_| of_place(place))) }
     }
 

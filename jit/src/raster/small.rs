@@ -120,7 +120,9 @@ impl Triangle {
                 let bytes = self.walk_bytes.of(triangle).load_i32();
                 e.jump_if(bytes.lt(0), stop);
                 e.if_(bytes.ne(0), || {
-                    tail.update(|tail| e.at_most(pairs::WIDTH, || self.enqueue(e, stage, triangle, bytes, tail)))
+                    tail.update(|tail| {
+                        e.at_most(pairs::WIDTH, || self.enqueue(e, stage, triangle, bytes, tail))
+                    })
                 });
                 next.set(triangle + 4);
                 e.jump_if(!tail.get().lt(queue.offset(QUEUE_FULL * QUEUED_BYTES).pointer()), stop);
@@ -174,7 +176,11 @@ impl Triangle {
             }
         });
         // After an odd number of quads, the second group has left the bounds.
-        if e.width() == pairs::WIDTH { (walk_bytes & 16).eq(0).select(tail.get(), before_last.get()) } else { tail.get() }
+        if e.width() == pairs::WIDTH {
+            (walk_bytes & 16).eq(0).select(tail.get(), before_last.get())
+        } else {
+            tail.get()
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::fragment::FragmentStage;
 use super::interpolate::{Source, SpanTables};
+use super::pairs;
 use super::row_ends::{ROWS, RowEnds, Triangle};
 use crate::emit::{E, I32s, Scalar};
 use crate::setup::Interpolants;
@@ -21,7 +22,7 @@ pub fn draw<'e>(
     let [bottom, top] = outline.rows(triangle);
     e.if_(bottom.lt(top), || {
         let edges = outline.edges(e, triangle);
-        e.at_most(stage.span_width(), || {
+        e.at_most(pairs::WIDTH, || {
             let tables = SpanTables::new(e, interpolants, triangle);
             e.at_least_once(bottom & !1usize, top, ROWS, |first_y| {
                 let (start, y) = (e.workspace().pointer(), e.var(first_y));

@@ -39,6 +39,11 @@ pub struct Workspace {
     records: Option<Box<Records>>,
 }
 
+#[cold]
+fn run_on_own_stack(run: &dyn Fn()) {
+    kiln_host::on_own_stack(run);
+}
+
 fn address_of<T>(slice: &[T]) -> usize {
     slice.as_ptr().expose_provenance()
 }
@@ -117,8 +122,10 @@ impl Workspace {
     /// columns are rounded outward to multiples of eight.
     #[inline]
     unsafe fn call(&mut self, kernel: &Kernel) {
+        let workspace = self.memory.as_mut_ptr().cast();
         // SAFETY: the caller's promise covers every pointer that the kernel follows.
-        unsafe { (kernel.entry)(self.memory.as_mut_ptr().cast(), kernel.pool()) }
+        let run = move || unsafe { (kernel.entry)(workspace, kernel.pool()) };
+        if kernel.needs_own_stack { run_on_own_stack(&run) } else { run() }
     }
 
     /// Rasterizes `list`.

@@ -27,8 +27,8 @@ impl<'e> Level<'e> {
             return Bilinear { texels: self.side_by_side(&taps), position };
         }
         let packed = position[1].unsigned_shr(16).cast::<i16>().with_high_halves_of(position[0].cast());
-        let [headroom, threshold] =
-            [offset_of!(LevelTable, headroom), offset_of!(LevelTable, threshold)].map(|byte| self.word(byte).cast::<i16>());
+        let [headroom, threshold] = [offset_of!(LevelTable, headroom), offset_of!(LevelTable, threshold)]
+            .map(|byte| self.word(byte).cast::<i16>());
         let texels: Vec<_> = (0..self.sampler.format.bytes()).map(|_| e.zeroed_var::<I32s<'e>>()).collect();
         e.if_else((packed + headroom).greater(threshold).cast::<u8>().all(), |is_interior| {
             let mut level = *self;
@@ -61,7 +61,8 @@ impl<'e> Level<'e> {
 
     /// [`Bilinear::texels`], from a word that starts with each of the four.
     fn side_by_side(&self, taps: &[I32s<'e>]) -> Vec<I32s<'e>> {
-        let halves = |low: I32s<'e>, high: I32s<'e>| low.cast::<i16>().with_high_halves_of((high << 16).cast()).cast();
+        let halves =
+            |low: I32s<'e>, high: I32s<'e>| low.cast::<i16>().with_high_halves_of((high << 16).cast()).cast();
         let rows = taps.chunks(2);
         match self.sampler.format.bytes() {
             1 => {
@@ -69,7 +70,9 @@ impl<'e> Level<'e> {
                 vec![halves(lower, upper)]
             }
             2 => rows.map(|row| halves(row[0], row[1])).collect(),
-            _ => rows.flat_map(|row| [[0, 4, 1, 5], [2, 6, 3, 7]].map(|picks| row[0].shuffle(row[1], picks))).collect(),
+            _ => rows
+                .flat_map(|row| [[0, 4, 1, 5], [2, 6, 3, 7]].map(|picks| row[0].shuffle(row[1], picks)))
+                .collect(),
         }
     }
 
@@ -99,7 +102,9 @@ impl<'e> Bilinear<'e> {
         let [across, up] = self.position.map(|position| position.cast::<i16>().unsigned_shr(1));
         let across = (across.mul_fraction(127).permute_bytes(|byte| byte & !3) ^ 127).cast::<u8>();
         let along_row = |texels: I32s<'e>| U8s::weighted_sum(texels.cast(), across);
-        let between_rows = |lower: I16s<'e>, upper: I16s<'e>, up: I16s<'e>| (lower + (upper - lower).mul_fraction(up)).cast::<i32>();
+        let between_rows = |lower: I16s<'e>, upper: I16s<'e>, up: I16s<'e>| {
+            (lower + (upper - lower).mul_fraction(up)).cast::<i32>()
+        };
         if let [both] = self.texels[..] {
             let rows = along_row(both);
             let red = between_rows(rows, rows.cast::<i32>().unsigned_shr(16).cast(), up);
@@ -107,14 +112,17 @@ impl<'e> Bilinear<'e> {
         }
         let up = up.permute_bytes(|byte| byte & !2);
         if let [lower, upper] = self.texels[..] {
-            let [lower, upper] = [lower, upper].map(|row| along_row(row.permute_bytes(|byte| byte & !3 | (byte & 1) << 1 | (byte & 2) >> 1)));
+            let [lower, upper] = [lower, upper].map(|row| {
+                along_row(row.permute_bytes(|byte| byte & !3 | (byte & 1) << 1 | (byte & 2) >> 1))
+            });
             let red_green = between_rows(lower, upper, up);
             return [red_green & 0xffff, red_green.unsigned_shr(16)];
         }
         let [lower, upper] = [0, 2].map(|row| {
             // Each channel's two texels side by side: red and blue of both lanes, then green and alpha.
             let [first, second] = [row, row + 1].map(|part| {
-                self.texels[part].permute_bytes(|byte| (byte & 4) * 2 + (byte & 1) * 4 + (byte & 2) + byte / 8)
+                self.texels[part]
+                    .permute_bytes(|byte| (byte & 4) * 2 + (byte & 1) * 4 + (byte & 2) + byte / 8)
             });
             [[0, 1, 4, 5], [2, 3, 6, 7]].map(|picks| along_row(first.shuffle(second, picks)))
         });

@@ -28,7 +28,12 @@ enum Entries<'e> {
 
 impl<'e> Entries<'e> {
     /// Entry `clamp(index)` of those of `size` bytes from `first` on.
-    fn of(first: Address<'e>, size: usize, index: Index<'e>, clamp: impl FnOnce(I32s<'e>) -> I32s<'e>) -> Self {
+    fn of(
+        first: Address<'e>,
+        size: usize,
+        index: Index<'e>,
+        clamp: impl FnOnce(I32s<'e>) -> I32s<'e>,
+    ) -> Self {
         match index {
             Index::Zero => Self::One(first),
             Index::Uniform(index) => Self::One(first.plus(clamp(index).first_lane().times(size))),
@@ -50,7 +55,9 @@ impl<'e> Entries<'e> {
     fn offset(self, by: usize) -> Self {
         match self {
             Self::One(entry) => Self::One(entry.offset(by)),
-            Self::Many { first, bytes, varies_in_group } => Self::Many { first: first.offset(by), bytes, varies_in_group },
+            Self::Many { first, bytes, varies_in_group } => {
+                Self::Many { first: first.offset(by), bytes, varies_in_group }
+            }
         }
     }
 
@@ -58,7 +65,13 @@ impl<'e> Entries<'e> {
     fn sharing(self, e: E<'e>) -> usize {
         match self {
             Self::One(_) => e.lanes(),
-            Self::Many { varies_in_group, .. } => if varies_in_group { 1 } else { 4 },
+            Self::Many { varies_in_group, .. } => {
+                if varies_in_group {
+                    1
+                } else {
+                    4
+                }
+            }
         }
     }
 }
@@ -77,7 +90,8 @@ impl<'e> Slices<'e> {
         let entries = self.entries;
         *self.rows[lane / self.sharing].get_or_insert_with(|| {
             let entry = entries.of_lane(lane);
-            [offset_of!(SliceRows, first), offset_of!(SliceRows, second)].map(|row| entry.offset(row).load_scalar().address())
+            [offset_of!(SliceRows, first), offset_of!(SliceRows, second)]
+                .map(|row| entry.offset(row).load_scalar().address())
         })
     }
 }
@@ -97,7 +111,9 @@ impl<'e> Level<'e> {
     pub fn new(e: E<'e>, unit: u8, sampler: SamplerKey, level: Index<'e>) -> Self {
         let texture = argument!(e, textures).offset(usize::from(unit) * size_of::<TextureArgument>());
         let first_table = texture.offset(offset_of!(TextureArgument, levels)).load_scalar().address();
-        let clamp = |level: I32s<'e>| level.unsigned_min(texture.offset(offset_of!(TextureArgument, last_level)).broadcast());
+        let clamp = |level: I32s<'e>| {
+            level.unsigned_min(texture.offset(offset_of!(TextureArgument, last_level)).broadcast())
+        };
         let tables = Entries::of(first_table, size_of::<LevelTable>(), level, clamp);
         Self { e, sampler, first_table, tables, words: [None; _] }
     }
@@ -117,7 +133,9 @@ impl<'e> Level<'e> {
         };
         match self.tables {
             Entries::One(table) => table.offset(byte).broadcast(),
-            Entries::Many { .. } => self.words[byte / GROUP_BYTES].get_or_insert_with(load)[byte % GROUP_BYTES / 4],
+            Entries::Many { .. } => {
+                self.words[byte / GROUP_BYTES].get_or_insert_with(load)[byte % GROUP_BYTES / 4]
+            }
         }
     }
 
@@ -147,7 +165,8 @@ impl<'e> Level<'e> {
             };
             let list = self.first_table.offset(offset_of!(LevelTable, slice_list)).load_scalar().address();
             Entries::of(list, size_of::<SliceRows>(), index, |slices| {
-                slices.unsigned_min(self.word(offset_of!(LevelTable, last_slice))) + self.word(offset_of!(LevelTable, slices_before))
+                slices.unsigned_min(self.word(offset_of!(LevelTable, last_slice)))
+                    + self.word(offset_of!(LevelTable, slices_before))
             })
         });
         let sharing = entries.sharing(self.e);

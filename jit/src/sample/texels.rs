@@ -26,19 +26,27 @@ impl<'e> Level<'e> {
     }
 
     /// For each of `numbers`, the words of the `len` bytes from those texels on.
-    pub(super) fn gather(&mut self, slice: Index<'e>, numbers: &[I32s<'e>], len: usize) -> Vec<Vec<I32s<'e>>> {
+    pub(super) fn gather(
+        &mut self,
+        slice: Index<'e>,
+        numbers: &[I32s<'e>],
+        len: usize,
+    ) -> Vec<Vec<I32s<'e>>> {
         let numbers: Vec<_> = numbers.iter().map(|numbers| numbers.stored()).collect();
         let mut slices = self.slices(slice);
         if len <= 4 && len != 3 {
             // Texels are followed by enough memory to load a word, which is faster than a part of one.
             let words = self.e.all_joined(|group| {
-                let mut lanes = |numbers| array::from_fn(|lane| self.address(&mut slices, numbers, 4 * group + lane));
+                let mut lanes =
+                    |numbers| array::from_fn(|lane| self.address(&mut slices, numbers, 4 * group + lane));
                 numbers.iter().map(|numbers| Group::gather(lanes(*numbers), 4)).collect()
             });
             return words.into_iter().map(|word| vec![word]).collect();
         }
         let slices = RefCell::new(slices);
-        let words = |numbers| gather_words(self.e, &|lane| self.address(&mut slices.borrow_mut(), numbers, lane), len);
+        let words = |numbers| {
+            gather_words(self.e, &|lane| self.address(&mut slices.borrow_mut(), numbers, lane), len)
+        };
         numbers.into_iter().map(words).collect()
     }
 
@@ -51,7 +59,9 @@ impl<'e> Level<'e> {
         let (x, y) = (self.clamped(0, x), self.clamped(1, y));
         let numbers = self.column_part(x) + self.row_part(y);
         match slice {
-            Index::Uniform(slice) | Index::ByGroup(slice) | Index::Varying(slice) if self.sampler.samples > 1 => {
+            Index::Uniform(slice) | Index::ByGroup(slice) | Index::Varying(slice)
+                if self.sampler.samples > 1 =>
+            {
                 Texels::At(Index::Varying(slice.unsigned_shr(2)), numbers + ((slice & 3) << 2))
             }
             slice => Texels::At(slice, numbers),
@@ -64,9 +74,13 @@ impl<'e> Level<'e> {
             Texels::Channels(ref channels) => return channels[channel],
             Texels::At(slice, numbers) if fetch::is_float_vector(e, format) => {
                 let (numbers, slices) = (numbers.stored(), RefCell::new(self.slices(slice)));
-                Texels::Channels(fetch::channels(e, format, &|lane| self.address(&mut slices.borrow_mut(), numbers, lane)))
+                Texels::Channels(fetch::channels(e, format, &|lane| {
+                    self.address(&mut slices.borrow_mut(), numbers, lane)
+                }))
             }
-            Texels::At(slice, numbers) => Texels::Words(self.gather(slice, &[numbers], format.bytes()).remove(0)),
+            Texels::At(slice, numbers) => {
+                Texels::Words(self.gather(slice, &[numbers], format.bytes()).remove(0))
+            }
             Texels::Words(ref words) => Texels::Channels(match format {
                 Format::RGBA8 if self.sampler.srgb => fetch::srgb_channels(e, words[0]),
                 Format::RGBA8 => vec![words[0]],
@@ -101,12 +115,22 @@ impl<'e> Level<'e> {
     }
 
     /// Takes both texels of a row with one load.
-    fn neighbours(&mut self, slice: Index<'e>, [[left, right], rows]: [[I32s<'e>; 2]; 2], wraps: bool) -> Vec<I32s<'e>> {
+    fn neighbours(
+        &mut self,
+        slice: Index<'e>,
+        [[left, right], rows]: [[I32s<'e>; 2]; 2],
+        wraps: bool,
+    ) -> Vec<I32s<'e>> {
         let (e, bytes) = (self.e, self.sampler.format.bytes());
         let is_next = right.eq_int(left + 1);
         let loaded = self.gather(slice, &rows.map(|row| row + left), 2 * bytes);
         let rights: Vec<_> = (loaded.iter())
-            .map(|words| e.var(is_next.select(words.get(1).copied().unwrap_or_else(|| words[0].unsigned_shr(8 * bytes)), words[0])))
+            .map(|words| {
+                e.var(is_next.select(
+                    words.get(1).copied().unwrap_or_else(|| words[0].unsigned_shr(8 * bytes)),
+                    words[0],
+                ))
+            })
             .collect();
         if wraps {
             e.if_rarely(!is_next.all(), || {
@@ -141,11 +165,14 @@ impl<'e> Level<'e> {
         let (e, format) = (self.e, self.sampler.format);
         if !fetch::is_float_vector(e, format) {
             let mut taps = self.taps(slice, footprint);
-            let mut channels = |tap: usize| (0..format.channels()).map(|at| self.channel(&mut taps[tap], at).cast()).collect();
+            let mut channels = |tap: usize| {
+                (0..format.channels()).map(|at| self.channel(&mut taps[tap], at).cast()).collect()
+            };
             return blend(weights, 0, &mut channels).into_iter().map(F32s::cast).collect();
         }
         let corners = self.corners(footprint);
-        let numbers: Vec<_> = self.numbers(corners)[..1 << weights.len()].iter().map(|numbers| numbers.stored()).collect();
+        let numbers: Vec<_> =
+            self.numbers(corners)[..1 << weights.len()].iter().map(|numbers| numbers.stored()).collect();
         let slices = RefCell::new(self.slices(slice));
         let pixel = |lane: u8| {
             let weights: Vec<_> = weights.iter().map(|weight| weight.permute([lane; 4])).collect();
@@ -160,7 +187,11 @@ impl<'e> Level<'e> {
 }
 
 /// Filters the taps from `first` on, along as many axes as there are weights.
-fn blend<'e>(weights: &[F32s<'e>], first: usize, tap: &mut impl FnMut(usize) -> Vec<F32s<'e>>) -> Vec<F32s<'e>> {
+fn blend<'e>(
+    weights: &[F32s<'e>],
+    first: usize,
+    tap: &mut impl FnMut(usize) -> Vec<F32s<'e>>,
+) -> Vec<F32s<'e>> {
     let Some((weight, inner)) = weights.split_last() else { return tap(first) };
     let [low, high] = [first, first + (1 << inner.len())].map(|first| blend(inner, first, tap));
     low.into_iter().zip(high).map(|(low, high)| (high - low) * *weight + low).collect()

@@ -6,11 +6,6 @@ use kiln_pipeline::ir::{BinaryOp, Expr, Shader, Statement, UnaryOp, Value};
 /// About how many instructions of other iterations a processor can run while one waits.
 const REACH: usize = 64;
 
-fn reach() -> usize {
-    static R: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| crate::tune("REACH", REACH));
-    *R
-}
-
 #[derive(Clone, Copy, Default)]
 pub struct Cost {
     pub instructions: usize,
@@ -75,6 +70,6 @@ impl Cost {
 
     /// How long each iteration of a loop with this body takes.
     pub fn time_in_loop(self) -> usize {
-        (2 * self.instructions / 3).max(self.latency * self.instructions / (self.instructions + reach()))
+        (2 * self.instructions / 3).max(self.latency * self.instructions / (self.instructions + REACH))
     }
 }

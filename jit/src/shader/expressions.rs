@@ -131,7 +131,9 @@ impl<'e, 'l> Values<'e, 'l> {
             Expr::Select(condition, yes, no) if self.constant(no) == Some(0) => {
                 self.known(condition) & self.known(yes)
             }
-            Expr::Select(condition, yes, no) => Mask::select(self.known(condition).cast(), self.known(yes), self.known(no)),
+            Expr::Select(condition, yes, no) => {
+                Mask::select(self.known(condition).cast(), self.known(yes), self.known(no))
+            }
             Expr::Shuffle(pattern, a) => self.known(a).permute(pattern),
             Expr::LoadAt(array, index) => self.array_elements(array, index).load(),
             Expr::TextureSize { .. }

@@ -37,7 +37,9 @@ impl<'e> Indexed<'e> {
         let by_lane = |words: I32s<'e>| Self::ByLane { first, words: words.stored() };
         match *lowered.shader.expr(index) {
             Expr::Const(index) => Self::Alike(first.offset(4 * words * index.min(len - 1) as usize)),
-            _ if lowered.uniformity(1).is_uniform(index) => Self::Alike(first.plus(clamped().first_lane().times(4 * words))),
+            _ if lowered.uniformity(1).is_uniform(index) => {
+                Self::Alike(first.plus(clamped().first_lane().times(4 * words)))
+            }
             _ if is_vector => by_lane((clamped() << words.ilog2() as usize) + e.lane_numbers()),
             _ => by_lane(clamped()),
         }
@@ -75,7 +77,10 @@ impl<'e> IndexedUniforms<'e> {
         (bounded, base): (Bounded, u32),
         lanes: I32s<'e>,
     ) -> I32s<'e> {
-        let place = *self.places.entry(bounded).or_insert_with(|| Indexed::new(lowered, block(), bounded, lanes, false));
+        let place = *self
+            .places
+            .entry(bounded)
+            .or_insert_with(|| Indexed::new(lowered, block(), bounded, lanes, false));
         if let Indexed::Alike(first) = place {
             return first.offset(4 * base as usize).broadcast();
         }
@@ -84,7 +89,8 @@ impl<'e> IndexedUniforms<'e> {
             let is_read = |word: &u32| lowered.indexed_uniforms.contains(&(bounded, *word));
             let start = base - (0..base).rev().take_while(is_read).count() as u32 % 4;
             let count = (start..start + 4).take_while(is_read).count();
-            let words = gather_words(lowered.e, &|lane| place.of_lane(lane).offset(4 * start as usize), 4 * count);
+            let words =
+                gather_words(lowered.e, &|lane| place.of_lane(lane).offset(4 * start as usize), 4 * count);
             self.words.extend((start..).map(|word| (bounded, word)).zip(words));
         }
         self.words[&(bounded, base)]

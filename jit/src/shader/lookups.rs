@@ -25,7 +25,12 @@ pub struct Lookups<'e> {
 
 impl<'e> Lookups<'e> {
     /// `known` gives the lanes of the operands.
-    pub fn emit(&mut self, lowered: &Lowered<'e, '_>, value: Value, known: impl Fn(Value) -> I32s<'e>) -> I32s<'e> {
+    pub fn emit(
+        &mut self,
+        lowered: &Lowered<'e, '_>,
+        value: Value,
+        known: impl Fn(Value) -> I32s<'e>,
+    ) -> I32s<'e> {
         let index = |value: Value| match lowered.shader.expr(value) {
             Expr::Const(0) => Index::Zero,
             _ if lowered.uniformity(1).is_uniform(value) => Index::Uniform(known(value)),
@@ -34,7 +39,8 @@ impl<'e> Lookups<'e> {
         };
         let (unit, level) = match *lowered.shader.expr(value) {
             Expr::TextureSize { unit, level, .. } => (unit, level),
-            Expr::Part(whole, part) => match self.wholes.get_mut(&whole).expect("operands are emitted first") {
+            Expr::Part(whole, part) => match self.wholes.get_mut(&whole).expect("operands are emitted first")
+            {
                 Whole::Taps(site, _) => (site.unit, site.level),
                 Whole::Parts(parts) => return parts[usize::from(part)],
                 Whole::Bilinear(texels) => {
@@ -46,22 +52,38 @@ impl<'e> Lookups<'e> {
             ref expr => expr.site().map(|site| (site.unit, site.level)).expect("it is a lookup"),
         };
         let sampler = lowered.key.samplers[usize::from(unit)].1;
-        let level = self.levels.entry((unit, level)).or_insert_with(|| Level::new(lowered.e, unit, sampler, index(level)));
+        let level = self
+            .levels
+            .entry((unit, level))
+            .or_insert_with(|| Level::new(lowered.e, unit, sampler, index(level)));
         let whole = match *lowered.shader.expr(value) {
             Expr::TextureSize { axis, .. } => return level.size(axis),
             Expr::Texel { site, channel } => {
-                let texels = self.texels.entry(site).or_insert_with(|| level.texel(index(site.slice), known(site.x), known(site.y)));
+                let texels = self
+                    .texels
+                    .entry(site)
+                    .or_insert_with(|| level.texel(index(site.slice), known(site.x), known(site.y)));
                 return level.channel(texels, channel.into());
             }
             Expr::Part(whole, part) => {
-                let Some(Whole::Taps(_, taps)) = self.wholes.get_mut(&whole) else { unreachable!("others have returned") };
+                let Some(Whole::Taps(_, taps)) = self.wholes.get_mut(&whole) else {
+                    unreachable!("others have returned")
+                };
                 return level.channel(&mut taps[usize::from(part / 4)], usize::from(part % 4));
             }
-            Expr::Bilinear { site, repeat } => Whole::Bilinear(level.bilinear(index(site.slice), [site.x, site.y].map(&known), repeat)),
-            Expr::Taps(footprint) => Whole::Taps(footprint.site, level.taps(index(footprint.site.slice), &footprint.map(&known))),
+            Expr::Bilinear { site, repeat } => {
+                Whole::Bilinear(level.bilinear(index(site.slice), [site.x, site.y].map(&known), repeat))
+            }
+            Expr::Taps(footprint) => {
+                Whole::Taps(footprint.site, level.taps(index(footprint.site.slice), &footprint.map(&known)))
+            }
             Expr::Filtered { footprint, weights } => {
                 let weights = weights.map(|weight| known(weight).cast());
-                Whole::Parts(level.filtered(index(footprint.site.slice), &footprint.map(&known), &weights[..footprint.axes()]))
+                Whole::Parts(level.filtered(
+                    index(footprint.site.slice),
+                    &footprint.map(&known),
+                    &weights[..footprint.axes()],
+                ))
             }
             _ => unreachable!("it is a lookup"),
         };

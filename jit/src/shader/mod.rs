@@ -193,7 +193,7 @@ impl<'e, 'p> Lowered<'e, 'p> {
         let (e, start) = (self.e, self.e.workspace().pointer());
         let middle = &self.sections[1..self.sections.len() - 1];
         let strands = |section: &Section| match section.has_loop {
-            true => 1 << (LONGEST_LOOP / section.instructions.max(1)).clamp(1, crate::tune("STRANDS", STRANDS_IN_LOOPS)).ilog2(),
+            true => 1 << (LONGEST_LOOP / section.instructions.max(1)).clamp(1, STRANDS_IN_LOOPS).ilog2(),
             false => 1usize,
         };
         let loops = middle.iter().filter(|section| section.has_loop);

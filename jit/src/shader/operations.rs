@@ -6,56 +6,50 @@ use crate::emit::{I32s, Scalar};
 use crate::fetch;
 
 /// `constant` is the second operand, if that is known.
-    pub fn binary<'e>(op: BinaryOp, a: I32s<'e>, b: I32s<'e>, constant: Option<u32>) -> I32s<'e> {
-        let (x, y) = (a.cast::<f32>(), b.cast::<f32>());
-        let (p, q) = (a.cast::<i16>(), b.cast::<i16>());
-        let divide = |a: Scalar<'e>, b: Scalar<'e>| a / b.eq(0).select(1, b);
-        let count = constant.map(|count| count as usize % 32);
-        match op {
-            BinaryOp::Add => (x + y).cast(),
-            BinaryOp::Sub => (x - y).cast(),
-            BinaryOp::Mul => (x * y).cast(),
-            BinaryOp::Div => (x / y).cast(),
-            BinaryOp::Min => x.min(y).cast(),
-            BinaryOp::Max => x.max(y).cast(),
-            BinaryOp::Less => x.lt(y).bits(),
-            BinaryOp::LessEqual => x.le(y).bits(),
-            BinaryOp::Equal => x.eq(y).bits(),
-            BinaryOp::IntAdd => a + b,
-            BinaryOp::IntSub => a - b,
-            BinaryOp::IntMul => a * b,
-            BinaryOp::IntDiv => {
-                a.lane_by_lane(b, |a, b| divide(a.sign_extended(), b.sign_extended())) | b.eq_int(0).bits()
-            }
-            BinaryOp::UnsignedDiv => a.lane_by_lane(b, divide) | b.eq_int(0).bits(),
-            BinaryOp::IntMin => a.signed_min(b),
-            BinaryOp::IntMax => a.signed_max(b),
-            BinaryOp::UnsignedMin => a.unsigned_min(b),
-            BinaryOp::IntLess => b.greater(a).bits(),
-            BinaryOp::IntEqual => a.eq_int(b).bits(),
-            BinaryOp::And => a & b,
-            BinaryOp::Or => a | b,
-            BinaryOp::Xor => a ^ b,
-            BinaryOp::ShiftLeft => {
-                count.map_or_else(|| a.shl_each(b), |count| a << count)
-            }
-            BinaryOp::ShiftRight => {
-                count.map_or_else(|| a.shr_each(b), |count| a >> count)
-            }
-            BinaryOp::UnsignedShiftRight => {
-                count.map_or_else(|| a.unsigned_shr_each(b), |count| a.unsigned_shr(count))
-            }
-            BinaryOp::PairAdd => p.saturating_add(q).cast(),
-            BinaryOp::PairSub => p.saturating_sub(q).cast(),
-            BinaryOp::PairMul => p.mul_fraction(q).cast(),
-            BinaryOp::PairMax => p.signed_max(q).cast(),
-            BinaryOp::PairMerge => p.with_high_halves_of(q).cast(),
-            BinaryOp::PairOfInts => a
-                .narrow(b)
-                .signed_max(0)
-                .permute_bytes(|byte| byte / 4 * 2 + byte % 2 + (byte & 2) * 4)
-                .cast(),
+pub fn binary<'e>(op: BinaryOp, a: I32s<'e>, b: I32s<'e>, constant: Option<u32>) -> I32s<'e> {
+    let (x, y) = (a.cast::<f32>(), b.cast::<f32>());
+    let (p, q) = (a.cast::<i16>(), b.cast::<i16>());
+    let divide = |a: Scalar<'e>, b: Scalar<'e>| a / b.eq(0).select(1, b);
+    let count = constant.map(|count| count as usize % 32);
+    match op {
+        BinaryOp::Add => (x + y).cast(),
+        BinaryOp::Sub => (x - y).cast(),
+        BinaryOp::Mul => (x * y).cast(),
+        BinaryOp::Div => (x / y).cast(),
+        BinaryOp::Min => x.min(y).cast(),
+        BinaryOp::Max => x.max(y).cast(),
+        BinaryOp::Less => x.lt(y).bits(),
+        BinaryOp::LessEqual => x.le(y).bits(),
+        BinaryOp::Equal => x.eq(y).bits(),
+        BinaryOp::IntAdd => a + b,
+        BinaryOp::IntSub => a - b,
+        BinaryOp::IntMul => a * b,
+        BinaryOp::IntDiv => {
+            a.lane_by_lane(b, |a, b| divide(a.sign_extended(), b.sign_extended())) | b.eq_int(0).bits()
         }
+        BinaryOp::UnsignedDiv => a.lane_by_lane(b, divide) | b.eq_int(0).bits(),
+        BinaryOp::IntMin => a.signed_min(b),
+        BinaryOp::IntMax => a.signed_max(b),
+        BinaryOp::UnsignedMin => a.unsigned_min(b),
+        BinaryOp::IntLess => b.greater(a).bits(),
+        BinaryOp::IntEqual => a.eq_int(b).bits(),
+        BinaryOp::And => a & b,
+        BinaryOp::Or => a | b,
+        BinaryOp::Xor => a ^ b,
+        BinaryOp::ShiftLeft => count.map_or_else(|| a.shl_each(b), |count| a << count),
+        BinaryOp::ShiftRight => count.map_or_else(|| a.shr_each(b), |count| a >> count),
+        BinaryOp::UnsignedShiftRight => {
+            count.map_or_else(|| a.unsigned_shr_each(b), |count| a.unsigned_shr(count))
+        }
+        BinaryOp::PairAdd => p.saturating_add(q).cast(),
+        BinaryOp::PairSub => p.saturating_sub(q).cast(),
+        BinaryOp::PairMul => p.mul_fraction(q).cast(),
+        BinaryOp::PairMax => p.signed_max(q).cast(),
+        BinaryOp::PairMerge => p.with_high_halves_of(q).cast(),
+        BinaryOp::PairOfInts => {
+            a.narrow(b).signed_max(0).permute_bytes(|byte| byte / 4 * 2 + byte % 2 + (byte & 2) * 4).cast()
+        }
+    }
 }
 
 pub fn unary(op: UnaryOp, a: I32s<'_>) -> I32s<'_> {

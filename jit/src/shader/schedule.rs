@@ -35,7 +35,13 @@ struct Node {
 }
 
 /// Adds `value` to those that wait, after its operands that are `late`.
-fn add(shader: &Shader, value: Value, is_late: &dyn Fn(Value) -> bool, nodes: &mut HashMap<Value, Node>, waiting: &mut Vec<Value>) {
+fn add(
+    shader: &Shader,
+    value: Value,
+    is_late: &dyn Fn(Value) -> bool,
+    nodes: &mut HashMap<Value, Node>,
+    waiting: &mut Vec<Value>,
+) {
     let mut operands = Vec::new();
     shader.expr(value).for_each_operand(|operand| {
         if is_late(operand) && !nodes.contains_key(&operand) {
@@ -56,7 +62,8 @@ pub fn order(shader: &Shader, run: impl Iterator<Item = Value>, strands: usize) 
     let is_input = |value: Value| matches!(shader.expr(value), Expr::Input(_));
     let run: Vec<Value> = run.collect();
     let is_late = |value: Value| {
-        is_input(value) || matches!(shader.expr(value), Expr::UniformAt { .. }) && run.binary_search(&value).is_ok()
+        is_input(value)
+            || matches!(shader.expr(value), Expr::UniformAt { .. }) && run.binary_search(&value).is_ok()
     };
     let mut nodes: HashMap<Value, Node> = HashMap::default();
     let mut waiting = Vec::new();
@@ -66,7 +73,7 @@ pub fn order(shader: &Shader, run: impl Iterator<Item = Value>, strands: usize) 
 
     // Reversed, so that taking from near the front moves little.
     waiting.reverse();
-    let registers_each = crate::tune("REGS", REGISTERS) / strands;
+    let registers_each = REGISTERS / strands;
     let (mut now, mut live, mut ordered) = (0, 0, Vec::with_capacity(waiting.len()));
     while let Some(first) = waiting.len().checked_sub(1) {
         let start_of = |value: &Value| {
@@ -76,8 +83,8 @@ pub fn order(shader: &Shader, run: impl Iterator<Item = Value>, strands: usize) 
             let value = waiting[*position];
             let ending = nodes[&value].operands.iter().filter(|operand| nodes[operand].users == 1);
             let freed: usize = ending.map(|operand| registers(shader, *operand)).sum();
-            let fits = *position == first
-                || live + registers(shader, value) <= live.max(registers_each) + freed;
+            let fits =
+                *position == first || live + registers(shader, value) <= live.max(registers_each) + freed;
             fits && start_of(&value).is_some_and(|start| start <= now + HIDDEN_WAIT)
         };
         let position = (first.saturating_sub(WINDOW)..=first).rev().find(can_go_now).unwrap_or(first);

@@ -47,7 +47,8 @@ fn busiest_slots<'i>(instructions: impl Iterator<Item = &'i Instruction>) -> Has
 
 impl Frame {
     pub fn new<'i>(width: Width, instructions: impl Iterator<Item = &'i Instruction>) -> Self {
-        let in_registers = if width == Width::Sixteen { busiest_slots(instructions) } else { HashMap::default() };
+        let in_registers =
+            if width == Width::Sixteen { busiest_slots(instructions) } else { HashMap::default() };
         Self { width, bytes: 0, in_registers }
     }
 
@@ -81,7 +82,11 @@ impl Frame {
         out.add(Instruction::with2(Code::And_rm64_imm8, rsp, -(self.width.bytes() as i32))?)?;
         for done in (0..self.bytes).step_by(PAGE_BYTES) {
             out.add(Instruction::with2(Code::Test_rm64_r64, MemoryOperand::with_base(rsp), rsp)?)?;
-            out.add(Instruction::with2(Code::Sub_rm64_imm32, rsp, PAGE_BYTES.min(self.bytes - done) as i32)?)?;
+            out.add(Instruction::with2(
+                Code::Sub_rm64_imm32,
+                rsp,
+                PAGE_BYTES.min(self.bytes - done) as i32,
+            )?)?;
         }
         Ok(())
     }

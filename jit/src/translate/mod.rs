@@ -110,7 +110,13 @@ impl Narrow<'_> {
         }
     }
 
-    fn translate_vector(&self, mut old: Instruction, bytes: &[u8], mark: Mark, out: &mut Assembler) -> Result<()> {
+    fn translate_vector(
+        &self,
+        mut old: Instruction,
+        bytes: &[u8],
+        mark: Mark,
+        out: &mut Assembler,
+    ) -> Result<()> {
         let broadcast = Broadcast::of(old.memory_displacement64());
         if let Some(kind) = broadcast {
             let displacement = old.memory_displacement64() - kind as u64;

@@ -72,7 +72,11 @@ pub fn replace(old: Instruction, stand_in: StandIn, width: Width, out: &mut Asse
             out.add(load)
         }
         (Repeat, Mnemonic::Vpabsd) if memory_position(&old).is_some() => {
-            let code = if width == Width::Eight { VEX_Vbroadcasti128_ymm_m128 } else { EVEX_Vbroadcasti32x4_zmm_k1z_m128 };
+            let code = if width == Width::Eight {
+                VEX_Vbroadcasti128_ymm_m128
+            } else {
+                EVEX_Vbroadcasti32x4_zmm_k1z_m128
+            };
             out.add(recoded(old, code, width))
         }
         (FromHalves, Mnemonic::Vpabsd) => {
@@ -119,7 +123,8 @@ fn of_register(
         }
         _ => {
             let halves = at_width(result, width.half().unwrap_or(width));
-            let extend = [VEX_Vpmovzxwd_xmm_xmmm64, VEX_Vpmovzxwd_ymm_xmmm128, EVEX_Vpmovzxwd_zmm_k1z_ymmm256];
+            let extend =
+                [VEX_Vpmovzxwd_xmm_xmmm64, VEX_Vpmovzxwd_ymm_xmmm128, EVEX_Vpmovzxwd_zmm_k1z_ymmm256];
             out.add(Instruction::with3(code, halves, operand, TO_NEAREST)?)?;
             out.add(Instruction::with2(extend[width as usize], result, halves)?)
         }

@@ -44,7 +44,8 @@ fn every_row_of_the_table_keeps_its_operation() {
         assert_eq!(narrow.mnemonic(), eight.mnemonic());
         assert!(format!("{eight:?}").contains("ymm"), "{eight:?}");
         if let Form512::Same(code) | Form512::Words(code) | Form512::Compare(code, _) = sixteen {
-            let stem = name(narrow).replace("Vround", "Vrndscale").replace("dqa", "dqu").replace("aps", "ups");
+            let stem =
+                name(narrow).replace("Vround", "Vrndscale").replace("dqa", "dqu").replace("aps", "ups");
             assert!(name(code).starts_with(&stem) || name(code) == name(narrow), "{narrow:?} is {code:?}");
             assert!(format!("{code:?}").contains("zmm"), "{code:?}");
             let known = [CpuidFeature::AVX512F, CpuidFeature::AVX512BW, CpuidFeature::AVX512DQ];
@@ -55,22 +56,40 @@ fn every_row_of_the_table_keeps_its_operation() {
 
 #[test]
 fn only_marked_instructions_and_the_allocators_moves_become_wide() {
-    let pieces = |width| [(Mark::plain(width), ADD), (NARROW, ADD), (NARROW, COPY), (NARROW, SPILL), (NARROW, RETURN)];
+    let pieces =
+        |width| [(Mark::plain(width), ADD), (NARROW, ADD), (NARROW, COPY), (NARROW, SPILL), (NARROW, RETURN)];
     let narrow_add = "vaddps xmm0, xmm1, xmm2";
     assert_eq!(
         lines(Width::Eight, &pieces(Width::Eight)),
-        ["vaddps ymm0, ymm1, ymm2", narrow_add, "vmovups ymm0, ymm1", "vmovups [rsp+0xa0], ymm0", "vzeroupper", "ret"]
+        [
+            "vaddps ymm0, ymm1, ymm2",
+            narrow_add,
+            "vmovups ymm0, ymm1",
+            "vmovups [rsp+0xa0], ymm0",
+            "vzeroupper",
+            "ret"
+        ]
     );
     assert_eq!(
         lines(Width::Sixteen, &pieces(Width::Sixteen)),
-        ["vaddps zmm0, zmm1, zmm2", narrow_add, "vmovups zmm0, zmm1", "vmovups zmm16, zmm0", "vzeroupper", "ret"]
+        [
+            "vaddps zmm0, zmm1, zmm2",
+            narrow_add,
+            "vmovups zmm0, zmm1",
+            "vmovups zmm16, zmm0",
+            "vzeroupper",
+            "ret"
+        ]
     );
 }
 
 #[test]
 fn a_function_that_calls_another_spills_to_its_frame() {
     let call_rax = [0xff, 0xd0];
-    assert_eq!(lines(Width::Sixteen, &[(NARROW, SPILL), (NARROW, &call_rax)])[0], "vmovups [rsp+0x140], zmm0");
+    assert_eq!(
+        lines(Width::Sixteen, &[(NARROW, SPILL), (NARROW, &call_rax)])[0],
+        "vmovups [rsp+0x140], zmm0"
+    );
 }
 
 #[test]
@@ -89,7 +108,9 @@ fn comparisons_go_by_way_of_a_mask_register() {
 #[test]
 fn a_blend_overwrites_whichever_operand_is_its_result() {
     use Register::{XMM0, XMM1, XMM2, XMM3};
-    let blend = |result| at_sixteen(Instruction::with4(Code::VEX_Vblendvps_xmm_xmm_xmmm128_xmm, result, XMM1, XMM2, XMM3));
+    let blend = |result| {
+        at_sixteen(Instruction::with4(Code::VEX_Vblendvps_xmm_xmm_xmmm128_xmm, result, XMM1, XMM2, XMM3))
+    };
     assert_eq!(blend(XMM1), ["vpternlogd zmm1, zmm3, zmm2, 0xb8"]);
     assert_eq!(blend(XMM2), ["vpternlogd zmm2, zmm3, zmm1, 0xe2"]);
     assert_eq!(blend(XMM3), ["vpternlogd zmm3, zmm1, zmm2, 0xac"]);
@@ -102,7 +123,10 @@ fn a_broadcast_joins_the_instruction_where_it_can() {
         let operand = MemoryOperand::with_base_displ(Register::RDI, kind as i64 + 0x20);
         at_sixteen(Instruction::with3(code, Register::XMM0, Register::XMM1, operand))
     };
-    assert_eq!(with(Code::VEX_Vaddps_xmm_xmm_xmmm128, Broadcast::Word), ["vaddps zmm0, zmm1, dword bcst [rdi+0x20]"]);
+    assert_eq!(
+        with(Code::VEX_Vaddps_xmm_xmm_xmmm128, Broadcast::Word),
+        ["vaddps zmm0, zmm1, dword bcst [rdi+0x20]"]
+    );
     assert_eq!(
         with(Code::VEX_Vpaddw_xmm_xmm_xmmm128, Broadcast::Word),
         ["vbroadcastss zmm31, [rdi+0x20]", "vpaddw zmm0, zmm1, zmm31"]
@@ -119,7 +143,10 @@ fn what_would_mix_the_groups_is_refused() {
     for bytes in [&floats_to_doubles[..], &insert_word] {
         for width in [Width::Eight, Width::Sixteen] {
             assert!(translated(width, &[(NARROW, bytes)]).is_ok());
-            assert!(matches!(translated(width, &[(Mark::plain(width), bytes)]), Err(TranslateError::Unknown(_))));
+            assert!(matches!(
+                translated(width, &[(Mark::plain(width), bytes)]),
+                Err(TranslateError::Unknown(_))
+            ));
         }
     }
 }

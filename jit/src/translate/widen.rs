@@ -12,7 +12,12 @@ use super::{Result, unknown};
 use crate::width::Width;
 
 /// The same operation on each group of `width`.
-pub fn widen(narrow: Instruction, width: Width, broadcast: Option<Broadcast>, out: &mut Assembler) -> Result<()> {
+pub fn widen(
+    narrow: Instruction,
+    width: Width,
+    broadcast: Option<Broadcast>,
+    out: &mut Assembler,
+) -> Result<()> {
     // These only feed broadcasts.
     if matches!(narrow.code(), Code::VEX_Vmovd_xmm_rm32 | Code::VEX_Vmovss_xmm_m32) {
         return out.add(narrow);
@@ -27,7 +32,9 @@ pub fn widen(narrow: Instruction, width: Width, broadcast: Option<Broadcast>, ou
             out.add(wide)
         }
         (Width::Sixteen, form) => match broadcast {
-            Some(kind) if matches!(narrow.mnemonic(), Mnemonic::Vmovdqu | Mnemonic::Vmovups | Mnemonic::Vmovupd) => {
+            Some(kind)
+                if matches!(narrow.mnemonic(), Mnemonic::Vmovdqu | Mnemonic::Vmovups | Mnemonic::Vmovupd) =>
+            {
                 load_broadcast(at_width(narrow.op0_register(), width), &narrow, kind, out)
             }
             _ => at_512_bits(with_broadcast_loaded(narrow, broadcast, out)?, form, out),
@@ -99,7 +106,8 @@ fn blend(narrow: Instruction, out: &mut Assembler) -> Result<()> {
     const B: u8 = 0xcc;
     const C: u8 = 0xaa;
     let choose = |mask: u8, yes: u8, no: u8| mask & yes | !mask & no;
-    let [result, no, yes, mask] = [0, 1, 2, 3].map(|operand| at_width(narrow.op_register(operand), Width::Sixteen));
+    let [result, no, yes, mask] =
+        [0, 1, 2, 3].map(|operand| at_width(narrow.op_register(operand), Width::Sixteen));
     let mut logic = recoded(narrow, Code::EVEX_Vpternlogd_zmm_k1z_zmm_zmmm512b32_imm8, Width::Sixteen);
     let truth = if result == no {
         logic.set_op1_register(mask);

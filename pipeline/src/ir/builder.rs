@@ -5,7 +5,8 @@ use std::cell::RefCell;
 use foldhash::HashMap;
 
 use super::{
-    Array, Block, Expr, Footprint, Input, Label, Lookup, Output, Shader, Site, Statement, Type, Val, Value, Variable,
+    Array, Block, Expr, Footprint, Input, Label, Lookup, Output, Shader, Site, Statement, Type, Val, Value,
+    Variable,
 };
 
 /// What each variable is known to hold at the point being built.
@@ -170,13 +171,20 @@ impl Builder {
     }
 
     /// Gives a channel of one of the four taps.
-    pub fn taps<'b>(&'b self, footprint: &Footprint<Val<'b>>) -> impl Fn(usize, usize, Type) -> Val<'b> + use<'b> {
+    pub fn taps<'b>(
+        &'b self,
+        footprint: &Footprint<Val<'b>>,
+    ) -> impl Fn(usize, usize, Type) -> Val<'b> + use<'b> {
         let whole = self.emit(Expr::Taps(footprint.map(|val| val.value)), Type::Int);
         move |tap, channel, ty| self.emit(Expr::Part(whole.value, (4 * tap + channel) as u8), ty)
     }
 
     /// Gives a channel of the filtered taps.
-    pub fn filtered<'b>(&'b self, footprint: &Footprint<Val<'b>>, weights: [Val<'b>; 2]) -> impl Fn(usize) -> Val<'b> + use<'b> {
+    pub fn filtered<'b>(
+        &'b self,
+        footprint: &Footprint<Val<'b>>,
+        weights: [Val<'b>; 2],
+    ) -> impl Fn(usize) -> Val<'b> + use<'b> {
         let (footprint, weights) = (footprint.map(|val| val.value), weights.map(|val| val.value));
         let whole = self.emit(Expr::Filtered { footprint, weights }, Type::Float);
         move |channel| self.emit(Expr::Part(whole.value, channel as u8), Type::Float)

@@ -11,6 +11,7 @@
 //!
 //! No operation traps, and every index is clamped into its array.
 
+mod bounds;
 mod builder;
 mod control;
 mod inline;
@@ -174,6 +175,8 @@ pub struct Lookup<V> {
     pub reference: V,
     pub lod: Lod<V>,
     pub offset: [i8; 3],
+    /// Only its first channel is read, as the result of a comparison.
+    pub is_scalar: bool,
 }
 
 /// A place in a texture. Back ends clamp the level and the slice. Once linking is done, a unit is a
@@ -356,6 +359,7 @@ impl<V: Copy> Lookup<V> {
                 Lod::Fetch(level) => Lod::Fetch(f(level)),
             },
             offset: self.offset,
+            is_scalar: self.is_scalar,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Constant folding and the identities that the builder applies.
 
+use super::bounds::filled;
 use super::{BinaryOp, Builder, Expr, Type, UnaryOp, Val, Value};
 
 const ONE: u32 = 1.0f32.to_bits();
@@ -85,9 +86,37 @@ impl Builder {
             (Mul | IntMul | And | PairMul, 0) | (Or, u32::MAX) => Some(self.constant(bits, x.ty())),
             (IntMul, _) if bits.is_power_of_two() => Some(x << bits.ilog2() as i32),
             (UnsignedDiv, _) if bits.is_power_of_two() => Some(x.unsigned_shr(bits.ilog2() as i32)),
-            _ => None,
+            (IntDiv, ..=0x4000_0000) if bits.is_power_of_two() => {
+                let toward_zero = (x >> 31) & (bits as i32 - 1);
+                Some((x + toward_zero) >> bits.ilog2() as i32)
+            }
+            (Div, _) if has_exact_reciprocal(bits) => Some(x * f32::from_bits(bits).recip()),
+            (And, _) if x.ty() == Type::Int && filled(x.unsigned_bound()) & !bits == 0 => Some(x),
+            _ => self.regrouped(op, x, bits),
         }
     }
+
+    /// Joins the constant to one that `x` was made with.
+    fn regrouped<'b>(&'b self, op: BinaryOp, x: Val<'b>, bits: u32) -> Option<Val<'b>> {
+        use BinaryOp::*;
+        let Expr::Binary(inner, y, first) = x.expr() else { return None };
+        let first = self.val(first).constant()?;
+        let joined = match op {
+            _ if op != inner => return None,
+            IntAdd | IntMul | And | Or | Xor => op.apply(first, bits),
+            ShiftLeft | ShiftRight | UnsignedShiftRight if first % 32 + bits % 32 < 32 => {
+                first % 32 + bits % 32
+            }
+            _ => return None,
+        };
+        Some(self.emit(Expr::Binary(op, y, self.constant(joined, x.ty()).value), x.ty()))
+    }
+}
+
+/// Whether it is a power of two, as its reciprocal is.
+fn has_exact_reciprocal(bits: u32) -> bool {
+    let float = f32::from_bits(bits);
+    bits & 0x007f_ffff == 0 && float.is_normal() && float.recip().is_normal()
 }
 
 fn commutes(op: BinaryOp) -> bool {

@@ -174,6 +174,9 @@ impl<'b> Val<'b> {
     }
 
     pub fn unsigned_to_float(self) -> Self {
+        if i32::try_from(self.unsigned_bound()).is_ok() {
+            return self.to_float();
+        }
         self.unsigned_shr(16).to_float().mul_add(65536.0, (self & 0xffff).to_float())
     }
 

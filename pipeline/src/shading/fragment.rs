@@ -70,7 +70,7 @@ fn look_up<'f>(builder: &'f Builder, key: &Key, varyings: &mut Varyings<'_, 'f>,
     let lod = Lod::Implicit { bias: builder.float(0.0) };
     sampling::sample(
         key,
-        &Lookup { unit, coordinates, reference: r * scale, lod, offset: [0; 3] },
+        &Lookup { unit, coordinates, reference: r * scale, lod, offset: [0; 3], is_scalar: false },
         Type::Float,
     )
 }

@@ -48,7 +48,8 @@ pub fn with_borders(faces: &[Arc<Surface>]) -> Option<Vec<Arc<Surface>>> {
         }
         let edges = (0..side + 2).flat_map(|along| [0, side + 1].map(|edge| [[along, edge], [edge, along]]));
         for [x, y] in edges.flatten() {
-            let (other, [from_x, from_y]) = across_edge(face, [x, y].map(|index| index as i32 - 1), side as i32);
+            let (other, [from_x, from_y]) =
+                across_edge(face, [x, y].map(|index| index as i32 - 1), side as i32);
             copy.pixel_mut(x, y, 0).copy_from_slice(faces[other].pixel(from_x, from_y, 0));
         }
         Some(Arc::new(copy))
@@ -59,8 +60,10 @@ pub fn with_borders(faces: &[Arc<Surface>]) -> Option<Vec<Arc<Surface>>> {
 /// The face and the texel in the direction of one that lies just outside `face`. At a corner, z wins over y and
 /// y over x, as in a lookup.
 fn across_edge(face: usize, texel: [i32; 2], side: i32) -> (usize, [u32; 2]) {
-    let ([u, v], sign) = (texel.map(|index| 2 * index + 1 - side), if face.is_multiple_of(2) { 1 } else { -1 });
-    let [x, y, z] = [[side * sign, -v, -u * sign], [u, side * sign, v * sign], [u * sign, -v, side * sign]][face / 2];
+    let ([u, v], sign) =
+        (texel.map(|index| 2 * index + 1 - side), if face.is_multiple_of(2) { 1 } else { -1 });
+    let [x, y, z] =
+        [[side * sign, -v, -u * sign], [u, side * sign, v * sign], [u * sign, -v, side * sign]][face / 2];
     let (axis, major, along) = match () {
         () if z.abs() >= x.abs().max(y.abs()) => (2, z, [x * z.signum(), -y]),
         () if y.abs() >= x.abs() => (1, y, [x, z * y.signum()]),

@@ -98,9 +98,9 @@ impl Levels {
     }
 
     fn tabulate(given: Images, margin: Option<Margin>) -> Self {
-        let bordered = margin.filter(|margin| *margin == Margin::CubeBorder).and_then(|_| {
-            given.iter().map(|faces| margins::with_borders(faces)).collect::<Option<Images>>()
-        });
+        let bordered = margin
+            .filter(|margin| *margin == Margin::CubeBorder)
+            .and_then(|_| given.iter().map(|faces| margins::with_borders(faces)).collect::<Option<Images>>());
         let (mut tables, mut aprons) = (Vec::new(), Vec::new());
         let mut slice_list = Vec::with_capacity(given.iter().map(Vec::len).sum());
         for (level, stored) in given.iter().zip(bordered.as_ref().unwrap_or(&given)) {

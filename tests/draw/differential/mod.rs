@@ -20,7 +20,9 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{RngSeed, TestRunner};
 
-use crate::support::{Dice, INSTRUCTION_SETS, Snapshot, assert_compiled_at_full_width, modes, setting, widths};
+use crate::support::{
+    Dice, INSTRUCTION_SETS, Snapshot, assert_compiled_at_full_width, modes, setting, widths,
+};
 use call::{Call, Sketch};
 use target::Target;
 

@@ -11,7 +11,7 @@ pub const FEATURES: &[Feature<Sketch>] = &[
         let size = d.array(|d| 1 << d.below(7));
         let mut sampler = filtered(d);
         sampler.wrap = [d.pick(&[Wrap::Repeat, Wrap::ClampToEdge]); 3];
-        bind(s, 0, texture(TextureKind::D2, Format::RGBA8, size, &sampler, d), d);
+        bind(s, 0, texture(TextureKind::D2, bytes(d), size, &sampler, d), d);
     }),
     ("any texture", 8, |s, d| {
         let unit = d.pick(&[0, 0, 0, 1, 1, 2, 3, 4, 5, 6, 7]);
@@ -69,6 +69,11 @@ fn bound_unit(sketch: &Sketch, dice: &mut Dice) -> usize {
     dice.pick(&(0..FIXED_TEXTURE_UNITS).filter(|unit| sketch.textures[*unit].is_some()).collect::<Vec<_>>())
 }
 
+/// The formats that are filtered in integers.
+fn bytes(dice: &mut Dice) -> Format {
+    Format::new(Component::U8, dice.pick(&[1, 2, 4, 4, 4]), Conversion::Normalized).unwrap()
+}
+
 fn filtered(dice: &mut Dice) -> Sampler {
     let filter = |dice: &mut Dice| dice.pick(&[Filter::Nearest, Filter::Linear]);
     let mut sampler = Sampler::default();
@@ -101,7 +106,7 @@ fn any_texture(dice: &mut Dice) -> Texture {
     use TextureKind::*;
     let sampler = any_sampler(dice);
     let kind = dice.pick(&[D1, D2, D2, D2, D3, Cube, Cube, Rectangle, D1Array, D2Array, Buffer]);
-    let format = if dice.flip() { Format::RGBA8 } else { pixel_format(dice) };
+    let format = if dice.chance(0.6) { bytes(dice) } else { pixel_format(dice) };
     let size = dice.array(|dice| dice.pick(&[1, 2, 3, 4, 7, 8, 16, 21, 32, 67]));
     if kind == Buffer {
         let mut texels = Image::new(format, size[0], size[1]).unwrap();

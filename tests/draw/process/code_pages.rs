@@ -46,6 +46,33 @@ fn code_is_never_writable_and_executable_at_once() {
     });
 }
 
+#[test]
+fn kernels_that_share_code_may_lie_gigabytes_apart() {
+    isolated(|| {
+        let mut canvas = Canvas::new(renderer(Backend::Jit, 1), 8);
+        canvas.state.count_samples = true;
+        let corners = [[0, 0], [8, 0], [0, 8]].map(|corner: [u8; 2]| corner.map(f32::from));
+        // Each stride needs a new entry, which calls the functions of the first kernel.
+        for (drawn, floats) in (2..8).enumerate() {
+            let positions: Vec<f32> =
+                corners.iter().flat_map(|corner| corner.iter().copied().cycle().take(floats)).collect();
+            let array =
+                VertexArray::new(Attribute::POSITION, Format::F32X2, &positions).stride(4 * floats as u32);
+            canvas.submit(Mode::Triangles, &[array], 0..3, None).unwrap();
+            assert_eq!(canvas.framebuffer.samples_passed(), 28 * (drawn as u64 + 1));
+            // The small mappings fill the gaps in which the next kernel could stay near.
+            for bytes in std::iter::repeat_n(4096, 2000).chain([3 << 30]) {
+                use libc::*;
+                let flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
+                // SAFETY: the mapping is new and never used.
+                assert_ne!(unsafe { mmap(std::ptr::null_mut(), bytes, PROT_NONE, flags, -1, 0) }, MAP_FAILED);
+            }
+        }
+        assert_eq!(canvas.renderer.statistics().jit_draws, 6);
+        assert_compiled_at_full_width(&canvas.renderer);
+    });
+}
+
 struct Warnings(Mutex<Vec<String>>);
 
 impl log::Log for Warnings {

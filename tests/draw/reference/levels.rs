@@ -80,8 +80,10 @@ fn judge(kind: TextureKind, size: [u32; 3]) {
                 let level = (lod + f64::from(bias)).clamp(least, greatest).clamp(0.0, LAST_LEVEL.into());
                 if sampler.mipmap == Some(Filter::Nearest) { (level + 0.5).ceil() - 1.0 } else { level }
             };
+            // A cube's steps are whole pixels, taken along the tangent of a curve.
+            let slack = if kind == TextureKind::Cube { 0.25 } else { 0.06 };
             let lods = places.into_iter().map(level_at);
-            let expected: Vec<_> = lods.flat_map(|lod| [lod - 0.06, lod + 0.06]).map(chosen).collect();
+            let expected: Vec<_> = lods.flat_map(|lod| [lod - slack, lod + slack]).map(chosen).collect();
             assert!(is_among(pixel.color.x * 8.0, &expected, 1e-4), "{pixel:?} is not among {expected:?}");
             judged += 1;
         }

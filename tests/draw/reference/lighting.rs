@@ -75,7 +75,7 @@ fn material_of(bench: &Bench, lighting: &Lighting, color: Color, back: bool) -> 
     material
 }
 
-/// The primary and the secondary colour of one side; `None` where a light's edge is too near to tell.
+/// The primary and the secondary colour of one side; `None` where floats cannot tell, as at a light's edge.
 fn lit(bench: &Bench, vertex: &EyeVertex, color: Color, back: bool) -> Option<[DVec4; 2]> {
     let lighting = bench.state.fixed.lighting.unwrap();
     let material = material_of(bench, &lighting, color, back);
@@ -109,6 +109,10 @@ fn lit(bench: &Bench, vertex: &EyeVertex, color: Color, back: bool) -> Option<[D
         if facing > 0.0 {
             let highlight =
                 normal.dot((to_light + to_viewer).normalize()).max(0.0).powf(material.shininess.into());
+            // A long normal can raise it beyond all bounds, where it would magnify the least error of a share.
+            if highlight > 16.0 {
+                return None;
+            }
             matt += share * facing * product(material.diffuse, light.diffuse);
             gloss += share * highlight * product(material.specular, light.specular);
         }

@@ -16,6 +16,8 @@ use crate::support::{BACKENDS, COLOR, Color, Dice, renderer, setting};
 
 const WIDTH: u32 = 48;
 const HEIGHT: u32 = 40;
+/// The distance of the near plane in a [`perspective`].
+const NEAR: f64 = 0.1;
 
 /// Runs `test` on each back end, for a number of seeds that `weight` scales. It returns how many things it
 /// could judge, so that cases which draw nothing cannot pass.
@@ -166,7 +168,6 @@ fn model_view(dice: &mut Dice) -> Matrix {
         .to_cols_array_2d()
 }
 
-/// A projection with its near plane at a tenth.
 fn perspective(dice: &mut Dice) -> DMat4 {
-    DMat4::perspective_rh_gl(number(dice, 0.5..2.0), 1.2, 0.1, dice.pick(&[20.0, 5e3, 1e7]))
+    DMat4::perspective_rh_gl(number(dice, 0.5..2.0), 1.2, NEAR, dice.pick(&[20.0, 5e3, 1e7]))
 }

@@ -1,9 +1,18 @@
 //! Finds what a pixel sees of a triangle by solving for its ray in clip space. Nothing is projected or clipped.
 
 use glam::{DMat3, DVec2, DVec3, DVec4, Vec4Swizzles};
+use kiln::Rect;
+
+use super::{Bench, NEAR};
 
 /// How far snapping and rounding may move a point of the window, in pixels.
 pub const SLACK: f64 = 1.0 / 256.0;
+
+/// The same for where values are taken. Clipping can leave slivers, whose gradients floats find less exactly.
+pub const VALUE_SLACK: f64 = 1.0 / 48.0;
+
+/// How far beyond the viewport a primitive may be rasterized without being cut, in pixels.
+pub const GUARD_BAND: f64 = 1024.0;
 
 /// The corners of the square within `reach` of a point. A ratio of linear functions has its extremes there.
 pub fn around(centre: DVec2, reach: f64) -> [DVec2; 4] {
@@ -42,6 +51,17 @@ impl Triangle {
     /// in front of the eye if their sum is positive, and the triangle if they all are.
     pub fn amounts(&self, device: DVec2) -> DVec3 {
         self.from_ray * device.extend(1.0)
+    }
+
+    /// By how much floats may miss a varying of about 1 at `place`. They divide by a 1 / w that comes from a
+    /// corner's, and so lose as many digits as the nearest corner that can be left after clipping is nearer.
+    pub fn rounding(&self, bench: &Bench, place: DVec2) -> f64 {
+        let nearness = |window: DVec2| self.amounts(bench.device(window)).element_sum();
+        let Rect { width, height, .. } = bench.parameters.viewport;
+        let in_band = around(place, GUARD_BAND + f64::from(width.max(height))).map(nearness);
+        let least_w = self.corners.iter().map(|corner| corner.w).fold(f64::MAX, f64::min);
+        let least_w = least_w.max(if bench.state.raster.depth_clamp { 0.0 } else { NEAR });
+        1e-5 + 1e-6 * in_band.into_iter().fold(0.0, f64::max).min(1.0 / least_w) / nearness(place)
     }
 
     /// The sum of these amounts of its corners.

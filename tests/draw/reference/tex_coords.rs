@@ -3,7 +3,7 @@
 use glam::Vec4Swizzles;
 
 use super::lighting::{EyeVertex, random_vertices};
-use super::rays::{SLACK, Triangle, around, is_among};
+use super::rays::{Triangle, VALUE_SLACK, around, is_among};
 use super::*;
 
 fn generated(mode: TexGen, axis: usize, unit: &UnitParameters, object: DVec4, vertex: &EyeVertex) -> f64 {
@@ -78,12 +78,13 @@ fn each_pixel_divides_its_interpolated_coordinates_by_q() {
             (bench.draw(None, Mode::Triangles, &attributes, None), Triangle::new(positions.map(doubles)));
         let drawn = || pixels.iter().filter(|pixel| pixel.color.w != 0.0);
         for (pixel, axis) in drawn().flat_map(|pixel| [(pixel, 0), (pixel, 1)]) {
-            let expected = around(pixel.centre, SLACK).map(|place| {
+            let expected = around(pixel.centre, VALUE_SLACK).map(|place| {
                 let at =
                     Triangle::perspective(triangle.amounts(bench.device(place)), coordinates.map(doubles));
                 at[axis] / at.w
             });
-            assert!(is_among(pixel.color[axis], &expected, 1e-5), "{pixel:?} is not among {expected:?}");
+            let tolerance = triangle.rounding(bench, pixel.centre);
+            assert!(is_among(pixel.color[axis], &expected, tolerance), "{pixel:?} is not among {expected:?}");
         }
         drawn().count()
     });

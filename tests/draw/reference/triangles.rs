@@ -1,6 +1,6 @@
 //! The coverage, depth, varyings and facing of single triangles.
 
-use super::rays::{SLACK, Triangle, around, is_among, verdict};
+use super::rays::{SLACK, Triangle, VALUE_SLACK, around, is_among, verdict};
 use super::*;
 
 const VERTEX: &str = "#version 330
@@ -45,7 +45,7 @@ fn judge(bench: &mut Bench, program: &Program, positions: [Color; 3], given: [Co
         });
         let (is_drawn, expected) = (pixel.color.w != 0.0, verdict(&margins));
         assert!(expected != Some(!is_drawn), "the coverage of {pixel:?} by {positions:?}");
-        let hits = places.map(|place| triangle.amounts(place));
+        let hits = around(pixel.centre, VALUE_SLACK).map(|place| triangle.amounts(bench.device(place)));
         if !is_drawn || hits.iter().any(|amounts| amounts.element_sum() <= 0.0) {
             continue;
         }
@@ -58,7 +58,9 @@ fn judge(bench: &mut Bench, program: &Program, positions: [Color; 3], given: [Co
             );
         };
         check("the depth", pixel.depth, 3e-7, &|amounts| bench.depth(triangle.position(amounts)));
-        check("the varying", pixel.color.x, 1e-5, &|amounts| Triangle::perspective(amounts, given).x);
+        check("the varying", pixel.color.x, triangle.rounding(bench, pixel.centre), &|amounts| {
+            Triangle::perspective(amounts, given).x
+        });
         check("the linear varying", pixel.color.y, 1e-5, &|amounts| triangle.linear(amounts, given).y);
         assert_eq!(pixel.color.z, given[2].z, "the flat varying");
         if expected.is_some() {

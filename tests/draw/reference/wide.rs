@@ -2,7 +2,7 @@
 
 use glam::Vec4Swizzles;
 
-use super::rays::{SLACK, around, is_among, verdict};
+use super::rays::{GUARD_BAND, SLACK, VALUE_SLACK, around, is_among, verdict};
 use super::*;
 
 /// The pixels for each unit of device coordinates.
@@ -75,6 +75,11 @@ fn a_wide_line_is_a_column_at_each_step_of_its_major_axis() {
             let [from, to] = [start, end].map(|clip| clip[major] - place[major] * clip.w);
             from / (from - to)
         };
+        // It is drawn as two slivers, whose gradients across are differences of much larger terms.
+        let unclipped = ((end.xy() / end.w - start.xy() / start.w) * SCALE).length();
+        let length =
+            if start.w.min(end.w) > 0.0 { unclipped.min(3.0 * GUARD_BAND) } else { 3.0 * GUARD_BAND };
+        let rounding = 1e-6 + 2e-7 * length / f64::from(width);
         let mut covered = 0;
         for pixel in pixels {
             let places = around(pixel.centre, 3.0 * SLACK).map(|place| bench.device(place));
@@ -88,10 +93,14 @@ fn a_wide_line_is_a_column_at_each_step_of_its_major_axis() {
             let (is_drawn, expected) = (pixel.color.w != 0.0, verdict(&margins));
             assert!(expected != Some(!is_drawn), "the coverage of {pixel:?} by {width} along {positions:?}");
             if expected == Some(true) {
+                let places = around(pixel.centre, 2.0 * VALUE_SLACK).map(|place| bench.device(place));
                 let (shares, depths) =
                     (places.map(share_at), places.map(|it| bench.depth(start.lerp(end, share_at(it)))));
-                assert!(is_among(pixel.color.x, &shares, 1e-5), "the colour of {pixel:?} is {shares:?}");
-                assert!(is_among(pixel.depth, &depths, 1e-6), "the depth of {pixel:?} is {depths:?}");
+                assert!(
+                    is_among(pixel.color.x, &shares, 1e-5 + rounding),
+                    "the colour of {pixel:?} is {shares:?}"
+                );
+                assert!(is_among(pixel.depth, &depths, rounding), "the depth of {pixel:?} is {depths:?}");
                 covered += 1;
             }
         }

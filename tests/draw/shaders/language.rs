@@ -30,6 +30,20 @@ fn an_endless_loop_ends_at_the_limit() {
 }
 
 #[test]
+fn arithmetic_by_constants_keeps_its_meaning_when_it_is_made_cheaper() {
+    check("", "r = (5 * n - 7) / 4", [-1, 0, 0, 2]);
+    check("", "r = (n - 2147483647 - 1) / 1073741824", [-2, -1, -1, -1]);
+    check("", "r = float(8 * n) / 4.0 + float(n) / 0.5", [0, 4, 8, 12]);
+    check("", "r = ((n * 3) * 5 + 2) + 4", [6, 21, 36, 51]);
+    check("", "r = ((n + 1) << 20) << 11 >> 30", [-2, 0, -2, 0]);
+    check("", "r = (((n + 1) << 20) << 12) + ((-n >> 20) >> 20)", [0, -1, -1, -1]);
+    check("", "r = ((n & 3) + 6) & 7", [6, 7, 0, 1]);
+    check("", "r = int(uint(-n) >> 28) & 15", [0, 15, 15, 15]);
+    check("", "r = float(uint(-n) >> n) / 536870912.0", [0, 4, 2, 1]);
+    check("", "r = float(uint(-n) | 1u) / 536870912.0 - (n == 0 ? 1.0 / 536870912.0 : 0.0)", [0, 8, 8, 8]);
+}
+
+#[test]
 fn cases_fall_through() {
     check(
         "",

@@ -3,9 +3,10 @@
 use kiln::*;
 
 use super::generator::Generator;
-use crate::support::{Dice, renderer, setting};
+use crate::support::{Dice, assert_compiled_at_full_width, renderer, renderer_for, setting, widths};
 
 const SIZE: u32 = 16;
+const OLDER: [InstructionSet; 2] = [InstructionSet::Sse41, InstructionSet::Portable];
 
 /// An image whose samples differ.
 fn multisampled(dice: &mut Dice) -> Result<Image> {
@@ -49,7 +50,7 @@ fn confetti(dice: &mut Dice) -> Vec<[f32; 4]> {
     (0..60).flat_map(triangle).collect()
 }
 
-fn run(dice: &mut Dice, [vertex, fragment]: &[String; 2]) -> Result<()> {
+fn run(dice: &mut Dice, [vertex, fragment]: &[String; 2], set: InstructionSet) -> Result<()> {
     let program = Program::new(vertex, fragment)?;
     let uniforms = uniforms(dice, &program)?;
     let strip = [[-1.0, -1.0], [-1.0, 1.0], [-0.2, -1.0], [0.3, 1.0], [1.0, -1.0], [1.0, 1.0]];
@@ -70,7 +71,7 @@ fn run(dice: &mut Dice, [vertex, fragment]: &[String; 2]) -> Result<()> {
     let new_image = if dice.chance(0.25) { Image::multisampled } else { Image::new };
     framebuffer
         .attach(Attachment::Color(0), new_image(dice.pick(&[Format::RGBA8, Format::F32X4]), SIZE, SIZE)?)?;
-    let mut renderer = renderer(Backend::Verify, 1);
+    let mut renderer = renderer_for(Backend::Verify, set);
     renderer.draw_arrays(&mut framebuffer, &draw, Mode::TriangleStrip, 0..6)?;
     assert_eq!(renderer.statistics().jit_draws, 1);
     assert!(framebuffer.samples_passed() >= u64::from(SIZE * SIZE / 2));
@@ -96,6 +97,7 @@ fn run(dice: &mut Dice, [vertex, fragment]: &[String; 2]) -> Result<()> {
     renderer.draw_arrays(&mut framebuffer, &draw, mode, 0..positions.len() as u32)?;
     assert_eq!(renderer.statistics().jit_draws, 2);
     assert!(framebuffer.samples_passed() > before);
+    assert_compiled_at_full_width(&renderer);
     Ok(())
 }
 
@@ -106,8 +108,11 @@ fn both_back_ends_agree() {
         println!("KILN_TEST_SEED={seed}");
         let mut dice = Dice::new(seed);
         let sources = [Stage::Vertex, Stage::Fragment].map(|stage| Generator::shader(&mut dice, stage));
-        if let Err(error) = run(&mut dice, &sources) {
-            panic!("{}\nKILN_TEST_SEED={seed}: {error}", sources.join("\n"));
+        let (scene, older) = (dice.bits(), dice.maybe(0.3, |dice| dice.pick(&OLDER)));
+        for set in widths().into_iter().chain(older) {
+            if let Err(error) = run(&mut Dice::new(scene.into()), &sources, set) {
+                panic!("{}\nKILN_TEST_SEED={seed}, {set:?}: {error}", sources.join("\n"));
+            }
         }
     }
 }

@@ -30,7 +30,8 @@ pub fn widths() -> Vec<InstructionSet> {
     SAID.call_once(|| {
         for (_, lanes) in absent {
             // Past the test harness, which would hide it.
-            writeln!(std::io::stderr(), "note: this host cannot run {lanes} lanes, so they are not tested").unwrap();
+            writeln!(std::io::stderr(), "note: this host cannot run {lanes} lanes, so they are not tested")
+                .unwrap();
         }
     });
     present.into_iter().map(|(set, _)| set).collect()
@@ -49,6 +50,10 @@ pub fn modes() -> Vec<Mode> {
 
 pub fn renderer(backend: Backend, threads: usize) -> Renderer {
     Renderer::builder().backend(backend).threads(threads).build()
+}
+
+pub fn renderer_for(backend: Backend, instruction_set: InstructionSet) -> Renderer {
+    Renderer::builder().backend(backend).threads(1).instruction_set(instruction_set).build()
 }
 
 pub fn renderer_with_cache(backend: Backend, threads: usize, cache: &KernelCache) -> Renderer {

@@ -31,7 +31,8 @@ fn combine(
 impl Context {
     pub(super) fn has_accumulation(&self) -> bool {
         let window = self.images.window.as_ref();
-        self.images.framebuffers.draw.name() == 0 && window.is_some_and(|window| window.draw.config.accumulation)
+        self.images.framebuffers.draw.name() == 0
+            && window.is_some_and(|window| window.draw.config.accumulation)
     }
 
     /// The buffer of a context that [has one](Self::has_accumulation).
@@ -76,8 +77,13 @@ impl Context {
             let (stored, writes) = (self.accumulation()?.clone(), self.color_writes(0));
             let read = |row, values: &mut [Rgba]| Ok(stored.read_values(row, values)?);
             for index in [0, super::FRONT] {
-                if let Some(image) = self.images.target.framebuffer.image_mut(Attachment::Color(index)) {
-                    combine(image, rect, read, |c, color, stored| if writes[c] { stored * factor } else { color })?;
+                if let Some(image) = self.target_images()?.image_mut(Attachment::Color(index)) {
+                    combine(
+                        image,
+                        rect,
+                        read,
+                        |c, color, stored| if writes[c] { stored * factor } else { color },
+                    )?;
                 }
             }
             return Ok(());

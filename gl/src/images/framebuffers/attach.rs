@@ -138,7 +138,7 @@ impl Context {
         ensure!(handle.name() != 0, INVALID_OPERATION, "the default framebuffer is bound");
         let places = places(point, self.api)?;
         self.reclaim_images();
-        self.images.framebuffers.objects[&handle].attachments[places].fill(attachment);
+        self.change_framebuffer(&handle, |framebuffer| framebuffer.attachments[places].fill(attachment));
         Ok(())
     }
 }

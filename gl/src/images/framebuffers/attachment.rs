@@ -13,6 +13,16 @@ pub enum Owner {
     Texture(Handle<Texture>),
 }
 
+impl Owner {
+    /// Other contexts cannot reach an object without a name, such as a buffer of the default framebuffer.
+    pub(super) fn has_name(&self) -> bool {
+        match self {
+            Self::Renderbuffer(handle) => handle.name() != 0,
+            Self::Texture(handle) => handle.name() != 0,
+        }
+    }
+}
+
 #[derive(Clone, PartialEq)]
 pub struct Attachment {
     pub owner: Owner,

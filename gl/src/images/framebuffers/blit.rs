@@ -118,8 +118,13 @@ impl Context {
         let alike = images.shape(target).is_some_and(|shape| shape.format.encoding == source.format.encoding);
         // A program that asks for some depth gets the deepest, and cannot know which format would match.
         let has_window = framebuffers.read.name() == 0 || framebuffers.draw.name() == 0;
-        let is_deepest = has_window && self.images.window.as_ref().is_some_and(|window| window.draw.config.depth_bits == 32);
-        ensure!(alike || is_deepest || place == STENCIL, INVALID_OPERATION, "the depth buffers differ in format");
+        let is_deepest = has_window
+            && self.images.window.as_ref().is_some_and(|window| window.draw.config.depth_bits == 32);
+        ensure!(
+            alike || is_deepest || place == STENCIL,
+            INVALID_OPERATION,
+            "the depth buffers differ in format"
+        );
         blit.first_sample = true;
         let plane = if place == STENCIL { Plane::Stencil } else { Plane::Main };
         Ok(Some(Copy { source: source.image(plane).clone(), target: target.clone(), plane, blit }))

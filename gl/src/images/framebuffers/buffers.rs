@@ -30,12 +30,11 @@ impl Context {
     /// Refuses a colour buffer that the framebuffer cannot have.
     fn check_color_buffer(&self, framebuffer: &Handle<Framebuffer>, buffer: GLenum) -> Result {
         let is_window = framebuffer.name() == 0;
-        // A pbuffer's one colour buffer answers to both names.
-        let has_back = self.images.window.as_ref().is_none_or(|window| window.config.back_buffer);
         let exists = match buffer {
             gl::NONE => true,
-            gl::FRONT | gl::FRONT_LEFT | gl::LEFT | gl::FRONT_AND_BACK => is_window,
-            gl::BACK | gl::BACK_LEFT => is_window && has_back,
+            gl::FRONT | gl::FRONT_LEFT | gl::BACK | gl::BACK_LEFT | gl::LEFT | gl::FRONT_AND_BACK => {
+                is_window
+            }
             gl::RIGHT | gl::FRONT_RIGHT | gl::BACK_RIGHT | gl::AUX0..=gl::AUX3 => false,
             gl::COLOR_ATTACHMENT0..=gl::COLOR_ATTACHMENT31 => {
                 !is_window && buffer - gl::COLOR_ATTACHMENT0 < MAX_TARGETS as u32
@@ -53,10 +52,10 @@ impl Context {
         let buffers = std::array::from_fn(|index| buffers.get(index).copied().unwrap_or(gl::NONE));
         if framebuffers.draw().draw_buffers != buffers {
             self.reclaim_images();
-            let framebuffers = &mut self.images.framebuffers;
-            framebuffers.objects[&framebuffers.draw].draw_buffers = buffers;
+            let handle = self.images.framebuffers.draw.clone();
+            self.change_framebuffer(&handle, |framebuffer| framebuffer.draw_buffers = buffers);
         }
-        Ok(())
+        self.keep_named_front_buffers()
     }
 
     #[doc(alias = "glDrawBuffer")]
@@ -64,7 +63,7 @@ impl Context {
         self.choose_draw_buffers(&[buffer])
     }
 
-    #[doc(alias = "glDrawBuffers")]
+    #[doc(alias = "glDrawBuffers{,NV}")]
     pub fn draw_buffers(&mut self, buffers: &[u32]) -> Result {
         ensure!(buffers.len() <= MAX_TARGETS, INVALID_VALUE, "there are only {MAX_TARGETS} draw buffers");
         if self.api == Api::Es {
@@ -81,12 +80,12 @@ impl Context {
         self.choose_draw_buffers(buffers)
     }
 
-    #[doc(alias = "glReadBuffer")]
+    #[doc(alias = "glReadBuffer{,NV}")]
     pub fn read_buffer(&mut self, buffer: GLenum) -> Result {
         self.check_color_buffer(&self.images.framebuffers.read, buffer)?;
-        let framebuffers = &mut self.images.framebuffers;
-        framebuffers.objects[&framebuffers.read].read_buffer = buffer;
-        Ok(())
+        let handle = self.images.framebuffers.read.clone();
+        self.change_framebuffer(&handle, |framebuffer| framebuffer.read_buffer = buffer);
+        self.keep_named_front_buffers()
     }
 
     pub fn read_color_shape(&self) -> Option<Shape> {

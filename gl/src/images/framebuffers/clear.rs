@@ -107,7 +107,7 @@ impl Context {
             return Ok(());
         }
         (0..layers).rev().try_for_each(|layer| {
-            self.select_draw_layer(layer)?;
+            self.select_draw_layer(layer);
             self.clear_layer(clear)
         })
     }
@@ -119,17 +119,18 @@ impl Context {
             let encodes = format.is_srgb() && self.enabled(gl::FRAMEBUFFER_SRGB);
             let color = if encodes { kiln::linear_to_srgb(color) } else { format.narrow(color) };
             let writes = stored_writes(self.color_writes(index), format);
-            if let Some(image) = self.images.target.framebuffer.image_mut(Attachment::Color(index)) {
+            if let Some(image) = self.target_images()?.image_mut(Attachment::Color(index)) {
                 image.clear(rect, color, writes)?;
             }
         }
         let depth = clear.depth.filter(|_| self.depth_writes());
-        let framebuffer = &mut self.images.target.framebuffer;
+        let stencil_mask = self.parameters.stencil[0].write_mask as u8;
+        let framebuffer = self.target_images()?;
         if let Some((depth, image)) = depth.zip(framebuffer.image_mut(Attachment::Depth)) {
             image.clear(rect, [depth.clamp(0.0, 1.0); 4], [true; 4])?;
         }
         if let Some((stencil, image)) = clear.stencil.zip(framebuffer.image_mut(Attachment::Stencil)) {
-            image.fill(rect, &[stencil as u8], &[self.parameters.stencil[0].write_mask as u8])?;
+            image.fill(rect, &[stencil as u8], &[stencil_mask])?;
         }
         Ok(())
     }

@@ -39,7 +39,8 @@ pub struct Config {
 impl Config {
     /// Whether a program that asked for `other` finds all of it here.
     pub fn covers(self, other: Self) -> bool {
-        (self.channels, self.multisampled, self.buffering) == (other.channels, other.multisampled, other.buffering)
+        (self.channels, self.multisampled, self.buffering)
+            == (other.channels, other.multisampled, other.buffering)
             && self.alpha >= other.alpha
             && self.depth_bits >= other.depth_bits
             && self.stencil >= other.stencil
@@ -66,6 +67,7 @@ impl Config {
             depth.map(|format| format.encoded_as(Encoding::FixedDepth { bits: self.depth_bits })),
             InternalFormat::find(gl::STENCIL_INDEX8).filter(|_| self.stencil),
         ];
-        formats.map(|format| Some(Shape { samples: self.samples(), ..Shape::new(format?, [width, height, 1]) }))
+        formats
+            .map(|format| Some(Shape { samples: self.samples(), ..Shape::new(format?, [width, height, 1]) }))
     }
 }

@@ -95,7 +95,13 @@ impl Drawable {
         }
         let keeps_front = presenter.is_none() || config.buffering != Buffering::Double;
         let output = Mutex::new(Output { presenter, keeps_front, shown: 0, resolved: None });
-        Ok(Arc::new(Self { config, swap_interval: 1.into(), buffers, accumulation: Mutex::default(), output }))
+        Ok(Arc::new(Self {
+            config,
+            swap_interval: 1.into(),
+            buffers,
+            accumulation: Mutex::default(),
+            output,
+        }))
     }
 
     /// A drawable that shows nowhere. With `largest`, it is as much of `size` as there is room for.
@@ -151,7 +157,9 @@ impl Drawable {
             presenter.show_depths(&depths)?;
         }
         let version = self.front().version();
-        let Some(colors) = self.front().pixels().filter(|_| version != output.shown) else { return Ok(false) };
+        let Some(colors) = self.front().pixels().filter(|_| version != output.shown) else {
+            return Ok(false);
+        };
         output.shown = version;
         output.show(&colors).map(|()| true)
     }

@@ -9,8 +9,10 @@ mod clear;
 mod completeness;
 mod config;
 mod drawable;
+mod held;
 mod queries;
 mod renderbuffers;
+mod sharing;
 mod target;
 mod window;
 
@@ -19,6 +21,7 @@ pub use attachment::{Attachment, Owner};
 pub use clear::ClearValues;
 pub use config::{Buffering, Channels, Config};
 pub use drawable::{Drawable, Presenter};
+pub use held::HeldImages;
 pub use renderbuffers::{Renderbuffer, renderable_format, stored_samples};
 pub use target::DrawTarget;
 pub use window::Window;
@@ -40,16 +43,18 @@ fn names_front(buffer: GLenum) -> bool {
     matches!(buffer, gl::FRONT | gl::FRONT_LEFT | gl::LEFT | gl::FRONT_AND_BACK)
 }
 
+#[derive(Clone, PartialEq)]
 pub struct Framebuffer {
     attachments: Attachments,
     pub draw_buffers: [GLenum; MAX_TARGETS],
     pub read_buffer: GLenum,
+    is_shared: bool,
 }
 
 impl Framebuffer {
     fn new(buffer: GLenum) -> Self {
         let draw_buffers = std::array::from_fn(|index| if index == 0 { buffer } else { gl::NONE });
-        Self { attachments: Default::default(), draw_buffers, read_buffer: buffer }
+        Self { attachments: Default::default(), draw_buffers, read_buffer: buffer, is_shared: false }
     }
 
     /// What a draw or read buffer, which has been checked, stands for.
@@ -113,18 +118,26 @@ impl Framebuffers {
 impl Context {
     #[doc(alias = "glGenFramebuffers")]
     pub fn gen_framebuffers(&mut self, names: &mut [u32]) {
-        self.images.framebuffers.objects.generate(names);
+        // A name is unique in the share group, since its object may turn out to be shared.
+        for name in names.chunks_mut(1) {
+            self.shared.images.framebuffers.generate(name);
+            while !self.images.framebuffers.objects.reserve(name[0]) {
+                self.shared.images.framebuffers.generate(name);
+            }
+        }
     }
 
     #[doc(alias = "glIsFramebuffer")]
     pub fn is_framebuffer(&mut self, name: u32) -> bool {
+        self.adopt_shared_framebuffer(name);
         self.images.framebuffers.objects.find(name).is_some()
     }
 
-    #[doc(alias = "glBindFramebuffer{,EXT}")]
+    #[doc(alias = "glBindFramebuffer")]
     pub fn bind_framebuffer(&mut self, target: GLenum, name: u32) -> Result {
+        self.images.framebuffers.bound(target)?;
+        self.adopt_shared_framebuffer(name);
         let framebuffers = &mut self.images.framebuffers;
-        framebuffers.bound(target)?;
         let known = name == 0 || self.api != Api::Core || framebuffers.objects.is_reserved(name);
         ensure!(known, INVALID_OPERATION, "{name} did not come from glGenFramebuffers");
         let handle = match name {
@@ -145,7 +158,17 @@ impl Context {
     pub fn delete_framebuffers(&mut self, names: &[u32]) {
         self.reclaim_images();
         let Framebuffers { objects, default_draw, default_read, draw, read } = &mut self.images.framebuffers;
-        for deleted in names.iter().filter_map(|name| objects.delete(*name)) {
+        let published = &mut self.shared.images.framebuffers;
+        for &name in names {
+            // Another context's name, or its shared object beside this one's own of that name, stays.
+            let is_ours = match published.find(name) {
+                Some(_) => objects.get(name).is_none_or(|own| own.is_shared),
+                None => objects.is_reserved(name),
+            };
+            if is_ours {
+                published.delete(name);
+            }
+            let Some(deleted) = objects.delete(name) else { continue };
             for (binding, default) in [(&mut *draw, &*default_draw), (&mut *read, &*default_read)] {
                 if *binding == deleted {
                     *binding = default.clone();
@@ -153,17 +176,19 @@ impl Context {
             }
         }
         objects.sweep();
+        published.sweep();
         self.shared.images.textures.sweep();
         self.shared.images.renderbuffers.sweep();
     }
 
     /// Takes a deleted object out of the bound framebuffers. Others keep it.
     pub fn detach_everywhere(&mut self, owner: &Owner) {
-        let Framebuffers { objects, draw, read, .. } = &mut self.images.framebuffers;
-        for framebuffer in [draw, read] {
-            for attachment in &mut objects[&*framebuffer].attachments {
-                attachment.take_if(|attachment| attachment.owner == *owner);
-            }
+        for handle in [self.images.framebuffers.draw.clone(), self.images.framebuffers.read.clone()] {
+            self.change_framebuffer(&handle, |framebuffer| {
+                for attachment in &mut framebuffer.attachments {
+                    attachment.take_if(|attachment| attachment.owner == *owner);
+                }
+            });
         }
     }
 }

@@ -153,7 +153,9 @@ impl Context {
             }
             SAMPLES => self.draw_samples().into(),
             SAMPLE_BUFFERS => (self.draw_samples() > 0).into(),
-            DOUBLEBUFFER => window.is_some_and(|window| window.draw.config.buffering != Buffering::Single).into(),
+            DOUBLEBUFFER => {
+                window.is_some_and(|window| window.draw.config.buffering != Buffering::Single).into()
+            }
             RGBA_FLOAT_MODE_ARB => any_color(|format| format.component_type() == FLOAT),
             RGBA_INTEGER_MODE_EXT => any_color(|format| format.class() == Class::Integer),
             FRAMEBUFFER_SRGB_CAPABLE_EXT => any_color(InternalFormat::is_srgb),

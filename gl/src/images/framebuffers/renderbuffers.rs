@@ -19,8 +19,6 @@ const ES_FORMATS: &[GLenum] = {
 #[derive(Default)]
 pub struct Renderbuffer {
     pub storage: Option<Storage>,
-    /// Set whenever its pixels may change. OSMesa copies the window out only then.
-    pub changed: bool,
 }
 
 pub fn renderable_format(name: GLenum, api: Api) -> Result<InternalFormat> {
@@ -44,7 +42,7 @@ fn check_target(target: GLenum) -> Result {
 }
 
 impl Context {
-    fn bound_renderbuffer(&mut self, target: GLenum) -> Result<&mut Renderbuffer> {
+    pub(in crate::images) fn bound_renderbuffer(&mut self, target: GLenum) -> Result<&mut Renderbuffer> {
         check_target(target)?;
         let Some(handle) = &self.images.renderbuffer else {
             refuse!(INVALID_OPERATION, "no renderbuffer is bound")

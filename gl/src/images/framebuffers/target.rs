@@ -1,16 +1,19 @@
-//! Lends the draw framebuffer's images to a [`kiln::Framebuffer`], and takes them back.
+//! Readies the draw framebuffer for draws.
 //!
-//! Draws need to own their images. So these are moved out of their textures and renderbuffers at the first
-//! draw, and whatever else needs an image, or changes which are attached, calls `reclaim_images` first.
+//! Its images are [held](super::held) from the first draw on. Whatever else needs an image, or changes which are
+//! attached, calls `reclaim_images` first.
+
+use std::cell::RefMut;
 
 use kiln::{BlendFactor, MAX_TARGETS, Rect};
 
 use super::completeness::Extent;
-use super::{Attachment, DEPTH, Owner, STENCIL};
+use super::{Attachment, DEPTH, HeldImages, Owner, STENCIL};
+use crate::images::State;
 use crate::images::formats::{Base, InternalFormat};
-use crate::images::storage::Plane;
-use crate::images::{Shared, State};
+use crate::objects::Handle;
 use crate::prelude::*;
+use crate::share::Shared;
 
 /// What draws must know of a complete framebuffer.
 #[derive(Clone, Copy)]
@@ -23,89 +26,36 @@ pub struct Summary {
 }
 
 pub struct DrawTarget {
-    pub(super) framebuffer: kiln::Framebuffer,
-    /// `Some` while images are lent.
+    held: Handle<HeldImages>,
+    /// `Some` once the draw framebuffer is ready.
     summary: Option<Summary>,
-    /// Where each image of `framebuffer` belongs.
-    lenders: Vec<(kiln::Attachment, Attachment)>,
-    /// Which layer of layered attachments is lent.
-    layer: u32,
     /// The samples that passed in the framebuffers of `lend_layers`.
     layered_samples: u64,
 }
 
-impl Default for DrawTarget {
-    fn default() -> Self {
+impl DrawTarget {
+    pub fn new(shared: &mut Shared) -> Self {
         Self {
-            framebuffer: kiln::Framebuffer::empty(),
+            held: shared.held_images.create_unnamed(HeldImages::default()),
             summary: None,
-            lenders: Vec::new(),
-            layer: 0,
             layered_samples: 0,
         }
     }
 }
 
-fn plane_of(point: kiln::Attachment) -> Plane {
-    if point == kiln::Attachment::Stencil { Plane::Stencil } else { Plane::Main }
-}
-
-type Lenders = [(kiln::Attachment, Attachment)];
-
-fn take_layer(
-    lenders: &Lenders,
-    layer: u32,
-    images: &mut Shared,
-    framebuffer: &mut kiln::Framebuffer,
-) -> Result {
-    for (point, lender) in lenders {
-        if let Some(image) = images.place(&lender.at_layer(layer), plane_of(*point)).and_then(Option::take) {
-            framebuffer.attach(*point, image)?;
-        }
-    }
-    Ok(())
-}
-
-fn return_layer(lenders: &Lenders, layer: u32, images: &mut Shared, framebuffer: &mut kiln::Framebuffer) {
-    for (point, lender) in lenders {
-        let image = framebuffer.detach(*point);
-        // Another context may have given the object new images meanwhile.
-        if let Some(place @ None) = images.place(&lender.at_layer(layer), plane_of(*point)) {
-            *place = image;
-        }
-    }
-}
-
-impl DrawTarget {
-    fn take_images(&mut self, images: &mut Shared) -> Result {
-        take_layer(&self.lenders, self.layer, images, &mut self.framebuffer)
-    }
-
-    fn return_images(&mut self, images: &mut Shared) {
-        return_layer(&self.lenders, self.layer, images, &mut self.framebuffer);
-    }
-
-    pub fn borrows_from(&self, owner: &Owner) -> bool {
-        self.lenders.iter().any(|(_, lender)| lender.owner == *owner)
-    }
-
-    /// Calls `work` while the images are back in their objects.
-    pub fn while_returned<T>(
-        &mut self,
-        images: &mut Shared,
-        work: impl FnOnce(&mut Shared) -> T,
-    ) -> Result<T> {
-        self.return_images(images);
-        let result = work(images);
-        self.take_images(images).map(|()| result)
-    }
-}
-
 impl State {
-    /// What a draw needs, once its target and textures have been prepared.
+    /// What a draw needs, once its target and textures have been prepared and its images are held.
     #[inline]
-    pub fn draw_resources(&mut self) -> (&mut kiln::Framebuffer, &[Option<kiln::Texture>]) {
-        (&mut self.target.framebuffer, &self.slots)
+    pub fn draw_resources<'a>(
+        &'a self,
+        shared: &'a Shared,
+    ) -> (RefMut<'a, kiln::Framebuffer>, &'a [Option<kiln::Texture>]) {
+        (shared.held_images[&self.target.held].framebuffer.borrow_mut(), &self.slots)
+    }
+
+    /// The textures of the prepared draw.
+    pub fn draw_textures(&self) -> &[Option<kiln::Texture>] {
+        &self.slots
     }
 }
 
@@ -129,13 +79,39 @@ pub fn stored_writes(writes: [bool; 4], format: InternalFormat) -> [bool; 4] {
 }
 
 impl Context {
-    /// Puts all images back into their objects, with every pending draw in them.
-    pub fn reclaim_images(&mut self) {
-        let target = &mut self.images.target;
-        if target.summary.take().is_some() {
-            target.return_images(&mut self.shared.images);
-            target.lenders.clear();
+    fn held_images(&mut self) -> (&mut HeldImages, &mut crate::images::Shared) {
+        let Shared { held_images, images, .. } = &mut *self.shared;
+        (&mut held_images[&self.images.target.held], images)
+    }
+
+    /// Takes the images of the ready draw framebuffer out of their objects, unless they are out. No other context
+    /// can put them back before the command ends.
+    #[inline]
+    pub fn hold_images(&mut self) -> Result {
+        if self.held_images().0.is_holding || self.images.target.summary.is_none() {
+            return Ok(());
         }
+        let wanted = std::mem::take(&mut self.held_images().0.attachments);
+        self.shared
+            .release_images_of(|owner| wanted.iter().any(|(_, attachment)| attachment.owner == *owner));
+        let (held, images) = self.held_images();
+        held.attachments = wanted;
+        held.take(images)
+    }
+
+    /// The images of the ready draw framebuffer.
+    pub fn target_images(&mut self) -> Result<&mut kiln::Framebuffer> {
+        self.hold_images()?;
+        Ok(self.held_images().0.framebuffer.get_mut())
+    }
+
+    /// Puts all images back into their objects, with every pending draw in them, other contexts' too.
+    pub fn reclaim_images(&mut self) {
+        self.images.target.summary = None;
+        let (held, images) = self.held_images();
+        held.release(images);
+        held.attachments.clear();
+        self.shared.release_images_of(Owner::has_name);
         self.images.slots.clear();
         self.exchange_window();
         self.shared.images.exchange_siblings();
@@ -151,7 +127,7 @@ impl Context {
         self.exchange_window();
         self.shared.images.exchange_siblings();
         let extent = self.complete_extent(&self.images.framebuffers.draw)?;
-        let (framebuffer, images) = (self.images.framebuffers.draw(), &mut self.shared.images);
+        let (framebuffer, images) = (self.images.framebuffers.draw(), &self.shared.images);
         let colors = framebuffer.draw_colors();
         let [depth, stencil] = [DEPTH, STENCIL].map(|place| framebuffer.attachments[place].as_ref());
         let format = |attachment: Option<&Attachment>| Some(images.shape(attachment?)?.format);
@@ -160,11 +136,13 @@ impl Context {
         let points = (0..MAX_TARGETS)
             .map(kiln::Attachment::Color)
             .chain([kiln::Attachment::Depth, kiln::Attachment::Stencil]);
-        let lenders = points.zip(colors.into_iter().chain([depth, stencil]));
-        let target = &mut self.images.target;
-        target.lenders.extend(lenders.filter_map(|(point, lender)| Some((point, lender?.clone()))));
-        (target.summary, target.layer) = (Some(summary), 0);
-        target.take_images(images).map(|()| summary)
+        let attachments = points.zip(colors.into_iter().chain([depth, stencil]));
+        let attachments =
+            attachments.filter_map(|(point, attachment)| Some((point, attachment?.clone()))).collect();
+        let (held, _) = self.held_images();
+        (held.attachments, held.layer) = (attachments, 0);
+        self.images.target.summary = Some(summary);
+        Ok(summary)
     }
 
     /// How many layers the draw framebuffer has, if it is layered.
@@ -173,40 +151,34 @@ impl Context {
     }
 
     /// Sends the next draws to one of the [`draw_layers`](Self::draw_layers). Others go to layer 0.
-    pub fn select_draw_layer(&mut self, layer: u32) -> Result {
-        let target = &mut self.images.target;
-        if target.layer != layer {
-            target.return_images(&mut self.shared.images);
-            target.layer = layer;
-            target.take_images(&mut self.shared.images)?;
+    pub fn select_draw_layer(&mut self, layer: u32) {
+        let (held, images) = self.held_images();
+        if held.layer != layer {
+            held.release(images);
+            held.layer = layer;
         }
-        Ok(())
     }
 
     /// A framebuffer for each of the [`draw_layers`](Self::draw_layers), until
     /// [`return_layers`](Self::return_layers).
     pub fn lend_layers(&mut self) -> Result<Vec<kiln::Framebuffer>> {
         let Some(count) = self.draw_layers()? else { return Ok(Vec::new()) };
-        let (target, images) = (&mut self.images.target, &mut self.shared.images);
-        target.return_images(images);
+        let (held, images) = self.held_images();
+        held.release(images);
         (0..count)
             .map(|layer| {
                 let mut framebuffer = kiln::Framebuffer::empty();
-                take_layer(&target.lenders, layer, images, &mut framebuffer).map(|()| framebuffer)
+                held.take_layer(layer, images, &mut framebuffer).map(|()| framebuffer)
             })
             .collect()
     }
 
-    pub fn return_layers(&mut self, layers: Vec<kiln::Framebuffer>) -> Result {
-        if layers.is_empty() {
-            return Ok(());
-        }
-        let (target, images) = (&mut self.images.target, &mut self.shared.images);
+    pub fn return_layers(&mut self, layers: Vec<kiln::Framebuffer>) {
         for (layer, mut framebuffer) in (0..).zip(layers) {
-            target.layered_samples += framebuffer.samples_passed();
-            return_layer(&target.lenders, layer, images, &mut framebuffer);
+            self.images.target.layered_samples += framebuffer.samples_passed();
+            let (held, images) = self.held_images();
+            held.return_layer(layer, images, &mut framebuffer);
         }
-        target.take_images(images)
     }
 
     /// The pixels of the lent framebuffer that the scissor test lets change.
@@ -225,7 +197,7 @@ impl Context {
 
     /// The running total of samples that passed with `count_samples`, over all framebuffers.
     pub fn samples_passed(&mut self) -> u64 {
-        self.images.target.framebuffer.samples_passed() + self.images.target.layered_samples
+        self.held_images().0.framebuffer.get_mut().samples_passed() + self.images.target.layered_samples
     }
 
     /// Before a draw with stale state: checks that the draw framebuffer is complete, readies it, and fits
@@ -247,6 +219,10 @@ impl Context {
                 }
                 blend.alpha = blend.color;
             }
+        }
+        if state.count_samples {
+            self.hold_images()?;
+            self.held_images().0.count_without_images(summary.extent)?;
         }
         self.set_program_target_height(summary.extent.rect.height);
         state.depth = state.depth.filter(|_| summary.depth.is_some());

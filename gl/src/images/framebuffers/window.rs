@@ -110,7 +110,8 @@ impl Context {
         }
         let starts_frame = window.measured_for.replace(viewport).is_none();
         let drawable = window.draw.clone();
-        let suggests_size = [viewport.x, viewport.y] == [0; 2] && [viewport.width, viewport.height] != drawable.size();
+        let suggests_size =
+            [viewport.x, viewport.y] == [0; 2] && [viewport.width, viewport.height] != drawable.size();
         self.fit_to_window(&drawable, starts_frame || suggests_size)
     }
 
@@ -119,14 +120,17 @@ impl Context {
         if self.images.window.is_some() {
             let framebuffers = &self.images.framebuffers;
             let defaults = [&framebuffers.default_draw, &framebuffers.default_read];
-            let members = defaults.iter().flat_map(|handle| framebuffers.objects[handle].attachments.iter().flatten());
+            let members =
+                defaults.iter().flat_map(|handle| framebuffers.objects[handle].attachments.iter().flatten());
             self.shared.images.exchange(members);
         }
     }
 
     /// Tells each drawable whose front buffer is chosen for drawing or reading.
     pub(super) fn keep_named_front_buffers(&mut self) -> Result {
-        let (Some(window), framebuffers) = (&self.images.window, &self.images.framebuffers) else { return Ok(()) };
+        let (Some(window), framebuffers) = (&self.images.window, &self.images.framebuffers) else {
+            return Ok(());
+        };
         if framebuffers.objects[&framebuffers.default_draw].draw_buffers.into_iter().any(names_front) {
             window.draw.keep_front()?;
         }

@@ -57,12 +57,13 @@ impl Fragments {
         let array = |attribute, format| VertexArray::new(attribute, format, &self.points).stride(28);
         let arrays =
             [array(Attribute::POSITION, Format::F32X3), array(Attribute::COLOR, Format::F32X4).offset(12)];
+        context.hold_images()?;
         let mut blocks = Default::default();
         context.shaders.uniform_blocks(&context.shared, &context.buffers, &mut blocks)?;
-        let (framebuffer, textures) = context.images.draw_resources();
+        let (mut framebuffer, textures) = context.images.draw_resources(&context.shared);
         let draw =
             Draw::new(&self.pipeline, &self.parameters, &arrays).textures(textures).uniform_blocks(&blocks);
-        context.renderer.draw_arrays(framebuffer, &draw, Mode::Points, 0..self.points.len() as u32)?;
+        context.renderer.draw_arrays(&mut framebuffer, &draw, Mode::Points, 0..self.points.len() as u32)?;
         self.points.clear();
         Ok(())
     }
@@ -237,7 +238,7 @@ impl Context {
         values: &[Rgba],
     ) -> Result {
         let (mask, writes_depth) = (self.parameters.stencil[0].write_mask as u8, self.depth_writes());
-        let framebuffer = self.images.draw_resources().0;
+        let framebuffer = self.target_images()?;
         let rect =
             Rect { x: columns.first().map_or(0, |(x, _)| *x), y, width: columns.len() as u32, height: 1 };
         let row = columns.iter().map(|(_, column)| values[*column]);

@@ -3,6 +3,7 @@
 use half::f16;
 use kiln::{Component, Conversion, Format, Rgba};
 
+use super::byte_order::ByteOrder;
 use super::small_floats;
 use crate::error::EnumName;
 use crate::prelude::*;
@@ -202,6 +203,17 @@ impl PixelFormat {
             [2, 1, 0, 3] => Some(format.bgra()),
             channels => [0, 1, 2, 3].starts_with(channels).then_some(format),
         }
+    }
+
+    /// Where its channels are, if it is a colour of unsigned bytes.
+    pub fn byte_order(self) -> Option<ByteOrder> {
+        let feeds = |given: usize, channel: usize| given == channel || given == GREY && channel < 3;
+        (self.class == Class::Color && self.element == Element::Scalar(Component::U8)).then(|| ByteOrder {
+            sources: std::array::from_fn(|channel| {
+                self.channels.iter().position(|given| feeds(*given, channel))
+            }),
+            pixel_bytes: self.channels.len(),
+        })
     }
 
     fn is_normalized(self) -> bool {

@@ -1,5 +1,6 @@
 //! Rectangles of pixels on their way between the caller and images.
 
+mod byte_order;
 mod draw;
 mod format;
 mod maps;

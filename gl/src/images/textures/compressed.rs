@@ -2,16 +2,17 @@
 
 use super::ImageName;
 use super::specify::{Definition, Part, check_size, undefined};
+use crate::images::compression::{self, S3TC_FORMATS};
 use crate::images::formats::InternalFormat;
-use crate::images::rgtc;
 use crate::images::storage::Shape;
 use crate::prelude::*;
 
 /// The compressed format `name`, if `len` bytes of it fill an image of this size.
 fn compressed_format(name: GLenum, size: [u32; 3], len: usize, api: Api) -> Result<InternalFormat> {
-    let format = InternalFormat::find(name).filter(|format| format.is_compressed() && api != Api::Es);
+    let format = InternalFormat::find(name)
+        .filter(|format| format.is_compressed() && (api != Api::Es || S3TC_FORMATS.contains(&name)));
     let format = format.ok_or_else(|| bad_enum("compressed format", name))?;
-    let needed = rgtc::size(format, size);
+    let needed = compression::size(format, size);
     ensure!(len == needed, INVALID_VALUE, "the image takes {needed} bytes, not {len}");
     Ok(format)
 }
@@ -20,6 +21,7 @@ fn check_definition(definition: Definition, len: usize, api: Api) -> Result<(Ima
     let image = definition.image(api, true)?;
     ensure!(image.target.axes() > 1, INVALID_ENUM, "no compressed format is one-dimensional");
     let format = compressed_format(definition.internal, definition.size, len, api)?;
+    ensure!(definition.border == 0 || api != Api::Es, INVALID_VALUE, "no image has a border");
     ensure!(definition.border == 0, INVALID_OPERATION, "a compressed image has no border");
     Ok((image, definition.shape(image.target, format, api)?))
 }
@@ -52,10 +54,21 @@ impl Context {
         data: In<u8>,
     ) -> Result {
         if self.options.is_es_1 && super::paletted::FORMATS.contains(&internal) {
-            return self.paletted_tex_image(target, level, internal, [width, height], border, data.slice(len));
+            return self.paletted_tex_image(
+                target,
+                level,
+                internal,
+                [width, height],
+                border,
+                data.slice(len),
+            );
         }
         let level = crate::abi::natural(level as isize, "level")? as u32;
-        self.compressed_tex_image(Definition::new(target, level, internal, [width, height], border), len, data)
+        self.compressed_tex_image(
+            Definition::new(target, level, internal, [width, height], border),
+            len,
+            data,
+        )
     }
 
     #[doc(alias = "glCompressedTexImage3D")]

@@ -87,7 +87,9 @@ impl Context {
             return Err(bad_enum("target", name));
         }
         self.reclaim_images();
-        let texture = self.bound_texture_mut(target);
+        let (is_es, texture) = (self.api == Api::Es, self.bound_texture_mut(target));
+        let is_compressed = texture.storage(0, 0).is_some_and(|storage| storage.shape.format.is_compressed());
+        ensure!(!(is_es && is_compressed), INVALID_OPERATION, "ES makes no levels of a compressed texture");
         let Some(shape) = texture.shape_of_all_faces(texture.level_range()[0]) else {
             ensure!(target != Target::Cube, INVALID_OPERATION, "the faces of the cube differ");
             return Ok(());

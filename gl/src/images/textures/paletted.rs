@@ -30,13 +30,28 @@ fn decode_entry(bytes: &[u8], bits: [u32; 4]) -> [u8; 4] {
 
 impl Context {
     /// The data holds the palette and then each level, of which `level` is the last, negated.
-    pub(super) fn paletted_tex_image(&mut self, target: GLenum, level: i32, name: GLenum, size: [u32; 2], border: u32, data: &[u8]) -> Result {
+    pub(super) fn paletted_tex_image(
+        &mut self,
+        target: GLenum,
+        level: i32,
+        name: GLenum,
+        size: [u32; 2],
+        border: u32,
+        data: &[u8],
+    ) -> Result {
         let number = (name - FORMATS.start()) as usize;
-        let (bits, index_bits) = (ENTRIES[number % ENTRIES.len()], if number < ENTRIES.len() { 4 } else { 8 });
-        let format = InternalFormat::find(if bits[3] == 0 { gl::RGB } else { gl::RGBA }).expect("both are formats");
+        let (bits, index_bits) =
+            (ENTRIES[number % ENTRIES.len()], if number < ENTRIES.len() { 4 } else { 8 });
+        let format =
+            InternalFormat::find(if bits[3] == 0 { gl::RGB } else { gl::RGBA }).expect("both are formats");
         let last = size[0].max(size[1]).max(1).ilog2() as i32;
-        ensure!((-last..=0).contains(&level) && border == 0, INVALID_VALUE, "the level or the border is wrong");
-        let sizes: Vec<_> = (0..=-level).map(|level| size.map(|side| (side >> level).max(side.min(1)))).collect();
+        ensure!(
+            (-last..=0).contains(&level) && border == 0,
+            INVALID_VALUE,
+            "the level or the border is wrong"
+        );
+        let sizes: Vec<_> =
+            (0..=-level).map(|level| size.map(|side| (side >> level).max(side.min(1)))).collect();
         let texels = |size: &[u32; 2]| size[0] as usize * size[1] as usize;
         let index_bytes = |size: &[u32; 2]| texels(size).div_ceil(8 / index_bits);
         let entry_bytes = bits.iter().sum::<u32>() as usize / 8;
@@ -50,7 +65,8 @@ impl Context {
             let shape = definition.shape(image.target, format, self.api)?;
             check_size(image, &shape)?;
             let indices = rest.split_off(..index_bytes(&size)).expect("the length was checked");
-            let index = |n: usize| if index_bits == 8 { indices[n] } else { indices[n / 2] >> (4 - n % 2 * 4) & 0xf };
+            let index =
+                |n: usize| if index_bits == 8 { indices[n] } else { indices[n / 2] >> (4 - n % 2 * 4) & 0xf };
             let pixels: Vec<_> = (0..texels(&size)).flat_map(|n| palette[usize::from(index(n))]).collect();
             self.define_image(image, shape)?;
             self.change_texels(image, |storage, _| {

@@ -1,9 +1,9 @@
 //! `glGetTexImage`, and the queries of images and bindings.
 
 use super::{ImageName, MAX_BUFFER_TEXELS, Target};
+use crate::images::compression;
 use crate::images::formats::InternalFormat;
 use crate::images::pixels::{Class, Packing, PixelFormat, pack};
-use crate::images::rgtc;
 use crate::images::storage::Shape;
 use crate::objects::name_of;
 use crate::prelude::*;
@@ -101,7 +101,7 @@ impl Context {
             gl::TEXTURE_BUFFER_DATA_STORE_BINDING => name_of(&texture.buffer.buffer),
             gl::TEXTURE_COMPRESSED => compressed.is_some().into(),
             gl::TEXTURE_COMPRESSED_IMAGE_SIZE => match compressed.filter(|_| !image.is_proxy) {
-                Some(shape) => rgtc::size(shape.format, shape.size) as u32,
+                Some(shape) => compression::size(shape.format, shape.size) as u32,
                 None => refuse!(INVALID_OPERATION, "there is no compressed image"),
             },
             _ => {

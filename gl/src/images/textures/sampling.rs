@@ -187,15 +187,12 @@ impl Context {
             unit.sampler.as_ref().map_or(texture.state.sampler, |handle| shared.images.samplers[handle]);
         let request = Request { sampler, lod_bias, seamless, api: self.api };
         texture.sampled(request).or_else(|error| {
-            // The draw may be sampling an image that it draws to. It then sees a copy from before.
-            let handle = handle.clone();
-            let drawn_to = self.images.target.borrows_from(&Owner::Texture(handle.clone()));
-            if !drawn_to {
+            // A draw may be writing one of the images, even this draw. It then samples a copy from before.
+            let owner = Owner::Texture(handle.clone());
+            if !shared.release_images_of(|held| *held == owner) {
                 return Err(error);
             }
-            self.images
-                .target
-                .while_returned(&mut shared.images, |images| images.textures[&handle].sampled(request))?
+            shared.images.textures[handle].sampled(request)
         })
     }
 }

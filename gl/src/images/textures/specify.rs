@@ -4,9 +4,9 @@ use kiln::Rect;
 
 use super::{ImageName, MAX_LAYERS, Target, es};
 use crate::error::EnumName;
+use crate::images::compression::BLOCK;
 use crate::images::formats::InternalFormat;
 use crate::images::pixels::{Class, PixelFormat, Pixels, Transfer};
-use crate::images::rgtc::BLOCK;
 use crate::images::storage::{Region, Shape, Storage};
 use crate::prelude::*;
 
@@ -294,7 +294,9 @@ impl Context {
         self.reclaim_images();
         let texture = self.bound_texture_mut(image.target);
         ensure!(texture.immutable_levels == 0, INVALID_OPERATION, "the texture is immutable");
-        if texture.storage(image.face, image.level).is_none_or(|storage| storage.shape != shape) {
+        // A new definition parts it from its siblings.
+        let serves_again = |storage: &Storage| storage.shape == shape && storage.links.is_empty();
+        if !texture.storage(image.face, image.level).is_some_and(serves_again) {
             texture.set_storage(image.face, image.level, Storage::new(shape)?);
         }
         Ok(())

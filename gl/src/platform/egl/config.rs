@@ -54,16 +54,21 @@ fn is_legal(name: i32, value: i32) -> bool {
         COLOR_BUFFER_TYPE => matches!(value, RGB_BUFFER | LUMINANCE_BUFFER),
         TRANSPARENT_TYPE => matches!(value, NONE | TRANSPARENT_RGB),
         BIND_TO_TEXTURE_RGB | BIND_TO_TEXTURE_RGBA | NATIVE_RENDERABLE => matches!(value, 0 | 1),
-        BUFFER_SIZE..=STENCIL_SIZE | SAMPLES | SAMPLE_BUFFERS | LUMINANCE_SIZE | ALPHA_MASK_SIZE => value >= 0,
+        BUFFER_SIZE..=STENCIL_SIZE | SAMPLES | SAMPLE_BUFFERS | LUMINANCE_SIZE | ALPHA_MASK_SIZE => {
+            value >= 0
+        }
         _ => true,
     }
 }
 
 /// The depth of the pixmap that the configurations must fit, if one is named.
 fn pixmap_depth(display: &Display, wishes: &Wishes) -> Outcome<Option<u8>> {
-    let Some(pixmap) = wishes.get(MATCH_NATIVE_PIXMAP).filter(|pixmap| *pixmap != NONE) else { return Ok(None) };
+    let Some(pixmap) = wishes.get(MATCH_NATIVE_PIXMAP).filter(|pixmap| *pixmap != NONE) else {
+        return Ok(None);
+    };
     let connection = display.screen().map(|screen| &screen.connection);
-    let connection = connection.filter(|connection| connection.kind_of(pixmap as u32) == Some(NativeKind::Pixmap));
+    let connection =
+        connection.filter(|connection| connection.kind_of(pixmap as u32) == Some(NativeKind::Pixmap));
     let geometry = connection.and_then(|connection| connection.geometry(pixmap as u32));
     geometry.map(|geometry| Some(geometry.1)).ok_or((BAD_NATIVE_PIXMAP, "there is no such pixmap"))
 }
@@ -76,12 +81,16 @@ fn choose(display: &Display, wishes: &Wishes) -> Outcome<Vec<EglConfig>> {
         && depth.is_none();
     let native = Some(display).filter(|_| !is_headless);
     let mut chosen = Vec::new();
-    for config in EglConfig::all().filter(|config| !config.is_translucent || !is_headless && display.offers(config)) {
+    for config in
+        EglConfig::all().filter(|config| !config.is_translucent || !is_headless && display.offers(config))
+    {
         let describe = |name| match name {
             MATCH_NATIVE_PIXMAP => Some((0, Criterion::Ignored)),
-            _ => attribute(native, &config, name).filter(|_| wishes.get(name).is_none_or(|wish| is_legal(name, wish))),
+            _ => attribute(native, &config, name)
+                .filter(|_| wishes.get(name).is_none_or(|wish| is_legal(name, wish))),
         };
-        let fits_pixmap = || depth.is_none_or(|depth| display.visual(&config).is_some_and(|visual| visual.depth == depth));
+        let fits_pixmap =
+            || depth.is_none_or(|depth| display.visual(&config).is_some_and(|visual| visual.depth == depth));
         if wishes.are_met(CONFIG_ID, describe).ok_or(UNKNOWN_ATTRIBUTE)? && fits_pixmap() {
             chosen.push(config);
         }
@@ -115,14 +124,24 @@ pub extern "C" fn eglGetConfigs(display: usize, configs: Out<usize>, room: i32, 
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn eglChooseConfig(display: usize, wishes: In<i32>, configs: Out<usize>, room: i32, count: Out<i32>) -> Boolean {
-    succeeds(|| list(choose(&*find_display(display)?, &Wishes::new(wishes.pairs(NONE)))?, configs, room, count))
+pub extern "C" fn eglChooseConfig(
+    display: usize,
+    wishes: In<i32>,
+    configs: Out<usize>,
+    room: i32,
+    count: Out<i32>,
+) -> Boolean {
+    succeeds(|| {
+        list(choose(&*find_display(display)?, &Wishes::new(wishes.pairs(NONE)))?, configs, room, count)
+    })
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn eglGetConfigAttrib(display: usize, config: usize, name: i32, value: Out<i32>) -> Boolean {
     succeeds(|| {
         let display = find_display(display)?;
-        attribute(Some(&display), &display.config(config)?, name).map(|found| value.set(found.0)).ok_or(UNKNOWN_ATTRIBUTE)
+        attribute(Some(&display), &display.config(config)?, name)
+            .map(|found| value.set(found.0))
+            .ok_or(UNKNOWN_ATTRIBUTE)
     })
 }

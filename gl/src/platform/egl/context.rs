@@ -30,16 +30,21 @@ fn parse_request(attributes: In<i32>) -> Outcome<Request> {
             (CONTEXT_OPENGL_PROFILE_MASK, _) if is_desktop => profile = value,
             (CONTEXT_FLAGS_KHR, _) if value & !known_flags == 0 => flags |= value,
             (CONTEXT_OPENGL_DEBUG, 0 | 1) => flags |= value * DEBUG,
-            (CONTEXT_OPENGL_FORWARD_COMPATIBLE, 0 | 1) if is_desktop || value == 0 => flags |= value * FORWARD,
-            (CONTEXT_OPENGL_ROBUST_ACCESS | CONTEXT_OPENGL_ROBUST_ACCESS_EXT, 0 | 1) => flags |= value * ROBUST,
+            (CONTEXT_OPENGL_FORWARD_COMPATIBLE, 0 | 1) if is_desktop || value == 0 => {
+                flags |= value * FORWARD
+            }
+            (CONTEXT_OPENGL_ROBUST_ACCESS | CONTEXT_OPENGL_ROBUST_ACCESS_EXT, 0 | 1) => {
+                flags |= value * ROBUST
+            }
             (
                 CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY | CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT,
                 NO_RESET_NOTIFICATION | LOSE_CONTEXT_ON_RESET,
             ) => request.reports_resets = value == LOSE_CONTEXT_ON_RESET,
             (CONTEXT_OPENGL_NO_ERROR_KHR, 0 | 1) => request.no_error = value == 1,
-            (CONTEXT_RELEASE_BEHAVIOR_KHR, CONTEXT_RELEASE_BEHAVIOR_NONE_KHR | CONTEXT_RELEASE_BEHAVIOR_FLUSH_KHR) => {
-                request.flushes_on_release = value == CONTEXT_RELEASE_BEHAVIOR_FLUSH_KHR
-            }
+            (
+                CONTEXT_RELEASE_BEHAVIOR_KHR,
+                CONTEXT_RELEASE_BEHAVIOR_NONE_KHR | CONTEXT_RELEASE_BEHAVIOR_FLUSH_KHR,
+            ) => request.flushes_on_release = value == CONTEXT_RELEASE_BEHAVIOR_FLUSH_KHR,
             _ => return Err(UNKNOWN_ATTRIBUTE),
         }
     }
@@ -67,7 +72,12 @@ pub extern "C" fn eglQueryAPI() -> i32 {
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn eglCreateContext(display: usize, config: usize, share: usize, attributes: In<i32>) -> usize {
+pub extern "C" fn eglCreateContext(
+    display: usize,
+    config: usize,
+    share: usize,
+    attributes: In<i32>,
+) -> usize {
     call(|| {
         let display = find_display(display)?;
         (config != 0).then(|| display.config(config)).transpose()?;

@@ -91,9 +91,13 @@ impl Display {
             let (connection, default_screen) = match platform {
                 Platform::Surfaceless | Platform::Device => return None,
                 _ if native == 0 => Connection::open()?,
-                Platform::Xlib => XDisplay(native).open().map(|xlib| (xlib.connection.clone(), xlib.default_screen))?,
+                Platform::Xlib => {
+                    XDisplay(native).open().map(|xlib| (xlib.connection.clone(), xlib.default_screen))?
+                }
                 // SAFETY: the program named it as its connection.
-                Platform::Xcb => (unsafe { Connection::borrow(std::ptr::with_exposed_provenance_mut(native)) }?, 0),
+                Platform::Xcb => {
+                    (unsafe { Connection::borrow(std::ptr::with_exposed_provenance_mut(native)) }?, 0)
+                }
             };
             Screen::new(connection, screen.unwrap_or(default_screen))
         };
@@ -111,7 +115,9 @@ impl Display {
     }
 
     pub fn visual(&self, config: &EglConfig) -> Option<Visual> {
-        self.screen().and_then(|screen| if config.is_translucent { screen.translucent_visual } else { Some(screen.visual) })
+        self.screen().and_then(|screen| {
+            if config.is_translucent { screen.translucent_visual } else { Some(screen.visual) }
+        })
     }
 
     pub fn context(&self, id: usize) -> Outcome<Arc<EglContext>> {
@@ -169,7 +175,11 @@ pub extern "C" fn eglGetDisplay(native: usize) -> usize {
     })
 }
 
-fn platform_display(platform: i32, native: usize, attributes: impl Iterator<Item = (i32, i32)>) -> Outcome<usize> {
+fn platform_display(
+    platform: i32,
+    native: usize,
+    attributes: impl Iterator<Item = (i32, i32)>,
+) -> Outcome<usize> {
     let platform = match (platform, native) {
         (PLATFORM_SURFACELESS_MESA, 0) => Platform::Surfaceless,
         (PLATFORM_DEVICE_EXT, DEVICE) => Platform::Device,
@@ -180,9 +190,8 @@ fn platform_display(platform: i32, native: usize, attributes: impl Iterator<Item
     let mut screen = None;
     for (name, value) in attributes {
         match (platform, name, value) {
-            (Platform::Xlib, PLATFORM_X11_SCREEN_KHR, 0..) | (Platform::Xcb, PLATFORM_XCB_SCREEN_EXT, 0..) => {
-                screen = Some(value as usize)
-            }
+            (Platform::Xlib, PLATFORM_X11_SCREEN_KHR, 0..)
+            | (Platform::Xcb, PLATFORM_XCB_SCREEN_EXT, 0..) => screen = Some(value as usize),
             _ => return Err(UNKNOWN_ATTRIBUTE),
         }
     }

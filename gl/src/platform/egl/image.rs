@@ -8,7 +8,11 @@ use crate::gl;
 use crate::images::{EGL_IMAGES, EglImage, ImageSource, SourceFlaw};
 use crate::platform::current;
 
-fn parse_source(target: i32, name: u32, attributes: impl Iterator<Item = (i32, i32)>) -> Outcome<ImageSource> {
+fn parse_source(
+    target: i32,
+    name: u32,
+    attributes: impl Iterator<Item = (i32, i32)>,
+) -> Outcome<ImageSource> {
     let (mut level, mut slice) = (0, 0);
     for (attribute, value) in attributes {
         match (attribute, value) {
@@ -34,10 +38,13 @@ fn parse_source(target: i32, name: u32, attributes: impl Iterator<Item = (i32, i
 fn create(display: usize, context: usize, source: Outcome<ImageSource>) -> Outcome<usize> {
     let found = find_display(display)?;
     let (source, context) = (source?, found.context(context)?);
-    let turn = current::turn_for(&context.slot).ok_or((BAD_ACCESS, "the context is current on another thread"))?;
+    let turn =
+        current::turn_for(&context.slot).ok_or((BAD_ACCESS, "the context is current on another thread"))?;
     let pixels = turn.with(|gl| gl.share_image(&source)).ok_or((BAD_ALLOC, "internal error"))?;
     let pixels = pixels.map_err(|flaw| match flaw {
-        SourceFlaw::Unsuitable => (BAD_PARAMETER, "there is no such object, or it is incomplete or multisampled"),
+        SourceFlaw::Unsuitable => {
+            (BAD_PARAMETER, "there is no such object, or it is incomplete or multisampled")
+        }
         SourceFlaw::NoSuchLevel => (BAD_MATCH, "the texture has no such level"),
         SourceFlaw::AlreadyShared => (BAD_ACCESS, "it belongs to an image already"),
     })?;
@@ -45,12 +52,24 @@ fn create(display: usize, context: usize, source: Outcome<ImageSource>) -> Outco
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn eglCreateImage(display: usize, context: usize, target: i32, name: usize, attributes: In<isize>) -> usize {
+pub extern "C" fn eglCreateImage(
+    display: usize,
+    context: usize,
+    target: i32,
+    name: usize,
+    attributes: In<isize>,
+) -> usize {
     call(|| create(display, context, parse_source(target, name as u32, narrowed(attributes))))
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn eglCreateImageKHR(display: usize, context: usize, target: i32, name: usize, attributes: In<i32>) -> usize {
+pub extern "C" fn eglCreateImageKHR(
+    display: usize,
+    context: usize,
+    target: i32,
+    name: usize,
+    attributes: In<i32>,
+) -> usize {
     call(|| create(display, context, parse_source(target, name as u32, attributes.pairs(NONE))))
 }
 

@@ -30,9 +30,11 @@ fn make_current(display: usize, [draw, read]: [usize; 2], id: usize) -> Outcome 
     let own = Handles::current().map_or(0, |handles| handles.context.id);
     let is_free = surfaces.iter().flatten().all(|surface| [0, own].contains(&lock(&surface.state).user));
     require(is_free, BAD_ACCESS, "a surface is current on another thread")?;
-    let turn = current::turn_for(&context.slot).ok_or((BAD_ACCESS, "the context is current on another thread"))?;
+    let turn =
+        current::turn_for(&context.slot).ok_or((BAD_ACCESS, "the context is current on another thread"))?;
     current::flush_for_release();
-    let drawables = surfaces.as_ref().map(|surfaces| surfaces.each_ref().map(|surface| surface.drawable.clone()));
+    let drawables =
+        surfaces.as_ref().map(|surfaces| surfaces.each_ref().map(|surface| surface.drawable.clone()));
     let bound = current::bind(turn, drawables, Handles { display: display.handle, context, surfaces });
     Handles::current().inspect(|handles| handles.occupy_surfaces());
     bound.map_err(no_room)
@@ -81,7 +83,8 @@ pub extern "C" fn eglReleaseThread() -> Boolean {
 pub extern "C" fn eglSwapBuffers(display: usize, id: usize) -> Boolean {
     succeeds(|| {
         let surface = find_display(display)?.surface(id)?;
-        let is_current = Handles::current().is_some_and(|handles| handles.draw_surface().is_some_and(|draw| draw.id == id));
+        let is_current = Handles::current()
+            .is_some_and(|handles| handles.draw_surface().is_some_and(|draw| draw.id == id));
         require(is_current, BAD_SURFACE, "the current context does not draw to the surface")?;
         current::with(Context::end_frame);
         require(!surface.drawable.is_gone(), BAD_NATIVE_WINDOW, "the window has been destroyed")?;

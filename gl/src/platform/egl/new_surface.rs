@@ -14,7 +14,10 @@ use crate::platform::x11::{NativeKind, X11Presenter};
 
 /// The state that the attributes give to a surface, and the size that they give to a pbuffer.
 #[allow(non_upper_case_globals, reason = "EGL spells a name so")]
-fn parse(kind: SurfaceKind, attributes: impl Iterator<Item = (i32, i32)>) -> Outcome<(SurfaceState, [u32; 2])> {
+fn parse(
+    kind: SurfaceKind,
+    attributes: impl Iterator<Item = (i32, i32)>,
+) -> Outcome<(SurfaceState, [u32; 2])> {
     use SurfaceKind::*;
     let (mut state, mut size) = (SurfaceState::default(), [0; 2]);
     if kind == Pixmap {
@@ -41,7 +44,8 @@ fn parse(kind: SurfaceKind, attributes: impl Iterator<Item = (i32, i32)>) -> Out
 }
 
 fn buffers(kind: SurfaceKind, config: &EglConfig, state: &SurfaceState) -> Config {
-    let channels = if state.get(GL_COLORSPACE) == Some(GL_COLORSPACE_SRGB) { Channels::Srgb } else { Channels::Bytes };
+    let channels =
+        if state.get(GL_COLORSPACE) == Some(GL_COLORSPACE_SRGB) { Channels::Srgb } else { Channels::Bytes };
     let buffering = match kind {
         SurfaceKind::Pbuffer => Buffering::BackOnly,
         _ if state.get(RENDER_BUFFER) == Some(SINGLE_BUFFER) => Buffering::Single,
@@ -50,7 +54,13 @@ fn buffers(kind: SurfaceKind, config: &EglConfig, state: &SurfaceState) -> Confi
     Config { channels, buffering, ..config.config }
 }
 
-fn add(display: &Display, (kind, native): (SurfaceKind, u32), config: EglConfig, drawable: Arc<Drawable>, state: SurfaceState) -> usize {
+fn add(
+    display: &Display,
+    (kind, native): (SurfaceKind, u32),
+    config: EglConfig,
+    drawable: Arc<Drawable>,
+    state: SurfaceState,
+) -> usize {
     display.surfaces.add(|id| Surface { id, kind, native, config, drawable, state: Mutex::new(state) })
 }
 
@@ -60,7 +70,8 @@ pub extern "C" fn eglCreatePbufferSurface(display: usize, config: usize, attribu
         let display = find_display(display)?;
         let (config, kind) = (display.config(config)?, SurfaceKind::Pbuffer);
         let (state, size) = parse(kind, attributes.pairs(NONE))?;
-        let [has_format, has_target] = [TEXTURE_FORMAT, TEXTURE_TARGET].map(|name| state.get(name) != Some(NO_TEXTURE));
+        let [has_format, has_target] =
+            [TEXTURE_FORMAT, TEXTURE_TARGET].map(|name| state.get(name) != Some(NO_TEXTURE));
         require(has_format == has_target, BAD_MATCH, "a texture needs both a format and a target")?;
         let can_bind = attribute(None, &config, BIND_TO_TEXTURE_RGB).is_some_and(|found| found.0 == 1);
         require(can_bind || !has_format, BAD_ATTRIBUTE, "the configuration cannot be a texture")?;
@@ -71,7 +82,13 @@ pub extern "C" fn eglCreatePbufferSurface(display: usize, config: usize, attribu
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn eglCreatePbufferFromClientBuffer(display: usize, _kind: i32, _buffer: usize, config: usize, _attributes: In<i32>) -> usize {
+pub extern "C" fn eglCreatePbufferFromClientBuffer(
+    display: usize,
+    _kind: i32,
+    _buffer: usize,
+    config: usize,
+    _attributes: In<i32>,
+) -> usize {
     call(|| find_display(display)?.config(config).and(Err((BAD_PARAMETER, "only OpenVG has such buffers"))))
 }
 
@@ -90,7 +107,9 @@ impl Native<'_> {
             Self::Pointer(pointer) if platform == Platform::Xcb => {
                 pointer.slice(size_of::<u32>()).try_into().map_or(0, u32::from_ne_bytes)
             }
-            Self::Pointer(pointer) => pointer.slice(size_of::<c_ulong>()).try_into().map_or(0, c_ulong::from_ne_bytes) as u32,
+            Self::Pointer(pointer) => {
+                pointer.slice(size_of::<c_ulong>()).try_into().map_or(0, c_ulong::from_ne_bytes) as u32
+            }
         }
     }
 }
@@ -111,7 +130,13 @@ pub fn presenter(display: &Display, id: u32, kind: NativeKind, alpha: bool) -> O
     })
 }
 
-fn create_native(display: usize, config: usize, kind: NativeKind, native: Native, attributes: impl Iterator<Item = (i32, i32)>) -> usize {
+fn create_native(
+    display: usize,
+    config: usize,
+    kind: NativeKind,
+    native: Native,
+    attributes: impl Iterator<Item = (i32, i32)>,
+) -> usize {
     call(|| {
         let display = find_display(display)?;
         display.screen().ok_or(missing(kind))?;
@@ -119,38 +144,72 @@ fn create_native(display: usize, config: usize, kind: NativeKind, native: Native
         let surface_kind = if kind == NativeKind::Window { SurfaceKind::Window } else { SurfaceKind::Pixmap };
         let (state, _) = parse(surface_kind, attributes)?;
         let presenter = presenter(&display, id, kind, config.config.alpha)?;
-        require(!display.surfaces.any(|surface| surface.native == id), BAD_ALLOC, "it has a surface already")?;
+        require(
+            !display.surfaces.any(|surface| surface.native == id),
+            BAD_ALLOC,
+            "it has a surface already",
+        )?;
         let drawable = presenter.into_drawable(buffers(surface_kind, &config, &state)).map_err(no_room)?;
         Ok(add(&display, (surface_kind, id), config, drawable, state))
     })
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn eglCreateWindowSurface(display: usize, config: usize, window: c_ulong, attributes: In<i32>) -> usize {
+pub extern "C" fn eglCreateWindowSurface(
+    display: usize,
+    config: usize,
+    window: c_ulong,
+    attributes: In<i32>,
+) -> usize {
     create_native(display, config, NativeKind::Window, Native::Id(window), attributes.pairs(NONE))
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn eglCreatePlatformWindowSurface(display: usize, config: usize, window: In<u8>, attributes: In<isize>) -> usize {
+pub extern "C" fn eglCreatePlatformWindowSurface(
+    display: usize,
+    config: usize,
+    window: In<u8>,
+    attributes: In<isize>,
+) -> usize {
     create_native(display, config, NativeKind::Window, Native::Pointer(window), narrowed(attributes))
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn eglCreatePlatformWindowSurfaceEXT(display: usize, config: usize, window: In<u8>, attributes: In<i32>) -> usize {
+pub extern "C" fn eglCreatePlatformWindowSurfaceEXT(
+    display: usize,
+    config: usize,
+    window: In<u8>,
+    attributes: In<i32>,
+) -> usize {
     create_native(display, config, NativeKind::Window, Native::Pointer(window), attributes.pairs(NONE))
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn eglCreatePixmapSurface(display: usize, config: usize, pixmap: c_ulong, attributes: In<i32>) -> usize {
+pub extern "C" fn eglCreatePixmapSurface(
+    display: usize,
+    config: usize,
+    pixmap: c_ulong,
+    attributes: In<i32>,
+) -> usize {
     create_native(display, config, NativeKind::Pixmap, Native::Id(pixmap), attributes.pairs(NONE))
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn eglCreatePlatformPixmapSurface(display: usize, config: usize, pixmap: In<u8>, attributes: In<isize>) -> usize {
+pub extern "C" fn eglCreatePlatformPixmapSurface(
+    display: usize,
+    config: usize,
+    pixmap: In<u8>,
+    attributes: In<isize>,
+) -> usize {
     create_native(display, config, NativeKind::Pixmap, Native::Pointer(pixmap), narrowed(attributes))
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn eglCreatePlatformPixmapSurfaceEXT(display: usize, config: usize, pixmap: In<u8>, attributes: In<i32>) -> usize {
+pub extern "C" fn eglCreatePlatformPixmapSurfaceEXT(
+    display: usize,
+    config: usize,
+    pixmap: In<u8>,
+    attributes: In<i32>,
+) -> usize {
     create_native(display, config, NativeKind::Pixmap, Native::Pointer(pixmap), attributes.pairs(NONE))
 }

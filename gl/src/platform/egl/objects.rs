@@ -22,7 +22,8 @@ impl EglConfig {
     pub fn all() -> impl Iterator<Item = Self> {
         static TABLE: LazyLock<Vec<Config>> = LazyLock::new(|| {
             let is_plain = |config: &Config| {
-                (config.buffering, config.channels, config.accumulation) == (Buffering::Double, Channels::Bytes, false)
+                (config.buffering, config.channels, config.accumulation)
+                    == (Buffering::Double, Channels::Bytes, false)
             };
             configs::table().into_iter().filter(is_plain).collect()
         });
@@ -89,7 +90,10 @@ impl SurfaceState {
     }
 
     pub fn set(&mut self, name: i32, value: i32) {
-        self.attributes.iter_mut().filter(|attribute| attribute.0 == name).for_each(|attribute| attribute.1 = value);
+        self.attributes
+            .iter_mut()
+            .filter(|attribute| attribute.0 == name)
+            .for_each(|attribute| attribute.1 = value);
     }
 }
 

@@ -31,7 +31,9 @@ pub extern "C" fn eglQuerySurface(display: usize, id: usize, name: i32, value: O
         let drawable = &surface.drawable;
         require(!value.is_null(), BAD_PARAMETER, "there is no place for the value")?;
         value.set(match name {
-            WIDTH | HEIGHT => drawable.native_size().unwrap_or(drawable.size())[usize::from(name == HEIGHT)] as i32,
+            WIDTH | HEIGHT => {
+                drawable.native_size().unwrap_or(drawable.size())[usize::from(name == HEIGHT)] as i32
+            }
             CONFIG_ID => surface.config.id as i32,
             HORIZONTAL_RESOLUTION | VERTICAL_RESOLUTION | PIXEL_ASPECT_RATIO => UNKNOWN,
             LARGEST_PBUFFER | TEXTURE_FORMAT | TEXTURE_TARGET | MIPMAP_TEXTURE | MIPMAP_LEVEL
@@ -53,7 +55,9 @@ pub extern "C" fn eglSurfaceAttrib(display: usize, id: usize, name: i32, value: 
             (SWAP_BEHAVIOR, BUFFER_PRESERVED | BUFFER_DESTROYED)
             | (MULTISAMPLE_RESOLVE, MULTISAMPLE_RESOLVE_DEFAULT | MULTISAMPLE_RESOLVE_BOX)
             | (MIPMAP_LEVEL, _) => lock(&surface.state).set(name, value),
-            (SWAP_BEHAVIOR | MULTISAMPLE_RESOLVE, _) => return Err((BAD_PARAMETER, "there is no such value")),
+            (SWAP_BEHAVIOR | MULTISAMPLE_RESOLVE, _) => {
+                return Err((BAD_PARAMETER, "there is no such value"));
+            }
             _ => return Err(UNKNOWN_ATTRIBUTE),
         }
         Ok(())
@@ -65,7 +69,8 @@ pub extern "C" fn eglCopyBuffers(display: usize, id: usize, pixmap: c_ulong) -> 
     succeeds(|| {
         let display = find_display(display)?;
         let surface = display.surface(id)?;
-        let mut presenter = presenter(&display, pixmap as u32, NativeKind::Pixmap, surface.config.config.alpha)?;
+        let mut presenter =
+            presenter(&display, pixmap as u32, NativeKind::Pixmap, surface.config.config.alpha)?;
         current::with(Context::finish_images);
         surface.drawable.copy_to(&mut presenter).map_err(no_room)
     })

@@ -51,7 +51,9 @@ pub extern "C" fn eglCreateSyncKHR(display: usize, kind: i32, attributes: In<i32
 
 #[unsafe(no_mangle)]
 pub extern "C" fn eglDestroySync(display: usize, id: usize) -> Boolean {
-    succeeds(|| find_display(display)?.syncs.remove(id).map(drop).ok_or((BAD_PARAMETER, "there is no such sync")))
+    succeeds(|| {
+        find_display(display)?.syncs.remove(id).map(drop).ok_or((BAD_PARAMETER, "there is no such sync"))
+    })
 }
 
 #[unsafe(no_mangle)]

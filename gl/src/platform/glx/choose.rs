@@ -15,7 +15,8 @@ use crate::platform::x11::XDisplay;
 
 /// The configurations that meet the wishes, in the order of GLX 1.4's table 3.4.
 fn choose(display: &Display, screen: i32, wishes: &Wishes) -> Vec<FbConfig> {
-    let meets = |config: &&FbConfig| wishes.are_met(FBCONFIG_ID, |name| attribute(config, name)) == Some(true);
+    let meets =
+        |config: &&FbConfig| wishes.are_met(FBCONFIG_ID, |name| attribute(config, name)) == Some(true);
     let all = display.screen(screen).map_or(&[][..], |screen| &screen.configs);
     let mut chosen: Vec<_> = all.iter().filter(meets).copied().collect();
     chosen.sort_by_cached_key(|config| {
@@ -70,18 +71,32 @@ pub extern "C" fn glXChooseVisual(display: XDisplay, screen: i32, list: In<i32>)
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn glXChooseFBConfig(display: XDisplay, screen: i32, list: In<i32>, count: Out<i32>) -> *mut usize {
-    let chosen = call(display, Opcode::GetFBConfigs, |display| Ok(choose(display, screen, &Wishes::new(list.pairs(0)))));
+pub extern "C" fn glXChooseFBConfig(
+    display: XDisplay,
+    screen: i32,
+    list: In<i32>,
+    count: Out<i32>,
+) -> *mut usize {
+    let chosen = call(display, Opcode::GetFBConfigs, |display| {
+        Ok(choose(display, screen, &Wishes::new(list.pairs(0))))
+    });
     hand_out(&chosen, count)
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn glXChooseFBConfigSGIX(display: XDisplay, screen: i32, list: In<i32>, count: Out<i32>) -> *mut usize {
+pub extern "C" fn glXChooseFBConfigSGIX(
+    display: XDisplay,
+    screen: i32,
+    list: In<i32>,
+    count: Out<i32>,
+) -> *mut usize {
     glXChooseFBConfig(display, screen, list, count)
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn glXGetFBConfigs(display: XDisplay, screen: i32, count: Out<i32>) -> *mut usize {
-    let all = call(display, Opcode::GetFBConfigs, |display| Ok(display.screen(screen).map(|screen| screen.configs.clone())));
+    let all = call(display, Opcode::GetFBConfigs, |display| {
+        Ok(display.screen(screen).map(|screen| screen.configs.clone()))
+    });
     hand_out(&all.unwrap_or_default(), count)
 }

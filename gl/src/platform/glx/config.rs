@@ -20,7 +20,9 @@ pub fn attribute(of: &FbConfig, name: i32) -> Option<(i32, Criterion)> {
         ALPHA_SIZE => (configs::alpha_bits(config), AtLeast),
         DEPTH_SIZE => (config.depth_bits.into(), AtLeast),
         STENCIL_SIZE => (configs::stencil_bits(config), AtLeast),
-        ACCUM_RED_SIZE..=ACCUM_ALPHA_SIZE => (ACCUMULATION_BITS as i32 * i32::from(config.accumulation), AtLeast),
+        ACCUM_RED_SIZE..=ACCUM_ALPHA_SIZE => {
+            (ACCUMULATION_BITS as i32 * i32::from(config.accumulation), AtLeast)
+        }
         SAMPLE_BUFFERS => (config.multisampled.into(), AtLeast),
         SAMPLES => (config.samples() as i32, AtLeast),
         AUX_BUFFERS => (0, AtLeast),
@@ -52,7 +54,12 @@ fn answer(config: &FbConfig, name: i32, value: Out<i32>) -> i32 {
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn glXGetConfig(display: XDisplay, visual: In<XVisualInfo>, name: i32, value: Out<i32>) -> i32 {
+pub extern "C" fn glXGetConfig(
+    display: XDisplay,
+    visual: In<XVisualInfo>,
+    name: i32,
+    value: Out<i32>,
+) -> i32 {
     let status = call(display, Opcode::GetFBConfigs, |display| {
         let has_screen = visual.slice(1).iter().all(|visual| display.screen(visual.screen).is_some());
         Ok(Some(match display.config_of_visual(visual) {
@@ -77,7 +84,12 @@ pub extern "C" fn glXGetFBConfigAttrib(display: XDisplay, config: usize, name: i
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn glXGetFBConfigAttribSGIX(display: XDisplay, config: usize, name: i32, value: Out<i32>) -> i32 {
+pub extern "C" fn glXGetFBConfigAttribSGIX(
+    display: XDisplay,
+    config: usize,
+    name: i32,
+    value: Out<i32>,
+) -> i32 {
     glXGetFBConfigAttrib(display, config, name, value)
 }
 
@@ -95,5 +107,7 @@ pub extern "C" fn glXGetVisualFromFBConfigSGIX(display: XDisplay, config: usize)
 
 #[unsafe(no_mangle)]
 pub extern "C" fn glXGetFBConfigFromVisualSGIX(display: XDisplay, visual: In<XVisualInfo>) -> usize {
-    call(display, Opcode::GetFBConfigs, |display| Ok(display.config_of_visual(visual).map_or(0, |config| config.handle())))
+    call(display, Opcode::GetFBConfigs, |display| {
+        Ok(display.config_of_visual(visual).map_or(0, |config| config.handle()))
+    })
 }

@@ -8,8 +8,8 @@ use x11_dl::xlib::XVisualInfo;
 use super::screen::FbConfig;
 use super::target::Target;
 use super::{
-    BAD_ACCESS, BAD_MATCH, BAD_VALUE, Bool, GLX_BAD_CONTEXT, GLX_BAD_FB_CONFIG, GLX_BAD_PROFILE, Opcode, Outcome, Xid,
-    call, call_if_open, require,
+    BAD_ACCESS, BAD_MATCH, BAD_VALUE, Bool, GLX_BAD_CONTEXT, GLX_BAD_FB_CONFIG, GLX_BAD_PROFILE, Opcode,
+    Outcome, Xid, call, call_if_open, require,
 };
 use crate::abi::{In, Out};
 use crate::glx::*;
@@ -70,7 +70,8 @@ fn check_render_type(render_type: i32) -> Outcome {
 }
 
 fn parse_request(attributes: In<i32>, config: &FbConfig) -> Outcome<Request> {
-    const FLAGS: i32 = CONTEXT_DEBUG_BIT_ARB | CONTEXT_FORWARD_COMPATIBLE_BIT_ARB | CONTEXT_ROBUST_ACCESS_BIT_ARB;
+    const FLAGS: i32 =
+        CONTEXT_DEBUG_BIT_ARB | CONTEXT_FORWARD_COMPATIBLE_BIT_ARB | CONTEXT_ROBUST_ACCESS_BIT_ARB;
     let mut request = Request::new(Profile::Core);
     for (name, value) in attributes.pairs(0) {
         match (name, value) {
@@ -82,17 +83,22 @@ fn parse_request(attributes: In<i32>, config: &FbConfig) -> Outcome<Request> {
                 request.robust_access = value & CONTEXT_ROBUST_ACCESS_BIT_ARB != 0;
             }
             (CONTEXT_PROFILE_MASK_ARB, CONTEXT_CORE_PROFILE_BIT_ARB) => request.profile = Profile::Core,
-            (CONTEXT_PROFILE_MASK_ARB, CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB) => request.profile = Profile::Compatibility,
+            (CONTEXT_PROFILE_MASK_ARB, CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB) => {
+                request.profile = Profile::Compatibility
+            }
             (CONTEXT_PROFILE_MASK_ARB, CONTEXT_ES_PROFILE_BIT_EXT) => request.profile = Profile::Es,
-            (CONTEXT_PROFILE_MASK_ARB, _) => return Err(GLX_BAD_PROFILE.because("the mask must name one profile")),
+            (CONTEXT_PROFILE_MASK_ARB, _) => {
+                return Err(GLX_BAD_PROFILE.because("the mask must name one profile"));
+            }
             (CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB, _) => {
                 request.reports_resets = value == LOSE_CONTEXT_ON_RESET_ARB;
                 let is_known = request.reports_resets || value == NO_RESET_NOTIFICATION_ARB;
                 require(is_known, BAD_MATCH, "there is no such reset strategy")?;
             }
-            (CONTEXT_RELEASE_BEHAVIOR_ARB, CONTEXT_RELEASE_BEHAVIOR_NONE_ARB | CONTEXT_RELEASE_BEHAVIOR_FLUSH_ARB) => {
-                request.flushes_on_release = value == CONTEXT_RELEASE_BEHAVIOR_FLUSH_ARB
-            }
+            (
+                CONTEXT_RELEASE_BEHAVIOR_ARB,
+                CONTEXT_RELEASE_BEHAVIOR_NONE_ARB | CONTEXT_RELEASE_BEHAVIOR_FLUSH_ARB,
+            ) => request.flushes_on_release = value == CONTEXT_RELEASE_BEHAVIOR_FLUSH_ARB,
             (CONTEXT_OPENGL_NO_ERROR_ARB, _) => request.no_error = value != 0,
             (RENDER_TYPE, _) => check_render_type(value)?,
             (SCREEN, _) if value == config.screen as i32 => {}
@@ -103,14 +109,28 @@ fn parse_request(attributes: In<i32>, config: &FbConfig) -> Outcome<Request> {
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn glXCreateContext(display: XDisplay, visual: In<XVisualInfo>, share: usize, _direct: Bool) -> usize {
+pub extern "C" fn glXCreateContext(
+    display: XDisplay,
+    visual: In<XVisualInfo>,
+    share: usize,
+    _direct: Bool,
+) -> usize {
     call(display, Opcode::CreateContext, |display| {
-        create_plain(display.config_of_visual(visual).ok_or(BAD_VALUE.because("GL cannot use the visual"))?, share)
+        create_plain(
+            display.config_of_visual(visual).ok_or(BAD_VALUE.because("GL cannot use the visual"))?,
+            share,
+        )
     })
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn glXCreateNewContext(display: XDisplay, config: usize, render_type: i32, share: usize, _direct: Bool) -> usize {
+pub extern "C" fn glXCreateNewContext(
+    display: XDisplay,
+    config: usize,
+    render_type: i32,
+    share: usize,
+    _direct: Bool,
+) -> usize {
     call(display, Opcode::CreateNewContext, |display| {
         let config = display.config(config)?;
         check_render_type(render_type)?;
@@ -119,12 +139,24 @@ pub extern "C" fn glXCreateNewContext(display: XDisplay, config: usize, render_t
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn glXCreateContextWithConfigSGIX(display: XDisplay, config: usize, render_type: i32, share: usize, direct: Bool) -> usize {
+pub extern "C" fn glXCreateContextWithConfigSGIX(
+    display: XDisplay,
+    config: usize,
+    render_type: i32,
+    share: usize,
+    direct: Bool,
+) -> usize {
     glXCreateNewContext(display, config, render_type, share, direct)
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn glXCreateContextAttribsARB(display: XDisplay, config: usize, share: usize, _direct: Bool, attributes: In<i32>) -> usize {
+pub extern "C" fn glXCreateContextAttribsARB(
+    display: XDisplay,
+    config: usize,
+    share: usize,
+    _direct: Bool,
+    attributes: In<i32>,
+) -> usize {
     call(display, Opcode::CreateContextAttribsARB, |display| {
         let config = display.config(config)?;
         create(config, share, &parse_request(attributes, &config)?)
@@ -143,9 +175,14 @@ pub extern "C" fn glXDestroyContext(display: XDisplay, id: usize) {
 pub extern "C" fn glXCopyContext(display: XDisplay, source: usize, target: usize, mask: c_ulong) {
     call(display, Opcode::CopyContext, |_| {
         let (source, target) = (find_context(source)?, find_context(target)?);
-        require(source.config.screen == target.config.screen, BAD_MATCH, "the contexts have different screens")?;
+        require(
+            source.config.screen == target.config.screen,
+            BAD_MATCH,
+            "the contexts have different screens",
+        )?;
         let busy = || BAD_ACCESS.because("the target is current, or the source is on another thread");
-        let (to, from) = (target.slot.take_turn().ok_or_else(busy)?, current::turn_for(&source.slot).ok_or_else(busy)?);
+        let (to, from) =
+            (target.slot.take_turn().ok_or_else(busy)?, current::turn_for(&source.slot).ok_or_else(busy)?);
         // The state travels on an attribute stack of its own.
         let stacks = from.with(|gl| {
             let own = std::mem::take(&mut gl.stacks);

@@ -50,7 +50,12 @@ impl Display {
 
     pub fn screen(&self, number: i32) -> Option<&Screen> {
         let number = usize::try_from(number).ok()?;
-        Some(self.state.screens.get(number)?.get_or_init(|| Screen::new(number, self.connection().visuals(number))))
+        Some(
+            self.state
+                .screens
+                .get(number)?
+                .get_or_init(|| Screen::new(number, self.connection().visuals(number))),
+        )
     }
 
     pub fn config(&self, handle: usize) -> Outcome<FbConfig> {
@@ -94,7 +99,8 @@ impl Display {
     /// The drawable of this id. An X window also stands for the GLX window that was made for it.
     pub fn known_target(&self, id: Xid) -> Option<Arc<Target>> {
         let targets = lock(&self.state.targets);
-        let made_for = || targets.values().find(|target| target.is_window() && Xid::from(target.native) == id);
+        let made_for =
+            || targets.values().find(|target| target.is_window() && Xid::from(target.native) == id);
         targets.get(&id).or_else(made_for).cloned()
     }
 
@@ -107,7 +113,8 @@ impl Display {
     /// The drawable of this id. A plain X window gets one here, with what `wanted` has, or else its visual.
     pub fn target(&self, id: Xid, wanted: Option<FbConfig>) -> Outcome<Arc<Target>> {
         let serves = |target: &Arc<Target>| {
-            target.kind != Kind::PlainWindow || wanted.is_none_or(|wanted| target.config.config.covers(wanted.config))
+            target.kind != Kind::PlainWindow
+                || wanted.is_none_or(|wanted| target.config.config.covers(wanted.config))
         };
         if let Some(target) = self.known_target(id).filter(serves) {
             return Ok(target);
@@ -117,7 +124,8 @@ impl Display {
             return self.foreign_target(id).ok_or_else(missing);
         };
         let screens = 0..self.state.screens.len() as i32;
-        let of_visual = || screens.filter_map(|number| self.screen(number)?.config_of_visual(visual, 0)).next();
+        let of_visual =
+            || screens.filter_map(|number| self.screen(number)?.config_of_visual(visual, 0)).next();
         let config = wanted.or_else(of_visual).ok_or_else(missing)?;
         self.forget_destroyed_windows();
         let target = Target::native(self.connection(), Kind::PlainWindow, id, config)?;
@@ -127,9 +135,15 @@ impl Display {
 
     /// Nothing tells GLX that a window was destroyed, so it looks whenever it meets a new one.
     pub fn forget_destroyed_windows(&self) {
-        let is_idle = |target: &Arc<Target>| target.kind == Kind::PlainWindow && Arc::strong_count(target) == 1;
-        let idle: Vec<Xid> =
-            lock(&self.state.targets).iter().filter(|(_, target)| is_idle(target)).map(|(id, _)| *id).collect();
-        idle.into_iter().filter(|id| self.connection().geometry(*id as u32).is_none()).for_each(|id| self.remove(id));
+        let is_idle =
+            |target: &Arc<Target>| target.kind == Kind::PlainWindow && Arc::strong_count(target) == 1;
+        let idle: Vec<Xid> = lock(&self.state.targets)
+            .iter()
+            .filter(|(_, target)| is_idle(target))
+            .map(|(id, _)| *id)
+            .collect();
+        idle.into_iter()
+            .filter(|id| self.connection().geometry(*id as u32).is_none())
+            .for_each(|id| self.remove(id));
     }
 }

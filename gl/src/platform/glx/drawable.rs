@@ -10,8 +10,8 @@ use super::make_current::MAX_SWAP_INTERVAL;
 use super::screen::FbConfig;
 use super::target::{Kind, Target};
 use super::{
-    BAD_ALLOC, BAD_MATCH, BAD_VALUE, Code, GLX_BAD_PBUFFER, GLX_BAD_PIXMAP, GLX_BAD_WINDOW, Opcode, Outcome, Xid, call,
-    call_if_open, require,
+    BAD_ALLOC, BAD_MATCH, BAD_VALUE, Code, GLX_BAD_PBUFFER, GLX_BAD_PIXMAP, GLX_BAD_WINDOW, Opcode, Outcome,
+    Xid, call, call_if_open, require,
 };
 use crate::abi::{In, Out};
 use crate::glx::*;
@@ -19,7 +19,12 @@ use crate::images::Drawable;
 use crate::platform::x11::XDisplay;
 
 #[unsafe(no_mangle)]
-pub extern "C" fn glXCreateWindow(display: XDisplay, config: usize, window: Xid, _attributes: In<i32>) -> Xid {
+pub extern "C" fn glXCreateWindow(
+    display: XDisplay,
+    config: usize,
+    window: Xid,
+    _attributes: In<i32>,
+) -> Xid {
     call(display, Opcode::CreateWindow, |display| {
         let target = Target::native(display.connection(), Kind::Window, window, display.config(config)?)?;
         let is_taken = display.known_target(window).is_some_and(|earlier| earlier.kind == Kind::Window);
@@ -32,13 +37,21 @@ pub extern "C" fn glXCreateWindow(display: XDisplay, config: usize, window: Xid,
 
 fn create_pixmap(display: &Display, config: FbConfig, pixmap: Xid) -> Outcome<Xid> {
     let depth = display.connection().geometry(pixmap as u32).map(|geometry| geometry.1);
-    let fits = |depth| depth == config.visual.depth || i32::from(depth) == crate::platform::configs::buffer_bits(config.config);
+    let fits = |depth| {
+        depth == config.visual.depth
+            || i32::from(depth) == crate::platform::configs::buffer_bits(config.config)
+    };
     require(depth.is_none_or(fits), BAD_MATCH, "the pixmap has another depth than the configuration")?;
     display.add(Target::native(display.connection(), Kind::Pixmap, pixmap, config)?)
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn glXCreatePixmap(display: XDisplay, config: usize, pixmap: Xid, _attributes: In<i32>) -> Xid {
+pub extern "C" fn glXCreatePixmap(
+    display: XDisplay,
+    config: usize,
+    pixmap: Xid,
+    _attributes: In<i32>,
+) -> Xid {
     glXCreateGLXPixmapWithConfigSGIX(display, config, pixmap)
 }
 
@@ -61,12 +74,20 @@ pub extern "C" fn glXCreatePbuffer(display: XDisplay, config: usize, attributes:
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn glXCreateGLXPbufferSGIX(display: XDisplay, config: usize, width: u32, height: u32, attributes: In<i32>) -> Xid {
+pub extern "C" fn glXCreateGLXPbufferSGIX(
+    display: XDisplay,
+    config: usize,
+    width: u32,
+    height: u32,
+    attributes: In<i32>,
+) -> Xid {
     call(display, Opcode::CreatePbuffer, |display| {
         let (config, mut size, mut largest) = (display.config(config)?, [width, height], false);
         for (name, value) in attributes.pairs(0) {
             match name {
-                PBUFFER_WIDTH | PBUFFER_HEIGHT if value < 0 => return Err(BAD_VALUE.because("the size is negative")),
+                PBUFFER_WIDTH | PBUFFER_HEIGHT if value < 0 => {
+                    return Err(BAD_VALUE.because("the size is negative"));
+                }
                 PBUFFER_WIDTH | PBUFFER_HEIGHT => size[usize::from(name == PBUFFER_HEIGHT)] = value as u32,
                 LARGEST_PBUFFER => largest = value != 0,
                 // The contents are always preserved, and servers ignore what they do not know.
@@ -81,9 +102,16 @@ pub extern "C" fn glXCreateGLXPbufferSGIX(display: XDisplay, config: usize, widt
 /// A drawable that is current lives on until it is released.
 fn destroy(display: XDisplay, opcode: Opcode, id: Xid, code: Code, is_of_kind: fn(&Target) -> bool) {
     call_if_open(display, opcode, |display| {
-        let is_known = display.known_target(id).is_some_and(|target| is_of_kind(&target));
-        display.remove(if is_known { id } else { 0 });
-        if is_known || id == 0 { Ok(()) } else { Err(code.about(id, "there is no such drawable")) }
+        let target = display.known_target(id).filter(|target| is_of_kind(target));
+        display.remove(if target.is_some() { id } else { 0 });
+        // A GLX window ends with its X window.
+        let exists =
+            |it: &Target| it.kind != Kind::Window || display.connection().geometry(it.native).is_some();
+        if target.is_some_and(|target| exists(&target)) || id == 0 {
+            Ok(())
+        } else {
+            Err(code.about(id, "there is no such drawable"))
+        }
     });
 }
 
@@ -104,7 +132,9 @@ pub extern "C" fn glXDestroyGLXPixmap(display: XDisplay, pixmap: Xid) {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn glXDestroyPbuffer(display: XDisplay, pbuffer: Xid) {
-    destroy(display, Opcode::DestroyPbuffer, pbuffer, GLX_BAD_PBUFFER, |target| matches!(target.kind, Kind::Pbuffer { .. }));
+    destroy(display, Opcode::DestroyPbuffer, pbuffer, GLX_BAD_PBUFFER, |target| {
+        matches!(target.kind, Kind::Pbuffer { .. })
+    });
 }
 
 #[unsafe(no_mangle)]

@@ -7,7 +7,9 @@ use std::sync::atomic::Ordering;
 use super::context::{Handles, find_context};
 use super::display::Display;
 use super::target::{Kind, Target};
-use super::{BAD_ACCESS, BAD_MATCH, BAD_VALUE, Bool, ENTRY, GLX_BAD_WINDOW, Opcode, Outcome, Xid, call, require};
+use super::{
+    BAD_ACCESS, BAD_MATCH, BAD_VALUE, Bool, ENTRY, GLX_BAD_WINDOW, Opcode, Outcome, Xid, call, require,
+};
 use crate::context::Context;
 use crate::glx;
 use crate::platform::x11::XDisplay;
@@ -25,7 +27,11 @@ fn current_target(role: usize) -> Option<(Xid, Arc<Target>)> {
 }
 
 /// A drawable that was destroyed can still be named while it is current.
-fn find_target(display: &Display, id: Xid, context: Option<&super::context::GlxContext>) -> Outcome<Arc<Target>> {
+fn find_target(
+    display: &Display,
+    id: Xid,
+    context: Option<&super::context::GlxContext>,
+) -> Outcome<Arc<Target>> {
     let current = || (0..2).filter_map(current_target).find(|target| target.0 == id);
     let found = display.target(id, context.map(|context| context.config));
     found.or_else(|failure| current().map(|target| target.1).ok_or(failure))
@@ -37,18 +43,28 @@ fn make_current(handle: XDisplay, opcode: Opcode, [draw, read]: [Xid; 2], id: us
         return contained(|| handles().map(|_| current::release())).is_some().into();
     }
     call(handle, opcode, |display| {
-        require(id != 0 && (draw == 0) == (read == 0), BAD_MATCH, "drawables come in twos, and with a context")?;
+        require(
+            id != 0 && (draw == 0) == (read == 0),
+            BAD_MATCH,
+            "drawables come in twos, and with a context",
+        )?;
         let context = find_context(id)?;
         let find = |id| find_target(display, id, Some(&context)).map(|target| (id, target));
         let targets = if draw == 0 { None } else { Some([find(draw)?, find(read)?]) };
-        let turn = current::turn_for(&context.slot).ok_or(BAD_ACCESS.because("the context is current on another thread"))?;
+        let turn = current::turn_for(&context.slot)
+            .ok_or(BAD_ACCESS.because("the context is current on another thread"))?;
         current::flush_for_release();
-        let drawables = targets.as_ref().map(|targets| targets.each_ref().map(|target| target.1.drawable.clone()));
+        let drawables =
+            targets.as_ref().map(|targets| targets.each_ref().map(|target| target.1.drawable.clone()));
         let is_new_pixmap = |(id, target): &(Xid, Arc<Target>)| {
             target.kind == Kind::Pixmap && current_target(0).is_none_or(|current| current.0 != *id)
         };
         // X may have drawn to a pixmap since GL last did.
-        targets.iter().flatten().filter(|target| is_new_pixmap(target)).try_for_each(|target| target.1.drawable.read_back())?;
+        targets
+            .iter()
+            .flatten()
+            .filter(|target| is_new_pixmap(target))
+            .try_for_each(|target| target.1.drawable.read_back())?;
         current::bind(turn, drawables, Handles { display: handle, context, targets })?;
         Ok(1)
     })
@@ -130,8 +146,12 @@ pub extern "C" fn glXSwapIntervalEXT(display: XDisplay, drawable: Xid, interval:
         let target = find_target(display, drawable, None).ok().filter(|target| target.is_window());
         let interval = u32::try_from(interval).or(Err(BAD_VALUE.because("the interval is negative")))?;
         // Toolkits also set it for whatever is current, which Mesa lets pass.
-        match target.or_else(|| current_target(0).filter(|current| current.0 == drawable).map(|current| current.1)) {
-            Some(target) => target.drawable.swap_interval.store(interval.min(MAX_SWAP_INTERVAL), Ordering::Relaxed),
+        match target
+            .or_else(|| current_target(0).filter(|current| current.0 == drawable).map(|current| current.1))
+        {
+            Some(target) => {
+                target.drawable.swap_interval.store(interval.min(MAX_SWAP_INTERVAL), Ordering::Relaxed)
+            }
             None => return Err(GLX_BAD_WINDOW.about(drawable, "there is no such window")),
         }
         Ok(())

@@ -10,8 +10,8 @@ mod drawable;
 mod font;
 mod make_current;
 mod screen;
-mod target;
 mod strings;
+mod target;
 
 use std::ffi::{c_ulong, c_void};
 

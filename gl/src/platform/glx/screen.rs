@@ -43,17 +43,24 @@ impl Screen {
     pub fn new(screen: usize, visuals: Vec<Visual>) -> Self {
         let mut screen_configs = Vec::new();
         let mut deal = |table: Vec<Config>, depth: u8| {
-            let hand: Vec<_> = visuals.iter().filter(|visual| visual.is_true_color && visual.depth == depth).collect();
+            let hand: Vec<_> =
+                visuals.iter().filter(|visual| visual.is_true_color && visual.depth == depth).collect();
             // The first visual, which programs take without choosing, keeps to the usual configuration if it can.
             let rest = hand.iter().skip(usize::from(hand.len() > 1)).cycle();
             for (config, visual) in table.into_iter().zip(hand.first().into_iter().chain(rest)) {
-                screen_configs.push(FbConfig { screen, id: screen_configs.len() + 1, config, visual: **visual });
+                screen_configs.push(FbConfig {
+                    screen,
+                    id: screen_configs.len() + 1,
+                    config,
+                    visual: **visual,
+                });
             }
         };
         if let Some(first) = visuals.first() {
             deal(configs::table(), first.depth);
             if let Some(translucent) = visuals.iter().find(|visual| visual.is_translucent_beside(first)) {
-                let table = configs::table().into_iter().filter(|config| config.alpha && !config.accumulation);
+                let table =
+                    configs::table().into_iter().filter(|config| config.alpha && !config.accumulation);
                 deal(table.collect(), translucent.depth);
             }
         }

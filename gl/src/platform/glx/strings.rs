@@ -59,7 +59,8 @@ pub extern "C" fn glXQueryExtensionsString(display: XDisplay, _screen: i32) -> *
 
 fn memory_in_megabytes() -> i32 {
     // SAFETY: it only answers.
-    let [pages, page_bytes] = [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
+    let [pages, page_bytes] =
+        [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
     ((pages as i128 * page_bytes as i128) >> 20) as i32
 }
 
@@ -87,14 +88,27 @@ fn has_renderer(display: XDisplay, screen: i32, renderer: i32) -> bool {
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn glXQueryRendererIntegerMESA(display: XDisplay, screen: i32, renderer: i32, name: i32, values: Out<i32>) -> Bool {
-    let Some(numbers) = renderer_integers(name).filter(|_| has_renderer(display, screen, renderer)) else { return 0 };
+pub extern "C" fn glXQueryRendererIntegerMESA(
+    display: XDisplay,
+    screen: i32,
+    renderer: i32,
+    name: i32,
+    values: Out<i32>,
+) -> Bool {
+    let Some(numbers) = renderer_integers(name).filter(|_| has_renderer(display, screen, renderer)) else {
+        return 0;
+    };
     values.slice(numbers.len()).iter_mut().zip(numbers).for_each(|(value, number)| *value = number);
     1
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn glXQueryRendererStringMESA(display: XDisplay, screen: i32, renderer: i32, name: i32) -> *const c_char {
+pub extern "C" fn glXQueryRendererStringMESA(
+    display: XDisplay,
+    screen: i32,
+    renderer: i32,
+    name: i32,
+) -> *const c_char {
     let is_known = matches!(name, RENDERER_VENDOR_ID_MESA | RENDERER_DEVICE_ID_MESA);
     if is_known && has_renderer(display, screen, renderer) { NAME.as_ptr() } else { std::ptr::null() }
 }

@@ -14,7 +14,9 @@ pub enum Kind {
     PlainWindow,
     Window,
     Pixmap,
-    Pbuffer { largest: bool },
+    Pbuffer {
+        largest: bool,
+    },
 }
 
 pub struct Target {
@@ -35,15 +37,18 @@ impl Target {
     /// One that shows in a window or a pixmap.
     pub fn native(connection: &Arc<Connection>, kind: Kind, id: Xid, config: FbConfig) -> Outcome<Arc<Self>> {
         let (native_kind, buffers, missing) = match kind {
-            Kind::Pixmap => (NativeKind::Pixmap, Config { buffering: Buffering::Single, ..config.config }, BAD_PIXMAP),
+            Kind::Pixmap => {
+                (NativeKind::Pixmap, Config { buffering: Buffering::Single, ..config.config }, BAD_PIXMAP)
+            }
             _ => (NativeKind::Window, config.config, BAD_WINDOW),
         };
-        let presenter = X11Presenter::new(connection, id as u32, native_kind, buffers.alpha).ok_or_else(|| {
-            match connection.kind_of(id as u32) == Some(native_kind) {
-                true => BAD_MATCH.about(id, "its pixels do not hold red, green and blue"),
-                false => missing.about(id, "there is no such window or pixmap"),
-            }
-        })?;
+        let presenter =
+            X11Presenter::new(connection, id as u32, native_kind, buffers.alpha).ok_or_else(|| {
+                match connection.kind_of(id as u32) == Some(native_kind) {
+                    true => BAD_MATCH.about(id, "its pixels do not hold red, green and blue"),
+                    false => missing.about(id, "there is no such window or pixmap"),
+                }
+            })?;
         Ok(Self::new(kind, id as u32, config, presenter.into_drawable(buffers)?))
     }
 

@@ -301,7 +301,8 @@ extern "C" fn OSMesaGetDepthBuffer(
             let buffer = &mut *lock(&context.buffer);
             if buffer.depth.is_none() {
                 let len = buffer.size[0] as usize * buffer.size[1] as usize;
-                buffer.depth = Some(DepthCopy { bits, words: bytemuck::allocation::try_zeroed_vec(len).ok()? });
+                buffer.depth =
+                    Some(DepthCopy { bits, words: bytemuck::allocation::try_zeroed_vec(len).ok()? });
             }
             let address = buffer.depth.as_mut()?.words.as_mut_ptr().expose_provenance();
             (buffer.size, if bits == 16 { 2 } else { 4 }, address)

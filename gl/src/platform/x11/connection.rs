@@ -65,7 +65,8 @@ impl Connection {
     pub fn open() -> Option<(Arc<Self>, usize)> {
         std::env::var_os("DISPLAY").filter(|name| !name.is_empty() && has_libxcb())?;
         let opened = XCBConnection::connect(None);
-        let (xcb, screen) = opened.inspect_err(|error| log::info!("DISPLAY does not answer: {error}")).ok()?;
+        let (xcb, screen) =
+            opened.inspect_err(|error| log::info!("DISPLAY does not answer: {error}")).ok()?;
         Some((Self::new(xcb)?, screen))
     }
 
@@ -144,11 +145,13 @@ impl Connection {
         let mut visuals = Vec::new();
         for depth in &screen.allowed_depths {
             let has_colors = |class| matches!(class, VisualClass::TRUE_COLOR | VisualClass::DIRECT_COLOR);
-            visuals.extend(depth.visuals.iter().filter(|visual| has_colors(visual.class)).map(|visual| Visual {
-                id: visual.visual_id,
-                depth: depth.depth,
-                masks: [visual.red_mask, visual.green_mask, visual.blue_mask],
-                is_true_color: visual.class == VisualClass::TRUE_COLOR,
+            visuals.extend(depth.visuals.iter().filter(|visual| has_colors(visual.class)).map(|visual| {
+                Visual {
+                    id: visual.visual_id,
+                    depth: depth.depth,
+                    masks: [visual.red_mask, visual.green_mask, visual.blue_mask],
+                    is_true_color: visual.class == VisualClass::TRUE_COLOR,
+                }
             }));
         }
         visuals.sort_by_key(|visual| {

@@ -2,7 +2,8 @@
 
 use x11rb::connection::Connection as _;
 use x11rb::protocol::xproto::{
-    Char2b, Charinfo, ConnectionExt as _, CreateGCAux, ImageFormat, ImageOrder, QueryFontReply, Rectangle, Setup,
+    Char2b, Charinfo, ConnectionExt as _, CreateGCAux, ImageFormat, ImageOrder, QueryFontReply, Rectangle,
+    Setup,
 };
 use x11rb::xcb_ffi::XCBConnection;
 
@@ -64,13 +65,15 @@ fn draw(xcb: &XCBConnection, font: u32, code: u16, metrics: Charinfo) -> Option<
     requests.into_iter().chain(cleanup).flatten().for_each(|cookie| cookie.ignore_error());
     let data = image.ok()?.reply().ok()?.data;
     let rows = data.chunks_exact(data.len() / usize::from(height)).rev();
-    let bits = rows.flat_map(|row| (0..usize::from(width.div_ceil(8))).map(|index| byte_of(xcb.setup(), row, index)));
+    let bits = rows
+        .flat_map(|row| (0..usize::from(width.div_ceil(8))).map(|index| byte_of(xcb.setup(), row, index)));
     Some(Glyph { size: [width, height], origin: [left, metrics.descent], bits: bits.collect(), ..glyph })
 }
 
 /// Eight pixels of a row, with the leftmost in the highest bit.
 fn byte_of(setup: &Setup, row: &[u8], index: usize) -> u8 {
     let is_swapped = setup.image_byte_order != setup.bitmap_format_bit_order;
-    let byte = row[if is_swapped { index ^ (usize::from(setup.bitmap_format_scanline_unit / 8) - 1) } else { index }];
+    let byte = row
+        [if is_swapped { index ^ (usize::from(setup.bitmap_format_scanline_unit / 8) - 1) } else { index }];
     if setup.bitmap_format_bit_order == ImageOrder::LSB_FIRST { byte.reverse_bits() } else { byte }
 }

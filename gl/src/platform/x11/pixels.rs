@@ -33,7 +33,8 @@ impl PixelFormat {
     pub fn new(setup: &Setup, visual: &Visual, alpha: bool) -> Option<Self> {
         let format = setup.pixmap_formats.iter().find(|format| format.depth == visual.depth)?;
         let bytes = Some(usize::from(format.bits_per_pixel / 8)).filter(|bytes| (1..=4).contains(bytes))?;
-        let ([red, green, blue], big_endian) = (visual.masks, setup.image_byte_order == ImageOrder::MSB_FIRST);
+        let ([red, green, blue], big_endian) =
+            (visual.masks, setup.image_byte_order == ImageOrder::MSB_FIRST);
         let masks = [red, green, blue, visual.alpha_mask()];
         let mut tables = Box::new(masks.map(|mask| {
             let (shift, largest) = shift_and_largest(mask);
@@ -42,8 +43,8 @@ impl PixelFormat {
         if !alpha {
             tables[3].fill(masks[3]);
         }
-        let is_bgra =
-            (bytes, big_endian, visual.masks) == (4, false, [0xff_0000, 0xff00, 0xff]) && (alpha || masks[3] == 0);
+        let is_bgra = (bytes, big_endian, visual.masks) == (4, false, [0xff_0000, 0xff00, 0xff])
+            && (alpha || masks[3] == 0);
         let row_alignment = usize::from(format.scanline_pad / 8).max(1);
         Some(Self { depth: visual.depth, masks, tables, bytes, row_alignment, big_endian, is_bgra })
     }
@@ -104,7 +105,9 @@ impl PixelFormat {
         for (part, lines) in batches(rect).zip(source.chunks(BATCH as usize * stride)) {
             image.read_as(Format::RGBA8, part, rgba.as_flattened_mut(), Rows::TOP_DOWN)?;
             for (line, row) in lines.chunks(stride).zip(rgba.chunks_mut(rect.width as usize)) {
-                line.chunks_exact(self.bytes).zip(row).for_each(|(bytes, rgba)| self.decode_pixel(bytes, rgba));
+                line.chunks_exact(self.bytes)
+                    .zip(row)
+                    .for_each(|(bytes, rgba)| self.decode_pixel(bytes, rgba));
             }
             image.write_as(Format::RGBA8, part, rgba.as_flattened(), Rows::TOP_DOWN)?;
         }
@@ -113,7 +116,8 @@ impl PixelFormat {
 
     fn decode_pixel(&self, bytes: &[u8], rgba: &mut [u8; 4]) {
         let append = |pixel: u32, byte: &u8| pixel << 8 | u32::from(*byte);
-        let pixel = if self.big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) };
+        let pixel =
+            if self.big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) };
         for (byte, mask) in rgba.iter_mut().zip(self.masks).filter(|(_, mask)| *mask != 0) {
             let (shift, largest) = shift_and_largest(mask);
             *byte = ((u64::from((pixel & mask) >> shift) * 255 + largest / 2) / largest) as u8;
@@ -149,8 +153,10 @@ mod tests {
                 pixmap_formats: vec![xproto::Format { depth, bits_per_pixel, scanline_pad: 32 }],
                 ..Setup::default()
             };
-            let format = PixelFormat::new(&setup, &Visual { id: 1, depth, masks, is_true_color: true }, true).unwrap();
-            let (image, mut bytes) = (Image::from_pixels(Format::RGBA8, 1, 2, &blue_under_red).unwrap(), [0; 8]);
+            let format =
+                PixelFormat::new(&setup, &Visual { id: 1, depth, masks, is_true_color: true }, true).unwrap();
+            let (image, mut bytes) =
+                (Image::from_pixels(Format::RGBA8, 1, 2, &blue_under_red).unwrap(), [0; 8]);
             format.encode(&image, image.rect(), &mut bytes).unwrap();
             assert_eq!(bytes, expected);
             let mut decoded = Image::new(Format::RGBA8, 1, 2).unwrap();

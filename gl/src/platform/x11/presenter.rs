@@ -8,9 +8,9 @@ use x11rb::protocol::shm::ConnectionExt as _;
 use x11rb::protocol::xproto::{ChangeGCAux, ConnectionExt as _, CreateGCAux, ImageFormat, Rectangle};
 use x11rb::xcb_ffi::XCBConnection;
 
-use super::{Connection, NativeKind};
 use super::pixels::PixelFormat;
 use super::segment::Segment;
+use super::{Connection, NativeKind};
 use crate::images::{Config, Drawable, Presenter};
 use crate::prelude::*;
 
@@ -76,7 +76,18 @@ impl X11Presenter {
             Some(id)
         })?;
         let connection = connection.clone();
-        Some(Self { connection, target, kind, first_size, graphics, format, segment: None, last: None, is_under_way: false, is_gone: false })
+        Some(Self {
+            connection,
+            target,
+            kind,
+            first_size,
+            graphics,
+            format,
+            segment: None,
+            last: None,
+            is_under_way: false,
+            is_gone: false,
+        })
     }
 
     /// A drawable that shows here. That of a pixmap starts with the pixmap's pixels.
@@ -114,10 +125,25 @@ impl X11Presenter {
     fn send_pixels(&self, xcb: &XCBConnection, segment: &Segment, place: Rectangle) -> Option<()> {
         const REQUEST_HEADER: usize = 32;
         let Rectangle { x, y, width, height } = place;
-        let (target, graphics, depth, layout) = (self.target, self.graphics, self.format.depth, ImageFormat::Z_PIXMAP);
+        let (target, graphics, depth, layout) =
+            (self.target, self.graphics, self.format.depth, ImageFormat::Z_PIXMAP);
         if let Some(id) = segment.id {
             let request = xcb.shm_put_image(
-                target, graphics, width, height, 0, 0, width, height, x, y, depth, layout.into(), false, id, 0,
+                target,
+                graphics,
+                width,
+                height,
+                0,
+                0,
+                width,
+                height,
+                x,
+                y,
+                depth,
+                layout.into(),
+                false,
+                id,
+                0,
             );
             return request.ok().map(|cookie| cookie.ignore_error());
         }
@@ -125,7 +151,9 @@ impl X11Presenter {
         let rows = (xcb.maximum_request_bytes().saturating_sub(REQUEST_HEADER) / stride).max(1);
         for (band, bytes) in segment.bytes[..stride * usize::from(height)].chunks(rows * stride).enumerate() {
             let (y, height) = (y + (band * rows) as i16, (bytes.len() / stride) as u16);
-            xcb.put_image(layout, target, graphics, width, height, x, y, 0, depth, bytes).ok()?.ignore_error();
+            xcb.put_image(layout, target, graphics, width, height, x, y, 0, depth, bytes)
+                .ok()?
+                .ignore_error();
         }
         Some(())
     }
@@ -134,7 +162,11 @@ impl X11Presenter {
 impl Presenter for X11Presenter {
     fn show(&mut self, colors: &Image) -> Result {
         let (whole, cleared) = (colors.rect(), colors.background());
-        let frame = Frame { whole, background: cleared.map(|found| found.0), drawn: cleared.map_or(whole, |found| found.1) };
+        let frame = Frame {
+            whole,
+            background: cleared.map(|found| found.0),
+            drawn: cleared.map_or(whole, |found| found.1),
+        };
         self.wait();
         self.last = None;
         if !frame.drawn.is_empty() {
@@ -179,7 +211,10 @@ impl Presenter for X11Presenter {
     fn read_back(&mut self, colors: &mut Image) -> Result {
         let (width, height) = (colors.width() as u16, colors.height() as u16);
         let image = self.connection.with(|xcb| {
-            xcb.get_image(ImageFormat::Z_PIXMAP, self.target, 0, 0, width, height, u32::MAX).ok()?.reply().ok()
+            xcb.get_image(ImageFormat::Z_PIXMAP, self.target, 0, 0, width, height, u32::MAX)
+                .ok()?
+                .reply()
+                .ok()
         });
         image.map_or(Ok(()), |image| self.format.decode(&image.data, colors, colors.rect()))
     }

@@ -24,7 +24,10 @@ impl Segment {
             Some((bytes, id)) => (bytes, Some(id)),
             None => (MmapMut::map_anon(len).ok()?, None),
         };
-        log::debug!("pictures of {len} bytes go through {}", if id.is_some() { "MIT-SHM" } else { "the socket" });
+        log::debug!(
+            "pictures of {len} bytes go through {}",
+            if id.is_some() { "MIT-SHM" } else { "the socket" }
+        );
         Some(Self { bytes, id, connection: connection.clone() })
     }
 }

@@ -81,7 +81,13 @@ impl XDisplay {
                 (connection, (xlib.XDefaultScreen)(display) as usize)
             };
             let extension = OnceLock::new();
-            lock(&OPEN).push(Arc::new(XlibDisplay { handle: self, connection, default_screen, extension, xlib }));
+            lock(&OPEN).push(Arc::new(XlibDisplay {
+                handle: self,
+                connection,
+                default_screen,
+                extension,
+                xlib,
+            }));
             // Of two threads that get here at once, both take the first one's.
             self.known()
         })
@@ -109,7 +115,8 @@ impl XlibDisplay {
         let mask = xlib::VisualIDMask | xlib::VisualScreenMask;
         // SAFETY: the display is open, and Xlib reads only the two fields of the pattern.
         unsafe {
-            let mut pattern = XVisualInfo { visualid: id.into(), screen: screen as c_int, ..std::mem::zeroed() };
+            let mut pattern =
+                XVisualInfo { visualid: id.into(), screen: screen as c_int, ..std::mem::zeroed() };
             (self.xlib.XGetVisualInfo)(self.handle.pointer(), mask, &mut pattern, &mut 0)
         }
     }
@@ -132,7 +139,8 @@ impl XlibDisplay {
                 minor_code: error.request[1],
             };
             // `XSetErrorHandler` would tell too, but only by taking the handler from other threads for a moment.
-            let handler = libc::dlsym(loaded_xlib(), c"_XErrorFunction".as_ptr()).cast::<Option<ErrorHandler>>();
+            let handler =
+                libc::dlsym(loaded_xlib(), c"_XErrorFunction".as_ptr()).cast::<Option<ErrorHandler>>();
             if let Some(Some(handler)) = handler.as_ref() {
                 handler(display, &mut event);
             }

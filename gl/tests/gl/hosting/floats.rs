@@ -27,7 +27,8 @@ unsafe fn under<T>(word: u32, calls: impl FnOnce() -> T) -> T {
 
 /// Uses commands that compute and commands that only copy, with numbers that round, overflow or are denormal.
 unsafe fn draw(frame: &Frame, variant: usize) -> (Vec<[u8; 4]>, Vec<u32>) {
-    const CORNERS: [[f32; 2]; 6] = [[-0.9, -0.7], [0.8, -0.3], [0.1, 0.9], [f32::NAN, 0.0], [3e38, 1e-40], [0.0; 2]];
+    const CORNERS: [[f32; 2]; 6] =
+        [[-0.9, -0.7], [0.8, -0.3], [0.1, 0.9], [f32::NAN, 0.0], [3e38, 1e-40], [0.0; 2]];
     let mut state = Vec::new();
     glClearColor(0.1, 0.3, 0.7, 1.0);
     clear();
@@ -76,8 +77,10 @@ fn no_mode_changes_a_picture_or_a_number() {
     for (backend, threads) in [("jit", "3"), ("auto", "1")] {
         in_own_process(&[("KILN_BACKEND", backend), ("KILN_THREADS", threads)], || unsafe {
             // These come first, so that workers start and tables are built under them.
-            let outcomes: Vec<_> =
-                (1..).zip(MODES).map(|(variant, word)| under(word, || draw(&Frame::new(), variant))).collect();
+            let outcomes: Vec<_> = (1..)
+                .zip(MODES)
+                .map(|(variant, word)| under(word, || draw(&Frame::new(), variant)))
+                .collect();
             let expected = draw(&Frame::new(), 0);
             assert!(expected.0.iter().collect::<std::collections::HashSet<_>>().len() > 100);
             for (word, outcome) in MODES.into_iter().zip(outcomes) {

@@ -21,7 +21,8 @@ unsafe fn draw_inside_dlopen() {
     let library = format!("{}/plug-in-{}.so", env!("CARGO_TARGET_TMPDIR"), std::process::id());
     let source = library.replace(".so", ".c");
     let call = format!("((void (*)(void)){:p})()", draw as extern "C" fn());
-    std::fs::write(&source, format!("__attribute__((constructor)) static void start(void) {{ {call}; }}")).unwrap();
+    std::fs::write(&source, format!("__attribute__((constructor)) static void start(void) {{ {call}; }}"))
+        .unwrap();
     // Rust links with this compiler, so it is there.
     let built = std::process::Command::new("cc").args(["-shared", "-fPIC", &source, "-o", &library]).status();
     assert!(built.unwrap().success());

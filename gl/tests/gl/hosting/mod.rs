@@ -17,7 +17,13 @@ struct Frame {
 impl Frame {
     unsafe fn new() -> Self {
         let (context, mut pixels) = (OSMesaCreateContextExt(RGBA, 24, 8, 0, 0), vec![[0; 4]; SIDE * SIDE]);
-        assert!(OSMesaMakeCurrent(context, pixels.as_mut_ptr().cast(), UNSIGNED_BYTE, SIDE as i32, SIDE as i32));
+        assert!(OSMesaMakeCurrent(
+            context,
+            pixels.as_mut_ptr().cast(),
+            UNSIGNED_BYTE,
+            SIDE as i32,
+            SIDE as i32
+        ));
         Self { context, pixels }
     }
 

@@ -14,7 +14,8 @@ fn workers_block_signals_and_the_callers_mask_stays() {
         assert_eq!(own(), before);
         for worker in await_workers(2) {
             let blocks = |signal: i32| blocked(&worker) >> (signal - 1) & 1 != 0;
-            let sent = [libc::SIGINT, libc::SIGTERM, libc::SIGCHLD, libc::SIGALRM, libc::SIGUSR1, libc::SIGRTMIN()];
+            let sent =
+                [libc::SIGINT, libc::SIGTERM, libc::SIGCHLD, libc::SIGALRM, libc::SIGUSR1, libc::SIGRTMIN()];
             assert!(sent.into_iter().all(blocks) && !blocks(libc::SIGSEGV), "{worker}");
         }
     });
@@ -34,7 +35,9 @@ fn on_small_stack(kibibytes: usize, work: unsafe fn()) {
 fn fixed_function_draws_on_a_stack_of_64_kibibytes() {
     on_small_stack(64, || unsafe {
         let frame = Frame::new();
-        glCallList(list(|| [FOG, DEPTH_TEST, CLIP_PLANE0].into_iter().for_each(|capability| glEnable(capability))));
+        glCallList(list(|| {
+            [FOG, DEPTH_TEST, CLIP_PLANE0].into_iter().for_each(|capability| glEnable(capability))
+        }));
         clear();
         frame.draw_lit();
         crate::random::run_sequences(3..5);

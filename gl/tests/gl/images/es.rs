@@ -32,7 +32,7 @@ unsafe fn attach_texture(point: u32, internal: u32, format: u32, ty: u32) -> u32
 #[test]
 fn each_output_goes_to_the_attachment_of_its_number() {
     unsafe {
-        let _canvas = es_with("EXT_draw_buffers");
+        let _canvas = es_with("EXT_draw_buffers NV_draw_buffers NV_read_buffer");
         assert_eq!(
             [MAX_DRAW_BUFFERS, MAX_COLOR_ATTACHMENTS, DRAW_BUFFER0].map(|pname| integers(pname)),
             [[8], [8], [BACK as i32]]
@@ -53,6 +53,13 @@ fn each_output_goes_to_the_attachment_of_its_number() {
              void main() { gl_FragData[0] = vec4(1, 0, 0, 1); gl_FragData[2] = vec4(0, gl_MaxDrawBuffers == 8, 0, 1); }",
         );
         assert_read(1, RGBA, UNSIGNED_BYTE, RED_PIXEL);
+        glReadBufferNV(COLOR_ATTACHMENT2);
+        assert_read(1, RGBA, UNSIGNED_BYTE, GREEN_PIXEL);
+        glDrawBuffersNV(1, &NONE);
+        assert_eq!(
+            [READ_BUFFER, DRAW_BUFFER0].map(|pname| integers(pname)),
+            [[COLOR_ATTACHMENT2 as i32], [0]]
+        );
         glBindFramebuffer(FRAMEBUFFER, 0);
         cover("uniform sampler2D s; void main() { gl_FragColor = texture2D(s, vec2(0)); }");
         assert_read(1, RGBA, UNSIGNED_BYTE, GREEN_PIXEL);

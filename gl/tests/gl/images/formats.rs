@@ -87,20 +87,22 @@ fn depth_and_stencil_share_a_texel() {
 }
 
 #[test]
-fn rgtc_blocks_are_decoded_and_made() {
+fn bytes_in_any_order_reach_their_channels() {
+    let cases = [
+        (RGBA8, LUMINANCE, [[1u8, 1, 1, 255], [2, 2, 2, 255]]),
+        (RGBA8, LUMINANCE_ALPHA, [[1, 1, 1, 2], [3, 3, 3, 4]]),
+        (RGBA8, BGR, [[3, 2, 1, 255], [6, 5, 4, 255]]),
+        (RGBA8, ABGR_EXT, [[4, 3, 2, 1], [8, 7, 6, 5]]),
+        (RG8, GREEN, [[0, 1, 0, 255], [0, 2, 0, 255]]),
+        (ALPHA8, ALPHA, [[0, 0, 0, 1], [0, 0, 0, 2]]),
+        (LUMINANCE8, LUMINANCE_ALPHA, [[1, 0, 0, 255], [3, 0, 0, 255]]),
+    ];
     unsafe {
-        let (_canvas, mut blocks) = (Canvas::core(), [0u8; 8]);
-        // The ends are 70 and 0, and the first row has the codes 0, 1, 2 and 7.
-        let block = [70u8, 0, 0b1000_1000, 0b1110, 0, 0, 0, 0];
-        glCompressedTexImage2D(TEXTURE_2D, 0, COMPRESSED_RED_RGTC1, 4, 1, 0, 8, address(&block));
-        let row: [u8; 4] = texels(TEXTURE_2D, 0, RED, UNSIGNED_BYTE);
-        assert_eq!(row, [70, 0, 60, 10]);
-        glTexSubImage2D(TEXTURE_2D, 0, 0, 0, 4, 1, RED, UNSIGNED_BYTE, address(&[0u8, 70, 21, 48]));
-        assert_texels(TEXTURE_2D, 0, RED, UNSIGNED_BYTE, [0u8, 70, 20, 50]);
-        glGetCompressedTexImage(TEXTURE_2D, 0, blocks.as_mut_ptr().cast());
-        assert_eq!(blocks[..3], [70, 0, 0b1000_0001]);
-        glCompressedTexImage2D(TEXTURE_2D, 0, COMPRESSED_RED_RGTC1, 8, 1, 0, 8, address(&block));
-        assert_error(INVALID_VALUE);
+        let (_canvas, bytes) = (Canvas::new(), [1u8, 2, 3, 4, 5, 6, 7, 8]);
+        for (internal, format, expected) in cases {
+            glTexImage2D(TEXTURE_2D, 0, internal as i32, 2, 1, 0, format, UNSIGNED_BYTE, address(&bytes));
+            assert_texels(TEXTURE_2D, 0, RGBA, UNSIGNED_BYTE, expected);
+        }
     }
 }
 

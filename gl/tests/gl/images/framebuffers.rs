@@ -2,7 +2,7 @@
 
 use super::*;
 
-unsafe fn attach_texture(name: u32) {
+pub unsafe fn attach_texture(name: u32) {
     framebuffer(0, &[]);
     glFramebufferTexture2D(FRAMEBUFFER, COLOR_ATTACHMENT0, TEXTURE_2D, name, 0);
 }
@@ -192,5 +192,22 @@ fn a_target_without_alpha_is_opaque_to_blending_and_reading() {
         glColor4f(0.0, 1.0, 0.0, 0.0);
         block(QUADS, &square(0.0));
         assert_read(1, RGBA, UNSIGNED_BYTE, GREEN_PIXEL);
+    }
+}
+
+#[test]
+fn samples_are_counted_where_no_buffer_is_drawn_to() {
+    unsafe {
+        let (_canvas, mut query, mut samples) = (Canvas::new(), 0, 0);
+        glGenQueries(1, &mut query);
+        for (count, expected) in [(0, 4), (4, 16)] {
+            framebuffer(count, &[(COLOR_ATTACHMENT0, RGBA8)]);
+            glDrawBuffer(NONE);
+            glBeginQuery(SAMPLES_PASSED, query);
+            block(QUADS, &square(0.0));
+            glEndQuery(SAMPLES_PASSED);
+            glGetQueryObjectuiv(query, QUERY_RESULT, &mut samples);
+            assert_eq!(samples, expected);
+        }
     }
 }

@@ -1,10 +1,12 @@
 //! Textures, framebuffers, and the commands that move pixels.
 
+mod compression;
 mod es;
 mod formats;
 mod framebuffers;
 mod pixels;
 mod sampling;
+mod sharing;
 mod textures;
 
 use crate::support::*;

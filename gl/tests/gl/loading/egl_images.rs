@@ -4,7 +4,13 @@ use super::egl_objects::eglGetError;
 use crate::support::*;
 
 unsafe extern "C" {
-    fn eglCreateImage(display: usize, context: usize, target: i32, name: usize, attributes: *const isize) -> usize;
+    fn eglCreateImage(
+        display: usize,
+        context: usize,
+        target: i32,
+        name: usize,
+        attributes: *const isize,
+    ) -> usize;
     fn eglDestroyImage(display: usize, image: usize) -> u32;
     fn eglBindTexImage(display: usize, surface: usize, buffer: i32) -> u32;
 }
@@ -31,7 +37,10 @@ fn siblings_see_each_others_changes_until_one_is_specified_again() {
         define_red_texture(1);
         let create = |name| eglCreateImage(first.display, first.context, egl::GL_TEXTURE_2D, name, null());
         let image = create(1);
-        assert_eq!([(create(1), eglGetError()), (create(9), eglGetError())], [(0, egl::BAD_ACCESS), (0, egl::BAD_PARAMETER)]);
+        assert_eq!(
+            [(create(1), eglGetError()), (create(9), eglGetError())],
+            [(0, egl::BAD_ACCESS), (0, egl::BAD_PARAMETER)]
+        );
 
         let second = Canvas::new();
         glBindTexture(TEXTURE_2D, 5);
@@ -63,15 +72,27 @@ fn siblings_see_each_others_changes_until_one_is_specified_again() {
 fn a_pbuffer_serves_as_a_texture() {
     unsafe {
         let canvas = Canvas::new();
-        let attributes =
-            [egl::WIDTH, 1, egl::HEIGHT, 1, egl::TEXTURE_FORMAT, egl::TEXTURE_RGB, egl::TEXTURE_TARGET, egl::TEXTURE_2D, egl::NONE];
+        let attributes = [
+            egl::WIDTH,
+            1,
+            egl::HEIGHT,
+            1,
+            egl::TEXTURE_FORMAT,
+            egl::TEXTURE_RGB,
+            egl::TEXTURE_TARGET,
+            egl::TEXTURE_2D,
+            egl::NONE,
+        ];
         let pbuffer = eglCreatePbufferSurface(canvas.display, canvas.config, attributes.as_ptr());
         eglMakeCurrent(canvas.display, pbuffer, pbuffer, canvas.context);
         glClearColor(0.0, 0.0, 1.0, 0.0);
         clear();
         canvas.make_current();
         let bind = |surface| (eglBindTexImage(canvas.display, surface, egl::BACK_BUFFER), eglGetError());
-        assert_eq!([canvas.surface, pbuffer, pbuffer].map(bind), [(0, egl::BAD_MATCH), (1, egl::SUCCESS), (0, egl::BAD_ACCESS)]);
+        assert_eq!(
+            [canvas.surface, pbuffer, pbuffer].map(bind),
+            [(0, egl::BAD_MATCH), (1, egl::SUCCESS), (0, egl::BAD_ACCESS)]
+        );
         show_texture(0);
         assert_eq!(pixels()[0][0], [0, 0, 255, 255]);
     }

@@ -60,7 +60,10 @@ fn the_default_display_works_when_its_server_does_not() {
         glRecti(0, 0, 1, 1);
         assert_picture(&["w"]);
         let windows = [egl::SURFACE_TYPE, egl::WINDOW_BIT, egl::NONE];
-        assert_eq!((eglChooseConfig(canvas.display, windows.as_ptr(), null_mut(), 0, &mut count), count), (1, 0));
+        assert_eq!(
+            (eglChooseConfig(canvas.display, windows.as_ptr(), null_mut(), 0, &mut count), count),
+            (1, 0)
+        );
     });
 }
 
@@ -95,7 +98,11 @@ fn the_smallest_configuration_that_will_do_comes_first() {
                 eglGetConfigAttrib(canvas.display, config, name, &mut value);
                 value
             });
-            let surface = eglCreatePbufferSurface(canvas.display, config, [egl::WIDTH, 1, egl::HEIGHT, 1, egl::NONE].as_ptr());
+            let surface = eglCreatePbufferSurface(
+                canvas.display,
+                config,
+                [egl::WIDTH, 1, egl::HEIGHT, 1, egl::NONE].as_ptr(),
+            );
             eglMakeCurrent(canvas.display, surface, surface, canvas.context);
             let found = [ALPHA_BITS, DEPTH_BITS, STENCIL_BITS, SAMPLES].map(|name| integers::<1>(name)[0]);
             assert_eq!([said, found], [expected; 2]);
@@ -136,14 +143,18 @@ fn a_surface_keeps_its_attributes_and_a_fence_is_signalled() {
 fn a_context_has_the_options_that_were_asked_for() {
     unsafe {
         let canvas = Canvas::new();
-        let attributes = [egl::CONTEXT_OPENGL_NO_ERROR_KHR, 1, egl::CONTEXT_RELEASE_BEHAVIOR_KHR, 0, egl::NONE];
+        let attributes =
+            [egl::CONTEXT_OPENGL_NO_ERROR_KHR, 1, egl::CONTEXT_RELEASE_BEHAVIOR_KHR, 0, egl::NONE];
         let create = |share| eglCreateContext(canvas.display, canvas.config, share, attributes.as_ptr());
         assert_eq!((create(canvas.context), eglGetError()), (0, egl::BAD_MATCH));
         assert_eq!(integers(CONTEXT_RELEASE_BEHAVIOR), [CONTEXT_RELEASE_BEHAVIOR_FLUSH as i32]);
         eglMakeCurrent(canvas.display, 0, 0, create(0));
         glCullFace(TEXTURE_2D);
         assert_error(NO_ERROR);
-        assert_eq!([integers(CONTEXT_FLAGS), integers(CONTEXT_RELEASE_BEHAVIOR)], [[CONTEXT_FLAG_NO_ERROR_BIT as i32], [0]]);
+        assert_eq!(
+            [integers(CONTEXT_FLAGS), integers(CONTEXT_RELEASE_BEHAVIOR)],
+            [[CONTEXT_FLAG_NO_ERROR_BIT as i32], [0]]
+        );
     }
 }
 

@@ -21,7 +21,13 @@ unsafe extern "C" {
 fn every_lookup_finds_every_function() {
     unsafe {
         for lookup in [OSMesaGetProcAddress, eglGetProcAddress, glXGetProcAddressARB] {
-            for name in ["glDrawArrays", "glBindBufferARB", "eglQueryDevicesEXT", "glXSwapBuffers", "OSMesaMakeCurrent"] {
+            for name in [
+                "glDrawArrays",
+                "glBindBufferARB",
+                "eglQueryDevicesEXT",
+                "glXSwapBuffers",
+                "OSMesaMakeCurrent",
+            ] {
                 assert!(!lookup(c_text(name).as_ptr()).is_null(), "{name}");
             }
             assert!(lookup(c"glDispatchCompute".as_ptr()).is_null() && lookup(null()).is_null());

@@ -12,7 +12,13 @@ unsafe extern "C" {
         bytes: &mut i32,
         values: &mut *const u32,
     ) -> bool;
-    fn OSMesaGetColorBuffer(context: usize, width: &mut i32, height: &mut i32, format: &mut i32, address: &mut usize) -> bool;
+    fn OSMesaGetColorBuffer(
+        context: usize,
+        width: &mut i32,
+        height: &mut i32,
+        format: &mut i32,
+        address: &mut usize,
+    ) -> bool;
 }
 
 const OSMESA_ROW_LENGTH: i32 = 0x10;
@@ -128,7 +134,8 @@ fn osmesa_refuses_bad_requests_and_keeps_its_context() {
 #[test]
 fn osmesa_buffers_of_shorts_and_floats_have_their_full_precision() {
     unsafe {
-        let (context, mut shorts, mut floats) = (OSMesaCreateContextExt(RGBA, 0, 0, 0, 0), [0u16; 4], [0f32; 4]);
+        let (context, mut shorts, mut floats) =
+            (OSMesaCreateContextExt(RGBA, 0, 0, 0, 0), [0u16; 4], [0f32; 4]);
         OSMesaMakeCurrent(context, shorts.as_mut_ptr().cast(), UNSIGNED_SHORT, 1, 1);
         glColor4us(1, 300, 65534, 7);
         glRecti(-1, -1, 1, 1);
@@ -147,7 +154,8 @@ fn osmesa_buffers_of_shorts_and_floats_have_their_full_precision() {
 #[test]
 fn osmesa_depths_have_24_bits_at_most_and_start_at_the_bottom() {
     unsafe {
-        let (context, mut pixels, mut depths) = (OSMesaCreateContextExt(RGBA, 32, 0, 0, 0), [0u32; 2], null());
+        let (context, mut pixels, mut depths) =
+            (OSMesaCreateContextExt(RGBA, 32, 0, 0, 0), [0u32; 2], null());
         OSMesaMakeCurrent(context, pixels.as_mut_ptr().cast(), UNSIGNED_BYTE, 1, 2);
         OSMesaPixelStore(OSMESA_Y_UP, 0);
         clear();

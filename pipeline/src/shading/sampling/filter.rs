@@ -105,9 +105,16 @@ impl<'b> Sampling<'b> {
     /// Where the taps `chosen` are.
     fn site(&self, level: Val<'b>, taps: &[Taps<'b>], chosen: [usize; 3]) -> Site<Val<'b>> {
         let index = |axis: usize| taps.get(axis).map(|taps| taps.indices[chosen[axis]]);
-        let [x, y] = [0, 1].map(|axis| index(axis).unwrap_or(self.builder.int(0)) + i32::from(self.sampler.bordered));
+        let [x, y] =
+            [0, 1].map(|axis| index(axis).unwrap_or(self.builder.int(0)) + i32::from(self.sampler.bordered));
         let slice = index(2).unwrap_or(self.slice);
-        Site { unit: self.unit, level, slice: if self.sampler.samples > 1 { slice << 2 } else { slice }, x, y }
+        Site {
+            unit: self.unit,
+            level,
+            slice: if self.sampler.samples > 1 { slice << 2 } else { slice },
+            x,
+            y,
+        }
     }
 
     /// The four taps of a linear filter in the slice that is `chosen`.
@@ -122,7 +129,8 @@ impl<'b> Sampling<'b> {
 
     /// One tap: its texel or the border, compared if the sampler compares.
     fn tap(&self, mut color: Color<'b>, taps: &[Taps<'b>], chosen: [usize; 3]) -> Color<'b> {
-        let (builder, filter) = (self.builder, if taps[0].indices.len() > 1 { Filter::Linear } else { Filter::Nearest });
+        let (builder, filter) =
+            (self.builder, if taps[0].indices.len() > 1 { Filter::Linear } else { Filter::Nearest });
         let inside = (0..taps.len())
             .filter(|axis| self.has_border(*axis, filter))
             .map(|axis| taps[axis].indices[chosen[axis]].unsigned_lt(taps[axis].size));
@@ -177,10 +185,15 @@ impl<'b> Sampling<'b> {
             if has_border || is_bytes || self.sampler.compare.is_some() {
                 let read = self.builder.taps(&footprint);
                 return blend(in_slice, 0, chosen, &|chosen| {
-                    self.tap(self.decoded(|channel, ty| read(chosen[0] + 2 * chosen[1], channel, ty)), taps, chosen)
+                    self.tap(
+                        self.decoded(|channel, ty| read(chosen[0] + 2 * chosen[1], channel, ty)),
+                        taps,
+                        chosen,
+                    )
                 });
             }
-            let read = self.builder.filtered(&footprint, [0, in_slice.len() - 1].map(|axis| taps[axis].weight));
+            let read =
+                self.builder.filtered(&footprint, [0, in_slice.len() - 1].map(|axis| taps[axis].weight));
             self.channels(|channel, _| read(channel))
         })
     }
@@ -190,7 +203,9 @@ impl<'b> Sampling<'b> {
         let sizes = [0, 1].map(|axis| self.size(level, axis));
         let first_centre = if self.sampler.bordered { 32768.0 } else { -32768.0 };
         let [x, y] = [0, 1].map(|axis| match axis < self.axes {
-            true => self.wrapped(axis, sizes[axis]).mul_add(self.size(level, axis + 3), first_centre).to_int(),
+            true => {
+                self.wrapped(axis, sizes[axis]).mul_add(self.size(level, axis + 3), first_centre).to_int()
+            }
             false => self.builder.int(0),
         });
         let site = Site { unit: self.unit, level, slice: self.slice, x, y };
@@ -221,7 +236,12 @@ impl<'b> Sampling<'b> {
 }
 
 /// Filters along the axes from `first` on. `color` gives the colour at a choice of those axes' taps.
-fn blend<'b>(taps: &[Taps<'b>], first: usize, mut chosen: [usize; 3], color: &dyn Fn([usize; 3]) -> Color<'b>) -> Color<'b> {
+fn blend<'b>(
+    taps: &[Taps<'b>],
+    first: usize,
+    mut chosen: [usize; 3],
+    color: &dyn Fn([usize; 3]) -> Color<'b>,
+) -> Color<'b> {
     let Some((last, inner)) = taps.split_last().filter(|(_, inner)| inner.len() >= first) else {
         return color(chosen);
     };

@@ -11,7 +11,7 @@ use super::color::Color;
 use crate::ir::math::dot;
 use crate::ir::{Block, Builder, Lod, Lookup, Site, Type, Val};
 use crate::{
-    BUFFER_ROW, Filter, Key, MAX_TEXTURES, SamplerKey, SamplerValues, TextureKind, parameter_word,
+    BUFFER_ROW, Filter, Key, MAX_TEXTURES, SamplerKey, SamplerValues, Swizzle, TextureKind, parameter_word,
 };
 
 /// One lookup in the making.
@@ -53,7 +53,12 @@ pub fn sample<'b>(key: &Key, lookup: &Lookup<Val<'b>>, ty: Type) -> Color<'b> {
         }
         sampling.look_up(lookup)
     };
-    match (color.swizzled(sampler.swizzle), sampler.format.is_integer(), ty) {
+    let swizzle = match sampler.swizzle {
+        // The depth mode ALPHA, which would make every comparison read as failed.
+        [Swizzle::Zero, Swizzle::Zero, Swizzle::Zero, Swizzle::Red] if lookup.is_scalar => Swizzle::IDENTITY,
+        swizzle => swizzle,
+    };
+    match (color.swizzled(swizzle), sampler.format.is_integer(), ty) {
         (color, true, _) => color.map(|channel| channel.reinterpret(ty)),
         (color, false, Type::Float) => color,
         (color, false, _) => Color::Floats(color.floats().map(|channel| channel.canonical().reinterpret(ty))),

@@ -1,0 +1,93 @@
+//! The images that contexts are drawing to.
+//!
+//! Draws need to own their images, so these are moved out of their textures and renderbuffers. They stay among
+//! the shared objects, where any context of the group can complete their draws and put them back.
+
+use std::cell::RefCell;
+
+use kiln::{Format, Image};
+
+use super::completeness::Extent;
+use super::{Attachment, Owner};
+use crate::images::Shared;
+use crate::images::storage::Plane;
+use crate::prelude::*;
+
+/// What one context draws to.
+#[derive(Default)]
+pub struct HeldImages {
+    /// Draws change it while their arrays borrow the shared buffers.
+    pub framebuffer: RefCell<kiln::Framebuffer>,
+    /// Where each image of `framebuffer` belongs.
+    pub(super) attachments: Vec<(kiln::Attachment, Attachment)>,
+    /// Which layer of layered attachments is drawn to.
+    pub(super) layer: u32,
+    /// Whether the images are out of their objects.
+    pub(super) is_holding: bool,
+}
+
+fn plane_of(point: kiln::Attachment) -> Plane {
+    if point == kiln::Attachment::Stencil { Plane::Stencil } else { Plane::Main }
+}
+
+impl HeldImages {
+    pub(super) fn take_layer(&self, layer: u32, images: &mut Shared, into: &mut kiln::Framebuffer) -> Result {
+        for (point, attachment) in &self.attachments {
+            if let Some(image) =
+                images.place(&attachment.at_layer(layer), plane_of(*point)).and_then(Option::take)
+            {
+                into.attach(*point, image)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn return_layer(&self, layer: u32, images: &mut Shared, from: &mut kiln::Framebuffer) {
+        for (point, attachment) in &self.attachments {
+            let image = from.detach(*point);
+            if let Some(place @ None) = images.place(&attachment.at_layer(layer), plane_of(*point)) {
+                *place = image;
+            }
+        }
+    }
+
+    pub(super) fn take(&mut self, images: &mut Shared) -> Result {
+        self.is_holding = true;
+        self.take_layer(self.layer, images, &mut self.framebuffer.borrow_mut())
+    }
+
+    /// Completes the draws, and puts the images back.
+    pub(super) fn release(&mut self, images: &mut Shared) {
+        if std::mem::take(&mut self.is_holding) {
+            self.return_layer(self.layer, images, &mut self.framebuffer.borrow_mut());
+            // The stand-in of `count_without_images`.
+            self.framebuffer.get_mut().detach(kiln::Attachment::Stencil);
+        }
+    }
+
+    /// Draws reach only pixels that exist, so counting samples needs an image even where none is written.
+    pub(super) fn count_without_images(&mut self, Extent { rect, samples, .. }: Extent) -> Result {
+        let framebuffer = self.framebuffer.get_mut();
+        if self.attachments.is_empty() && framebuffer.image(kiln::Attachment::Stencil).is_none() {
+            let create = if samples == 0 { Image::new } else { Image::multisampled };
+            framebuffer
+                .attach(kiln::Attachment::Stencil, create(Format::STENCIL, rect.width, rect.height)?)?;
+        }
+        Ok(())
+    }
+}
+
+impl crate::share::Shared {
+    /// Has every context that holds an image of a wanted object release its images. Returns whether any did.
+    pub(in crate::images) fn release_images_of(&mut self, is_wanted: impl Fn(&Owner) -> bool) -> bool {
+        let mut any = false;
+        for held in self.held_images.iter_mut() {
+            if held.is_holding && held.attachments.iter().any(|(_, attachment)| is_wanted(&attachment.owner))
+            {
+                held.release(&mut self.images);
+                any = true;
+            }
+        }
+        any
+    }
+}
