@@ -94,8 +94,8 @@ impl Display {
                 Platform::Xlib => {
                     XDisplay(native).open().map(|xlib| (xlib.connection.clone(), xlib.default_screen))?
                 }
-                // SAFETY: the program named it as its connection.
                 Platform::Xcb => {
+                    // SAFETY: the program named it as its connection.
                     (unsafe { Connection::borrow(std::ptr::with_exposed_provenance_mut(native)) }?, 0)
                 }
             };

@@ -80,8 +80,8 @@ impl Screen {
     /// The configuration that a visual stands for, which may be described by the `XVisualInfo` at `address`.
     pub fn config_of_visual(&self, visual: u32, address: usize) -> Option<FbConfig> {
         let given = lock(&self.given);
-        let candidates = given.iter().filter(|given| given.1.visual.id == visual);
-        let remembered = candidates.clone().find(|given| given.0 == address).or(candidates.last());
+        let mut candidates = given.iter().filter(|given| given.1.visual.id == visual);
+        let remembered = candidates.clone().find(|given| given.0 == address).or(candidates.next_back());
         let dealt = || self.configs.iter().find(|config| config.visual.id == visual).copied();
         let left_over = || {
             let visual = *self.visuals.iter().find(|known| known.id == visual)?;

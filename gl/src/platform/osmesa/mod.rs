@@ -65,8 +65,8 @@ struct OsMesaContext {
 
 static CONTEXTS: Registry<OsMesaContext> = Registry::new();
 
-fn current_context() -> Option<Rc<Arc<OsMesaContext>>> {
-    current::handles()
+fn current_context() -> Option<Arc<OsMesaContext>> {
+    current::handles().as_deref().cloned()
 }
 
 /// Logs why a call failed, which OSMesa has no way to tell its caller.
