@@ -1,6 +1,7 @@
 //! Single draw calls, on one thread: the JIT against the fallback and against llvmpipe, and fixed costs.
 
 mod llvmpipe;
+mod lookups;
 mod workload;
 
 use std::time::Duration;
@@ -69,8 +70,7 @@ fn compare(
     }
 }
 
-fn throughput(criterion: &mut Criterion) {
-    let llvmpipe = Llvmpipe::load().inspect_err(|cause| eprintln!("skipping llvmpipe: {cause}")).ok();
+fn throughput(criterion: &mut Criterion, llvmpipe: Option<&Llvmpipe>) {
     let floats = [Format::F32X3, Format::RGBA8];
     let whole = |component, channels, conversion| Format::new(component, channels, conversion).unwrap();
     let formats = [
@@ -88,13 +88,13 @@ fn throughput(criterion: &mut Criterion) {
     ];
     let by_format =
         formats.map(|(name, formats)| (name.into(), Workload::new(Mode::Triangles, formats, 3, 10_000)));
-    compare(criterion, llvmpipe.as_ref(), "format", by_format);
+    compare(criterion, llvmpipe, "format", by_format);
     let by_mode = Mode::CLASSIC.map(|mode| (format!("{mode:?}"), Workload::new(mode, floats, 4, 4000)));
-    compare(criterion, llvmpipe.as_ref(), "mode", by_mode);
+    compare(criterion, llvmpipe, "mode", by_mode);
     let by_size = [(1, 20_000), (4, 8000), (16, 1000), (64, 100), (256, 8)];
     let by_size = by_size
         .map(|(side, cells)| (format!("{side} px"), Workload::new(Mode::Triangles, floats, side, cells)));
-    compare(criterion, llvmpipe.as_ref(), "triangle size", by_size);
+    compare(criterion, llvmpipe, "triangle size", by_size);
 }
 
 fn fixed_costs(criterion: &mut Criterion) {
@@ -121,7 +121,9 @@ fn fixed_costs(criterion: &mut Criterion) {
 fn main() {
     let quick = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(200));
     let mut criterion = quick.measurement_time(Duration::from_secs(1)).configure_from_args();
-    throughput(&mut criterion);
+    let llvmpipe = Llvmpipe::load().inspect_err(|cause| eprintln!("skipping llvmpipe: {cause}")).ok();
+    throughput(&mut criterion, llvmpipe.as_ref());
+    lookups::lookups(&mut criterion, llvmpipe.as_ref());
     fixed_costs(&mut criterion);
     criterion.final_summary();
 }

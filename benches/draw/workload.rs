@@ -1,9 +1,9 @@
-//! The vertices of one benchmarked draw.
+//! The vertices and textures of the benchmarked draws.
 
 use std::f32::consts::TAU;
 
 use glam::{Mat4, Vec3};
-use kiln::{Attribute, Format, Matrix, Mode, VertexArray};
+use kiln::{Attribute, Format, Matrix, Mode, TextureKind, VertexArray};
 
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/draw/support/encode.rs"]
@@ -72,5 +72,69 @@ impl Workload {
             VertexArray::new(Attribute::POSITION, *positions, xyz),
             VertexArray::new(Attribute::COLOR, *colors, rgba),
         ]
+    }
+}
+
+/// The width and height of the viewport in which each pixel makes a lookup.
+pub const LOOKUP_SIZE: u32 = 512;
+pub const COVERING: [[f32; 2]; 3] = [[-1.0, -1.0], [3.0, -1.0], [-1.0, 3.0]];
+/// Its coordinates run askew, and shrink a 2D texture a little.
+pub const VERTEX_SHADER: &str = "#version 130
+    out vec3 at;
+    void main() { at = mat3(1.2, 0.4, 0.3, -0.4, 1.2, 0.2, 0.1, 0.1, 0.9) * vec3(gl_Vertex.xy, 1); gl_Position = gl_Vertex; }";
+
+pub struct Lookup {
+    pub kind: TextureKind,
+    pub has_mipmaps: bool,
+    pub format: Format,
+    pub internal_format: u32,
+}
+
+impl Lookup {
+    pub const SRGB: u32 = 0x8c43;
+    pub const DEPTH: u32 = 0x8cac;
+
+    pub fn compares(&self) -> bool {
+        self.internal_format == Self::DEPTH
+    }
+
+    /// The width and height of each level.
+    pub fn sides(&self) -> impl Iterator<Item = u32> {
+        let side: u32 = if self.kind == TextureKind::D3 { 32 } else { 256 };
+        (0..=if self.has_mipmaps { side.ilog2() } else { 0 }).map(move |level| side >> level)
+    }
+
+    pub fn slices(&self) -> u32 {
+        match self.kind {
+            TextureKind::D2Array | TextureKind::Cube => 6,
+            TextureKind::D3 => 32,
+            _ => 1,
+        }
+    }
+
+    pub fn texels(&self, count: u32) -> Vec<u8> {
+        column(
+            self.format,
+            (0..count).map(|texel| [3, 5, 7, 11].map(|period| (texel % period) as f32 / period as f32)),
+        )
+        .1
+    }
+
+    pub fn fragment_shader(&self) -> String {
+        let (kind, size, place) = match self.kind {
+            TextureKind::D2Array => ("2DArray", 3, "at"),
+            TextureKind::Cube => ("Cube", 3, "at"),
+            TextureKind::D3 => ("3D", 3, "at"),
+            _ => ("2D", 2, "at.xy"),
+        };
+        let (shadow, place) = match self.compares() {
+            true => ("Shadow", format!("vec{}({place}, 0.5 * at.z)", size + 1)),
+            false => ("", place.into()),
+        };
+        format!(
+            "#version 130
+            uniform sampler{kind}{shadow} map; in vec3 at;
+            void main() {{ gl_FragColor = vec4(texture(map, {place})); }}"
+        )
     }
 }
