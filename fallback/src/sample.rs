@@ -1,7 +1,7 @@
 //! Reads texels.
 
 use kiln_pipeline::ir::{Footprint, Site};
-use kiln_pipeline::{BoundTexture, Surface, srgb};
+use kiln_pipeline::{BoundTexture, Format, Surface, srgb};
 
 use crate::fetch;
 use crate::output::multiply;
@@ -22,6 +22,10 @@ pub fn size(texture: &BoundTexture, level: u32, axis: u8) -> u32 {
 }
 
 pub fn texel(texture: &BoundTexture, site: Site<u32>, channel: u8) -> u32 {
+    texel_as(texture.key.format, texture, site, channel)
+}
+
+fn texel_as(format: Format, texture: &BoundTexture, site: Site<u32>, channel: u8) -> u32 {
     let samples = u32::from(texture.key.samples);
     let surface = slice_at(texture, site.level, site.slice / samples);
     let extent = surface.extent();
@@ -32,17 +36,19 @@ pub fn texel(texture: &BoundTexture, site: Site<u32>, channel: u8) -> u32 {
     );
     if texture.key.srgb && channel < 3 {
         srgb::DECODE[usize::from(bytes[usize::from(channel)])].to_bits()
-    } else if extent.format.is_bytes() && !texture.key.srgb {
+    } else if format.is_bytes() && !texture.key.srgb {
         bytes.iter().rev().fold(0, |word, byte| word << 8 | u32::from(*byte))
     } else {
-        fetch::channel(extent.format, bytes, channel.into())
+        fetch::channel(format, bytes, channel.into())
     }
 }
 
 /// One channel, filtered in floats along as many axes as there are weights.
 pub fn filtered(texture: &BoundTexture, footprint: Footprint<u32>, weights: &[f32], channel: u8) -> u32 {
-    let tap = |tap: usize| f32::from_bits(texel(texture, footprint.tap(tap), channel));
-    let between = |low: f32, high: f32, weight: f32| (high - low) * weight + low;
+    let tap = |tap: usize| {
+        f32::from_bits(texel_as(texture.key.filtered_format(), texture, footprint.tap(tap), channel))
+    };
+    let between = |low: f32, high: f32, weight: f32| (high - low).mul_add(weight, low);
     let row = |row: usize| between(tap(2 * row), tap(2 * row + 1), weights[0]);
     weights.get(1).map_or_else(|| row(0), |up| between(row(0), row(1), *up)).to_bits()
 }

@@ -297,6 +297,8 @@ pub enum Statement {
         counter: VariableId,
         values: Vec<u32>,
         body: Vec<Statement>,
+        /// What the loop's step does after it has counted.
+        further_steps: Vec<Expr>,
     },
     Switch(Expr, Vec<Case>),
     Break,

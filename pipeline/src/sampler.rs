@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::{Compare, Format, Layout};
+use crate::{Compare, Component, Conversion, Format, Layout};
 
 /// The shape of a texture, and with it the meaning of its coordinates and slices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -148,6 +148,18 @@ pub struct SamplerKey {
     pub has_one_row: bool,
     pub srgb: bool,
     pub swizzle: [Swizzle; 4],
+}
+
+impl SamplerKey {
+    /// What a filter of floats takes the texels for. Normalised `u16` are whole numbers, which saves a division
+    /// for each.
+    pub fn filtered_format(&self) -> Format {
+        let is_scaled =
+            (self.format.component(), self.format.conversion()) == (Component::U16, Conversion::Normalized);
+        Format::new(Component::U16, self.format.channels(), Conversion::Float)
+            .filter(|_| is_scaled)
+            .unwrap_or(self.format)
+    }
 }
 
 /// The rest, which shaders read as [`Block::Sampler`](crate::ir::Block::Sampler).

@@ -58,7 +58,8 @@ pub fn with_server_of(depth: u32, without: &[&str], test: impl FnOnce(&mut Serve
     let Ok(mut process) = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn() else {
         // Unlike `eprintln`, this is not captured.
         let name = std::thread::current().name().unwrap_or_default().to_owned();
-        return writeln!(std::io::stderr(), "note: there is no Xvfb, so {name} is skipped").unwrap();
+        let _ = writeln!(std::io::stderr(), "note: there is no Xvfb, so {name} is skipped");
+        return;
     };
     let mut number = String::new();
     BufReader::new(process.stdout.take().unwrap()).read_line(&mut number).unwrap();

@@ -161,8 +161,12 @@ fn pow<'b>(x: Val<'b>, y: Val<'b>) -> Val<'b> {
     match y.constant().map(f32::from_bits) {
         Some(0.5) => x.max(0.0).sqrt(),
         // A few multiplications take the place of two polynomials.
-        Some(exponent @ 1.0..=16.0) if exponent.fract() == 0.0 => {
-            let exponent = exponent as u32;
+        Some(exponent @ 1.0..=128.0) if exponent.fract() == 0.0 => {
+            // Denormal products are slow on some processors, and high powers would meet them often.
+            // This is a little above `exp2(-126 / exponent)`.
+            let least = f32::from_bits((127 << 23) - (126 << 23) / exponent as u32);
+            let (x, exponent) =
+                (if exponent > 16.0 { x.abs().lt(least).select(0.0, x) } else { x }, exponent as u32);
             let step = |power: Val<'b>, bit: u32| {
                 if exponent >> bit & 1 == 1 { power * power * x } else { power * power }
             };

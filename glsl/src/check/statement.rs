@@ -113,10 +113,11 @@ impl Checker {
             }
             None => {}
         }
+        let start = initializer.last().and_then(|initializer| self.start(initializer));
         let step = syntax.step.as_ref().map(|step| self.expression(step)).transpose()?;
         let mut checked =
             Loop { before_test, condition, step, body: Vec::new(), tests_last: syntax.tests_last };
-        let count = self.count(initializer.last(), &checked)?;
+        let count = self.count(start, &checked)?;
         checked.body = self.statements(match &syntax.body.kind {
             // The body shares its scope with what the loop declares.
             Syntax::Compound(list) if self.dialect.since_or_es(130) => list,

@@ -12,30 +12,47 @@ const MOST_WEIGHT: usize = 1200;
 pub struct Count {
     counter: VariableId,
     values: Vec<u32>,
-    /// The counter's writes and the function's weight before the body.
+    /// The counter's writes and the function's weight if nothing but counting happened.
     writes: u32,
     weight: usize,
 }
 
-/// The variable that `statement` sets to a constant.
-fn start(statement: &Statement) -> Option<(VariableId, &Expr)> {
-    match statement {
-        Statement::Declare(id, Some(value)) => Some((*id, value)),
-        Statement::Expr(Expr { kind: ExprKind::Assign { target, op: None, value, .. }, .. }) => {
-            Some((target.variable()?, value))
-        }
-        _ => None,
+/// A variable that a loop's initializer sets, and how things stood before the loop's step was checked.
+pub struct Start<'a> {
+    counter: VariableId,
+    first: &'a Expr,
+    writes: u32,
+    weight: usize,
+}
+
+/// The first of a list such as `i++, scale *= 2.0`.
+fn first_step(step: &Expr) -> &Expr {
+    match &step.kind {
+        ExprKind::Sequence(steps) => &steps[0],
+        _ => step,
     }
 }
 
 impl Checker {
+    pub(super) fn start<'a>(&self, initializer: &'a Statement) -> Option<Start<'a>> {
+        let (counter, first) = match initializer {
+            Statement::Declare(id, Some(value)) => (*id, value),
+            Statement::Expr(Expr { kind: ExprKind::Assign { target, op: None, value, .. }, .. }) => {
+                (target.variable()?, &**value)
+            }
+            _ => return None,
+        };
+        Some(Start { counter, first, writes: self.unit.variables[counter].writes, weight: self.weight })
+    }
+
     /// Runs `for (i = constant; i < constant; i += constant)`, with any operators.
-    pub(super) fn count(&mut self, initializer: Option<&Statement>, loop_: &Loop) -> Result<Option<Count>> {
-        let (Some((counter, first)), Some(condition), Some(step)) =
-            (initializer.and_then(start), &loop_.condition, &loop_.step)
+    pub(super) fn count(&mut self, start: Option<Start>, loop_: &Loop) -> Result<Option<Count>> {
+        let (Some(Start { counter, first, writes, weight }), Some(condition), Some(step)) =
+            (start, &loop_.condition, &loop_.step)
         else {
             return Ok(None);
         };
+        let step = first_step(step);
         let (
             ExprKind::Apply(test @ Operation::Binary(_), compared),
             ExprKind::Assign { target, op: Some(op), value: stride, .. },
@@ -54,7 +71,7 @@ impl Checker {
         {
             return Ok(None);
         }
-        let mut count = Count { counter, values: vec![first], writes: variable.writes, weight: self.weight };
+        let mut count = Count { counter, values: vec![first], writes: writes + 1, weight };
         let mut value = first;
         while count.values.len() <= MOST_ITERATIONS + 1 {
             let operands = |other: &Expr, bits| {
@@ -79,7 +96,11 @@ impl Checker {
             let total = (self.weight - weight).saturating_mul(values.len() - 1);
             if total <= MOST_WEIGHT && self.unit.variables[counter].writes == writes {
                 self.weight = weight.saturating_add(total);
-                return Statement::Unrolled { counter, values, body: loop_.body };
+                let further_steps = match loop_.step.map(|step| step.kind) {
+                    Some(ExprKind::Sequence(mut steps)) => steps.split_off(1),
+                    _ => Vec::new(),
+                };
+                return Statement::Unrolled { counter, values, body: loop_.body, further_steps };
             }
         }
         Statement::Loop(Box::new(loop_))

@@ -36,7 +36,9 @@ impl<'b> Lowering<'_, 'b> {
                 self.leave_if_all_discarded()?;
                 self.repeat(|lowering, label| lowering.iteration(loop_, label))
             }
-            Statement::Unrolled { counter, values, body } => self.unrolled(*counter, values, body),
+            Statement::Unrolled { counter, values, body, further_steps } => {
+                self.unrolled(*counter, values, body, further_steps)
+            }
             Statement::Switch(selector, cases) => self.switch(selector, cases),
             Statement::Break => self.exit(self.targets.break_),
             Statement::Continue => self.exit(self.targets.continue_),
@@ -96,7 +98,13 @@ impl<'b> Lowering<'_, 'b> {
         loop_.step.iter().try_for_each(|step| self.value(step).map(drop))
     }
 
-    fn unrolled(&mut self, counter: VariableId, values: &[u32], body: &[Statement]) -> Result<()> {
+    fn unrolled(
+        &mut self,
+        counter: VariableId,
+        values: &[u32],
+        body: &[Statement],
+        further_steps: &[Expr],
+    ) -> Result<()> {
         let counter = self.place_of(self.module.ids[self.unit][counter])?;
         self.block(|lowering, end| {
             for (index, bits) in values.iter().enumerate() {
@@ -104,6 +112,9 @@ impl<'b> Lowering<'_, 'b> {
                     &counter,
                     &super::Value::constant(lowering.builder, &counter.ty, &[*bits]).words,
                 )?;
+                if index > 0 {
+                    further_steps.iter().try_for_each(|step| lowering.value(step).map(drop))?;
+                }
                 if index + 1 < values.len() {
                     lowering.loop_body(body, end)?;
                 }

@@ -10,6 +10,7 @@ mod host;
 mod load_folding;
 mod mask;
 mod memory;
+mod operators;
 mod scalar;
 mod vector;
 

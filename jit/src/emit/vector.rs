@@ -1,7 +1,6 @@
 //! Vectors of as many lanes as the code is wide, with the operations that every host has.
 
 use std::marker::PhantomData;
-use std::ops;
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{self, ConstantData, Endianness, InstBuilder, MemFlagsData, types};
@@ -162,7 +161,7 @@ impl<'e, L: Lanes> Vector<'e, L> {
         self.value_as(L::TYPE)
     }
 
-    fn is_in_memory(self) -> bool {
+    pub fn is_in_memory(self) -> bool {
         !matches!(self.place, Place::Register(_))
     }
 
@@ -364,6 +363,15 @@ impl<'e> F32s<'e> {
         Self::new(self.e, self.e.ins(|ins| ins.fma(a, b, c)))
     }
 
+    /// `a.mul_add(b, self)`, in the register of `self`, which must be in one. That spares a copy of a factor.
+    pub fn plus_product(self, a: Self, b: Self) -> Self {
+        if self.e.width() == Width::Four {
+            return a.mul_add(b, self);
+        }
+        let [sum, a, b] = if a.is_in_memory() { [self, b, a] } else { [self, a, b] }.map(Self::value);
+        Self::new(self.e, self.e.standing_for(StandIn::PlusProduct, || self.e.ins(|ins| ins.fma(sum, a, b))))
+    }
+
     /// `self * factor - subtrahend`, rounded once.
     pub fn mul_sub(self, factor: Self, subtrahend: Self) -> Self {
         self.mul_add(factor, subtrahend.unary::<f32>(|ins, a| ins.fneg(a)))
@@ -528,67 +536,5 @@ impl<'e> U8s<'e> {
 
     pub fn saturating_sub(self, other: impl Operand<'e, u8>) -> Self {
         self.binary(other, |ins, a, b| ins.usub_sat(a, b))
-    }
-}
-
-macro_rules! operators {
-    ($($trait:ident $method:ident $order:ident $float:ident $integer:ident;)*) => {$(
-        impl<'e, L: Lanes, T: Operand<'e, L>> ops::$trait<T> for Vector<'e, L> {
-            type Output = Self;
-
-            fn $method(self, other: T) -> Self {
-                self.$order(other, |ins, a, b| if L::TYPE.lane_type().is_float() { ins.$float(a, b) } else { ins.$integer(a, b) })
-            }
-        }
-    )*};
-}
-
-operators! {
-    Add add commutative fadd iadd;
-    Sub sub binary fsub isub;
-    Mul mul commutative fmul imul;
-    BitAnd bitand commutative band band;
-    BitOr bitor commutative bor bor;
-    BitXor bitxor commutative bxor bxor;
-}
-
-impl<'e, L: Float, T: Operand<'e, L>> ops::Div<T> for Vector<'e, L> {
-    type Output = Self;
-
-    fn div(self, other: T) -> Self {
-        self.binary(other, |ins, a, b| ins.fdiv(a, b))
-    }
-}
-
-impl<L: Integer> ops::Shl<usize> for Vector<'_, L> {
-    type Output = Self;
-
-    fn shl(self, count: usize) -> Self {
-        if count == 0 { self } else { self.unary(|ins, a| ins.ishl_imm_u(a, count as i64)) }
-    }
-}
-
-/// Keeps the sign.
-impl<L: Integer> ops::Shr<usize> for Vector<'_, L> {
-    type Output = Self;
-
-    fn shr(self, count: usize) -> Self {
-        if count == 0 { self } else { self.unary(|ins, a| ins.sshr_imm_u(a, count as i64)) }
-    }
-}
-
-impl ops::Neg for F32s<'_> {
-    type Output = Self;
-
-    fn neg(self) -> Self {
-        self ^ -0.0
-    }
-}
-
-impl<L: Integer> ops::Not for Vector<'_, L> {
-    type Output = Self;
-
-    fn not(self) -> Self {
-        self ^ self.e.splat(-1i32).cast()
     }
 }

@@ -96,6 +96,32 @@ impl<'e> Slices<'e> {
     }
 }
 
+fn texture_argument(e: E<'_>, unit: u8) -> Address<'_> {
+    argument!(e, textures).offset(usize::from(unit) * size_of::<TextureArgument>())
+}
+
+fn first_table(texture: Address<'_>) -> Address<'_> {
+    texture.offset(offset_of!(TextureArgument, levels)).load_scalar().address()
+}
+
+/// Words of the first level's table, spread across the lanes once, so that instructions can take them from memory.
+#[derive(Clone, Copy, Default)]
+pub struct FirstLevel<'e>([Option<I32s<'e>>; offset_of!(LevelTable, last_slice) / 4]);
+
+impl<'e> FirstLevel<'e> {
+    /// Adds those that a lookup needs, whose column and row may be packed into one word.
+    pub fn keep(&mut self, e: E<'e>, unit: u8, is_packed: bool) {
+        let bounds = match is_packed {
+            true => [offset_of!(LevelTable, headroom), offset_of!(LevelTable, threshold)],
+            false => [0, 4].map(|axis| offset_of!(LevelTable, last) + axis),
+        };
+        let table = first_table(texture_argument(e, unit));
+        for byte in bounds.into_iter().chain([offset_of!(LevelTable, weights)]) {
+            self.0[byte / 4].get_or_insert_with(|| table.offset(byte).broadcast().kept_word());
+        }
+    }
+}
+
 /// One level of a texture for each lane.
 #[derive(Clone, Copy)]
 pub struct Level<'e> {
@@ -103,23 +129,28 @@ pub struct Level<'e> {
     pub(super) sampler: SamplerKey,
     first_table: Address<'e>,
     tables: Entries<'e>,
+    kept: FirstLevel<'e>,
     /// Of tables that differ: their words, which are loaded four at a time.
     words: [Option<[I32s<'e>; 4]>; size_of::<LevelTable>() / GROUP_BYTES],
 }
 
 impl<'e> Level<'e> {
-    pub fn new(e: E<'e>, unit: u8, sampler: SamplerKey, level: Index<'e>) -> Self {
-        let texture = argument!(e, textures).offset(usize::from(unit) * size_of::<TextureArgument>());
-        let first_table = texture.offset(offset_of!(TextureArgument, levels)).load_scalar().address();
+    pub fn new(e: E<'e>, unit: u8, sampler: SamplerKey, level: Index<'e>, first: FirstLevel<'e>) -> Self {
+        let texture = texture_argument(e, unit);
+        let first_table = first_table(texture);
+        let kept = if matches!(level, Index::Zero) { first } else { FirstLevel::default() };
         let clamp = |level: I32s<'e>| {
             level.unsigned_min(texture.offset(offset_of!(TextureArgument, last_level)).broadcast())
         };
         let tables = Entries::of(first_table, size_of::<LevelTable>(), level, clamp);
-        Self { e, sampler, first_table, tables, words: [None; _] }
+        Self { e, sampler, first_table, tables, kept, words: [None; _] }
     }
 
     /// The word at `byte` of each lane's table.
     pub(super) fn word(&mut self, byte: usize) -> I32s<'e> {
+        if let Some(Some(kept)) = self.kept.0.get(byte / 4) {
+            return *kept;
+        }
         let (e, four) = (self.e, self.tables.offset(byte / GROUP_BYTES * GROUP_BYTES));
         let load = || match four.sharing(e) {
             1 => {

@@ -5,5 +5,5 @@ mod level;
 mod texels;
 
 pub use bilinear::Bilinear;
-pub use level::{Index, Level};
+pub use level::{FirstLevel, Index, Level};
 pub use texels::Texels;

@@ -164,9 +164,10 @@ impl<'e> Level<'e> {
     ) -> Vec<I32s<'e>> {
         let (e, format) = (self.e, self.sampler.format);
         if !fetch::is_float_vector(e, format) {
-            let mut taps = self.taps(slice, footprint);
+            let (mut taps, mut level) = (self.taps(slice, footprint), *self);
+            level.sampler.format = self.sampler.filtered_format();
             let mut channels = |tap: usize| {
-                (0..format.channels()).map(|at| self.channel(&mut taps[tap], at).cast()).collect()
+                (0..format.channels()).map(|at| level.channel(&mut taps[tap], at).cast()).collect()
             };
             return blend(weights, 0, &mut channels).into_iter().map(F32s::cast).collect();
         }
@@ -194,5 +195,5 @@ fn blend<'e>(
 ) -> Vec<F32s<'e>> {
     let Some((weight, inner)) = weights.split_last() else { return tap(first) };
     let [low, high] = [first, first + (1 << inner.len())].map(|first| blend(inner, first, tap));
-    low.into_iter().zip(high).map(|(low, high)| (high - low) * *weight + low).collect()
+    low.into_iter().zip(high).map(|(low, high)| (high - low).mul_add(*weight, low)).collect()
 }

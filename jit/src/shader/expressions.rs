@@ -9,7 +9,7 @@ use super::operations::{binary, unary};
 use super::sections::{Carried, Section};
 use super::{Inputs, Lowered, Seat};
 use crate::arguments::argument;
-use crate::emit::{Address, I32s, Mask};
+use crate::emit::{Address, F32s, I32s, Mask};
 
 /// What has been emitted so far, and is still visible.
 pub struct Values<'e, 'l> {
@@ -64,6 +64,11 @@ impl<'e, 'l> Values<'e, 'l> {
             values.arrays.insert(array, first);
         }
         values
+    }
+
+    /// Whether it has been emitted, in this section or for it.
+    pub fn has(&self, value: Value) -> bool {
+        self.lanes[value.index()].is_some()
     }
 
     pub fn set(&mut self, value: Value, lanes: I32s<'e>) {
@@ -126,10 +131,23 @@ impl<'e, 'l> Values<'e, 'l> {
             Expr::Unary(op, a) => unary(op, self.known(a)),
             Expr::Binary(op, a, b) => binary(op, self.known(a), self.known(b), self.constant(b)),
             Expr::MulAdd(a, b, c) => {
-                self.known(a).cast::<f32>().mul_add(self.known(b).cast(), self.known(c).cast()).cast()
+                let [x, y, z] = [a, b, c].map(|operand| self.known(operand).cast::<f32>());
+                let ends_here = |operand: Value| self.lowered.reads[operand.index()] == 1;
+                let is_spare = |operand, lanes: F32s| ends_here(operand) && !lanes.is_in_memory();
+                if is_spare(c, z) && !is_spare(a, x) {
+                    z.plus_product(x, y)
+                } else if is_spare(b, y) {
+                    y.mul_add(x, z)
+                } else {
+                    x.mul_add(y, z)
+                }
+                .cast()
             }
             Expr::Select(condition, yes, no) if self.constant(no) == Some(0) => {
                 self.known(condition) & self.known(yes)
+            }
+            Expr::Select(condition, yes, no) if self.constant(yes) == Some(0) => {
+                self.known(no).and_not(self.known(condition))
             }
             Expr::Select(condition, yes, no) => {
                 Mask::select(self.known(condition).cast(), self.known(yes), self.known(no))

@@ -1,7 +1,7 @@
 //! Lowers statements. Where all lanes agree, control flow is real branches; elsewhere it is masks.
 
 use foldhash::{HashMap, HashSet};
-use kiln_pipeline::ir::{Array, Expr, Label, Statement, Uniformity, Value, Variable};
+use kiln_pipeline::ir::{Array, Expr, Label, Statement, UnaryOp, Uniformity, Value, Variable};
 
 use super::expressions::Values;
 use super::indexed::Indexed;
@@ -13,7 +13,7 @@ use crate::emit::{Condition, E, I32s, Mask, Target, Var};
 #[derive(Clone)]
 enum Way<'e> {
     Jump(Target),
-    /// For each strand, the lanes that have left and wait for the end.
+    /// For each strand, the lanes that have left and wait for the end; none if all that entered will arrive.
     Wait(Vec<Var<'e, Mask<'e>>>),
 }
 
@@ -33,17 +33,6 @@ pub struct Flow<'e, 'l, 'i> {
     /// Across all strands.
     uniformity: &'l Uniformity,
     ways: HashMap<Label, Way<'e>>,
-}
-
-/// Whether lanes can leave `statement` for a label outside it.
-fn escapes(statement: &Statement) -> bool {
-    let (mut own, mut escapes) = (HashSet::default(), false);
-    Statement::walk(std::slice::from_ref(statement), &mut |inner| match inner {
-        Statement::Block { label, .. } | Statement::Loop { label, .. } => drop(own.insert(*label)),
-        Statement::Exit(label) => escapes |= !own.contains(label),
-        _ => {}
-    });
-    escapes
 }
 
 fn any<'e>(masks: impl Iterator<Item = Mask<'e>>) -> Condition<'e> {
@@ -108,6 +97,32 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
         *self.strands[strand].variables.entry(variable).or_insert_with(|| self.e.zeroed_var())
     }
 
+    /// Whether some lanes can leave `statement` for a label outside it, while others stay.
+    fn escapes(&self, statement: &Statement) -> bool {
+        let (mut own, mut escapes) = (HashSet::default(), false);
+        Statement::walk(std::slice::from_ref(statement), &mut |inner| match *inner {
+            Statement::Block { label, .. } | Statement::Loop { label, .. } => drop(own.insert(label)),
+            Statement::Exit(label) => escapes |= !own.contains(&label) && self.uniformity.diverges(label),
+            _ => {}
+        });
+        escapes
+    }
+
+    /// A value that is `condition` or its opposite, and whether it is the opposite.
+    fn without_negation(&self, condition: Value) -> (Value, bool) {
+        match *self.lowered.shader.expr(condition) {
+            Expr::Unary(UnaryOp::Not, opposite) if self.strands[0].values.has(opposite) => (opposite, true),
+            _ => (condition, false),
+        }
+    }
+
+    /// Whether a uniform condition is true.
+    fn holds(&mut self, condition: Value) -> Condition<'e> {
+        let (value, is_opposite) = self.without_negation(condition);
+        let truth = self.truth(0, value).any();
+        if is_opposite { !truth } else { truth }
+    }
+
     fn is_any_active(&self) -> Condition<'e> {
         any(self.strands.iter().map(|strand| strand.active.get()))
     }
@@ -144,17 +159,19 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
         let e = self.e;
         let steps: Vec<&[Statement]> =
             body.chunk_by(|a, b| matches!((a, b), (Statement::Let(_), Statement::Let(_)))).collect();
-        let leaves_early = |step: usize| masked && step + 1 < steps.len() && escapes(&steps[step][0]);
+        let leaves_early: Vec<bool> = (0..steps.len())
+            .map(|step| masked && step + 1 < steps.len() && self.escapes(&steps[step][0]))
+            .collect();
         let mut emit = |end: Option<Target>| {
             for (step, statements) in steps.iter().enumerate() {
-                match (statements, end.filter(|_| leaves_early(step))) {
+                match (statements, end.filter(|_| leaves_early[step])) {
                     ([Statement::Let(_), ..], _) => self.definitions(statements),
                     (_, None) => self.statement(&statements[0], masked),
                     (_, Some(end)) => self.statement_with_exit(&statements[0], end),
                 }
             }
         };
-        if (0..steps.len()).any(leaves_early) { e.block(|end| emit(Some(end))) } else { emit(None) }
+        if leaves_early.contains(&true) { e.block(|end| emit(Some(end))) } else { emit(None) }
     }
 
     /// Emits a statement under a mask, and jumps to `end` if it leaves no lane active.
@@ -164,7 +181,7 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
             && let ([exit @ Statement::Exit(_)], []) = (&then[..], &otherwise[..])
             && self.uniformity.is_uniform(*condition)
         {
-            return e.if_rarely(self.truth(0, *condition).any(), || {
+            return e.if_rarely(self.holds(*condition), || {
                 self.statement(exit, true);
                 e.jump(end);
             });
@@ -198,7 +215,7 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
         match statement {
             Statement::Let(_) => self.definitions(std::slice::from_ref(statement)),
             Statement::Store(variable, value) => {
-                let masked = masked && self.uniformity.needs_mask(*variable);
+                let masked = masked && self.uniformity.needs_mask(*variable, *value);
                 for strand in strands {
                     let (variable, new) = (self.variable(strand, *variable), self.value(strand, *value));
                     variable.set(self.merged(strand, masked, new, || variable.get()));
@@ -210,21 +227,27 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
             Statement::If { condition, then, otherwise } => {
                 self.settle_reads(statement);
                 if self.uniformity.is_uniform(*condition) {
-                    let truth = self.truth(0, *condition).any();
-                    e.if_else(truth, |taken| self.nested(if taken { then } else { otherwise }, masked));
+                    e.if_else(self.holds(*condition), |taken| {
+                        self.nested(if taken { then } else { otherwise }, masked)
+                    });
                 } else {
-                    self.masked_if(*condition, [then, otherwise], masked, escapes(statement));
+                    self.masked_if(*condition, [then, otherwise], masked, self.escapes(statement));
                 }
             }
             Statement::Block { label, body } | Statement::Loop { label, body } => {
                 self.settle_reads(statement);
                 let repeats = matches!(statement, Statement::Loop { .. });
-                if masked || self.uniformity.diverges(*label) {
-                    return self.masked_block(*label, body, repeats, masked);
+                let escapes = self.escapes(statement);
+                if self.uniformity.diverges(*label) {
+                    return self.masked_block(*label, body, repeats, masked, escapes);
                 }
                 e.block(|end| {
                     self.ways.insert(*label, Way::Jump(end));
-                    if repeats { e.forever(|| self.nested(body, false)) } else { self.nested(body, false) }
+                    match (repeats, escapes) {
+                        (false, _) => self.nested(body, masked),
+                        (true, false) => e.forever(|| self.nested(body, masked)),
+                        (true, true) => self.repeat_while_active(body),
+                    }
                 });
             }
             Statement::Exit(label) => match &self.ways[label] {
@@ -232,8 +255,8 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
                 Way::Wait(waiting) => {
                     for (strand, waiting) in self.strands.iter().zip(waiting) {
                         waiting.update(|waiting| waiting | strand.active.get());
-                        strand.active.set(e.every_lane(false));
                     }
+                    self.strands.iter().for_each(|strand| strand.active.set(e.every_lane(false)));
                 }
             },
         }
@@ -259,11 +282,13 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
         let e = self.e;
         let actives: Vec<_> = self.strands.iter().map(|strand| strand.active).collect();
         let before: Vec<_> = actives.iter().map(|active| masked.then(|| active.get())).collect();
+        let (condition, is_opposite) = self.without_negation(condition);
         let masks: Vec<[Mask<'e>; 2]> = (0..actives.len())
             .map(|strand| match (self.truth(strand, condition), before[strand]) {
                 (truth, None) => [truth, !truth],
                 (truth, Some(active)) => [active & truth, active.and_not(truth)],
             })
+            .map(|[yes, no]| if is_opposite { [no, yes] } else { [yes, no] })
             .collect();
         let [then, otherwise] = [0, 1].map(|arm| {
             actives.iter().zip(&masks).for_each(|(active, masks)| active.set(masks[arm]));
@@ -285,23 +310,32 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
         }
     }
 
-    fn masked_block(&mut self, label: Label, body: &[Statement], repeats: bool, masked: bool) {
+    fn masked_block(&mut self, label: Label, body: &[Statement], repeats: bool, masked: bool, escapes: bool) {
         let e = self.e;
         if !masked {
             self.strands.iter().for_each(|strand| strand.active.set(e.every_lane(true)));
         }
-        let waiting: Vec<_> = self.strands.iter().map(|_| e.var(e.every_lane(false))).collect();
+        let entered: Vec<_> = self.strands.iter().map(|strand| strand.active.get()).collect();
+        let waiting: Vec<_> =
+            self.strands.iter().filter(|_| escapes).map(|_| e.var(e.every_lane(false))).collect();
         self.ways.insert(label, Way::Wait(waiting.clone()));
         if repeats {
-            e.do_while(|| {
-                self.nested(body, true);
-                self.is_any_active()
-            });
+            self.repeat_while_active(body)
         } else {
-            self.nested(body, true);
+            self.nested(body, true)
         }
-        for (strand, waiting) in self.strands.iter().zip(waiting) {
-            strand.active.update(|active| active | waiting.get());
+        for (at, strand) in self.strands.iter().enumerate() {
+            strand
+                .active
+                .update(|active| waiting.get(at).map_or(entered[at], |waiting| active | waiting.get()));
         }
+    }
+
+    fn repeat_while_active(&mut self, body: &[Statement]) {
+        self.e.do_while(|| {
+            // The body may end in a jump, which nothing can follow.
+            self.e.block(|_| self.nested(body, true));
+            self.is_any_active()
+        });
     }
 }

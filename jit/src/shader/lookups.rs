@@ -1,11 +1,12 @@
 //! Lowers texture lookups, and keeps what their parts share.
 
 use foldhash::HashMap;
-use kiln_pipeline::ir::{Expr, Site, Value};
+use kiln_pipeline::ir::{Expr, Shader, Site, Value};
+use kiln_pipeline::{Key, Layout};
 
 use super::Lowered;
-use crate::emit::I32s;
-use crate::sample::{Bilinear, Index, Level, Texels};
+use crate::emit::{E, I32s};
+use crate::sample::{Bilinear, FirstLevel, Index, Level, Texels};
 
 /// A lookup whose parts are read one by one.
 #[derive(Clone)]
@@ -21,6 +22,20 @@ pub struct Lookups<'e> {
     levels: HashMap<(u8, Value), Level<'e>>,
     texels: HashMap<Site<Value>, Texels<'e>>,
     wholes: HashMap<Value, Whole<'e>>,
+}
+
+/// Keeps ready, for each unit, what its lookups read of the first level's table.
+pub fn first_levels<'e>(e: E<'e>, shader: &Shader, key: &Key) -> Vec<FirstLevel<'e>> {
+    let mut levels = vec![FirstLevel::default(); key.samplers.len()];
+    for (expr, _) in &shader.values {
+        if let Some(site) = expr.site().filter(|site| *shader.expr(site.level) == Expr::Const(0)) {
+            let unit = usize::from(site.unit);
+            let is_packed =
+                matches!(expr, Expr::Bilinear { .. }) && key.samplers[unit].1.layout == Layout::Rows;
+            levels[unit].keep(e, site.unit, is_packed);
+        }
+    }
+    levels
 }
 
 impl<'e> Lookups<'e> {
@@ -52,10 +67,9 @@ impl<'e> Lookups<'e> {
             ref expr => expr.site().map(|site| (site.unit, site.level)).expect("it is a lookup"),
         };
         let sampler = lowered.key.samplers[usize::from(unit)].1;
-        let level = self
-            .levels
-            .entry((unit, level))
-            .or_insert_with(|| Level::new(lowered.e, unit, sampler, index(level)));
+        let level = self.levels.entry((unit, level)).or_insert_with(|| {
+            Level::new(lowered.e, unit, sampler, index(level), lowered.first_levels[usize::from(unit)])
+        });
         let whole = match *lowered.shader.expr(value) {
             Expr::TextureSize { axis, .. } => return level.size(axis),
             Expr::Texel { site, channel } => {

@@ -18,17 +18,16 @@ pub use sections::Surroundings;
 
 use crate::arguments::argument;
 use crate::emit::{Address, Addresses, E, I32s, Scalar, U8s};
+use crate::sample::FirstLevel;
 use crate::width::{MOST_GROUPS, Width};
 use expressions::Values;
 use flow::Flow;
 use indexed::Bounded;
 use sections::{Section, Steps};
 
-/// How many vectors of lanes go through a shader's loop side by side, to fill each other's waits, and how many
-/// groups those may have together.
-const STRANDS_IN_LOOPS: usize = 4;
+/// How many groups may go through a shader's loop together.
 const GROUPS_IN_LOOPS: usize = 16;
-/// A loop is emitted once for each of these strands, up to this many instructions.
+/// A loop is emitted once for each of its strands, up to this many instructions.
 const LONGEST_LOOP: usize = 24_000;
 /// What waits between sections should stay in the first-level cache.
 const SLOT_BYTES: usize = 16 << 10;
@@ -71,6 +70,10 @@ pub struct Lowered<'e, 'p> {
     key: &'p Key,
     within_groups: Uniformity,
     across_groups: Uniformity,
+    /// How often the body and the outputs read each value.
+    reads: Vec<u32>,
+    /// For each texture unit, what lookups in its first level need.
+    first_levels: Vec<FirstLevel<'e>>,
     /// The invariant values that the body reads, each waiting in memory.
     invariants: Vec<Option<I32s<'e>>>,
     /// The base of each indexed read of the uniforms.
@@ -94,6 +97,15 @@ fn for_each_read(shader: &Shader, statement: &Statement, mut visit: impl FnMut(V
     }
 }
 
+fn count_reads(shader: &Shader) -> Vec<u32> {
+    let mut reads = vec![0; shader.values.len()];
+    Statement::walk(&shader.body, &mut |statement| {
+        for_each_read(shader, statement, |value| reads[value.index()] += 1)
+    });
+    shader.outputs.iter().for_each(|(_, value)| reads[value.index()] += 1);
+    reads
+}
+
 /// With room for the copies that fill the last groups, and an odd number of cache lines.
 fn slot_bytes(capacity: usize) -> usize {
     (16 * (capacity + MOST_GROUPS + GROUPS_IN_LOOPS)).next_multiple_of(64) | 64
@@ -114,6 +126,8 @@ impl<'e, 'p> Lowered<'e, 'p> {
             key,
             within_groups: if is_packed { across_groups.clone() } else { Uniformity::of(shader) },
             across_groups,
+            reads: count_reads(shader),
+            first_levels: e.at_most(Width::Eight, || lookups::first_levels(e, shader, key)),
             invariants: vec![None; shader.values.len()],
             indexed_uniforms: (shader.values.iter())
                 .filter_map(|(expr, _)| match *expr {
@@ -132,16 +146,10 @@ impl<'e, 'p> Lowered<'e, 'p> {
 
     fn emit_invariants(&self) -> Vec<Option<I32s<'e>>> {
         let shader = self.shader;
-        let mut read = vec![false; shader.values.len()];
-        Statement::walk(&shader.body, &mut |statement| {
-            for_each_read(shader, statement, |value| read[value.index()] = true)
-        });
-        shader.outputs.iter().for_each(|(_, value)| read[value.index()] = true);
-
         let mut invariants = self.invariants.clone();
         let mut values = Values::new(self);
         values.uniforms = Some(argument!(self.e, uniforms).load_scalar().address());
-        for &value in shader.prologue.iter().filter(|value| read[value.index()]) {
+        for &value in shader.prologue.iter().filter(|value| self.reads[value.index()] > 0) {
             let lanes = values.get(value, &mut no_inputs);
             invariants[value.index()] =
                 Some(if matches!(shader.expr(value), Expr::Const(_)) { lanes } else { lanes.kept_word() });
@@ -192,8 +200,11 @@ impl<'e, 'p> Lowered<'e, 'p> {
     pub fn advance(&self, end: Scalar<'e>, width: Width) {
         let (e, start) = (self.e, self.e.workspace().pointer());
         let middle = &self.sections[1..self.sections.len() - 1];
+        // Several vectors of lanes go through a loop side by side, to fill each other's waits. Only AVX-512 has
+        // the registers for four.
+        let most_strands = if e.at_most(width, || e.groups()) == MOST_GROUPS { 4 } else { 2 };
         let strands = |section: &Section| match section.has_loop {
-            true => 1 << (LONGEST_LOOP / section.instructions.max(1)).clamp(1, STRANDS_IN_LOOPS).ilog2(),
+            true => 1 << (LONGEST_LOOP / section.instructions.max(1)).clamp(1, most_strands).ilog2(),
             false => 1usize,
         };
         let loops = middle.iter().filter(|section| section.has_loop);

@@ -52,12 +52,22 @@ impl Frame {
         Self { width, bytes: 0, in_registers }
     }
 
+    /// Whether the spill at this old displacement stays in memory.
+    pub fn holds(&self, slot: u64) -> bool {
+        !self.in_registers.contains_key(&slot)
+    }
+
+    /// Moves an operand in the frame to its new place.
+    pub fn relocate(&self, instruction: &mut Instruction) {
+        if instruction.memory_base() == Register::RSP {
+            set_displacement(instruction, instruction.memory_displacement64() * self.width.groups() as u64);
+        }
+    }
+
     /// Translates an instruction that names the stack pointer, or an allocator's move.
     pub fn translate(&mut self, mut instruction: Instruction, out: &mut Assembler) -> Result<()> {
         let slot = (instruction.memory_base() == Register::RSP).then(|| instruction.memory_displacement64());
-        if let Some(slot) = slot {
-            set_displacement(&mut instruction, slot * self.width.groups() as u64);
-        }
+        self.relocate(&mut instruction);
         let operands = [instruction.op0_register(), instruction.op1_register()];
         match (instruction.mnemonic(), operands) {
             _ if instruction.memory_index() != Register::None => Err(unknown(&instruction)),

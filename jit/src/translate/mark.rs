@@ -13,7 +13,7 @@ pub struct Mark {
 }
 
 /// An operation that Cranelift lacks. It is emitted as another with as many operands: an integer absolute
-/// value, an integer subtraction, or the load of a byte.
+/// value, an integer subtraction, a multiply-add, or the load of a byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StandIn {
     /// Two vectors of half the width, side by side.
@@ -34,12 +34,14 @@ pub enum StandIn {
     FromHalves,
     /// The nearest half float in the low bits of each lane, and zeros in the others.
     ToHalves,
+    /// Of a multiply-add: the first factor, which is overwritten, is the addend.
+    PlusProduct,
     Prefetch,
     /// Of a line that other cores must give up.
     PrefetchToWrite,
 }
 
-const STAND_INS: [StandIn; 14] = {
+const STAND_INS: [StandIn; 15] = {
     use StandIn::*;
     [
         Join,
@@ -54,6 +56,7 @@ const STAND_INS: [StandIn; 14] = {
         FirstHalves,
         FromHalves,
         ToHalves,
+        PlusProduct,
         Prefetch,
         PrefetchToWrite,
     ]

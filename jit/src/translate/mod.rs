@@ -8,6 +8,7 @@
 mod assembler;
 mod frame;
 mod mark;
+mod operand_folding;
 mod operands;
 mod stand_ins;
 mod table;
@@ -52,16 +53,25 @@ pub struct Narrow<'c> {
 
 impl Narrow<'_> {
     pub fn translate(&self) -> Result<Translated> {
-        let instructions = self.decode();
-        let mut frame = Frame::new(self.width, instructions.iter().map(|(instruction, _)| instruction));
+        let decoded = self.decode();
+        let mut frame = Frame::new(self.width, decoded.iter().map(|(instruction, _)| instruction));
+        let mut instructions = decoded.clone();
+        if self.width > Width::Four {
+            instructions.iter_mut().for_each(stand_ins::resolve_plus_product);
+            operand_folding::fold(&mut instructions, |slot| frame.holds(slot));
+        }
         let mut out = Assembler::with_capacity(self.code.len() * 5 / 4);
-        for &(instruction, mark) in &instructions {
+        for (&(mut instruction, mark), (old, _)) in instructions.iter().zip(&decoded) {
             out.start(instruction.ip() as usize);
-            let names_stack = instruction.memory_base() == Register::RSP
-                || registers(&instruction).any(|register| register == Register::RSP);
-            if names_stack || frame::is_allocators_move(&instruction) {
+            if operand_folding::is_removed(&instruction) {
+                continue;
+            }
+            let names_stack = old.memory_base() == Register::RSP
+                || registers(old).any(|register| register == Register::RSP);
+            if names_stack || frame::is_allocators_move(old) {
                 frame.translate(instruction, &mut out)?;
             } else {
+                frame.relocate(&mut instruction);
                 self.translate_one(instruction, mark, &mut out)?;
             }
         }

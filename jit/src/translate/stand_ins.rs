@@ -4,7 +4,7 @@ use iced_x86::Code::*;
 use iced_x86::{Code, Instruction, Mnemonic, OpKind, Register};
 
 use super::assembler::Assembler;
-use super::mark::StandIn;
+use super::mark::{Mark, StandIn};
 use super::operands::{
     SCRATCH, at_width, load_code, memory, memory_position, recoded, replace_memory, set_displacement,
 };
@@ -38,8 +38,18 @@ fn codes(stand_in: StandIn) -> [Code; 3] {
             VEX_Vcvtps2ph_xmmm128_ymm_imm8,
             EVEX_Vcvtps2ph_ymmm256_k1z_zmm_imm8_sae,
         ],
+        StandIn::PlusProduct => [INVALID; 3],
         StandIn::Prefetch => [Prefetcht0_m8; 3],
         StandIn::PrefetchToWrite => [Prefetchw_m8; 3],
+    }
+}
+
+/// Makes a [`StandIn::PlusProduct`] the plain instruction that it stands for.
+pub fn resolve_plus_product((instruction, mark): &mut (Instruction, Mark)) {
+    let is_multiply_add = matches!(instruction.mnemonic(), Mnemonic::Vfmadd132ps | Mnemonic::Vfmadd213ps);
+    if mark.stand_in == Some(StandIn::PlusProduct) && is_multiply_add {
+        instruction.set_code(VEX_Vfmadd231ps_xmm_xmm_xmmm128);
+        mark.stand_in = None;
     }
 }
 

@@ -68,6 +68,8 @@ table! {
         Words(EVEX_Vfmadd132ps_zmm_k1z_zmm_zmmm512b32_er);
     VEX_Vfmadd213ps_xmm_xmm_xmmm128 => VEX_Vfmadd213ps_ymm_ymm_ymmm256,
         Words(EVEX_Vfmadd213ps_zmm_k1z_zmm_zmmm512b32_er);
+    VEX_Vfmadd231ps_xmm_xmm_xmmm128 => VEX_Vfmadd231ps_ymm_ymm_ymmm256,
+        Words(EVEX_Vfmadd231ps_zmm_k1z_zmm_zmmm512b32_er);
     VEX_Vfmsub132ps_xmm_xmm_xmmm128 => VEX_Vfmsub132ps_ymm_ymm_ymmm256,
         Words(EVEX_Vfmsub132ps_zmm_k1z_zmm_zmmm512b32_er);
     VEX_Vfmsub213ps_xmm_xmm_xmmm128 => VEX_Vfmsub213ps_ymm_ymm_ymmm256,

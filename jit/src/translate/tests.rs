@@ -93,6 +93,18 @@ fn a_function_that_calls_another_spills_to_its_frame() {
 }
 
 #[test]
+fn a_reload_joins_its_user_unless_it_is_read_again() {
+    let reload_xmm2 = [0xf3, 0x0f, 0x6f, 0x54, 0x24, 0x50];
+    let (overwrite_xmm2, store_xmm2) = ([0x0f, 0x28, 0xd1], [0xf3, 0x0f, 0x7f, 0x54, 0x24, 0x60]);
+    let before = |next: &[u8]| {
+        let pieces = [(NARROW, &reload_xmm2[..]), (Mark::plain(Width::Eight), ADD), (NARROW, next)];
+        lines(Width::Eight, &pieces)
+    };
+    assert_eq!(before(&overwrite_xmm2), ["vaddps ymm0, ymm1, [rsp+0xa0]", "vmovups ymm2, ymm1"]);
+    assert_eq!(before(&store_xmm2)[..2], ["vmovups ymm2, [rsp+0xa0]", "vaddps ymm0, ymm1, ymm2"]);
+}
+
+#[test]
 fn comparisons_go_by_way_of_a_mask_register() {
     use Register::{EAX, XMM1, XMM2, XMM3};
     assert_eq!(

@@ -15,6 +15,7 @@ mod bounds;
 mod builder;
 mod control;
 mod inline;
+mod liveness;
 mod op;
 mod print;
 mod prune;
@@ -252,8 +253,9 @@ pub enum Expr {
     },
     /// Part `4 * tap + channel` is the [`Expr::Texel`] of tap `column + 2 * row`. Not for multisampled textures.
     Taps(Footprint<Value>),
-    /// The same taps as floats, filtered by `(b - a) * weight + a` across and then, if the footprint has two
-    /// [axes](Footprint::axes), up. Each channel is a part.
+    /// The same taps in the sampler's [`filtered_format`](crate::SamplerKey::filtered_format), filtered by
+    /// `fma(b - a, weight, a)` across and then, if the footprint has two [axes](Footprint::axes), up.
+    /// Each channel is a part.
     Filtered {
         footprint: Footprint<Value>,
         weights: [Value; 2],

@@ -26,7 +26,8 @@ impl Builder {
                 (None, Some(bits)) => self.with_constant(op, self.val(a), bits),
                 (Some(bits), None) if commutes(op) => self.with_constant(op, self.val(b), bits),
                 _ => None,
-            },
+            }
+            .or_else(|| self.with_exact_product(op, a, b)),
             Expr::MulAdd(a, b, c) => {
                 let [x, y, z] = [a, b, c].map(|value| self.val(value));
                 match [a, b, c].map(constant) {
@@ -96,12 +97,37 @@ impl Builder {
         }
     }
 
+    /// A product with a power of two is not rounded, so a sum can take it in.
+    fn with_exact_product(&self, op: BinaryOp, a: Value, b: Value) -> Option<Val<'_>> {
+        let scaled = |value: Value| match self.val(value).expr() {
+            Expr::Binary(BinaryOp::Mul, x, y) if !self.val(value).is_invariant() => {
+                [(x, y), (y, x)].into_iter().find_map(|(x, scale)| {
+                    let bits = self.val(scale).constant().filter(|bits| has_exact_reciprocal(*bits))?;
+                    Some((self.val(x), f32::from_bits(bits)))
+                })
+            }
+            _ => None,
+        };
+        let (x, y) = (self.val(a), self.val(b));
+        match op {
+            BinaryOp::Add => (scaled(a).map(|(x, scale)| x.mul_add(scale, y)))
+                .or_else(|| scaled(b).map(|(y, scale)| y.mul_add(scale, x))),
+            BinaryOp::Sub if y.constant().is_some() => scaled(a).map(|(x, scale)| x.mul_add(scale, -y)),
+            BinaryOp::Sub => scaled(b).map(|(y, scale)| y.mul_add(-scale, x)),
+            _ => None,
+        }
+    }
+
     /// Joins the constant to one that `x` was made with.
     fn regrouped<'b>(&'b self, op: BinaryOp, x: Val<'b>, bits: u32) -> Option<Val<'b>> {
         use BinaryOp::*;
         let Expr::Binary(inner, y, first) = x.expr() else { return None };
         let first = self.val(first).constant()?;
         let joined = match op {
+            // Neighbouring cells of a hashed grid then share one product.
+            IntMul if inner == IntAdd => {
+                return Some(self.val(y) * bits as i32 + op.apply(first, bits) as i32);
+            }
             _ if op != inner => return None,
             IntAdd | IntMul | And | Or | Xor => op.apply(first, bits),
             ShiftLeft | ShiftRight | UnsignedShiftRight if first % 32 + bits % 32 < 32 => {

@@ -1,7 +1,8 @@
 //! Finds the values and branches that are the same in all lanes, which need no masks or gathers.
 
-use foldhash::HashMap;
+use foldhash::HashSet;
 
+use super::liveness::{Liveness, Variables, shuffled_variables};
 use super::{Expr, Input, Label, Shader, Statement, Value, Variable};
 
 /// Which parts of a shader may differ between lanes.
@@ -9,12 +10,36 @@ use super::{Expr, Input, Label, Shader, Statement, Value, Variable};
 pub struct Uniformity {
     /// The lanes are those of one quad, or four vertices.
     is_quad: bool,
-    /// The variables that no lane reads once it has missed a store.
-    counters: Vec<bool>,
+    /// The stores that must spare the inactive lanes.
+    masked_stores: HashSet<(Variable, Value)>,
     values: Vec<bool>,
     variables: Vec<bool>,
     labels: Vec<bool>,
     grew: bool,
+}
+
+/// One pass over a shader.
+struct Pass<'a> {
+    shader: &'a Shader,
+    liveness: &'a Liveness,
+    shuffled: &'a Variables,
+    branches_before: usize,
+    /// How many bodies lie around each label's.
+    depths: Vec<usize>,
+}
+
+/// The lanes that may be inactive in a body.
+struct Waiting {
+    /// How many bodies lie around the innermost that some lanes may skip or leave.
+    depth: usize,
+    needs: Variables,
+}
+
+impl Waiting {
+    /// Those of `outer`, and more that need `needs`.
+    fn within(outer: Option<&Self>, depth: usize, needs: &Variables) -> Self {
+        Self { depth, needs: outer.map_or_else(|| needs.clone(), |outer| &outer.needs | needs) }
+    }
 }
 
 impl Uniformity {
@@ -30,14 +55,21 @@ impl Uniformity {
     fn new(shader: &Shader, is_quad: bool) -> Self {
         let mut result = Self {
             is_quad,
-            counters: counters(shader),
+            masked_stores: HashSet::default(),
             values: vec![false; shader.values.len()],
             variables: vec![false; shader.variables.len()],
             labels: vec![false; shader.labels as usize],
             grew: true,
         };
+        let (liveness, shuffled) = (&Liveness::of(shader), &shuffled_variables(shader));
         while std::mem::take(&mut result.grew) {
-            result.visit(shader, &shader.body, false);
+            let depths = vec![0; shader.labels as usize];
+            result.visit(
+                &mut Pass { shader, liveness, shuffled, branches_before: 0, depths },
+                &shader.body,
+                0,
+                None,
+            );
         }
         result
     }
@@ -50,12 +82,13 @@ impl Uniformity {
         !self.variables[variable.index()]
     }
 
-    /// Whether a store must spare the inactive lanes.
-    pub fn needs_mask(&self, variable: Variable) -> bool {
-        !self.counters[variable.index()]
+    /// Whether a store of `value` must spare the inactive lanes, because they or their neighbours may still read
+    /// what they hold.
+    pub fn needs_mask(&self, variable: Variable, value: Value) -> bool {
+        self.masked_stores.contains(&(variable, value))
     }
 
-    /// Whether some lanes may leave the labelled block or loop while others stay.
+    /// Whether some lanes may leave the labelled block or loop while others that entered it stay.
     pub fn diverges(&self, label: Label) -> bool {
         self.labels[label.index()]
     }
@@ -75,91 +108,41 @@ impl Uniformity {
         self.grew |= !std::mem::replace(&mut self.variables[variable.index()], true);
     }
 
-    /// `masked` says that some lanes may be inactive.
-    fn visit(&mut self, shader: &Shader, body: &[Statement], masked: bool) {
+    /// `depth` bodies lie around `body`.
+    fn visit(&mut self, pass: &mut Pass, body: &[Statement], depth: usize, waiting: Option<&Waiting>) {
         for statement in body {
-            match statement {
-                Statement::Let(value) => self.values[value.index()] = self.varies(shader.expr(*value)),
-                Statement::Store(variable, value)
-                    if masked && self.needs_mask(*variable) || !self.is_uniform(*value) =>
-                {
-                    self.taint(*variable)
-                }
-                Statement::If { condition, then, otherwise } => {
-                    let masked = masked || !self.is_uniform(*condition);
-                    self.visit(shader, then, masked);
-                    self.visit(shader, otherwise, masked);
-                }
-                Statement::Block { label, body } | Statement::Loop { label, body } => {
-                    self.visit(shader, body, masked || self.diverges(*label));
-                }
-                Statement::Exit(label) if masked => {
-                    self.grew |= !std::mem::replace(&mut self.labels[label.index()], true);
-                }
-                _ => {}
-            }
-        }
-    }
-}
-
-/// The variable that a statement itself loads or stores.
-fn variable_of(shader: &Shader, statement: &Statement) -> Option<Variable> {
-    match *statement {
-        Statement::Store(variable, _) => Some(variable),
-        Statement::Let(value) => match *shader.expr(value) {
-            Expr::Load(variable) => Some(variable),
-            _ => None,
-        },
-        _ => None,
-    }
-}
-
-/// Finds the variables that are set before a loop, changed only in its outermost body, and read only inside
-/// it. A lane that misses such a store has left the loop, and only a shuffle could still see its value.
-fn counters(shader: &Shader) -> Vec<bool> {
-    let mut accesses = vec![0; shader.variables.len()];
-    let mut bodies = vec![&shader.body[..]];
-    Statement::walk(&shader.body, &mut |statement| {
-        variable_of(shader, statement).inspect(|variable| accesses[variable.index()] += 1);
-        match statement {
-            Statement::If { then, otherwise, .. } => bodies.extend([&then[..], &otherwise[..]]),
-            Statement::Block { body, .. } | Statement::Loop { body, .. } => bodies.push(body),
-            _ => {}
-        }
-    });
-    let mut counters = vec![false; accesses.len()];
-    for outer in bodies {
-        let mut stores_before: HashMap<Variable, usize> = HashMap::default();
-        for statement in outer {
-            match statement {
-                Statement::Store(variable, _) => *stores_before.entry(*variable).or_default() += 1,
-                Statement::Loop { body, .. } => {
-                    for (variable, inside) in plain_accesses(shader, body) {
-                        let all = stores_before.get(&variable).map(|before| before + inside);
-                        counters[variable.index()] |= all == Some(accesses[variable.index()]);
+            match *statement {
+                Statement::Let(value) => self.values[value.index()] = self.varies(pass.shader.expr(value)),
+                Statement::Store(variable, value) => {
+                    let is_needed =
+                        |it: &Waiting| it.needs[variable.index()] || pass.shuffled[variable.index()];
+                    if waiting.is_some_and(is_needed) {
+                        self.masked_stores.insert((variable, value));
+                    }
+                    if self.needs_mask(variable, value) || !self.is_uniform(value) {
+                        self.taint(variable);
                     }
                 }
-                _ => {}
+                Statement::If { condition, ref then, ref otherwise } => {
+                    let needs = &pass.liveness.branches[pass.branches_before];
+                    pass.branches_before += 1;
+                    for (arm, needs) in [then, otherwise].into_iter().zip(needs) {
+                        let more =
+                            (!self.is_uniform(condition)).then(|| Waiting::within(waiting, depth, needs));
+                        self.visit(pass, arm, depth + 1, more.as_ref().or(waiting));
+                    }
+                }
+                Statement::Block { label, ref body } | Statement::Loop { label, ref body } => {
+                    pass.depths[label.index()] = depth;
+                    let needs = &pass.liveness.labels[label.index()];
+                    let more = self.diverges(label).then(|| Waiting::within(waiting, depth, needs));
+                    self.visit(pass, body, depth + 1, more.as_ref().or(waiting));
+                }
+                Statement::Exit(label) if waiting.is_some_and(|it| it.depth > pass.depths[label.index()]) => {
+                    self.grew |= !std::mem::replace(&mut self.labels[label.index()], true);
+                }
+                Statement::Exit(_) | Statement::StoreAt { .. } => {}
             }
         }
     }
-    counters
-}
-
-/// Counts each variable's loads within `body` and its stores in `body` itself; none if it has a shuffle.
-fn plain_accesses(shader: &Shader, body: &[Statement]) -> HashMap<Variable, usize> {
-    let (mut counts, mut shuffles) = (HashMap::default(), false);
-    let mut count = |statement| {
-        if let Some(variable) = variable_of(shader, statement) {
-            *counts.entry(variable).or_default() += 1;
-        }
-    };
-    body.iter().filter(|statement| matches!(statement, Statement::Store(..))).for_each(&mut count);
-    Statement::walk(body, &mut |statement| {
-        if let Statement::Let(value) = statement {
-            shuffles |= matches!(shader.expr(*value), Expr::Shuffle(..));
-            count(statement);
-        }
-    });
-    if shuffles { HashMap::default() } else { counts }
 }

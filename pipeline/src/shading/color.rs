@@ -72,6 +72,10 @@ impl<'b> Color<'b> {
     fn filtered_pairs(self) -> [Val<'b>; 2] {
         match self {
             Self::Filtered(pairs) => pairs,
+            Self::Bytes(word) => [word, word.unsigned_shr(8)].map(|bytes| {
+                let bytes = bytes & 0x00ff_00ff;
+                ((bytes << 7) - bytes).reinterpret(Type::Pair)
+            }),
             _ => self.pairs().map(|pair| pair * pair_constant(pair, (FILTERED_ONE + 1) * 0x1_0001)),
         }
     }

@@ -46,6 +46,8 @@ fn exponential_functions() {
     check("log(x)", [1.0, 1e6], f64::ln, 1.0, 5e-7);
     check("pow(x, 2.2)", [0.0, 4.0], |x| x.powf(2.2), 1e-3, 2e-6);
     check("pow(x, 13.0)", [0.0, 4.0], |x| x.powi(13), 1e-3, 2e-6);
+    check("pow(x, 64.0)", [0.0, 1.5], |x| x.powi(64), 1e-28, 5e-6);
+    check("pow(x, 127.0)", [0.0, 1.5], |x| x.powi(127), 1e-28, 1e-5);
     check("inversesqrt(x)", [1e-3, 1e3], |x| x.sqrt().recip(), 1e-30, 2e-7);
 }
 

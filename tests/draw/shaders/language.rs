@@ -25,6 +25,35 @@ fn loops_break_and_continue() {
 }
 
 #[test]
+fn every_step_of_a_loop_runs() {
+    check(
+        "",
+        "float a = 1.0; for (int i = 0; i < 4; i++, a *= 2.0, a += i) { if (i == n) continue; r += a; }",
+        [30, 28, 23, 12],
+    );
+    check("", "for (int i = 0; i < 3; i++, r += 10) if (i == n) break", [0, 10, 20, 30]);
+    check("", "for (int i = 0; i < 6; i++, i += n) r++", [6, 3, 2, 2]);
+}
+
+#[test]
+fn pixels_that_wait_keep_what_they_read_later() {
+    let leaving =
+        "int last = 0; for (int i = 0; i < 9 + n / 9; i++) { last = i; if (i == 2 * n) break; last = 50; }";
+    check("", &format!("{leaving} r = last"), [0, 2, 4, 6]);
+    check("", "int k = 7; if (n < 2) { k = 1; r = k; } else { r = k; }", [1, 1, 7, 7]);
+    check(
+        "",
+        "int k = 7; for (int i = 0; i < 3 + n / 9; i++) { r += k; if (i == n) k = 1; }",
+        [9, 15, 21, 21],
+    );
+    check(
+        "",
+        "if (n > 0) for (int i = 0; i < 2 + int(gl_FragCoord.w); i++) { r += i; if (i == 1) continue; r += 10; }",
+        [0, 23, 23, 23],
+    );
+}
+
+#[test]
 fn an_endless_loop_ends_at_the_limit() {
     check("", "while (n != 2) r++", [1 << 18, 1 << 18, 0, 1 << 18]);
 }
@@ -35,6 +64,8 @@ fn arithmetic_by_constants_keeps_its_meaning_when_it_is_made_cheaper() {
     check("", "r = (n - 2147483647 - 1) / 1073741824", [-2, -1, -1, -1]);
     check("", "r = float(8 * n) / 4.0 + float(n) / 0.5", [0, 4, 8, 12]);
     check("", "r = ((n * 3) * 5 + 2) + 4", [6, 21, 36, 51]);
+    check("", "r = (n + 3) * 5 + (n - 1) * 1073741824 / 1073741824", [14, 20, 26, 28]);
+    check("", "r = float(n) * 4.0 - 3.0 + (10.0 - float(n + 1) * 2.0)", [5, 7, 9, 11]);
     check("", "r = ((n + 1) << 20) << 11 >> 30", [-2, 0, -2, 0]);
     check("", "r = (((n + 1) << 20) << 12) + ((-n >> 20) >> 20)", [0, -1, -1, -1]);
     check("", "r = ((n & 3) + 6) & 7", [6, 7, 0, 1]);

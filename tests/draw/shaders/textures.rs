@@ -134,3 +134,28 @@ fn anisotropy_takes_the_level_of_the_footprints_width() {
         assert!(found.iter().all(|found| (found - level).abs() < 0.01), "{found:?} and not {level}");
     }
 }
+
+#[test]
+fn a_picture_that_was_drawn_is_filtered_rightly_at_and_between_its_centres() {
+    let words = Format::new(Component::U16, 1, Conversion::Normalized).unwrap();
+    for format in [Format::RGBA8, Format::F32X4, words] {
+        let mut image = Image::new(format, 16, 2).unwrap();
+        for x in 0..16 {
+            image.clear(Rect { x, ..Rect::sized(1, 2) }, [f64::from(x % 2); 4], [true; 4]).unwrap();
+        }
+        let mut sampler = Sampler::default();
+        (sampler.magnify, sampler.minify, sampler.mipmap) = (Filter::Linear, Filter::Linear, None);
+        let texture = Texture::from_image(image, &sampler).unwrap();
+        // Pixels at a centre share their vector with others that are not.
+        for shifted in [0, 1, 3] {
+            let body = format!(
+                "color = texture(map, vec2((n + ((n & {shifted}) != 0 ? 0.75 : 0.5)) / 16.0, 0.25));"
+            );
+            for (n, red) in levels_chosen("sampler2D", &texture, &body).into_iter().enumerate().take(15) {
+                let (own, is_between) = ((n % 2) as f32, n & shifted != 0);
+                let (expected, slack) = if is_between { (0.25 + 0.5 * own, 0.004) } else { (own, 0.0) };
+                assert!((red - expected).abs() <= slack, "{format:?}: {red} at {n}");
+            }
+        }
+    }
+}

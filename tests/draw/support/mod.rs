@@ -30,8 +30,10 @@ pub fn widths() -> Vec<InstructionSet> {
     SAID.call_once(|| {
         for (_, lanes) in absent {
             // Past the test harness, which would hide it.
-            writeln!(std::io::stderr(), "note: this host cannot run {lanes} lanes, so they are not tested")
-                .unwrap();
+            let _ = writeln!(
+                std::io::stderr(),
+                "note: this host cannot run {lanes} lanes, so they are not tested"
+            );
         }
     });
     present.into_iter().map(|(set, _)| set).collect()

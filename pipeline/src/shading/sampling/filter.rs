@@ -7,7 +7,7 @@ use super::{Sampling, cube};
 use crate::ir::{FILTERED_ONE, Footprint, Site, Type, Val};
 use crate::shading::color::Color;
 use crate::shading::compare;
-use crate::{Filter, SamplerValues, TextureKind, Wrap};
+use crate::{Filter, Layout, SamplerKey, SamplerValues, TextureKind, Wrap};
 
 /// The texels that one axis takes: one, or two and the weight of the second.
 struct Taps<'b> {
@@ -68,11 +68,15 @@ impl<'b> Sampling<'b> {
             }
             _ => self.wrapped(axis, size) * size.to_float(),
         };
+        // Texels are clamped to the stored ones anyway, which suffices unless those have a border.
+        let within = |index: Val<'b>| {
+            if self.sampler.bordered || self.sampler.samples > 1 { index.min(size - 1) } else { index }
+        };
         if filter == Filter::Nearest {
             let index = if wrap == Wrap::ClampToBorder {
                 position.floor().to_int()
             } else {
-                position.to_int().min(size - 1)
+                within(position.to_int())
             };
             return Taps { indices: vec![index], weight: self.builder.float(0.0), size };
         }
@@ -82,7 +86,7 @@ impl<'b> Sampling<'b> {
         let indices = match wrap {
             Wrap::Repeat => vec![low.lt(0).select(size - 1, low), high.lt(size).select(high, 0)],
             Wrap::MirroredRepeat | Wrap::ClampToEdge if !self.sampler.seamless => {
-                vec![low.max(0), high.min(size - 1)]
+                vec![low.max(0), within(high)]
             }
             _ => vec![low, high],
         };
@@ -147,6 +151,30 @@ impl<'b> Sampling<'b> {
     }
 
     pub(super) fn filter_level(&self, level: Val<'b>, filter: Filter) -> Color<'b> {
+        let Some(at_centre) = self.hits_centre(level).filter(|_| filter == Filter::Linear) else {
+            return self.filter_anywhere(level, filter);
+        };
+        Color::choose(at_centre, self.form_of_result(level), |at_centre| {
+            self.filter_anywhere(level, if at_centre { Filter::Nearest } else { filter })
+        })
+    }
+
+    /// Whether the lookup is at a texel's centre but for rounding, where that is worth asking. Passes over a whole
+    /// picture mostly read one that was just drawn, a texel for each pixel.
+    fn hits_centre(&self, level: Val<'b>) -> Option<Val<'b>> {
+        const ROUNDING: f32 = 1.0 / 1024.0;
+        let SamplerKey { kind, layout, samples, mipmap, anisotropic, .. } = self.sampler;
+        let is_plain = samples == 1 && mipmap.is_none() && !anisotropic && self.sampler.compare.is_none();
+        (kind == TextureKind::D2 && layout == Layout::Quads && is_plain).then(|| {
+            let [across, up] = [0, 1].map(|axis| {
+                let size = self.size(level, axis);
+                ((self.wrapped(axis, size) * size.to_float()).fract() - 0.5).abs()
+            });
+            across.lt(ROUNDING) & up.lt(ROUNDING)
+        })
+    }
+
+    fn filter_anywhere(&self, level: Val<'b>, filter: Filter) -> Color<'b> {
         if filter == Filter::Linear && self.axes < 3 && self.is_low_precision() {
             return self.filter_bytes(level);
         }
@@ -194,7 +222,10 @@ impl<'b> Sampling<'b> {
             }
             let read =
                 self.builder.filtered(&footprint, [0, in_slice.len() - 1].map(|axis| taps[axis].weight));
-            self.channels(|channel, _| read(channel))
+            let is_scaled = self.sampler.filtered_format() != self.sampler.format;
+            self.channels(
+                |channel, _| if is_scaled { read(channel) / f32::from(u16::MAX) } else { read(channel) },
+            )
         })
     }
 
