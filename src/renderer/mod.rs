@@ -30,7 +30,7 @@ use prepare::{Inputs, KernelFinder, gather_uniforms};
 
 /// The fallback draws about this many pixels in the time that compiling a kernel takes. Both grow with
 /// the shaders, so one number serves, but for shaders with loops, which are compiled at once.
-const COMPILE_COST: u64 = 20_000;
+const COMPILE_COST: u64 = 8_000;
 /// What a vertex and a call cost the fallback, in pixels.
 const VERTEX_COST: u64 = 16;
 const CALL_COST: u64 = 64;

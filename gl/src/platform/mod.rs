@@ -13,6 +13,7 @@ macro_rules! addresses {
 
 mod configs;
 mod current;
+mod describe;
 mod egl;
 mod glx;
 mod osmesa;
@@ -33,7 +34,7 @@ fn proc_address(name: In<u8>) -> *const c_void {
         .binary_search_by_key(&&*name, |entry| entry.0)
         .map(|found| &exports::ADDRESSES[found]);
     let others = || {
-        [osmesa::ADDRESSES, egl::ADDRESSES, glx::ADDRESSES]
+        [osmesa::ADDRESSES, egl::ADDRESSES, glx::ADDRESSES, describe::ADDRESSES]
             .into_iter()
             .flatten()
             .find(|entry| entry.0 == name)
