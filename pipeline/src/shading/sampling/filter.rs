@@ -208,9 +208,10 @@ impl<'b> Sampling<'b> {
         let has_border = (0..taps.len()).any(|axis| self.has_border(axis, Filter::Linear));
         let is_bytes = self.sampler.format.is_bytes() && !self.sampler.srgb;
         let in_slice = &taps[..taps.len().min(2)];
-        blend(taps, 2, [0; 3], &|chosen| {
+        let needs_each_tap = has_border || is_bytes || self.sampler.compare.is_some();
+        let color = blend(taps, 2, [0; 3], &|chosen| {
             let footprint = self.footprint(level, taps, chosen[2]);
-            if has_border || is_bytes || self.sampler.compare.is_some() {
+            if needs_each_tap {
                 let read = self.builder.taps(&footprint);
                 return blend(in_slice, 0, chosen, &|chosen| {
                     self.tap(
@@ -222,11 +223,12 @@ impl<'b> Sampling<'b> {
             }
             let read =
                 self.builder.filtered(&footprint, [0, in_slice.len() - 1].map(|axis| taps[axis].weight));
-            let is_scaled = self.sampler.filtered_format() != self.sampler.format;
-            self.channels(
-                |channel, _| if is_scaled { read(channel) / f32::from(u16::MAX) } else { read(channel) },
-            )
-        })
+            self.channels(|channel, _| read(channel))
+        });
+        if needs_each_tap || self.sampler.filtered_format() == self.sampler.format {
+            return color;
+        }
+        self.channels(|channel, _| color.floats()[channel] / f32::from(u16::MAX))
     }
 
     /// A linear filter in one slice of bytes, in integers.
