@@ -36,7 +36,10 @@ pub struct Arguments {
     /// For each position of the sequence, its record's byte offset; padded with [`SLOT_PADDING`] valid ones.
     pub slots: usize,
     pub primitive_count: usize,
-    /// Room for `primitive_count + MOST_LANES` entries.
+    /// For wide points: the byte offset of room for four records of each, padded like `ids`, and the first one's id.
+    pub corner_records: usize,
+    pub first_id: usize,
+    /// Room for twice `primitive_count + MOST_LANES` entries.
     pub list: usize,
     pub list_len: usize,
     /// Set by the kernel, which then stops at the seam, if an entry is [`Entry::STAGED`].

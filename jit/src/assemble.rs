@@ -7,6 +7,7 @@ use kiln_pipeline::{DrawPlan, Mode, ProvokingVertex, Shape, flag, record};
 use crate::arguments::{Entry, argument};
 use crate::emit::{Address, E, F32s, Group, I32s, Mask, Scalar, U8s, Var, transpose};
 use crate::setup::{Bounds, Outline};
+use crate::wide_points::{self, Squares};
 
 /// Stands for the first vertex of the sequence, which a fan's triangles share.
 const HUB: usize = usize::MAX;
@@ -123,7 +124,7 @@ fn blocks_of<'e>(bounds: &Bounds<'e>, per_pixel: [F32s<'e>; 2]) -> I32s<'e> {
     low.narrow_unsigned(high).permute_bytes(|byte| byte % 4 * 4 + byte / 4).cast()
 }
 
-pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan) {
+pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan, record_words: usize) {
     let pattern = Pattern::of(plan.mode, plan.raster.provoking_vertex);
     let limits = Bounds::of_target(e);
     let records = argument!(e, records).load_scalar().address();
@@ -137,12 +138,30 @@ pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan) {
     let per_pixel = [per_pixel.kept(), (-per_pixel).kept()];
     let touched = e.allocate(e.vector_bytes());
     touched.store(e.splat(-1));
-    argument!(e, has_staged).store_scalar(e.scalar(plan.expansion.is_some().into()));
+    let mark = |blocks: I32s<'e>, visible: Mask<'e>| {
+        touched.store((blocks | !visible.bits()).cast::<u8>().unsigned_min(touched.operand()))
+    };
+    let wide_points = wide_points::expansion_of(plan);
+    argument!(e, has_staged)
+        .store_scalar(e.scalar((plan.expansion.is_some() && wide_points.is_none()).into()));
 
     e.at_least_once(e.scalar(0), count, e.lanes(), |_| {
         let these = Slots { pattern: &pattern, slots: slots.get().address(), hub: hub.address() };
         let exists = total.greater(numbers.get());
-        if plan.expansion.is_some() {
+        if let Some(expansion) = wide_points {
+            let points = (0..e.lanes()).map(|lane| records.plus(these.slot(lane).load_u32())).collect();
+            let squares = Squares::around(e, plan, expansion, record_words, points);
+            let bounds = squares.bounds(&limits);
+            let visible = exists & squares.is_inside & bounds.are_not_empty();
+            e.if_(visible.any(), || {
+                let (room, blocks) =
+                    (argument!(e, corner_records).load_scalar(), blocks_of(&bounds, per_pixel));
+                mark(blocks, visible);
+                squares.list(list, visible.sign_bits(), room, blocks);
+                let ids = numbers.get() + argument!(e, first_id).broadcast::<i32>();
+                argument!(e, corner_records).store_scalar(squares.store(room, ids));
+            });
+        } else if plan.expansion.is_some() {
             these.append(list, exists.sign_bits(), numbers.get(), Some(exists));
         } else {
             let corner = |corner: usize| {
@@ -160,9 +179,6 @@ pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan) {
             let visible =
                 if plan.raster_shape == Shape::Triangle { visible & outline.is_drawn() } else { visible };
             let unflagged = flags.iter().copied().reduce(|a, b| a | b).expect("there is a corner").eq_int(0);
-            let mark = |blocks: I32s<'e>, visible: Mask<'e>| {
-                touched.store((blocks | !visible.bits()).cast::<u8>().unsigned_min(touched.operand()))
-            };
 
             let visible = visible & unflagged;
             e.if_else(unflagged.all(), |is_plain| {

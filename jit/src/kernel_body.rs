@@ -19,8 +19,11 @@ pub fn emit<'e>(e: E<'e>, plan: &Plan) {
     let has_vertices = argument!(e, id_count).load_scalar().ne(0);
     e.phase(|| e.if_(has_vertices, || e.at_most(GEOMETRY, || shade_vertices(e, plan))));
     let Some(draw) = &plan.draw else { return };
-    let primitives =
-        e.phase(|| e.subroutine("primitives", || e.at_most(GEOMETRY, || assemble::list_primitives(e, draw))));
+    let primitives = e.phase(|| {
+        e.subroutine("primitives", || {
+            e.at_most(GEOMETRY, || assemble::list_primitives(e, draw, plan.record_words))
+        })
+    });
     let pixels = e.phase(|| e.subroutine("pixels", || raster::draw_list(e, plan, draw)));
     e.block(|done| {
         e.if_(argument!(e, primitive_count).load_scalar().ne(0), || {

@@ -21,6 +21,7 @@ mod sample;
 mod setup;
 mod shader;
 mod translate;
+mod wide_points;
 mod width;
 
 pub use compile::{Kernel, Listing, explain};

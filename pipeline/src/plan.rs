@@ -63,6 +63,7 @@ pub enum Extra {
 
 /// The shared stage that turns unfilled or smooth polygons, and wide, smooth or stippled lines and points,
 /// into primitives that a kernel's loops can draw. It also culls them, and maps and offsets their depth.
+/// Kernels do this themselves for wide points.
 #[derive(Clone, Debug, Default)]
 pub struct Expansion {
     pub extras: Vec<(Extra, usize)>,

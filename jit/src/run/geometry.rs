@@ -12,9 +12,12 @@ use super::{Workspace, address_of, address_of_mut, indices, vertex_numbers};
 use crate::Kernel;
 use crate::arguments::{Blocks, Entry, MOST_LANES, SLOT_PADDING};
 use crate::assemble::Pattern;
+use crate::wide_points;
 
 /// Primitives in a batch; a multiple of four.
 const BATCH: usize = 256;
+/// A wide point takes two entries.
+const MOST_LISTED: usize = 2 * (BATCH + MOST_LANES);
 /// Indices that are not dense as a whole are looked at again in windows of this many primitives.
 const WINDOW: usize = 16 * BATCH;
 /// The most memory for the records of a dense range.
@@ -255,9 +258,10 @@ impl<'a> Geometry<'a> {
     /// Calls the kernel on a batch whose padded slots start at `first_slot`, after any vertices that are queued.
     #[inline]
     fn run_batch(&mut self, batch: Range<usize>, first_slot: usize) {
+        let shaded_words = wide_points::expansion_of(self.plan).map(|_| self.reserve_corners(&batch));
         let workspace = &mut *self.workspace;
-        if workspace.list.len() < BATCH + MOST_LANES {
-            workspace.list.resize(BATCH + MOST_LANES, Entry::default());
+        if workspace.list.len() < MOST_LISTED {
+            workspace.list.resize(MOST_LISTED, Entry::default());
         }
         let (slots, list) = (address_of(&workspace.slots[first_slot..]), address_of_mut(&mut workspace.list));
         let arguments = workspace.arguments();
@@ -265,7 +269,7 @@ impl<'a> Geometry<'a> {
             (address_of(self.records.words()), slots, list);
         arguments.primitive_count = batch.len();
         // SAFETY: the ids lie between two vertices that the arrays hold, every slot is the offset of a
-        // record that this call or an earlier one fills, and the list has room. `new` promised the rest.
+        // record that this call or an earlier one fills, and the list and the records have room. `new` promised the rest.
         unsafe { workspace.call(self.kernel) };
 
         let arguments = workspace.arguments();
@@ -276,8 +280,28 @@ impl<'a> Geometry<'a> {
             self.finish_staged(batch.start, listed);
         } else if let (Sink::Bin(bin), 1..) = (&mut self.sink, listed) {
             bin(&self.workspace.list[..listed]);
+            if shaded_words.is_some() {
+                self.records
+                    .restart(self.workspace.arguments().corner_records / 4, self.kernel.plan.record_words);
+            }
             self.kept_words = self.records.words().len();
+        } else if let Some(shaded_words) = shaded_words {
+            self.records.restart(shaded_words, self.kernel.plan.record_words);
         }
+    }
+
+    /// Makes room for the corners of a batch of wide points, and returns the word where that starts.
+    #[inline(never)]
+    fn reserve_corners(&mut self, batch: &Range<usize>) -> usize {
+        let arguments = self.workspace.arguments();
+        // The records may move, with those that are queued.
+        let queued = arguments.new_records.wrapping_sub(address_of(self.records.words()));
+        let first =
+            self.records.append(wide_points::CORNERS.len() * batch.len().next_multiple_of(MOST_LANES));
+        arguments.new_records = address_of_mut(self.records.words_mut()).wrapping_add(queued);
+        arguments.corner_records = 4 * first;
+        arguments.first_id = self.progress.first_id.wrapping_add(batch.start as u32) as usize;
+        first
     }
 
     /// Replaces the staged entries with what the shared stage makes of them, and sends the list on.
