@@ -8,7 +8,7 @@ mod value;
 
 pub use dispatch::{Entry, Pass, draw_statistics, replace_current, status, without_current};
 pub use numbers::{Numbers, Values};
-pub use pointers::{In, Out, natural, slice, slice_mut};
+pub use pointers::{In, Out, copy_text, natural, slice, slice_mut};
 pub use value::{Reply, Value};
 
 /// The function that receives debug messages.

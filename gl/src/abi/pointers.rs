@@ -100,15 +100,20 @@ impl<'a, T> Out<'a, T> {
 }
 
 impl Out<'_, i32> {
-    /// Copies as much of `text` into `buffer` as fits with a terminator, and stores that length.
+    /// Stores the length that [`copy_text`] gives.
     pub fn set_text(self, buffer: &mut [u8], text: &str) {
-        let len = text.len().min(buffer.len().saturating_sub(1));
-        buffer[..len].copy_from_slice(&text.as_bytes()[..len]);
-        if let Some(terminator) = buffer.get_mut(len) {
-            *terminator = 0;
-        }
-        self.set(len as i32);
+        self.set(copy_text(buffer, text) as i32);
     }
+}
+
+/// Copies as much of `text` into `buffer` as fits with a terminator, and returns that length.
+pub fn copy_text(buffer: &mut [u8], text: &str) -> usize {
+    let len = text.len().min(buffer.len().saturating_sub(1));
+    buffer[..len].copy_from_slice(&text.as_bytes()[..len]);
+    if let Some(terminator) = buffer.get_mut(len) {
+        *terminator = 0;
+    }
+    len
 }
 
 /// # Safety

@@ -109,7 +109,8 @@ impl<'a> Drawer<'a> {
 
     #[inline]
     pub fn rasterize(&mut self, draw: Draw, call: &Call) -> kiln::Result<()> {
-        let (mut framebuffer, textures) = self.images.draw_resources(self.shared);
+        let (mut framebuffer, textures) =
+            (self.images.draw_framebuffer(self.shared), self.images.draw_textures());
         let (draw, mode) = (draw.textures(textures), Mode::NAMES[call.mode as usize].1);
         match &call.vertices {
             Vertices::Range(range) => self.renderer.draw_arrays(&mut framebuffer, &draw, mode, range.clone()),

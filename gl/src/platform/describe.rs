@@ -3,6 +3,7 @@
 use kiln::{Backend, Renderer};
 
 use super::{contained, current};
+use crate::abi::copy_text;
 use crate::prelude::*;
 
 pub static ADDRESSES: &[(&str, crate::abi::Address)] = addresses!(kilnDescribeRenderer);
@@ -23,9 +24,6 @@ fn describe(renderer: &Renderer) -> String {
 extern "C" fn kilnDescribeRenderer(text: Out<u8>, room: i32) -> i32 {
     let description =
         contained(|| current::with(|context| describe(&context.renderer))).flatten().unwrap_or_default();
-    if let (false, Ok(room @ 1..)) = (text.is_null(), usize::try_from(room)) {
-        let len = description.len().min(room - 1);
-        text.slice(len + 1).copy_from_slice(&[&description.as_bytes()[..len], &[0]].concat());
-    }
+    copy_text(text.slice(room.max(0) as usize), &description);
     description.len() as i32
 }

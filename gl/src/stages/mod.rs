@@ -137,7 +137,8 @@ impl Drawer<'_> {
     /// Draws, and adds to the counts of primitives. `draw` lacks its textures.
     pub fn draw_staged(&mut self, draw: kiln::Draw, call: &Call) -> kiln::Result<()> {
         let (mode, State { recording, layers, .. }) = (self.stages.mode(call.mode), &mut *self.stages);
-        let (mut framebuffer, textures) = self.images.draw_resources(self.shared);
+        let (mut framebuffer, textures) =
+            (self.images.draw_framebuffer(self.shared), self.images.draw_textures());
         let mut destination = Destination::new(match &mut layers[..] {
             _ if self.derived.discards || self.feedback.is_active() => &mut [],
             [] => std::slice::from_mut(&mut *framebuffer),

@@ -44,16 +44,14 @@ impl DrawTarget {
 }
 
 impl State {
-    /// What a draw needs, once its target and textures have been prepared and its images are held.
+    /// Where a draw goes, once its target has been prepared and its images are held.
     #[inline]
-    pub fn draw_resources<'a>(
-        &'a self,
-        shared: &'a Shared,
-    ) -> (RefMut<'a, kiln::Framebuffer>, &'a [Option<kiln::Texture>]) {
-        (shared.held_images[&self.target.held].framebuffer.borrow_mut(), &self.slots)
+    pub fn draw_framebuffer<'a>(&self, shared: &'a Shared) -> RefMut<'a, kiln::Framebuffer> {
+        shared.held_images[&self.target.held].framebuffer.borrow_mut()
     }
 
     /// The textures of the prepared draw.
+    #[inline]
     pub fn draw_textures(&self) -> &[Option<kiln::Texture>] {
         &self.slots
     }

@@ -1,6 +1,6 @@
 //! Stores pixels of unsigned bytes whose channels only need moving, such as luminance, alpha and BGR.
 
-use kiln::{Component, Conversion, Format};
+use kiln::Format;
 
 /// For red, green, blue and alpha: the byte of a pixel that holds it, if any does.
 #[derive(Clone, Copy)]
@@ -22,8 +22,8 @@ impl ByteOrder {
                 _ => reorder::<FROM, 4>,
             }
         }
-        let is_bytes = (stored.component(), stored.conversion()) == (Component::U8, Conversion::Normalized);
-        is_bytes
+        stored
+            .is_bytes()
             .then(|| [from::<1>, from::<2>, from::<3>, from::<4>][self.pixel_bytes - 1](stored.channels()))
     }
 }

@@ -60,7 +60,8 @@ impl Fragments {
         context.hold_images()?;
         let mut blocks = Default::default();
         context.shaders.uniform_blocks(&context.shared, &context.buffers, &mut blocks)?;
-        let (mut framebuffer, textures) = context.images.draw_resources(&context.shared);
+        let (mut framebuffer, textures) =
+            (context.images.draw_framebuffer(&context.shared), context.images.draw_textures());
         let draw =
             Draw::new(&self.pipeline, &self.parameters, &arrays).textures(textures).uniform_blocks(&blocks);
         context.renderer.draw_arrays(&mut framebuffer, &draw, Mode::Points, 0..self.points.len() as u32)?;
