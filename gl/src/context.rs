@@ -7,15 +7,6 @@ use crate::{
     arrays, buffers, debug, draw, feedback, fixed, images, immediate, lists, queries, shaders, stages, state,
 };
 
-/// The family of OpenGL that a context follows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Api {
-    Compatibility,
-    Core,
-    /// OpenGL ES 2.0.
-    Es,
-}
-
 /// What a context was made to be.
 #[derive(Clone, Copy)]
 pub struct Options {
@@ -34,7 +25,7 @@ impl Options {
     }
 
     pub fn version(self) -> [i32; 2] {
-        if self.is_es_1 { [1, 0] } else { self.api.version() }
+        if self.is_es_1 { [1, 0] } else { Version::offered(self.api).number }
     }
 
     /// Under `KHR_no_error`, bad calls are still refused, but `glGetError` does not tell.
@@ -47,6 +38,7 @@ static NO_COMMAND: Entry = Entry { name: "", obstacles: 0, invalidates: false };
 
 pub struct Context {
     pub api: Api,
+    pub version: Version,
     pub options: Options,
     /// The [`status`] bits.
     pub status: u8,
@@ -97,6 +89,7 @@ impl Context {
         }
         Self {
             api,
+            version: if options.is_es_1 { Version { api, number: [3, 3] } } else { Version::offered(api) },
             options,
             status: if api == Api::Compatibility { 0 } else { status::NO_LEGACY },
             stale: true,

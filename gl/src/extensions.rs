@@ -6,13 +6,7 @@ use std::sync::OnceLock;
 use crate::prelude::*;
 use crate::{images, shaders, stages};
 
-/// The kinds of context that list an extension.
-pub type Apis = &'static [Api];
-
-pub const LEGACY: Apis = &[Api::Compatibility];
-pub const DESKTOP: Apis = &[Api::Compatibility, Api::Core];
-pub const ES: Apis = &[Api::Es];
-pub const ALL: Apis = &[Api::Compatibility, Api::Core, Api::Es];
+pub use crate::features::{ALL, Apis, DESKTOP, ES, LEGACY};
 
 /// Extensions, each group as names without their `GL_`, separated by white space.
 pub type Extensions = &'static [(Apis, &'static str)];
@@ -61,14 +55,9 @@ const ES_1_EXTENSIONS: &CStr = c"GL_KHR_debug GL_OES_EGL_image GL_OES_EGL_sync G
     GL_OES_compressed_paletted_texture GL_OES_element_index_uint GL_OES_point_sprite GL_OES_read_format \
     GL_OES_surfaceless_context GL_OES_texture_npot ";
 
-impl Api {
-    pub fn version(self) -> [i32; 2] {
-        if self == Self::Es { [2, 0] } else { [3, 3] }
-    }
-}
-
 struct Strings {
     version: CString,
+    language: CString,
     extensions: Vec<CString>,
     all_extensions: CString,
 }
@@ -80,21 +69,24 @@ impl Strings {
     }
 
     fn new(api: Api) -> Self {
+        let offered = Version::offered(api);
         let groups =
             [EXTENSIONS, images::EXTENSIONS, shaders::EXTENSIONS, stages::EXTENSIONS].into_iter().flatten();
         let listed =
-            groups.filter(|(apis, _)| apis.contains(&api)).flat_map(|(_, names)| names.split_whitespace());
+            groups.filter(|(apis, _)| apis.includes(offered)).flat_map(|(_, names)| names.split_whitespace());
         let mut names: Vec<_> = listed.map(|name| format!("GL_{name}")).collect();
         names.sort();
         names.dedup();
-        let [major, minor] = api.version();
+        let [major, minor] = offered.number;
         let version = match api {
             Api::Compatibility => format!("{major}.{minor} (Compatibility Profile)"),
             Api::Core => format!("{major}.{minor} (Core Profile)"),
             Api::Es => format!("OpenGL ES {major}.{minor}"),
         };
         let c_string = |text: String| CString::new(text).expect("the text has no zero byte");
+        let prefix = if api == Api::Es { "OpenGL ES GLSL ES " } else { "" };
         Self {
+            language: c_string(format!("{prefix}{}.{:02}", offered.glsl() / 100, offered.glsl() % 100)),
             version: c_string(format!("{version} kiln {}", env!("CARGO_PKG_VERSION"))),
             all_extensions: c_string(names.join(" ") + " "),
             extensions: names.into_iter().map(c_string).collect(),
@@ -110,8 +102,7 @@ impl Context {
             gl::VERSION if self.options.is_es_1 => ES_1_VERSION,
             gl::EXTENSIONS if self.options.is_es_1 => ES_1_EXTENSIONS,
             gl::VERSION => &Strings::of(self.api).version,
-            gl::SHADING_LANGUAGE_VERSION if self.api == Api::Es => c"OpenGL ES GLSL ES 1.00",
-            gl::SHADING_LANGUAGE_VERSION => c"3.30",
+            gl::SHADING_LANGUAGE_VERSION => &Strings::of(self.api).language,
             gl::EXTENSIONS if self.api != Api::Core => &Strings::of(self.api).all_extensions,
             _ => return Err(bad_enum("string", name)),
         };
@@ -142,11 +133,12 @@ impl Context {
             gl::CONTEXT_ROBUST_ACCESS => {
                 (self.options.flags & gl::CONTEXT_FLAG_ROBUST_ACCESS_BIT != 0).into()
             }
-            _ if self.options.is_embedded() => return None,
-            gl::CONTEXT_FLAGS => self.options.flags.into(),
-            gl::MAJOR_VERSION => self.api.version()[0].into(),
-            gl::MINOR_VERSION => self.api.version()[1].into(),
+            _ if self.options.is_es_1 || !self.version.has(Feature::VersionQueries) => return None,
+            gl::MAJOR_VERSION => self.version.number[0].into(),
+            gl::MINOR_VERSION => self.version.number[1].into(),
             gl::NUM_EXTENSIONS => Strings::of(self.api).extensions.len().into(),
+            _ if self.api == Api::Es => return None,
+            gl::CONTEXT_FLAGS => self.options.flags.into(),
             gl::CONTEXT_PROFILE_MASK if self.api == Api::Core => gl::CONTEXT_CORE_PROFILE_BIT.into(),
             gl::CONTEXT_PROFILE_MASK => gl::CONTEXT_COMPATIBILITY_PROFILE_BIT.into(),
             _ => return None,

@@ -39,6 +39,7 @@ mod debug;
 mod draw;
 mod error;
 mod extensions;
+mod features;
 mod feedback;
 mod fixed;
 mod images;
@@ -78,8 +79,9 @@ pub mod glx {
 /// What nearly every file of entry points needs.
 mod prelude {
     pub(crate) use crate::abi::{In, Numbers, Out, Reply, Value};
-    pub(crate) use crate::context::{Api, Context};
+    pub(crate) use crate::context::Context;
     pub(crate) use crate::error::{Error, Result, bad_enum, ensure, refuse};
+    pub(crate) use crate::features::{Api, Feature, Version};
     pub(crate) use crate::gl;
 
     pub(crate) type GLenum = u32;

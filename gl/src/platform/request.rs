@@ -34,7 +34,9 @@ impl Refusal {
     pub fn reason(self) -> &'static str {
         match self {
             Self::UndefinedVersion => "there is no such version",
-            Self::UnsupportedVersion => "the versions are OpenGL up to 3.3, and OpenGL ES 1.0 and 2.0",
+            Self::UnsupportedVersion => {
+                "the versions are OpenGL up to 4.5 and OpenGL ES 1.0 and 2.0 to 3.1, unless KILN_GL_VERSION or KILN_GLES_VERSION caps them"
+            }
             Self::Mismatch(reason) => reason,
         }
     }
@@ -66,7 +68,7 @@ impl Request {
             (_, [3, 0..=3] | [4, 0..=6]) => Api::Compatibility,
             _ => return Err(Refusal::UndefinedVersion),
         };
-        if self.version > api.version() { Err(Refusal::UnsupportedVersion) } else { Ok(api) }
+        if self.version > Version::offered(api).number { Err(Refusal::UnsupportedVersion) } else { Ok(api) }
     }
 
     /// The context that serves it, which is to share objects with one that has `partner`.

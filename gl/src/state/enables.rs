@@ -165,7 +165,7 @@ impl Context {
         let enables = &self.settings.enables;
         match locate(capability) {
             _ if capability == BLEND => Some(enables.blend & 1 != 0),
-            Some((bit, run)) => run.3.contains(&self.api).then_some(enables.bits >> bit & 1 != 0),
+            Some((bit, run)) => run.3.includes(self.version).then_some(enables.bits >> bit & 1 != 0),
             None if self.api != Api::Compatibility => None,
             None => match unit_bit(capability) {
                 Some(bit) => {
@@ -185,7 +185,7 @@ impl Context {
                 *bits = with_bit(*bits, bit, on);
             }
             (_, BLEND) => self.settings.enables.blend = if on { u8::MAX } else { 0 },
-            _ if locate(capability).is_some_and(|(_, run)| run.3.contains(&self.api)) => {
+            _ if locate(capability).is_some_and(|(_, run)| run.3.includes(self.version)) => {
                 self.settings.enables.set(capability, on);
                 self.track_color_material();
             }

@@ -75,7 +75,8 @@ const SOURCES: &[fn(&Context, GLenum) -> Option<Value>] = &[
     Context::debug_value,
     |gl, pname| (pname == TIMESTAMP).then(|| gl.timestamp().into()),
     |gl, pname| {
-        let constant = CONSTANTS.iter().find(|constant| constant.0 == pname && constant.1.contains(&gl.api));
+        let constant =
+            CONSTANTS.iter().find(|constant| constant.0 == pname && constant.1.includes(gl.version));
         constant.map(|constant| constant.2.into())
     },
 ];

@@ -5,6 +5,7 @@ use super::objects::EglConfig;
 use super::{Boolean, Outcome, UNKNOWN_ATTRIBUTE, require, succeeds};
 use crate::abi::{In, Out};
 use crate::egl::*;
+use crate::features::{Api, Version};
 use crate::platform::configs::{self, COLOR_BITS, Criterion, Wishes};
 use crate::platform::x11::NativeKind;
 
@@ -29,7 +30,10 @@ pub fn attribute(display: Option<&Display>, of: &EglConfig, name: i32) -> Option
             let native = visual().map_or(0, |_| NATIVE_BITS);
             (native | PBUFFER_BIT | SWAP_BEHAVIOR_PRESERVED_BIT | MULTISAMPLE_RESOLVE_BOX_BIT, Mask)
         }
-        RENDERABLE_TYPE | CONFORMANT => (OPENGL_BIT | OPENGL_ES_BIT | OPENGL_ES2_BIT, Mask),
+        RENDERABLE_TYPE | CONFORMANT => {
+            let es_3 = if Version::offered(Api::Es).number >= [3, 0] { OPENGL_ES3_BIT } else { 0 };
+            (OPENGL_BIT | OPENGL_ES_BIT | OPENGL_ES2_BIT | es_3, Mask)
+        }
         COLOR_BUFFER_TYPE => (RGB_BUFFER, Exact),
         CONFIG_CAVEAT | TRANSPARENT_TYPE => (NONE, Exact),
         LEVEL | MIN_SWAP_INTERVAL => (0, Exact),

@@ -5,7 +5,7 @@ use std::ffi::{CStr, c_char};
 use super::make_current::glXGetCurrentDisplay;
 use super::{Bool, Opcode, call};
 use crate::abi::Out;
-use crate::context::Api;
+use crate::features::{Api, Version};
 use crate::glx::*;
 use crate::platform::x11::XDisplay;
 
@@ -75,10 +75,12 @@ fn renderer_integers(name: i32) -> Option<Vec<i32>> {
         RENDERER_VIDEO_MEMORY_MESA => vec![memory_in_megabytes()],
         RENDERER_UNIFIED_MEMORY_ARCHITECTURE_MESA => vec![1],
         RENDERER_PREFERRED_PROFILE_MESA => vec![CONTEXT_CORE_PROFILE_BIT_ARB],
-        RENDERER_OPENGL_CORE_PROFILE_VERSION_MESA => Api::Core.version().into(),
-        RENDERER_OPENGL_COMPATIBILITY_PROFILE_VERSION_MESA => Api::Compatibility.version().into(),
+        RENDERER_OPENGL_CORE_PROFILE_VERSION_MESA => Version::offered(Api::Core).number.into(),
+        RENDERER_OPENGL_COMPATIBILITY_PROFILE_VERSION_MESA => {
+            Version::offered(Api::Compatibility).number.into()
+        }
         RENDERER_OPENGL_ES_PROFILE_VERSION_MESA => vec![1, 0],
-        RENDERER_OPENGL_ES2_PROFILE_VERSION_MESA => Api::Es.version().into(),
+        RENDERER_OPENGL_ES2_PROFILE_VERSION_MESA => Version::offered(Api::Es).number.into(),
         _ => return None,
     })
 }
