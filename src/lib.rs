@@ -51,7 +51,6 @@ pub use error::{Error, Result};
 pub use framebuffer::{Attachment, Framebuffer};
 pub use image::{Blit, Image, Rgba, Rows, linear_to_srgb, srgb_to_linear};
 pub use indices::Indices;
-pub use kiln_glsl::{Profile, Stage};
 pub use kiln_jit::InstructionSet;
 pub use kiln_pipeline::{
     Attribute, Blend, BlendEquation, BlendFactor, BlendOp, ColorMaterial, CombineArgument, CombineOp,
@@ -63,7 +62,7 @@ pub use kiln_pipeline::{
     TargetState, TexEnv, TexGen, TextureChannels, TextureKind, TextureUnit, UnitParameters, Wrap,
 };
 pub use pipeline::Pipeline;
-pub use program::{Program, ProgramBuilder, Shader, UniformValue, Uniforms, reflection};
+pub use program::{Profile, Program, ProgramBuilder, Shader, Stage, UniformValue, Uniforms, reflection};
 pub use renderer::{Backend, DrawStatistics, Explanation, Renderer, RendererBuilder, TransformedVertex};
 pub use stages::Destination;
 pub use texture::Texture;

@@ -37,7 +37,7 @@ pub const STAGE_UNIFORM_BLOCKS: u32 = 14;
 /// Uniform blocks in a program.
 pub const UNIFORM_BLOCKS: u32 = 5 * STAGE_UNIFORM_BLOCKS;
 /// Binding points that a program's uniform blocks can choose from.
-pub const UNIFORM_BINDINGS: u32 = 72;
+pub const UNIFORM_BINDINGS: u32 = 84;
 /// Bytes in one uniform block.
 pub const UNIFORM_BLOCK_BYTES: u32 = 65536;
 /// Samplers in one stage.
@@ -66,3 +66,50 @@ pub const TESSELLATION_LEVEL: u32 = 64;
 pub const RECORDING_BUFFERS: u32 = 4;
 /// Scalars of one vertex that can be recorded in one buffer.
 pub const RECORDED_COMPONENTS: u32 = 128;
+/// Vertex streams that a geometry shader can emit to.
+pub const VERTEX_STREAMS: u32 = 4;
+/// Runs of a geometry shader for one primitive.
+pub const GEOMETRY_INVOCATIONS: u32 = 32;
+/// Viewports.
+pub const VIEWPORTS: u32 = 16;
+/// Cull distances, and clip and cull distances together.
+pub const CULL_DISTANCES: u32 = 8;
+/// The least and the greatest offset of a gather.
+pub const GATHER_OFFSETS: [i32; 2] = [-32, 31];
+/// Locations of uniforms.
+pub const UNIFORM_LOCATIONS: u32 = 98304;
+/// Subroutines in one stage.
+pub const SUBROUTINES: u32 = 256;
+/// Locations of subroutine uniforms in one stage.
+pub const SUBROUTINE_LOCATIONS: u32 = 1024;
+
+/// Storage blocks in one stage.
+pub const STAGE_STORAGE_BLOCKS: u32 = 16;
+/// Storage blocks in a program.
+pub const STORAGE_BLOCKS: u32 = 48;
+/// Binding points that a program's storage blocks can choose from.
+pub const STORAGE_BINDINGS: u32 = 48;
+/// Bytes in one storage block.
+pub const STORAGE_BLOCK_BYTES: u32 = 1 << 27;
+/// Images in one stage.
+pub const STAGE_IMAGES: u32 = 16;
+/// Images in a program.
+pub const IMAGES: u32 = 48;
+/// Image units that a program's images can choose from.
+pub const IMAGE_UNITS: u32 = 48;
+/// Buffers of atomic counters in one stage or one program, and their binding points.
+pub const COUNTER_BUFFERS: u32 = 8;
+/// Atomic counters in one stage or one program.
+pub const COUNTERS: u32 = 4096;
+/// Bytes in one buffer of atomic counters.
+pub const COUNTER_BUFFER_BYTES: u32 = 4 * COUNTERS;
+/// Storage blocks, images and colour outputs in a program.
+pub const OUTPUT_RESOURCES: u32 = STORAGE_BLOCKS + IMAGES + DRAW_BUFFERS;
+/// Work groups of one dispatch, in each dimension.
+pub const WORK_GROUP_COUNT: [u32; 3] = [65535; 3];
+/// Invocations of one work group, in each dimension.
+pub const WORK_GROUP_SIZE: [u32; 3] = [1024, 1024, 64];
+/// Invocations in one work group.
+pub const WORK_GROUP_INVOCATIONS: u32 = 1024;
+/// Bytes in the shared variables of a compute shader.
+pub const SHARED_BYTES: u32 = 32768;

@@ -1,24 +1,18 @@
 //! Programs: GLSL shaders that replace fixed-function shading.
 
+pub mod reflection;
+mod stage;
 mod uniforms;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use kiln_glsl::{Bindings, Linked, Unit};
 use kiln_pipeline::Shaders;
+pub use stage::{Profile, Stage};
 pub use uniforms::{UniformValue, Uniforms};
 
 use crate::stages::Passes;
-use crate::{Attribute, Error, Pipeline, Profile, Result, Stage, State};
-
-/// What a [`Program`] tells about its inputs, outputs and uniforms.
-pub mod reflection {
-    pub use kiln_glsl::{
-        AttributeInfo, BlockInfo, GeometryInfo, OutputInfo, Primitive, RecordedInfo, Reflection, SamplerInfo,
-        SamplerType, Scalar, Spacing, TessellationInfo, UniformInfo, UniformPlace, UniformType, ValueType,
-        limits, split_element,
-    };
-}
+use crate::{Attribute, Error, Pipeline, Result, State};
 
 /// The checked source of one shader. Cloning is cheap.
 #[derive(Clone)]
@@ -32,8 +26,19 @@ impl Shader {
 
     /// Compiles as an OpenGL context of this profile would.
     pub fn for_profile(stage: Stage, source: &str, profile: Profile) -> Result<Self> {
+        Self::compile(stage.internal(), source, profile.internal())
+            .map_err(|log| Error::Shader { stage, log })
+    }
+
+    /// For the OpenGL library. The error is the info log.
+    #[doc(hidden)]
+    pub fn compile(
+        stage: kiln_glsl::Stage,
+        source: &str,
+        profile: kiln_glsl::Profile,
+    ) -> Result<Self, String> {
         let unit = kiln_glsl::compile(stage, source, profile);
-        unit.map(|unit| Self(Arc::new(unit))).map_err(|error| Error::Shader { stage, log: error.to_string() })
+        unit.map(|unit| Self(Arc::new(unit))).map_err(|error| error.to_string())
     }
 
     /// The compiler's warnings, one on each line.
@@ -101,7 +106,7 @@ impl ProgramBuilder {
         let units: Vec<&Unit> = self.shaders.iter().map(|shader| &*shader.0).collect();
         let linked =
             kiln_glsl::link(&units, &self.bindings).map_err(|error| Error::Link(error.to_string()))?;
-        Ok(Program(Arc::new(linked)))
+        Ok(Program(Arc::new(linked), Arc::default()))
     }
 }
 
@@ -130,7 +135,7 @@ impl ProgramBuilder {
 /// # Ok::<(), kiln::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Program(pub(crate) Arc<Linked>);
+pub struct Program(pub(crate) Arc<Linked>, Arc<OnceLock<reflection::Reflection>>);
 
 impl Program {
     /// Compiles and links a vertex and a fragment shader.
@@ -147,7 +152,7 @@ impl Program {
 
     /// What feeds the vertex shader's input `name`.
     pub fn attribute(&self, name: &str) -> Result<Attribute> {
-        let found = self.reflection().attributes.iter().find(|info| info.name == name);
+        let found = self.0.reflection.attributes.iter().find(|info| info.name == name);
         found
             .and_then(|info| info.attribute)
             .ok_or_else(|| Error::UnknownName { what: "attribute", name: name.into() })
@@ -155,7 +160,13 @@ impl Program {
 
     /// The inputs, outputs and uniforms that it uses.
     pub fn reflection(&self) -> &reflection::Reflection {
-        &self.0.reflection
+        self.1.get_or_init(|| reflection::Reflection::of(&self.0.reflection))
+    }
+
+    /// For the OpenGL library: all that the linker made.
+    #[doc(hidden)]
+    pub fn linked(&self) -> &Linked {
+        &self.0
     }
 }
 

@@ -62,7 +62,7 @@ pub struct Uniforms {
 impl Uniforms {
     /// Each uniform starts with its initializer, or else zero. No sampler has a texture.
     pub fn new(program: &Program) -> Self {
-        let reflection = program.reflection();
+        let reflection = &program.0.reflection;
         let textures = reflection.samplers.iter().map(|sampler| sampler.texture + 1).max().unwrap_or(0);
         Self {
             program: program.clone(),

@@ -1,6 +1,6 @@
 //! Uniform blocks.
 
-use kiln::Stage;
+use kiln_glsl::Stage;
 
 use super::reflection::active;
 use crate::buffers::UNIFORM_BINDINGS;

@@ -2,8 +2,9 @@
 
 use arrayvec::ArrayVec;
 use foldhash::HashMap;
-use kiln::reflection::{Reflection, UniformPlace, UniformType, limits, split_element};
-use kiln::{Program, Stage, Uniforms};
+use kiln::{Program, Uniforms};
+use kiln_glsl::Stage;
+use kiln_glsl::{Reflection, UniformPlace, UniformType, limits, split_element};
 
 use super::types::texture_target;
 use crate::prelude::*;
@@ -36,7 +37,7 @@ pub struct Executable {
 
 impl Executable {
     pub fn new(program: Program, stages: Vec<Stage>, serial: u64) -> Self {
-        let reflection = program.reflection();
+        let reflection = &program.linked().reflection;
         let (mut locations, mut names) = (Vec::new(), HashMap::default());
         for info in &reflection.uniforms {
             let UniformPlace::Word(first) = info.place else { continue };
@@ -64,7 +65,7 @@ impl Executable {
     }
 
     pub fn reflection(&self) -> &Reflection {
-        self.program.reflection()
+        &self.program.linked().reflection
     }
 
     pub fn location_of(&self, name: &str) -> Option<usize> {

@@ -1,7 +1,7 @@
 //! What `glGet*` says of shaders.
 
 use gl::*;
-use kiln::reflection::limits as glsl;
+use kiln_glsl::limits as glsl;
 
 use crate::prelude::*;
 

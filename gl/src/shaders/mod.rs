@@ -14,7 +14,8 @@ use std::sync::Arc;
 
 use arrayvec::ArrayVec;
 use executable::Executable;
-use kiln::{Pipeline, Stage};
+use kiln::Pipeline;
+use kiln_glsl::Stage;
 use programs::Program;
 use sources::Shader;
 
@@ -172,7 +173,7 @@ impl Context {
     }
 
     /// What the program in use tells about itself.
-    pub fn current_reflection(&self) -> Option<&kiln::reflection::Reflection> {
+    pub fn current_reflection(&self) -> Option<&kiln_glsl::Reflection> {
         self.current_executable().map(Executable::reflection)
     }
 

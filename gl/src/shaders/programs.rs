@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kiln::ProgramBuilder;
-use kiln::reflection::limits;
+use kiln_glsl::limits;
 
 use super::sources::{log_of, log_size};
 use super::{Executable, Object};

@@ -1,8 +1,6 @@
 //! Queries of a program's attributes, uniforms and outputs.
 
-use kiln::reflection::{
-    OutputInfo, Reflection, UniformInfo, UniformPlace, UniformType, limits, split_element,
-};
+use kiln_glsl::{OutputInfo, Reflection, UniformInfo, UniformPlace, UniformType, limits, split_element};
 
 use super::Executable;
 use super::types::type_enum;

@@ -1,6 +1,6 @@
 //! Shader objects.
 
-use kiln::{Profile, Stage};
+use kiln_glsl::{Profile, Stage};
 
 use super::Object;
 use crate::prelude::*;
@@ -100,15 +100,13 @@ impl Context {
             Api::Es => Profile::Es,
         };
         let shader = self.shared.shaders.shader(name)?;
-        (shader.compiled, shader.log) = match shader
-            .source
-            .as_deref()
-            .map(|source| kiln::Shader::for_profile(shader.stage, source, profile))
-        {
-            Some(Ok(compiled)) => (Some(compiled.clone()), compiled.warnings().into()),
-            Some(Err(error)) => (None, log_of(error)),
-            None => (None, "error: the shader has no source\n".into()),
-        };
+        (shader.compiled, shader.log) =
+            match shader.source.as_deref().map(|source| kiln::Shader::compile(shader.stage, source, profile))
+            {
+                Some(Ok(compiled)) => (Some(compiled.clone()), compiled.warnings().into()),
+                Some(Err(log)) => (None, log + "\n"),
+                None => (None, "error: the shader has no source\n".into()),
+            };
         if shader.compiled.is_none() {
             log::warn!("{} {name} does not compile: {}", shader.stage, shader.log.trim_end());
         }

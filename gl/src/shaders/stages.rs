@@ -1,7 +1,7 @@
 //! What a program tells, and is told, of its geometry and tessellation shaders and of transform feedback.
 
 use gl::*;
-use kiln::reflection::{Primitive, Reflection, Spacing, UniformType, limits};
+use kiln_glsl::{Primitive, Reflection, Spacing, UniformType, limits};
 
 use super::reflection::active;
 use super::types::type_enum;

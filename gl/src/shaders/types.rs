@@ -2,7 +2,7 @@
 
 use gl::*;
 use kiln::TextureKind;
-use kiln::reflection::{SamplerType, UniformType};
+use kiln_glsl::{SamplerType, UniformType};
 
 use crate::prelude::*;
 

@@ -1,6 +1,6 @@
 //! Sets and reads the uniforms outside blocks.
 
-use kiln::reflection::{Scalar, UniformType, ValueType, limits};
+use kiln_glsl::{Scalar, UniformType, ValueType, limits};
 
 use crate::abi::Values;
 use crate::prelude::*;
