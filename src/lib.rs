@@ -56,10 +56,10 @@ pub use kiln_pipeline::{
     Attribute, Blend, BlendEquation, BlendFactor, BlendOp, ColorMaterial, CombineArgument, CombineOp,
     CombineSource, Combiner, Compare, Component, Conversion, DepthTest, FIXED_TEXTURE_UNITS, Faces, Filter,
     FixedFunction, Fog, FogMode, Format, IDENTITY, IndexType, Light, Lighting, LineStipple, LogicOp,
-    MAX_ANISOTROPY, MAX_LIGHTS, MAX_POINT_SIZE, MAX_SIZE, MAX_TARGETS, MAX_TEXTURES, Material,
+    MAX_ANISOTROPY, MAX_LIGHTS, MAX_POINT_SIZE, MAX_SIZE, MAX_TARGETS, MAX_TEXTURES, MAX_VIEWPORTS, Material,
     MaterialProperty, Matrix, Mode, Normals, Parameters, PointParameters, PointState, PolygonMode,
     PolygonOffset, ProvokingVertex, Raster, Rect, Sampler, State, Stencil, StencilOp, StencilValues, Swizzle,
-    TargetState, TexEnv, TexGen, TextureChannels, TextureKind, TextureUnit, UnitParameters, Wrap,
+    TargetState, TexEnv, TexGen, TextureChannels, TextureKind, TextureUnit, UnitParameters, Viewport, Wrap,
 };
 pub use pipeline::Pipeline;
 pub use program::{Profile, Program, ProgramBuilder, Shader, Stage, UniformValue, Uniforms, reflection};

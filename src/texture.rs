@@ -25,6 +25,10 @@ impl Texture {
         if kind == TextureKind::Cube && levels.iter().any(|level| level.len() != 6) {
             return Err(Error::Mismatch("each level of a cube map needs six slices"));
         }
+        let differs = |level: &Vec<Image>| level.len() != levels[0].len() || !level.len().is_multiple_of(6);
+        if kind == TextureKind::CubeArray && levels.iter().any(differs) {
+            return Err(Error::Mismatch("each level of a cube map array needs six slices for each layer"));
+        }
         let surfaces = levels.into_iter().map(|level| level.into_iter().map(|image| image.surface).collect());
         let levels = Levels::new(surfaces.collect()).ok_or(Error::Mismatch(
             "a texture needs images that are not empty, of one format, and of one size within each level",
@@ -60,15 +64,14 @@ impl Texture {
     }
 
     fn bind(kind: TextureKind, levels: Arc<Levels>, sampler: &Sampler, texels: i32) -> Self {
-        let (levels, seamless) =
-            (with_margin(kind, &levels, sampler), sampler.seamless && kind == TextureKind::Cube);
+        let (levels, seamless) = (with_margin(kind, &levels, sampler), sampler.seamless && kind.is_cube());
         let extent = *levels.slices(0)[0].extent();
         let last_level = levels.tables().len() as i32 - 1;
         let filterable = !extent.format.is_integer();
         let filter = |wanted| if filterable { wanted } else { Filter::Nearest };
         let wrapped_axes = match kind {
             TextureKind::Buffer => 0,
-            TextureKind::Cube if sampler.seamless => 0,
+            _ if seamless => 0,
             TextureKind::D1 | TextureKind::D1Array => 1,
             TextureKind::D3 => 3,
             _ => 2,
@@ -122,7 +125,7 @@ fn with_margin(kind: TextureKind, levels: &Arc<Levels>, sampler: &Sampler) -> Ar
     levels.with_margin(match kind {
         _ if !filters => None,
         TextureKind::D3 | TextureKind::Buffer => None,
-        TextureKind::Cube if sampler.seamless => Some(Margin::CubeBorder),
+        _ if kind.is_cube() && sampler.seamless => Some(Margin::CubeBorder),
         _ => Some(Margin::Apron { repeat: [0, 1].map(repeats) }),
     })
 }

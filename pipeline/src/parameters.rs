@@ -52,6 +52,29 @@ impl Rect {
     }
 }
 
+/// How many viewports `gl_ViewportIndex` can choose from.
+pub const MAX_VIEWPORTS: usize = 16;
+
+/// What `gl_ViewportIndex` chooses. The fields are like those of the first viewport in [`Parameters`].
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+#[non_exhaustive]
+pub struct Viewport {
+    /// Where clip space lands on the target.
+    pub rect: Rect,
+    /// Pixels outside it do not change.
+    pub scissor: Rect,
+    /// The depths of the near and the far plane.
+    pub depth_range: [f32; 2],
+}
+
+impl Viewport {
+    /// With no scissor and the whole range of depths.
+    pub const fn new(rect: Rect) -> Self {
+        Self { rect, scissor: Rect::EVERYTHING, depth_range: [0.0, 1.0] }
+    }
+}
+
 /// A light, in eye space.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -162,6 +185,8 @@ pub struct PolygonOffset {
     pub units: f32,
     /// The step. With 0, it is the spacing of floats at the polygon's greatest depth.
     pub step: f32,
+    /// If positive, the greatest offset; if negative, the least.
+    pub clamp: f32,
 }
 
 /// The dashes of lines.
@@ -227,6 +252,17 @@ pub struct Parameters {
     pub blend_color: [f32; 4],
     /// The four outer and the two inner levels of patches, for a program without a control shader.
     pub tessellation_levels: [f32; 6],
+    /// Viewports 1 and up. A `gl_ViewportIndex` beyond them means viewport 0.
+    pub other_viewports: [Viewport; MAX_VIEWPORTS - 1],
+    /// What shaders read as `gl_BaseVertex`.
+    pub base_vertex: i32,
+    /// What shaders read as `gl_BaseInstance`.
+    pub base_instance: u32,
+    /// What shaders read as `gl_DrawID`.
+    pub draw_id: u32,
+    /// Which sample is being shaded. The renderer sets it in a copy of its own.
+    #[doc(hidden)]
+    pub shaded_sample: u32,
 }
 
 impl Parameters {
@@ -281,9 +317,10 @@ impl Parameters {
             line_width: 1.0,
             line_stipple: LineStipple { pattern: 0xffff, factor: 1 },
             polygon_stipple: [u32::MAX; 32],
-            polygon_offset: PolygonOffset { factor: 0.0, units: 0.0, step: f32::EPSILON / 2.0 },
+            polygon_offset: PolygonOffset { factor: 0.0, units: 0.0, step: f32::EPSILON / 2.0, clamp: 0.0 },
             sample_mask: u32::MAX,
             tessellation_levels: [1.0; 6],
+            other_viewports: [Viewport::new(Rect::sized(width, height)); MAX_VIEWPORTS - 1],
             stencil: [StencilValues { reference: 0, compare_mask: u32::MAX, write_mask: u32::MAX }; 2],
             ..Zeroable::zeroed()
         }

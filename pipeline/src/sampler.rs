@@ -24,6 +24,15 @@ pub enum TextureKind {
     D2Array,
     /// A list of texels that is fetched by index and folded into rows of [`BUFFER_ROW`] texels.
     Buffer,
+    /// Six slices for each layer, as in a [`Cube`](Self::Cube).
+    CubeArray,
+}
+
+impl TextureKind {
+    /// Whether its coordinates are a direction.
+    pub const fn is_cube(self) -> bool {
+        matches!(self, Self::Cube | Self::CubeArray)
+    }
 }
 
 /// The most texels in a row of a [`TextureKind::Buffer`].
@@ -55,6 +64,8 @@ pub enum Wrap {
     ClampToBorder,
     /// OpenGL's old `CLAMP`: what is found exactly on the edge, which filtering mixes with the border.
     Clamp,
+    /// The texture mirrored once, about 0, and then the texel at the edge.
+    MirrorClampToEdge,
 }
 
 /// Where a channel of a lookup's result comes from.

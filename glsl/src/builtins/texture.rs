@@ -225,7 +225,9 @@ impl TextureCall {
         let level = arguments.get(1).map_or(zero, |words| words[0]);
         let lookup = Lookup {
             unit,
-            coordinates: three(&position[..self.coordinates().into()]),
+            coordinates: std::array::from_fn(|axis| {
+                if axis < self.coordinates().into() { position[axis] } else { zero }
+            }),
             reference: if self.sampler.shadow {
                 position[usize::from(self.reference_index())]
             } else {
@@ -237,9 +239,7 @@ impl TextureCall {
                 Method::Fetch => Lod::Fetch(level),
                 _ => Lod::Explicit(level),
             },
-            offset: std::array::from_fn(|axis| {
-                offset.get(axis).and_then(|word| word.constant()).unwrap_or(0) as i8
-            }),
+            offset: std::array::from_fn(|axis| offset.get(axis).copied().unwrap_or(builder.int(0))),
             is_scalar: result.words() == 1,
         };
         builder.sample(&lookup, self.sampler.result.ir())[..result.words() as usize].into()

@@ -15,7 +15,9 @@ mod bounds;
 mod builder;
 mod control;
 mod inline;
+mod interpolate;
 mod liveness;
+mod lookup;
 mod op;
 mod print;
 mod prune;
@@ -29,6 +31,8 @@ pub mod slot;
 pub use builder::Builder;
 pub use control::ITERATION_LIMIT;
 pub use inline::{Environment, Outputs};
+pub use interpolate::Location;
+pub use lookup::{Footprint, Lod, Lookup, Site};
 pub use op::{BinaryOp, FILTERED_ONE, PAIR_ONE, UnaryOp, float_to_int, pair_from_bytes};
 pub use uniformity::Uniformity;
 pub use val::{Operand, Val};
@@ -108,6 +112,26 @@ pub enum Input {
         slot: u16,
         interpolation: Interpolation,
     },
+    /// A varying, taken at the pixel's centre even if each sample is shaded. Only before linking.
+    Centre {
+        slot: u16,
+        interpolation: Interpolation,
+    },
+    /// A varying, taken at the sample. Only before linking, like the five below. A shader that reads this or
+    /// one of the next two runs for each sample.
+    AtSample {
+        slot: u16,
+        interpolation: Interpolation,
+    },
+    SampleId,
+    /// Within the pixel, from 0 to 1.
+    SamplePosition(u8),
+    /// One bit for each covered sample that this invocation shades.
+    SampleMaskIn,
+    /// How many samples are rasterized in each pixel.
+    SampleCount,
+    /// 1/w at the pixel's centre, even if each sample is shaded.
+    CentreW,
     /// One bit for each sample that the primitive covers. Only after linking, and with multisampling.
     Coverage,
     /// Window x, y, z and 1/w at the pixel's centre.
@@ -148,56 +172,6 @@ pub enum Block {
     Sampler(u8),
     /// The words that linking gathered from the other blocks; the only block a back end sees.
     Gathered,
-}
-
-/// How a texture lookup picks its level of detail.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Lod<V> {
-    /// From the differences across the quad, plus a bias. For fragment shaders only.
-    Implicit {
-        bias: V,
-    },
-    Explicit(V),
-    Gradients {
-        x: [V; 3],
-        y: [V; 3],
-    },
-    /// No filtering: coordinates are integers, and this is the level or, if multisampled, the sample.
-    Fetch(V),
-}
-
-/// A texture lookup as a shading language states it. Linking expands it for the bound sampler.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Lookup<V> {
-    pub unit: u8,
-    /// As many as the texture's kind has, already projected; an array's layer comes last.
-    pub coordinates: [V; 3],
-    /// The depth to compare with; used only if the sampler compares.
-    pub reference: V,
-    pub lod: Lod<V>,
-    pub offset: [i8; 3],
-    /// Only its first channel is read, as the result of a comparison.
-    pub is_scalar: bool,
-}
-
-/// A place in a texture. Back ends clamp the level and the slice. Once linking is done, a unit is a
-/// position in the key's list of samplers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Site<V> {
-    pub unit: u8,
-    pub level: V,
-    pub slice: V,
-    pub x: V,
-    pub y: V,
-}
-
-/// The four texels that a linear filter takes: in the site's column or the next, and its row or the next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Footprint<V> {
-    pub site: Site<V>,
-    pub next: [V; 2],
-    /// The next column may be anywhere, and not only the site's own or the one after it.
-    pub wraps: bool,
 }
 
 /// A computation without side effects.
@@ -345,49 +319,6 @@ impl Statement {
                 _ => {}
             }
         }
-    }
-}
-
-impl<V: Copy> Lookup<V> {
-    pub fn map<W>(&self, mut f: impl FnMut(V) -> W) -> Lookup<W> {
-        Lookup {
-            unit: self.unit,
-            coordinates: self.coordinates.map(&mut f),
-            reference: f(self.reference),
-            lod: match self.lod {
-                Lod::Implicit { bias } => Lod::Implicit { bias: f(bias) },
-                Lod::Explicit(lod) => Lod::Explicit(f(lod)),
-                Lod::Gradients { x, y } => Lod::Gradients { x: x.map(&mut f), y: y.map(&mut f) },
-                Lod::Fetch(level) => Lod::Fetch(f(level)),
-            },
-            offset: self.offset,
-            is_scalar: self.is_scalar,
-        }
-    }
-}
-
-impl<V: Copy> Site<V> {
-    pub fn map<W>(&self, mut f: impl FnMut(V) -> W) -> Site<W> {
-        Site { unit: self.unit, level: f(self.level), slice: f(self.slice), x: f(self.x), y: f(self.y) }
-    }
-}
-
-impl<V: Copy> Footprint<V> {
-    pub fn map<W>(&self, mut f: impl FnMut(V) -> W) -> Footprint<W> {
-        Footprint { site: self.site.map(&mut f), next: self.next.map(f), wraps: self.wraps }
-    }
-
-    /// Where tap `column + 2 * row` is.
-    pub fn tap(&self, tap: usize) -> Site<V> {
-        let Self { site, next, .. } = *self;
-        Site { x: [site.x, next[0]][tap % 2], y: [site.y, next[1]][tap / 2], ..site }
-    }
-}
-
-impl Footprint<Value> {
-    /// One if both rows are the very same value, and else two.
-    pub fn axes(&self) -> usize {
-        if self.next[1] == self.site.y { 1 } else { 2 }
     }
 }
 

@@ -16,11 +16,15 @@ pub const PRIMITIVE_ID: u16 = 18;
 pub const LAYER: u16 = 19;
 /// Two words, which the rasterizer supplies.
 pub const POINT_COORD: u16 = 20;
+/// An integer.
+pub const VIEWPORT_INDEX: u16 = 22;
 /// Four words in eye space, from which user clip planes are measured if no distance is written.
 pub const CLIP_VERTEX: u16 = 24;
 /// Eight words.
 pub const CLIP_DISTANCE: u16 = 28;
+/// Eight words.
+pub const CULL_DISTANCE: u16 = 36;
 /// Four words for each of eight units.
-pub const TEX_COORD: u16 = 36;
+pub const TEX_COORD: u16 = 44;
 /// The first slot that a program may assign.
-pub const USER: u16 = 68;
+pub const USER: u16 = 76;

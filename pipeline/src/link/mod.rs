@@ -59,7 +59,11 @@ impl<'b> Environment<'b> for VertexEnvironment<'b, '_> {
 
     fn sample(&mut self, lookup: &Lookup<Val<'b>>, ty: Type) -> [Val<'b>; 4] {
         // Vertices have no neighbours to measure against.
-        let lod = if let Lod::Implicit { bias } = lookup.lod { Lod::Explicit(bias) } else { lookup.lod };
+        let lod = match lookup.lod {
+            Lod::Implicit { bias } => Lod::Explicit(bias),
+            Lod::Query => return [self.builder.constant(0, ty); 4],
+            lod => lod,
+        };
         sampling::sample(self.key, &Lookup { lod, ..*lookup }, ty).floats()
     }
 }

@@ -63,14 +63,21 @@ fn look_up<'f>(builder: &'f Builder, key: &Key, varyings: &mut Varyings<'_, 'f>,
         array::from_fn(|axis| varyings.read(first + axis as u16, Interpolation::Perspective, Type::Float));
     let scale = q.recip();
     let coordinates = if key.sampler(unit).kind == TextureKind::Cube {
-        [s, t, r]
+        [s, t, r, q]
     } else {
-        [s * scale, t * scale, r * scale]
+        [s * scale, t * scale, r * scale, q]
     };
     let lod = Lod::Implicit { bias: builder.float(0.0) };
     sampling::sample(
         key,
-        &Lookup { unit, coordinates, reference: r * scale, lod, offset: [0; 3], is_scalar: false },
+        &Lookup {
+            unit,
+            coordinates,
+            reference: r * scale,
+            lod,
+            offset: [builder.int(0); 3],
+            is_scalar: false,
+        },
         Type::Float,
     )
 }

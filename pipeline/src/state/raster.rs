@@ -99,4 +99,6 @@ pub struct Raster {
     pub alpha_to_one: bool,
     /// On a multisampled target, [`Parameters::sample_mask`](crate::Parameters::sample_mask) applies.
     pub mask_samples: bool,
+    /// On a multisampled target, each sample is shaded by itself, with varyings taken where it lies.
+    pub sample_shading: bool,
 }

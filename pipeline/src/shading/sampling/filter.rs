@@ -7,7 +7,7 @@ use super::{Sampling, cube};
 use crate::ir::{FILTERED_ONE, Footprint, Site, Type, Val};
 use crate::shading::color::Color;
 use crate::shading::compare;
-use crate::{Filter, Layout, SamplerKey, SamplerValues, TextureKind, Wrap};
+use crate::{Filter, Layout, SamplerKey, SamplerValues, Swizzle, TextureKind, Wrap};
 
 /// The texels that one axis takes: one, or two and the weight of the second.
 struct Taps<'b> {
@@ -42,7 +42,7 @@ impl<'b> Sampling<'b> {
 
     /// The coordinate, folded into the texture if it repeats, from 0 to 1 across it.
     fn wrapped(&self, axis: usize, size: Val<'b>) -> Val<'b> {
-        let (given, offset) = (self.coordinates[axis], f32::from(self.offset[axis]));
+        let (given, offset) = (self.coordinates[axis], self.offset[axis].to_float());
         let texel = size.to_float().recip();
         let s = if self.sampler.kind == TextureKind::Rectangle {
             (given + offset) * texel
@@ -52,6 +52,7 @@ impl<'b> Sampling<'b> {
         match self.sampler.wrap[axis] {
             Wrap::Repeat => s.fract(),
             Wrap::MirroredRepeat => (s * 0.5).fract().mul_add(2.0, -1.0).abs().complement(),
+            Wrap::MirrorClampToEdge => s.abs().saturate(),
             Wrap::ClampToBorder => s.clamp(-1.0, 2.0),
             Wrap::ClampToEdge | Wrap::Clamp => s.saturate(),
         }
@@ -64,7 +65,7 @@ impl<'b> Sampling<'b> {
         let position = match (self.sampler.kind, wrap) {
             // Scaling down and up again would blur whole numbers.
             (TextureKind::Rectangle, Wrap::ClampToEdge | Wrap::Clamp) => {
-                (self.coordinates[axis] + f32::from(self.offset[axis])).clamp(0.0, size.to_float())
+                (self.coordinates[axis] + self.offset[axis].to_float()).clamp(0.0, size.to_float())
             }
             _ => self.wrapped(axis, size) * size.to_float(),
         };
@@ -85,7 +86,7 @@ impl<'b> Sampling<'b> {
         let high = low + 1;
         let indices = match wrap {
             Wrap::Repeat => vec![low.lt(0).select(size - 1, low), high.lt(size).select(high, 0)],
-            Wrap::MirroredRepeat | Wrap::ClampToEdge if !self.sampler.seamless => {
+            Wrap::MirroredRepeat | Wrap::MirrorClampToEdge | Wrap::ClampToEdge if !self.sampler.seamless => {
                 vec![low.max(0), within(high)]
             }
             _ => vec![low, high],
@@ -195,12 +196,52 @@ impl<'b> Sampling<'b> {
     }
 
     fn filter_one_by_one(&self, level: Val<'b>, taps: &[Taps<'b>]) -> Color<'b> {
-        let crosses_seams = self.has_seams() && taps[0].indices.len() > 1;
-        blend(taps, 0, [0; 3], &|chosen| {
-            let site = self.site(level, taps, chosen);
-            let site = if crosses_seams { cube::across_edges(site, taps[0].size) } else { site };
-            self.tap(self.stored(&site), taps, chosen)
-        })
+        blend(taps, 0, [0; 3], &|chosen| self.one_tap(level, taps, chosen))
+    }
+
+    fn one_tap(&self, level: Val<'b>, taps: &[Taps<'b>], chosen: [usize; 3]) -> Color<'b> {
+        let mut site = self.site(level, taps, chosen);
+        if self.has_seams() && taps[0].indices.len() > 1 {
+            let is_array = self.sampler.kind == TextureKind::CubeArray;
+            let first_face = if is_array { site.slice.unsigned_div(6) * 6 } else { self.builder.int(0) };
+            site = cube::across_edges(Site { slice: site.slice - first_face, ..site }, taps[0].size);
+            site.slice = site.slice + first_face;
+        }
+        self.tap(self.stored(&site), taps, chosen)
+    }
+
+    /// The two texels that a gather takes along an axis. A filter may swap them in a mirror; this may not.
+    fn gathered_taps(&self, level: Val<'b>, axis: usize) -> Taps<'b> {
+        let (size, given) = (self.size(level, axis), self.coordinates[axis]);
+        let side = size.to_float();
+        let position = if self.sampler.kind == TextureKind::Rectangle { given } else { given * side };
+        let offset = self.offset[axis].to_float();
+        let low = match self.sampler.wrap[axis] {
+            Wrap::Clamp => ((position + offset).clamp(0.0, side) - 0.5).floor(),
+            _ => (position - 0.5).floor() + offset,
+        };
+        let modulo =
+            |index: Val<'b>, period: Val<'b>| ((index + 0.5) / period).floor().mul_add(-period, index);
+        let mirror = |index: Val<'b>| (index + 0.5).abs() - 0.5;
+        let wrap = |index: Val<'b>| match self.sampler.wrap[axis] {
+            _ if self.sampler.seamless => index.clamp(-1.0, side),
+            Wrap::Repeat => modulo(index, side),
+            Wrap::MirroredRepeat => side - 1.0 - mirror(modulo(index, side * 2.0) - side),
+            Wrap::MirrorClampToEdge => mirror(index).min(side - 1.0),
+            Wrap::ClampToEdge => index.clamp(0.0, side - 1.0),
+            Wrap::ClampToBorder | Wrap::Clamp => index.clamp(-1.0, side),
+        };
+        Taps { indices: vec![wrap(low).to_int(), wrap(low + 1.0).to_int()], weight: low, size }
+    }
+
+    pub(super) fn gather(&self, channel: u8) -> Color<'b> {
+        let level = self.builder.int(0);
+        let taps = [0, 1].map(|axis| self.gathered_taps(level, axis));
+        let compares = self.sampler.compare.is_some();
+        let source = if compares { Swizzle::Red } else { self.sampler.swizzle[usize::from(channel & 3)] };
+        Color::Floats([[0, 1, 0], [1, 1, 0], [1, 0, 0], [0; 3]].map(|chosen| {
+            Color::Floats(self.one_tap(level, &taps, chosen).floats()).swizzled([source; 4]).floats()[0]
+        }))
     }
 
     /// A linear filter that takes four texels at a time.

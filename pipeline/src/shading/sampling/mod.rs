@@ -24,10 +24,10 @@ struct Sampling<'b> {
     axes: usize,
     /// For each axis; from 0 to 1 across the texture, except in a rectangle.
     coordinates: [Val<'b>; 3],
-    /// The layer or the face.
+    /// The layer or the face; in a cube map array, the layer's first face until `at` adds the direction's.
     slice: Val<'b>,
     reference: Val<'b>,
-    offset: [i8; 3],
+    offset: [Val<'b>; 3],
 }
 
 /// The result of `lookup`, whose channels have type `ty`.
@@ -41,24 +41,39 @@ pub fn sample<'b>(key: &Key, lookup: &Lookup<Val<'b>>, ty: Type) -> Color<'b> {
         TextureKind::D3 => (3, None),
         _ => (2, None),
     };
-    let Lookup { unit, coordinates, offset, .. } = *lookup;
+    let Lookup { unit, coordinates: [s, t, r, cube], offset, .. } = *lookup;
     let reference = lookup.reference.reinterpret(Type::Float).saturate();
+    let coordinates = [s, t, r];
     let mut sampling =
         Sampling { builder, sampler, unit, axes, coordinates, slice: builder.int(0), reference, offset };
-    let color = if let Lod::Fetch(level) = lookup.lod {
-        sampling.fetch(level, layer_axis)
-    } else {
+    let layer = |coordinate: Val<'b>| (coordinate + 0.5).clamp(0.0, 65535.0).to_int();
+    if !matches!(lookup.lod, Lod::Fetch(_) | Lod::Counts | Lod::Query) {
         if let Some(axis) = layer_axis {
-            sampling.slice = (coordinates[axis] + 0.5).clamp(0.0, 65535.0).to_int();
+            sampling.slice = layer(coordinates[axis]);
+        } else if sampler.kind == TextureKind::CubeArray {
+            sampling.slice = (layer(cube) * 6).min(sampling.size(builder.int(0), 2) - 6);
         }
-        sampling.look_up(lookup)
+    }
+    let color = match lookup.lod {
+        Lod::Counts => return sampling.counts().map(|count| count.reinterpret(ty)),
+        Lod::Query => return sampling.query_lod().map(|lod| lod.reinterpret(ty)),
+        Lod::Gather(channel) => return with_type(sampling.at(coordinates).gather(channel), ty),
+        Lod::Fetch(level) => sampling.fetch(level, layer_axis),
+        Lod::Explicit(lod) => sampling.at(coordinates).filtered(lod + sampling.fixed_bias()),
+        Lod::Implicit { bias } => sampling.look_up(None, bias),
+        Lod::Gradients { x, y } => sampling.look_up(sampling.foreign([x, y]), builder.float(0.0)),
     };
     let swizzle = match sampler.swizzle {
         // The depth mode ALPHA, which would make every comparison read as failed.
         [Swizzle::Zero, Swizzle::Zero, Swizzle::Zero, Swizzle::Red] if lookup.is_scalar => Swizzle::IDENTITY,
         swizzle => swizzle,
     };
-    match (color.swizzled(swizzle), sampler.format.is_integer(), ty) {
+    with_type(color.swizzled(swizzle), ty)
+}
+
+/// A shader may ask for another type than the texture has.
+fn with_type(color: Color<'_>, ty: Type) -> Color<'_> {
+    match (color, matches!(color, Color::Floats([red, ..]) if red.ty() == Type::Int), ty) {
         (color, true, _) => color.map(|channel| channel.reinterpret(ty)),
         (color, false, Type::Float) => color,
         (color, false, _) => Color::Floats(color.floats().map(|channel| channel.canonical().reinterpret(ty))),
@@ -88,9 +103,12 @@ impl<'b> Sampling<'b> {
 
     fn fetch(&self, level_or_sample: Val<'b>, layer_axis: Option<usize>) -> Color<'b> {
         let zero = self.builder.int(0);
-        let at: [Val<'b>; 3] = array::from_fn(|axis| {
-            if axis < self.axes { self.coordinates[axis] + i32::from(self.offset[axis]) } else { zero }
-        });
+        let at: [Val<'b>; 3] =
+            array::from_fn(
+                |axis| {
+                    if axis < self.axes { self.coordinates[axis] + self.offset[axis] } else { zero }
+                },
+            );
         let slice = layer_axis.map_or(at[2], |axis| self.coordinates[axis]);
         let site = Site { unit: self.unit, level: level_or_sample, slice, x: at[0], y: at[1] };
         if self.sampler.kind == TextureKind::Buffer {
@@ -105,11 +123,11 @@ impl<'b> Sampling<'b> {
 
     /// The same lookup at other coordinates, as a shader gives them.
     fn at(&self, coordinates: [Val<'b>; 3]) -> Self {
-        if self.sampler.kind != TextureKind::Cube {
+        if !self.sampler.kind.is_cube() {
             return Self { coordinates, ..*self };
         }
         let face = cube::Face::of(coordinates);
-        Self { coordinates: [face.s, face.t, face.t], slice: face.index, ..*self }
+        Self { coordinates: [face.s, face.t, face.t], slice: self.slice + face.index, ..*self }
     }
 
     /// What the sampler and the draw add to every level of detail.
@@ -123,50 +141,79 @@ impl<'b> Sampling<'b> {
         }
     }
 
-    /// Chooses the level of detail, and filters.
-    fn look_up(&self, lookup: &Lookup<Val<'b>>) -> Color<'b> {
-        let (centre, fixed_bias) = (lookup.coordinates, self.fixed_bias());
-        let squared_step = |origin, gradient| {
+    fn last_level(&self) -> Val<'b> {
+        self.value(offset_of!(SamplerValues, last_level), Type::Int)
+    }
+
+    fn counts(&self) -> Color<'b> {
+        let samples = self.builder.int(self.sampler.samples.into());
+        Color::Floats([self.last_level() + 1, samples, samples, samples])
+    }
+
+    /// The coordinates of the quad's first pixel, and the steps from there to the pixels in `lanes`.
+    fn quad_step(&self, lanes: [u8; 4]) -> [[Val<'b>; 3]; 2] {
+        let first = self.coordinates.map(|axis| axis.shuffle([0; 4]));
+        [first, array::from_fn(|axis| self.coordinates[axis].shuffle(lanes) - first[axis])]
+    }
+
+    /// The square of the longer step from pixel to pixel, in texels: of `gradients`, or else across the quad.
+    fn squared_scale(&self, gradients: Option<[[Val<'b>; 3]; 2]>) -> Val<'b> {
+        let squared_step = |[origin, gradient]: [[Val<'b>; 3]; 2]| {
             let step = self.step_in_texels(origin, gradient);
             dot(&step, &step)
         };
-        let ([x, y], bias) = match self.simplest_lod(lookup) {
-            Lod::Explicit(lod) | Lod::Fetch(lod) => return self.at(centre).filtered(lod + fixed_bias),
-            Lod::Gradients { x, y } if self.sampler.anisotropic => {
-                return self.anisotropic(centre, centre, [x, y], fixed_bias);
-            }
-            Lod::Gradients { x, y } => ([x, y].map(|gradient| squared_step(centre, gradient)), fixed_bias),
-            Lod::Implicit { bias } => {
-                let first = centre.map(|axis| axis.shuffle([0; 4]));
-                let step_to = |lanes| array::from_fn(|axis| centre[axis].shuffle(lanes) - first[axis]);
-                if self.sampler.anisotropic {
-                    return self.anisotropic(centre, first, [[1; 4], [2; 4]].map(step_to), fixed_bias + bias);
-                }
+        let [x, y] = match gradients {
+            Some(gradients) => gradients.map(|gradient| squared_step([self.coordinates, gradient])),
+            None => {
                 // One vector holds the step to the right in its first lane, and the step up in its second.
-                let squares = squared_step(first, step_to([1, 2, 1, 2]));
-                ([0, 1].map(|lane| squares.shuffle([lane; 4])), fixed_bias + bias)
+                let squares = squared_step(self.quad_step([1, 2, 1, 2]));
+                [0, 1].map(|lane| squares.shuffle([lane; 4]))
             }
         };
-        self.at(centre).filtered(log2_of_root(x.max(y), bias))
+        x.max(y)
+    }
+
+    /// Chooses the level of detail, and filters.
+    fn look_up(&self, gradients: Option<[[Val<'b>; 3]; 2]>, bias: Val<'b>) -> Color<'b> {
+        let (centre, bias) = (self.coordinates, self.fixed_bias() + bias);
+        if !self.sampler.anisotropic {
+            return self.at(centre).filtered(log2_of_root(self.squared_scale(gradients), bias));
+        }
+        if let Some(gradients) = gradients {
+            return self.anisotropic(centre, centre, gradients, bias);
+        }
+        let [[first, x], [_, y]] = [[1; 4], [2; 4]].map(|lanes| self.quad_step(lanes));
+        self.anisotropic(centre, first, [x, y], bias)
+    }
+
+    fn query_lod(&self) -> Color<'b> {
+        let lod = log2_of_root(self.squared_scale(None), self.fixed_bias());
+        let level = match self.sampler.mipmap {
+            None => self.builder.float(0.0),
+            Some(Filter::Nearest) => (self.within_levels(lod) - 0.5).ceil().abs(),
+            Some(Filter::Linear) => self.within_levels(lod),
+        };
+        Color::Floats([level, lod, lod, lod])
     }
 
     /// Gradients that are the coordinates' own derivatives state what a plain lookup means. Both must then
     /// give one picture, though a plain lookup measures once for each quad and `dFdx` once for each row.
-    fn simplest_lod(&self, lookup: &Lookup<Val<'b>>) -> Lod<Val<'b>> {
-        let Lod::Gradients { x, y } = lookup.lod else { return lookup.lod };
-        let dimensions = if self.sampler.kind == TextureKind::Cube { 3 } else { self.axes };
+    fn foreign(&self, [x, y]: [[Val<'b>; 3]; 2]) -> Option<[[Val<'b>; 3]; 2]> {
+        let dimensions = if self.sampler.kind.is_cube() { 3 } else { self.axes };
         let is_own = |axis: usize| {
-            let coordinate = lookup.coordinates[axis];
+            let coordinate = self.coordinates[axis];
             (x[axis].value, y[axis].value) == (coordinate.ddx().value, coordinate.ddy().value)
         };
-        if (0..dimensions).all(is_own) { Lod::Implicit { bias: self.builder.float(0.0) } } else { lookup.lod }
+        (!(0..dimensions).all(is_own)).then_some([x, y])
     }
 
     /// How many texels of the first level the coordinates `origin` move by `gradient`, along each axis.
     fn step_in_texels(&self, origin: [Val<'b>; 3], gradient: [Val<'b>; 3]) -> Vec<Val<'b>> {
         let texels = |axis: usize| self.size(self.builder.int(0), axis).to_float();
         match self.sampler.kind {
-            TextureKind::Cube => cube::surface_gradient(origin, gradient, texels(0)).to_vec(),
+            TextureKind::Cube | TextureKind::CubeArray => {
+                cube::surface_gradient(origin, gradient, texels(0)).to_vec()
+            }
             TextureKind::Rectangle => gradient[..2].to_vec(),
             _ => (0..self.axes).map(|axis| gradient[axis] * texels(axis)).collect(),
         }
@@ -194,11 +241,13 @@ impl<'b> Sampling<'b> {
         })
     }
 
+    fn within_levels(&self, lod: Val<'b>) -> Val<'b> {
+        let [least, greatest] = self.lod_range().map(|bound| bound.clamp(0.0, self.last_level().to_float()));
+        lod.clamp(least, greatest)
+    }
+
     fn minified(&self, lod: Val<'b>) -> Color<'b> {
-        let filter = self.sampler.minify;
-        let last_level = self.value(offset_of!(SamplerValues, last_level), Type::Int).to_float();
-        let [least, greatest] = self.lod_range().map(|bound| bound.clamp(0.0, last_level));
-        let lod = lod.clamp(least, greatest);
+        let (filter, lod) = (self.sampler.minify, self.within_levels(lod));
         match self.sampler.mipmap {
             None => self.filter_level(self.builder.int(0), filter),
             Some(Filter::Nearest) => self.filter_level((lod - 0.5).ceil().to_int(), filter),
