@@ -1,13 +1,15 @@
 //! Language versions, extensions and the words that they reserve.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use foldhash::HashMap;
 
 use crate::Result;
-use crate::Stage;
 use crate::error::{ensure, fail};
+use crate::extension;
+pub use crate::extension::{Extension, NEVER};
 
 /// The family of OpenGL that a shader is compiled for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,83 +19,54 @@ pub enum Profile {
     Compatibility,
     /// The same, but fixed-function state is visible only up to 1.30.
     Core,
-    /// GLSL ES 1.00 alone, with or without `#version`.
+    /// GLSL ES alone; without `#version`, 1.00.
     Es,
 }
 
-/// The version of a feature that a family never got.
-pub const NEVER: u16 = u16::MAX;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Extension {
-    DrawBuffers,
-    DrawInstanced,
-    ExplicitAttribLocation,
-    FragmentCoordConventions,
-    ShaderBitEncoding,
-    ShaderIntegerMix,
-    ShaderTextureLod,
-    ShadingLanguage420Pack,
-    Tessellation,
-    TextureArray,
-    TextureMultisample,
-    TextureRectangle,
-    UniformBufferObject,
-    FragDepth,
-    StandardDerivatives,
-}
-
-const DESKTOP_EXTENSIONS: &[(&str, Extension)] = &[
-    ("GL_ARB_draw_buffers", Extension::DrawBuffers),
-    ("GL_ARB_draw_instanced", Extension::DrawInstanced),
-    ("GL_ARB_explicit_attrib_location", Extension::ExplicitAttribLocation),
-    ("GL_ARB_fragment_coord_conventions", Extension::FragmentCoordConventions),
-    ("GL_ARB_shader_bit_encoding", Extension::ShaderBitEncoding),
-    ("GL_ARB_shader_texture_lod", Extension::ShaderTextureLod),
-    ("GL_ARB_shading_language_420pack", Extension::ShadingLanguage420Pack),
-    ("GL_ARB_tessellation_shader", Extension::Tessellation),
-    ("GL_ARB_texture_multisample", Extension::TextureMultisample),
-    ("GL_ARB_texture_rectangle", Extension::TextureRectangle),
-    ("GL_ARB_uniform_buffer_object", Extension::UniformBufferObject),
-    ("GL_EXT_shader_integer_mix", Extension::ShaderIntegerMix),
-    ("GL_EXT_texture_array", Extension::TextureArray),
-];
-
-const ES_EXTENSIONS: &[(&str, Extension)] = &[
-    ("GL_EXT_draw_buffers", Extension::DrawBuffers),
-    ("GL_EXT_draw_instanced", Extension::DrawInstanced),
-    ("GL_EXT_frag_depth", Extension::FragDepth),
-    ("GL_EXT_shader_texture_lod", Extension::ShaderTextureLod),
-    ("GL_NV_draw_buffers", Extension::DrawBuffers),
-    ("GL_OES_standard_derivatives", Extension::StandardDerivatives),
-];
-
-/// The desktop version from which words are reserved, and whether ES reserves them. Names of types
-/// that the dialect has are reserved too.
-const RESERVED: &[(u16, bool, &str)] = &[
+/// The desktop and the ES version from which words are reserved. Qualifiers and names of types that the
+/// dialect has are reserved too.
+const RESERVED: &[(u16, u16, &str)] = &[
     (
         110,
-        true,
+        100,
         "attribute const uniform varying break continue do for while if else in out inout true false \
-         discard return struct asm class union enum typedef template this packed goto switch default \
+         discard return struct asm class union enum typedef template this goto switch default \
          inline noinline volatile public static extern external interface long short double half fixed \
          unsigned input output hvec2 hvec3 hvec4 dvec2 dvec3 dvec4 fvec2 fvec3 fvec4 sampler1D sampler3D \
          sampler1DShadow sampler2DShadow sampler2DRect sampler3DRect sampler2DRectShadow sizeof cast \
          namespace using",
     ),
-    (120, true, "invariant lowp mediump highp precision"),
-    (120, false, "centroid"),
-    (130, true, "flat superp"),
+    (120, 100, "invariant lowp mediump highp precision"),
+    (120, 300, "centroid"),
+    (130, 100, "flat superp"),
     (
         130,
-        false,
+        300,
         "smooth noperspective case common partition active filter image1D image2D image3D imageCube \
          iimage1D iimage2D iimage3D iimageCube uimage1D uimage2D uimage3D uimageCube image1DArray \
-         image2DArray iimage1DArray iimage2DArray uimage1DArray uimage2DArray image1DShadow image2DShadow \
-         image1DArrayShadow image2DArrayShadow imageBuffer iimageBuffer uimageBuffer samplerBuffer row_major",
+         image2DArray iimage1DArray iimage2DArray uimage1DArray uimage2DArray imageBuffer iimageBuffer \
+         uimageBuffer samplerBuffer",
     ),
-    (140, false, "layout"),
+    (140, 300, "layout"),
+    (
+        420,
+        300,
+        "coherent restrict readonly writeonly resource atomic_uint patch sample subroutine sampler1DArray \
+         sampler1DArrayShadow isampler1D isampler1DArray usampler1D usampler1DArray isampler2DRect \
+         usampler2DRect isamplerBuffer usamplerBuffer sampler2DMS isampler2DMS usampler2DMS \
+         sampler2DMSArray isampler2DMSArray usampler2DMSArray",
+    ),
+    (420, 310, "image2DMS iimage2DMS uimage2DMS image2DMSArray iimage2DMSArray uimage2DMSArray"),
 ];
+
+/// Words that later versions set free: the desktop versions that reserve them, and whether ES 1.00 does.
+const ONCE_RESERVED: &[(Range<u16>, bool, &str)] = &[
+    (110..420, true, "packed"),
+    (130..420, false, "row_major image1DShadow image2DShadow image1DArrayShadow image2DArrayShadow"),
+];
+
+const DESKTOP_VERSIONS: &[u16] = &[110, 120, 130, 140, 150, 330, 400, 410, 420, 430, 440, 450];
+const ES_VERSIONS: &[u16] = &[100, 300, 310];
 
 /// The language of one shader.
 #[derive(Clone, Copy, Debug)]
@@ -106,7 +79,7 @@ pub struct Dialect {
     pub offers_compatibility: bool,
     /// A pragma has made every output invariant.
     pub all_invariant: bool,
-    extensions: u32,
+    extensions: u64,
 }
 
 impl Dialect {
@@ -116,8 +89,8 @@ impl Dialect {
     }
 
     fn new(version: u16, compatibility_profile: bool) -> Self {
-        let es = version == 100;
-        let extensions = u32::from(!es) << Extension::TextureRectangle as u32;
+        let es = ES_VERSIONS.contains(&version);
+        let extensions = u64::from(!es) << Extension::TextureRectangle as u32;
         Self {
             version,
             es,
@@ -128,23 +101,15 @@ impl Dialect {
         }
     }
 
-    pub fn from_directive(
-        profile: Profile,
-        stage: Stage,
-        version: &str,
-        suffix: Option<&str>,
-    ) -> Result<Self> {
-        // Programs that find the extension often go on to name the version that took it in.
-        if version == "400" && matches!(stage, Stage::TessellationControl | Stage::TessellationEvaluation) {
-            let mut dialect = Self::from_directive(profile, stage, "330", suffix)?;
-            dialect.set_extension(Extension::Tessellation, true);
-            return Ok(dialect);
-        }
-        let supported: &[u16] =
-            if profile == Profile::Es { &[100] } else { &[100, 110, 120, 130, 140, 150, 330] };
+    pub fn from_directive(profile: Profile, version: &str, suffix: Option<&str>) -> Result<Self> {
+        let supported = [ES_VERSIONS, if profile == Profile::Es { &[] } else { DESKTOP_VERSIONS }].concat();
         let Some(number) = version.parse().ok().filter(|number| supported.contains(number)) else {
             return fail!("version {version} is not supported; these are: {supported:?}");
         };
+        if matches!(number, 300 | 310) {
+            ensure!(suffix == Some("es"), "version {version} must be followed by `es`");
+            return Ok(Self::new(number, false));
+        }
         let compatibility = match suffix {
             None => number == 140 && profile == Profile::Compatibility,
             Some("core") if number >= 150 => false,
@@ -164,21 +129,15 @@ impl Dialect {
         self.es || self.version >= version
     }
 
+    /// Whether this is a desktop version from `desktop` on, or an ES version from `es` on.
+    pub fn at_least(self, desktop: u16, es: u16) -> bool {
+        self.version >= if self.es { es } else { desktop }
+    }
+
     /// Whether the shader enabled `extension`, or its version is one that took it in.
     pub fn has(self, extension: Extension) -> bool {
-        let core_since = match extension {
-            Extension::DrawBuffers | Extension::FragDepth | Extension::StandardDerivatives => 110,
-            Extension::TextureArray => 130,
-            Extension::TextureRectangle | Extension::UniformBufferObject => 140,
-            Extension::FragmentCoordConventions | Extension::TextureMultisample => 150,
-            Extension::ExplicitAttribLocation | Extension::ShaderBitEncoding => 330,
-            Extension::DrawInstanced
-            | Extension::ShaderIntegerMix
-            | Extension::ShaderTextureLod
-            | Extension::ShadingLanguage420Pack
-            | Extension::Tessellation => NEVER,
-        };
-        self.since(core_since) || self.enabled(extension)
+        let (desktop, es) = extension.core_since();
+        self.at_least(desktop, es) || self.enabled(extension)
     }
 
     /// Whether it has the language features that GLSL 4.20 added.
@@ -191,27 +150,41 @@ impl Dialect {
     }
 
     pub fn set_extension(&mut self, extension: Extension, enabled: bool) {
-        self.extensions = self.extensions & !(1 << extension as u32) | u32::from(enabled) << extension as u32;
+        for extension in extension.implied().iter().chain([&extension]) {
+            let bit = *extension as u32;
+            self.extensions = self.extensions & !(1 << bit) | u64::from(enabled) << bit;
+        }
     }
 
-    pub fn known_extensions(self) -> &'static [(&'static str, Extension)] {
-        if self.es { ES_EXTENSIONS } else { DESKTOP_EXTENSIONS }
+    pub fn known_extensions(self) -> impl Iterator<Item = (&'static str, Extension)> {
+        let table = if self.es { extension::ES } else { extension::DESKTOP };
+        table.iter().filter(move |row| self.version >= row.2).map(|&(name, extension, _)| (name, extension))
     }
 
-    /// Refuses `feature` before the desktop version `version`.
-    pub fn require(self, version: u16, feature: impl fmt::Display) -> Result<()> {
-        ensure!(self.since(version), "{self} does not have {feature}");
+    /// Refuses `feature` unless the dialect `has` it.
+    pub fn check(self, has: bool, feature: impl fmt::Display) -> Result<()> {
+        ensure!(has, "{self} does not have {feature}");
         Ok(())
     }
 
+    /// Refuses `feature` before the desktop version `version`, and before ES 3.00.
+    pub fn require(self, version: u16, feature: impl fmt::Display) -> Result<()> {
+        self.check(self.at_least(version, 300), feature)
+    }
+
     pub fn reserves(self, word: &str) -> bool {
-        static WORDS: LazyLock<HashMap<&str, (u16, bool)>> = LazyLock::new(|| {
-            let groups = RESERVED.iter();
-            groups
-                .flat_map(|&(since, es, words)| words.split(' ').map(move |word| (word, (since, es))))
+        type Versions = [Range<u16>; 2];
+        static WORDS: LazyLock<HashMap<&str, Versions>> = LazyLock::new(|| {
+            let lasting = RESERVED.iter().map(|&(desktop, es, words)| ([desktop..NEVER, es..NEVER], words));
+            let freed = ONCE_RESERVED
+                .iter()
+                .map(|(desktop, es, words)| ([desktop.clone(), 100..100 + u16::from(*es)], *words));
+            lasting
+                .chain(freed)
+                .flat_map(|(versions, words)| words.split(' ').map(move |word| (word, versions.clone())))
                 .collect()
         });
-        WORDS.get(word).is_some_and(|&(since, es)| if self.es { es } else { self.version >= since })
+        WORDS.get(word).is_some_and(|versions| versions[usize::from(self.es)].contains(&self.version))
     }
 }
 

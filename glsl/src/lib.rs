@@ -12,10 +12,12 @@ mod builtins;
 mod check;
 mod dialect;
 mod error;
+mod extension;
 mod link;
 mod lower;
 mod preprocess;
 mod reflection;
+mod stage_layout;
 mod syntax;
 mod tree;
 mod types;
@@ -28,8 +30,9 @@ pub use dialect::Profile;
 pub use error::{Error, Result};
 pub use link::{Bindings, Linked};
 pub use reflection::*;
+pub use stage_layout::DepthLayout;
 pub use tree::Unit;
-pub use types::{SamplerType, Scalar, ValueType};
+pub use types::{ImageFormat, SamplerType, Scalar, ValueType};
 
 /// A programmable stage, in the order in which stages run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -40,22 +43,25 @@ pub enum Stage {
     TessellationEvaluation,
     Geometry,
     Fragment,
+    Compute,
 }
 
 impl Stage {
     /// Every stage, in order.
-    pub const ALL: [Self; 5] = [
+    pub const ALL: [Self; 6] = [
         Self::Vertex,
         Self::TessellationControl,
         Self::TessellationEvaluation,
         Self::Geometry,
         Self::Fragment,
+        Self::Compute,
     ];
 }
 
 impl fmt::Display for Stage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names = ["vertex", "tessellation control", "tessellation evaluation", "geometry", "fragment"];
+        let names =
+            ["vertex", "tessellation control", "tessellation evaluation", "geometry", "fragment", "compute"];
         write!(f, "{} shader", names[*self as usize])
     }
 }
@@ -63,7 +69,7 @@ impl fmt::Display for Stage {
 /// Checks one shader's source. The error is the first fault in it.
 pub fn compile(stage: Stage, source: &str, profile: Profile) -> Result<Unit> {
     let source = preprocess::Source::new(source)?;
-    let text = with_stack_for(0, || preprocess::run(&source, stage, profile))?;
+    let text = with_stack_for(0, || preprocess::run(&source, profile))?;
     let levels = text.tokens.len().min((limits::EXPRESSION_NESTING + limits::NESTING) as usize);
     with_stack_for(levels, || {
         let declarations = syntax::parse(&text.tokens, text.dialect)?;

@@ -8,9 +8,9 @@ use kiln_pipeline::ir::Interpolation;
 use crate::Stage;
 use crate::builtins::{Builtin, Implementation, TextureCall};
 use crate::dialect::Dialect;
-use crate::reflection::StageLayout;
+use crate::stage_layout::StageLayout;
 use crate::syntax::{BinaryOp, Precision, UnaryOp};
-use crate::types::{Name, Type};
+use crate::types::{ImageFormat, Name, Type};
 
 /// An index into [`Unit::variables`].
 pub type VariableId = usize;
@@ -58,6 +58,19 @@ pub enum Storage {
     Uniform,
     In,
     Out,
+    /// A member of a storage block.
+    Buffer,
+    Shared,
+}
+
+/// The qualifiers of an image or of a member of a storage block.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct MemoryQualities {
+    pub coherent: bool,
+    pub volatile: bool,
+    pub restrict: bool,
+    pub readonly: bool,
+    pub writeonly: bool,
 }
 
 /// What qualifiers say of a variable, beyond its storage.
@@ -66,15 +79,32 @@ pub struct Qualities {
     pub read_only: bool,
     pub interpolation: Option<Interpolation>,
     pub centroid: bool,
+    pub sample: bool,
+    pub precise: bool,
     pub patch: bool,
     pub invariant: bool,
     pub row_major: bool,
     pub precision: Option<Precision>,
+    /// A block's location is handed down, so that each member has its own: that in the block's first element.
     pub location: Option<u32>,
+    pub component: Option<u32>,
     /// 1 for the second source of dual-source blending.
     pub index: Option<u32>,
-    /// The first texture unit of a sampler, or the first binding point of a member's uniform block.
+    /// The first unit of a sampler or an image, the buffer of an atomic counter, or the first binding
+    /// point of a member's block.
     pub binding: Option<u32>,
+    /// In bytes. Every atomic counter has one; a member of a block has what was written.
+    pub offset: Option<u32>,
+    /// A member's own, or else that of its block.
+    pub align: Option<u32>,
+    pub format: Option<ImageFormat>,
+    pub memory: MemoryQualities,
+    /// The vertex stream of a geometry shader's output.
+    pub stream: u32,
+    /// The buffer of an output, after defaults.
+    pub xfb_buffer: u32,
+    /// In bytes, for each output that is recorded. A block's offset is handed down to its members.
+    pub xfb_offset: Option<u32>,
 }
 
 /// Each member of an interface block is a variable of its own. If the block is an array, so is the
@@ -90,6 +120,8 @@ pub struct Variable {
     pub block: Option<Name>,
     /// Its outer dimension runs over the vertices of a primitive or a patch.
     pub per_vertex: bool,
+    /// It ends a storage block, and its own outer dimension has the length that the buffer allows.
+    pub runtime_sized: bool,
     /// The value of its initializer, if that is constant.
     pub constant: Option<Arc<[u32]>>,
     pub initialized: bool,
@@ -117,6 +149,7 @@ impl Variable {
             builtin: None,
             block: None,
             per_vertex: false,
+            runtime_sized: false,
             constant: None,
             initialized: false,
             used: false,
@@ -154,6 +187,7 @@ pub enum Packing {
     Shared,
     Packed,
     Std140,
+    Std430,
 }
 
 #[derive(Clone)]
@@ -161,9 +195,16 @@ pub struct Block {
     pub name: Name,
     pub instance: Option<Name>,
     pub storage: Storage,
-    pub is_array: bool,
+    /// How many dimensions its instance has. They are the outer ones of each member.
+    pub dimensions: usize,
     pub packing: Packing,
     pub members: Vec<VariableId>,
+}
+
+impl Block {
+    pub fn is_array(&self) -> bool {
+        self.dimensions > 0
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -180,7 +221,19 @@ pub struct Parameter {
     pub variable: VariableId,
 }
 
+/// What a function has to do with subroutines.
+#[derive(Clone, Default, PartialEq)]
+pub enum Role {
+    #[default]
+    Plain,
+    /// It is the prototype that declares a subroutine type, and has no body.
+    SubroutineType,
+    /// Subroutine uniforms of these types can select it.
+    Subroutine { types: Vec<Name>, index: Option<u32> },
+}
+
 pub struct Function {
+    pub role: Role,
     pub name: Name,
     pub result: Type,
     pub precision: Option<Precision>,
@@ -195,7 +248,17 @@ pub struct Function {
 impl Function {
     pub fn new(name: Name, result: Type) -> Self {
         let (calls, globals) = Default::default();
-        Self { name, result, precision: None, parameters: Vec::new(), body: None, calls, globals, weight: 0 }
+        Self {
+            role: Role::Plain,
+            name,
+            result,
+            precision: None,
+            parameters: Vec::new(),
+            body: None,
+            calls,
+            globals,
+            weight: 0,
+        }
     }
 }
 
@@ -233,6 +296,15 @@ pub enum ExprKind {
     Texture(TextureCall, Vec<Expr>),
     Intrinsic(Intrinsic),
     Call(FunctionId, Vec<Expr>),
+    /// A call of the function that `selector`, a subroutine uniform, selects. The candidates are the
+    /// functions of the whole stage whose role lists the name of `prototype`.
+    CallSubroutine {
+        prototype: FunctionId,
+        selector: Box<Expr>,
+        arguments: Vec<Expr>,
+    },
+    /// The length of an array that ends a storage block, or that only the linker gives one.
+    Length(Box<Expr>),
     Assign {
         target: Box<Expr>,
         op: Option<BinaryOp>,

@@ -11,7 +11,7 @@ use crate::{Result, limits};
 
 pub type Name = Arc<str>;
 
-/// What one word of a value holds.
+/// What one component of a value holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs, reason = "these are GLSL's types")]
 pub enum Scalar {
@@ -19,9 +19,11 @@ pub enum Scalar {
     Int,
     Uint,
     Bool,
+    /// Takes two words: the low one, then the high one.
+    Double,
 }
 
-/// The type of a sampler.
+/// The type of a sampler or of an image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SamplerType {
     /// The textures that it takes.
@@ -32,6 +34,38 @@ pub struct SamplerType {
     pub shadow: bool,
     /// Its textures are multisampled.
     pub multisample: bool,
+}
+
+/// The format qualifier of an image.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ImageFormat(&'static str);
+
+impl ImageFormat {
+    /// Those that ES has, then the others.
+    const NAMES: [&str; 2] = [
+        "rgba32f rgba16f r32f rgba8 rgba8_snorm rgba32i rgba16i rgba8i r32i rgba32ui rgba16ui rgba8ui r32ui",
+        "rg32f rg16f r11f_g11f_b10f r16f rgba16 rgb10_a2 rg16 rg8 r16 r8 rgba16_snorm rg16_snorm rg8_snorm \
+         r16_snorm r8_snorm rg32i rg16i rg8i r16i r8i rgb10_a2ui rg32ui rg16ui rg8ui r16ui r8ui",
+    ];
+
+    pub(crate) fn named(name: &str, dialect: Dialect) -> Option<Self> {
+        let groups = &Self::NAMES[..if dialect.es { 1 } else { 2 }];
+        groups.iter().flat_map(|names| names.split(' ')).find(|known| *known == name).map(Self)
+    }
+
+    /// The qualifier, such as `rgba8_snorm`.
+    pub fn name(self) -> &'static str {
+        self.0
+    }
+
+    /// What a load yields.
+    pub fn scalar(self) -> Scalar {
+        match self.0.as_bytes() {
+            [.., b'u', b'i'] => Scalar::Uint,
+            [.., b'i'] => Scalar::Int,
+            _ => Scalar::Float,
+        }
+    }
 }
 
 /// A scalar, a vector (one column) or a matrix.
@@ -50,8 +84,13 @@ pub enum Type {
     Void,
     Value(ValueType),
     Sampler(SamplerType),
+    Image(SamplerType),
+    AtomicCounter,
+    /// The type of a subroutine uniform, by its name. Its word is a function's index.
+    Subroutine(Name),
     Struct(Arc<Struct>),
-    /// Without a length until a later declaration or the linker gives it one.
+    /// Without a length until a later declaration or the linker gives it one, or for good at the end
+    /// of a storage block. It then counts as one element.
     Array(Arc<Type>, Option<u32>),
 }
 
@@ -71,10 +110,16 @@ impl PartialEq for Struct {
     }
 }
 
-const PREFIXES: [(Scalar, &str); 4] =
-    [(Scalar::Float, ""), (Scalar::Int, "i"), (Scalar::Uint, "u"), (Scalar::Bool, "b")];
+const PREFIXES: [(Scalar, &str); 5] = [
+    (Scalar::Float, ""),
+    (Scalar::Int, "i"),
+    (Scalar::Uint, "u"),
+    (Scalar::Bool, "b"),
+    (Scalar::Double, "d"),
+];
 
-const SAMPLER_KINDS: [(&str, TextureKind, bool); 10] = [
+const SAMPLER_KINDS: [(&str, TextureKind, bool); 11] = [
+    ("CubeArray", TextureKind::CubeArray, false),
     ("1D", TextureKind::D1, false),
     ("2D", TextureKind::D2, false),
     ("3D", TextureKind::D3, false),
@@ -91,9 +136,14 @@ impl Scalar {
     pub(crate) fn ir(self) -> ir::Type {
         match self {
             Self::Float => ir::Type::Float,
-            Self::Int | Self::Uint => ir::Type::Int,
+            Self::Int | Self::Uint | Self::Double => ir::Type::Int,
             Self::Bool => ir::Type::Bool,
         }
+    }
+
+    /// How many words it takes.
+    pub const fn words(self) -> usize {
+        if matches!(self, Self::Double) { 2 } else { 1 }
     }
 
     pub(crate) fn is_integer(self) -> bool {
@@ -112,10 +162,19 @@ impl ValueType {
         self.columns as usize * self.rows as usize
     }
 
+    /// How many words it takes.
+    pub const fn words(self) -> usize {
+        self.components() * self.scalar.words()
+    }
+
     fn named(name: &str) -> Option<Self> {
+        if let Some(matrix) = name.strip_prefix('d').filter(|rest| rest.starts_with("mat")) {
+            return Some(Self { scalar: Scalar::Double, ..Self::named(matrix)? });
+        }
         let size = |digit: u8| matches!(digit, b'2'..=b'4').then(|| digit - b'0');
         let (scalar, columns, rows) = match name.as_bytes() {
             b"float" => (Scalar::Float, 1, 1),
+            b"double" => (Scalar::Double, 1, 1),
             b"int" => (Scalar::Int, 1, 1),
             b"uint" => (Scalar::Uint, 1, 1),
             b"bool" => (Scalar::Bool, 1, 1),
@@ -132,7 +191,15 @@ impl ValueType {
 
 impl SamplerType {
     pub(crate) fn named(name: &str) -> Option<Self> {
-        let (prefix, rest) = name.split_once("sampler")?;
+        Self::spelled(name, "sampler")
+    }
+
+    pub(crate) fn image_named(name: &str) -> Option<Self> {
+        Self::spelled(name, "image").filter(|image| !image.shadow)
+    }
+
+    fn spelled(name: &str, noun: &str) -> Option<Self> {
+        let (prefix, rest) = name.split_once(noun)?;
         let result = PREFIXES[..3].iter().find(|(_, known)| *known == prefix)?.0;
         let (rest, shadow) = rest.strip_suffix("Shadow").map_or((rest, false), |rest| (rest, true));
         let &(_, kind, multisample) = SAMPLER_KINDS.iter().find(|(known, ..)| *known == rest)?;
@@ -144,16 +211,25 @@ impl SamplerType {
     fn exists_in(self, dialect: Dialect) -> bool {
         let integer = self.result != Scalar::Float;
         match self.kind {
+            TextureKind::D2Array if self.multisample => dialect.has(Extension::MultisampleArray),
             _ if self.multisample => dialect.has(Extension::TextureMultisample),
+            TextureKind::CubeArray => dialect.has(Extension::CubeMapArray),
             TextureKind::Buffer => dialect.since(140),
             TextureKind::Rectangle if integer => dialect.since(140),
             TextureKind::Rectangle => dialect.has(Extension::TextureRectangle),
-            _ if integer => dialect.since(130),
+            TextureKind::D1 | TextureKind::D1Array if dialect.es => false,
+            _ if integer => dialect.at_least(130, 300),
             TextureKind::D1Array | TextureKind::D2Array => dialect.has(Extension::TextureArray),
-            TextureKind::Cube if self.shadow => dialect.since(130),
+            TextureKind::Cube if self.shadow => dialect.at_least(130, 300),
             TextureKind::D2 | TextureKind::Cube if !self.shadow => true,
-            _ => !dialect.es,
+            _ => dialect.at_least(110, 300),
         }
+    }
+
+    fn image_exists_in(self, dialect: Dialect) -> bool {
+        use TextureKind::{Cube, D2, D2Array, D3};
+        let in_es = !self.multisample && matches!(self.kind, D2 | D3 | Cube | D2Array);
+        dialect.has(Extension::ImageLoadStore) && (in_es || !dialect.es)
     }
 }
 
@@ -168,16 +244,24 @@ impl Type {
 
     /// The type that a keyword names in some dialect.
     pub fn named(name: &str) -> Option<Self> {
-        let other =
-            || if name == "void" { Some(Self::Void) } else { SamplerType::named(name).map(Self::Sampler) };
+        let other = || match name {
+            "void" => Some(Self::Void),
+            "atomic_uint" => Some(Self::AtomicCounter),
+            _ => SamplerType::named(name)
+                .map(Self::Sampler)
+                .or(SamplerType::image_named(name).map(Self::Image)),
+        };
         ValueType::named(name).map(Self::Value).or_else(other)
     }
 
     pub fn named_in(name: &str, dialect: Dialect) -> Option<Self> {
         Self::named(name).filter(|ty| match ty {
-            Self::Value(value) if value.scalar == Scalar::Uint => dialect.since(130),
-            Self::Value(_) if name.contains('x') => dialect.since(120),
+            Self::Value(value) if value.scalar == Scalar::Double => dialect.has(Extension::Fp64),
+            Self::Value(value) if value.scalar == Scalar::Uint => dialect.at_least(130, 300),
+            Self::Value(_) if name.contains('x') => dialect.at_least(120, 300),
             Self::Sampler(sampler) => sampler.exists_in(dialect),
+            Self::Image(image) => image.image_exists_in(dialect),
+            Self::AtomicCounter => dialect.has(Extension::AtomicCounters),
             _ => true,
         })
     }
@@ -207,8 +291,8 @@ impl Type {
     pub fn words(&self) -> u32 {
         match self {
             Self::Void => 0,
-            Self::Value(value) => value.components() as u32,
-            Self::Sampler(_) => 1,
+            Self::Value(value) => value.words() as u32,
+            Self::Sampler(_) | Self::Image(_) | Self::AtomicCounter | Self::Subroutine(_) => 1,
             Self::Struct(structure) => structure.words,
             Self::Array(element, len) => element.words() * len.unwrap_or(1),
         }
@@ -278,16 +362,30 @@ impl Type {
         self.contains(&|ty| matches!(ty, Self::Sampler(_)))
     }
 
+    /// Whether it is a sampler, an image, an atomic counter or a subroutine.
+    pub fn is_opaque(&self) -> bool {
+        matches!(self, Self::Sampler(_) | Self::Image(_) | Self::AtomicCounter | Self::Subroutine(_))
+    }
+
+    pub fn contains_opaque(&self) -> bool {
+        self.contains(&Self::is_opaque)
+    }
+
+    /// How many values of its innermost type it holds.
+    pub fn flat_len(&self) -> u32 {
+        if let Self::Array(element, len) = self { len.unwrap_or(1) * element.flat_len() } else { 1 }
+    }
+
     pub fn contains_scalar(&self, test: impl Fn(Scalar) -> bool) -> bool {
         self.contains(&|ty| ty.value().is_some_and(|value| test(value.scalar)))
     }
 
-    /// What each word holds; `None` is a sampler.
+    /// What each word holds; `None` is an opaque type. Both words of a double say so.
     pub fn scalars(&self) -> Vec<Option<Scalar>> {
         match self {
             Self::Void => Vec::new(),
-            Self::Value(value) => vec![Some(value.scalar); value.components()],
-            Self::Sampler(_) => vec![None],
+            Self::Value(value) => vec![Some(value.scalar); value.words()],
+            Self::Sampler(_) | Self::Image(_) | Self::AtomicCounter | Self::Subroutine(_) => vec![None],
             Self::Struct(structure) => structure.fields.iter().flat_map(|(_, ty)| ty.scalars()).collect(),
             Self::Array(element, len) => element.scalars().repeat(len.unwrap_or(1) as usize),
         }
@@ -320,11 +418,12 @@ fn checked_size(words: u64) -> Result<u32> {
 
 impl fmt::Display for ValueType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let prefix = PREFIXES[self.scalar as usize].1;
         match (self.columns, self.rows) {
-            (1, 1) => f.write_str(["float", "int", "uint", "bool"][self.scalar as usize]),
-            (1, rows) => write!(f, "{}vec{rows}", PREFIXES[self.scalar as usize].1),
-            (columns, rows) if columns == rows => write!(f, "mat{rows}"),
-            (columns, rows) => write!(f, "mat{columns}x{rows}"),
+            (1, 1) => f.write_str(["float", "int", "uint", "bool", "double"][self.scalar as usize]),
+            (1, rows) => write!(f, "{prefix}vec{rows}"),
+            (columns, rows) if columns == rows => write!(f, "{prefix}mat{rows}"),
+            (columns, rows) => write!(f, "{prefix}mat{columns}x{rows}"),
         }
     }
 }
@@ -345,9 +444,19 @@ impl fmt::Display for Type {
             Self::Void => f.write_str("void"),
             Self::Value(value) => value.fmt(f),
             Self::Sampler(sampler) => sampler.fmt(f),
+            Self::Image(image) => f.write_str(&image.to_string().replace("sampler", "image")),
+            Self::AtomicCounter => f.write_str("atomic_uint"),
+            Self::Subroutine(name) => write!(f, "subroutine {name}"),
             Self::Struct(structure) => write!(f, "struct {}", structure.name),
-            Self::Array(element, Some(len)) => write!(f, "{element}[{len}]"),
-            Self::Array(element, None) => write!(f, "{element}[]"),
+            Self::Array(..) => {
+                write!(f, "{}", self.innermost())?;
+                let mut ty = self;
+                while let Self::Array(element, len) = ty {
+                    write!(f, "[{}]", len.map(|len| len.to_string()).unwrap_or_default())?;
+                    ty = element;
+                }
+                Ok(())
+            }
         }
     }
 }

@@ -220,6 +220,7 @@ pub fn variable(name: &str, stage: Stage, dialect: Dialect) -> Option<Variable> 
         }
         Stage::Geometry => &[(GEOMETRY_INPUTS, In), (GEOMETRY_OUTPUTS, Out), (PER_VERTEX, Out)],
         Stage::Fragment => &[(FRAGMENT_INPUTS, In), (FRAGMENT_OUTPUTS, Out)],
+        Stage::Compute => &[],
     };
     let interface = tables.iter().find_map(|(table, storage)| find(table, name, *storage, dialect));
     interface.or_else(|| constant(name, dialect)).or_else(|| state::uniform(name, dialect))

@@ -62,12 +62,12 @@ impl Checker {
         if let Some(instance) = &instance {
             self.declare(instance, Symbol::Instance(self.unit.blocks.len()))?;
         }
-        let is_array = dimension.is_some();
+        let dimensions = dimension.is_some().into();
         self.unit.blocks.push(Block {
             name: name.clone(),
             instance,
             storage,
-            is_array,
+            dimensions,
             packing: layout.packing,
             members,
         });

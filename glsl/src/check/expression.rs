@@ -155,9 +155,9 @@ impl Checker {
         };
         self.charge_search(self.unit.blocks[block].members.len())?;
         let block = &self.unit.blocks[block];
-        ensure!(block.is_array || index.is_none(), "the block `{}` is not an array", block.name);
+        ensure!(block.is_array() || index.is_none(), "the block `{}` is not an array", block.name);
         ensure!(
-            !block.is_array || index.is_some(),
+            !block.is_array() || index.is_some(),
             "the block `{}` is an array, and needs an index",
             block.name
         );
@@ -177,7 +177,7 @@ impl Checker {
             self.dialect.require(120, "`length()`")?;
         }
         let ty = match self.instance(base).map(|block| &self.unit.blocks[block]) {
-            Some(block) if block.is_array => self.unit.variables[block.members[0]].ty.clone(),
+            Some(block) if block.is_array() => self.unit.variables[block.members[0]].ty.clone(),
             _ => self.expression(base)?.ty,
         };
         match ty.element().and_then(|(_, len)| len).filter(|_| ty.is_array() || self.dialect.has_420pack()) {

@@ -53,8 +53,8 @@ impl Checker {
         ensure!(value.ty == variable.ty, "cannot initialize `{}` with `{}`", variable.ty, value.ty);
         self.check_copyable(&value.ty)?;
         let needs_constant = match variable.storage {
-            Storage::In | Storage::Out => {
-                return fail!("the input or output `{name}` cannot have an initializer");
+            Storage::In | Storage::Out | Storage::Buffer | Storage::Shared => {
+                return fail!("`{name}` cannot have an initializer");
             }
             Storage::Uniform => self.dialect.require(120, "initializers of uniforms").map(|()| true)?,
             Storage::Global => qualifiers.constant || self.dialect.es,

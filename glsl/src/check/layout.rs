@@ -3,7 +3,8 @@
 use super::Checker;
 use crate::dialect::{Dialect, Extension};
 use crate::error::{ensure, fail};
-use crate::reflection::{Primitive, Spacing, StageLayout};
+use crate::reflection::{Primitive, Spacing};
+use crate::stage_layout::StageLayout;
 use crate::syntax::Qualifiers;
 use crate::tree::{Packing, Storage, Variable};
 use crate::types::Type;

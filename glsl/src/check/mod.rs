@@ -1,6 +1,7 @@
 //! The type checker: a syntax tree to a typed [`Unit`].
 
 mod block;
+mod builtin;
 mod call;
 mod declaration;
 mod expression;
@@ -18,7 +19,7 @@ use scope::Scope;
 
 use crate::dialect::Dialect;
 use crate::error::{Locate, ensure};
-use crate::reflection::StageLayout;
+use crate::stage_layout::StageLayout;
 use crate::tree::{Function, FunctionId, INITIALIZERS, Unit, Variable, VariableId};
 use crate::types::{Name, Type};
 use crate::{Result, Stage, limits, syntax};

@@ -49,7 +49,7 @@ impl Checker {
         match self.stage {
             Stage::TessellationControl => self.is_varying(storage),
             Stage::TessellationEvaluation | Stage::Geometry => storage == Storage::In,
-            Stage::Vertex | Stage::Fragment => false,
+            Stage::Vertex | Stage::Fragment | Stage::Compute => false,
         }
     }
 
@@ -92,8 +92,8 @@ impl Checker {
         let value = ty.innermost().value();
         let (allowed, what) = match variable.storage {
             Storage::Uniform if variable.block.is_none() => (true, "a uniform"),
-            Storage::Uniform => (!ty.contains_sampler(), "in a block"),
-            Storage::Local | Storage::Global => {
+            Storage::Uniform | Storage::Buffer => (!ty.contains_sampler(), "in a block"),
+            Storage::Local | Storage::Global | Storage::Shared => {
                 (!ty.contains_sampler(), "anything but a uniform or a parameter")
             }
             storage if self.is_varying(storage) => {

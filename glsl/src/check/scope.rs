@@ -151,7 +151,7 @@ impl Checker {
             name,
             instance,
             storage,
-            is_array: true,
+            dimensions: 1,
             packing: Packing::Shared,
             members,
         });

@@ -8,7 +8,7 @@ use super::functions::{self, Definition};
 use crate::builtins::{self, Builtin};
 use crate::dialect::Dialect;
 use crate::error::ensure;
-use crate::reflection::StageLayout;
+use crate::stage_layout::StageLayout;
 use crate::tree::{Block, Qualities, Storage, Variable, VariableId};
 use crate::types::{Name, Type};
 use crate::{Result, Stage, Unit, limits};
@@ -104,7 +104,7 @@ pub fn same_members(
         let has_matrix = variable.ty.contains(&|ty| ty.value().is_some_and(|value| value.columns > 1));
         (
             variable.name.clone(),
-            block.is_array && !variable.per_vertex,
+            block.is_array() && !variable.per_vertex,
             interpolation,
             centroid,
             patch,
@@ -162,7 +162,7 @@ impl<'u> Module<'u> {
             self.variables.iter().zip(&self.active).filter(|(variable, active)| match variable.storage {
                 Storage::In | Storage::Out => true,
                 Storage::Uniform => **active || variable.block.is_some(),
-                Storage::Local | Storage::Global => false,
+                Storage::Local | Storage::Global | Storage::Buffer | Storage::Shared => false,
             });
         let mut words = 0;
         for (variable, _) in placed {

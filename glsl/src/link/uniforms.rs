@@ -61,7 +61,7 @@ fn is_used(module: &Module<'_>, block: &Block) -> bool {
 
 /// The length of an array of blocks.
 fn block_len(module: &Module<'_>, block: &Block) -> Option<u32> {
-    module.variables[block.members[0]].ty.array_len().filter(|_| block.is_array)
+    module.variables[block.members[0]].ty.array_len().filter(|_| block.is_array())
 }
 
 fn check_limits(module: &Module<'_>) -> Result<()> {
@@ -169,7 +169,7 @@ fn add_block(
     let (mut layout, first) = (Layout::default(), reflection.uniforms.len());
     for member in block.members.iter().map(|id| &module.variables[*id]) {
         let ty = match &member.ty {
-            Type::Array(element, _) if block.is_array => element,
+            Type::Array(element, _) if block.is_array() => element,
             ty => ty,
         };
         layout.add(ty, index, member.qualities.row_major);

@@ -140,6 +140,7 @@ impl<'b> Lowering<'_, 'b> {
             ExprKind::Intrinsic(intrinsic) => {
                 self.surroundings.intrinsic(self, *intrinsic).map(|()| Vec::new())?
             }
+            ExprKind::CallSubroutine { .. } | ExprKind::Length(_) => return fail!("this is not supported"),
             ExprKind::Call(function, arguments) => self.call(*function, arguments)?,
             ExprKind::Assign { target, op, value, yields_old } => {
                 self.assign(target, *op, value, *yields_old)?

@@ -11,7 +11,6 @@ pub use lexer::{Token, TokenKind, integer_value};
 use macros::Macros;
 pub use source::Source;
 
-use crate::Stage;
 use crate::dialect::Dialect;
 use crate::error::{Locate, ensure, fail};
 use crate::{Profile, Result};
@@ -41,7 +40,7 @@ struct Preprocessor<'s> {
     text: Text<'s>,
 }
 
-pub fn run<'s>(source: &'s Source<'_>, stage: Stage, profile: Profile) -> Result<Text<'s>> {
+pub fn run<'s>(source: &'s Source<'_>, profile: Profile) -> Result<Text<'s>> {
     let mut lexer = Lexer::new(source);
     let mut line = lexer.line()?;
     while line.as_ref().is_some_and(Vec::is_empty) {
@@ -53,8 +52,8 @@ pub fn run<'s>(source: &'s Source<'_>, stage: Stage, profile: Profile) -> Result
         && directive.is("version")
     {
         dialect = match rest {
-            [number] => Dialect::from_directive(profile, stage, &number.text, None),
-            [number, suffix] => Dialect::from_directive(profile, stage, &number.text, Some(&suffix.text)),
+            [number] => Dialect::from_directive(profile, &number.text, None),
+            [number, suffix] => Dialect::from_directive(profile, &number.text, Some(&suffix.text)),
             _ => fail!("#version takes a number and perhaps a profile"),
         }
         .at(hash.at)?;
@@ -91,7 +90,7 @@ fn predefined<'s>(dialect: Dialect) -> Macros<'s> {
         ("GL_core_profile", dialect.since(150)),
         ("GL_compatibility_profile", dialect.since(150) && dialect.compatibility),
     ];
-    let extensions = dialect.known_extensions().iter().map(|(name, _)| (*name, true));
+    let extensions = dialect.known_extensions().map(|(name, _)| (name, true));
     for (name, _) in flags.into_iter().chain(extensions).filter(|(_, defined)| *defined) {
         macros.define_number(name, 1);
     }
@@ -239,10 +238,9 @@ impl<'s> Preprocessor<'s> {
         let dialect = &mut self.text.dialect;
         let mut found = name == "GL_ARB_compatibility" && dialect.offers_compatibility;
         dialect.compatibility |= found && behavior != "disable";
-        for (_, extension) in
-            dialect.known_extensions().iter().filter(|(known, _)| name == "all" || name == *known)
+        for (_, extension) in dialect.known_extensions().filter(|(known, _)| name == "all" || name == *known)
         {
-            dialect.set_extension(*extension, behavior != "disable");
+            dialect.set_extension(extension, behavior != "disable");
             found = true;
         }
         if !found {

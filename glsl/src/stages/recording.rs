@@ -62,7 +62,7 @@ fn add_output<'a>(
 ) {
     let mut blocks = last.module.blocks.iter().filter(|block| block.storage == Storage::Out);
     match (blocks.find(|block| Some(&block.name) == output.block.as_ref()), &output.ty) {
-        (Some(block), Type::Array(member, _)) if block.is_array => {
+        (Some(block), Type::Array(member, _)) if block.is_array() => {
             for (index, words) in words.chunks(member.words() as usize).enumerate() {
                 add_leaves(&format!("{}[{index}].{}", block.name, output.name), member, words, leaves);
             }
