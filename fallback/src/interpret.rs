@@ -82,6 +82,7 @@ impl<'a> Interpreter<'a> {
                     lanes_of(active)
                         .for_each(|lane| array[last.min(indices[lane] as usize)][lane] = words[lane]);
                 }
+                Statement::Effect { .. } => unimplemented!("effects"),
                 Statement::If { condition, then, otherwise } => {
                     let truth = self.value(*condition);
                     let taken = lanes_of(active)
@@ -151,6 +152,7 @@ impl<'a> Interpreter<'a> {
                     Expr::Bilinear { site, repeat } => {
                         sample::bilinear(texture(site.unit), site.map(at), repeat, part)
                     }
+                    Expr::Double(op, ref words) => op.apply(|n| at(words[n]))[usize::from(part)],
                     Expr::Taps(footprint) => sample::texel(
                         texture(footprint.site.unit),
                         footprint.tap((part / 4).into()).map(at),
@@ -163,7 +165,9 @@ impl<'a> Interpreter<'a> {
                     _ => unreachable!("lookups are expanded"),
                 }
             }),
-            Expr::Sample(_) => unreachable!("lookups are expanded"),
+            Expr::Double(op, ref words) => array::from_fn(|lane| op.apply(|n| at(words[n], lane))[0]),
+            Expr::Read(_) | Expr::Extent(..) => unimplemented!("effects"),
+            Expr::Sample(_) | Expr::ReadImage(_) => unreachable!("lookups are expanded"),
         }
     }
 }

@@ -164,7 +164,8 @@ impl<'e, 'l> Values<'e, 'l> {
                 self.loads.lookups.emit(self.lowered, value, known)
             }
             Expr::Load(_) => unreachable!("variables are read where their statement stands"),
-            Expr::Sample(_) => unreachable!("lookups are expanded"),
+            Expr::Double(..) | Expr::Read(_) | Expr::Extent(..) => unimplemented!("effects"),
+            Expr::Sample(_) | Expr::ReadImage(_) => unreachable!("lookups are expanded"),
         }
     }
 }

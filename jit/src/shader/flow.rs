@@ -221,6 +221,7 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
                     variable.set(self.merged(strand, masked, new, || variable.get()));
                 }
             }
+            Statement::Effect { .. } => unimplemented!("effects"),
             Statement::StoreAt { array, index, value } => {
                 strands.for_each(|strand| self.store_at(strand, *array, [*index, *value], masked))
             }

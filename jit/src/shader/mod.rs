@@ -88,13 +88,8 @@ pub struct Lowered<'e, 'p> {
 }
 
 /// Calls `visit` on each value that a statement itself reads.
-fn for_each_read(shader: &Shader, statement: &Statement, mut visit: impl FnMut(Value)) {
-    match *statement {
-        Statement::Let(value) => shader.expr(value).for_each_operand(visit),
-        Statement::Store(_, value) | Statement::If { condition: value, .. } => visit(value),
-        Statement::StoreAt { index, value, .. } => [index, value].into_iter().for_each(visit),
-        Statement::Block { .. } | Statement::Loop { .. } | Statement::Exit(_) => {}
-    }
+fn for_each_read(shader: &Shader, statement: &Statement, visit: impl FnMut(Value)) {
+    statement.for_each_read(shader, visit);
 }
 
 fn count_reads(shader: &Shader) -> Vec<u32> {

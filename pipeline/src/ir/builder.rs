@@ -71,7 +71,7 @@ impl Draft {
     }
 
     fn define(&mut self, expr: Expr, ty: Type) -> Value {
-        let reads_state = matches!(expr, Expr::Load(_) | Expr::LoadAt(..));
+        let reads_state = matches!(expr, Expr::Load(_) | Expr::LoadAt(..)) || expr.reads_memory();
         let key = (expr, ty);
         if let Some(&value) = self.shared.get(&key).filter(|value| self.is_visible(**value)) {
             return value;

@@ -48,7 +48,10 @@ impl Draft {
         !scope.ended
             && scope.statements.len() <= FLATTENED_STATEMENTS
             && scope.statements.iter().all(|statement| match statement {
-                Statement::Let(value) => !self.shader.expr(*value).reads_texels(),
+                Statement::Let(value) => {
+                    let expr = self.shader.expr(*value);
+                    !expr.reads_texels() && !expr.reads_memory()
+                }
                 Statement::Store(..) => true,
                 _ => false,
             })

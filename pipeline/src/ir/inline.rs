@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use foldhash::{HashMap, HashSet};
 
 use super::{
-    Array, Builder, Expr, Input, Label, Lookup, Output, Shader, Statement, Type, Val, Value, Variable,
+    Array, Builder, Effect, Expr, ImageSite, Input, Label, Lookup, Output, Place, Shader, Statement, Type,
+    Val, Value, Variable,
 };
 
 /// The values that a stage yields.
@@ -17,6 +18,18 @@ pub trait Environment<'b> {
     fn input(&mut self, input: Input, ty: Type) -> Val<'b>;
 
     fn sample(&mut self, lookup: &Lookup<Val<'b>>, ty: Type) -> [Val<'b>; 4];
+
+    fn read(&mut self, place: Place<Val<'b>>, ty: Type) -> Val<'b> {
+        place.index.builder.read(place, ty)
+    }
+
+    fn read_image(&mut self, site: &ImageSite<Val<'b>>, ty: Type) -> [Val<'b>; 4] {
+        site.coordinates[0].builder.read_image(site, ty)
+    }
+
+    fn effect(&mut self, when: Val<'b>, effect: Effect<Val<'b>>) {
+        when.builder.effect(when, effect);
+    }
 }
 
 struct Copier<'a, 'b> {
@@ -44,6 +57,15 @@ impl<'b> Copier<'_, 'b> {
                 self.samples.insert(value, self.environment.sample(&lookup, *ty));
                 return;
             }
+            Expr::ReadImage(site) => {
+                let site = site.map(|operand| self.val(operand));
+                self.samples.insert(value, self.environment.read_image(&site, *ty));
+                return;
+            }
+            Expr::Read(place) => {
+                let place = place.map(|operand| self.val(operand));
+                self.environment.read(place, *ty)
+            }
             Expr::Part(whole, part) if self.samples.contains_key(whole) => {
                 self.samples[whole][usize::from(*part)]
             }
@@ -70,6 +92,10 @@ impl<'b> Copier<'_, 'b> {
                 Statement::StoreAt { array, index, value } => {
                     builder.store_at(self.arrays[array.index()], self.val(*index), self.val(*value));
                 }
+                Statement::Effect { when, effect } => {
+                    let (when, effect) = (self.val(*when), effect.map(|operand| self.val(operand)));
+                    self.environment.effect(when, effect.with_result(|it| Some(self.variables[it.index()])));
+                }
                 Statement::If { condition, then, otherwise } => {
                     builder.if_arms(self.val(*condition), |taken| {
                         self.body(if taken { then } else { otherwise })
@@ -80,7 +106,7 @@ impl<'b> Copier<'_, 'b> {
                     // Variables that the loop leaves alone keep their known values inside it.
                     let mut changed = HashSet::default();
                     Statement::walk(body, &mut |statement| {
-                        if let Statement::Store(variable, _) = statement {
+                        if let Some(variable) = statement.stored_variable() {
                             changed.insert(self.variables[variable.index()]);
                         }
                     });
@@ -103,6 +129,9 @@ impl<'b> Copier<'_, 'b> {
 impl Builder {
     /// Builds `shader` again here, and returns its outputs. Its arrays are not zeroed again in a loop.
     pub fn inline<'b>(&'b self, shader: &Shader, environment: &mut dyn Environment<'b>) -> Outputs<'b> {
+        if !shader.shared.is_empty() {
+            self.draft.borrow_mut().shader.shared.clone_from(&shader.shared);
+        }
         let values = shader.values.iter().map(|(expr, ty)| match expr {
             Expr::Input(input) => Some(environment.input(*input, *ty).value),
             _ => None,

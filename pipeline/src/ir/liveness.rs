@@ -46,7 +46,7 @@ impl Liveness {
                     }
                 }
                 Statement::Store(variable, _) => live.remove(variable.index()),
-                Statement::StoreAt { .. } => {}
+                Statement::StoreAt { .. } | Statement::Effect { .. } => {}
                 Statement::Exit(label) => live.clone_from(&self.labels[label.index()]),
                 Statement::If { then, otherwise, .. } => {
                     let (second, after) = (self.before(shader, otherwise, live.clone()), live.clone());

@@ -9,11 +9,14 @@
 //! uniforms are *invariant*: they have no `Let`, stand in [`Shader::prologue`] and are visible
 //! everywhere. Variables and arrays carry results out of nested bodies.
 //!
-//! No operation traps, and every index is clamped into its array.
+//! No operation traps, and every index is clamped into its array. Expressions are pure; only an [`Effect`] changes
+//! what other invocations see.
 
 mod bounds;
 mod builder;
 mod control;
+mod double;
+mod effect;
 mod inline;
 mod interpolate;
 mod liveness;
@@ -30,6 +33,8 @@ pub mod slot;
 
 pub use builder::Builder;
 pub use control::ITERATION_LIMIT;
+pub use double::{Double, DoubleOp};
+pub use effect::{AtomicOp, Cell, Effect, Extent, ImageSite, Memory, Place};
 pub use inline::{Environment, Outputs};
 pub use interpolate::Location;
 pub use lookup::{Footprint, Lod, Lookup, Site};
@@ -98,6 +103,11 @@ pub enum Input {
         index: u16,
         half: u8,
     },
+    /// Word `word` of an attribute of doubles, which has up to eight. `index` is as above.
+    DoubleAttribute {
+        index: u16,
+        word: u8,
+    },
     /// The `n`th word of the position array's element, for passes that read what another captured.
     Word(u16),
     VertexId,
@@ -137,6 +147,17 @@ pub enum Input {
     /// Window x, y, z and 1/w at the pixel's centre.
     FragCoord(u8),
     FrontFacing,
+    /// True in a lane that only fills up a vector or a quad.
+    Helper,
+    /// An axis of a compute invocation's place in its work group. Only before linking.
+    LocalId(u8),
+    /// The same place as one number, in which x changes fastest. Only before linking.
+    LocalIndex,
+    /// An axis of the work group's place in the dispatch.
+    GroupId(u8),
+    GroupCount(u8),
+    /// The lane's number among those that run a work group together. Only after linking.
+    Lane,
 }
 
 /// What an invocation yields.
@@ -159,6 +180,8 @@ pub enum Output {
     Keep,
     /// Bit `n` clear drops sample `n`.
     SampleMask,
+    /// If it is there, with any value, depth and stencil are tested and written before the shader runs.
+    EarlyTests,
 }
 
 /// A block of uniform words.
@@ -234,6 +257,12 @@ pub enum Expr {
         footprint: Footprint<Value>,
         weights: [Value; 2],
     },
+    Double(DoubleOp, Box<[Value]>),
+    /// A word of memory, as it is at the `Let`.
+    Read(Place<Value>),
+    /// Four channels, read with [`Expr::Part`]. Only before linking.
+    ReadImage(ImageSite<Value>),
+    Extent(Memory, Extent),
     Part(Value, u8),
 }
 
@@ -246,6 +275,11 @@ pub enum Statement {
         array: Array,
         index: Value,
         value: Value,
+    },
+    /// Happens in the active lanes where `when` holds.
+    Effect {
+        when: Value,
+        effect: Box<Effect<Value>>,
     },
     /// Runs each arm that has an active lane.
     If {
@@ -267,7 +301,7 @@ pub enum Statement {
     Exit(Label),
 }
 
-/// A finished shader, with nothing in it that its outputs do not need.
+/// A finished shader, with nothing in it that its outputs and effects do not need.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Shader {
     /// Every value's definition; operands come before their users.
@@ -275,6 +309,8 @@ pub struct Shader {
     pub variables: Vec<Type>,
     /// The length of each array.
     pub arrays: Vec<u32>,
+    /// The length of each [`Memory::Shared`].
+    pub shared: Vec<u32>,
     pub labels: u32,
     /// The invariant values, in order.
     pub prologue: Vec<Value>,
@@ -296,6 +332,17 @@ impl Shader {
         self.outputs.iter().find(|(output, _)| *output == wanted).map(|(_, value)| *value)
     }
 
+    /// Every effect, in the order of the text.
+    pub fn effects(&self) -> Vec<&Effect<Value>> {
+        let mut effects = Vec::new();
+        Statement::walk(&self.body, &mut |statement| {
+            if let Statement::Effect { effect, .. } = statement {
+                effects.push(&**effect);
+            }
+        });
+        effects
+    }
+
     /// Every input that the shader reads, perhaps more than once.
     pub fn inputs(&self) -> impl Iterator<Item = Input> {
         self.values.iter().filter_map(|(expr, _)| match expr {
@@ -306,6 +353,29 @@ impl Shader {
 }
 
 impl Statement {
+    /// Calls `visit` on each value that the statement itself reads.
+    pub fn for_each_read(&self, shader: &Shader, mut visit: impl FnMut(Value)) {
+        match *self {
+            Self::Let(value) => shader.expr(value).for_each_operand(visit),
+            Self::Store(_, value) | Self::If { condition: value, .. } => visit(value),
+            Self::StoreAt { index, value, .. } => [index, value].into_iter().for_each(visit),
+            Self::Effect { when, ref effect } => {
+                visit(when);
+                effect.map(visit);
+            }
+            Self::Block { .. } | Self::Loop { .. } | Self::Exit(_) => {}
+        }
+    }
+
+    /// The variable that the statement itself stores to.
+    pub fn stored_variable(&self) -> Option<Variable> {
+        match self {
+            Self::Store(variable, _) => Some(*variable),
+            Self::Effect { effect, .. } => effect.result(),
+            _ => None,
+        }
+    }
+
     /// Calls `visit` on each statement of `body` and of the bodies within it.
     pub fn walk<'a>(body: &'a [Statement], visit: &mut impl FnMut(&'a Statement)) {
         for statement in body {
@@ -326,7 +396,9 @@ impl Expr {
     /// The same expression with each operand replaced.
     pub fn map_operands(&self, mut f: impl FnMut(Value) -> Value) -> Expr {
         match *self {
-            Expr::Const(_) | Expr::Input(_) | Expr::Uniform { .. } | Expr::Load(_) => self.clone(),
+            Expr::Const(_) | Expr::Input(_) | Expr::Uniform { .. } | Expr::Load(_) | Expr::Extent(..) => {
+                self.clone()
+            }
             Expr::UniformAt { block, base, len, index } => {
                 Expr::UniformAt { block, base, len, index: f(index) }
             }
@@ -344,6 +416,9 @@ impl Expr {
             Expr::Filtered { footprint, weights } => {
                 Expr::Filtered { footprint: footprint.map(&mut f), weights: weights.map(f) }
             }
+            Expr::Double(op, ref words) => Expr::Double(op, words.iter().copied().map(f).collect()),
+            Expr::Read(place) => Expr::Read(place.map(f)),
+            Expr::ReadImage(site) => Expr::ReadImage(site.map(f)),
             Expr::Part(whole, part) => Expr::Part(f(whole), part),
         }
     }
@@ -364,6 +439,11 @@ impl Expr {
     /// Whether it reads texture memory, which makes it too dear to compute unasked.
     pub fn reads_texels(&self) -> bool {
         matches!(self, Expr::Sample(_)) || self.site().is_some()
+    }
+
+    /// Whether it reads what an [`Effect`] can change.
+    pub fn reads_memory(&self) -> bool {
+        matches!(self, Expr::Read(_) | Expr::ReadImage(_))
     }
 
     /// Where an expanded lookup reads.

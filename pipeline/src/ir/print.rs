@@ -36,6 +36,10 @@ impl Shader {
             Expr::Bilinear { site, repeat } => write!(f, "Bilinear{repeat:?} unit{}", site.unit),
             Expr::Taps(footprint) => write!(f, "Taps unit{}", footprint.site.unit),
             Expr::Filtered { footprint, .. } => write!(f, "Filtered unit{}", footprint.site.unit),
+            Expr::Double(op, _) => write!(f, "Double{op:?}"),
+            Expr::Read(place) => write!(f, "Read {:?} {} +", place.memory, place.word as i32),
+            Expr::ReadImage(site) => write!(f, "Read image{}", site.image),
+            Expr::Extent(memory, extent) => write!(f, "{extent:?} of {memory:?}"),
             Expr::Part(_, part) => write!(f, "Part.{part}"),
         }?;
         let mut operands = Vec::new();
@@ -59,6 +63,7 @@ impl Shader {
                 Statement::StoreAt { array, index, value } => {
                     writeln!(f, "array{}[{index}] = {value}", array.0)?
                 }
+                Statement::Effect { when, effect } => writeln!(f, "{effect:?} if {when}")?,
                 Statement::If { condition, then, otherwise } => {
                     nested(f, format!("if {condition}:"), then)?;
                     if !otherwise.is_empty() {

@@ -1,4 +1,4 @@
-//! Removes from a shader whatever its outputs do not depend on.
+//! Removes from a shader whatever its outputs and effects do not depend on.
 
 use super::{Array, Expr, Label, Shader, Statement, Value, Variable};
 
@@ -45,6 +45,10 @@ impl Needed<'_> {
                 Statement::StoreAt { array, index, value } if self.arrays[array.index()] => {
                     self.need(*index);
                     self.need(*value);
+                    true
+                }
+                Statement::Effect { .. } => {
+                    statement.for_each_read(self.shader, |value| self.need(value));
                     true
                 }
                 Statement::If { condition, then, otherwise } => {
@@ -123,6 +127,11 @@ impl Renumber {
                 index: self.value(*index),
                 value: self.value(*value),
             },
+            Statement::Effect { when, effect } => {
+                let effect = effect.map(|value| self.value(value));
+                let effect = effect.with_result(|result| self.variables.0[result.index()].map(Variable));
+                Statement::Effect { when: self.value(*when), effect: Box::new(effect) }
+            }
             Statement::If { condition, then, otherwise } => {
                 let (then, otherwise) = (self.body(then), self.body(otherwise));
                 if then.is_empty() && otherwise.is_empty() {
@@ -166,6 +175,7 @@ impl Shader {
             values: new.values.keep(&self.values).map(|(expr, ty)| (new.expr(expr), *ty)).collect(),
             variables: new.variables.keep(&self.variables).copied().collect(),
             arrays: new.arrays.keep(&self.arrays).copied().collect(),
+            shared: self.shared.clone(),
             labels: new.labels.0.iter().flatten().count() as u32,
             prologue: self
                 .prologue

@@ -44,6 +44,8 @@ impl Builder {
                 Expr::Unary(UnaryOp::Not, opposite) => Some(self.emit(Expr::Select(opposite, b, a), ty)),
                 _ => None,
             },
+            Expr::Double(op, _) if !op.has_parts() => self.fold_double(expr, 0, ty),
+            Expr::Part(whole, part) => self.fold_double(&self.val(whole).expr(), part, ty),
             Expr::Shuffle(_, a) if self.val(a).is_invariant() => Some(self.val(a)),
             Expr::UniformAt { block, base, len, index } => {
                 constant(index).map(|index| self.uniform(block, base + index.min(len - 1), ty))

@@ -96,7 +96,9 @@ impl Uniformity {
     fn varies(&self, expr: &Expr) -> bool {
         match expr {
             Expr::Input(Input::FrontFacing) => !self.is_quad,
-            Expr::Input(input) => *input != Input::InstanceId,
+            Expr::Input(input) => {
+                !matches!(input, Input::InstanceId | Input::GroupId(_) | Input::GroupCount(_))
+            }
             Expr::Shuffle(pattern, _) if self.is_quad && *pattern == [pattern[0]; 4] => false,
             Expr::Load(variable) => self.variables[variable.index()],
             Expr::LoadAt(..) => true,
@@ -140,6 +142,9 @@ impl Uniformity {
                 }
                 Statement::Exit(label) if waiting.is_some_and(|it| it.depth > pass.depths[label.index()]) => {
                     self.grew |= !std::mem::replace(&mut self.labels[label.index()], true);
+                }
+                Statement::Effect { ref effect, .. } => {
+                    effect.result().into_iter().for_each(|it| self.taint(it))
                 }
                 Statement::Exit(_) | Statement::StoreAt { .. } => {}
             }
