@@ -172,6 +172,9 @@ fn arguments(command: &Command, handler: &Handler) -> Vec<Argument> {
     let mismatch =
         || -> ! { panic!("`{}` does not fit the parameters of {}", handler.method, command.proto.name) };
     let convert = |ty: &String| {
+        if ty == "ArrayName" && command.parameters[0].name != "vaobj" {
+            return Argument { value: "ArrayName(None)".into(), storage: Storage::Value };
+        }
         let position = positions.next().unwrap_or_else(|| mismatch());
         if ty == "Numbers" && command.parameters[position].pointers == 0 {
             let scalars: String = positions.by_ref().map(|n| format!(", a{n}")).collect();
@@ -196,6 +199,9 @@ fn argument(command: &Command, position: usize, ty: &str) -> Argument {
             (format!("Numbers::vector(slice({a}, {len}), {shape:?})"), Storage::Numbers)
         }
         "Reply" => (format!("Reply::new({a})"), Storage::Pointer),
+        "Subject" if parameter.name.ends_with("arget") => (format!("Subject::Bound({a})"), Storage::Value),
+        "Subject" => (format!("Subject::Named({a})"), Storage::Value),
+        "ArrayName" => (format!("ArrayName(Some({a}))"), Storage::Value),
         "&str" => (format!("&*string({a})"), Storage::Pointer),
         "bool" => (format!("{a} != 0"), Storage::Value),
         "usize" | "u32" if signed => {

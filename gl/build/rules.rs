@@ -8,7 +8,8 @@ const VERTEX: &str = "Begin End Vertex2* Vertex3* Vertex4* VertexP2* VertexP3* V
     TexCoord1* TexCoord2* TexCoord3* TexCoord4* TexCoordP1* TexCoordP2* TexCoordP3* TexCoordP4* \
     MultiTexCoord* EdgeFlag EdgeFlagv Material* ArrayElement PrimitiveRestartNV \
     VertexAttrib1* VertexAttrib2* VertexAttrib3* VertexAttrib4* VertexAttribI1* VertexAttribI2* \
-    VertexAttribI3* VertexAttribI4* VertexAttribP1* VertexAttribP2* VertexAttribP3* VertexAttribP4*";
+    VertexAttribI3* VertexAttribI4* VertexAttribP1* VertexAttribP2* VertexAttribP3* VertexAttribP4* \
+    VertexAttribL1* VertexAttribL2* VertexAttribL3* VertexAttribL4*";
 
 /// Legal between `glBegin` and `glEnd`, and compiled like any other command.
 const BETWEEN_VERTICES: &str =
@@ -30,12 +31,17 @@ const NOT_COMPILED: &str = "Gen* Delete* Create* Is* Get* Are* Check* NewList En
     BindFramebuffer* BindRenderbuffer* Framebuffer* Renderbuffer* Invalidate* Discard* *Multisample \
     TexStorage* Attach* Detach* BindAttribLocation BindFragDataLocation* CompileShader Shader* LinkProgram \
     ValidateProgram ReleaseShaderCompiler TransformFeedbackVaryings *Sync Debug* *DebugGroup Object* \
-    *Instanced *InstancedBaseVertex *BaseInstance *Indirect";
+    *Instanced *InstancedBaseVertex *BaseInstance *Indirect *IndirectCount \
+    Named* MapNamed* UnmapNamed* CopyNamed* ClearNamed* BlitNamed* BufferStorage ClearBufferData ClearBufferSubData \
+    VertexArray* *VertexArrayAttrib TransformFeedbackBuffer* Texture* CompressedTexture* CopyTexture* \
+    BindTextureUnit BindTextures BindSamplers BindImageTexture* ClearTex* CopyImageSubData MemoryBarrier* \
+    BindProgramPipeline ActiveShaderProgram ValidateProgramPipeline ProgramBinary ProgramParameteri";
 
 /// Frequent commands after which the next draw need not derive its pipeline and textures again.
 const KEEPS_PIPELINE: &str = "*Matrix *Matrixf *Matrixd MatrixMode LoadIdentity Translate* Rotate* Scale* \
     Frustum Ortho *Pointer InterleavedArrays *ClientState ClientActiveTexture *VertexAttribArray \
-    BindVertex* BindBuffer MapBuffer* UnmapBuffer BufferData BufferSubData DrawArrays* DrawElements* DrawRangeElements* MultiDraw* \
+    BindVertex* BindBuffer MapBuffer* UnmapBuffer BufferData BufferSubData NamedBufferData NamedBufferSubData \
+    MapNamed* UnmapNamed* VertexArray* DrawArrays* DrawElements* DrawRangeElements* MultiDraw* \
     Rect* CallList* Eval* Uniform1* Uniform2* Uniform3* Uniform4* UniformMatrix* Lightf* Lighti* Is* GetError \
     GetBooleanv GetIntegerv GetFloatv GetDoublev GetUniformLocation GetAttribLocation";
 
@@ -99,8 +105,10 @@ pub fn obstacles(command: &str, legacy: bool) -> String {
 pub fn failure_value(command: &str) -> &'static str {
     match command {
         "glClientWaitSync" => "gl::WAIT_FAILED",
-        "glGetUniformBlockIndex" => "gl::INVALID_INDEX",
-        _ if matches("*Location *LocationARB GetFragDataIndex", command) => "-1",
+        "glGetUniformBlockIndex" | "glGetSubroutineIndex" | "glGetProgramResourceIndex" => {
+            "gl::INVALID_INDEX"
+        }
+        _ if matches("*Location *LocationARB *LocationIndex GetFragDataIndex", command) => "-1",
         _ => "Default::default()",
     }
 }

@@ -73,6 +73,11 @@ macro_rules! ensure {
 
 pub(crate) use {ensure, refuse};
 
+/// Runs `step` for every item, also after one has failed, and gives the first error.
+pub fn try_all<T>(items: impl IntoIterator<Item = T>, step: impl FnMut(T) -> Result) -> Result {
+    items.into_iter().map(step).fold(Ok(()), Result::and)
+}
+
 /// Shows an enum by its name, or else as a number.
 pub struct EnumName(pub GLenum);
 

@@ -21,6 +21,8 @@
 //! | `&[T]`, `&mut [T]` | the array. With these and `Numbers`, the argument that counts it is left out |
 //! | `&str` | the C string |
 //! | `Reply` | the place for a query's answer, of whatever type the name says |
+//! | `Subject` | what is bound to the argument if the registry calls that a target, or else the object of that name |
+//! | `ArrayName` | the argument `vaobj`, if the command has one |
 //! | `In<T>`, `Out<T>` | a pointer whose length the method works out |
 //!
 //! The method returns nothing, a value, or a `Result` of either. Before it runs, `dispatch` refuses it
@@ -78,7 +80,7 @@ pub mod glx {
 
 /// What nearly every file of entry points needs.
 mod prelude {
-    pub(crate) use crate::abi::{In, Numbers, Out, Reply, Value};
+    pub(crate) use crate::abi::{In, Numbers, Out, Reply, Subject, Value};
     pub(crate) use crate::context::Context;
     pub(crate) use crate::error::{Error, Result, bad_enum, ensure, refuse};
     pub(crate) use crate::features::{Api, Feature, Version};

@@ -74,6 +74,12 @@ impl<T> Objects<T> {
         }
     }
 
+    /// Generates names, each with its object.
+    pub fn create(&mut self, names: &mut [u32], create: impl Fn() -> T) {
+        self.generate(names);
+        names.iter().for_each(|&name| drop(self.find_or_create(name, &create)));
+    }
+
     /// Reserves a name that was generated elsewhere. Returns whether it was free.
     pub fn reserve(&mut self, name: u32) -> bool {
         !self.is_reserved(name) && self.names.insert(name, None).is_none()

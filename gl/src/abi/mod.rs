@@ -4,11 +4,13 @@ mod dispatch;
 mod fixed_point;
 mod numbers;
 mod pointers;
+mod subject;
 mod value;
 
 pub use dispatch::{Entry, Pass, draw_statistics, replace_current, status, without_current};
 pub use numbers::{Numbers, Values};
 pub use pointers::{In, Out, copy_text, natural, slice, slice_mut};
+pub use subject::{ArrayName, Subject};
 pub use value::{Reply, Value};
 
 /// The function that receives debug messages.

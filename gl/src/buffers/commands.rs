@@ -2,7 +2,7 @@
 
 use gl::*;
 
-use super::{Binding, Bindings, Buffer, MAX_BUFFER_SIZE, Mapping, RangeBinding, UNIFORM_OFFSET_ALIGNMENT};
+use super::{Binding, Bindings, Buffer, MAX_BUFFER_SIZE, Mapping};
 use crate::objects::Handle;
 use crate::prelude::*;
 
@@ -21,8 +21,45 @@ const USAGES: [GLenum; 9] = [
 const ACCESSES: [(GLenum, u32); 3] =
     [(READ_ONLY, MAP_READ_BIT), (WRITE_ONLY, MAP_WRITE_BIT), (READ_WRITE, MAP_READ_BIT | MAP_WRITE_BIT)];
 
+/// The bits of an access that the buffer's storage must allow.
+const ALLOWED_ACCESS: u32 = MAP_READ_BIT | MAP_WRITE_BIT | MAP_PERSISTENT_BIT | MAP_COHERENT_BIT;
+
 impl Buffer {
+    /// Gives it new bytes, which ends any mapping.
+    fn specify(&mut self, size: usize, data: In<u8>, usage: GLenum, flags: u32) -> Result {
+        ensure!(!self.is_immutable, INVALID_OPERATION, "the buffer's storage is immutable");
+        ensure!(size <= MAX_BUFFER_SIZE, OUT_OF_MEMORY, "a buffer holds at most {MAX_BUFFER_SIZE} bytes");
+        let data =
+            if data.is_null() { kiln::Buffer::zeroed(size) } else { kiln::Buffer::new(data.slice(size)) }?;
+        *self =
+            Self { data, usage, flags, version: self.version + 1, watched: self.watched, ..Self::default() };
+        Ok(())
+    }
+
+    /// Checks that a range lies within it, and that no mapping but a persistent one has any of it.
+    fn unmapped_range(&self, offset: usize, size: usize) -> Result<std::ops::Range<usize>> {
+        let range = self.range(offset, size)?;
+        if self
+            .mapping
+            .as_ref()
+            .is_some_and(|mapping| mapping.range.start < range.end && range.start < mapping.range.end)
+        {
+            self.data()?;
+        }
+        Ok(range)
+    }
+
+    /// The bytes of such a range.
+    pub(super) fn part_mut(&mut self, offset: usize, size: usize) -> Result<&mut [u8]> {
+        let range = self.unmapped_range(offset, size)?;
+        self.version += 1;
+        Ok(&mut self.data.bytes_mut()?[range])
+    }
+
     fn map(&mut self, range: std::ops::Range<usize>, access: u32) -> Result<*mut u8> {
+        ensure!(self.mapping.is_none(), INVALID_OPERATION, "the buffer is mapped already");
+        let is_allowed = access & ALLOWED_ACCESS & !self.flags == 0;
+        ensure!(is_allowed, INVALID_OPERATION, "the buffer's storage does not allow this access");
         // Even for reading, the bytes must be this buffer's alone, or a later copy would move them.
         let address = self.bytes_mut()?[range.clone()].as_mut_ptr();
         let named = ACCESSES.iter().find(|named| named.1 == access & (MAP_READ_BIT | MAP_WRITE_BIT));
@@ -38,19 +75,27 @@ impl Context {
         if target == ELEMENT_ARRAY_BUFFER {
             return Ok(&mut self.arrays.bound_mut().elements);
         }
-        let position = Bindings::position(target).filter(|_| self.api != Api::Es || target == ARRAY_BUFFER);
-        Ok(&mut self.buffers.targets[position.ok_or_else(|| bad_enum("target", target))?])
+        Ok(&mut self.buffers.targets[Bindings::position_in(self.version, target)?])
     }
 
-    fn bound_buffer_handle(&mut self, target: GLenum) -> Result<Handle<Buffer>> {
-        let Some(handle) = self.buffer_binding(target)? else {
-            refuse!(INVALID_OPERATION, "no buffer is bound")
+    pub fn buffer_handle(&mut self, subject: Subject) -> Result<Handle<Buffer>> {
+        let handle = match subject {
+            Subject::Bound(target) => self.buffer_binding(target)?.clone(),
+            Subject::Named(name) => self.existing_buffer(name)?,
         };
-        Ok(handle.clone())
+        handle.ok_or_else(|| Error::new(INVALID_OPERATION, "no buffer is bound or named"))
     }
 
-    fn bound_buffer(&mut self, target: GLenum) -> Result<&mut Buffer> {
-        let handle = self.bound_buffer_handle(target)?;
+    /// The buffer of this name, which must exist unless the name is 0.
+    pub fn existing_buffer(&self, name: u32) -> Result<Binding> {
+        let buffer = self.shared.buffers.find(name).cloned();
+        ensure!(name == 0 || buffer.is_some(), INVALID_OPERATION, "{name} is not a buffer");
+        Ok(buffer)
+    }
+
+    /// A buffer that is about to be read or changed.
+    pub fn buffer(&mut self, subject: Subject) -> Result<&mut Buffer> {
+        let handle = self.buffer_handle(subject)?;
         let buffer = &mut self.shared.buffers[&handle];
         self.stale |= buffer.watched;
         Ok(buffer)
@@ -71,6 +116,11 @@ impl Context {
         self.shared.buffers.generate(names);
     }
 
+    #[doc(alias = "glCreateBuffers")]
+    pub fn create_buffers(&mut self, names: &mut [u32]) {
+        self.shared.buffers.create(names, Buffer::default);
+    }
+
     #[doc(alias = "glIsBuffer")]
     pub fn is_buffer(&mut self, name: u32) -> bool {
         self.shared.buffers.find(name).is_some()
@@ -81,8 +131,13 @@ impl Context {
         for &name in names {
             let Some(handle) = self.shared.buffers.delete(name) else { continue };
             self.shared.buffers[&handle].mapping = None;
-            let Bindings { targets, uniform, feedback } = &mut self.buffers;
-            let ranges = uniform.iter_mut().chain(feedback).map(|range| &mut range.buffer);
+            let Bindings { targets, uniform, feedback, storage, atomic_counters } = &mut self.buffers;
+            let ranges = uniform
+                .iter_mut()
+                .chain(feedback)
+                .chain(storage)
+                .chain(atomic_counters)
+                .map(|range| &mut range.buffer);
             for binding in targets.iter_mut().chain(ranges).chain(self.arrays.bound_mut().bindings()) {
                 binding.take_if(|bound| *bound == handle);
             }
@@ -97,106 +152,85 @@ impl Context {
         Ok(())
     }
 
-    fn bind_indexed(
-        &mut self,
-        target: GLenum,
-        index: usize,
-        name: u32,
-        offset: usize,
-        size: Option<usize>,
-    ) -> Result {
-        self.buffers.indexed(target, index)?;
-        if target == TRANSFORM_FEEDBACK_BUFFER {
-            self.check_not_recording()?;
-        }
-        let buffer = self.buffer_to_bind(name)?;
-        self.buffer_binding(target)?.clone_from(&buffer);
-        *self.buffers.indexed(target, index)? = RangeBinding { buffer, offset, size };
-        Ok(())
-    }
-
-    #[doc(alias = "glBindBufferBase")]
-    pub fn bind_buffer_base(&mut self, target: GLenum, index: usize, name: u32) -> Result {
-        self.bind_indexed(target, index, name, 0, None)
-    }
-
-    #[doc(alias = "glBindBufferOffsetEXT")]
-    pub fn bind_buffer_offset(&mut self, target: GLenum, index: usize, name: u32, offset: usize) -> Result {
-        ensure!(offset.is_multiple_of(4), INVALID_VALUE, "the offset is not a multiple of 4");
-        self.bind_indexed(target, index, name, offset, None)
-    }
-
-    #[doc(alias = "glBindBufferRange")]
-    pub fn bind_buffer_range(
-        &mut self,
-        target: GLenum,
-        index: usize,
-        name: u32,
-        offset: isize,
-        size: isize,
-    ) -> Result {
-        if name == 0 {
-            return self.bind_buffer_base(target, index, name);
-        }
-        self.buffers.indexed(target, index)?;
-        ensure!(offset >= 0 && size > 0, INVALID_VALUE, "the offset is negative or the size is not positive");
-        let (offset, size) = (offset as usize, size as usize);
-        let aligned = match target {
-            UNIFORM_BUFFER => offset.is_multiple_of(UNIFORM_OFFSET_ALIGNMENT),
-            _ => (offset | size).is_multiple_of(4),
-        };
-        ensure!(aligned, INVALID_VALUE, "the range is not aligned");
-        self.bind_indexed(target, index, name, offset, Some(size))
-    }
-
-    #[doc(alias = "glBufferData")]
-    pub fn buffer_data(&mut self, target: GLenum, size: usize, data: In<u8>, usage: GLenum) -> Result {
+    #[doc(alias = "gl{,Named}BufferData")]
+    pub fn buffer_data(&mut self, subject: Subject, size: usize, data: In<u8>, usage: GLenum) -> Result {
         if !USAGES.contains(&usage) {
             return Err(bad_enum("usage", usage));
         }
-        let buffer = self.bound_buffer(target)?;
-        ensure!(size <= MAX_BUFFER_SIZE, OUT_OF_MEMORY, "a buffer holds at most {MAX_BUFFER_SIZE} bytes");
-        let data =
-            if data.is_null() { kiln::Buffer::zeroed(size) } else { kiln::Buffer::new(data.slice(size)) }?;
-        *buffer =
-            Buffer { data, usage, version: buffer.version + 1, watched: buffer.watched, ..Buffer::default() };
+        self.buffer(subject)?.specify(size, data, usage, MAP_READ_BIT | MAP_WRITE_BIT | DYNAMIC_STORAGE_BIT)
+    }
+
+    #[doc(alias = "gl{,Named}BufferStorage")]
+    pub fn buffer_storage(&mut self, subject: Subject, size: usize, data: In<u8>, flags: u32) -> Result {
+        let (buffer, has) = (self.buffer(subject)?, |bits| flags & bits != 0);
+        ensure!(size > 0, INVALID_VALUE, "the size is 0");
+        ensure!(
+            !has(!(ALLOWED_ACCESS | DYNAMIC_STORAGE_BIT | CLIENT_STORAGE_BIT)),
+            INVALID_VALUE,
+            "the flags have unknown bits"
+        );
+        let is_usable = !has(MAP_PERSISTENT_BIT) || has(MAP_READ_BIT | MAP_WRITE_BIT);
+        ensure!(is_usable, INVALID_VALUE, "a persistent mapping must read or write");
+        ensure!(
+            has(MAP_PERSISTENT_BIT) || !has(MAP_COHERENT_BIT),
+            INVALID_VALUE,
+            "only a persistent mapping can be coherent"
+        );
+        buffer.specify(size, data, DYNAMIC_DRAW, flags)?;
+        buffer.is_immutable = true;
         Ok(())
     }
 
-    #[doc(alias = "glBufferSubData")]
-    pub fn buffer_sub_data(&mut self, target: GLenum, offset: usize, size: usize, data: In<u8>) -> Result {
-        let buffer = self.bound_buffer(target)?;
-        let range = buffer.range(offset, size)?;
+    #[doc(alias = "gl{,Named}BufferSubData")]
+    pub fn buffer_sub_data(&mut self, subject: Subject, offset: usize, size: usize, data: In<u8>) -> Result {
+        let buffer = self.buffer(subject)?;
+        buffer.range(offset, size)?;
+        let is_dynamic = !buffer.is_immutable || buffer.flags & DYNAMIC_STORAGE_BIT != 0;
+        ensure!(is_dynamic, INVALID_OPERATION, "the buffer's storage is not dynamic");
         let data = data.slice(size);
-        buffer.bytes_mut()?[range][..data.len()].copy_from_slice(data);
+        buffer.part_mut(offset, size)?[..data.len()].copy_from_slice(data);
         Ok(())
     }
 
-    #[doc(alias = "glGetBufferSubData")]
+    /// The bytes may stay as they are, so there is only the call to check.
+    #[doc(alias = "glInvalidateBufferSubData")]
+    pub fn invalidate_buffer_sub_data(&mut self, name: u32, offset: usize, size: usize) -> Result {
+        let Some(buffer) = self.shared.buffers.get(name) else {
+            refuse!(INVALID_VALUE, "{name} is not a buffer")
+        };
+        buffer.unmapped_range(offset, size).map(drop)
+    }
+
+    #[doc(alias = "glInvalidateBufferData")]
+    pub fn invalidate_buffer_data(&mut self, name: u32) -> Result {
+        self.invalidate_buffer_sub_data(name, 0, self.shared.buffers.get(name).map_or(0, Buffer::len))
+    }
+
+    #[doc(alias = "glGet{,Named}BufferSubData")]
     pub fn get_buffer_sub_data(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         offset: usize,
         size: usize,
         data: Out<u8>,
     ) -> Result {
-        let buffer = self.bound_buffer(target)?;
+        let buffer = self.buffer(subject)?;
         let bytes = &buffer.data()?[buffer.range(offset, size)?];
         let data = data.slice(size);
         data.copy_from_slice(&bytes[..data.len()]);
         Ok(())
     }
 
-    #[doc(alias = "glCopyBufferSubData")]
+    #[doc(alias = "glCopy{,Named}BufferSubData")]
     pub fn copy_buffer_sub_data(
         &mut self,
-        read: GLenum,
-        write: GLenum,
+        read: Subject,
+        write: Subject,
         from: usize,
         to: usize,
         size: usize,
     ) -> Result {
-        let (source, target) = (self.bound_buffer_handle(read)?, self.bound_buffer_handle(write)?);
+        let (source, target) = (self.buffer_handle(read)?, self.buffer_handle(write)?);
         let buffers = &mut self.shared.buffers;
         buffers[&source].data().and(buffers[&target].data())?;
         let (from, to) = (buffers[&source].range(from, size)?, buffers[&target].range(to, size)?);
@@ -210,28 +244,29 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "glMapBuffer")]
-    pub fn map_buffer(&mut self, target: GLenum, access: GLenum) -> Result<*mut u8> {
+    #[doc(alias = "glMap{,Named}Buffer")]
+    pub fn map_buffer(&mut self, subject: Subject, access: GLenum) -> Result<*mut u8> {
         let access =
             ACCESSES.iter().find(|named| named.0 == access).ok_or_else(|| bad_enum("access", access))?;
-        let buffer = self.bound_buffer(target)?;
+        let buffer = self.buffer(subject)?;
         buffer.map(0..buffer.len(), access.1)
     }
 
-    #[doc(alias = "glMapBufferRange")]
+    #[doc(alias = "glMap{,Named}BufferRange")]
     pub fn map_buffer_range(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         offset: usize,
         size: usize,
         access: u32,
     ) -> Result<*mut u8> {
         const DISCARDING: u32 = MAP_INVALIDATE_RANGE_BIT | MAP_INVALIDATE_BUFFER_BIT | MAP_UNSYNCHRONIZED_BIT;
-        const KNOWN: u32 = MAP_READ_BIT | MAP_WRITE_BIT | MAP_FLUSH_EXPLICIT_BIT | DISCARDING;
-        let buffer = self.bound_buffer(target)?;
+        let lasting = if self.version.has(Feature::BufferStorage) { ALLOWED_ACCESS } else { 0 };
+        let known = MAP_READ_BIT | MAP_WRITE_BIT | MAP_FLUSH_EXPLICIT_BIT | DISCARDING | lasting;
+        let buffer = self.buffer(subject)?;
         let range = buffer.range(offset, size)?;
         let has = |bits| access & bits != 0;
-        ensure!(!has(!KNOWN), INVALID_VALUE, "the access has unknown bits");
+        ensure!(!has(!known), INVALID_VALUE, "the access has unknown bits");
         ensure!(size > 0, INVALID_OPERATION, "the range is empty");
         ensure!(has(MAP_READ_BIT | MAP_WRITE_BIT), INVALID_OPERATION, "the access neither reads nor writes");
         ensure!(
@@ -248,9 +283,9 @@ impl Context {
     }
 
     /// The mapping is the buffer's own memory, so there is only the call to check.
-    #[doc(alias = "glFlushMappedBufferRange")]
-    pub fn flush_mapped_buffer_range(&mut self, target: GLenum, offset: usize, size: usize) -> Result {
-        let mapping = self.bound_buffer(target)?.mapping.as_ref();
+    #[doc(alias = "glFlushMapped{,Named}BufferRange")]
+    pub fn flush_mapped_buffer_range(&mut self, subject: Subject, offset: usize, size: usize) -> Result {
+        let mapping = self.buffer(subject)?.mapping.as_ref();
         let Some(mapping) = mapping.filter(|mapping| mapping.access & MAP_FLUSH_EXPLICIT_BIT != 0) else {
             refuse!(INVALID_OPERATION, "the buffer is not mapped for explicit flushing");
         };
@@ -258,23 +293,26 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "glUnmapBuffer")]
-    pub fn unmap_buffer(&mut self, target: GLenum) -> Result<bool> {
+    #[doc(alias = "glUnmap{,Named}Buffer")]
+    pub fn unmap_buffer(&mut self, subject: Subject) -> Result<bool> {
         ensure!(
-            self.bound_buffer(target)?.mapping.take().is_some(),
+            self.buffer(subject)?.mapping.take().is_some(),
             INVALID_OPERATION,
             "the buffer is not mapped"
         );
         Ok(true)
     }
 
-    #[doc(alias = "glGetBufferParameter{i,i64}v")]
-    pub fn get_buffer_parameter(&mut self, target: GLenum, pname: GLenum, reply: Reply) -> Result {
-        let buffer = self.bound_buffer(target)?;
+    #[doc(alias = "glGet{,Named}BufferParameter{i,i64}v")]
+    pub fn get_buffer_parameter(&mut self, subject: Subject, pname: GLenum, reply: Reply) -> Result {
+        let has_storage = self.version.has(Feature::BufferStorage);
+        let buffer = self.buffer(subject)?;
         let mapping = buffer.mapping.as_ref();
         match pname {
             BUFFER_SIZE => reply.set(buffer.len()),
             BUFFER_USAGE => reply.set(buffer.usage),
+            BUFFER_IMMUTABLE_STORAGE if has_storage => reply.set(buffer.is_immutable),
+            BUFFER_STORAGE_FLAGS if has_storage => reply.set(buffer.flags),
             BUFFER_ACCESS => reply.set(buffer.access),
             BUFFER_MAPPED => reply.set(mapping.is_some()),
             BUFFER_ACCESS_FLAGS => reply.set(mapping.map_or(0, |mapping| mapping.access)),
@@ -285,12 +323,12 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "glGetBufferPointerv")]
-    pub fn get_buffer_pointer(&mut self, target: GLenum, pname: GLenum, pointer: Out<usize>) -> Result {
+    #[doc(alias = "glGet{,Named}BufferPointerv")]
+    pub fn get_buffer_pointer(&mut self, subject: Subject, pname: GLenum, pointer: Out<usize>) -> Result {
         if pname != BUFFER_MAP_POINTER {
             return Err(bad_enum("buffer pointer", pname));
         }
-        pointer.set(self.bound_buffer(target)?.mapping.as_ref().map_or(0, |mapping| mapping.address));
+        pointer.set(self.buffer(subject)?.mapping.as_ref().map_or(0, |mapping| mapping.address));
         Ok(())
     }
 }

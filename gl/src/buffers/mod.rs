@@ -1,9 +1,13 @@
 //! Buffer objects.
 
 mod commands;
+mod ranges;
+
+pub use ranges::checked_range;
 
 use std::ops::Range;
 
+use crate::features::{ALL, Apis};
 use crate::objects::{Handle, name_of};
 use crate::prelude::*;
 
@@ -12,19 +16,54 @@ pub const MAX_BUFFER_SIZE: usize = i32::MAX as usize;
 pub const UNIFORM_BINDINGS: usize = kiln::reflection::limits::UNIFORM_BINDINGS as usize;
 pub const UNIFORM_OFFSET_ALIGNMENT: usize = 16;
 pub const FEEDBACK_BINDINGS: usize = 4;
+pub const STORAGE_BINDINGS: usize = 32;
+pub const STORAGE_OFFSET_ALIGNMENT: usize = 16;
+pub const ATOMIC_COUNTER_BINDINGS: usize = 8;
 
-/// Each target that the context itself holds, with the parameter that asks for its binding. ES has the first.
-const TARGETS: [(GLenum, GLenum); 9] = [
-    (gl::ARRAY_BUFFER, gl::ARRAY_BUFFER_BINDING),
-    (gl::PIXEL_PACK_BUFFER, gl::PIXEL_PACK_BUFFER_BINDING),
-    (gl::PIXEL_UNPACK_BUFFER, gl::PIXEL_UNPACK_BUFFER_BINDING),
-    (gl::COPY_READ_BUFFER, gl::COPY_READ_BUFFER_BINDING),
-    (gl::COPY_WRITE_BUFFER, gl::COPY_WRITE_BUFFER_BINDING),
-    (gl::DRAW_INDIRECT_BUFFER, gl::DRAW_INDIRECT_BUFFER_BINDING),
-    (gl::TEXTURE_BUFFER, gl::TEXTURE_BUFFER),
-    (gl::UNIFORM_BUFFER, gl::UNIFORM_BUFFER_BINDING),
-    (gl::TRANSFORM_FEEDBACK_BUFFER, gl::TRANSFORM_FEEDBACK_BUFFER_BINDING),
-];
+/// Each target that the context itself holds, with the parameter that asks for its binding.
+const TARGETS: [(GLenum, GLenum, Apis); 14] = {
+    use {Feature::*, gl::*};
+    [
+        (ARRAY_BUFFER, ARRAY_BUFFER_BINDING, ALL),
+        (UNIFORM_BUFFER, UNIFORM_BUFFER_BINDING, UniformBlocks.apis()),
+        (PIXEL_PACK_BUFFER, PIXEL_PACK_BUFFER_BINDING, PixelBuffers.apis()),
+        (PIXEL_UNPACK_BUFFER, PIXEL_UNPACK_BUFFER_BINDING, PixelBuffers.apis()),
+        (COPY_READ_BUFFER, COPY_READ_BUFFER_BINDING, BufferTargets.apis()),
+        (COPY_WRITE_BUFFER, COPY_WRITE_BUFFER_BINDING, BufferTargets.apis()),
+        (DRAW_INDIRECT_BUFFER, DRAW_INDIRECT_BUFFER_BINDING, DrawIndirect.apis()),
+        (TEXTURE_BUFFER, TEXTURE_BUFFER, BufferTextures.apis()),
+        (TRANSFORM_FEEDBACK_BUFFER, TRANSFORM_FEEDBACK_BUFFER_BINDING, TransformFeedback.apis()),
+        (SHADER_STORAGE_BUFFER, SHADER_STORAGE_BUFFER_BINDING, StorageBuffers.apis()),
+        (ATOMIC_COUNTER_BUFFER, ATOMIC_COUNTER_BUFFER_BINDING, AtomicCounters.apis()),
+        (DISPATCH_INDIRECT_BUFFER, DISPATCH_INDIRECT_BUFFER_BINDING, Compute.apis()),
+        (QUERY_BUFFER, QUERY_BUFFER_BINDING, QueryBuffers.apis()),
+        (PARAMETER_BUFFER, PARAMETER_BUFFER_BINDING, IndirectParameters.apis()),
+    ]
+};
+
+/// Each target with indexed binding points, and the parameters for their buffer, start and size.
+const INDEXED: [(GLenum, [GLenum; 3]); 4] = {
+    use gl::*;
+    [
+        (UNIFORM_BUFFER, [UNIFORM_BUFFER_BINDING, UNIFORM_BUFFER_START, UNIFORM_BUFFER_SIZE]),
+        (
+            TRANSFORM_FEEDBACK_BUFFER,
+            [
+                TRANSFORM_FEEDBACK_BUFFER_BINDING,
+                TRANSFORM_FEEDBACK_BUFFER_START,
+                TRANSFORM_FEEDBACK_BUFFER_SIZE,
+            ],
+        ),
+        (
+            SHADER_STORAGE_BUFFER,
+            [SHADER_STORAGE_BUFFER_BINDING, SHADER_STORAGE_BUFFER_START, SHADER_STORAGE_BUFFER_SIZE],
+        ),
+        (
+            ATOMIC_COUNTER_BUFFER,
+            [ATOMIC_COUNTER_BUFFER_BINDING, ATOMIC_COUNTER_BUFFER_START, ATOMIC_COUNTER_BUFFER_SIZE],
+        ),
+    ]
+};
 
 pub type Binding = Option<Handle<Buffer>>;
 
@@ -41,6 +80,9 @@ pub struct Buffer {
     /// Whether something that draws derive from it must follow its changes.
     watched: bool,
     usage: GLenum,
+    is_immutable: bool,
+    /// `BUFFER_STORAGE_FLAGS`.
+    flags: u32,
     /// The access of the last mapping, as `glMapBuffer` names it.
     access: GLenum,
     mapping: Option<Mapping>,
@@ -53,6 +95,8 @@ impl Default for Buffer {
             version: 0,
             watched: false,
             usage: gl::STATIC_DRAW,
+            is_immutable: false,
+            flags: 0,
             access: gl::READ_WRITE,
             mapping: None,
         }
@@ -74,18 +118,28 @@ impl Buffer {
         self.watched = true;
     }
 
-    /// The bytes, unless the buffer is mapped.
+    /// The bytes, unless the buffer is mapped, and not persistently.
     #[inline]
     pub fn data(&self) -> Result<&kiln::Buffer> {
-        ensure!(self.mapping.is_none(), INVALID_OPERATION, "a buffer that it uses is mapped");
+        let is_usable =
+            self.mapping.as_ref().is_none_or(|mapping| mapping.access & gl::MAP_PERSISTENT_BIT != 0);
+        ensure!(is_usable, INVALID_OPERATION, "a buffer that it uses is mapped");
         Ok(&self.data)
     }
 
-    /// The bytes for changing, unless the buffer is mapped.
-    pub fn bytes_mut(&mut self) -> Result<&mut [u8]> {
+    /// The same, for changing.
+    pub fn data_mut(&mut self) -> Result<&mut kiln::Buffer> {
         self.data()?;
         self.version += 1;
-        Ok(self.data.bytes_mut()?)
+        Ok(&mut self.data)
+    }
+
+    pub fn bytes_mut(&mut self) -> Result<&mut [u8]> {
+        Ok(self.data_mut()?.bytes_mut()?)
+    }
+
+    pub fn is_watched(&self) -> bool {
+        self.watched
     }
 
     fn range(&self, offset: usize, size: usize) -> Result<Range<usize>> {
@@ -95,7 +149,7 @@ impl Buffer {
     }
 }
 
-/// What is bound to one index of `UNIFORM_BUFFER` or `TRANSFORM_FEEDBACK_BUFFER`.
+/// What is bound to one index of a target.
 #[derive(Clone, Default)]
 pub struct RangeBinding {
     pub buffer: Binding,
@@ -105,6 +159,11 @@ pub struct RangeBinding {
 }
 
 impl RangeBinding {
+    /// The name of the buffer, the start and the size.
+    pub fn values(&self) -> [usize; 3] {
+        [name_of(&self.buffer) as usize, self.offset, self.size.unwrap_or(0)]
+    }
+
     /// The bound bytes that a buffer of length `len` really has.
     pub fn range(&self, len: usize) -> Range<usize> {
         self.offset.min(len)..self.size.map_or(len, |size| self.offset.saturating_add(size).min(len))
@@ -114,20 +173,38 @@ impl RangeBinding {
 pub struct Bindings {
     targets: [Binding; TARGETS.len()],
     pub uniform: [RangeBinding; UNIFORM_BINDINGS],
+    /// Those of the bound transform feedback object.
     pub feedback: [RangeBinding; FEEDBACK_BINDINGS],
+    pub storage: [RangeBinding; STORAGE_BINDINGS],
+    pub atomic_counters: [RangeBinding; ATOMIC_COUNTER_BINDINGS],
 }
 
 impl Default for Bindings {
     fn default() -> Self {
-        let uniform = std::array::from_fn(|_| RangeBinding::default());
-        Self { targets: Default::default(), uniform, feedback: Default::default() }
+        fn unbound<const N: usize>() -> [RangeBinding; N] {
+            std::array::from_fn(|_| RangeBinding::default())
+        }
+        Self {
+            targets: Default::default(),
+            uniform: unbound(),
+            feedback: unbound(),
+            storage: unbound(),
+            atomic_counters: unbound(),
+        }
     }
 }
 
 impl Bindings {
     #[inline]
     fn position(target: GLenum) -> Option<usize> {
-        TARGETS.iter().position(|&(name, _)| name == target)
+        TARGETS.iter().position(|row| row.0 == target)
+    }
+
+    /// The same, if this version has the target.
+    #[inline]
+    fn position_in(version: Version, target: GLenum) -> Result<usize> {
+        let position = Self::position(target).filter(|&position| TARGETS[position].2.includes(version));
+        position.ok_or_else(|| bad_enum("target", target))
     }
 
     /// What is bound to `target`, which is not `ELEMENT_ARRAY_BUFFER`.
@@ -143,37 +220,30 @@ impl Bindings {
         }
     }
 
-    fn indexed(&mut self, target: GLenum, index: usize) -> Result<&mut RangeBinding> {
-        let bindings = match target {
-            gl::UNIFORM_BUFFER => &mut self.uniform[..],
-            gl::TRANSFORM_FEEDBACK_BUFFER => &mut self.feedback[..],
-            _ => return Err(bad_enum("target", target)),
-        };
-        ensure!(index < bindings.len(), INVALID_VALUE, "there is no binding point {index}");
-        Ok(&mut bindings[index])
+    fn ranges(&mut self, version: Version, target: GLenum) -> Result<&mut [RangeBinding]> {
+        Self::position_in(version, target)?;
+        Ok(match target {
+            gl::UNIFORM_BUFFER => &mut self.uniform,
+            gl::TRANSFORM_FEEDBACK_BUFFER => &mut self.feedback,
+            gl::SHADER_STORAGE_BUFFER => &mut self.storage,
+            gl::ATOMIC_COUNTER_BUFFER => &mut self.atomic_counters,
+            _ => return Err(bad_enum("indexed target", target)),
+        })
     }
 
-    pub fn value(&self, api: Api, pname: GLenum) -> Option<Value> {
-        let targets = if api == Api::Es { &TARGETS[..1] } else { &TARGETS };
-        let position = targets.iter().position(|&(_, name)| name == pname)?;
+    pub fn value(&self, version: Version, pname: GLenum) -> Option<Value> {
+        let position = TARGETS.iter().position(|row| row.1 == pname && row.2.includes(version))?;
         Some(name_of(&self.targets[position]).into())
     }
 
-    pub fn indexed_value(&mut self, pname: GLenum, index: usize) -> Result<Value> {
-        use gl::*;
-        let binding = match pname {
-            UNIFORM_BUFFER_BINDING | UNIFORM_BUFFER_START | UNIFORM_BUFFER_SIZE => {
-                self.indexed(UNIFORM_BUFFER, index)?
-            }
-            TRANSFORM_FEEDBACK_BUFFER_BINDING
-            | TRANSFORM_FEEDBACK_BUFFER_START
-            | TRANSFORM_FEEDBACK_BUFFER_SIZE => self.indexed(TRANSFORM_FEEDBACK_BUFFER, index)?,
-            _ => return Err(bad_enum("indexed parameter", pname)),
+    pub fn indexed_value(&mut self, version: Version, pname: GLenum, index: usize) -> Result<Value> {
+        let found = INDEXED
+            .iter()
+            .find_map(|(target, names)| Some((*target, names.iter().position(|&name| name == pname)?)));
+        let (target, which) = found.ok_or_else(|| bad_enum("indexed parameter", pname))?;
+        let Some(binding) = self.ranges(version, target)?.get(index) else {
+            refuse!(INVALID_VALUE, "there is no binding point {index}")
         };
-        Ok(match pname {
-            UNIFORM_BUFFER_START | TRANSFORM_FEEDBACK_BUFFER_START => binding.offset.into(),
-            UNIFORM_BUFFER_SIZE | TRANSFORM_FEEDBACK_BUFFER_SIZE => binding.size.unwrap_or(0).into(),
-            _ => name_of(&binding.buffer).into(),
-        })
+        Ok(binding.values()[which].into())
     }
 }

@@ -57,6 +57,10 @@ impl Context {
         Ok(())
     }
 
+    pub fn check_feedback_inactive(&self) -> Result {
+        self.check_not_recording()
+    }
+
     /// Refuses while transform feedback is active.
     pub fn check_not_recording(&self) -> Result {
         ensure!(self.stages.recording.is_none(), INVALID_OPERATION, "transform feedback is active");

@@ -66,7 +66,7 @@ const SOURCES: &[fn(&Context, GLenum) -> Option<Value>] = &[
     Context::raster_value,
     Context::output_value,
     Context::array_value,
-    |gl, pname| gl.buffers.value(gl.api, pname),
+    |gl, pname| gl.buffers.value(gl.version, pname),
     Context::images_value,
     Context::shaders_value,
     Context::stages_value,
@@ -117,7 +117,7 @@ impl Context {
             | VERTEX_BINDING_OFFSET
             | VERTEX_BINDING_STRIDE
             | VERTEX_BINDING_DIVISOR => self.vertex_binding_value(pname, index)?,
-            _ => self.buffers.indexed_value(pname, index)?,
+            _ => self.buffers.indexed_value(self.version, pname, index)?,
         };
         reply.set(value);
         Ok(())
