@@ -113,7 +113,12 @@ impl<'a> Rasterizer<'a> {
         }
     }
 
-    fn quad(&mut self, primitive: &Primitive<'_>, [x, y]: [i32; 2], coverage: Coverage) {
+    fn quad(&mut self, primitive: &Primitive<'_>, [x, y]: [i32; 2], mut coverage: Coverage) {
+        if self.plan.per_sample {
+            let shaded: u32 =
+                (0..4).map(|sample| self.bindings.constants.shaded_samples[sample] & 1 << sample).sum();
+            coverage = coverage.map(|samples| samples & shaded);
+        }
         let pixels = [[x, y], [x + 1, y], [x, y + 1], [x + 1, y + 1]];
         let places = pixels.map(|[x, y]| primitive.place(x, y));
         self.shader.run(&|input, ty| {

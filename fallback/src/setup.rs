@@ -67,10 +67,11 @@ impl<'a> Primitive<'a> {
             let slope = max(depth_gradient[0].abs(), depth_gradient[1].abs());
             let deepest = max(max(depths[0].abs(), depths[1].abs()), depths[2].abs());
             let power = f32::from_bits(deepest.to_bits() & 0x7f80_0000);
-            depth += slope.mul_add(
+            let offset = slope.mul_add(
                 constants.offset_factor,
                 power.mul_add(constants.offset_relative, constants.offset_fixed),
             );
+            depth += within(offset, constants.offset_bounds[0], constants.offset_bounds[1]);
         }
         let reciprocal_ws = values(record::W);
         Some(Self {

@@ -342,8 +342,10 @@ impl Interpolants {
                 argument!(e, constants.offset_relative).broadcast(),
                 argument!(e, constants.offset_fixed).broadcast(),
             );
-            origin = origin
-                + x.abs().max(y.abs()).mul_add(argument!(e, constants.offset_factor).broadcast(), steps);
+            let offset =
+                x.abs().max(y.abs()).mul_add(argument!(e, constants.offset_factor).broadcast(), steps);
+            let bound = |byte| argument!(e, constants.offset_bounds).offset(byte).broadcast::<f32>();
+            origin = origin + offset.clamp(bound(0), bound(4));
         }
         self.depth = Some(Plane { x: fields.put(x), y: fields.put(y), origin: Some(fields.put(origin)) });
         self.sample_depths = plan.multisample.then(|| {

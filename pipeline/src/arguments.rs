@@ -4,6 +4,7 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::{
     BoundTexture, DrawPlan, IndexSlice, MAX_POINT_SIZE, MAX_SIZE, Parameters, Rect, Shape, StencilValues,
+    Viewport,
 };
 
 /// How far past the viewport a vertex may lie without being clipped, in pixels. A wider band would
@@ -30,6 +31,10 @@ pub struct Constants {
     pub offset_factor: f32,
     pub offset_fixed: f32,
     pub offset_relative: f32,
+    /// The least and the greatest offset.
+    pub offset_bounds: [f32; 2],
+    /// If each sample is shaded: all ones for the one whose turn it is, and else zero.
+    pub shaded_samples: [u32; 4],
     pub blend_color: [f32; 4],
     /// For front and back faces; each number below 256.
     pub stencil: [StencilValues; 2],
@@ -44,15 +49,17 @@ pub struct Constants {
 impl Constants {
     #[inline]
     pub fn new(plan: &DrawPlan, parameters: &Parameters, targets: Rect) -> Self {
-        let Parameters { viewport, polygon_offset, point, .. } = parameters;
+        let Parameters { polygon_offset, point, .. } = parameters;
+        let Viewport { rect: viewport, scissor, depth_range } =
+            parameters.viewport_at(parameters.drawn_viewport as usize);
         let viewport =
-            Rect { width: viewport.width.min(MAX_SIZE), height: viewport.height.min(MAX_SIZE), ..*viewport };
+            Rect { width: viewport.width.min(MAX_SIZE), height: viewport.height.min(MAX_SIZE), ..viewport };
         let half = [viewport.width as f32 / 2.0, viewport.height as f32 / 2.0];
         let centre = [viewport.x as f32 + half[0], viewport.y as f32 + half[1]];
         let clips_by_centre = Shape::of(plan.mode) == Shape::Point && !plan.raster.cut_at_viewport;
         let guard_band = if clips_by_centre || plan.leaves_viewport { 0.0 } else { GUARD_BAND };
         let reached = if plan.leaves_viewport && !viewport.is_empty() { widened(viewport) } else { viewport };
-        let [near, far] = parameters.depth_range.map(|depth| within(depth, 0.0, 1.0));
+        let [near, far] = depth_range.map(|depth| within(depth, 0.0, 1.0));
         let (depth_scale, depth_offset) = if plan.raster.depth_zero_to_one {
             (far - near, near)
         } else {
@@ -72,6 +79,12 @@ impl Constants {
             } else {
                 0.0
             },
+            offset_bounds: [
+                if polygon_offset.clamp < 0.0 { polygon_offset.clamp } else { f32::NEG_INFINITY },
+                if polygon_offset.clamp > 0.0 { polygon_offset.clamp } else { f32::INFINITY },
+            ],
+            shaded_samples: [1, 2, 3, 4]
+                .map(|turn| u32::from(turn == parameters.shaded_sample).wrapping_neg()),
             blend_color: parameters.blend_color,
             stencil: parameters.stencil.map(|face| StencilValues {
                 reference: face.reference & 0xff,
@@ -81,7 +94,7 @@ impl Constants {
             line_width: within(parameters.line_width, 0.0, MAX_POINT_SIZE),
             point_size: within(point.size, point.min_size, point.max_size),
             blocks_per_pixel: 1.0 / block_side(targets) as f32,
-            rect: targets.intersection(reached).intersection(parameters.scissor),
+            rect: targets.intersection(reached).intersection(scissor),
         }
     }
 }

@@ -260,12 +260,22 @@ pub struct Parameters {
     pub base_instance: u32,
     /// What shaders read as `gl_DrawID`.
     pub draw_id: u32,
-    /// Which sample is being shaded. The renderer sets it in a copy of its own.
+    /// One more than the sample that is being shaded, or 0. The renderer sets it in a copy of its own.
     #[doc(hidden)]
     pub shaded_sample: u32,
+    /// Likewise, the viewport that is being drawn to.
+    #[doc(hidden)]
+    pub drawn_viewport: u32,
 }
 
 impl Parameters {
+    /// What a `gl_ViewportIndex` chooses.
+    #[inline]
+    pub fn viewport_at(&self, index: usize) -> Viewport {
+        let first = Viewport { rect: self.viewport, scissor: self.scissor, depth_range: self.depth_range };
+        *self.other_viewports.get(index.wrapping_sub(1)).unwrap_or(&first)
+    }
+
     /// The initial values, with a viewport of this size.
     pub fn new(width: u32, height: u32) -> Self {
         let dark = Light {

@@ -102,12 +102,16 @@ pub struct DrawPlan {
     pub leaves_viewport: bool,
     /// Every varying in the record. Those that the fragment shader reads are its inputs.
     pub varyings: Vec<Varying>,
-    /// The words that hold clip distances.
+    /// The words that hold clip distances, and then cull distances.
     pub clip_distances: Vec<usize>,
+    /// How many of those cut a primitive. The others only drop one that lies wholly outside.
+    pub cutting_distances: usize,
     /// Samples in each pixel of the targets.
     pub samples: usize,
     /// Coverage and depth are found for each sample, not once at the centre.
     pub multisample: bool,
+    /// The draw runs once for each sample, and covers only [that one](crate::Constants::shaded_samples).
+    pub per_sample: bool,
     pub offsets_depth: bool,
     pub clamps_depth: bool,
     pub fragment: Shader,

@@ -11,6 +11,7 @@ mod geometry;
 mod passes;
 mod patches;
 mod rasterize;
+mod samples;
 mod tessellator;
 mod vertices;
 

@@ -153,10 +153,17 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
         let has_depths = plan.depth.is_some() && !self.writes(Output::Depth);
         let depths = || has_depths.then(|| self.depths(source, plan.multisample));
         let back = || plan.stencil.map(|_| source.back());
+        if plan.per_sample {
+            let shaded = |byte| argument!(e, constants.shaded_samples).offset(byte).broadcast::<i32>().cast();
+            coverage = coverage.and(Coverage::of_samples([0, 4, 8, 12].map(shaded)));
+        }
         let rasterized = coverage;
         coverage.is_mostly_whole = matches!(source, Source::Span { .. });
 
         e.block(|done| {
+            if plan.per_sample {
+                e.jump_if(!coverage.any(), done);
+            }
             if self.tests_early() {
                 let depths = depths();
                 coverage = merger.test(quad, coverage, depths, back());

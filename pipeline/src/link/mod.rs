@@ -94,9 +94,7 @@ fn link_draw<'v>(key: &Key, mode: Mode, vertex: &'v Builder, outputs: Outputs<'v
             .get(&Output::Position(axis as u8))
             .map_or(vertex.float(0.0), |value| value.reinterpret(Type::Float))
     });
-    let distances: Vec<_> = crate::bits(raster.clip_planes.into())
-        .map(|plane| clip_distance(&outputs, position, plane))
-        .collect();
+    let (distances, cutting_distances) = distances(&outputs, position, raster.clip_planes);
     let has_size = key.traits.attenuated_points || raster.points.size_from_shader;
     let point_size = outputs.get(&Output::Varying(slot::POINT_SIZE)).copied().filter(|_| has_size);
 
@@ -148,8 +146,10 @@ fn link_draw<'v>(key: &Key, mode: Mode, vertex: &'v Builder, outputs: Outputs<'v
         raster_shape,
         varyings: record.varyings,
         clip_distances,
+        cutting_distances,
         samples: if key.targets.multisampled { 4 } else { 1 },
         multisample,
+        per_sample: varyings.per_sample,
         offsets_depth: expansion.is_none() && raster.polygon_offset[2],
         // A line's end pixels may lie beyond its vertices.
         clamps_depth: raster.depth_clamp || raster.polygon_offset.contains(&true) || lines,
@@ -171,6 +171,21 @@ fn link_draw<'v>(key: &Key, mode: Mode, vertex: &'v Builder, outputs: Outputs<'v
         draw: Some(draw),
         captured: Vec::new(),
     }
+}
+
+/// The clip distances and then the cull distances, and how many of the former there are.
+fn distances<'v>(outputs: &Outputs<'v>, position: [Val<'v>; 4], planes: u8) -> (Vec<Val<'v>>, usize) {
+    let written = |slot: u16| outputs.get(&Output::Varying(slot)).map(|value| value.reinterpret(Type::Float));
+    let culling: Vec<_> = (slot::CULL_DISTANCE..).take(8).filter_map(written).collect();
+    // Both kinds share eight flags, and an enabled plane that a shader does not write needs none.
+    let matters =
+        |plane: &usize| culling.is_empty() || written(slot::CLIP_DISTANCE + *plane as u16).is_some();
+    let cutting: Vec<_> = crate::bits(planes.into())
+        .filter(matters)
+        .map(|plane| clip_distance(outputs, position, plane))
+        .collect();
+    let count = cutting.len();
+    (cutting.into_iter().chain(culling).take(8).collect(), count)
 }
 
 fn clip_distance<'v>(outputs: &Outputs<'v>, position: [Val<'v>; 4], plane: usize) -> Val<'v> {

@@ -3,11 +3,11 @@
 use std::array;
 
 use crate::ir::{
-    Builder, Environment, Expr, Input, Interpolation, Lookup, Output, Outputs, Shader, Type, Val, slot,
+    Block, Builder, Environment, Expr, Input, Interpolation, Lookup, Output, Outputs, Shader, Type, Val, slot,
 };
 use crate::shading::color::Color;
 use crate::shading::sampling;
-use crate::{Extra, Faces, Format, Key, SAMPLE_OFFSETS, Shape, Varying, record};
+use crate::{Extra, Faces, Format, Key, SAMPLE_OFFSETS, Shading, Shape, Varying, parameter_word, record};
 
 #[derive(Clone, Copy)]
 enum Origin<'v> {
@@ -21,6 +21,10 @@ pub struct Varyings<'v, 'f> {
     key: Key,
     shape: Shape,
     multisample: bool,
+    /// Varyings are taken at the sample, not at the centre.
+    at_sample: bool,
+    /// Each sample is shaded by itself.
+    pub(super) per_sample: bool,
     written: Outputs<'v>,
     /// Until `lay_out`, a varying's slot is its position here.
     requests: Vec<(Origin<'v>, Interpolation)>,
@@ -59,7 +63,21 @@ impl<'v, 'f> Varyings<'v, 'f> {
         fragment: &'f Builder,
         written: Outputs<'v>,
     ) -> Self {
-        Self { fragment, key: key.clone(), shape, multisample, written, requests: Vec::new() }
+        let Shading { state, shaders, .. } = &*key.shading;
+        let names_sample =
+            |input| matches!(input, Input::AtSample { .. } | Input::SampleId | Input::SamplePosition(_));
+        let asks = shaders.fragment.as_ref().is_some_and(|shader| shader.inputs().any(names_sample));
+        let per_sample = multisample && (state.raster.sample_shading || asks);
+        Self {
+            fragment,
+            key: key.clone(),
+            shape,
+            multisample,
+            at_sample: per_sample,
+            per_sample,
+            written,
+            requests: Vec::new(),
+        }
     }
 
     fn request(&mut self, origin: Origin<'v>, interpolation: Interpolation, ty: Type) -> Val<'f> {
@@ -72,7 +90,32 @@ impl<'v, 'f> Varyings<'v, 'f> {
             self.requests.push((origin, interpolation));
             self.requests.len() - 1
         });
-        self.fragment.input(Input::Varying { slot: slot as u16, interpolation }, ty)
+        let centre = self.fragment.input(Input::Varying { slot: slot as u16, interpolation }, ty);
+        if !self.at_sample || ty != Type::Float {
+            return centre;
+        }
+        centre.interpolated(interpolation, self.centre_w(), self.sample_id().sample_offset())
+    }
+
+    fn centre_w(&self) -> Val<'f> {
+        self.fragment.input(Input::FragCoord(3), Type::Float)
+    }
+
+    fn sample_id(&self) -> Val<'f> {
+        match self.per_sample {
+            true => self.fragment.uniform(Block::Parameters, parameter_word!(shaded_sample), Type::Int) - 1,
+            false => self.fragment.int(0),
+        }
+    }
+
+    fn frag_coord(&self, axis: u8) -> Val<'f> {
+        let centre = self.fragment.input(Input::FragCoord(axis), Type::Float);
+        let offset = self.sample_id().sample_offset();
+        match axis {
+            _ if !self.per_sample => centre,
+            0 | 1 => centre + offset[usize::from(axis)],
+            _ => centre.moved(offset),
+        }
     }
 
     /// A value that is the same at every vertex needs no room in the record.
@@ -244,28 +287,46 @@ impl<'v, 'f> Varyings<'v, 'f> {
 }
 
 /// Moves a value to the first covered sample of a pixel that is only partly covered.
-fn at_centroid(value: Val<'_>) -> Val<'_> {
+fn at_centroid<'f>(value: Val<'f>, interpolation: Interpolation, reciprocal_w: Val<'f>) -> Val<'f> {
     let coverage = value.builder.input(Input::Coverage, Type::Int);
-    let [dx, dy] = [0, 1].map(|axis| {
+    let offset = [0, 1].map(|axis| {
         let unless_earlier = |later, (sample, offset): (usize, &[i32; 2])| {
             (coverage & (1 << sample)).eq(0).select(later, offset[axis] as f32 / 256.0)
         };
         SAMPLE_OFFSETS.iter().enumerate().rev().fold(value.builder.float(0.0), unless_earlier)
     });
-    coverage.eq(0b1111).select(value, value.ddx().mul_add(dx, value.ddy().mul_add(dy, value)))
+    coverage.eq(0b1111).select(value, value.interpolated(interpolation, reciprocal_w, offset))
 }
 
 impl<'f> Environment<'f> for Varyings<'_, 'f> {
     fn input(&mut self, input: Input, ty: Type) -> Val<'f> {
         match input {
-            Input::Varying { slot, interpolation } => self.read(slot, interpolation, ty),
+            Input::Varying { slot, interpolation } | Input::AtSample { slot, interpolation } => {
+                self.read(slot, interpolation, ty)
+            }
+            Input::Centre { slot, interpolation } => {
+                self.at_sample = false;
+                let centre = self.read(slot, interpolation, ty);
+                self.at_sample = self.per_sample;
+                centre
+            }
             Input::Centroid { slot, interpolation } => {
-                let at_centre = self.read(slot, interpolation, ty);
-                let moves = self.multisample && interpolation != Interpolation::Flat && ty == Type::Float;
-                if moves { at_centroid(at_centre) } else { at_centre }
+                let value = self.read(slot, interpolation, ty);
+                let moves =
+                    self.multisample && !self.per_sample && ty == Type::Float && !value.is_invariant();
+                if moves { at_centroid(value, interpolation, self.centre_w()) } else { value }
             }
             Input::FrontFacing => self.front_facing(),
-            Input::FragCoord(_) => self.fragment.input(input, ty),
+            Input::FragCoord(axis) => self.frag_coord(axis),
+            Input::CentreW => self.centre_w(),
+            Input::SampleId => self.sample_id(),
+            Input::SamplePosition(axis) if self.per_sample => {
+                self.sample_id().sample_offset()[usize::from(axis)] + 0.5
+            }
+            Input::SamplePosition(_) => self.fragment.float(0.5),
+            Input::SampleMaskIn if self.multisample => self.fragment.input(Input::Coverage, ty),
+            Input::SampleMaskIn => self.fragment.int(1),
+            Input::SampleCount => self.fragment.int(if self.multisample { 4 } else { 1 }),
             _ => self.fragment.constant(0, ty),
         }
     }

@@ -125,7 +125,7 @@ impl PrimitiveStage<'_> {
         for (axis, sign) in SIDES {
             cut_by(Plane::Frustum { axis, sign, limit: self.constants.guard[axis].into() });
         }
-        for word in &self.plan.clip_distances {
+        for word in &self.plan.clip_distances[..self.plan.cutting_distances] {
             let distances = records.map(|record| f64::from(self.records.float(record, *word)));
             if !distances.iter().all(|distance| distance.is_finite()) {
                 return SmallVec::new();

@@ -212,9 +212,10 @@ impl PrimitiveStage<'_> {
             let deepest = corners.iter().map(|corner| self.depth(corner.record).abs()).fold(0.0, f32::max);
             let power = f32::from_bits(deepest.to_bits() & 0x7f80_0000);
             let constants = self.constants;
-            parent.depth_offset = slope as f32 * constants.offset_factor
+            let offset = slope as f32 * constants.offset_factor
                 + power * constants.offset_relative
                 + constants.offset_fixed;
+            parent.depth_offset = within(offset, constants.offset_bounds[0], constants.offset_bounds[1]);
         }
         let outline = edges.filter(|(from, _)| from.outlined);
         match mode {
