@@ -275,8 +275,9 @@ pub enum Operation {
 /// A built-in function that acts on its stage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Intrinsic {
-    EmitVertex,
-    EndPrimitive,
+    /// In this vertex stream.
+    EmitVertex(u8),
+    EndPrimitive(u8),
     Barrier,
 }
 

@@ -295,8 +295,8 @@ pub fn overloads(name: &str, stage: Stage, dialect: Dialect, first: Option<&Type
     let special = match (name, stage) {
         ("modf", _) if dialect.since(130) => Some(("FF:F", Callee::Modf)),
         ("ftransform", Stage::Vertex) if dialect.compatibility => Some((":4", Callee::FixedTransform)),
-        ("EmitVertex", Stage::Geometry) => Some((":-", Callee::Intrinsic(Intrinsic::EmitVertex))),
-        ("EndPrimitive", Stage::Geometry) => Some((":-", Callee::Intrinsic(Intrinsic::EndPrimitive))),
+        ("EmitVertex", Stage::Geometry) => Some((":-", Callee::Intrinsic(Intrinsic::EmitVertex(0)))),
+        ("EndPrimitive", Stage::Geometry) => Some((":-", Callee::Intrinsic(Intrinsic::EndPrimitive(0)))),
         ("barrier", Stage::TessellationControl) => Some((":-", Callee::Intrinsic(Intrinsic::Barrier))),
         _ => None,
     };

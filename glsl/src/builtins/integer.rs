@@ -45,7 +45,11 @@ pub fn lowest_bit(x: Val<'_>) -> Val<'_> {
 pub fn highest_bit<'b>(x: &[Val<'b>], scalar: Scalar) -> Val<'b> {
     // With a zero below the leading one, rounding cannot reach the next power of two.
     let of_positive = |x: Val<'b>| exponent(x & !(x >> 1));
-    if scalar == Scalar::Uint { x[0].lt(0).select(31, of_positive(x[0])) } else { of_positive(x[0] ^ (x[0] >> 31)) }
+    if scalar == Scalar::Uint {
+        x[0].lt(0).select(31, of_positive(x[0]))
+    } else {
+        of_positive(x[0] ^ (x[0] >> 31))
+    }
 }
 
 /// The high word of the whole product.

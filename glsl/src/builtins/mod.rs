@@ -1,5 +1,6 @@
 //! Built-in variables, constants and functions: what they are, where they exist, and their IR.
 
+mod constants;
 mod functions;
 mod matrix;
 mod state;
@@ -7,6 +8,7 @@ mod texture;
 mod transcendental;
 mod variables;
 
+pub use constants::work_group_size;
 pub use functions::{Callee, Implementation, Overload, TRUNC, overloads};
 pub use state::{state_words, structure};
 pub use texture::TextureCall;

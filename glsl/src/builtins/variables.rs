@@ -1,22 +1,25 @@
-//! Built-in inputs, outputs and constants.
+//! Built-in inputs and outputs.
 
-use kiln_pipeline::Attribute;
-use kiln_pipeline::ir::{Interpolation, slot};
+use std::mem::offset_of;
 
-use super::{parse_type, state};
+use kiln_pipeline::ir::{Input, Interpolation, slot};
+use kiln_pipeline::{Attribute, Parameters};
+
+use super::{constants, parse_type, state};
 use crate::dialect::{Dialect, Extension};
 use crate::error::ensure;
 use crate::limits::*;
 use crate::tree::{Storage, Variable};
-use crate::types::Type;
 use crate::{Result, Stage};
 
 /// What a built-in variable is connected to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Builtin {
     Attribute(Attribute),
-    VertexId,
-    InstanceId,
+    /// One word that the IR has an input for.
+    Input(Input),
+    /// An integer among the draw's parameters, by its word.
+    Parameter(u32),
     Position,
     /// It passes between stages from this [`slot`] on.
     Slot(u16),
@@ -32,6 +35,12 @@ pub enum Builtin {
     FragColor,
     FragData,
     FragDepth,
+    SamplePosition,
+    SampleMask,
+    GroupCount,
+    GroupId,
+    LocalId,
+    GlobalId,
     /// A uniform that mirrors fixed-function state.
     State,
     Constant,
@@ -43,6 +52,7 @@ impl Builtin {
         match self {
             Self::Slot(slot::TEX_COORD) => Some(kiln_pipeline::FIXED_TEXTURE_UNITS as u32),
             Self::Slot(slot::CLIP_DISTANCE) => Some(CLIP_DISTANCES),
+            Self::Slot(slot::CULL_DISTANCE) => Some(CULL_DISTANCES),
             _ => None,
         }
     }
@@ -51,6 +61,7 @@ impl Builtin {
     pub fn takes_qualifiers(self, dialect: Dialect) -> bool {
         match self {
             Self::FragCoord => dialect.has(Extension::FragmentCoordConventions),
+            Self::FragDepth => dialect.has(Extension::ConservativeDepth),
             Self::Slot(slot::COLOR..slot::FOG) => dialect.since(130),
             _ => false,
         }
@@ -58,21 +69,30 @@ impl Builtin {
 }
 
 /// Whether a dialect has a variable.
-type Exists = fn(Dialect) -> bool;
-const ALWAYS: Exists = |_| true;
-const COMPATIBILITY: Exists = |dialect| dialect.compatibility;
-const SINCE_130: Exists = |dialect| dialect.since(130);
-const SINCE_150: Exists = |dialect| dialect.since(150);
+pub(super) type Exists = fn(Dialect) -> bool;
+pub(super) const ALWAYS: Exists = |_| true;
+pub(super) const COMPATIBILITY: Exists = |dialect| dialect.compatibility;
+pub(super) const SINCE_130: Exists = |dialect| dialect.since(130);
+pub(super) const SINCE_150: Exists = |dialect| dialect.since(150);
 const ARB_INSTANCING: Exists = |dialect| !dialect.es && dialect.has(Extension::DrawInstanced);
-const OFFSET_LIMITS: Exists = |dialect| dialect.since(130) || dialect.has_420pack();
-const TESSELLATION: Exists = |dialect| dialect.has(Extension::Tessellation);
+pub(super) const CULLING: Exists = |dialect| dialect.has(Extension::CullDistance);
+const DRAW_PARAMETERS: Exists = |dialect| dialect.has(Extension::DrawParameters);
+const SAMPLE_SHADING: Exists = |dialect| dialect.has(Extension::SampleShading);
+const LAYER_INPUTS: Exists = |dialect| dialect.has(Extension::FragmentLayerViewport);
+const LAYER_OUTPUTS: Exists = |dialect| dialect.has(Extension::ViewportLayerArray);
+const OLD_COLORS: Exists = |dialect| dialect.compatibility || !dialect.at_least(420, 300);
 
 type Row = (&'static str, &'static str, Builtin, Exists);
+
+const INSTANCE_ID: Builtin = Builtin::Input(Input::InstanceId);
+const LAYER: Builtin = Builtin::Slot(slot::LAYER);
+const VIEWPORT: Builtin = Builtin::Slot(slot::VIEWPORT_INDEX);
 
 const PER_VERTEX: &[Row] = &[
     ("gl_Position", "vec4", Builtin::Position, ALWAYS),
     ("gl_PointSize", "float", Builtin::Slot(slot::POINT_SIZE), ALWAYS),
     ("gl_ClipDistance", "float[]", Builtin::Slot(slot::CLIP_DISTANCE), SINCE_130),
+    ("gl_CullDistance", "float[]", Builtin::Slot(slot::CULL_DISTANCE), CULLING),
     ("gl_ClipVertex", "vec4", Builtin::Slot(slot::CLIP_VERTEX), COMPATIBILITY),
     ("gl_FrontColor", "vec4", Builtin::Slot(slot::COLOR), COMPATIBILITY),
     ("gl_BackColor", "vec4", Builtin::Slot(slot::BACK_COLOR), COMPATIBILITY),
@@ -100,10 +120,27 @@ const VERTEX_INPUTS: &[Row] = &[
     tex_coord("gl_MultiTexCoord5", 5),
     tex_coord("gl_MultiTexCoord6", 6),
     tex_coord("gl_MultiTexCoord7", 7),
-    ("gl_VertexID", "int", Builtin::VertexId, SINCE_130),
-    ("gl_InstanceID", "int", Builtin::InstanceId, |d| d.since(140) || ARB_INSTANCING(d)),
-    ("gl_InstanceIDARB", "int", Builtin::InstanceId, ARB_INSTANCING),
-    ("gl_InstanceIDEXT", "int", Builtin::InstanceId, |d| d.es && d.has(Extension::DrawInstanced)),
+    ("gl_VertexID", "int", Builtin::Input(Input::VertexId), |d| d.at_least(130, 300)),
+    ("gl_InstanceID", "int", INSTANCE_ID, |d| d.at_least(140, 300) || ARB_INSTANCING(d)),
+    ("gl_InstanceIDARB", "int", INSTANCE_ID, ARB_INSTANCING),
+    ("gl_InstanceIDEXT", "int", INSTANCE_ID, |d| d.es && d.has(Extension::DrawInstanced)),
+    (
+        "gl_BaseVertexARB",
+        "int",
+        Builtin::Parameter(offset_of!(Parameters, base_vertex) as u32 / 4),
+        DRAW_PARAMETERS,
+    ),
+    (
+        "gl_BaseInstanceARB",
+        "int",
+        Builtin::Parameter(offset_of!(Parameters, base_instance) as u32 / 4),
+        DRAW_PARAMETERS,
+    ),
+    ("gl_DrawIDARB", "int", Builtin::Parameter(offset_of!(Parameters, draw_id) as u32 / 4), DRAW_PARAMETERS),
+];
+const VERTEX_OUTPUTS: &[Row] = &[
+    ("gl_Layer", "int", LAYER, |d| LAYER_OUTPUTS(d) || d.has(Extension::VertexLayer)),
+    ("gl_ViewportIndex", "int", VIEWPORT, |d| LAYER_OUTPUTS(d) || d.has(Extension::VertexViewportIndex)),
 ];
 
 const PATCH_INPUTS: &[Row] = &[
@@ -112,15 +149,21 @@ const PATCH_INPUTS: &[Row] = &[
 ];
 const CONTROL_INPUTS: &[Row] = &[("gl_InvocationID", "int", Builtin::InvocationId, ALWAYS)];
 const EVALUATION_INPUTS: &[Row] = &[("gl_TessCoord", "vec3", Builtin::TessCoord, ALWAYS)];
+const EVALUATION_OUTPUTS: &[Row] =
+    &[("gl_Layer", "int", LAYER, LAYER_OUTPUTS), ("gl_ViewportIndex", "int", VIEWPORT, LAYER_OUTPUTS)];
 const LEVELS: &[Row] = &[
     ("gl_TessLevelOuter", "float[4]", Builtin::TessLevelOuter, ALWAYS),
     ("gl_TessLevelInner", "float[2]", Builtin::TessLevelInner, ALWAYS),
 ];
 
-const GEOMETRY_INPUTS: &[Row] = &[("gl_PrimitiveIDIn", "int", Builtin::PrimitiveId, ALWAYS)];
+const GEOMETRY_INPUTS: &[Row] = &[
+    ("gl_PrimitiveIDIn", "int", Builtin::PrimitiveId, ALWAYS),
+    ("gl_InvocationID", "int", Builtin::InvocationId, |d| d.has(Extension::GpuShader5)),
+];
 const GEOMETRY_OUTPUTS: &[Row] = &[
     ("gl_PrimitiveID", "int", Builtin::Slot(slot::PRIMITIVE_ID), ALWAYS),
-    ("gl_Layer", "int", Builtin::Slot(slot::LAYER), ALWAYS),
+    ("gl_Layer", "int", LAYER, ALWAYS),
+    ("gl_ViewportIndex", "int", VIEWPORT, |d| d.has(Extension::ViewportArray)),
 ];
 
 const FRAGMENT_INPUTS: &[Row] = &[
@@ -129,59 +172,35 @@ const FRAGMENT_INPUTS: &[Row] = &[
     ("gl_PointCoord", "vec2", Builtin::Slot(slot::POINT_COORD), ALWAYS),
     ("gl_PrimitiveID", "int", Builtin::Slot(slot::PRIMITIVE_ID), SINCE_150),
     ("gl_ClipDistance", "float[]", Builtin::Slot(slot::CLIP_DISTANCE), SINCE_130),
+    ("gl_CullDistance", "float[]", Builtin::Slot(slot::CULL_DISTANCE), CULLING),
+    ("gl_Layer", "int", LAYER, LAYER_INPUTS),
+    ("gl_ViewportIndex", "int", VIEWPORT, LAYER_INPUTS),
+    ("gl_SampleID", "int", Builtin::Input(Input::SampleId), SAMPLE_SHADING),
+    ("gl_SamplePosition", "vec2", Builtin::SamplePosition, SAMPLE_SHADING),
+    ("gl_NumSamples", "int", Builtin::Input(Input::SampleCount), SAMPLE_SHADING),
+    ("gl_SampleMaskIn", "int[1]", Builtin::Input(Input::SampleMaskIn), |d| {
+        d.has(if d.es { Extension::SampleShading } else { Extension::GpuShader5 })
+    }),
+    ("gl_HelperInvocation", "bool", Builtin::Input(Input::Helper), |d| d.has(Extension::Es31Compatibility)),
     ("gl_Color", "vec4", Builtin::Slot(slot::COLOR), COMPATIBILITY),
     ("gl_SecondaryColor", "vec4", Builtin::Slot(slot::SECONDARY_COLOR), COMPATIBILITY),
     ("gl_TexCoord", "vec4[]", Builtin::Slot(slot::TEX_COORD), COMPATIBILITY),
     ("gl_FogFragCoord", "float", Builtin::Slot(slot::FOG), COMPATIBILITY),
 ];
 const FRAGMENT_OUTPUTS: &[Row] = &[
-    ("gl_FragColor", "vec4", Builtin::FragColor, ALWAYS),
-    ("gl_FragData", "vec4[8]", Builtin::FragData, ALWAYS),
-    ("gl_FragDepth", "float", Builtin::FragDepth, |d| !d.es),
+    ("gl_FragColor", "vec4", Builtin::FragColor, OLD_COLORS),
+    ("gl_FragData", "vec4[8]", Builtin::FragData, OLD_COLORS),
+    ("gl_FragDepth", "float", Builtin::FragDepth, |d| d.at_least(110, 300)),
+    ("gl_SampleMask", "int[1]", Builtin::SampleMask, SAMPLE_SHADING),
     ("gl_FragDepthEXT", "float", Builtin::FragDepth, |d| d.enabled(Extension::FragDepth)),
 ];
 
-const CONSTANTS: &[(&str, i32, Exists)] = &[
-    ("gl_MaxVertexAttribs", ATTRIBUTES as i32, ALWAYS),
-    ("gl_MaxVertexTextureImageUnits", STAGE_SAMPLERS as i32, ALWAYS),
-    ("gl_MaxCombinedTextureImageUnits", TEXTURE_UNITS as i32, ALWAYS),
-    ("gl_MaxTextureImageUnits", STAGE_SAMPLERS as i32, ALWAYS),
-    ("gl_MaxDrawBuffers", DRAW_BUFFERS as i32, ALWAYS),
-    ("gl_MaxVertexUniformComponents", UNIFORM_COMPONENTS as i32, |d| !d.es),
-    ("gl_MaxFragmentUniformComponents", UNIFORM_COMPONENTS as i32, |d| !d.es),
-    ("gl_MaxVaryingFloats", VARYING_COMPONENTS as i32, |d| !d.es),
-    ("gl_MaxVertexUniformVectors", UNIFORM_COMPONENTS as i32 / 4, |d| d.es),
-    ("gl_MaxFragmentUniformVectors", UNIFORM_COMPONENTS as i32 / 4, |d| d.es),
-    ("gl_MaxVaryingVectors", VARYING_COMPONENTS as i32 / 4, |d| d.es),
-    ("gl_MaxLights", kiln_pipeline::MAX_LIGHTS as i32, COMPATIBILITY),
-    ("gl_MaxClipPlanes", CLIP_DISTANCES as i32, COMPATIBILITY),
-    ("gl_MaxTextureUnits", kiln_pipeline::FIXED_TEXTURE_UNITS as i32, COMPATIBILITY),
-    ("gl_MaxTextureCoords", kiln_pipeline::FIXED_TEXTURE_UNITS as i32, COMPATIBILITY),
-    ("gl_MaxClipDistances", CLIP_DISTANCES as i32, SINCE_130),
-    ("gl_MaxVaryingComponents", VARYING_COMPONENTS as i32, SINCE_130),
-    ("gl_MinProgramTexelOffset", TEXEL_OFFSETS[0], OFFSET_LIMITS),
-    ("gl_MaxProgramTexelOffset", TEXEL_OFFSETS[1], OFFSET_LIMITS),
-    ("gl_MaxVertexOutputComponents", VARYING_COMPONENTS as i32, SINCE_150),
-    ("gl_MaxGeometryInputComponents", VARYING_COMPONENTS as i32, SINCE_150),
-    ("gl_MaxGeometryOutputComponents", VARYING_COMPONENTS as i32, SINCE_150),
-    ("gl_MaxGeometryVaryingComponents", VARYING_COMPONENTS as i32, SINCE_150),
-    ("gl_MaxFragmentInputComponents", VARYING_COMPONENTS as i32, SINCE_150),
-    ("gl_MaxGeometryTextureImageUnits", STAGE_SAMPLERS as i32, SINCE_150),
-    ("gl_MaxGeometryOutputVertices", GEOMETRY_VERTICES as i32, SINCE_150),
-    ("gl_MaxGeometryTotalOutputComponents", GEOMETRY_COMPONENTS as i32, SINCE_150),
-    ("gl_MaxGeometryUniformComponents", UNIFORM_COMPONENTS as i32, SINCE_150),
-    ("gl_MaxPatchVertices", PATCH_VERTICES as i32, TESSELLATION),
-    ("gl_MaxTessGenLevel", TESSELLATION_LEVEL as i32, TESSELLATION),
-    ("gl_MaxTessPatchComponents", PATCH_COMPONENTS as i32, TESSELLATION),
-    ("gl_MaxTessControlInputComponents", VARYING_COMPONENTS as i32, TESSELLATION),
-    ("gl_MaxTessControlOutputComponents", VARYING_COMPONENTS as i32, TESSELLATION),
-    ("gl_MaxTessControlTextureImageUnits", STAGE_SAMPLERS as i32, TESSELLATION),
-    ("gl_MaxTessControlUniformComponents", UNIFORM_COMPONENTS as i32, TESSELLATION),
-    ("gl_MaxTessControlTotalOutputComponents", CONTROL_COMPONENTS as i32, TESSELLATION),
-    ("gl_MaxTessEvaluationInputComponents", VARYING_COMPONENTS as i32, TESSELLATION),
-    ("gl_MaxTessEvaluationOutputComponents", VARYING_COMPONENTS as i32, TESSELLATION),
-    ("gl_MaxTessEvaluationTextureImageUnits", STAGE_SAMPLERS as i32, TESSELLATION),
-    ("gl_MaxTessEvaluationUniformComponents", UNIFORM_COMPONENTS as i32, TESSELLATION),
+const COMPUTE_INPUTS: &[Row] = &[
+    ("gl_NumWorkGroups", "uvec3", Builtin::GroupCount, ALWAYS),
+    ("gl_WorkGroupID", "uvec3", Builtin::GroupId, ALWAYS),
+    ("gl_LocalInvocationID", "uvec3", Builtin::LocalId, ALWAYS),
+    ("gl_GlobalInvocationID", "uvec3", Builtin::GlobalId, ALWAYS),
+    ("gl_LocalInvocationIndex", "uint", Builtin::Input(Input::LocalIndex), ALWAYS),
 ];
 
 fn find(table: &[Row], name: &str, storage: Storage, dialect: Dialect) -> Option<Variable> {
@@ -202,28 +221,24 @@ pub fn per_vertex_member(name: &str, storage: Storage, dialect: Dialect) -> Opti
     find(PER_VERTEX, name, storage, dialect)
 }
 
-fn constant(name: &str, dialect: Dialect) -> Option<Variable> {
-    let (_, value, _) = CONSTANTS.iter().find(|(known, _, exists)| *known == name && exists(dialect))?;
-    let mut variable = Variable::new(name.into(), Type::INT, Storage::Global);
-    (variable.builtin, variable.constant) = (Some(Builtin::Constant), Some([*value as u32].into()));
-    variable.qualities.read_only = true;
-    Some(variable)
-}
-
 pub fn variable(name: &str, stage: Stage, dialect: Dialect) -> Option<Variable> {
     use Storage::{In, Out};
     let tables: &[(&[Row], Storage)] = match stage {
-        Stage::Vertex => &[(VERTEX_INPUTS, In), (PER_VERTEX, Out)],
+        Stage::Vertex => &[(VERTEX_INPUTS, In), (VERTEX_OUTPUTS, Out), (PER_VERTEX, Out)],
         Stage::TessellationControl => &[(PATCH_INPUTS, In), (CONTROL_INPUTS, In), (LEVELS, Out)],
-        Stage::TessellationEvaluation => {
-            &[(PATCH_INPUTS, In), (EVALUATION_INPUTS, In), (LEVELS, In), (PER_VERTEX, Out)]
-        }
+        Stage::TessellationEvaluation => &[
+            (PATCH_INPUTS, In),
+            (EVALUATION_INPUTS, In),
+            (LEVELS, In),
+            (EVALUATION_OUTPUTS, Out),
+            (PER_VERTEX, Out),
+        ],
         Stage::Geometry => &[(GEOMETRY_INPUTS, In), (GEOMETRY_OUTPUTS, Out), (PER_VERTEX, Out)],
         Stage::Fragment => &[(FRAGMENT_INPUTS, In), (FRAGMENT_OUTPUTS, Out)],
-        Stage::Compute => &[],
+        Stage::Compute => &[(COMPUTE_INPUTS, In)],
     };
     let interface = tables.iter().find_map(|(table, storage)| find(table, name, *storage, dialect));
-    interface.or_else(|| constant(name, dialect)).or_else(|| state::uniform(name, dialect))
+    interface.or_else(|| constants::constant(name, dialect)).or_else(|| state::uniform(name, dialect))
 }
 
 fn writes(variables: &[Variable], builtin: Option<Builtin>) -> bool {
@@ -245,8 +260,20 @@ pub fn check_color_outputs(stage: Stage, variables: &[Variable]) -> Result<()> {
 
 /// The same for clipping, where it is a fault only of linking.
 pub fn check_clip_outputs(variables: &[Variable]) -> Result<()> {
-    let clips =
-        [slot::CLIP_VERTEX, slot::CLIP_DISTANCE].map(|slot| writes(variables, Some(Builtin::Slot(slot))));
-    ensure!(clips != [true; 2], "a shader cannot write both gl_ClipVertex and gl_ClipDistance");
+    let distances = [slot::CLIP_DISTANCE, slot::CULL_DISTANCE].map(|slot| Some(Builtin::Slot(slot)));
+    ensure!(
+        !writes(variables, Some(Builtin::Slot(slot::CLIP_VERTEX)))
+            || !distances.iter().any(|builtin| writes(variables, *builtin)),
+        "a shader cannot write both gl_ClipVertex and gl_ClipDistance or gl_CullDistance"
+    );
+    for storage in [Storage::In, Storage::Out] {
+        let arrays = variables
+            .iter()
+            .filter(|array| array.storage == storage && array.used && distances.contains(&array.builtin));
+        ensure!(
+            arrays.map(|array| array.vertex_type().words()).sum::<u32>() <= CULL_DISTANCES,
+            "gl_ClipDistance and gl_CullDistance together exceed the limit of {CULL_DISTANCES} elements"
+        );
+    }
     Ok(())
 }

@@ -130,7 +130,8 @@ impl Checker {
     }
 
     fn builtin_variable(&mut self, name: &Name) -> Option<Symbol> {
-        let mut variable = builtins::variable(name, self.stage, self.dialect)?;
+        let mut variable = builtins::variable(name, self.stage, self.dialect)
+            .or_else(|| builtins::work_group_size(name, self.unit.layout.local_size))?;
         // Declaring `gl_PerVertex` again hides the members that it leaves out.
         let hidden = variable.storage == Storage::Out
             && self.unit.per_vertex[1].is_some()

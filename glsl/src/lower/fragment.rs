@@ -7,7 +7,7 @@ use crate::Result;
 use crate::builtins::Builtin;
 use crate::link::{Module, Resources, Slots};
 use crate::reflection::OutputInfo;
-use crate::tree::Variable;
+use crate::tree::{Qualities, Variable};
 
 struct Varyings<'a> {
     slots: &'a Slots,
@@ -35,13 +35,18 @@ impl<'b> Surroundings<'b> for Varyings<'_> {
             Some(_) if first < slot::BACK_COLOR => first + slot::QUALIFIED_COLOR,
             _ => first,
         });
-        let input = |slot| match variable.qualities.centroid {
-            true => Input::Centroid { slot, interpolation },
-            false => Input::Varying { slot, interpolation },
+        let input = |slot| match variable.qualities {
+            Qualities { sample: true, .. } => Input::AtSample { slot, interpolation },
+            Qualities { centroid: true, .. } => Input::Centroid { slot, interpolation },
+            _ => Input::Varying { slot, interpolation },
         };
         match (variable.builtin, first) {
             (Some(Builtin::FragCoord), _) => self.frag_coord(builder),
             (Some(Builtin::FrontFacing), _) => vec![builder.input(Input::FrontFacing, ir::Type::Bool)],
+            (Some(Builtin::Input(input)), _) => variable.ty.ir().map(|ty| builder.input(input, ty)).collect(),
+            (Some(Builtin::SamplePosition), _) => {
+                (0..2).map(|axis| builder.input(Input::SamplePosition(axis), ir::Type::Float)).collect()
+            }
             (_, Some(first)) => {
                 variable.ty.ir().zip(first..).map(|(ty, slot)| builder.input(input(slot), ty)).collect()
             }
@@ -55,6 +60,7 @@ fn destinations(variable: &Variable, outputs: &[OutputInfo]) -> Vec<Output> {
     let (first, count, second_source) =
         match (variable.builtin, outputs.iter().find(|info| *info.name == *variable.name)) {
             (Some(Builtin::FragDepth), _) => return vec![Output::Depth],
+            (Some(Builtin::SampleMask), _) => return vec![Output::SampleMask],
             (Some(Builtin::FragData), _) => (0, variable.used_len().unwrap_or(1), false),
             (_, Some(info)) => (info.location, info.array_len.unwrap_or(1), info.index == 1),
             (_, None) => (0, 1, false),
@@ -89,5 +95,6 @@ pub fn fragment_shader(
     }
     let keep = builder.load(lowering.keep);
     outputs.extend((keep.constant() != Some(u32::MAX)).then_some((Output::Keep, keep)));
+    outputs.extend(module.layout.early_fragment_tests.map(|()| (Output::EarlyTests, builder.bool(true))));
     Ok(builder.finish(outputs))
 }

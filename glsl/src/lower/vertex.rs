@@ -1,6 +1,6 @@
 //! The inputs and outputs of a vertex shader.
 
-use kiln_pipeline::ir::{self, Builder, Input, Output, Shader, Val, slot};
+use kiln_pipeline::ir::{self, Block, Builder, Input, Output, Shader, Val, slot};
 
 use super::{Lowering, Surroundings};
 use crate::Result;
@@ -13,12 +13,15 @@ struct Attributes<'a>(&'a [AttributeInfo]);
 
 impl<'b> Surroundings<'b> for Attributes<'_> {
     fn input(&self, builder: &'b Builder, variable: &Variable) -> Vec<Val<'b>> {
+        match variable.builtin {
+            Some(Builtin::Input(input)) => return vec![builder.input(input, ir::Type::Int)],
+            Some(Builtin::Parameter(word)) => {
+                return vec![builder.uniform(Block::Parameters, word, ir::Type::Int)];
+            }
+            _ => {}
+        }
         let info = self.0.iter().find(|info| *info.name == *variable.name).expect("active inputs are listed");
-        let Some(first) = info.attribute else {
-            let input =
-                if variable.builtin == Some(Builtin::VertexId) { Input::VertexId } else { Input::InstanceId };
-            return vec![builder.input(input, ir::Type::Int)];
-        };
+        let first = info.attribute.expect("the other inputs have attributes");
         let rows = usize::from(info.ty.rows);
         let input = |word: usize| Input::Attribute {
             index: (first.index() + word / rows) as u16,

@@ -131,7 +131,7 @@ impl<'b> Surroundings<'b> for Emitter<'_> {
     }
 
     fn intrinsic(&self, lowering: &mut Lowering<'_, 'b>, intrinsic: Intrinsic) -> Result<()> {
-        if intrinsic == Intrinsic::EmitVertex {
+        if let Intrinsic::EmitVertex(_) = intrinsic {
             return self.emit(lowering);
         }
         lowering.builder.store(self.place, lowering.builder.int(0));
