@@ -132,6 +132,7 @@ features! {
     RasterizerDiscard 33 30,
     Sync 33 30,
     FixedIndexRestart 33 30,
+    SaturatedDestination 33 30,
     FeedbackObjects 40 30,
     ConservativeOcclusion 43 30,
     DrawIndirect 33 31,

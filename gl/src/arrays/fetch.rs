@@ -75,7 +75,7 @@ impl VertexArrayObject {
 
     /// How many instances share an element of the attribute's array; 0 if it has none or is per vertex.
     pub fn divisor(&self, attribute: Attribute) -> u32 {
-        let slot = bits(self.feeding()).find(|&slot| ATTRIBUTES[slot] == attribute);
+        let slot = bits(self.feeding()).find(|&slot| ATTRIBUTES[slot] == attribute.lower_half());
         slot.map_or(0, |slot| self.sources[self.arrays[slot].source].divisor)
     }
 
@@ -116,13 +116,18 @@ impl VertexArrayObject {
             };
             let offset =
                 source.offset.wrapping_add(array.relative_offset as usize + skipped * source.stride as usize);
-            let elements = match &source.buffer {
-                Some(buffer) => {
-                    VertexArray::in_buffer(attribute, format, shared.buffers[buffer].data()?).offset(offset)
-                }
-                None => VertexArray::new(attribute, format, source.client_bytes(offset, last, format)),
+            let mut push = |attribute, format, offset| {
+                let elements = match &source.buffer {
+                    Some(buffer) => VertexArray::in_buffer(attribute, format, shared.buffers[buffer].data()?).offset(offset),
+                    None => VertexArray::new(attribute, format, source.client_bytes(offset, last, format)),
+                };
+                arrays.push(elements.stride(source.stride).divisor(source.divisor));
+                Ok::<_, Error>(())
             };
-            arrays.push(elements.stride(source.stride).divisor(source.divisor));
+            push(attribute, format, offset)?;
+            if let Some(upper) = array.layout.upper_half() {
+                push(Attribute::upper_half(slot), upper, offset.wrapping_add(format.bytes()))?;
+            }
         }
         Ok(())
     }
@@ -155,7 +160,16 @@ impl VertexArrayObject {
 
     /// The attribute of each enabled array, the position last, and whether it holds integers.
     pub fn attributes(&self) -> impl Iterator<Item = (Attribute, bool)> {
-        self.slots_in_order().map(|slot| (ATTRIBUTES[slot], self.arrays[slot].layout.format.is_integer()))
+        self.parts().map(|(_, attribute, format, _)| (attribute, format.is_integer()))
+    }
+
+    /// The slot, the attribute, the format and the offset within an element of all that the arrays feed.
+    fn parts(&self) -> impl Iterator<Item = (usize, Attribute, Format, usize)> {
+        self.slots_in_order().flat_map(|slot| {
+            let layout = self.arrays[slot].layout;
+            let upper = layout.upper_half().map(|format| (slot, Attribute::upper_half(slot), format, layout.format.bytes()));
+            upper.into_iter().chain([(slot, ATTRIBUTES[slot], layout.format, 0)])
+        })
     }
 
     fn slots_in_order(&self) -> impl Iterator<Item = usize> + use<> {
@@ -164,25 +178,29 @@ impl VertexArrayObject {
 
     /// The values of one vertex, in the order of [`attributes`](Self::attributes); `None` if a buffer
     /// lacks it or is mapped.
-    pub fn element(&self, shared: &ShareGroup, index: usize) -> Option<ArrayVec<[f32; 4], INDEX_SLOT>> {
-        let value = |slot: usize| {
+    pub fn element(&self, shared: &ShareGroup, index: usize) -> Option<ArrayVec<[f32; 4], { crate::immediate::ATTRIBUTES }>> {
+        let value = |(slot, _, format, skipped): (usize, Attribute, Format, usize)| {
             let array = &self.arrays[slot];
-            let (source, format) = (&self.sources[array.source], array.layout.format);
+            let source = &self.sources[array.source];
             let start = if source.divisor == 0 { index.checked_mul(source.stride as usize)? } else { 0 };
-            let offset = source.offset.wrapping_add(start).wrapping_add(array.relative_offset as usize);
+            let offset = source.offset.wrapping_add(start).wrapping_add(array.relative_offset as usize + skipped);
             let bytes = match &source.buffer {
                 Some(buffer) => shared.buffers[buffer].data().ok()?.get(offset..)?,
                 None => source.client_bytes(offset, 0, format),
             };
             Some(fetch(format, bytes.get(..format.bytes())?))
         };
-        self.slots_in_order().map(value).collect()
+        self.parts().map(value).collect()
     }
 }
 
 /// One element as a shader sees it. Integers keep their bits.
 pub fn fetch(format: Format, bytes: &[u8]) -> [f32; 4] {
     let component = format.component();
+    if format == Format::R11G11B10F {
+        let float = |channel| half::f16::from_bits(Format::small_float(bytemuck::pod_read_unaligned(&bytes[..4]), channel)).into();
+        return [float(0), float(1), float(2), 1.0];
+    }
     std::array::from_fn(|channel| {
         let stored = format.stored_channel(channel);
         let number = if channel < format.channels() {

@@ -16,6 +16,7 @@ use crate::state::Named;
 
 pub const GENERIC_ATTRIBUTES: usize = 16;
 pub const MAX_RELATIVE_OFFSET: u32 = 2047;
+pub const MAX_STRIDE: u32 = 16384;
 
 /// An array's slot is the index of its attribute. These two come after those.
 const VERTEX_SLOT: usize = Attribute::WITH_CURRENT_VALUE;
@@ -72,6 +73,12 @@ struct Layout {
     size: i32,
     kind: GLenum,
     normalized: bool,
+    /// Shaders see its doubles as they are. `format` then has the words of the first two.
+    is_long: bool,
+}
+
+fn double_words(doubles: i32) -> Format {
+    Format::new(Component::U32, 2 * doubles as usize, Conversion::Integer).expect("there are one or two")
 }
 
 impl Layout {
@@ -93,7 +100,22 @@ impl Layout {
         } else if component.is_packed() {
             ensure!(size == *rules.sizes.end(), INVALID_OPERATION, "a packed type needs all its components");
         }
-        Ok(Self { format: if bgra { format.bgra() } else { format }, size, kind, normalized })
+        Ok(Self { format: if bgra { format.bgra() } else { format }, size, kind, normalized, is_long: false })
+    }
+
+    fn long(size: i32, kind: GLenum) -> Result<Self> {
+        let rules = Rules { sizes: 1..=4, types: types(&[Component::F64]), bgra: false };
+        let layout = Self::new(&rules, size, kind, Conversion::Float)?;
+        Ok(Self { format: double_words(size.min(2)), is_long: true, ..layout })
+    }
+
+    /// The words of a third and a fourth double, which follow those of `format`.
+    fn upper_half(self) -> Option<Format> {
+        (self.is_long && self.size > 2).then(|| double_words(self.size - 2))
+    }
+
+    fn bytes(self) -> usize {
+        if self.is_long { 8 * self.size as usize } else { self.format.bytes() }
     }
 }
 
@@ -136,7 +158,7 @@ impl Default for VertexArrayObject {
                 Some(&(Attribute::FOG_COORD | Attribute::EDGE_FLAG)) | None => 1,
                 _ => 4,
             };
-            let layout = Layout { format: Format::F32X4, size, kind: gl::FLOAT, normalized: false };
+            let layout = Layout { format: Format::F32X4, size, kind: gl::FLOAT, normalized: false, is_long: false };
             Array { layout, stride: 0, pointer: 0, relative_offset: 0, source: slot }
         };
         let sources = std::array::from_fn(|_| Source { stride: 16, ..Source::default() });
@@ -148,6 +170,10 @@ impl VertexArrayObject {
     /// Every place where it holds a buffer.
     pub fn bindings(&mut self) -> impl Iterator<Item = &mut Binding> {
         self.sources.iter_mut().map(|source| &mut source.buffer).chain([&mut self.elements])
+    }
+
+    pub fn uses_client_memory(&self) -> bool {
+        (0..SLOTS).any(|slot| self.is_enabled(slot) && self.sources[self.arrays[slot].source].buffer.is_none())
     }
 
     fn is_enabled(&self, slot: usize) -> bool {
@@ -178,6 +204,11 @@ impl Default for State {
 
 impl State {
     #[inline]
+    pub fn is_default(&self) -> bool {
+        self.bound == self.default
+    }
+
+    #[inline]
     pub fn bound(&self) -> &VertexArrayObject {
         &self.objects[&self.bound]
     }
@@ -201,8 +232,15 @@ impl Context {
     /// The core profile has no default vertex array object.
     #[inline]
     pub fn check_array_object(&self) -> Result {
-        let usable = self.api != Api::Core || self.arrays.bound != self.arrays.default;
+        let usable = self.api != Api::Core || !self.arrays.is_default();
         ensure!(usable, INVALID_OPERATION, "no vertex array object is bound");
+        Ok(())
+    }
+
+    #[inline]
+    fn check_stride(&self, stride: u32) -> Result {
+        let fits = stride <= MAX_STRIDE || !self.version.has(Feature::MaxAttribStride);
+        ensure!(fits, INVALID_VALUE, "the stride is above {MAX_STRIDE}");
         Ok(())
     }
 
@@ -210,8 +248,9 @@ impl Context {
     fn set_pointer(&mut self, slot: usize, layout: Layout, stride: u32, pointer: usize) -> Result {
         self.check_array_object()?;
         let buffer = self.buffers.bound(gl::ARRAY_BUFFER);
-        let reachable = buffer.is_some() || pointer == 0 || self.api != Api::Core;
-        ensure!(reachable, INVALID_OPERATION, "the core profile has no arrays in client memory");
+        let is_reachable = buffer.is_some() || pointer == 0 || self.api == Api::Compatibility || self.arrays.is_default() || self.version.number < [3, 0];
+        ensure!(is_reachable, INVALID_OPERATION, "a vertex array object has no arrays in client memory");
+        self.check_stride(stride)?;
         let object = self.arrays.bound_mut();
         object.arrays[slot] = Array { layout, stride, pointer, relative_offset: 0, source: slot };
         let source = &mut object.sources[slot];
@@ -220,7 +259,7 @@ impl Context {
         }
         source.offset = pointer;
         source.in_client_memory = buffer.is_none();
-        source.stride = if stride == 0 { layout.format.bytes() as u32 } else { stride };
+        source.stride = if stride == 0 { layout.bytes() as u32 } else { stride };
         Ok(())
     }
 
@@ -242,6 +281,11 @@ impl Context {
     #[doc(alias = "glGenVertexArrays")]
     pub fn gen_vertex_arrays(&mut self, names: &mut [u32]) {
         self.arrays.objects.generate(names);
+    }
+
+    #[doc(alias = "glCreateVertexArrays")]
+    pub fn create_vertex_arrays(&mut self, names: &mut [u32]) {
+        self.arrays.objects.create(names, Default::default);
     }
 
     #[doc(alias = "glIsVertexArray")]
@@ -303,7 +347,7 @@ impl Context {
         Some(match pname {
             gl::VERTEX_ARRAY_BINDING => self.arrays.bound.name().into(),
             gl::ELEMENT_ARRAY_BUFFER_BINDING => crate::objects::name_of(&self.arrays.bound().elements).into(),
-            gl::PRIMITIVE_RESTART_INDEX => self.arrays.restart_index.into(),
+            gl::PRIMITIVE_RESTART_INDEX if self.api != Api::Es => self.arrays.restart_index.into(),
             _ if !legacy => return None,
             gl::PRIMITIVE_RESTART_INDEX_NV => self.arrays.restart_index.into(),
             gl::CLIENT_ACTIVE_TEXTURE => (gl::TEXTURE0 + self.arrays.client_texture as u32).into(),

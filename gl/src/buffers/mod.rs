@@ -7,18 +7,20 @@ pub use ranges::checked_range;
 
 use std::ops::Range;
 
+use kiln::reflection::limits;
+
 use crate::features::{ALL, Apis};
 use crate::objects::{Handle, name_of};
 use crate::prelude::*;
 
 /// The size of the largest buffer.
 pub const MAX_BUFFER_SIZE: usize = i32::MAX as usize;
-pub const UNIFORM_BINDINGS: usize = kiln::reflection::limits::UNIFORM_BINDINGS as usize;
+pub const UNIFORM_BINDINGS: usize = limits::UNIFORM_BINDINGS as usize;
 pub const UNIFORM_OFFSET_ALIGNMENT: usize = 16;
 pub const FEEDBACK_BINDINGS: usize = 4;
-pub const STORAGE_BINDINGS: usize = 32;
+pub const STORAGE_BINDINGS: usize = limits::STORAGE_BINDINGS as usize;
 pub const STORAGE_OFFSET_ALIGNMENT: usize = 16;
-pub const ATOMIC_COUNTER_BINDINGS: usize = 8;
+pub const ATOMIC_COUNTER_BINDINGS: usize = limits::COUNTER_BUFFERS as usize;
 
 /// Each target that the context itself holds, with the parameter that asks for its binding.
 const TARGETS: [(GLenum, GLenum, Apis); 14] = {

@@ -112,7 +112,7 @@ impl Context {
         state.depth = enables.on::<DEPTH_TEST>().then_some(settings.depth.0);
         state.logic_op = enables.on::<COLOR_LOGIC_OP>().then_some(color.logic_op);
         for (index, target) in state.targets.iter_mut().enumerate() {
-            target.blend = (enables.blend >> index & 1 != 0).then_some(color.blend);
+            target.blend = (enables.blend >> index & 1 != 0).then_some(color.blends[index]);
             target.write = color.writes[index];
         }
         state.clamp_fragment_color = self.clamps(color.fragment_clamp);
@@ -177,6 +177,7 @@ impl Context {
         if enables.on::<MULTISAMPLE>() {
             raster.alpha_to_coverage = enables.on::<SAMPLE_ALPHA_TO_COVERAGE>();
             raster.alpha_to_one = enables.on::<SAMPLE_ALPHA_TO_ONE>();
+            raster.sample_shading = enables.on::<SAMPLE_SHADING>() && settings.multisample.least_shaded > 0.25;
             raster.mask_samples = enables.on::<SAMPLE_COVERAGE>() || enables.on::<SAMPLE_MASK>();
         }
     }
@@ -186,6 +187,9 @@ impl Context {
         let (settings, clamps) = (&self.settings, self.clamps(self.settings.color.fragment_clamp));
         let clamp = |channel: f32| if clamps { channel.clamp(0.0, 1.0) } else { channel };
         self.parameters.scissor = self.scissor_rect();
+        for index in 1..kiln::MAX_VIEWPORTS {
+            self.parameters.other_viewports[index - 1].scissor = self.scissor_of(index);
+        }
         let parameters = &mut self.parameters;
         parameters.alpha_reference = clamp(settings.color.alpha_reference);
         parameters.blend_color = settings.color.blend_color;

@@ -92,9 +92,23 @@ impl Context {
         self.give_value(self.generic_attribute(index)?, value, true)
     }
 
+    #[doc(alias = "glVertexAttribL{1,2,3,4}d{,v}")]
+    pub fn vertex_attrib_long(&mut self, index: usize, values: Numbers) -> Result {
+        let attribute = self.generic_attribute(index)?;
+        let [lower, upper] = bytemuck::cast([0, 1, 2, 3].map(|n| values.double(n)));
+        // The lower half of the position makes the vertex, so it comes last.
+        if values.len() > 2 {
+            self.give_value(Attribute::upper_half(index), upper, true)?;
+        }
+        self.give_value(attribute, lower, true)
+    }
+
     /// The digit in the running command's name says how many of the word's fields count.
     fn give_packed(&mut self, attribute: Attribute, kind: GLenum, normalized: bool, word: Numbers) -> Result {
         let channels = self.entry.name.chars().find_map(|c| c.to_digit(10)).unwrap_or(4);
+        if kind == gl::UNSIGNED_INT_10F_11F_11F_REV && channels == 3 && self.version.has(Feature::PackedFloatAttributes) {
+            return self.give_value(attribute, fetch(Format::R11G11B10F, &word.int(0).to_ne_bytes()), false);
+        }
         let conversion = if normalized { Conversion::Normalized } else { Conversion::Float };
         let format = Format::new(Component::from_name(kind)?, channels as usize, conversion);
         let format = format

@@ -64,7 +64,7 @@ impl Default for State {
             template: [[0.0; 4]; ATTRIBUTES],
             values: Vec::new(),
             vertices: 0,
-            integers: 0,
+            integers: u64::MAX << Attribute::upper_half(0).index(),
             mode: gl::POINTS,
             block_start: 0,
             materials: None,
@@ -125,6 +125,7 @@ impl Context {
         const PROPERTIES: [MaterialProperty; 5] = [Ambient, Diffuse, Specular, Emission, Shininess];
         match attribute.index().checked_sub(Attribute::WITH_CURRENT_VALUE) {
             None => &mut self.parameters.current[attribute.index()],
+            Some(_) if attribute.lower_half() != attribute => &mut self.parameters.upper_halves[attribute.lower_half().index()],
             Some(n) => material_property(
                 &mut self.parameters.materials[n / PROPERTIES.len()],
                 PROPERTIES[n % PROPERTIES.len()],

@@ -48,11 +48,12 @@ const CAPABILITIES: &[Run] = &[
     Run(AUTO_NORMAL, 1, EVAL_BIT, LEGACY),
     Run(MAP1_COLOR_4, 9, EVAL_BIT, LEGACY),
     Run(MAP2_COLOR_4, 9, EVAL_BIT, LEGACY),
-    Run(SAMPLE_MASK, 1, NO_GROUP, DESKTOP),
+    Run(SAMPLE_SHADING, 1, MULTISAMPLE_BIT, Feature::SampleShading.apis()),
+    Run(SAMPLE_MASK, 1, NO_GROUP, Feature::SampleMask.apis()),
     Run(TEXTURE_CUBE_MAP_SEAMLESS, 1, NO_GROUP, DESKTOP),
-    Run(RASTERIZER_DISCARD, 1, NO_GROUP, DESKTOP),
+    Run(RASTERIZER_DISCARD, 1, NO_GROUP, Feature::RasterizerDiscard.apis()),
     Run(PRIMITIVE_RESTART, 1, NO_GROUP, DESKTOP),
-    Run(PRIMITIVE_RESTART_FIXED_INDEX, 1, NO_GROUP, DESKTOP),
+    Run(PRIMITIVE_RESTART_FIXED_INDEX, 1, NO_GROUP, Feature::FixedIndexRestart.apis()),
     Run(DEBUG_OUTPUT, 1, NO_GROUP, ALL),
     Run(DEBUG_OUTPUT_SYNCHRONOUS, 1, NO_GROUP, ALL),
 ];
@@ -94,12 +95,14 @@ pub struct Enables {
     bits: u128,
     /// One bit for each draw buffer.
     pub blend: u8,
+    /// One bit for each viewport.
+    pub scissor: u16,
     units: [u16; kiln::FIXED_TEXTURE_UNITS],
 }
 
 impl Default for Enables {
     fn default() -> Self {
-        let mut enables = Self { bits: 0, blend: 0, units: Default::default() };
+        let mut enables = Self { bits: 0, blend: 0, scissor: 0, units: Default::default() };
         enables.set(DITHER, true);
         enables.set(MULTISAMPLE, true);
         enables
@@ -148,6 +151,9 @@ impl Enables {
         if restores(COLOR_BUFFER_BIT) {
             self.blend = saved.blend;
         }
+        if restores(SCISSOR_BIT) {
+ self.scissor = saved.scissor;
+}
         if restores(TEXTURE_BIT) {
             self.units = saved.units;
         }
@@ -165,6 +171,7 @@ impl Context {
         let enables = &self.settings.enables;
         match locate(capability) {
             _ if capability == BLEND => Some(enables.blend & 1 != 0),
+            _ if capability == SCISSOR_TEST => Some(enables.scissor & 1 != 0),
             Some((bit, run)) => run.3.includes(self.version).then_some(enables.bits >> bit & 1 != 0),
             None if self.api != Api::Compatibility => None,
             None => match unit_bit(capability) {
@@ -185,6 +192,7 @@ impl Context {
                 *bits = with_bit(*bits, bit, on);
             }
             (_, BLEND) => self.settings.enables.blend = if on { u8::MAX } else { 0 },
+            (_, SCISSOR_TEST) => self.settings.enables.scissor = if on { u16::MAX } else { 0 },
             _ if locate(capability).is_some_and(|(_, run)| run.3.includes(self.version)) => {
                 self.settings.enables.set(capability, on);
                 self.track_color_material();
@@ -212,15 +220,21 @@ impl Context {
 
     #[doc(alias = "glIsEnabledi")]
     pub fn is_enabled_for(&mut self, capability: GLenum, index: usize) -> Result<bool> {
-        if capability != BLEND {
-            return Err(bad_enum("indexed capability", capability));
+        let enables = &self.settings.enables;
+        match capability {
+            BLEND => Ok(enables.blend >> super::output::draw_buffer(index)? & 1 != 0),
+            SCISSOR_TEST if self.version.has(Feature::ViewportArrays) => Ok(enables.scissor >> super::viewports::viewport_index(index)? & 1 != 0),
+            _ => Err(bad_enum("indexed capability", capability)),
         }
-        Ok(self.settings.enables.blend >> super::output::draw_buffer(index)? & 1 != 0)
     }
 
     fn set_capability_for(&mut self, capability: GLenum, index: usize, on: bool) -> Result {
         self.is_enabled_for(capability, index)?;
-        self.settings.enables.blend = with_bit(self.settings.enables.blend, index, on);
+        let enables = &mut self.settings.enables;
+        match capability {
+            BLEND => enables.blend = with_bit(enables.blend, index, on),
+            _ => enables.scissor = with_bit(enables.scissor, index, on),
+        }
         Ok(())
     }
 

@@ -2,7 +2,10 @@
 
 use gl::*;
 
-use crate::extensions::{ALL, Apis, DESKTOP, ES, LEGACY};
+use super::output::draw_buffer;
+use super::viewports::{VIEWPORT_BOUNDS, viewport_index};
+use crate::features::Feature::*;
+use crate::features::{ALL, Apis, DESKTOP, ES, ES30, GL42, GL43, LEGACY};
 use crate::prelude::*;
 use crate::{arrays, buffers, debug, feedback, fixed, lists};
 
@@ -20,19 +23,30 @@ const CONSTANTS: &[(GLenum, Apis, &[f64])] = &[
     (POINT_SIZE_GRANULARITY, DESKTOP, &[0.125]),
     (LINE_WIDTH_GRANULARITY, DESKTOP, &[0.125]),
     (MAX_CLIP_PLANES, ALL, &[8.0]),
-    (MAX_ELEMENTS_VERTICES, DESKTOP, &[i32::MAX as f64]),
-    (MAX_ELEMENTS_INDICES, DESKTOP, &[i32::MAX as f64]),
+    (MAX_ELEMENTS_VERTICES, DESKTOP.or(ES30), &[i32::MAX as f64]),
+    (MAX_ELEMENTS_INDICES, DESKTOP.or(ES30), &[i32::MAX as f64]),
     (MAX_VERTEX_ATTRIBS, ALL, &[arrays::GENERIC_ATTRIBUTES as f64]),
-    (MAX_VERTEX_ATTRIB_BINDINGS, DESKTOP, &[arrays::GENERIC_ATTRIBUTES as f64]),
-    (MAX_VERTEX_ATTRIB_RELATIVE_OFFSET, DESKTOP, &[arrays::MAX_RELATIVE_OFFSET as f64]),
-    (MAX_UNIFORM_BUFFER_BINDINGS, DESKTOP, &[buffers::UNIFORM_BINDINGS as f64]),
-    (UNIFORM_BUFFER_OFFSET_ALIGNMENT, DESKTOP, &[buffers::UNIFORM_OFFSET_ALIGNMENT as f64]),
+    (MAX_VERTEX_ATTRIB_BINDINGS, VertexAttribBinding.apis(), &[arrays::GENERIC_ATTRIBUTES as f64]),
+    (MAX_VERTEX_ATTRIB_RELATIVE_OFFSET, VertexAttribBinding.apis(), &[arrays::MAX_RELATIVE_OFFSET as f64]),
+    (MAX_UNIFORM_BUFFER_BINDINGS, UniformBlocks.apis(), &[buffers::UNIFORM_BINDINGS as f64]),
+    (UNIFORM_BUFFER_OFFSET_ALIGNMENT, UniformBlocks.apis(), &[buffers::UNIFORM_OFFSET_ALIGNMENT as f64]),
+    (MAX_ELEMENT_INDEX, GL43.or(ES30), &[u32::MAX as f64]),
+    (MAX_VERTEX_ATTRIB_STRIDE, MaxAttribStride.apis(), &[arrays::MAX_STRIDE as f64]),
+    (MIN_MAP_BUFFER_ALIGNMENT, GL42, &[64.0]),
+    (MAX_SHADER_STORAGE_BUFFER_BINDINGS, StorageBuffers.apis(), &[buffers::STORAGE_BINDINGS as f64]),
+    (SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT, StorageBuffers.apis(), &[buffers::STORAGE_OFFSET_ALIGNMENT as f64]),
+    (MAX_ATOMIC_COUNTER_BUFFER_BINDINGS, AtomicCounters.apis(), &[buffers::ATOMIC_COUNTER_BINDINGS as f64]),
+    (MAX_VIEWPORTS, ViewportArrays.apis(), &[kiln::MAX_VIEWPORTS as f64]),
+    (VIEWPORT_SUBPIXEL_BITS, ViewportArrays.apis(), &[0.0]),
+    (VIEWPORT_BOUNDS_RANGE, ViewportArrays.apis(), &VIEWPORT_BOUNDS),
+    (LAYER_PROVOKING_VERTEX, ViewportArrays.apis(), &[UNDEFINED_VERTEX as f64]),
+    (VIEWPORT_INDEX_PROVOKING_VERTEX, ViewportArrays.apis(), &[UNDEFINED_VERTEX as f64]),
     (MAX_DUAL_SOURCE_DRAW_BUFFERS, DESKTOP, &[1.0]),
-    (MAX_SAMPLE_MASK_WORDS, DESKTOP, &[1.0]),
-    (MAX_SERVER_WAIT_TIMEOUT, DESKTOP, &[1e9]),
+    (MAX_SAMPLE_MASK_WORDS, SampleMask.apis(), &[1.0]),
+    (MAX_SERVER_WAIT_TIMEOUT, Sync.apis(), &[1e9]),
     // Nothing disturbs the clock of timer queries.
     (GPU_DISJOINT_EXT, ES, &[0.0]),
-    (QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION, LEGACY, &[1.0]),
+    (QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION, DESKTOP, &[1.0]),
     (MAX_DEBUG_MESSAGE_LENGTH, ALL, &[debug::MAX_MESSAGE_LEN as f64]),
     (MAX_DEBUG_LOGGED_MESSAGES, ALL, &[debug::MAX_LOGGED as f64]),
     (MAX_DEBUG_GROUP_STACK_DEPTH, ALL, &[debug::MAX_GROUP_DEPTH as f64]),
@@ -63,6 +77,7 @@ const PER_COORDINATE_UNIT: [GLenum; 5] = [
 const SOURCES: &[fn(&Context, GLenum) -> Option<Value>] = &[
     |gl, pname| gl.capability(pname).map(Value::from),
     Context::matrix_value,
+    |gl, pname| gl.viewport_value(pname, 0),
     Context::raster_value,
     Context::output_value,
     Context::array_value,
@@ -104,11 +119,13 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "glGet{Boolean,Integer,Integer64}i_v")]
+    #[doc(alias = "glGet{Boolean,Integer,Integer64,Float,Double}i_v")]
     pub fn get_indexed(&mut self, pname: GLenum, index: usize, reply: Reply) -> Result {
         let value = match pname {
-            BLEND => self.is_enabled_for(pname, index)?.into(),
-            COLOR_WRITEMASK => self.color_writes(super::output::draw_buffer(index)?).into(),
+            VIEWPORT | SCISSOR_BOX | DEPTH_RANGE if self.version.has(ViewportArrays) => self.viewport_value(pname, viewport_index(index)?).unwrap_or_default(),
+            _ if self.version.has(IndexedBlending) && self.blend_value(pname, 0).is_some() => self.blend_value(pname, draw_buffer(index)?).unwrap_or_default(),
+            BLEND | SCISSOR_TEST => self.is_enabled_for(pname, index)?.into(),
+            COLOR_WRITEMASK => self.color_writes(draw_buffer(index)?).into(),
             SAMPLE_MASK_VALUE => {
                 ensure!(index == 0, INVALID_VALUE, "the sample mask has one word");
                 self.settings.multisample.mask.into()

@@ -1,11 +1,13 @@
 //! Switches and settings, their queries and their stacks.
 
+mod blend;
 mod enables;
 mod get;
 mod names;
 mod output;
 mod raster;
 mod stack;
+mod viewports;
 
 pub use enables::Enables;
 pub use names::{Clamp, Flag, MatrixMode, Named, sides};
@@ -21,7 +23,9 @@ pub struct Settings {
     pub depth: output::DepthBuffer,
     pub stencil: [kiln::Stencil; 2],
     pub multisample: output::Multisample,
-    pub scissor: kiln::Rect,
+    pub scissors: [kiln::Rect; kiln::MAX_VIEWPORTS],
+    /// As queries report them. Draws use whole pixels.
+    pub viewports: [[f64; 4]; kiln::MAX_VIEWPORTS],
     pub polygon: raster::Polygon,
     /// Only `replace_coords` and `origin_lower_left` are kept here.
     pub points: kiln::PointState,

@@ -1,6 +1,6 @@
 //! Per-fragment operations and write masks.
 
-use kiln::{Blend, BlendFactor, BlendOp, Compare, DepthTest, Faces, LogicOp, MAX_TARGETS, Rect, StencilOp};
+use kiln::{Blend, BlendFactor, Compare, DepthTest, Faces, LogicOp, MAX_TARGETS, StencilOp};
 
 use super::{Clamp, Named, sides};
 use crate::prelude::*;
@@ -9,7 +9,7 @@ use crate::prelude::*;
 pub struct ColorBuffer {
     pub alpha_compare: Compare,
     pub alpha_reference: f32,
-    pub blend: Blend,
+    pub blends: [Blend; MAX_TARGETS],
     pub blend_color: [f32; 4],
     pub logic_op: LogicOp,
     pub writes: [[bool; 4]; MAX_TARGETS],
@@ -23,7 +23,7 @@ impl Default for ColorBuffer {
         Self {
             alpha_compare: Compare::Always,
             alpha_reference: 0.0,
-            blend: Blend::sum(BlendFactor::One, BlendFactor::Zero),
+            blends: [Blend::sum(BlendFactor::One, BlendFactor::Zero); MAX_TARGETS],
             blend_color: [0.0; 4],
             logic_op: LogicOp::Copy,
             writes: [[true; 4]; MAX_TARGETS],
@@ -48,11 +48,12 @@ pub struct Multisample {
     pub coverage: f32,
     pub invert_coverage: bool,
     pub mask: u32,
+    pub least_shaded: f32,
 }
 
 impl Default for Multisample {
     fn default() -> Self {
-        Self { coverage: 1.0, invert_coverage: false, mask: u32::MAX }
+        Self { coverage: 1.0, invert_coverage: false, mask: u32::MAX, least_shaded: 0.0 }
     }
 }
 
@@ -62,15 +63,6 @@ pub fn draw_buffer(index: usize) -> Result<usize> {
 }
 
 impl Context {
-    /// The pixels that the scissor test lets change.
-    pub fn scissor_rect(&self) -> Rect {
-        if self.settings.enables.on::<{ gl::SCISSOR_TEST }>() {
-            self.settings.scissor
-        } else {
-            Rect::EVERYTHING
-        }
-    }
-
     pub fn color_writes(&self, draw_buffer: usize) -> [bool; 4] {
         self.settings.color.writes[draw_buffer]
     }
@@ -94,9 +86,9 @@ impl Context {
         color.map(|channel| if clamps { channel.clamp(0.0, 1.0) } else { channel })
     }
 
-    #[doc(alias = "glScissor")]
-    pub fn scissor(&mut self, x: i32, y: i32, width: u32, height: u32) {
-        self.settings.scissor = Rect { x, y, width, height };
+    #[doc(alias = "glMinSampleShading")]
+    pub fn min_sample_shading(&mut self, share: f32) {
+        self.settings.multisample.least_shaded = share.clamp(0.0, 1.0);
     }
 
     #[doc(alias = "glSampleCoverage")]
@@ -185,42 +177,6 @@ impl Context {
         self.settings.depth.0.write = write;
     }
 
-    #[doc(alias = "glBlendFunc")]
-    pub fn blend_func(&mut self, source: GLenum, destination: GLenum) -> Result {
-        self.blend_func_separate(source, destination, source, destination)
-    }
-
-    #[doc(alias = "glBlendFuncSeparate")]
-    pub fn blend_func_separate(
-        &mut self,
-        source: GLenum,
-        destination: GLenum,
-        source_alpha: GLenum,
-        destination_alpha: GLenum,
-    ) -> Result {
-        if self.api == Api::Es && [destination, destination_alpha].contains(&gl::SRC_ALPHA_SATURATE) {
-            return Err(bad_enum("destination factor", gl::SRC_ALPHA_SATURATE));
-        }
-        let color = (BlendFactor::from_name(source)?, BlendFactor::from_name(destination)?);
-        let alpha = (BlendFactor::from_name(source_alpha)?, BlendFactor::from_name(destination_alpha)?);
-        let blend = &mut self.settings.color.blend;
-        (blend.color.source, blend.color.destination) = color;
-        (blend.alpha.source, blend.alpha.destination) = alpha;
-        Ok(())
-    }
-
-    #[doc(alias = "glBlendEquation")]
-    pub fn blend_equation(&mut self, op: GLenum) -> Result {
-        self.blend_equation_separate(op, op)
-    }
-
-    #[doc(alias = "glBlendEquationSeparate")]
-    pub fn blend_equation_separate(&mut self, color: GLenum, alpha: GLenum) -> Result {
-        let blend = &mut self.settings.color.blend;
-        (blend.color.op, blend.alpha.op) = (BlendOp::from_name(color)?, BlendOp::from_name(alpha)?);
-        Ok(())
-    }
-
     #[doc(alias = "glBlendColor")]
     pub fn blend_color(&mut self, color: Numbers) {
         self.settings.color.blend_color = color.floats();
@@ -270,20 +226,14 @@ impl Context {
 
     pub(super) fn output_value(&self, pname: GLenum) -> Option<Value> {
         use gl::*;
-        let super::Settings { color, depth, multisample, scissor, .. } = &self.settings;
+        let super::Settings { color, depth, multisample, .. } = &self.settings;
         let legacy = self.api == Api::Compatibility;
         Some(match pname {
-            SCISSOR_BOX => [scissor.x, scissor.y, scissor.width as i32, scissor.height as i32].into(),
+            MIN_SAMPLE_SHADING_VALUE if self.version.has(Feature::SampleShading) => multisample.least_shaded.into(),
             SAMPLE_COVERAGE_VALUE => multisample.coverage.into(),
             SAMPLE_COVERAGE_INVERT => multisample.invert_coverage.into(),
             DEPTH_FUNC => depth.0.compare.name().into(),
             DEPTH_WRITEMASK => depth.0.write.into(),
-            BLEND_SRC | BLEND_SRC_RGB => color.blend.color.source.name().into(),
-            BLEND_DST | BLEND_DST_RGB => color.blend.color.destination.name().into(),
-            BLEND_SRC_ALPHA => color.blend.alpha.source.name().into(),
-            BLEND_DST_ALPHA => color.blend.alpha.destination.name().into(),
-            BLEND_EQUATION_RGB => color.blend.color.op.name().into(),
-            BLEND_EQUATION_ALPHA => color.blend.alpha.op.name().into(),
             BLEND_COLOR => Value::normalized(self.fragment_color(color.blend_color)),
             LOGIC_OP_MODE => color.logic_op.name().into(),
             COLOR_WRITEMASK => color.writes[0].into(),
@@ -292,7 +242,7 @@ impl Context {
             ALPHA_TEST_FUNC if legacy => color.alpha_compare.name().into(),
             ALPHA_TEST_REF if legacy => Value::normalized(self.fragment_color([color.alpha_reference; 4])[0]),
             INDEX_WRITEMASK if legacy => color.index_writes.into(),
-            _ => return self.stencil_value(pname),
+            _ => return self.blend_value(pname, 0).or_else(|| self.stencil_value(pname)),
         })
     }
 

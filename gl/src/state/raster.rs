@@ -1,6 +1,6 @@
-//! The viewport, and how points, lines and polygons are rasterized.
+//! How points, lines and polygons are rasterized.
 
-use kiln::{Faces, LineStipple, MAX_SIZE, PolygonMode, Rect};
+use kiln::{Faces, LineStipple, PolygonMode};
 
 use super::{Flag, Named, sides};
 use crate::prelude::*;
@@ -40,16 +40,6 @@ impl Default for Hints {
 }
 
 impl Context {
-    #[doc(alias = "glViewport")]
-    pub fn viewport(&mut self, x: i32, y: i32, width: u32, height: u32) {
-        self.parameters.viewport = Rect { x, y, width: width.min(MAX_SIZE), height: height.min(MAX_SIZE) };
-    }
-
-    #[doc(alias = "glDepthRange{,f}")]
-    pub fn depth_range(&mut self, near: f32, far: f32) {
-        self.parameters.depth_range = [near, far].map(|depth| if depth > 0.0 { depth.min(1.0) } else { 0.0 });
-    }
-
     #[doc(alias = "glPointSize")]
     pub fn point_size(&mut self, size: f32) -> Result {
         ensure!(size > 0.0, INVALID_VALUE, "the size {size} is not positive");
@@ -125,8 +115,13 @@ impl Context {
 
     #[doc(alias = "glPolygonOffset")]
     pub fn polygon_offset(&mut self, factor: f32, units: f32) {
-        self.parameters.polygon_offset.factor = factor;
-        self.parameters.polygon_offset.units = units;
+        self.polygon_offset_clamp(factor, units, 0.0);
+    }
+
+    #[doc(alias = "glPolygonOffsetClamp")]
+    pub fn polygon_offset_clamp(&mut self, factor: f32, units: f32, clamp: f32) {
+        let offset = &mut self.parameters.polygon_offset;
+        (offset.factor, offset.units, offset.clamp) = (factor, units, clamp);
     }
 
     #[doc(alias = "glHint")]
@@ -142,11 +137,9 @@ impl Context {
 
     pub(super) fn raster_value(&self, pname: GLenum) -> Option<Value> {
         use gl::*;
-        let kiln::Parameters { viewport, point, polygon_offset, line_stipple, .. } = &self.parameters;
+        let kiln::Parameters { point, polygon_offset, line_stipple, .. } = &self.parameters;
         let (polygon, legacy) = (&self.settings.polygon, self.api == Api::Compatibility);
         Some(match pname {
-            VIEWPORT => [viewport.x, viewport.y, viewport.width as i32, viewport.height as i32].into(),
-            DEPTH_RANGE => Value::normalized(self.parameters.depth_range),
             POINT_SIZE => point.size.into(),
             POINT_SIZE_MIN if legacy => point.min_size.into(),
             POINT_SIZE_MAX if legacy => point.max_size.into(),
@@ -162,6 +155,7 @@ impl Context {
             FRONT_FACE => Flag::CLOCKWISE.name(polygon.front_is_clockwise).into(),
             POLYGON_MODE => polygon.modes.map(Named::name).into(),
             POLYGON_OFFSET_FACTOR => polygon_offset.factor.into(),
+            POLYGON_OFFSET_CLAMP if self.version.has(Feature::PolygonOffsetClamp) => polygon_offset.clamp.into(),
             POLYGON_OFFSET_UNITS => polygon_offset.units.into(),
             _ => self.settings.hints.0[HINTS.iter().position(|&hint| hint == pname)?].into(),
         })

@@ -74,11 +74,11 @@ impl Context {
             POINT_BIT: settings.points, parameters.point;
             POLYGON_BIT: settings.polygon, parameters.polygon_offset;
             POLYGON_STIPPLE_BIT: parameters.polygon_stipple;
-            SCISSOR_BIT: settings.scissor;
+            SCISSOR_BIT: settings.scissors;
             STENCIL_BUFFER_BIT: settings.stencil, parameters.stencil;
             TEXTURE_BIT: settings.texturing, active_texture;
             TRANSFORM_BIT: settings.transform, parameters.clip_planes;
-            VIEWPORT_BIT: parameters.viewport, parameters.depth_range;
+            VIEWPORT_BIT: settings.viewports, parameters.other_viewports, parameters.viewport, parameters.depth_range;
         }
         if frame.mask & CURRENT_BIT != 0 {
             self.immediate.color_index = frame.color_index;
