@@ -52,6 +52,9 @@ pub fn channel(format: Format, element: &[u8], channel: usize) -> u32 {
     let (component, channel) = (format.component(), format.stored_channel(channel));
     let bytes = || &element[channel * component.bytes()..];
     let float = match component {
+        _ if format == Format::R11G11B10F => {
+            f16::from_bits(Format::small_float(u32::from_le_bytes(take(element)), channel)).to_f32()
+        }
         Component::F16 => f16::from_le_bytes(take(bytes())).to_f32(),
         Component::F32 => f32::from_le_bytes(take(bytes())),
         Component::F64 => f64::from_le_bytes(take(bytes())) as f32,

@@ -125,6 +125,9 @@ pub fn srgb_channels<'e>(e: E<'e>, words: I32s<'e>) -> Vec<I32s<'e>> {
 /// What a shader sees of one channel.
 fn channel<'e>(e: E<'e>, format: Format, words: &[I32s<'e>], channel: usize) -> I32s<'e> {
     let (component, channel) = (format.component(), format.stored_channel(channel));
+    if format == Format::R11G11B10F {
+        return from_half(e, (words[0].unsigned_shr(11 * channel) << (4 + channel / 2)) & 0x7fff).cast();
+    }
     if component == Component::F64 {
         let (low, high) = (words[2 * channel], words[2 * channel + 1]);
         let [first, second] = [[0, 4, 1, 5], [2, 6, 3, 7]].map(|picks| {

@@ -11,6 +11,8 @@ pub enum MaterialProperty {
     Shininess,
 }
 
+const FIRST_UPPER_HALF: u8 = 40;
+
 /// What a vertex array feeds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Attribute(u8);
@@ -54,6 +56,22 @@ impl Attribute {
         Self(Self::WITH_CURRENT_VALUE as u8 + 5 * back as u8 + property as u8)
     }
 
+    /// The third and fourth doubles of the `dvec3` or `dvec4` at `location`.
+    ///
+    /// Shaders read doubles from arrays of `U32` integers, two for each double. An array has at most four.
+    ///
+    /// # Panics
+    /// If `location` is 16 or more.
+    pub const fn upper_half(location: usize) -> Self {
+        Self(FIRST_UPPER_HALF + Self::generic(location).0)
+    }
+
+    /// The generic attribute of which it is the [upper half](Self::upper_half), or else itself.
+    #[must_use]
+    pub const fn lower_half(self) -> Self {
+        if self.0 >= FIRST_UPPER_HALF { Self(self.0 - FIRST_UPPER_HALF) } else { self }
+    }
+
     /// Its number, below 64: the index of its current value, and its name in the shader IR.
     pub const fn index(self) -> usize {
         self.0 as usize
@@ -68,6 +86,7 @@ impl std::fmt::Display for Attribute {
             location @ 1..16 => write!(f, "attribute {location}"),
             index @ 16..21 => f.write_str(NAMES[index - 16]),
             index @ 21..Self::WITH_CURRENT_VALUE => write!(f, "texture coordinate {}", index - 21),
+            _ if self.0 >= FIRST_UPPER_HALF => write!(f, "upper half of attribute {}", self.lower_half().0),
             _ => f.write_str("material"),
         }
     }

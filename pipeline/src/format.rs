@@ -86,7 +86,16 @@ pub struct Format {
     component: Component,
     channels: u8,
     conversion: Conversion,
-    bgra: bool,
+    layout: Layout,
+}
+
+/// What sets a format apart from a plain row of its component type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Layout {
+    Plain = 0,
+    Bgra = 1,
+    // In `code`, it takes the number that no conversion has.
+    SmallFloats = 6,
 }
 
 impl std::hash::Hash for Format {
@@ -110,13 +119,25 @@ impl Format {
     /// One integer byte. Stencil is stored this way.
     pub const STENCIL: Self = Self::new(Component::U8, 1, Conversion::Integer).unwrap();
 
+    /// Unsigned floats of 11, 11 and 10 bits in one word, for vertex attributes. Its component is `PackedU10`.
+    pub const R11G11B10F: Self = Self {
+        layout: Layout::SmallFloats,
+        ..Self::new(Component::PackedU10, 3, Conversion::Float).unwrap()
+    };
+
+    /// The half float that equals one channel of an [`R11G11B10F`](Self::R11G11B10F) word.
+    #[doc(hidden)]
+    pub const fn small_float(word: u32, channel: usize) -> u16 {
+        (word >> (11 * channel) << (4 + channel / 2)) as u16 & 0x7fff
+    }
+
     /// A format of 1 to 4 channels, or `None`. Types that are not whole numbers ignore `conversion`.
     pub const fn new(component: Component, channels: usize, conversion: Conversion) -> Option<Self> {
         if channels < 1 || channels > 4 {
             return None;
         }
         let conversion = if component.is_integer() { conversion } else { Conversion::Float };
-        Some(Self { component, channels: channels as u8, conversion, bgra: false })
+        Some(Self { component, channels: channels as u8, conversion, layout: Layout::Plain })
     }
 
     /// Ten bits that are not all zero, and that no other format has.
@@ -125,7 +146,7 @@ impl Format {
         (self.component as u16) << 6
             | u16::from(self.channels) << 3
             | (self.conversion as u16) << 1
-            | u16::from(self.bgra)
+            | self.layout as u16
     }
 
     const fn floats(channels: usize) -> Self {
@@ -135,7 +156,7 @@ impl Format {
     /// The format with all four channels, stored with the first and third exchanged.
     #[must_use]
     pub const fn bgra(self) -> Self {
-        Self { channels: 4, bgra: true, ..self }
+        Self { channels: 4, layout: Layout::Bgra, ..self }
     }
 
     /// The type of each stored number.
@@ -163,12 +184,12 @@ impl Format {
         matches!(
             (self.component, self.conversion, self.channels),
             (Component::U8, Conversion::Normalized, 1 | 2 | 4)
-        ) && !self.bgra
+        ) && matches!(self.layout, Layout::Plain)
     }
 
     /// Where in an element a shader's `channel` is stored.
     pub const fn stored_channel(self, channel: usize) -> usize {
-        if self.bgra && channel.is_multiple_of(2) { 2 - channel } else { channel }
+        if matches!(self.layout, Layout::Bgra) && channel.is_multiple_of(2) { 2 - channel } else { channel }
     }
 
     /// The size of one element.
@@ -179,7 +200,7 @@ impl Format {
     /// Whether images can have it: halves, floats, integers, and normalised 8 and 16-bit numbers.
     pub const fn is_pixel_format(self) -> bool {
         use Component::*;
-        !self.bgra
+        matches!(self.layout, Layout::Plain)
             && matches!(
                 (self.component, self.conversion),
                 (F16 | F32, _)

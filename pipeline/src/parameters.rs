@@ -252,6 +252,8 @@ pub struct Parameters {
     pub blend_color: [f32; 4],
     /// The four outer and the two inner levels of patches, for a program without a control shader.
     pub tessellation_levels: [f32; 6],
+    /// Like `current`, the words of each [`Attribute::upper_half`], by location.
+    pub upper_halves: [[f32; 4]; 16],
     /// Viewports 1 and up. A `gl_ViewportIndex` beyond them means viewport 0.
     pub other_viewports: [Viewport; MAX_VIEWPORTS - 1],
     /// What shaders read as `gl_BaseVertex`.

@@ -118,7 +118,8 @@ impl VertexArrayObject {
                 source.offset.wrapping_add(array.relative_offset as usize + skipped * source.stride as usize);
             let mut push = |attribute, format, offset| {
                 let elements = match &source.buffer {
-                    Some(buffer) => VertexArray::in_buffer(attribute, format, shared.buffers[buffer].data()?).offset(offset),
+                    Some(buffer) => VertexArray::in_buffer(attribute, format, shared.buffers[buffer].data()?)
+                        .offset(offset),
                     None => VertexArray::new(attribute, format, source.client_bytes(offset, last, format)),
                 };
                 arrays.push(elements.stride(source.stride).divisor(source.divisor));
@@ -167,7 +168,9 @@ impl VertexArrayObject {
     fn parts(&self) -> impl Iterator<Item = (usize, Attribute, Format, usize)> {
         self.slots_in_order().flat_map(|slot| {
             let layout = self.arrays[slot].layout;
-            let upper = layout.upper_half().map(|format| (slot, Attribute::upper_half(slot), format, layout.format.bytes()));
+            let upper = layout
+                .upper_half()
+                .map(|format| (slot, Attribute::upper_half(slot), format, layout.format.bytes()));
             upper.into_iter().chain([(slot, ATTRIBUTES[slot], layout.format, 0)])
         })
     }
@@ -178,12 +181,17 @@ impl VertexArrayObject {
 
     /// The values of one vertex, in the order of [`attributes`](Self::attributes); `None` if a buffer
     /// lacks it or is mapped.
-    pub fn element(&self, shared: &ShareGroup, index: usize) -> Option<ArrayVec<[f32; 4], { crate::immediate::ATTRIBUTES }>> {
+    pub fn element(
+        &self,
+        shared: &ShareGroup,
+        index: usize,
+    ) -> Option<ArrayVec<[f32; 4], { crate::immediate::ATTRIBUTES }>> {
         let value = |(slot, _, format, skipped): (usize, Attribute, Format, usize)| {
             let array = &self.arrays[slot];
             let source = &self.sources[array.source];
             let start = if source.divisor == 0 { index.checked_mul(source.stride as usize)? } else { 0 };
-            let offset = source.offset.wrapping_add(start).wrapping_add(array.relative_offset as usize + skipped);
+            let offset =
+                source.offset.wrapping_add(start).wrapping_add(array.relative_offset as usize + skipped);
             let bytes = match &source.buffer {
                 Some(buffer) => shared.buffers[buffer].data().ok()?.get(offset..)?,
                 None => source.client_bytes(offset, 0, format),
@@ -198,7 +206,10 @@ impl VertexArrayObject {
 pub fn fetch(format: Format, bytes: &[u8]) -> [f32; 4] {
     let component = format.component();
     if format == Format::R11G11B10F {
-        let float = |channel| half::f16::from_bits(Format::small_float(bytemuck::pod_read_unaligned(&bytes[..4]), channel)).into();
+        let float = |channel| {
+            half::f16::from_bits(Format::small_float(bytemuck::pod_read_unaligned(&bytes[..4]), channel))
+                .into()
+        };
         return [float(0), float(1), float(2), 1.0];
     }
     std::array::from_fn(|channel| {

@@ -71,7 +71,11 @@ impl Context {
 
     /// The same for the commands that keep formats and bindings apart, which ES denies the default object.
     fn own_array_object(&mut self, object: ArrayName, index: usize) -> Result<&mut VertexArrayObject> {
-        ensure!(self.api != Api::Es || !self.arrays.is_default(), INVALID_OPERATION, "no vertex array object is bound");
+        ensure!(
+            self.api != Api::Es || !self.arrays.is_default(),
+            INVALID_OPERATION,
+            "no vertex array object is bound"
+        );
         self.array_object_for(object, index)
     }
 
@@ -126,7 +130,14 @@ impl Context {
     }
 
     #[doc(alias = "glVertexAttribLPointer")]
-    pub fn vertex_attrib_long_pointer(&mut self, index: usize, size: i32, kind: GLenum, stride: u32, pointer: In<u8>) -> Result {
+    pub fn vertex_attrib_long_pointer(
+        &mut self,
+        index: usize,
+        size: i32,
+        kind: GLenum,
+        stride: u32,
+        pointer: In<u8>,
+    ) -> Result {
         self.check_generic_index(index)?;
         self.set_pointer(index, Layout::long(size, kind)?, stride, pointer.address())
     }
@@ -162,17 +173,39 @@ impl Context {
     }
 
     #[doc(alias = "glVertex{,Array}AttribFormat")]
-    pub fn vertex_attrib_format(&mut self, object: ArrayName, index: usize, size: i32, kind: GLenum, normalized: bool, offset: u32) -> Result {
+    pub fn vertex_attrib_format(
+        &mut self,
+        object: ArrayName,
+        index: usize,
+        size: i32,
+        kind: GLenum,
+        normalized: bool,
+        offset: u32,
+    ) -> Result {
         self.set_format(object, index, self.float_layout(size, kind, normalized), offset)
     }
 
     #[doc(alias = "glVertex{,Array}AttribIFormat")]
-    pub fn vertex_attrib_integer_format(&mut self, object: ArrayName, index: usize, size: i32, kind: GLenum, offset: u32) -> Result {
+    pub fn vertex_attrib_integer_format(
+        &mut self,
+        object: ArrayName,
+        index: usize,
+        size: i32,
+        kind: GLenum,
+        offset: u32,
+    ) -> Result {
         self.set_format(object, index, Layout::new(&INTEGERS, size, kind, Conversion::Integer), offset)
     }
 
     #[doc(alias = "glVertex{,Array}AttribLFormat")]
-    pub fn vertex_attrib_long_format(&mut self, object: ArrayName, index: usize, size: i32, kind: GLenum, offset: u32) -> Result {
+    pub fn vertex_attrib_long_format(
+        &mut self,
+        object: ArrayName,
+        index: usize,
+        size: i32,
+        kind: GLenum,
+        offset: u32,
+    ) -> Result {
         self.set_format(object, index, Layout::long(size, kind), offset)
     }
 
@@ -188,27 +221,48 @@ impl Context {
     }
 
     #[doc(alias = "gl{Bind,VertexArray}VertexBuffer")]
-    pub fn bind_vertex_buffer(&mut self, object: ArrayName, binding: usize, name: u32, offset: usize, stride: u32) -> Result {
+    pub fn bind_vertex_buffer(
+        &mut self,
+        object: ArrayName,
+        binding: usize,
+        name: u32,
+        offset: usize,
+        stride: u32,
+    ) -> Result {
         self.own_array_object(object, binding)?;
         self.check_stride(stride)?;
         let is_known = name == 0 || self.api == Api::Compatibility || self.shared.buffers.is_reserved(name);
         ensure!(is_known, INVALID_OPERATION, "buffer {name} was not generated");
         let buffer = self.buffer_to_bind(name)?;
         let source = &mut self.array_object_for(object, binding)?.sources[binding];
-        (source.buffer, source.offset, source.stride, source.in_client_memory) = (buffer, offset, stride, false);
+        (source.buffer, source.offset, source.stride, source.in_client_memory) =
+            (buffer, offset, stride, false);
         Ok(())
     }
 
     #[doc(alias = "gl{Bind,VertexArray}VertexBuffers")]
-    pub fn bind_vertex_buffers(&mut self, object: ArrayName, first: usize, count: usize, names: In<u32>, offsets: In<isize>, strides: In<i32>) -> Result {
+    pub fn bind_vertex_buffers(
+        &mut self,
+        object: ArrayName,
+        first: usize,
+        count: usize,
+        names: In<u32>,
+        offsets: In<isize>,
+        strides: In<i32>,
+    ) -> Result {
         self.array_handle(object)?;
-        ensure!(first + count <= GENERIC_ATTRIBUTES, INVALID_OPERATION, "there are only {GENERIC_ATTRIBUTES} bindings");
+        ensure!(
+            first + count <= GENERIC_ATTRIBUTES,
+            INVALID_OPERATION,
+            "there are only {GENERIC_ATTRIBUTES} bindings"
+        );
         try_all(0..count, |n| {
             let Some(&name) = names.slice(count).get(n) else {
                 return self.bind_vertex_buffer(object, first + n, 0, 0, 16);
             };
             let offset = natural(offsets.slice(count).get(n).copied().unwrap_or(0), "an offset")?;
-            let stride = natural(strides.slice(count).get(n).map_or(0, |&stride| stride as isize), "a stride")?;
+            let stride =
+                natural(strides.slice(count).get(n).map_or(0, |&stride| stride as isize), "a stride")?;
             self.existing_buffer(name)?;
             self.bind_vertex_buffer(object, first + n, name, offset, stride as u32)
         })
@@ -231,14 +285,26 @@ impl Context {
     }
 
     #[doc(alias = "glGetVertexArrayIndexediv")]
-    pub fn get_vertex_array_indexed(&mut self, object: ArrayName, index: usize, pname: GLenum, reply: Reply) -> Result {
+    pub fn get_vertex_array_indexed(
+        &mut self,
+        object: ArrayName,
+        index: usize,
+        pname: GLenum,
+        reply: Reply,
+    ) -> Result {
         let object = self.array_object_for(object, index)?;
         reply.set(object.binding_value(index, pname).or_else(|_| object.attribute_value(index, pname))?);
         Ok(())
     }
 
     #[doc(alias = "glGetVertexArrayIndexed64iv")]
-    pub fn get_vertex_array_offset(&mut self, object: ArrayName, index: usize, pname: GLenum, reply: Reply) -> Result {
+    pub fn get_vertex_array_offset(
+        &mut self,
+        object: ArrayName,
+        index: usize,
+        pname: GLenum,
+        reply: Reply,
+    ) -> Result {
         let object = self.array_object_for(object, index)?;
         if pname != VERTEX_BINDING_OFFSET {
             return Err(bad_enum("64-bit binding parameter", pname));
@@ -268,7 +334,8 @@ impl Context {
 
     #[doc(alias = "glGetVertexAttribLdv")]
     pub fn get_vertex_attrib_long(&mut self, index: usize, pname: GLenum, reply: Reply) -> Result {
-        let doubles = |lower| bytemuck::cast::<_, [f64; 4]>([lower, self.parameters.upper_halves[index]]).into();
+        let doubles =
+            |lower| bytemuck::cast::<_, [f64; 4]>([lower, self.parameters.upper_halves[index]]).into();
         self.vertex_attrib_value(index, pname, doubles).map(|value| reply.set(value))
     }
 

@@ -158,7 +158,8 @@ impl Default for VertexArrayObject {
                 Some(&(Attribute::FOG_COORD | Attribute::EDGE_FLAG)) | None => 1,
                 _ => 4,
             };
-            let layout = Layout { format: Format::F32X4, size, kind: gl::FLOAT, normalized: false, is_long: false };
+            let layout =
+                Layout { format: Format::F32X4, size, kind: gl::FLOAT, normalized: false, is_long: false };
             Array { layout, stride: 0, pointer: 0, relative_offset: 0, source: slot }
         };
         let sources = std::array::from_fn(|_| Source { stride: 16, ..Source::default() });
@@ -173,7 +174,8 @@ impl VertexArrayObject {
     }
 
     pub fn uses_client_memory(&self) -> bool {
-        (0..SLOTS).any(|slot| self.is_enabled(slot) && self.sources[self.arrays[slot].source].buffer.is_none())
+        (0..SLOTS)
+            .any(|slot| self.is_enabled(slot) && self.sources[self.arrays[slot].source].buffer.is_none())
     }
 
     fn is_enabled(&self, slot: usize) -> bool {
@@ -248,7 +250,11 @@ impl Context {
     fn set_pointer(&mut self, slot: usize, layout: Layout, stride: u32, pointer: usize) -> Result {
         self.check_array_object()?;
         let buffer = self.buffers.bound(gl::ARRAY_BUFFER);
-        let is_reachable = buffer.is_some() || pointer == 0 || self.api == Api::Compatibility || self.arrays.is_default() || self.version.number < [3, 0];
+        let is_reachable = buffer.is_some()
+            || pointer == 0
+            || self.api == Api::Compatibility
+            || self.arrays.is_default()
+            || self.version.number < [3, 0];
         ensure!(is_reachable, INVALID_OPERATION, "a vertex array object has no arrays in client memory");
         self.check_stride(stride)?;
         let object = self.arrays.bound_mut();

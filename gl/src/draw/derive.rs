@@ -177,7 +177,8 @@ impl Context {
         if enables.on::<MULTISAMPLE>() {
             raster.alpha_to_coverage = enables.on::<SAMPLE_ALPHA_TO_COVERAGE>();
             raster.alpha_to_one = enables.on::<SAMPLE_ALPHA_TO_ONE>();
-            raster.sample_shading = enables.on::<SAMPLE_SHADING>() && settings.multisample.least_shaded > 0.25;
+            raster.sample_shading =
+                enables.on::<SAMPLE_SHADING>() && settings.multisample.least_shaded > 0.25;
             raster.mask_samples = enables.on::<SAMPLE_COVERAGE>() || enables.on::<SAMPLE_MASK>();
         }
     }

@@ -12,8 +12,8 @@ use crate::draw::{BATCH_VERTICES, Runs, independent_size};
 use crate::fixed::material_property;
 use crate::prelude::*;
 
-/// How many attributes there are, with those of the two materials.
-pub const ATTRIBUTES: usize = Attribute::material(true, MaterialProperty::Shininess).index() + 1;
+/// How many attributes there are, with those of the two materials and the upper halves of doubles.
+pub const ATTRIBUTES: usize = Attribute::upper_half(15).index() + 1;
 
 /// A command that is legal between `glBegin` and `glEnd`.
 #[derive(Clone, Copy)]
@@ -125,7 +125,9 @@ impl Context {
         const PROPERTIES: [MaterialProperty; 5] = [Ambient, Diffuse, Specular, Emission, Shininess];
         match attribute.index().checked_sub(Attribute::WITH_CURRENT_VALUE) {
             None => &mut self.parameters.current[attribute.index()],
-            Some(_) if attribute.lower_half() != attribute => &mut self.parameters.upper_halves[attribute.lower_half().index()],
+            Some(_) if attribute.lower_half() != attribute => {
+                &mut self.parameters.upper_halves[attribute.lower_half().index()]
+            }
             Some(n) => material_property(
                 &mut self.parameters.materials[n / PROPERTIES.len()],
                 PROPERTIES[n % PROPERTIES.len()],

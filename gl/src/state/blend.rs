@@ -15,7 +15,9 @@ impl Context {
         let [source, destination, source_alpha, destination_alpha] = std::array::from_fn(|n| {
             let exists = match names[n] {
                 gl::SRC_ALPHA_SATURATE => n % 2 == 0 || self.version.has(Feature::SaturatedDestination),
-                gl::SRC1_COLOR | gl::SRC1_ALPHA | gl::ONE_MINUS_SRC1_COLOR | gl::ONE_MINUS_SRC1_ALPHA => self.version.has(Feature::DualSourceBlending),
+                gl::SRC1_COLOR | gl::SRC1_ALPHA | gl::ONE_MINUS_SRC1_COLOR | gl::ONE_MINUS_SRC1_ALPHA => {
+                    self.version.has(Feature::DualSourceBlending)
+                }
                 _ => true,
             };
             if exists { BlendFactor::from_name(names[n]) } else { Err(bad_enum("blend factor", names[n])) }
@@ -30,7 +32,9 @@ impl Context {
 
     fn set_blend_ops(&mut self, buffers: Range<usize>, color: GLenum, alpha: GLenum) -> Result {
         let ops = (BlendOp::from_name(color)?, BlendOp::from_name(alpha)?);
-        self.settings.color.blends[buffers].iter_mut().for_each(|blend| (blend.color.op, blend.alpha.op) = ops);
+        self.settings.color.blends[buffers]
+            .iter_mut()
+            .for_each(|blend| (blend.color.op, blend.alpha.op) = ops);
         Ok(())
     }
 

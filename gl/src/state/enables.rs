@@ -152,8 +152,8 @@ impl Enables {
             self.blend = saved.blend;
         }
         if restores(SCISSOR_BIT) {
- self.scissor = saved.scissor;
-}
+            self.scissor = saved.scissor;
+        }
         if restores(TEXTURE_BIT) {
             self.units = saved.units;
         }
@@ -223,7 +223,9 @@ impl Context {
         let enables = &self.settings.enables;
         match capability {
             BLEND => Ok(enables.blend >> super::output::draw_buffer(index)? & 1 != 0),
-            SCISSOR_TEST if self.version.has(Feature::ViewportArrays) => Ok(enables.scissor >> super::viewports::viewport_index(index)? & 1 != 0),
+            SCISSOR_TEST if self.version.has(Feature::ViewportArrays) => {
+                Ok(enables.scissor >> super::viewports::viewport_index(index)? & 1 != 0)
+            }
             _ => Err(bad_enum("indexed capability", capability)),
         }
     }

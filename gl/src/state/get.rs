@@ -34,7 +34,11 @@ const CONSTANTS: &[(GLenum, Apis, &[f64])] = &[
     (MAX_VERTEX_ATTRIB_STRIDE, MaxAttribStride.apis(), &[arrays::MAX_STRIDE as f64]),
     (MIN_MAP_BUFFER_ALIGNMENT, GL42, &[64.0]),
     (MAX_SHADER_STORAGE_BUFFER_BINDINGS, StorageBuffers.apis(), &[buffers::STORAGE_BINDINGS as f64]),
-    (SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT, StorageBuffers.apis(), &[buffers::STORAGE_OFFSET_ALIGNMENT as f64]),
+    (
+        SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT,
+        StorageBuffers.apis(),
+        &[buffers::STORAGE_OFFSET_ALIGNMENT as f64],
+    ),
     (MAX_ATOMIC_COUNTER_BUFFER_BINDINGS, AtomicCounters.apis(), &[buffers::ATOMIC_COUNTER_BINDINGS as f64]),
     (MAX_VIEWPORTS, ViewportArrays.apis(), &[kiln::MAX_VIEWPORTS as f64]),
     (VIEWPORT_SUBPIXEL_BITS, ViewportArrays.apis(), &[0.0]),
@@ -122,8 +126,12 @@ impl Context {
     #[doc(alias = "glGet{Boolean,Integer,Integer64,Float,Double}i_v")]
     pub fn get_indexed(&mut self, pname: GLenum, index: usize, reply: Reply) -> Result {
         let value = match pname {
-            VIEWPORT | SCISSOR_BOX | DEPTH_RANGE if self.version.has(ViewportArrays) => self.viewport_value(pname, viewport_index(index)?).unwrap_or_default(),
-            _ if self.version.has(IndexedBlending) && self.blend_value(pname, 0).is_some() => self.blend_value(pname, draw_buffer(index)?).unwrap_or_default(),
+            VIEWPORT | SCISSOR_BOX | DEPTH_RANGE if self.version.has(ViewportArrays) => {
+                self.viewport_value(pname, viewport_index(index)?).unwrap_or_default()
+            }
+            _ if self.version.has(IndexedBlending) && self.blend_value(pname, 0).is_some() => {
+                self.blend_value(pname, draw_buffer(index)?).unwrap_or_default()
+            }
             BLEND | SCISSOR_TEST => self.is_enabled_for(pname, index)?.into(),
             COLOR_WRITEMASK => self.color_writes(draw_buffer(index)?).into(),
             SAMPLE_MASK_VALUE => {

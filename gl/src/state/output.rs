@@ -229,7 +229,9 @@ impl Context {
         let super::Settings { color, depth, multisample, .. } = &self.settings;
         let legacy = self.api == Api::Compatibility;
         Some(match pname {
-            MIN_SAMPLE_SHADING_VALUE if self.version.has(Feature::SampleShading) => multisample.least_shaded.into(),
+            MIN_SAMPLE_SHADING_VALUE if self.version.has(Feature::SampleShading) => {
+                multisample.least_shaded.into()
+            }
             SAMPLE_COVERAGE_VALUE => multisample.coverage.into(),
             SAMPLE_COVERAGE_INVERT => multisample.invert_coverage.into(),
             DEPTH_FUNC => depth.0.compare.name().into(),

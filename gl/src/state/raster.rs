@@ -155,7 +155,9 @@ impl Context {
             FRONT_FACE => Flag::CLOCKWISE.name(polygon.front_is_clockwise).into(),
             POLYGON_MODE => polygon.modes.map(Named::name).into(),
             POLYGON_OFFSET_FACTOR => polygon_offset.factor.into(),
-            POLYGON_OFFSET_CLAMP if self.version.has(Feature::PolygonOffsetClamp) => polygon_offset.clamp.into(),
+            POLYGON_OFFSET_CLAMP if self.version.has(Feature::PolygonOffsetClamp) => {
+                polygon_offset.clamp.into()
+            }
             POLYGON_OFFSET_UNITS => polygon_offset.units.into(),
             _ => self.settings.hints.0[HINTS.iter().position(|&hint| hint == pname)?].into(),
         })

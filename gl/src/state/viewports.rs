@@ -18,7 +18,11 @@ fn check_viewports(first: usize, count: usize) -> Result {
 }
 
 /// The `N` numbers of each of `count` viewports from `first`, with its index.
-fn each<'a, T: Copy, const N: usize>(first: usize, count: usize, numbers: In<'a, T>) -> Result<impl Iterator<Item = (usize, [T; N])> + use<'a, T, N>> {
+fn each<'a, T: Copy, const N: usize>(
+    first: usize,
+    count: usize,
+    numbers: In<'a, T>,
+) -> Result<impl Iterator<Item = (usize, [T; N])> + use<'a, T, N>> {
     check_viewports(first, count)?;
     Ok((first..).zip(numbers.slice(N * count).as_chunks().0.iter().copied()))
 }
@@ -30,7 +34,11 @@ impl Context {
     }
 
     pub fn scissor_of(&self, index: usize) -> Rect {
-        if self.settings.enables.scissor >> index & 1 != 0 { self.settings.scissors[index] } else { Rect::EVERYTHING }
+        if self.settings.enables.scissor >> index & 1 != 0 {
+            self.settings.scissors[index]
+        } else {
+            Rect::EVERYTHING
+        }
     }
 
     /// What draws use of a viewport: its pixels and its depth range.
@@ -43,8 +51,14 @@ impl Context {
     }
 
     fn set_viewports(&mut self, indices: std::ops::Range<usize>, [x, y, width, height]: [f64; 4]) {
-        let [least, most] = if self.version.has(Feature::ViewportArrays) { VIEWPORT_BOUNDS } else { [f64::MIN, f64::MAX] };
-        let given = [x.clamp(least, most), y.clamp(least, most), width.min(MAX_SIZE.into()), height.min(MAX_SIZE.into())];
+        let [least, most] =
+            if self.version.has(Feature::ViewportArrays) { VIEWPORT_BOUNDS } else { [f64::MIN, f64::MAX] };
+        let given = [
+            x.clamp(least, most),
+            y.clamp(least, most),
+            width.min(MAX_SIZE.into()),
+            height.min(MAX_SIZE.into()),
+        ];
         let [x, y, width, height] = given.map(|number| number.round() as i32);
         for index in indices {
             self.settings.viewports[index] = given;
@@ -66,12 +80,16 @@ impl Context {
 
     #[doc(alias = "glViewportArrayv")]
     pub fn viewport_array(&mut self, first: usize, count: usize, rects: In<f32>) -> Result {
-        try_all(each::<_, 4>(first, count, rects)?, |(index, rect)| self.viewport_indexed(index, Numbers::scalars(&rect)))
+        try_all(each::<_, 4>(first, count, rects)?, |(index, rect)| {
+            self.viewport_indexed(index, Numbers::scalars(&rect))
+        })
     }
 
     pub fn compile_viewport_array(&mut self, first: usize, count: usize, rects: In<f32>) -> Result {
         let rects: Vec<_> = each::<_, 4>(first, count, rects)?.collect();
-        self.record(move |gl| try_all(&rects, |(index, rect)| gl.viewport_indexed(*index, Numbers::scalars(rect))))
+        self.record(move |gl| {
+            try_all(&rects, |(index, rect)| gl.viewport_indexed(*index, Numbers::scalars(rect)))
+        })
     }
 
     #[doc(alias = "glDepthRange{,f}")]
@@ -81,18 +99,23 @@ impl Context {
 
     #[doc(alias = "glDepthRangeIndexed")]
     pub fn depth_range_indexed(&mut self, index: usize, near: f32, far: f32) -> Result {
-        *self.viewport_mut(viewport_index(index)?).1 = [near, far].map(|depth| if depth > 0.0 { depth.min(1.0) } else { 0.0 });
+        *self.viewport_mut(viewport_index(index)?).1 =
+            [near, far].map(|depth| if depth > 0.0 { depth.min(1.0) } else { 0.0 });
         Ok(())
     }
 
     #[doc(alias = "glDepthRangeArrayv")]
     pub fn depth_range_array(&mut self, first: usize, count: usize, ranges: In<f64>) -> Result {
-        try_all(each(first, count, ranges)?, |(index, [near, far])| self.depth_range_indexed(index, near as f32, far as f32))
+        try_all(each(first, count, ranges)?, |(index, [near, far])| {
+            self.depth_range_indexed(index, near as f32, far as f32)
+        })
     }
 
     pub fn compile_depth_range_array(&mut self, first: usize, count: usize, ranges: In<f64>) -> Result {
         let ranges: Vec<_> = each(first, count, ranges)?.collect();
-        self.record(move |gl| try_all(&ranges, |&(index, [near, far])| gl.depth_range_indexed(index, near as f32, far as f32)))
+        self.record(move |gl| {
+            try_all(&ranges, |&(index, [near, far])| gl.depth_range_indexed(index, near as f32, far as f32))
+        })
     }
 
     #[doc(alias = "glScissor")]
@@ -103,18 +126,23 @@ impl Context {
     #[doc(alias = "glScissorIndexed{,v}")]
     pub fn scissor_indexed(&mut self, index: usize, rect: Numbers) -> Result {
         let size = |n| natural(rect.int(n) as isize, "the size").map(|size| size as u32);
-        self.settings.scissors[viewport_index(index)?] = Rect { x: rect.int(0), y: rect.int(1), width: size(2)?, height: size(3)? };
+        self.settings.scissors[viewport_index(index)?] =
+            Rect { x: rect.int(0), y: rect.int(1), width: size(2)?, height: size(3)? };
         Ok(())
     }
 
     #[doc(alias = "glScissorArrayv")]
     pub fn scissor_array(&mut self, first: usize, count: usize, rects: In<i32>) -> Result {
-        try_all(each::<_, 4>(first, count, rects)?, |(index, rect)| self.scissor_indexed(index, Numbers::scalars(&rect)))
+        try_all(each::<_, 4>(first, count, rects)?, |(index, rect)| {
+            self.scissor_indexed(index, Numbers::scalars(&rect))
+        })
     }
 
     pub fn compile_scissor_array(&mut self, first: usize, count: usize, rects: In<i32>) -> Result {
         let rects: Vec<_> = each::<_, 4>(first, count, rects)?.collect();
-        self.record(move |gl| try_all(&rects, |(index, rect)| gl.scissor_indexed(*index, Numbers::scalars(rect))))
+        self.record(move |gl| {
+            try_all(&rects, |(index, rect)| gl.scissor_indexed(*index, Numbers::scalars(rect)))
+        })
     }
 
     pub(super) fn viewport_value(&self, pname: GLenum, index: usize) -> Option<Value> {

@@ -16,6 +16,13 @@ pub fn attribute<'b>(
     ty: Type,
 ) -> Val<'b> {
     let Some(index) = key.array_of(attribute) else {
+        if let Some(location) = attribute.checked_sub(Attribute::upper_half(0).index()) {
+            return builder.uniform(
+                Block::Parameters,
+                parameter_word!(upper_halves[location][component]),
+                ty,
+            );
+        }
         let current = attribute.min(Attribute::WITH_CURRENT_VALUE - 1);
         return builder.uniform(Block::Parameters, parameter_word!(current[current][component]), ty);
     };
