@@ -164,6 +164,24 @@ pub struct Reflection {
     pub geometry: Option<GeometryInfo>,
     /// The outputs that it records, in order.
     pub recorded: Vec<RecordedInfo>,
+    /// The buffers that those go to, up to the last that is used.
+    pub recording_buffers: Vec<RecordingBufferInfo>,
+    /// Its last stage before the rasterizer chooses the layer of each primitive.
+    pub writes_layer: bool,
+    /// That stage chooses the viewport.
+    pub writes_viewport: bool,
+}
+
+/// How transform feedback lays out one vertex in a buffer.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RecordingBufferInfo {
+    /// The bytes from one vertex to the next; 0 if the buffer is not used.
+    pub stride: usize,
+    /// The vertex stream that it takes.
+    pub stream: usize,
+    /// The bytes that the recorded words fill, in order. The others are left alone.
+    pub parts: Vec<std::ops::Range<usize>>,
 }
 
 /// An output that transform feedback records.
@@ -178,6 +196,8 @@ pub struct RecordedInfo {
     pub len: u32,
     /// The buffer that it goes to.
     pub buffer: usize,
+    /// Where it starts in a vertex there, in bytes.
+    pub offset: usize,
 }
 
 /// The layout qualifiers of a geometry shader.
@@ -190,6 +210,8 @@ pub struct GeometryInfo {
     pub output: Primitive,
     /// The most vertices that it emits for one primitive.
     pub max_vertices: u32,
+    /// How often it runs for each primitive.
+    pub invocations: u32,
     /// It chooses the layer of each primitive.
     pub writes_layer: bool,
 }

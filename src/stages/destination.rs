@@ -1,10 +1,31 @@
 //! Where primitives go: layers, buffers and counters.
 
-use kiln_glsl::stages::RecordedWord;
+use kiln_glsl::stages::{RecordedBuffer, RecordedWord};
 use kiln_pipeline::within;
 
 use super::Primitives;
 use crate::{Error, Framebuffer, Pipeline, Result, State};
+
+/// How many vertex streams a geometry shader can emit to.
+pub const MAX_STREAMS: usize = kiln_glsl::limits::VERTEX_STREAMS as usize;
+
+/// How much work the stages before the rasterizer were given.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct StageStatistics {
+    /// The vertices of whole primitives, as the draws named them.
+    pub vertices: u64,
+    /// The primitives or patches that those make.
+    pub primitives: u64,
+    /// The patches that a control shader took.
+    pub control_patches: u64,
+    /// The runs of an evaluation shader.
+    pub evaluation_invocations: u64,
+    /// The runs of a geometry shader.
+    pub geometry_invocations: u64,
+    /// The primitives that it emitted, to all streams.
+    pub geometry_primitives: u64,
+}
 
 /// Where the primitives of [`Renderer::stream_arrays`](crate::Renderer::stream_arrays) go, and how many there were.
 ///
@@ -28,43 +49,73 @@ use crate::{Error, Framebuffer, Pipeline, Result, State};
 pub struct Destination<'a> {
     pub(super) layers: &'a mut [Framebuffer],
     buffers: &'a mut [Vec<u32>],
-    /// How many more vertices may be recorded.
-    room: usize,
-    pub(super) generated: u64,
-    recorded: u64,
+    /// For each stream, how many more vertices may be recorded.
+    room: [usize; MAX_STREAMS],
+    pub(super) generated: [u64; MAX_STREAMS],
+    recorded: [u64; MAX_STREAMS],
+    pub(super) statistics: StageStatistics,
 }
 
 impl<'a> Destination<'a> {
     /// Draws each primitive into the framebuffer that its `gl_Layer` names, or the last if there is no such one.
     /// Without a `gl_Layer` that is the first, and without a framebuffer nothing is rasterized.
     pub fn new(layers: &'a mut [Framebuffer]) -> Self {
-        Self { layers, buffers: &mut [], room: 0, generated: 0, recorded: 0 }
+        Self {
+            layers,
+            buffers: &mut [],
+            room: [0; MAX_STREAMS],
+            generated: [0; MAX_STREAMS],
+            recorded: [0; MAX_STREAMS],
+            statistics: StageStatistics::default(),
+        }
     }
 
     /// Appends to `buffers` the bits of the outputs that the program [records](crate::ProgramBuilder::record),
     /// for each corner of each point, line or triangle, while whole primitives fit in `most_vertices`.
+    /// Gaps that the program asks for are left out.
     #[must_use]
     pub fn record(self, buffers: &'a mut [Vec<u32>], most_vertices: usize) -> Self {
+        self.record_streams(buffers, [most_vertices; MAX_STREAMS])
+    }
+
+    /// Like [`record`](Self::record), with a limit for each vertex stream.
+    #[must_use]
+    pub fn record_streams(self, buffers: &'a mut [Vec<u32>], most_vertices: [usize; MAX_STREAMS]) -> Self {
         Self { buffers, room: most_vertices, ..self }
     }
 
-    /// How many points, lines and triangles the last stage has made.
+    /// How many points, lines and triangles the last stage has made in stream 0, which is the one that is drawn.
     pub fn generated(&self) -> u64 {
-        self.generated
+        self.generated[0]
     }
 
     /// How many of them were recorded.
     pub fn recorded(&self) -> u64 {
-        self.recorded
+        self.recorded[0]
     }
 
-    pub(super) fn has_room(&self) -> bool {
-        self.room > 0
+    /// Like [`generated`](Self::generated), for any stream.
+    pub fn generated_in(&self, stream: usize) -> u64 {
+        self.generated.get(stream).copied().unwrap_or(0)
+    }
+
+    /// Like [`recorded`](Self::recorded), for any stream. One that no buffer takes records nothing.
+    pub fn recorded_in(&self, stream: usize) -> u64 {
+        self.recorded.get(stream).copied().unwrap_or(0)
+    }
+
+    /// How much work its draws were.
+    pub fn statistics(&self) -> StageStatistics {
+        self.statistics
+    }
+
+    pub(super) fn is_recording(&self) -> bool {
+        self.room != [0; MAX_STREAMS]
     }
 
     pub(super) fn check(&self, pipeline: &Pipeline) -> Result<()> {
         match pipeline.passes().map_or(0, |passes| passes.stages.recorded.len()) {
-            _ if !self.has_room() => Ok(()),
+            _ if !self.is_recording() => Ok(()),
             0 => Err(Error::Mismatch("the pipeline records no outputs")),
             needed if needed > self.buffers.len() => Err(Error::Mismatch("a recorded output has no buffer")),
             _ => Ok(()),
@@ -75,17 +126,17 @@ impl<'a> Destination<'a> {
     pub(super) fn append(
         &mut self,
         state: &State,
-        layout: &[Vec<RecordedWord>],
+        layout: &[RecordedBuffer],
         batch: Primitives<'_>,
     ) -> Result<()> {
-        let own: &[usize] = match batch.size {
-            4 => &[1, 2],
-            6 => &[0, 2, 4],
-            size => &[0, 1, 2][..size],
-        };
-        let count = batch.len().min(self.room / own.len());
+        let (own, stream) = (batch.own_corners(), batch.stream);
+        if layout.iter().all(|buffer| buffer.stream != stream) {
+            return Ok(());
+        }
+        let count = batch.len().min(self.room[stream] / own.len());
         let primitives = batch.corners.chunks_exact(batch.size).take(count);
-        for (buffer, words) in self.buffers.iter_mut().zip(layout) {
+        let taking = self.buffers.iter_mut().zip(layout).filter(|(_, layout)| layout.stream == stream);
+        for (buffer, RecordedBuffer { words, .. }) in taking {
             buffer.try_reserve(count * own.len() * words.len()).map_err(|_| Error::OutOfMemory)?;
             for corner in primitives.clone().flat_map(|corners| own.iter().map(|position| corners[*position]))
             {
@@ -96,8 +147,8 @@ impl<'a> Destination<'a> {
                 }));
             }
         }
-        self.room -= count * own.len();
-        self.recorded += count as u64;
+        self.room[stream] -= count * own.len();
+        self.recorded[stream] += count as u64;
         Ok(())
     }
 }

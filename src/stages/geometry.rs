@@ -1,7 +1,7 @@
 //! Runs a geometry shader, and cuts the strips that it emits into primitives.
 
-use kiln_glsl::stages::{Geometry, Strips};
-use kiln_pipeline::Shape;
+use kiln_glsl::stages::{Geometry, STREAM_SHIFT, Strips};
+use kiln_pipeline::{Shape, bits};
 
 use super::assemble::strip_triangle;
 use super::passes::{Runner, shape_of};
@@ -22,10 +22,14 @@ pub struct Stage {
 fn connect(
     corners: &mut Vec<u32>,
     places: impl Iterator<Item = u32>,
+    stream: usize,
     shape: Shape,
     provoking: ProvokingVertex,
 ) {
-    for (vertex, place) in (0u32..).zip(places).filter(|(_, place)| *place as usize >= shape.corners()) {
+    let within_stream = |place: u32| place ^ (stream as u32) << STREAM_SHIFT;
+    let ends_primitive = |place: &u32| (shape.corners() as u32..1 << STREAM_SHIFT).contains(place);
+    for (vertex, place) in (0u32..).zip(places.map(within_stream)).filter(|(_, place)| ends_primitive(place))
+    {
         match shape {
             Shape::Point => corners.push(vertex),
             Shape::Line => corners.extend([vertex - 1, vertex]),
@@ -47,36 +51,45 @@ impl Stage {
     ) -> Result<()> {
         let Geometry { pass, record_words, .. } = shader;
         let (shape, provoking) = (shape_of(shader.info.output), pipeline.state().raster.provoking_vertex);
-        for batch in primitives.chunks(runner.batch_len(pass.element_words.max(pass.output_words))) {
-            self.gather(batch, pass.element_words)?;
+        let invocations = shader.info.invocations as usize;
+        runner.statistics.geometry_invocations += (primitives.len() * invocations) as u64;
+        let words = pass.element_words.max(pass.output_words);
+        for batch in primitives.chunks(runner.batch_len(words * invocations)) {
+            self.gather(batch, pass.element_words, invocations)?;
             self.records.clear();
             runner.shade(pipeline, &self.elements, pass.element_words, &mut self.records)?;
-            self.corners.clear();
-            match &shader.strips {
-                Strips::Stored(word) => {
-                    let places = self.records.chunks_exact(*record_words).map(|record| record[*word]);
-                    connect(&mut self.corners, places, shape, provoking);
+            for stream in bits(shader.streams.into()) {
+                self.corners.clear();
+                match &shader.strips {
+                    Strips::Stored(word) => {
+                        let places = self.records.chunks_exact(*record_words).map(|record| record[*word]);
+                        connect(&mut self.corners, places, stream, shape, provoking);
+                    }
+                    Strips::Fixed(places) => {
+                        self.pattern.clear();
+                        connect(&mut self.pattern, places.iter().copied(), stream, shape, provoking);
+                        self.repeat_pattern(batch.len() * invocations, places.len() as u32);
+                    }
                 }
-                Strips::Fixed(places) => {
-                    self.pattern.clear();
-                    connect(&mut self.pattern, places.iter().copied(), shape, provoking);
-                    self.repeat_pattern(batch.len(), places.len() as u32);
-                }
+                let (records, corners, size) = (&*self.records, &*self.corners, shape.corners());
+                let emitted =
+                    Primitives { records, record_words: *record_words, corners, size, numbers: &[], stream };
+                runner.statistics.geometry_primitives += emitted.len() as u64;
+                next(runner, emitted)?;
             }
-            let (records, corners) = (&*self.records, &*self.corners);
-            let size = shape.corners();
-            next(runner, Primitives { records, record_words: *record_words, corners, size, numbers: &[] })?;
         }
         Ok(())
     }
 
-    fn gather(&mut self, batch: Primitives<'_>, element_words: usize) -> Result<()> {
+    fn gather(&mut self, batch: Primitives<'_>, element_words: usize, invocations: usize) -> Result<()> {
         self.elements.clear();
-        let elements = self.elements.append(batch.len() * element_words)?.as_chunks_mut().0;
-        let primitives = batch.corners.chunks_exact(batch.size).zip(batch.numbers);
-        for (element, (corners, number)) in elements.chunks_exact_mut(element_words / 4).zip(primitives) {
-            if let [last] = batch.gather(corners, element) {
-                last[0] = *number;
+        let elements = self.elements.append(batch.len() * invocations * element_words)?.as_chunks_mut().0;
+        let mut elements = elements.chunks_exact_mut(element_words / 4);
+        for (corners, number) in batch.corners.chunks_exact(batch.size).zip(batch.numbers) {
+            for (invocation, element) in (0..invocations as u32).zip(&mut elements) {
+                if let [last] = batch.gather(corners, element) {
+                    *last = [*number, invocation, 0, 0];
+                }
             }
         }
         Ok(())

@@ -20,7 +20,7 @@ use std::ops::Range;
 use kiln_host::DefaultFloats;
 use kiln_pipeline::{Job, Shape};
 
-pub use destination::Destination;
+pub use destination::{Destination, MAX_STREAMS, StageStatistics};
 pub(crate) use passes::Passes;
 
 use crate::renderer::call::{Call, Vertices};
@@ -38,11 +38,22 @@ struct Primitives<'a> {
     size: usize,
     /// The `gl_PrimitiveID` of each, until a geometry shader has run.
     numbers: &'a [u32],
+    /// Only stream 0 is rasterized.
+    stream: usize,
 }
 
 impl<'a> Primitives<'a> {
     fn len(&self) -> usize {
         self.corners.len() / self.size
+    }
+
+    /// Which of a primitive's corners are its own, and not its neighbours'.
+    fn own_corners(&self) -> &'static [usize] {
+        match self.size {
+            4 => &[1, 2],
+            6 => &[0, 2, 4],
+            size => &[0, 1, 2][..size],
+        }
     }
 
     fn record(&self, corner: u32) -> &'a [u32] {
@@ -127,20 +138,27 @@ impl Renderer {
         passes
             .map_or(Ok(()), |passes| passes.check_textures(draw, !destination.layers.is_empty(), drawn_as))?;
 
+        let count = |each: &dyn Fn(usize) -> usize| {
+            vertices.runs().map(|run| each(run.len()) as u64).sum::<u64>() * u64::from(draw.instances.count)
+        };
+        let whole =
+            |len| mode.primitives(len).checked_sub(1).map_or(0, |last| mode.whole_primitives(last) + 1);
+        destination.statistics.vertices += count(&|len| mode.used_vertices(len));
+        destination.statistics.primitives += count(&whole);
         if !draw.pipeline.is_staged() {
             // The fused kernel is faster, and keeps quads and edge flags. Only recording needs a pass.
             if let Some(framebuffer) = destination.layers.first_mut() {
                 self.draw(framebuffer, draw, mode, vertices)?;
             }
-            let each: u64 = vertices.runs().map(|run| mode.primitives(run.len()) as u64).sum();
-            destination.generated += each * u64::from(draw.instances.count);
+            destination.generated[0] += count(&|len| mode.primitives(len));
         }
-        let Some(passes) = passes.filter(|_| draw.pipeline.is_staged() || destination.has_room()) else {
+        let Some(passes) = passes.filter(|_| draw.pipeline.is_staged() || destination.is_recording()) else {
             return Ok(());
         };
         let mut scratch = self.stages.take().unwrap_or_default();
-        let runner = &mut Runner::new(self, draw, passes);
+        let runner = &mut Runner::new(self, draw, passes, destination.statistics);
         let outcome = scratch.run(runner, mode, vertices, destination, Shape::of(drawn_as));
+        destination.statistics = runner.statistics;
         self.stages = Some(scratch);
         outcome
     }
@@ -159,7 +177,10 @@ impl Scratch {
         let mut deliver = |runner: &mut Runner<'_>, batch: Primitives<'_>| {
             destination.append(runner.draw.pipeline.state(), &passes.stages.recorded, batch)?;
             let Some(pipeline) = &passes.rasterized else { return Ok(()) };
-            destination.generated += batch.len() as u64;
+            destination.generated[batch.stream] += batch.len() as u64;
+            if batch.stream != 0 {
+                return Ok(());
+            }
             self.rasterize.run(runner, pipeline, destination.layers, shape, batch)
         };
         let mut after_tessellation = |runner: &mut Runner<'_>, batch: Primitives<'_>| match passes.geometry()

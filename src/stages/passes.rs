@@ -45,7 +45,7 @@ impl Passes {
         }
     }
 
-    /// Whether there is a stage after the vertex shader.
+    /// Whether there is a stage after the vertex shader, or primitives choose a layer or a viewport.
     pub fn has_later_stage(&self) -> bool {
         self.rasterized.is_some()
     }
@@ -129,11 +129,17 @@ pub(super) struct Runner<'a> {
     pub draw: &'a Draw<'a>,
     pub passes: &'a Passes,
     pub threads: Threads,
+    pub statistics: crate::stages::StageStatistics,
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(renderer: &'a mut Renderer, draw: &'a Draw<'a>, passes: &'a Passes) -> Self {
-        Self { threads: Threads(renderer.threads()), renderer, draw, passes }
+    pub fn new(
+        renderer: &'a mut Renderer,
+        draw: &'a Draw<'a>,
+        passes: &'a Passes,
+        statistics: crate::stages::StageStatistics,
+    ) -> Self {
+        Self { threads: Threads(renderer.threads()), renderer, draw, passes, statistics }
     }
 
     /// How many things of `words` words each make a batch.

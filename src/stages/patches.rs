@@ -44,6 +44,7 @@ impl Stage {
         let patch_words = control.map_or(given_words, |(pass, _)| pass.output_words);
         let evaluator = &mut self.evaluator;
         evaluator.clear();
+        runner.statistics.control_patches += if control.is_some() { patches.len() as u64 } else { 0 };
         for batch in patches.chunks(runner.batch_len(given_words.max(patch_words))) {
             gather(&mut self.given, batch, given_words, runner.draw.parameters.tessellation_levels)?;
             let mut patches = &self.given;
@@ -97,6 +98,7 @@ impl Evaluator {
         self.corners.extend(mesh.corners.iter().map(|corner| self.points + corner));
         self.numbers.resize(self.corners.len() / mesh.size, patch[patch::NUMBER]);
         self.points += mesh.points.len() as u32;
+        runner.statistics.evaluation_invocations += mesh.points.len() as u64;
 
         let words = shaders.evaluation.element_words;
         let (read, full) = (patch[..words - patch::AFTER_COORDINATES].as_chunks().0, runner.batch_len(words));
@@ -125,7 +127,10 @@ impl Evaluator {
             runner.shade(pipeline, &self.elements, pass.element_words, &mut self.records)?;
             let Self { records, corners, numbers, .. } = self;
             let size = corners.len() / numbers.len();
-            next(runner, Primitives { records, record_words: pass.output_words, corners, size, numbers })?;
+            next(
+                runner,
+                Primitives { records, record_words: pass.output_words, corners, size, numbers, stream: 0 },
+            )?;
         }
         self.clear();
         Ok(())

@@ -144,7 +144,10 @@ impl Stage {
     fn send(&mut self, runner: &mut Runner<'_>, source: Source<'_>, next: Next<'_>) -> Result<()> {
         let (Self { records, corners, numbers }, size) = (self, assemble::size(source.mode));
         if !numbers.is_empty() {
-            next(runner, Primitives { records, record_words: source.record_words, corners, size, numbers })?;
+            next(
+                runner,
+                Primitives { records, record_words: source.record_words, corners, size, numbers, stream: 0 },
+            )?;
         }
         corners.clear();
         numbers.clear();

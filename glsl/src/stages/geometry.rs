@@ -1,6 +1,6 @@
 //! Geometry shaders: one invocation for each primitive, which yields every vertex that it may emit.
 //!
-//! The element is the primitive's records, followed by its number.
+//! The element is the primitive's records, followed by its number and that of the invocation.
 
 use std::cell::{Cell, RefCell};
 
@@ -13,7 +13,7 @@ use crate::error::ensure;
 use crate::link::Resources;
 use crate::lower::{Lowering, Surroundings};
 use crate::tree::{Intrinsic, Variable};
-use crate::{GeometryInfo, Result, limits};
+use crate::{GeometryInfo, Primitive, Result, limits};
 
 #[derive(Debug)]
 pub struct Geometry {
@@ -22,7 +22,12 @@ pub struct Geometry {
     pub pass: Pass,
     pub record_words: usize,
     pub strips: Strips,
+    /// One bit for each vertex stream that it emits to.
+    pub streams: u8,
 }
+
+/// A vertex's stream is added to its place, shifted left by this.
+pub const STREAM_SHIFT: u32 = 16;
 
 /// Where to find each vertex's place in its strip. Places count from 1, and 0 is a vertex that was not emitted.
 #[derive(Debug)]
@@ -49,6 +54,7 @@ struct Emitter<'a> {
     count: ir::Variable,
     place: ir::Variable,
     needs_array: Cell<bool>,
+    streams: Cell<u8>,
 }
 
 impl Emitter<'_> {
@@ -56,12 +62,13 @@ impl Emitter<'_> {
         self.own.record.types().chain([Type::Int])
     }
 
-    fn emit<'b>(&self, lowering: &mut Lowering<'_, 'b>) -> Result<()> {
+    fn emit<'b>(&self, lowering: &mut Lowering<'_, 'b>, stream: u8) -> Result<()> {
         let (builder, most) = (lowering.builder, self.info.max_vertices);
         let (count, place) = (builder.load(self.count), builder.load(self.place) + 1);
         let outputs = lowering.vertex_outputs(&self.own.slots)?.into_iter().collect();
         let mut words = self.own.record.fill(builder, &outputs);
-        words.push(place);
+        words.push(place + (i32::from(stream) << STREAM_SHIFT));
+        self.streams.set(self.streams.get() | 1 << stream);
         builder.store(self.place, place);
         builder.store(self.count, (count + 1).min(most as i32));
         match (&self.vertices, count.constant()) {
@@ -117,6 +124,7 @@ impl Emitter<'_> {
             pass: Pass::new(self.own.module, builder, words)?,
             record_words,
             strips,
+            streams: self.streams.get(),
         })
     }
 }
@@ -127,12 +135,25 @@ impl<'b> Surroundings<'b> for Emitter<'_> {
         if variable.per_vertex {
             return self.earlier.read_vertices(builder, variable, 0, corners);
         }
-        vec![element_word(builder, corners as usize * self.earlier.record.stride(), Type::Int)]
+        let after_records = usize::from(variable.builtin == Some(Builtin::InvocationId));
+        vec![element_word(
+            builder,
+            corners as usize * self.earlier.record.stride() + after_records,
+            Type::Int,
+        )]
     }
 
     fn intrinsic(&self, lowering: &mut Lowering<'_, 'b>, intrinsic: Intrinsic) -> Result<()> {
+        let (Intrinsic::EmitVertex(stream) | Intrinsic::EndPrimitive(stream)) = intrinsic else {
+            return Ok(());
+        };
+        ensure!(u32::from(stream) < limits::VERTEX_STREAMS, "there is no vertex stream {stream}");
+        ensure!(
+            stream == 0 || self.info.output == Primitive::Points,
+            "only points can go to stream {stream}"
+        );
         if let Intrinsic::EmitVertex(_) = intrinsic {
-            return self.emit(lowering);
+            return self.emit(lowering, stream);
         }
         lowering.builder.store(self.place, lowering.builder.int(0));
         Ok(())
@@ -149,16 +170,17 @@ pub(super) fn link(
     let ((input, output), max_vertices) = declared.expect("the module was checked for them");
     let (words, limit) = (own.record.len() as u32, limits::GEOMETRY_COMPONENTS);
     ensure!(
-        max_vertices * words <= limit,
+        max_vertices * (words - if own.module.writes(Builtin::Position) { 0 } else { 4 }) <= limit,
         "{max_vertices} vertices of {words} scalars exceed the geometry shader's limit of {limit} scalars"
     );
     let writes_layer = own.module.writes(Builtin::Slot(ir::slot::LAYER));
+    let invocations = layout.invocations.unwrap_or(1);
     let mut build = |in_array: bool| {
         let builder = Builder::new();
         let emitter = Emitter {
             earlier,
             own,
-            info: GeometryInfo { input, output, max_vertices, writes_layer },
+            info: GeometryInfo { input, output, max_vertices, invocations, writes_layer },
             vertices: match in_array {
                 true => Vertices::Array(builder.array((max_vertices + 1) * (words + 1))),
                 false => Vertices::Variables(RefCell::default()),
@@ -166,6 +188,7 @@ pub(super) fn link(
             count: builder.variable_with(builder.int(0)),
             place: builder.variable_with(builder.int(0)),
             needs_array: Cell::new(false),
+            streams: Cell::new(0),
         };
         let mut lowering = Lowering::new(&builder, own.module, resources, &emitter);
         lowering.start()?;

@@ -11,10 +11,11 @@ mod tessellation;
 use kiln_pipeline::SharedShader;
 use kiln_pipeline::ir::{Builder, Input, Output, Shader, Val, slot};
 
-pub use geometry::{Geometry, Strips};
-pub use recording::RecordedWord;
+pub use geometry::{Geometry, STREAM_SHIFT, Strips};
+pub use recording::{RecordedBuffer, RecordedWord};
 pub use tessellation::{Tessellation, patch};
 
+use crate::builtins::Builtin;
 use crate::error::ensure;
 use crate::link::{Bindings, Module, Resources, Slots, shared};
 use crate::{Reflection, Result, Stage};
@@ -40,8 +41,12 @@ pub struct Stages {
     pub rasterized: Option<SharedShader>,
     /// The word of the last records that holds `gl_Layer`.
     pub layer: Option<usize>,
+    /// The one that holds `gl_ViewportIndex`.
+    pub viewport: Option<usize>,
+    /// The one that the renderer fills with `gl_PrimitiveID`, where no stage can know it.
+    pub primitive_number: Option<usize>,
     /// For each buffer, the words of the last records that go to it.
-    pub recorded: Vec<Vec<RecordedWord>>,
+    pub recorded: Vec<RecordedBuffer>,
 }
 
 /// Records and elements are made of whole vectors.
@@ -77,7 +82,13 @@ pub(crate) fn link(
 ) -> Result<Option<Stages>> {
     let fragment = modules.last().filter(|module| module.stage == Stage::Fragment);
     let modules = &modules[..modules.len() - usize::from(fragment.is_some())];
-    if modules.len() < 2 && bindings.recorded.is_empty() {
+    let writes = |slot| modules.last().is_some_and(|last| last.writes(Builtin::Slot(slot)));
+    (reflection.writes_layer, reflection.writes_viewport) =
+        (writes(slot::LAYER), writes(slot::VIEWPORT_INDEX));
+    let is_staged = modules.len() > 1 || reflection.writes_layer || reflection.writes_viewport;
+    let records =
+        !bindings.recorded.is_empty() || modules.last().is_some_and(|last| last.layout.xfb.is_some());
+    if !is_staged && !records {
         return Ok(None);
     }
     let (Some(vertex), Some(last)) = (vertex, modules.last()) else {
@@ -85,11 +96,16 @@ pub(crate) fn link(
     };
     ensure!(last.stage != Stage::TessellationControl, "a {} needs an evaluation shader", last.stage);
 
-    let mut producers = producers(modules, fragment)?;
+    let mut producers = producers(modules, fragment, is_staged)?;
     let last = producers.last_mut().expect("there is a vertex shader");
-    let rasterized = (modules.len() > 1).then(|| SharedShader::new(last.record.pass_through()));
+    let rasterized = is_staged.then(|| SharedShader::new(last.record.pass_through()));
     let mut stages = Stages {
         layer: last.record.word_of(Output::Varying(slot::LAYER)),
+        viewport: last.record.word_of(Output::Varying(slot::VIEWPORT_INDEX)),
+        primitive_number: last
+            .record
+            .word_of(Output::Varying(slot::PRIMITIVE_ID))
+            .filter(|_| modules.len() == 1),
         recorded: recording::link(last, bindings, reflection)?,
         vertex: producers[0].record.stored_by(&modules[0], vertex)?,
         tessellation: None,
@@ -109,12 +125,16 @@ pub(crate) fn link(
     Ok(Some(stages))
 }
 
-fn producers<'a>(modules: &'a [Module<'a>], fragment: Option<&Module<'_>>) -> Result<Vec<Producer<'a>>> {
+fn producers<'a>(
+    modules: &'a [Module<'a>],
+    fragment: Option<&Module<'_>>,
+    is_staged: bool,
+) -> Result<Vec<Producer<'a>>> {
     let producer = |(index, module): (usize, &'a Module<'a>)| {
         let slots = Slots::of_outputs(module)?;
         let record = match modules.get(index + 1) {
             Some(next) => Record::read_by(next, &slots, |input| input.per_vertex),
-            None if index == 0 => Record::default(),
+            None if !is_staged => Record::default(),
             None => Record::rasterized(module, &slots, fragment),
         };
         Ok(Producer { module, slots, record })

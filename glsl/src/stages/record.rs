@@ -48,9 +48,9 @@ impl Record {
                 }
             }
         }
-        let patch_number = Output::Varying(slot::PRIMITIVE_ID);
-        if last.stage == Stage::TessellationEvaluation && read.word_of(patch_number).is_some() {
-            record.include(patch_number, Type::Int);
+        let number = Output::Varying(slot::PRIMITIVE_ID);
+        if last.stage != Stage::Geometry && read.word_of(number).is_some() {
+            record.include(number, Type::Int);
         }
         record
     }
