@@ -28,6 +28,7 @@ use kiln_host::{DefaultFloats, STACK_BYTES, try_on_own_stack};
 
 pub use dialect::Profile;
 pub use error::{Error, Result};
+pub use link::mixed::{Origins, Part};
 pub use link::{Bindings, Linked};
 pub use reflection::*;
 pub use stage_layout::DepthLayout;
@@ -79,9 +80,19 @@ pub fn compile(stage: Stage, source: &str, profile: Profile) -> Result<Unit> {
 
 /// Joins compiled shaders into a program.
 pub fn link(units: &[&Unit], bindings: &Bindings) -> Result<Linked> {
-    // Calls are inlined, and none recurses.
+    with_stack_for(inlined_levels(units), || link::program(units, bindings))
+}
+
+/// Joins stages of programs that were linked by themselves.
+pub fn link_mixed(parts: &[Part<'_>]) -> Result<(Linked, Origins)> {
+    let units: Vec<_> = parts.iter().flat_map(|part| part.units.iter().copied()).collect();
+    with_stack_for(inlined_levels(&units), || link::mixed::link(parts))
+}
+
+/// Calls are inlined, and none recurses.
+fn inlined_levels(units: &[&Unit]) -> usize {
     let levels: usize = units.iter().map(|unit| unit.depth * unit.functions.len()).sum();
-    with_stack_for(levels.min(4 * limits::EXPRESSION_NESTING as usize), || link::program(units, bindings))
+    levels.min(4 * limits::EXPRESSION_NESTING as usize)
 }
 
 /// Runs a pass that recurses through so many levels of a tree. The caller's stack may be of any size.

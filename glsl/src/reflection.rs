@@ -11,14 +11,16 @@ pub enum UniformType {
     Value(ValueType),
     /// A sampler.
     Sampler(SamplerType),
+    Image(SamplerType),
+    AtomicCounter,
 }
 
 impl UniformType {
     /// The 32-bit words that it takes outside blocks.
     pub const fn words(self) -> usize {
         match self {
-            Self::Value(value) => value.components(),
-            Self::Sampler(_) => 1,
+            Self::Value(value) => value.words(),
+            _ => 1,
         }
     }
 }
@@ -28,11 +30,13 @@ impl std::fmt::Display for UniformType {
         match self {
             Self::Value(value) => value.fmt(f),
             Self::Sampler(sampler) => sampler.fmt(f),
+            Self::Image(image) => crate::types::Type::Image(*image).fmt(f),
+            Self::AtomicCounter => f.write_str("atomic_uint"),
         }
     }
 }
 
-/// A uniform that a program uses. Each field of a structure is one, as in `lights[1].color`.
+/// A uniform or a buffer variable. Each field of a structure is one, as in `lights[1].color`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct UniformInfo {
@@ -40,10 +44,16 @@ pub struct UniformInfo {
     pub name: String,
     /// Its type, or that of its elements.
     pub ty: UniformType,
-    /// Its length up to the last element that can be used, if it is an array.
+    /// Its length up to the last element that can be used, if it is an array. 0 if the buffer decides.
     pub array_len: Option<u32>,
     /// Where its value lies.
     pub place: UniformPlace,
+    /// That of its first element, if the application can set it.
+    pub location: Option<u32>,
+    /// The stages that use it.
+    pub stages: Vec<Stage>,
+    /// The length and the stride of the array of aggregates that a buffer variable is in, or else 1 and 0.
+    pub top_level: [u32; 2],
 }
 
 impl UniformInfo {
@@ -70,7 +80,7 @@ pub fn split_element(name: &str) -> (&str, Option<u32>) {
 pub enum UniformPlace {
     /// Tightly packed from this word of the program's own values, matrices column by column.
     Word(usize),
-    /// In a uniform block, by the rules of `std140`. Offsets and strides count bytes.
+    /// In a block. Offsets and strides count bytes.
     Block {
         /// The index of the block, or of the first in an array of blocks.
         block: usize,
@@ -83,11 +93,13 @@ pub enum UniformPlace {
         /// It is a matrix that lies row by row.
         row_major: bool,
     },
+    /// At this byte of one of the buffers of atomic counters.
+    Counter { buffer: usize, offset: u32 },
     /// In the draw's parameters: it is built in, like `gl_ModelViewMatrix`.
     Parameters,
 }
 
-/// A uniform block. Each element of an array of blocks is one, as in `Lights[1]`.
+/// A uniform or storage block. Each element of an array of blocks is one, as in `Lights[1]`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct BlockInfo {
@@ -95,7 +107,7 @@ pub struct BlockInfo {
     pub name: String,
     /// Its size.
     pub bytes: u32,
-    /// Its members, as indices of the program's uniforms.
+    /// Its members, as indices of the program's uniforms or buffer variables.
     pub uniforms: std::ops::Range<usize>,
     /// The binding point that its layout asks for, or else 0.
     pub binding: u32,
@@ -113,6 +125,60 @@ pub struct SamplerInfo {
     pub word: usize,
     /// The number of the draw's texture that it samples.
     pub texture: usize,
+}
+
+/// An image, or an element of an array of them, that a program accesses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ImageInfo {
+    pub ty: SamplerType,
+    /// Its word among the program's own values, which holds its unit. Shaders never read that word.
+    pub word: usize,
+    /// The number by which shaders know it.
+    pub image: usize,
+}
+
+/// The atomic counters of one binding point.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CounterBufferInfo {
+    pub binding: u32,
+    pub bytes: u32,
+    /// Indices of the program's uniforms.
+    pub uniforms: Vec<usize>,
+    pub stages: Vec<Stage>,
+}
+
+/// The subroutines of one stage.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct SubroutineInfo {
+    /// The name and the index of each.
+    pub functions: Vec<(String, u32)>,
+    pub uniforms: Vec<SubroutineUniformInfo>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SubroutineUniformInfo {
+    pub name: String,
+    pub array_len: Option<u32>,
+    pub location: u32,
+    /// The first of its words among the program's own values. Each holds the index of a function.
+    pub word: usize,
+    /// The indices of the functions that it can select.
+    pub compatible: Vec<u32>,
+}
+
+/// An input of a program's first stage or an output of its last. Each field of a structure is one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct VariableInfo {
+    pub name: String,
+    pub ty: ValueType,
+    pub array_len: Option<u32>,
+    /// The location of its first element, and how many each element takes.
+    pub locations: Option<(u32, u32)>,
+    pub component: u32,
+    /// A colour output's index for dual-source blending.
+    pub index: Option<u32>,
+    pub patch: bool,
+    pub stage: Stage,
 }
 
 /// An input of the vertex shader.
@@ -156,6 +222,22 @@ pub struct Reflection {
     pub blocks: Vec<BlockInfo>,
     /// The samplers that lookups use.
     pub samplers: Vec<SamplerInfo>,
+    pub images: Vec<ImageInfo>,
+    /// The members of storage blocks.
+    pub buffer_variables: Vec<UniformInfo>,
+    /// Shaders know each by its index.
+    pub storage_blocks: Vec<BlockInfo>,
+    /// Shaders number these after the storage blocks.
+    pub counter_buffers: Vec<CounterBufferInfo>,
+    /// The locations that layout qualifiers give to uniforms that are not used.
+    pub idle_locations: Vec<std::ops::Range<u32>>,
+    /// For each stage.
+    pub subroutines: [SubroutineInfo; Stage::ALL.len()],
+    /// The inputs of the first stage and the outputs of the last.
+    pub interface: [Vec<VariableInfo>; 2],
+    /// The stages that have a shader, in order.
+    pub stages: Vec<Stage>,
+    pub work_group_size: Option<[u32; 3]>,
     /// The fragment shader's colour outputs.
     pub outputs: Vec<OutputInfo>,
     /// What its tessellation shaders declare, if it has any.

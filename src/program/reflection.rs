@@ -3,9 +3,7 @@
 use std::fmt;
 
 use kiln_glsl as glsl;
-pub use kiln_glsl::{
-    GeometryInfo, OutputInfo, Primitive, Spacing, TessellationInfo, UniformPlace, limits, split_element,
-};
+pub use kiln_glsl::{GeometryInfo, OutputInfo, Primitive, Spacing, TessellationInfo, limits, split_element};
 
 use crate::{Attribute, Stage, TextureKind};
 
@@ -84,6 +82,28 @@ impl UniformInfo {
             .map_or(Some(0), |element| (element < self.array_len?).then_some(element))
             .filter(|_| name == self.name)
     }
+}
+
+/// Where the value of a uniform lies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UniformPlace {
+    /// Tightly packed from this word of the program's own values, matrices column by column.
+    Word(usize),
+    /// In a uniform block, by the rules of `std140`. Offsets and strides count bytes.
+    Block {
+        /// The index of the block, or of the first in an array of blocks.
+        block: usize,
+        /// Where it starts.
+        offset: u32,
+        /// From one element to the next; 0 unless it is an array.
+        array_stride: u32,
+        /// From one column or row to the next; 0 unless it is a matrix.
+        matrix_stride: u32,
+        /// It is a matrix that lies row by row.
+        row_major: bool,
+    },
+    /// In the draw's parameters: it is built in, like `gl_ModelViewMatrix`.
+    Parameters,
 }
 
 /// A uniform block. Each element of an array of blocks is one, as in `Lights[1]`.
@@ -205,8 +225,17 @@ impl UniformInfo {
         let ty = match info.ty {
             glsl::UniformType::Value(ty) => UniformType::Value(ValueType::of(ty)?),
             glsl::UniformType::Sampler(ty) => UniformType::Sampler(SamplerType::of(ty)?),
+            glsl::UniformType::Image(_) | glsl::UniformType::AtomicCounter => return None,
         };
-        Some(Self { name: info.name.clone(), ty, array_len: info.array_len, place: info.place })
+        let place = match info.place {
+            glsl::UniformPlace::Word(word) => UniformPlace::Word(word),
+            glsl::UniformPlace::Block { block, offset, array_stride, matrix_stride, row_major } => {
+                UniformPlace::Block { block, offset, array_stride, matrix_stride, row_major }
+            }
+            glsl::UniformPlace::Parameters => UniformPlace::Parameters,
+            glsl::UniformPlace::Counter { .. } => return None,
+        };
+        Some(Self { name: info.name.clone(), ty, array_len: info.array_len, place })
     }
 }
 

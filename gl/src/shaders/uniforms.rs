@@ -36,7 +36,7 @@ impl Context {
         let (is_bool, takes) = match location.ty {
             UniformType::Value(ty) if ty.scalar == Scalar::Bool => (true, ValueType { scalar, ..ty }),
             UniformType::Value(ty) => (false, ty),
-            UniformType::Sampler(_) => (false, ValueType { scalar: Scalar::Int, columns: 1, rows: 1 }),
+            _ => (false, ValueType { scalar: Scalar::Int, columns: 1, rows: 1 }),
         };
         ensure!(
             given_type == takes,

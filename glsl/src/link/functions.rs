@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::Module;
 use crate::error::{ensure, fail};
-use crate::tree::{Function, FunctionId, INITIALIZERS};
+use crate::tree::{Function, FunctionId, INITIALIZERS, Role};
 use crate::{Result, Stage, Unit};
 
 /// A unit and a function in it.
@@ -61,10 +61,16 @@ pub fn resolve(stage: Stage, units: &[&Unit]) -> Result<(Vec<Vec<Option<Definiti
 
 /// A call of a function without a definition is refused only if it is lowered.
 fn callees(module: &Module<'_>, (unit, function): Definition) -> impl Iterator<Item = Definition> {
-    module.units[unit].functions[function]
-        .calls
-        .iter()
-        .filter_map(move |callee| module.definitions[unit][*callee])
+    let functions = &module.units[unit].functions;
+    functions[function].calls.iter().flat_map(move |callee| {
+        let Function { role, name, .. } = &functions[*callee];
+        let selectable = (*role == Role::SubroutineType).then(|| module.subroutines_of(name));
+        selectable
+            .into_iter()
+            .flatten()
+            .map(|(definition, _)| definition)
+            .chain(module.definitions[unit][*callee])
+    })
 }
 
 /// The functions that `main` and the initializers can reach.

@@ -1,16 +1,143 @@
-//! The locations of vertex attributes and colour outputs.
+//! The locations of inputs, outputs and uniforms.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::ops::Range;
 
 use kiln_pipeline::Attribute;
 
+use super::leaves::leaves;
+use super::uniforms::sum;
 use super::{Bindings, Module};
 use crate::builtins::Builtin;
 use crate::error::{ensure, fail};
-use crate::reflection::{AttributeInfo, OutputInfo};
+use crate::reflection::{AttributeInfo, OutputInfo, Reflection, VariableInfo};
 use crate::tree::{Storage, Variable};
-use crate::types::ValueType;
-use crate::{Result, limits};
+use crate::types::{Scalar, Type, ValueType};
+use crate::{Result, Stage, limits};
+
+/// Which numbers below a limit are taken.
+pub struct Ranges {
+    what: &'static str,
+    limit: u32,
+    /// The end of the range at each start.
+    taken: BTreeMap<u32, u32>,
+    /// All below this are taken.
+    first_free: u32,
+}
+
+impl Ranges {
+    pub fn new(what: &'static str, limit: u32) -> Self {
+        Self { what, limit, taken: BTreeMap::new(), first_free: 0 }
+    }
+
+    /// Takes `len` numbers from `wanted` on, or else the first free ones.
+    pub fn take(&mut self, name: &str, wanted: Option<u32>, len: u32) -> Result<Range<u32>> {
+        let (what, limit, mut start) = (self.what, self.limit, wanted.unwrap_or(self.first_free));
+        loop {
+            let end = start.saturating_add(len);
+            ensure!(end <= limit, "`{name}` does not fit into the {limit} {what}");
+            match self.taken.range(..end).next_back().filter(|(_, other_end)| **other_end > start) {
+                Some(_) if wanted.is_some() => return fail!("`{name}` overlaps another in the {what}"),
+                Some((_, other_end)) => start = *other_end,
+                None => break,
+            }
+        }
+        self.taken.insert(start, start + len);
+        while let Some(end) = self.taken.get(&self.first_free) {
+            self.first_free = *end;
+        }
+        Ok(start..start + len)
+    }
+}
+
+/// How many locations a value takes between stages, where each has four words.
+pub fn varying_count(ty: &Type) -> u32 {
+    sum(ty, &|ty| ty.value().map_or(1, |value| u32::from(value.columns) * column_words(value).div_ceil(4)))
+}
+
+fn column_words(value: ValueType) -> u32 {
+    value.words() as u32 / u32::from(value.columns)
+}
+
+/// Refuses inputs or outputs whose layout qualifiers make them overlap, or share a location with unlike ones.
+pub fn check_explicit(module: &Module<'_>, storage: Storage) -> Result<()> {
+    let limit = limits::VARYING_COMPONENTS / 4;
+    let mut taken = BTreeMap::new();
+    for (_, variable) in module.declared(storage) {
+        let (name, qualities, ty) = (&variable.name, variable.qualities, variable.vertex_type());
+        let Some(mut location) = qualities.location else { continue };
+        // The elements of an array of blocks lie one after the other.
+        let block = module
+            .blocks
+            .iter()
+            .find(|block| block.storage == storage && Some(&block.name) == variable.block.as_ref());
+        let dimensions = block.map_or(0, |block| block.dimensions - usize::from(variable.per_vertex));
+        let fits = location.saturating_add(varying_count(ty)) <= limit;
+        ensure!(fits, "`{name}` does not fit into the {limit} locations that there are");
+        for leaf in leaves(name, ty.without_dimensions(dimensions))? {
+            let value = leaf.ty.innermost().value().expect("inputs and outputs are not opaque");
+            let scalar = if value.scalar == Scalar::Uint { Scalar::Int } else { value.scalar };
+            let kind =
+                (scalar, qualities.interpolation, qualities.centroid, qualities.sample, qualities.patch);
+            let words = ((1u32 << column_words(value)) - 1) << qualities.component.unwrap_or(0);
+            for _ in 0..leaf.ty.flat_len() * u32::from(value.columns) {
+                for mask in [words & 15, words >> 4].into_iter().filter(|mask| *mask != 0) {
+                    let (used, other) =
+                        taken.entry((qualities.index.unwrap_or(0), location)).or_insert((0, kind));
+                    ensure!(*used & mask == 0, "`{name}` overlaps another at location {location}");
+                    ensure!(*other == kind, "`{name}` shares location {location} with one of another kind");
+                    *used |= mask;
+                    location += 1;
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Lists the inputs or the outputs that a stage uses. Attributes and colour outputs must have been placed.
+pub fn interface(module: &Module<'_>, storage: Storage, placed: &Reflection) -> Result<Vec<VariableInfo>> {
+    let (stage, mut list) = (module.stage, Vec::new());
+    for (_, variable) in module.active_globals().filter(|(_, variable)| variable.storage == storage) {
+        let mut blocks = module.blocks.iter().filter(|block| block.storage == storage);
+        let (name, ty) = match blocks.find(|block| Some(&block.name) == variable.block.as_ref()) {
+            Some(block) if block.instance.is_some() => {
+                (variable.full_name(), variable.ty.without_dimensions(block.dimensions))
+            }
+            _ if variable.per_vertex && variable.builtin.is_some() => {
+                (format!("gl_PerVertex.{}", variable.name), variable.vertex_type())
+            }
+            _ => (variable.name.to_string(), &variable.ty),
+        };
+        let is_attribute = (stage, storage) == (Stage::Vertex, Storage::In);
+        let color = placed.outputs.iter().find(|info| storage == Storage::Out && info.name == name);
+        let attribute = placed.attributes.iter().find(|info| is_attribute && info.name == name);
+        let attribute = attribute.and_then(|info| Some(info.attribute?.index() as u32));
+        let first = attribute.or(color.map(|info| info.location)).or(variable.qualities.location);
+        let mut location = first.filter(|_| variable.builtin.is_none());
+        // Of the vertices of a primitive, which all have the same locations, one is listed.
+        let of_vertices = variable.per_vertex && std::ptr::eq(ty, &variable.ty);
+        let leaves = leaves(&name, ty)?.into_iter();
+        for leaf in leaves.take_while(|leaf| !of_vertices || leaf.start < variable.vertex_type().words()) {
+            let (element, array_len) = (leaf.ty.innermost(), leaf.ty.array_len());
+            let ty = element.value().expect("inputs and outputs are not opaque");
+            let each = if is_attribute { ty.columns.into() } else { varying_count(element) };
+            list.push(VariableInfo {
+                name: leaf.name,
+                ty,
+                array_len,
+                locations: location.map(|first| (first, each)),
+                component: variable.qualities.component.unwrap_or(0),
+                index: color.map(|info| info.index),
+                patch: variable.qualities.patch,
+                stage,
+            });
+            location = location.map(|first| first + each * leaf.ty.flat_len());
+        }
+    }
+    Ok(list)
+}
 
 /// Which of `limit` locations are taken, one bit for each.
 struct Locations {
@@ -23,7 +150,7 @@ fn value_type(variable: &Variable) -> ValueType {
 }
 
 fn count(variable: &Variable) -> u32 {
-    variable.ty.words() / u32::from(value_type(variable).rows)
+    variable.ty.flat_len() * u32::from(value_type(variable).columns)
 }
 
 impl Locations {
@@ -67,14 +194,19 @@ pub fn attributes(module: &Module<'_>, bindings: &Bindings) -> Result<Vec<Attrib
                 Some(attribute)
             }
             Some(_) => None,
-            None => Some(Attribute::generic(locations.take(wanted(input), input)?.0 as usize)),
+            None => {
+                let (first, was_free) = locations.take(wanted(input), input)?;
+                let may_alias = !module.dialect.es || module.dialect.version == 100;
+                ensure!(was_free || may_alias, "`{}` shares its location with another input", input.name);
+                Some(Attribute::generic(first as usize))
+            }
         };
         placed.push((
             id,
             AttributeInfo {
                 name: input.name.to_string(),
                 ty: value_type(input),
-                array_len: input.ty.array_len(),
+                array_len: input.ty.is_array().then(|| input.ty.flat_len()),
                 attribute,
             },
         ));
@@ -99,14 +231,22 @@ pub fn outputs(module: &Module<'_>, bindings: &Bindings) -> Result<Vec<OutputInf
     };
     let own = module.declared(Storage::Out).filter(|(_, output)| output.builtin.is_none());
     let mut outputs: Vec<_> = own.map(|(_, output)| (output, wanted(output))).collect();
-    outputs.sort_by_key(|(_, wanted)| wanted.is_none());
+    outputs.sort_by_key(|(output, wanted)| (output.qualities.location.is_none(), wanted.is_none()));
+    let all_located = outputs.iter().all(|(_, wanted)| wanted.is_some());
+    ensure!(
+        !module.dialect.es || outputs.len() < 2 || all_located,
+        "each of several outputs needs a location"
+    );
     let mut sources = [limits::DRAW_BUFFERS, 1].map(|limit| Locations { taken: 0, limit });
     let place = |(output, wanted): (&Variable, Option<(u32, u32)>)| {
         let index = wanted.map_or(0, |(_, index)| index.min(1));
         let (location, was_free) =
             sources[index as usize].take(wanted.map(|(location, _)| location), output)?;
-        ensure!(was_free, "`{}` shares its location with another output", output.name);
-        Ok(OutputInfo { name: output.name.to_string(), array_len: output.ty.array_len(), location, index })
+        // Those with layout qualifiers come first, and may share a location by its components.
+        let is_explicit = output.qualities.location.is_some();
+        ensure!(was_free || is_explicit, "`{}` shares its location with another output", output.name);
+        let array_len = output.ty.is_array().then(|| output.ty.flat_len());
+        Ok(OutputInfo { name: output.name.to_string(), array_len, location, index })
     };
     outputs.into_iter().map(place).collect()
 }

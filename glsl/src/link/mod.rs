@@ -1,10 +1,14 @@
 //! The linker: checks that a program's shaders fit together, and gives everything its place.
 
+mod blocks;
 mod functions;
+mod layout;
+mod leaves;
 mod locations;
+pub mod mixed;
 mod module;
 mod resources;
-mod std140;
+mod subroutines;
 mod uniforms;
 mod varyings;
 
@@ -18,9 +22,10 @@ pub use resources::{Addresses, Resources};
 pub use varyings::Slots;
 
 use crate::builtins::Builtin;
-use crate::error::{ensure, fail};
+use crate::error::ensure;
 use crate::stages::{self, Stages};
-use crate::{Reflection, Result, Stage, Unit, limits, lower};
+use crate::tree::Storage;
+use crate::{Profile, Reflection, Result, Stage, Unit, limits, lower};
 
 /// What the application asks of a link. Layout qualifiers take precedence.
 #[derive(Clone, Debug, Default)]
@@ -33,12 +38,15 @@ pub struct Bindings {
     pub recorded: Vec<String>,
     /// Each of them has a buffer of its own.
     pub records_separately: bool,
+    /// Its stages may be mixed with those of other programs, so it can lack any.
+    pub separable: bool,
 }
 
 /// A program.
 #[derive(Debug)]
 pub struct Linked {
     pub shaders: Shaders,
+    pub compute: Option<SharedShader>,
     pub stages: Option<Arc<Stages>>,
     pub reflection: Reflection,
     /// What uniform block 0 holds at first: the uniforms outside blocks, then tables of constants.
@@ -48,19 +56,74 @@ pub struct Linked {
 }
 
 pub fn program(units: &[&Unit], bindings: &Bindings) -> Result<Linked> {
-    let modules = modules(units)?;
+    check_stages(units, bindings)?;
+    let stand_ins = stand_ins(units)?;
+    let mut modules = Vec::new();
+    for stage in Stage::ALL {
+        let all = units.iter().copied().chain(&stand_ins);
+        let own: Vec<_> = all.filter(|unit| unit.stage == stage).collect();
+        if !own.is_empty() {
+            let mut module = Module::new(stage, own)?;
+            module.program = stand_ins.iter().any(|unit| unit.stage == stage).into();
+            modules.push(module);
+        }
+    }
+    let mut linked = assemble(&modules, bindings)?;
+    modules.retain(|module| module.program == 0);
+    let reflection = &mut linked.reflection;
+    reflection.stages = modules.iter().map(|module| module.stage).collect();
+    if let Some((first, last)) = modules.first().zip(modules.last()) {
+        reflection.interface = [
+            locations::interface(first, Storage::In, reflection)?,
+            locations::interface(last, Storage::Out, reflection)?,
+        ];
+    }
+    Ok(linked)
+}
+
+/// Empty shaders for the stages without which those of a separable program cannot be built.
+fn stand_ins(units: &[&Unit]) -> Result<Vec<Unit>> {
+    use Stage::*;
+    let has = |stage| units.iter().any(|unit| unit.stage == stage);
+    let needs = [
+        (Vertex, "", has(TessellationControl) || has(TessellationEvaluation) || has(Geometry)),
+        (TessellationEvaluation, "layout(triangles) in;", has(TessellationControl)),
+    ];
+    let missing = needs.into_iter().filter(|(stage, _, needed)| *needed && !has(*stage));
+    let source = |layout| format!("#version 400\n{layout} void main() {{}}");
+    missing.map(|(stage, layout, _)| crate::compile(stage, &source(layout), Profile::Core)).collect()
+}
+
+fn assemble(modules: &[Module<'_>], bindings: &Bindings) -> Result<Linked> {
     let stage = |stage| modules.iter().find(|module| module.stage == stage);
-    let (vertex, fragment) = (stage(Stage::Vertex), stage(Stage::Fragment));
-    modules.windows(2).try_for_each(|pair| varyings::check(&pair[0], &pair[1]))?;
+    let (vertex, fragment, compute) = (stage(Stage::Vertex), stage(Stage::Fragment), stage(Stage::Compute));
+    for pair in modules.windows(2).filter(|pair| pair[0].program == pair[1].program) {
+        varyings::check(&pair[0], &pair[1])?;
+    }
     // Fixed-function texturing has the first numbers.
-    let mut resources = Resources::new(if fragment.is_some() { 0 } else { FIXED_TEXTURE_UNITS });
-    let mut reflection = uniforms::lay_out(&modules, &mut resources)?;
+    let mut resources = Resources::new(if fragment.or(compute).is_some() { 0 } else { FIXED_TEXTURE_UNITS });
+    let mut reflection = uniforms::lay_out(modules, &mut resources)?;
+    for module in modules {
+        if module.stage != Stage::Vertex {
+            locations::check_explicit(module, Storage::In)?;
+        }
+        locations::check_explicit(module, Storage::Out)?;
+        reflection.subroutines[module.stage as usize] = subroutines::lay_out(module, &mut resources)?;
+        reflection.stages.push(module.stage);
+    }
+    if let Some(module) = compute {
+        reflection.work_group_size = module.layout.local_size;
+        let compute =
+            Some(shared(module, lower::vertex_shader(module, &mut resources, &[], &Slots::default())?)?);
+        return Ok(Linked { compute, ..resources.finish(Shaders::default(), None, reflection) });
+    }
     let mut shaders = Shaders::default();
     let mut slots = Slots::default();
     if let Some(module) = vertex {
         // The newest stage sets the rule, and vertices that are recorded need never be drawn.
-        let may_lack_position =
-            !bindings.recorded.is_empty() || modules.iter().any(|module| module.dialect.since_or_es(140));
+        let may_lack_position = bindings.separable
+            || !bindings.recorded.is_empty()
+            || modules.iter().any(|module| module.dialect.since_or_es(140));
         ensure!(
             may_lack_position || module.writes(Builtin::Position),
             "the vertex shader never writes `gl_Position`"
@@ -70,10 +133,9 @@ pub fn program(units: &[&Unit], bindings: &Bindings) -> Result<Linked> {
         let shader = lower::vertex_shader(module, &mut resources, &reflection.attributes, &slots)?;
         shaders.vertex = Some(shared(module, shader)?);
     }
-    let stages =
-        stages::link(&modules, shaders.vertex.as_deref(), bindings, &mut resources, &mut reflection)?;
+    let stages = stages::link(modules, shaders.vertex.as_deref(), bindings, &mut resources, &mut reflection)?;
     if let Some(module) = fragment {
-        if let [_, .., last, _] = &modules[..] {
+        if let [_, .., last, _] = modules {
             slots = Slots::of_outputs(last)?;
         }
         reflection.outputs = locations::outputs(module, bindings)?;
@@ -84,24 +146,29 @@ pub fn program(units: &[&Unit], bindings: &Bindings) -> Result<Linked> {
     Ok(resources.finish(shaders, stages, reflection))
 }
 
-/// One module for each stage that has a shader, in order.
-fn modules<'u>(units: &[&'u Unit]) -> Result<Vec<Module<'u>>> {
+/// Refuses shaders that make no program together.
+fn check_stages(units: &[&Unit], bindings: &Bindings) -> Result<()> {
     let has = |stage| units.iter().any(|unit| unit.stage == stage);
-    let es_units = units.iter().filter(|unit| unit.dialect.es).count();
-    ensure!(es_units == 0 || es_units == units.len(), "GLSL ES cannot be linked with desktop GLSL");
-    let is_whole = has(Stage::Vertex) && has(Stage::Fragment);
-    ensure!(es_units == 0 || is_whole, "a GLSL ES program needs a vertex and a fragment shader");
-    let needs_vertices =
-        units.iter().find(|unit| unit.stage != Stage::Fragment).filter(|_| !has(Stage::Vertex));
-    if let Some(unit) = needs_vertices {
-        return fail!("a {} needs a vertex shader", unit.stage);
+    let Some(first) = units.first() else { return Ok(()) };
+    for unit in units {
+        let (a, b) = (first.dialect, unit.dialect);
+        ensure!(!(a.es || b.es) || (a.es, a.version) == (b.es, b.version), "{a} cannot be linked with {b}");
+        let stage = unit.stage;
+        ensure!(
+            !has(Stage::Compute) || stage == Stage::Compute,
+            "a compute shader cannot be linked with a {stage}"
+        );
+        let has_vertices = has(Stage::Vertex) || stage >= Stage::Fragment;
+        ensure!(bindings.separable || has_vertices, "a {stage} needs a vertex shader");
     }
-    let of_stage = |stage| units.iter().copied().filter(|unit| unit.stage == stage).collect();
-    Stage::ALL
-        .into_iter()
-        .filter(|stage| has(*stage))
-        .map(|stage| Module::new(stage, of_stage(stage)))
-        .collect()
+    if bindings.separable || has(Stage::Compute) {
+        return Ok(());
+    }
+    let is_whole = has(Stage::Vertex) && has(Stage::Fragment);
+    ensure!(!first.dialect.es || is_whole, "a GLSL ES program needs a vertex and a fragment shader");
+    let evaluates = !has(Stage::TessellationControl) || has(Stage::TessellationEvaluation);
+    ensure!(evaluates, "a {} needs an evaluation shader", Stage::TessellationControl);
+    Ok(())
 }
 
 pub fn shared(module: &Module<'_>, shader: Shader) -> Result<SharedShader> {

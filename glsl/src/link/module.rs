@@ -5,11 +5,12 @@ use std::collections::hash_map::Entry;
 use foldhash::HashMap;
 
 use super::functions::{self, Definition};
+use super::subroutines;
 use crate::builtins::{self, Builtin};
 use crate::dialect::Dialect;
 use crate::error::ensure;
 use crate::stage_layout::StageLayout;
-use crate::tree::{Block, Qualities, Storage, Variable, VariableId};
+use crate::tree::{Block, Qualities, Role, Storage, Variable, VariableId};
 use crate::types::{Name, Type};
 use crate::{Result, Stage, Unit, limits};
 
@@ -26,6 +27,10 @@ pub struct Module<'u> {
     /// For each unit, where each of its functions is defined.
     pub definitions: Vec<Vec<Option<Definition>>>,
     pub main: Definition,
+    /// The functions that subroutine uniforms can select, with their indices.
+    pub subroutines: Vec<(Definition, u32)>,
+    /// Which of the programs whose stages are mixed it comes from.
+    pub program: usize,
     pub blocks: Vec<Block>,
     pub layout: StageLayout,
     pub per_vertex: [Option<&'u [Name]>; 2],
@@ -45,14 +50,29 @@ fn merge_types(a: &Type, b: &Type) -> Option<Type> {
 
 /// Gives each dimension without a length the extent that the source reaches.
 fn with_lengths(name: &str, ty: &Type, extent: &[u32]) -> Result<Type> {
-    let (Type::Array(element, len), [reached, inner @ ..]) = (ty, extent) else { return Ok(ty.clone()) };
-    ensure!(len.is_none_or(|len| len >= *reached), "`{name}` is indexed beyond its length");
-    with_lengths(name, element, inner)?.array(len.or(Some((*reached).max(1))))
+    let Type::Array(element, len) = ty else { return Ok(ty.clone()) };
+    let reached = extent.first().copied().unwrap_or(0);
+    ensure!(len.is_none_or(|len| len >= reached), "`{name}` is indexed beyond its length");
+    with_lengths(name, element, extent.get(1..).unwrap_or_default())?.array(len.or(Some(reached.max(1))))
 }
 
 impl Variable {
+    pub(super) fn selects_subroutine(&self) -> bool {
+        matches!(self.ty.innermost(), Type::Subroutine(_))
+    }
+
+    /// Its name without the prefixes that keep it apart from its namesakes in other stages.
+    pub(super) fn source_name(&self) -> &str {
+        self.name.rsplit(':').next().unwrap_or_default()
+    }
+
+    /// The prefix that [`Module::set_apart`] gave it.
+    pub(super) fn program_number(&self) -> Option<usize> {
+        self.name.split_once(':')?.0.parse().ok()
+    }
+
     /// Adds what another declaration of the same variable says.
-    pub(super) fn merge(&mut self, other: &Self) -> Result<()> {
+    pub(super) fn merge(&mut self, other: &Self, dialect: Dialect) -> Result<()> {
         let name = &self.name;
         let ty = merge_types(&self.ty, &other.ty).filter(|_| self.storage == other.storage);
         let Some(ty) = ty else {
@@ -63,22 +83,31 @@ impl Variable {
         let alike = agree(own.location, others.location)
             && agree(own.index, others.index)
             && agree(own.binding, others.binding)
-            && (own.centroid, own.invariant, own.patch) == (others.centroid, others.invariant, others.patch);
+            && agree(own.offset, others.offset)
+            && agree(own.xfb_offset, others.xfb_offset)
+            && (own.location.zip(others.location).is_none()
+                || own.component.unwrap_or(0) == others.component.unwrap_or(0))
+            && (own.format, own.stream) == (others.format, others.stream)
+            && (own.centroid, own.sample) == (others.centroid, others.sample)
+            && (own.invariant, own.patch) == (others.invariant, others.patch);
         ensure!(alike || self.builtin.is_some(), "`{name}` is declared with different qualifiers");
         let same_value = self.constant.is_some() && self.constant == other.constant;
         ensure!(
             !(self.initialized && other.initialized) || same_value,
             "`{name}` has different initializers"
         );
-        let used_twice = self.used && other.used;
+        let compares_precision = self.block.is_none() && (self.used && other.used || dialect.version >= 300);
         ensure!(
-            !used_twice || own.precision == others.precision,
+            !compares_precision || own.precision == others.precision,
             "`{name}` is declared with different precisions"
         );
         *own = Qualities {
             location: own.location.or(others.location),
             index: own.index.or(others.index),
             binding: own.binding.or(others.binding),
+            component: own.component.or(others.component),
+            xfb_offset: own.xfb_offset.or(others.xfb_offset),
+            xfb_buffer: if own.xfb_offset.is_some() { own.xfb_buffer } else { others.xfb_buffer },
             interpolation: own.interpolation.or(others.interpolation),
             ..*own
         };
@@ -100,16 +129,12 @@ pub fn same_members(
     (b, b_variables): (&Block, &[Variable]),
 ) -> bool {
     let shape = |block: &Block, variable: &Variable| {
-        let Qualities { interpolation, centroid, patch, row_major, .. } = variable.qualities;
+        let Qualities { patch, row_major, offset, align, location, component, memory, .. } =
+            variable.qualities;
         let has_matrix = variable.ty.contains(&|ty| ty.value().is_some_and(|value| value.columns > 1));
-        (
-            variable.name.clone(),
-            block.is_array() && !variable.per_vertex,
-            interpolation,
-            centroid,
-            patch,
-            row_major && has_matrix,
-        )
+        let dimensions = block.dimensions - usize::from(variable.per_vertex);
+        let layout = (row_major && has_matrix, offset, align, location, component.unwrap_or(0));
+        (variable.name.clone(), dimensions, patch, layout, memory)
     };
     a.packing == b.packing
         && a.members
@@ -121,6 +146,7 @@ pub fn same_members(
 impl<'u> Module<'u> {
     pub fn new(stage: Stage, units: Vec<&'u Unit>) -> Result<Self> {
         let (definitions, main) = functions::resolve(stage, &units)?;
+        let subroutines = subroutines::number(&units)?;
         let dialects = units.iter().map(|unit| unit.dialect);
         let mut module = Self {
             stage,
@@ -130,6 +156,8 @@ impl<'u> Module<'u> {
             ids: Vec::new(),
             definitions,
             main,
+            subroutines,
+            program: 0,
             blocks: Vec::new(),
             layout: StageLayout::default(),
             per_vertex: [None; 2],
@@ -142,7 +170,12 @@ impl<'u> Module<'u> {
             if let Some(count) = module.layout.vertex_count(stage, variable.storage == Storage::Out) {
                 variable.set_vertex_count(count)?;
             }
-            variable.ty = with_lengths(&variable.name, &variable.ty, &variable.extent)?;
+            if !variable.runtime_sized {
+                variable.ty = with_lengths(&variable.name, &variable.ty, &variable.extent)?;
+            }
+            if variable.storage == Storage::Uniform && variable.selects_subroutine() {
+                variable.name = format!("{stage}:{}", variable.name).into();
+            }
         }
         module.active = vec![false; module.variables.len()];
         for (unit, function) in functions::reachable(&module)? {
@@ -154,6 +187,34 @@ impl<'u> Module<'u> {
         builtins::check_color_outputs(stage, &module.variables)?;
         builtins::check_clip_outputs(&module.variables)?;
         Ok(module)
+    }
+
+    /// Makes its uniforms and blocks those of one among several programs, by a prefix to their names.
+    pub fn set_apart(&mut self, program: usize) {
+        let is_resource = |storage| matches!(storage, Storage::Uniform | Storage::Buffer);
+        let rename = |name: &mut Name| *name = format!("{program}:{name}").into();
+        self.program = program;
+        for variable in &mut self.variables {
+            if is_resource(variable.storage) && variable.builtin.is_none() {
+                rename(variable.block.as_mut().unwrap_or(&mut variable.name));
+                variable
+                    .qualities
+                    .location
+                    .take_if(|_| !matches!(variable.ty.innermost(), Type::Subroutine(_)));
+            }
+        }
+        for block in self.blocks.iter_mut().filter(|block| is_resource(block.storage)) {
+            rename(&mut block.name);
+            block.instance = Some(block.name.clone());
+        }
+    }
+
+    /// The subroutines that have the type of this name, with their indices.
+    pub fn subroutines_of(&self, ty: &str) -> impl Iterator<Item = (Definition, u32)> {
+        self.subroutines.iter().copied().filter(move |((unit, id), _)| {
+            let role = &self.units[*unit].functions[*id].role;
+            matches!(role, Role::Subroutine { types, .. } if types.iter().any(|name| **name == *ty))
+        })
     }
 
     /// The linker places each word of the inputs, the outputs, the blocks and the uniforms that are in use.
@@ -186,7 +247,7 @@ impl<'u> Module<'u> {
                     .then(|| globals.entry((namespace, variable.full_name())));
                 if let Some(Entry::Occupied(earlier)) = &entry {
                     let earlier: VariableId = *earlier.get();
-                    self.variables[earlier].merge(variable)?;
+                    self.variables[earlier].merge(variable, self.dialect)?;
                     ids.push(earlier);
                 } else {
                     entry.map(|entry| entry.or_insert(self.variables.len()));
@@ -212,11 +273,18 @@ impl<'u> Module<'u> {
                     continue;
                 };
                 let same_instance = match block.storage {
-                    Storage::Uniform => block.instance.is_some() == earlier.0.instance.is_some(),
+                    Storage::Uniform | Storage::Buffer => {
+                        block.instance.is_some() == earlier.0.instance.is_some()
+                    }
                     _ => block.instance == earlier.0.instance,
                 };
+                let interpolations = |(block, variables): (&Block, &[Variable])| -> Vec<_> {
+                    block.members.iter().map(|id| variables[*id].qualities.interpolation).collect()
+                };
                 ensure!(
-                    same_instance && same_members(earlier, (block, &unit.variables)),
+                    same_instance
+                        && interpolations(earlier) == interpolations((block, &unit.variables))
+                        && same_members(earlier, (block, &unit.variables)),
                     "the block `{}` is declared in two ways",
                     block.name
                 );
@@ -255,6 +323,7 @@ impl<'u> Module<'u> {
             Stage::Geometry if layout.output.is_none() => "its output primitive",
             Stage::Geometry if layout.max_vertices.is_none() => "`max_vertices`",
             Stage::TessellationControl if layout.vertices.is_none() => "`vertices`",
+            Stage::Compute if layout.local_size.is_none() => "the size of a work group",
             _ => return Ok(()),
         };
         crate::error::fail!("the {} does not declare {missing}", self.stage)

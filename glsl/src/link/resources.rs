@@ -1,4 +1,4 @@
-//! What the stages of a program share: uniform words and texture numbers.
+//! What the stages of a program share: uniform words, and the numbers of textures and images.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -9,31 +9,50 @@ use foldhash::HashMap;
 use kiln_pipeline::Shaders;
 
 use super::Linked;
+use super::layout::Layout;
 use crate::error::ensure;
-use crate::reflection::{Reflection, SamplerInfo};
+use crate::reflection::{ImageInfo, Reflection, SamplerInfo, UniformType};
 use crate::stages::Stages;
-use crate::tree::Variable;
+use crate::tree::{Storage, Variable};
+use crate::types::Type;
 use crate::{Result, SamplerType, limits};
 
-/// Where each word of a uniform variable lies.
+/// Where each word of a uniform, a buffer variable or an atomic counter lies.
 pub struct Addresses {
-    /// For a member of an array of blocks, each element has the next block.
+    /// A uniform block or a storage slot. For a member of an array of blocks, each element has the next.
     first_block: u8,
-    words: Vec<u32>,
-    /// All of `words`.
+    layout: Layout,
+    /// How many of the variable's words each block holds. An array without a length counts as one element.
+    pub len: u32,
+    /// From one element to the next, if the buffer gives it its length.
+    pub runtime_stride: Option<u32>,
+    /// The part of each block that it takes.
     pub span: Range<u32>,
 }
 
 impl Addresses {
-    pub fn new(first_block: u8, words: Vec<u32>) -> Rc<Self> {
-        let span = words[0]..words.iter().max().map_or(0, |last| last + 1);
-        Rc::new(Self { first_block, words, span })
+    pub fn dense(first_block: u8, span: Range<u32>) -> Rc<Self> {
+        let len = span.end - span.start;
+        Rc::new(Self { first_block, layout: Layout::dense(len), len, runtime_stride: None, span })
+    }
+
+    pub(super) fn in_block(first_block: u8, start: u32, ty: &Type, layout: Layout) -> Rc<Self> {
+        let runtime_stride = layout.stride().filter(|_| ty.array_len().is_none());
+        Rc::new(Self {
+            first_block,
+            len: ty.words(),
+            runtime_stride,
+            span: start..start + layout.size,
+            layout,
+        })
     }
 
     /// The block and the word in it.
     pub fn locate(&self, offset: u32) -> (u8, u32) {
-        let (offset, len) = (offset as usize, self.words.len());
-        (self.first_block + (offset / len) as u8, self.words[offset % len])
+        (
+            self.first_block + (offset / self.len) as u8,
+            self.span.start + self.layout.offset_of(offset % self.len),
+        )
     }
 }
 
@@ -41,10 +60,12 @@ impl Addresses {
 pub struct Resources {
     /// Uniform block 0.
     values: Vec<u32>,
-    pub(super) uniforms: HashMap<String, Rc<Addresses>>,
-    pub(super) declared_samplers: Vec<(u32, SamplerType)>,
+    variables: HashMap<(Storage, String), Rc<Addresses>>,
+    /// The word of each sampler and image.
+    pub(super) declared_opaque: Vec<(u32, UniformType)>,
     tables: HashMap<Arc<[u32]>, Rc<Addresses>>,
     samplers: Vec<SamplerInfo>,
+    images: Vec<ImageInfo>,
     first_texture: usize,
     height_word: Option<usize>,
 }
@@ -57,11 +78,15 @@ impl Resources {
     pub fn append(&mut self, words: &[u32]) -> Rc<Addresses> {
         let start = self.values.len() as u32;
         self.values.extend(words);
-        Addresses::new(0, (start..self.values.len() as u32).collect())
+        Addresses::dense(0, start..self.values.len() as u32)
     }
 
-    pub fn addresses(&self, uniform: &Variable) -> Rc<Addresses> {
-        self.uniforms[&uniform.full_name()].clone()
+    pub(super) fn place(&mut self, variable: &Variable, addresses: Rc<Addresses>) {
+        self.variables.insert((variable.storage, variable.full_name()), addresses);
+    }
+
+    pub fn addresses(&self, variable: &Variable) -> Rc<Addresses> {
+        self.variables[&(variable.storage, variable.full_name())].clone()
     }
 
     /// Keeps constants among the uniforms, where an index can reach them.
@@ -77,8 +102,25 @@ impl Resources {
         word
     }
 
+    fn words_of(&self, ty: UniformType) -> BTreeSet<u32> {
+        self.declared_opaque.iter().filter(|(_, declared)| *declared == ty).map(|(word, _)| *word).collect()
+    }
+
     pub fn sampler_words(&self, ty: SamplerType) -> BTreeSet<u32> {
-        self.declared_samplers.iter().filter(|(_, declared)| *declared == ty).map(|(word, _)| *word).collect()
+        self.words_of(UniformType::Sampler(ty))
+    }
+
+    pub fn image_words(&self, ty: SamplerType) -> BTreeSet<u32> {
+        self.words_of(UniformType::Image(ty))
+    }
+
+    /// Only the images that are accessed get a number.
+    pub fn image_number(&mut self, word: u32, ty: SamplerType) -> Result<u8> {
+        let (word, next) = (word as usize, self.images.len());
+        let image = self.images.iter().position(|image| image.word == word).unwrap_or(next);
+        ensure!(image < limits::IMAGES as usize, "the program exceeds the limit of {next} images");
+        self.images.extend((image == next).then_some(ImageInfo { ty, word, image }));
+        Ok(image as u8)
     }
 
     /// Only the samplers that are looked into get a texture.
@@ -98,9 +140,10 @@ impl Resources {
     }
 
     pub fn finish(self, shaders: Shaders, stages: Option<Stages>, reflection: Reflection) -> Linked {
-        let reflection = Reflection { samplers: self.samplers, ..reflection };
+        let reflection = Reflection { samplers: self.samplers, images: self.images, ..reflection };
         Linked {
             shaders,
+            compute: None,
             stages: stages.map(Arc::new),
             reflection,
             values: self.values,

@@ -1,198 +1,190 @@
-//! Gives each uniform its words, and lists it.
+//! Gives each uniform outside blocks its words and its locations, and lists it.
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 
-use super::module::same_members;
-use super::std140::Layout;
-use super::{Addresses, Module, Resources};
+use super::leaves::leaves;
+use super::locations::Ranges;
+use super::{Addresses, Module, Resources, blocks};
 use crate::error::ensure;
-use crate::reflection::{BlockInfo, Reflection, UniformInfo, UniformPlace, UniformType};
-use crate::tree::{Block, Packing, Storage, Variable};
+use crate::reflection::{CounterBufferInfo, Reflection, UniformPlace, UniformType};
+use crate::tree::{Storage, Variable};
 use crate::types::Type;
-use crate::{Result, limits};
+use crate::{Result, Scalar, Stage, limits};
+
+/// A variable as all stages together declare it.
+struct Uniform {
+    variable: Variable,
+    /// Those that use it.
+    stages: Vec<Stage>,
+}
+
+impl Uniform {
+    /// Programs expect to find a uniform that has an initializer, even if it is never read.
+    fn is_active(&self) -> bool {
+        !self.stages.is_empty() || self.variable.initialized
+    }
+}
 
 pub fn lay_out(modules: &[Module<'_>], resources: &mut Resources) -> Result<Reflection> {
     modules.iter().try_for_each(check_limits)?;
     let mut reflection = Reflection::default();
-    for uniform in merged(modules)?.iter().filter(|uniform| uniform.block.is_none()) {
-        uniform.check_texture_units()?;
-        add_plain(uniform, resources, &mut reflection);
-    }
-    let mut blocks: BTreeMap<&str, Vec<(&Module<'_>, &Block)>> = BTreeMap::new();
-    let mut order = Vec::new();
-    for module in modules {
-        for block in module.blocks.iter().filter(|block| block.storage == Storage::Uniform) {
-            let declarations = blocks.entry(&block.name).or_default();
-            order.extend(declarations.is_empty().then_some(&*block.name));
-            declarations.push((module, block));
+    let (counters, plain): (Vec<_>, Vec<_>) =
+        merged(modules)?.into_iter().partition(|uniform| is_counter(&uniform.variable));
+    let mut locations = Ranges::new("uniform locations", limits::UNIFORM_LOCATIONS);
+    for uniform in &plain {
+        let variable = &uniform.variable;
+        if let Some(first) = variable.qualities.location {
+            let taken = locations.take(&variable.name, Some(first), location_count(&variable.ty))?;
+            reflection.idle_locations.extend((!uniform.is_active()).then_some(taken));
         }
     }
-    order.iter().try_for_each(|name| add_block(&blocks[name], resources, &mut reflection))?;
+    for uniform in plain.iter().filter(|uniform| uniform.is_active()) {
+        uniform.variable.check_texture_units()?;
+        add_plain(uniform, &mut locations, resources, &mut reflection)?;
+    }
+    blocks::lay_out(modules, resources, &mut reflection)?;
+    add_counters(&counters, resources, &mut reflection)?;
     let mut names = HashSet::default();
-    let repeated = reflection.uniforms.iter().find(|uniform| !names.insert(&uniform.name));
-    ensure!(repeated.is_none(), "two uniforms are named `{}`", repeated.map_or("", |uniform| &uniform.name));
+    let mut all = reflection.uniforms.iter().map(|info| (false, &info.name));
+    let mut buffers = reflection.buffer_variables.iter().map(|info| (true, &info.name));
+    let repeated = all.by_ref().chain(&mut buffers).find(|name| !names.insert(*name));
+    ensure!(repeated.is_none(), "two variables are named `{}`", repeated.map_or("", |(_, name)| name));
     drop(names);
     Ok(reflection)
 }
 
-/// The uniforms that any stage uses, once it is checked that all stages declare them alike.
-fn merged(modules: &[Module<'_>]) -> Result<Vec<Variable>> {
-    let mut uniforms: Vec<(Variable, bool)> = Vec::new();
-    let mut positions = HashMap::default();
+fn is_counter(variable: &Variable) -> bool {
+    *variable.ty.innermost() == Type::AtomicCounter
+}
+
+/// The uniforms outside blocks, once it is checked that all stages declare these and the members of
+/// blocks alike.
+fn merged(modules: &[Module<'_>]) -> Result<Vec<Uniform>> {
+    let (mut uniforms, mut positions) = (Vec::<Uniform>::new(), HashMap::default());
     for module in modules {
-        for (id, uniform) in module.declared(Storage::Uniform) {
-            let position = *positions.entry(uniform.full_name()).or_insert(uniforms.len());
+        for (id, variable) in module.declared(Storage::Uniform).chain(module.declared(Storage::Buffer)) {
+            let position =
+                *positions.entry((variable.storage, variable.full_name())).or_insert(uniforms.len());
             match uniforms.get_mut(position) {
-                Some((earlier, _)) => earlier.merge(uniform)?,
-                None => uniforms.push((uniform.clone(), false)),
+                Some(earlier) => earlier.variable.merge(variable, module.dialect)?,
+                None => uniforms.push(Uniform { variable: variable.clone(), stages: Vec::new() }),
             }
-            // Programs expect to find a uniform that has an initializer, even if it is never read.
-            uniforms[position].1 |= module.is_active(id) || uniform.initialized;
+            uniforms[position].stages.extend(module.is_active(id).then_some(module.stage));
         }
     }
-    Ok(uniforms.into_iter().filter_map(|(uniform, active)| active.then_some(uniform)).collect())
+    uniforms.retain(|Uniform { variable, .. }| variable.block.is_none() && !variable.selects_subroutine());
+    Ok(uniforms)
 }
 
-fn is_used(module: &Module<'_>, block: &Block) -> bool {
-    block.members.iter().any(|id| module.is_active(*id))
+/// The sum of `weight` over the scalars, vectors, matrices and opaque values within `ty`.
+pub fn sum(ty: &Type, weight: &impl Fn(&Type) -> u32) -> u32 {
+    match ty {
+        Type::Array(element, len) => len.unwrap_or(1) * sum(element, weight),
+        Type::Struct(structure) => structure.fields.iter().map(|(_, ty)| sum(ty, weight)).sum(),
+        _ => weight(ty),
+    }
 }
 
-/// The length of an array of blocks.
-fn block_len(module: &Module<'_>, block: &Block) -> Option<u32> {
-    module.variables[block.members[0]].ty.array_len().filter(|_| block.is_array())
+fn location_count(ty: &Type) -> u32 {
+    sum(ty, &|_| 1)
 }
 
 fn check_limits(module: &Module<'_>) -> Result<()> {
-    let plain = module.active_globals().map(|(_, variable)| variable);
-    let plain = plain.filter(|variable| {
-        variable.storage == Storage::Uniform && variable.block.is_none() && variable.builtin.is_none()
-    });
-    let words: u64 = plain
-        .filter(|uniform| !matches!(uniform.ty.innermost(), Type::Sampler(_)))
-        .map(|uniform| u64::from(uniform.ty.words()))
-        .sum();
-    let (stage, limit) = (module.stage, limits::UNIFORM_COMPONENTS);
-    ensure!(words <= limit.into(), "the uniforms of the {stage} exceed the limit of {limit} scalars");
-    let used =
-        module.blocks.iter().filter(|block| block.storage == Storage::Uniform && is_used(module, block));
-    let (blocks, limit) =
-        (used.map(|block| block_len(module, block).unwrap_or(1)).sum::<u32>(), limits::STAGE_UNIFORM_BLOCKS);
-    ensure!(blocks <= limit, "the {stage} exceeds the limit of {limit} uniform blocks");
+    type Weight = fn(&Type) -> u32;
+    let limits: [(Weight, u32, &str); 3] = [
+        (|ty| if ty.is_opaque() { 0 } else { ty.words() }, limits::UNIFORM_COMPONENTS, "scalars"),
+        (|ty| matches!(ty, Type::Image(_)).into(), limits::STAGE_IMAGES, "images"),
+        (|ty| matches!(ty, Type::AtomicCounter).into(), limits::COUNTERS, "atomic counters"),
+    ];
+    for (weight, limit, what) in limits {
+        let plain = module.active_globals().map(|(_, variable)| variable).filter(|variable| {
+            variable.storage == Storage::Uniform && variable.block.is_none() && variable.builtin.is_none()
+        });
+        let used: u64 = plain.map(|uniform| u64::from(sum(&uniform.ty, &weight))).sum();
+        let stage = module.stage;
+        ensure!(used <= limit.into(), "the uniforms of the {stage} exceed the limit of {limit} {what}");
+    }
     Ok(())
 }
 
-/// Lists the uniforms that a variable consists of.
-fn flatten(name: String, ty: &Type, list: &mut Vec<UniformInfo>) {
-    let leaf = match (ty, ty.innermost()) {
-        (_, Type::Value(value)) => UniformType::Value(*value),
-        (_, Type::Sampler(sampler)) => UniformType::Sampler(*sampler),
-        (Type::Array(element, len), _) => {
-            return (0..len.unwrap_or(1))
-                .for_each(|index| flatten(format!("{name}[{index}]"), element, list));
+fn initial_words(uniform: &Variable) -> Vec<u32> {
+    match (&uniform.constant, uniform.qualities.binding) {
+        (Some(words), _) => {
+            let stored =
+                |(word, scalar): (&u32, _)| if scalar == Some(Scalar::Bool) { word & 1 } else { *word };
+            words.iter().zip(uniform.ty.scalars()).map(stored).collect()
         }
-        (Type::Struct(structure), _) => {
-            return structure
-                .fields
-                .iter()
-                .for_each(|(field, ty)| flatten(format!("{name}.{field}"), ty, list));
-        }
-        _ => return,
-    };
-    list.push(UniformInfo { name, ty: leaf, array_len: ty.array_len(), place: UniformPlace::Parameters });
+        (None, Some(first)) => (first..first + uniform.ty.words()).collect(),
+        (None, None) => vec![0; uniform.ty.words() as usize],
+    }
 }
 
-fn add_plain(uniform: &Variable, resources: &mut Resources, reflection: &mut Reflection) {
-    let first = reflection.uniforms.len();
-    let used = match &uniform.ty {
-        Type::Array(element, _) => Type::Array(element.clone(), uniform.used_len()),
-        ty => ty.clone(),
-    };
-    flatten(uniform.name.to_string(), &used, &mut reflection.uniforms);
-    if uniform.builtin.is_some() {
-        return;
-    }
-    let mut initial = uniform
-        .constant
-        .as_ref()
-        .map_or_else(|| vec![0; uniform.ty.words() as usize], |words| words.to_vec());
-    for (word, _) in initial
-        .iter_mut()
-        .zip(uniform.ty.scalars())
-        .filter(|(_, scalar)| *scalar == Some(crate::Scalar::Bool))
-    {
-        *word &= 1;
-    }
-    if let Some(first) = uniform.qualities.binding {
-        initial.iter_mut().zip(first..).for_each(|(word, unit)| *word = unit);
-    }
-    let addresses = resources.append(&initial);
-    let mut word = addresses.span.start;
-    for info in &mut reflection.uniforms[first..] {
-        info.place = UniformPlace::Word(word as usize);
-        let end = word + info.ty.words() as u32 * info.array_len.unwrap_or(1);
-        if let UniformType::Sampler(ty) = info.ty {
-            resources.declared_samplers.extend((word..end).map(|word| (word, ty)));
-        }
-        word = end;
-    }
-    resources.uniforms.insert(uniform.full_name(), addresses);
-}
-
-/// Adds one block, given its declaration in each stage that has one.
-fn add_block(
-    declarations: &[(&Module<'_>, &Block)],
+fn add_plain(
+    Uniform { variable, stages }: &Uniform,
+    locations: &mut Ranges,
     resources: &mut Resources,
     reflection: &mut Reflection,
 ) -> Result<()> {
-    let (module, block) = declarations[0];
-    let alike = |(other_module, other): &(&Module<'_>, &Block)| {
-        block.instance.is_some() == other.instance.is_some()
-            && same_members((block, &module.variables), (other, &other_module.variables))
+    let used = match &variable.ty {
+        Type::Array(element, _) if variable.qualities.location.is_none() => {
+            Type::Array(element.clone(), variable.used_len())
+        }
+        ty => ty.clone(),
     };
-    ensure!(declarations.iter().all(alike), "the block `{}` differs between two stages", block.name);
-    let stages: Vec<_> = declarations
-        .iter()
-        .filter(|(module, block)| is_used(module, block))
-        .map(|(module, _)| module.stage)
-        .collect();
-    if stages.is_empty() && block.packing == Packing::Packed {
+    let leaves = leaves(&variable.name, &used)?.into_iter();
+    if variable.builtin.is_some() {
+        reflection.uniforms.extend(leaves.map(|leaf| leaf.uniform(UniformPlace::Parameters, stages)));
         return Ok(());
     }
-    let (index, len) = (reflection.blocks.len(), block_len(module, block));
-    let limit = limits::UNIFORM_BLOCKS;
-    ensure!(
-        index as u32 + len.unwrap_or(1) <= limit,
-        "the program exceeds the limit of {limit} uniform blocks"
-    );
-    let (mut layout, first) = (Layout::default(), reflection.uniforms.len());
-    for member in block.members.iter().map(|id| &module.variables[*id]) {
-        let ty = match &member.ty {
-            Type::Array(element, _) if block.is_array() => element,
-            ty => ty,
-        };
-        layout.add(ty, index, member.qualities.row_major);
-        let limit = limits::UNIFORM_BLOCK_BYTES;
-        ensure!(layout.bytes() <= limit, "the block `{}` exceeds the limit of {limit} bytes", block.name);
-        flatten(
-            if block.instance.is_some() { member.full_name() } else { member.name.to_string() },
-            ty,
-            &mut reflection.uniforms,
-        );
-        resources
-            .uniforms
-            .insert(member.full_name(), Addresses::new(1 + index as u8, std::mem::take(&mut layout.words)));
+    let mut location = match variable.qualities.location {
+        Some(first) => first,
+        None => locations.take(&variable.name, None, location_count(&used))?.start,
+    };
+    let addresses = resources.append(&initial_words(variable));
+    for leaf in leaves {
+        let (word, len) = (addresses.span.start + leaf.start, leaf.ty.flat_len());
+        let mut info = leaf.uniform(UniformPlace::Word(word as usize), stages);
+        if !matches!(info.ty, UniformType::Value(_)) {
+            resources.declared_opaque.extend((word..word + len).map(|word| (word, info.ty)));
+        }
+        info.location = Some(location);
+        location += len;
+        reflection.uniforms.push(info);
     }
-    reflection.uniforms[first..].iter_mut().zip(&layout.places).for_each(|(info, place)| info.place = *place);
-    let binding =
-        declarations.iter().find_map(|(module, block)| module.variables[block.members[0]].qualities.binding);
-    reflection.blocks.extend((0..len.unwrap_or(1)).map(|element| BlockInfo {
-        name: len.map_or_else(|| block.name.to_string(), |_| format!("{}[{element}]", block.name)),
-        bytes: layout.bytes(),
-        uniforms: first..reflection.uniforms.len(),
-        binding: binding.map_or(0, |first| first + element),
-        stages: stages.clone(),
-    }));
+    resources.place(variable, addresses);
+    Ok(())
+}
+
+fn add_counters(counters: &[Uniform], resources: &mut Resources, reflection: &mut Reflection) -> Result<()> {
+    let place = |Uniform { variable, .. }: &Uniform| -> (u32, Range<u32>) {
+        let start = variable.qualities.offset.unwrap_or(0) / 4;
+        (variable.qualities.binding.unwrap_or(0), start..start + variable.ty.words())
+    };
+    let mut counters: Vec<_> = counters.iter().filter(|counter| counter.is_active()).collect();
+    counters.sort_by_key(|counter| (place(counter).0, place(counter).1.start));
+    let mut taken = HashMap::default();
+    for counter in counters {
+        let ((binding, words), Uniform { variable, stages }) = (place(counter), counter);
+        let ranges = taken
+            .entry((binding, variable.program_number()))
+            .or_insert_with(|| Ranges::new("atomic counters of a buffer", limits::COUNTERS));
+        ranges.take(&variable.name, Some(words.start), words.end - words.start)?;
+        let buffers = &mut reflection.counter_buffers;
+        if buffers.last().is_none_or(|last| last.binding != binding) {
+            buffers.push(CounterBufferInfo { binding, bytes: 0, uniforms: Vec::new(), stages: Vec::new() });
+        }
+        let buffer = buffers.len() - 1;
+        let info = &mut buffers[buffer];
+        info.bytes = info.bytes.max(words.end * 4);
+        info.stages.extend(stages);
+        for leaf in leaves(&variable.name, &variable.ty)? {
+            let place = UniformPlace::Counter { buffer, offset: (words.start + leaf.start) * 4 };
+            info.uniforms.push(reflection.uniforms.len());
+            reflection.uniforms.push(leaf.uniform(place, stages));
+        }
+        resources.place(variable, Addresses::dense((reflection.storage_blocks.len() + buffer) as u8, words));
+    }
     Ok(())
 }

@@ -6,23 +6,54 @@ use kiln_pipeline::ir::{Interpolation, slot};
 use super::Module;
 use super::module::same_members;
 use crate::builtins::Builtin;
+use crate::dialect::Dialect;
 use crate::error::{ensure, fail};
 use crate::tree::{Storage, Variable};
+use crate::types::Type;
 use crate::{Result, Stage, limits};
 
 /// Outputs that no later stage reads still take slots, since transform feedback may want them.
 const MOST_SLOTS: u32 = 1 << 15;
 
+/// The outputs of a stage, as the inputs of the next find them.
+#[derive(Default)]
+struct Outputs<T> {
+    named: HashMap<String, (T, bool)>,
+    located: HashMap<(u32, u32), T>,
+}
+
+fn location(variable: &Variable) -> Option<(u32, u32)> {
+    Some((variable.qualities.location?, variable.qualities.component.unwrap_or(0)))
+}
+
+impl<T: Copy> Outputs<T> {
+    fn add(&mut self, output: &Variable, value: T) {
+        self.named.insert(output.full_name(), (value, location(output).is_some()));
+        self.located.extend(location(output).map(|location| (location, value)));
+    }
+
+    /// Where both have a location, that decides, and else the name.
+    fn find(&self, input: &Variable) -> Option<T> {
+        let named = self.named.get(&input.full_name());
+        let Some(location) = location(input) else { return named.map(|(value, _)| *value) };
+        self.located.get(&location).or(named.filter(|(_, located)| !located).map(|(value, _)| value)).copied()
+    }
+}
+
 /// The first [`slot`] of each output of a stage, and so of each input of the next.
 #[derive(Default)]
-pub struct Slots(HashMap<String, u16>);
+pub struct Slots {
+    outputs: Outputs<usize>,
+    slots: Vec<(u16, Type)>,
+}
 
 impl Slots {
     pub fn of_outputs(module: &Module<'_>) -> Result<Self> {
         let (mut slots, mut next) = (Self::default(), u32::from(slot::USER));
         for (_, variable) in module.declared(Storage::Out).filter(|(_, variable)| variable.builtin.is_none())
         {
-            slots.0.insert(variable.full_name(), next as u16);
+            slots.outputs.add(variable, slots.slots.len());
+            slots.slots.push((next as u16, variable.vertex_type().clone()));
             next += variable.vertex_type().words();
             ensure!(
                 next <= MOST_SLOTS,
@@ -38,25 +69,74 @@ impl Slots {
         match variable.builtin {
             Some(Builtin::Slot(slot)) => Some(slot),
             Some(_) => None,
-            None => self.0.get(&variable.full_name()).copied(),
+            None => {
+                // Between separate programs, an input may be shorter than its output, or not fit at all.
+                let ((slot, written), read) =
+                    (&self.slots[self.outputs.find(variable)?], variable.vertex_type());
+                let fits =
+                    read.words() <= written.words() && read.ir().zip(written.ir()).all(|(a, b)| a == b);
+                fits.then_some(*slot)
+            }
         }
     }
 }
 
 fn check_pair(producer: &Module<'_>, output: &Variable, input: &Variable) -> Result<()> {
     let (name, written, read) = (input.full_name(), output.vertex_type(), input.vertex_type());
-    ensure!(written.matches(read), "`{name}` is written as `{written}` and read as `{read}`");
+    let dialect = producer.dialect;
+    ensure!(matches(written, read, dialect), "`{name}` is written as `{written}` and read as `{read}`");
     let qualifiers = |variable: &Variable| {
         let qualities = &variable.qualities;
         (
-            qualities.interpolation.unwrap_or(Interpolation::Perspective),
+            dialect.since(440) || qualities.interpolation == Some(Interpolation::Flat),
+            dialect.since(440) || qualities.interpolation == Some(Interpolation::Linear),
             qualities.patch,
-            qualities.invariant || producer.dialect.all_invariant,
+            variable.block.is_some() && !dialect.at_least(440, 310) && qualities.centroid,
+            dialect.at_least(420, 300) || qualities.invariant || dialect.all_invariant,
         )
     };
     ensure!(qualifiers(output) == qualifiers(input), "`{name}` has different qualifiers in two stages");
     let must_be_written = input.used && !producer.dialect.since_or_es(130);
     ensure!(output.used || !must_be_written, "`{name}` is read, but never written");
+    Ok(())
+}
+
+/// Desktop GLSL matches structures by their fields alone.
+fn matches(written: &Type, read: &Type, dialect: Dialect) -> bool {
+    match (written, read) {
+        (Type::Struct(a), Type::Struct(b)) if !dialect.es => {
+            a.fields.len() == b.fields.len()
+                && a.fields.iter().zip(&b.fields).all(|(a, b)| a.0 == b.0 && matches(&a.1, &b.1, dialect))
+        }
+        (Type::Array(a, a_len), Type::Array(b, b_len)) => a_len == b_len && matches(a, b, dialect),
+        _ => written.matches(read),
+    }
+}
+
+fn own<'a>(module: &'a Module<'_>, storage: Storage) -> impl Iterator<Item = (usize, &'a Variable)> {
+    module.declared(storage).filter(|(_, variable)| variable.builtin.is_none())
+}
+
+fn outputs_of(producer: &Module<'_>) -> Outputs<usize> {
+    let mut outputs = Outputs::default();
+    own(producer, Storage::Out).for_each(|(id, output)| outputs.add(output, id));
+    outputs
+}
+
+/// What ES demands between separate programs: that inputs and outputs pair off, and are declared alike.
+pub fn check_exact(producer: &Module<'_>, consumer: &Module<'_>) -> Result<()> {
+    let outputs = outputs_of(producer);
+    for (_, input) in own(consumer, Storage::In) {
+        let Some(output) = outputs.find(input).map(|id| &producer.variables[id]) else {
+            return fail!("the {} lacks `{}`", producer.stage, input.name);
+        };
+        check_pair(producer, output, input)?;
+        let alike =
+            location(output) == location(input) && output.qualities.precision == input.qualities.precision;
+        ensure!(alike, "`{}` has different qualifiers in two programs", input.name);
+    }
+    let all_read = own(producer, Storage::Out).count() == own(consumer, Storage::In).count();
+    ensure!(all_read, "the {} has an output that the {} lacks", producer.stage, consumer.stage);
     Ok(())
 }
 
@@ -75,11 +155,10 @@ pub fn check(producer: &Module<'_>, consumer: &Module<'_>) -> Result<()> {
         (None, _) => true,
     };
     ensure!(agrees || consumer.stage == Stage::Fragment, "`gl_PerVertex` differs between two stages");
-    let outputs: HashMap<_, _> =
-        producer.declared(Storage::Out).map(|(_, output)| (output.full_name(), output)).collect();
+    let outputs = outputs_of(producer);
     let mut components = [0; 2];
-    for (id, input) in consumer.declared(Storage::In).filter(|(_, input)| input.builtin.is_none()) {
-        match outputs.get(&input.full_name()) {
+    for (id, input) in own(consumer, Storage::In) {
+        match outputs.find(input).map(|id| &producer.variables[id]) {
             Some(output) => check_pair(producer, output, input)?,
             None if input.used => {
                 return fail!(
