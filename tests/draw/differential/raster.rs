@@ -52,6 +52,7 @@ pub const FEATURES: &[Feature<Sketch>] = &[
         let offset = &mut s.parameters.polygon_offset;
         [offset.factor, offset.units] = [d.float(-2.0..2.0), d.pick(&[0.0, 1.0, -4.0, 1e5])];
         offset.step = d.pick(&[0.0, offset.step]);
+        offset.clamp = d.pick(&[0.0, 0.0, 1e-3, -1e-3]);
     }),
     ("polygon stipple", 1, |s, d| {
         s.state.raster.polygon_stipple = true;
@@ -87,6 +88,7 @@ pub const FEATURES: &[Feature<Sketch>] = &[
         (points.sprite, points.origin_lower_left) = (true, d.flip());
         points.replace_coords = d.bits() as u8 | u8::from(d.flip()) << unit;
     }),
+    ("sample shading", 3, |s, _| s.state.raster.sample_shading = true),
     ("single sample", 1, |s, _| s.state.raster.single_sample = true),
     ("alpha to coverage", 2, |s, d| {
         [s.state.raster.alpha_to_coverage, s.state.raster.alpha_to_one] = [d.chance(0.8), d.chance(0.4)]

@@ -86,7 +86,7 @@ fn filtered(dice: &mut Dice) -> Sampler {
 fn any_sampler(dice: &mut Dice) -> Sampler {
     use {Swizzle::*, Wrap::*};
     let mut sampler = filtered(dice);
-    sampler.wrap = dice.array(|dice| dice.pick(&[Repeat, MirroredRepeat, ClampToEdge, ClampToBorder, Clamp]));
+    sampler.wrap = dice.array(|dice| dice.pick(&[Repeat, MirroredRepeat, ClampToEdge, ClampToBorder, Clamp, MirrorClampToEdge]));
     sampler.compare = dice.maybe(0.1, |dice| dice.pick(&Compare::ALL));
     sampler.seamless = dice.flip();
     sampler.srgb = dice.chance(0.2);
@@ -105,7 +105,7 @@ fn any_sampler(dice: &mut Dice) -> Sampler {
 fn any_texture(dice: &mut Dice) -> Texture {
     use TextureKind::*;
     let sampler = any_sampler(dice);
-    let kind = dice.pick(&[D1, D2, D2, D2, D3, Cube, Cube, Rectangle, D1Array, D2Array, Buffer]);
+    let kind = dice.pick(&[D1, D2, D2, D2, D3, Cube, Cube, CubeArray, Rectangle, D1Array, D2Array, Buffer]);
     let format = if dice.chance(0.6) { bytes(dice) } else { pixel_format(dice) };
     let size = dice.array(|dice| dice.pick(&[1, 2, 3, 4, 7, 8, 16, 21, 32, 67]));
     if kind == Buffer {
@@ -129,6 +129,7 @@ fn texture(
         D1 => [width, 1, 1],
         D1Array => [width, 1, depth.min(5)],
         Cube => [width, width, 6],
+        CubeArray => [width, width, 6 * depth.min(3)],
         D3 | D2Array => [width, height, depth.min(8)],
         _ => [width, height, 1],
     };

@@ -2,9 +2,11 @@
 
 mod accuracy;
 mod centroid;
+mod gather;
 mod generator;
 mod language;
 mod random;
+mod samples;
 mod textures;
 mod uniforms;
 mod widths;

@@ -201,3 +201,17 @@ fn the_stipple_is_fixed_to_the_window() {
         c.assert_picture(&[".#######", "", ".#.#.#.#", ".##"]);
     });
 }
+
+#[test]
+fn the_offset_is_clamped_on_its_own_side() {
+    on_both_backends(|c| {
+        (c.state.depth, c.state.raster.polygon_offset) = (Some(DepthTest::LESS), [true; 3]);
+        c.parameters.polygon_offset.step = 0.125;
+        for (units, clamp, depth) in [(2.0, 0.125, 0.625), (2.0, -0.125, 0.75), (-2.0, -0.125, 0.375)] {
+            (c.parameters.polygon_offset.units, c.parameters.polygon_offset.clamp) = (units, clamp);
+            c.clear(CLEAR);
+            c.cover(0.0);
+            c.assert_depth([3, 3], depth);
+        }
+    });
+}

@@ -3,7 +3,9 @@
 mod geometry;
 mod pictures;
 mod recording;
+mod streams;
 mod tessellation;
+mod viewports;
 
 use kiln::*;
 
