@@ -86,7 +86,9 @@ fn filtered(dice: &mut Dice) -> Sampler {
 fn any_sampler(dice: &mut Dice) -> Sampler {
     use {Swizzle::*, Wrap::*};
     let mut sampler = filtered(dice);
-    sampler.wrap = dice.array(|dice| dice.pick(&[Repeat, MirroredRepeat, ClampToEdge, ClampToBorder, Clamp, MirrorClampToEdge]));
+    sampler.wrap = dice.array(|dice| {
+        dice.pick(&[Repeat, MirroredRepeat, ClampToEdge, ClampToBorder, Clamp, MirrorClampToEdge])
+    });
     sampler.compare = dice.maybe(0.1, |dice| dice.pick(&Compare::ALL));
     sampler.seamless = dice.flip();
     sampler.srgb = dice.chance(0.2);

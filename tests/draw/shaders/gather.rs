@@ -44,7 +44,10 @@ fn a_gather_compares_each_texel() {
     let mut sampler = Sampler::default();
     sampler.compare = Some(Compare::Greater);
     let texture = Texture::from_image(numbered(2, 0), &sampler).unwrap();
-    assert_eq!(result("sampler2DShadow", &texture, "textureGather(map, vec2(0.5), 0.5)"), [0.0, 0.0, 0.0, 1.0]);
+    assert_eq!(
+        result("sampler2DShadow", &texture, "textureGather(map, vec2(0.5), 0.5)"),
+        [0.0, 0.0, 0.0, 1.0]
+    );
 }
 
 #[test]

@@ -24,7 +24,8 @@ fn shaded(state: &State, qualifier: &str, value: &str) -> [[f32; 4]; 2] {
     framebuffer.attach(Attachment::Color(0), Image::multisampled(Format::F32X4, 1, 1).unwrap()).unwrap();
     let draw = Draw::new(&pipeline, &parameters, &[]);
     renderer(Backend::Verify, 1).draw_arrays(&mut framebuffer, &draw, Mode::Triangles, 0..3).unwrap();
-    let (samples, mut mean) = (framebuffer.image(Attachment::Color(0)).unwrap(), Image::new(Format::F32X4, 1, 1).unwrap());
+    let (samples, mut mean) =
+        (framebuffer.image(Attachment::Color(0)).unwrap(), Image::new(Format::F32X4, 1, 1).unwrap());
     mean.blit(samples, &Blit::new(samples.rect(), samples.rect())).unwrap();
     [samples, &mean].map(|image| {
         let channels: [f32; 4] = bytemuck::pod_read_unaligned(&image.to_vec(Rows::BOTTOM_UP).unwrap());

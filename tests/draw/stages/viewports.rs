@@ -12,7 +12,8 @@ fn drawn(parameters: &Parameters, count: u32, body: &str) -> [[[f32; 2]; 4]; 2] 
              gl_Position = vec4(corner == 1 ? 3 : -1, corner == 2 ? 3 : -1, 0, 1); {body}
          }}"
     );
-    let fragment = "#version 450\nout vec2 color; void main() { color = vec2(gl_PrimitiveID + 1, gl_FragCoord.z); }";
+    let fragment =
+        "#version 450\nout vec2 color; void main() { color = vec2(gl_PrimitiveID + 1, gl_FragCoord.z); }";
     let pipeline = Pipeline::with_program(&State::default(), &Program::new(&vertex, fragment).unwrap());
     let mut layers = [(); 2].map(|()| {
         let mut layer = Framebuffer::empty();
@@ -32,7 +33,8 @@ fn numbers(pixels: [[f32; 2]; 4]) -> [f32; 4] {
 fn viewports_that_overlap_keep_the_order_of_their_primitives() {
     let mut parameters = Parameters::new(2, 1);
     let second = &mut parameters.other_viewports[0];
-    (second.rect, second.scissor, second.depth_range) = (Rect { x: 1, ..Rect::sized(3, 1) }, Rect::sized(3, 1), [0.0, 0.5]);
+    (second.rect, second.scissor, second.depth_range) =
+        (Rect { x: 1, ..Rect::sized(3, 1) }, Rect::sized(3, 1), [0.0, 0.5]);
     let [first, _] = drawn(&parameters, 2, "gl_ViewportIndex = 1 - n;");
     assert_eq!(first, [[2.0, 0.5], [2.0, 0.5], [1.0, 0.25], [0.0; 2]]);
     assert_eq!(numbers(drawn(&parameters, 1, "gl_ViewportIndex = -7;")[0]), [1.0, 1.0, 0.0, 0.0]);

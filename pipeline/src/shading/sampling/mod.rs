@@ -8,7 +8,7 @@ use std::array;
 use std::mem::offset_of;
 
 use super::color::Color;
-use crate::ir::math::dot;
+use crate::ir::math::{dot, log2};
 use crate::ir::{Block, Builder, Lod, Lookup, Site, Type, Val};
 use crate::{
     BUFFER_ROW, Filter, Key, MAX_TEXTURES, SamplerKey, SamplerValues, Swizzle, TextureKind, parameter_word,
@@ -187,7 +187,7 @@ impl<'b> Sampling<'b> {
     }
 
     fn query_lod(&self) -> Color<'b> {
-        let lod = log2_of_root(self.squared_scale(None), self.fixed_bias());
+        let lod = log2(self.squared_scale(None)).mul_add(0.5, self.fixed_bias());
         let level = match self.sampler.mipmap {
             None => self.builder.float(0.0),
             Some(Filter::Nearest) => (self.within_levels(lod) - 0.5).ceil().abs(),
