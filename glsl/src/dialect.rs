@@ -145,6 +145,11 @@ impl Dialect {
         self.has(Extension::ShadingLanguage420Pack)
     }
 
+    /// Whether qualifiers can come in any order, and layouts several times.
+    pub fn has_free_qualifiers(self) -> bool {
+        self.has_420pack() || self.at_least(NEVER, 310)
+    }
+
     pub fn enabled(self, extension: Extension) -> bool {
         self.extensions >> extension as u32 & 1 != 0
     }

@@ -9,6 +9,7 @@ use crate::Stage;
 use crate::builtins::{Builtin, Implementation, TextureCall};
 use crate::dialect::Dialect;
 use crate::stage_layout::StageLayout;
+pub use crate::syntax::MemoryQualities;
 use crate::syntax::{BinaryOp, Precision, UnaryOp};
 use crate::types::{ImageFormat, Name, Type};
 
@@ -61,16 +62,6 @@ pub enum Storage {
     /// A member of a storage block.
     Buffer,
     Shared,
-}
-
-/// The qualifiers of an image or of a member of a storage block.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct MemoryQualities {
-    pub coherent: bool,
-    pub volatile: bool,
-    pub restrict: bool,
-    pub readonly: bool,
-    pub writeonly: bool,
 }
 
 /// What qualifiers say of a variable, beyond its storage.

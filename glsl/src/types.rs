@@ -284,6 +284,8 @@ impl Type {
     }
 
     pub fn array(self, len: Option<u32>) -> Result<Self> {
+        let limit = limits::STRUCT_NESTING as usize;
+        ensure!(self.lengths().count() < limit, "the array exceeds the limit of {limit} dimensions");
         checked_size(u64::from(self.words()) * u64::from(len.unwrap_or(1)))?;
         Ok(Self::Array(Arc::new(self), len))
     }
@@ -329,6 +331,31 @@ impl Type {
 
     pub fn array_len(&self) -> Option<u32> {
         if let Self::Array(_, len) = self { *len } else { None }
+    }
+
+    /// The length of each dimension, from the outermost on.
+    pub fn lengths(&self) -> impl Iterator<Item = Option<u32>> {
+        let mut ty = self;
+        std::iter::from_fn(move || {
+            let Self::Array(element, len) = ty else { return None };
+            ty = element;
+            Some(*len)
+        })
+    }
+
+    /// With the lengths that it lacks taken from `other`.
+    pub fn with_lengths_of(&self, other: &Self) -> Result<Self> {
+        match (self, other) {
+            (Self::Array(own, len), Self::Array(given, given_len)) => {
+                own.with_lengths_of(given)?.array(len.or(*given_len))
+            }
+            _ => Ok(self.clone()),
+        }
+    }
+
+    /// With these dimensions around it, from the outermost on.
+    pub fn arrays(self, lengths: &[Option<u32>]) -> Result<Self> {
+        lengths.iter().rev().try_fold(self, |ty, len| ty.array(*len))
     }
 
     /// The type without its array dimensions.
@@ -450,12 +477,8 @@ impl fmt::Display for Type {
             Self::Struct(structure) => write!(f, "struct {}", structure.name),
             Self::Array(..) => {
                 write!(f, "{}", self.innermost())?;
-                let mut ty = self;
-                while let Self::Array(element, len) = ty {
-                    write!(f, "[{}]", len.map(|len| len.to_string()).unwrap_or_default())?;
-                    ty = element;
-                }
-                Ok(())
+                self.lengths()
+                    .try_for_each(|len| write!(f, "[{}]", len.map(|len| len.to_string()).unwrap_or_default()))
             }
         }
     }

@@ -1,53 +1,37 @@
 //! Checks interface blocks.
 
-use foldhash::HashSet;
-
 use super::Checker;
-use super::layout::{BlockLayout, check_bindings, misplaced};
 use super::scope::{Symbol, check_not_reserved};
-use crate::dialect::Extension;
-use crate::error::{Locate, ensure, fail};
-use crate::syntax::{self, BaseType, Qualifiers, StorageKeyword};
+use crate::error::{ensure, fail};
+use crate::syntax::{self, Class, StorageKeyword};
 use crate::tree::{Block, Storage, Variable};
 use crate::types::{Name, Type};
-use crate::{Result, builtins, limits};
+use crate::{Result, Stage, builtins};
 
 impl Checker {
     pub(super) fn block(&mut self, syntax: &syntax::Block) -> Result<()> {
         let (name, qualifiers) = (&syntax.name, &syntax.qualifiers);
         let storage = self.storage(qualifiers)?;
-        let mut layout = BlockLayout::default();
-        if storage == Storage::Uniform {
-            ensure!(
-                self.dialect.has(Extension::UniformBufferObject),
-                "{} does not have uniform blocks",
-                self.dialect
-            );
-            layout = self.block_defaults.with(qualifiers, self.dialect)?;
-        } else {
-            self.dialect.require(150, "input and output blocks")?;
+        let in_memory = matches!(storage, Storage::Uniform | Storage::Buffer);
+        if !in_memory {
+            self.dialect.check(self.dialect.since(150), "input and output blocks")?;
             let new_keyword = matches!(qualifiers.storage, Some(StorageKeyword::In | StorageKeyword::Out));
             ensure!(new_keyword && self.is_varying(storage), "a {} cannot have such a block", self.stage);
-            qualifiers.layout.first().map_or(Ok(()), |(name, _)| misplaced(name))?;
         }
-        let interpolated = qualifiers.interpolation.is_some() || qualifiers.centroid || qualifiers.invariant;
-        ensure!(
-            !interpolated && qualifiers.precision.is_none(),
-            "such qualifiers belong on the members of a block"
-        );
-        let mut members = self.members(syntax, storage, layout)?;
-        let dimension = self.dimension(syntax.instance.as_ref().map_or(&None, |instance| &instance.array))?;
-        if let Some(first) = layout.binding {
-            check_bindings(name, first, dimension.flatten(), limits::UNIFORM_BINDINGS)?;
-        }
+        let own_class = if storage == Storage::Buffer { Class::Memory } else { Class::Patch };
+        qualifiers.allow(&[Class::Storage, Class::Layout, own_class], "this block")?;
+        let lengths =
+            self.lengths(syntax.instance.iter().flat_map(|instance| &instance.array).map(Option::as_ref))?;
+        self.dialect.check(!self.dialect.es || lengths.len() < 2, "arrays of arrays of blocks")?;
+        let sized_from = usize::from(!in_memory);
+        ensure!(lengths.iter().skip(sized_from).all(Option::is_some), "this array of blocks needs a length");
+        let (members, packing) = self.members(syntax, storage, &lengths)?;
         let instance = syntax.instance.as_ref().map(|instance| instance.name.clone());
         if &**name == "gl_PerVertex" {
-            return self.per_vertex_block(storage, members, instance, dimension);
+            return self.per_vertex_block(storage, members, instance, &lengths);
         }
-        members = members
-            .into_iter()
-            .map(|member| self.with_block_dimension(member, dimension))
-            .collect::<Result<_>>()?;
+        let members = members.into_iter().map(|member| self.with_block_dimensions(member, &lengths));
+        let members = members.collect::<Result<Vec<_>>>()?;
         let taken = self.unit.blocks.iter().any(|block| block.name == *name && block.storage == storage);
         ensure!(!taken, "the block `{name}` is already declared");
         self.charge_search(self.unit.blocks.len())?;
@@ -62,56 +46,25 @@ impl Checker {
         if let Some(instance) = &instance {
             self.declare(instance, Symbol::Instance(self.unit.blocks.len()))?;
         }
-        let dimensions = dimension.is_some().into();
-        self.unit.blocks.push(Block {
-            name: name.clone(),
-            instance,
-            storage,
-            dimensions,
-            packing: layout.packing,
-            members,
-        });
+        let dimensions = lengths.len();
+        self.unit.blocks.push(Block { name: name.clone(), instance, storage, dimensions, packing, members });
         Ok(())
     }
 
-    fn members(
-        &mut self,
-        block: &syntax::Block,
-        storage: Storage,
-        layout: BlockLayout,
-    ) -> Result<Vec<Variable>> {
-        let (mut members, mut names) = (Vec::new(), HashSet::default());
-        for syntax in &block.members {
-            let own = &syntax.qualifiers;
-            let fits = !own.constant && (own.storage.is_none() || own.storage == block.qualifiers.storage);
-            ensure!(fits, "a member's storage must be that of its block");
-            let defines = matches!(syntax.ty.base, BaseType::Struct { .. });
-            ensure!(!defines || self.dialect.version == 110, "a structure cannot be defined inside a block");
-            let qualifiers = Qualifiers { patch: own.patch || block.qualifiers.patch, ..own.clone() };
-            let base = self.specified_type(&syntax.ty).at(syntax.at)?;
-            for declarator in &syntax.declarators {
-                let ty = self.with_brackets(base.clone(), &declarator.array)?;
-                ensure!(names.insert(&declarator.name), "two members are named `{}`", declarator.name);
-                let mut member = Variable::new(declarator.name.clone(), ty, storage);
-                (member.block, member.qualities.row_major) = (Some(block.name.clone()), layout.row_major);
-                self.qualify(&mut member, &qualifiers).at(declarator.at)?;
-                member.qualities.binding = layout.binding;
-                members.push(member);
-            }
-        }
-        Ok(members)
-    }
-
     /// Makes `member` an array if its block is one.
-    fn with_block_dimension(&self, member: Variable, dimension: Option<Option<u32>>) -> Result<Variable> {
-        match (dimension, self.is_per_vertex(member.storage) && !member.qualities.patch) {
-            (Some(len), true) => self.arrayed(member, len),
-            (None, true) => fail!("the block has a value for each vertex, so it must be an array"),
-            (Some(None), false) if member.storage == Storage::Uniform => {
-                fail!("an array of uniform blocks needs a length")
+    fn with_block_dimensions(&self, member: Variable, lengths: &[Option<u32>]) -> Result<Variable> {
+        let is_open = member.ty.is_unsized() && !member.runtime_sized;
+        ensure!(
+            !is_open || lengths.len() < 2,
+            "`{}` needs a length in an array of arrays of blocks",
+            member.name
+        );
+        match (lengths, self.is_per_vertex(member.storage) && !member.qualities.patch) {
+            ([len, inner @ ..], true) => {
+                self.arrayed(Variable { ty: member.ty.clone().arrays(inner)?, ..member }, *len)
             }
-            (Some(len), false) => Ok(Variable { ty: member.ty.clone().array(len)?, ..member }),
-            (None, false) => Ok(member),
+            ([], true) => fail!("the block has a value for each vertex, so it must be an array"),
+            (_, false) => Ok(Variable { ty: member.ty.clone().arrays(lengths)?, ..member }),
         }
     }
 
@@ -121,10 +74,12 @@ impl Checker {
         storage: Storage,
         members: Vec<Variable>,
         instance: Option<Name>,
-        dimension: Option<Option<u32>>,
+        lengths: &[Option<u32>],
     ) -> Result<()> {
         ensure!(
-            self.stage != crate::Stage::Fragment && storage != Storage::Uniform,
+            self.stage != Stage::Fragment
+                && matches!(storage, Storage::In | Storage::Out)
+                && lengths.len() < 2,
             "there is no such `gl_PerVertex`"
         );
         let is_output = storage == Storage::Out;
@@ -146,7 +101,7 @@ impl Checker {
             let Some(builtin) = builtin.filter(|builtin| takes_type(builtin, &member.ty)) else {
                 return fail!("`gl_PerVertex` has no member `{} {}`", member.ty, member.name);
             };
-            self.with_block_dimension(Variable { builtin: builtin.builtin, block: None, ..member }, dimension)
+            self.with_block_dimensions(Variable { builtin: builtin.builtin, block: None, ..member }, lengths)
         });
         let members = members.collect::<Result<Vec<_>>>()?;
         if let Some(instance) = instance {

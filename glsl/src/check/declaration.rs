@@ -3,11 +3,15 @@
 use foldhash::HashSet;
 
 use super::Checker;
+use super::layout::Layout;
 use super::scope::{Symbol, check_not_reserved, precision_class};
 use crate::Result;
 use crate::builtins::Builtin;
+use crate::dialect::{Extension, NEVER};
 use crate::error::{Locate, ensure, fail};
-use crate::syntax::{self, BaseType, Brackets, Declarator, Precision, Qualifiers, TypeSpecifier};
+use crate::syntax::{
+    self, BaseType, Class, Declarator, Precision, Qualifiers, StorageKeyword, TypeSpecifier,
+};
 use crate::tree::{Statement, Storage, Variable, VariableId};
 use crate::types::{Name, Type};
 
@@ -21,16 +25,46 @@ impl Checker {
         }
     }
 
-    /// `None` without brackets, else the length between them.
-    pub(super) fn dimension(&mut self, brackets: &Brackets) -> Result<Option<Option<u32>>> {
-        brackets.as_ref().map(|len| len.as_ref().map(|len| self.array_length(len)).transpose()).transpose()
+    /// The length between each pair of brackets.
+    pub(super) fn lengths<'a>(
+        &mut self,
+        brackets: impl IntoIterator<Item = Option<&'a syntax::Expr>>,
+    ) -> Result<Vec<Option<u32>>> {
+        let lengths = brackets.into_iter().map(|len| len.map(|len| self.array_length(len)).transpose());
+        let lengths = lengths.collect::<Result<Vec<_>>>()?;
+        self.dialect
+            .check(lengths.len() < 2 || self.dialect.has(Extension::ArraysOfArrays), "arrays of arrays")?;
+        Ok(lengths)
     }
 
-    pub(super) fn with_brackets(&mut self, ty: Type, brackets: &Brackets) -> Result<Type> {
-        let Some(len) = self.dimension(brackets)? else { return Ok(ty) };
-        ensure!(!ty.is_array() && ty != Type::Void, "there are no arrays of `{ty}`");
-        ensure!(len.is_some() || !self.dialect.es, "an array needs a length in {}", self.dialect);
-        ty.array(len)
+    pub(super) fn with_brackets(&mut self, ty: Type, brackets: &[Option<syntax::Expr>]) -> Result<Type> {
+        if brackets.is_empty() {
+            return Ok(ty);
+        }
+        let lengths = self.lengths(brackets.iter().map(Option::as_ref))?;
+        let can_nest = !ty.is_array() || self.dialect.has(Extension::ArraysOfArrays);
+        ensure!(can_nest && ty != Type::Void, "there are no arrays of `{ty}`");
+        ensure!(
+            !lengths.contains(&None) || self.dialect.at_least(110, 300),
+            "an array needs a length in {}",
+            self.dialect
+        );
+        ty.arrays(&lengths)
+    }
+
+    /// Refuses the dimensions without a length that the source's indices cannot give one.
+    pub(super) fn check_lengths(&self, variable: &Variable) -> Result<()> {
+        let (name, ty) = (&variable.name, &variable.ty);
+        ensure!(
+            ty.lengths().skip(1).all(|len| len.is_some()),
+            "only the first dimension of `{name}` can lack a length"
+        );
+        ensure!(
+            !self.dialect.es || !ty.is_unsized() || variable.runtime_sized,
+            "`{name}` needs a length in {}",
+            self.dialect
+        );
+        Ok(())
     }
 
     pub(super) fn specified_type(&mut self, specifier: &TypeSpecifier) -> Result<Type> {
@@ -47,8 +81,7 @@ impl Checker {
         let (mut fields, mut names) = (Vec::new(), HashSet::default());
         for member in members {
             let precision = member.qualifiers.precision;
-            let plain = member.qualifiers == Qualifiers { precision, ..Qualifiers::default() };
-            ensure!(plain, "a structure's fields cannot have qualifiers");
+            member.qualifiers.allow(&[Class::Precision], "a structure's field").at(member.at)?;
             let embeds = matches!(member.ty.base, BaseType::Struct { .. });
             ensure!(!embeds || self.dialect.version == 110, "a structure cannot be defined inside another");
             let base = self.specified_type(&member.ty).at(member.at)?;
@@ -56,7 +89,9 @@ impl Checker {
             for Declarator { name, array, .. } in &member.declarators {
                 check_not_reserved(name)?;
                 let ty = self.with_brackets(base.clone(), array)?;
-                ensure!(ty != Type::Void && !ty.is_unsized(), "the field `{name}` cannot be `{ty}`");
+                let stands_alone =
+                    matches!(ty.innermost(), Type::Void | Type::AtomicCounter | Type::Subroutine(_));
+                ensure!(!stands_alone && !ty.is_unsized(), "the field `{name}` cannot be `{ty}`");
                 ensure!(names.insert(name), "two fields are named `{name}`");
                 fields.push((name.clone(), ty));
             }
@@ -75,7 +110,8 @@ impl Checker {
     ) -> Result<()> {
         let ty = self.specified_type(specifier)?;
         match precision_class(&ty) {
-            Some(class) if matches!(ty, Type::Sampler(_)) || ty == Type::FLOAT || ty == Type::INT => {
+            Some(class) if class == ty => {
+                self.precision(Some(precision), &ty)?;
                 self.set_default_precision(class, precision);
                 Ok(())
             }
@@ -90,14 +126,18 @@ impl Checker {
     ) -> Result<()> {
         let base = self.specified_type(&syntax.ty)?;
         let storage = self.storage(&syntax.qualifiers)?;
-        if syntax.declarators.is_empty() && syntax.qualifiers.precision.is_some() {
-            self.precision(syntax.qualifiers.precision, &base)?;
+        let layout = self.layout(&syntax.qualifiers)?;
+        let is_attribute = syntax.qualifiers.storage == Some(StorageKeyword::Attribute);
+        ensure!(!is_attribute || layout.0.is_empty(), "a layout needs `in`, not `attribute`");
+        if syntax.declarators.is_empty() {
+            return self.empty_declaration(&base, &syntax.qualifiers, layout);
         }
         for declarator in &syntax.declarators {
             let declared = self.with_brackets(base.clone(), &declarator.array).and_then(|ty| {
                 self.variable(
                     Variable::new(declarator.name.clone(), ty, storage),
                     &syntax.qualifiers,
+                    layout.clone(),
                     declarator,
                 )
             });
@@ -106,17 +146,36 @@ impl Checker {
         Ok(())
     }
 
+    fn empty_declaration(&mut self, ty: &Type, qualifiers: &Qualifiers, mut layout: Layout) -> Result<()> {
+        if qualifiers.precision.is_some() {
+            self.precision(qualifiers.precision, ty)?;
+        }
+        ensure!(
+            !ty.is_unsized() || !self.dialect.at_least(NEVER, 300),
+            "`{ty}` needs a length in {}",
+            self.dialect
+        );
+        if *ty == Type::AtomicCounter && !layout.0.is_empty() {
+            self.counter_place(&mut layout)?;
+            layout.finish()?;
+        }
+        Ok(())
+    }
+
     fn variable(
         &mut self,
         mut variable: Variable,
         qualifiers: &Qualifiers,
+        layout: Layout,
         declarator: &Declarator,
     ) -> Result<Option<Statement>> {
         let value =
             declarator.initializer.as_ref().map(|value| self.initializer(&mut variable, qualifiers, value));
         let value = value.transpose()?;
         ensure!(value.is_some() || !qualifiers.constant, "the constant `{}` needs a value", variable.name);
+        self.check_lengths(&variable)?;
         self.qualify(&mut variable, qualifiers)?;
+        self.variable_layout(&mut variable, layout)?;
         if self.is_per_vertex(variable.storage) && !qualifiers.patch {
             let Type::Array(element, len) = variable.ty.clone() else {
                 return fail!("`{}` has a value for each vertex, so it must be an array", variable.name);
@@ -145,8 +204,14 @@ impl Checker {
         );
         let name = &new.name;
         let sizes = matches!((&old.ty, &new.ty), (Type::Array(a, None), Type::Array(b, _)) if a == b);
-        let qualifies =
-            old.ty == new.ty && old.builtin.is_some_and(|builtin| builtin.takes_qualifiers(dialect));
+        let takes_qualifiers = match &**name {
+            "gl_FragDepth" => dialect.has(Extension::ConservativeDepth),
+            "gl_Position" | "gl_PointSize" => {
+                !dialect.es && dialect.has(Extension::SeparateShaderObjects) && !old.used
+            }
+            _ => old.builtin.is_some_and(|builtin| builtin.takes_qualifiers(dialect)),
+        };
+        let qualifies = old.ty == new.ty && takes_qualifiers;
         ensure!(
             (sizes || qualifies)
                 && (old.storage, old.qualities.read_only) == (new.storage, new.qualities.read_only),
@@ -161,6 +226,9 @@ impl Checker {
         old.qualities.interpolation = new.qualities.interpolation;
         old.qualities.binding = new.qualities.binding.or(old.qualities.binding);
         old.qualities.invariant |= new.qualities.invariant;
+        old.qualities.precise |= new.qualities.precise;
+        (old.qualities.stream, old.qualities.xfb_buffer) = (new.qualities.stream, new.qualities.xfb_buffer);
+        old.qualities.xfb_offset = new.qualities.xfb_offset;
         // It may already have been read, so it cannot be bound to one value.
         old.writes += u32::from(new.initialized);
         Ok(())

@@ -6,7 +6,7 @@ use super::Checker;
 use super::operator::{binary_type, convert};
 use super::scope::Symbol;
 use crate::builtins::Builtin;
-use crate::dialect::Dialect;
+use crate::dialect::{Dialect, Extension, NEVER};
 use crate::error::{Locate, ensure, fail};
 use crate::syntax::{self, BinaryOp, ExprKind as Syntax};
 use crate::tree::{Expr, ExprKind, Storage, VariableId};
@@ -16,6 +16,11 @@ use crate::{Result, Stage};
 fn part_of(words: &Arc<[u32]>, start: u32, ty: Type) -> Expr {
     let words = &words[start as usize..][..ty.words() as usize];
     Expr::new_constant(ty, words)
+}
+
+fn double(value: f64) -> Expr {
+    let bits = value.to_bits();
+    Expr::new_constant(Scalar::Double.vector(1), &[bits as u32, (bits >> 32) as u32])
 }
 
 fn swizzle(base: Expr, letters: &str, dialect: Dialect) -> Result<Expr> {
@@ -32,7 +37,12 @@ fn swizzle(base: Expr, letters: &str, dialect: Dialect) -> Result<Expr> {
     };
     let ty = vector.scalar.vector(picks.len() as u8);
     let kind = match base.constant() {
-        Some(words) => ExprKind::Constant(picks.iter().map(|pick| words[usize::from(*pick)]).collect()),
+        Some(words) => {
+            let size = vector.scalar.words();
+            ExprKind::Constant(
+                picks.iter().flat_map(|pick| &words[usize::from(*pick) * size..][..size]).copied().collect(),
+            )
+        }
         None => ExprKind::Swizzle(Box::new(base), picks),
     };
     Ok(Expr { ty, kind })
@@ -51,8 +61,31 @@ fn field(base: Expr, name: &str, dialect: Dialect) -> Result<Expr> {
     })
 }
 
+/// Whether an array is reached through a call or an assignment, which `length()` must not drop.
+fn has_effects(array: &Expr) -> bool {
+    match &array.kind {
+        ExprKind::Assign { .. } | ExprKind::Call(..) | ExprKind::CallSubroutine { .. } => true,
+        ExprKind::Sequence(items) => items.iter().any(has_effects),
+        _ => array.base().is_some_and(has_effects),
+    }
+}
+
 impl Checker {
+    /// An expression whose value is needed.
     pub(super) fn expression(&mut self, expr: &syntax::Expr) -> Result<Expr> {
+        let checked = self.unread(expr)?;
+        self.check_readable(&checked).at(expr.at).map(|()| checked)
+    }
+
+    pub(super) fn check_readable(&self, expr: &Expr) -> Result<()> {
+        let Some(variable) = expr.root().map(|id| &self.unit.variables[id]) else { return Ok(()) };
+        let is_hidden = variable.storage == Storage::Buffer && variable.qualities.memory.writeonly;
+        ensure!(!is_hidden, "`{}` is `writeonly`", variable.name);
+        Ok(())
+    }
+
+    /// An expression that may only be selected from, measured or written to.
+    fn unread(&mut self, expr: &syntax::Expr) -> Result<Expr> {
         self.unit.depth = self.unit.depth.max(self.scopes.len() + expr.height as usize);
         let checked = self.unplaced_expression(expr).at(expr.at)?;
         if !matches!(checked.kind, ExprKind::Variable(_)) {
@@ -62,8 +95,9 @@ impl Checker {
         Ok(checked)
     }
 
-    pub(super) fn expressions(&mut self, list: &[syntax::Expr]) -> Result<Vec<Expr>> {
-        list.iter().map(|expr| self.expression(expr)).collect()
+    /// The arguments of a call. Only the function that is chosen tells which of them are read.
+    pub(super) fn arguments(&mut self, list: &[syntax::Expr]) -> Result<Vec<Expr>> {
+        list.iter().map(|expr| self.unread(expr)).collect()
     }
 
     pub(super) fn condition(&mut self, expr: &syntax::Expr) -> Result<Expr> {
@@ -78,6 +112,7 @@ impl Checker {
         let operands = &expr.operands[..];
         match &expr.kind {
             Syntax::Literal(scalar, bits) => Ok(Expr::new_constant(scalar.vector(1), &[*bits])),
+            Syntax::Double(value) => Ok(double(*value)),
             Syntax::Name(name) => match self.lookup(name) {
                 Some(Symbol::Variable(id)) => Ok(self.use_variable(id)),
                 Some(_) => fail!("`{name}` is not a value"),
@@ -90,12 +125,17 @@ impl Checker {
             }
             Syntax::Step { op, postfix } => {
                 let target = self.expression(&operands[0])?;
-                let scalar = target.ty.value().map_or(Scalar::Int, |value| value.scalar);
-                let one = if scalar == Scalar::Float { 1f32.to_bits() } else { 1 };
-                self.assign(target, Some(*op), Expr::new_constant(scalar.vector(1), &[one]), *postfix)
+                let one = match target.ty.value().map_or(Scalar::Int, |value| value.scalar) {
+                    Scalar::Double => double(1.0),
+                    Scalar::Float => Expr::new_constant(Type::FLOAT, &[1f32.to_bits()]),
+                    scalar => Expr::new_constant(scalar.vector(1), &[1]),
+                };
+                self.assign(target, Some(*op), one, *postfix)
             }
             Syntax::Assign(op) => {
-                let (target, value) = (self.expression(&operands[0])?, self.expression(&operands[1])?);
+                let target =
+                    if op.is_some() { self.expression(&operands[0]) } else { self.unread(&operands[0]) }?;
+                let value = self.expression(&operands[1])?;
                 self.assign(target, *op, value, false)
             }
             Syntax::Conditional => {
@@ -104,19 +144,20 @@ impl Checker {
                 self.conditional(condition, yes, no)
             }
             Syntax::Sequence => {
-                let mut items = self.expressions(operands)?;
+                let mut items =
+                    operands.iter().map(|item| self.expression(item)).collect::<Result<Vec<_>>>()?;
                 let last = items.len() - 1;
-                if items.iter().all(|item| item.constant().is_some()) {
+                if !self.dialect.at_least(430, 300) && items.iter().all(|item| item.constant().is_some()) {
                     return Ok(items.remove(last));
                 }
                 Ok(Expr { ty: items[last].ty.clone(), kind: ExprKind::Sequence(items) })
             }
-            Syntax::Index => self.expression(&operands[0]).and_then(|base| self.index(base, &operands[1])),
+            Syntax::Index => self.unread(&operands[0]).and_then(|base| self.index(base, &operands[1])),
             Syntax::Field(name) => self.member(&operands[0], name),
             Syntax::Length => self.length(&operands[0]),
-            Syntax::Call(name) => self.expressions(operands).and_then(|arguments| self.call(name, arguments)),
+            Syntax::Call(name) => self.arguments(operands).and_then(|arguments| self.call(name, arguments)),
             Syntax::List => unreachable!("the parser allows a list only as an initializer"),
-            Syntax::ArrayConstructor { element, sized } => self.array_constructor(element, *sized, operands),
+            Syntax::IndexedCall { name, filled } => self.indexed_call(name, filled, operands),
         }
     }
 
@@ -135,19 +176,21 @@ impl Checker {
         Expr { ty, kind: ExprKind::Variable(id) }
     }
 
-    /// The block that `expr` is the instance name of.
-    fn instance(&mut self, expr: &syntax::Expr) -> Option<usize> {
+    /// The block that `expr` is the instance name of, and the indices after that name.
+    fn instance<'a>(&mut self, mut expr: &'a syntax::Expr) -> Option<(usize, Vec<&'a syntax::Expr>)> {
+        let mut indices = Vec::new();
+        while let (Syntax::Index, [base, index]) = (&expr.kind, &expr.operands[..]) {
+            indices.push(index);
+            expr = base;
+        }
+        indices.reverse();
         let Syntax::Name(name) = &expr.kind else { return None };
-        if let Symbol::Instance(block) = self.lookup(name)? { Some(block) } else { None }
+        if let Symbol::Instance(block) = self.lookup(name)? { Some((block, indices)) } else { None }
     }
 
     fn member(&mut self, base: &syntax::Expr, name: &Name) -> Result<Expr> {
-        let (instance, index) = match (&base.kind, &base.operands[..]) {
-            (Syntax::Index, [instance, index]) => (instance, Some(index)),
-            _ => (base, None),
-        };
-        let Some(block) = self.instance(instance) else {
-            let base = self.expression(base)?;
+        let Some((block, indices)) = self.instance(base) else {
+            let base = self.unread(base)?;
             if let Type::Struct(structure) = &base.ty {
                 self.charge_search(structure.fields.len())?;
             }
@@ -155,47 +198,99 @@ impl Checker {
         };
         self.charge_search(self.unit.blocks[block].members.len())?;
         let block = &self.unit.blocks[block];
-        ensure!(block.is_array() || index.is_none(), "the block `{}` is not an array", block.name);
+        ensure!(block.is_array() || indices.is_empty(), "the block `{}` is not an array", block.name);
         ensure!(
-            !block.is_array() || index.is_some(),
-            "the block `{}` is an array, and needs an index",
+            indices.len() == block.dimensions,
+            "the block `{}` is an array, and needs an index for each dimension",
             block.name
         );
         let Some(&id) = block.members.iter().find(|id| self.unit.variables[**id].name == *name) else {
             return fail!("the block `{}` has no member `{name}`", block.name);
         };
-        let (member, uniform) = (self.use_variable(id), self.unit.variables[id].storage == Storage::Uniform);
-        let Some(index) = index else { return Ok(member) };
-        let element = self.index(member, index)?;
-        let constant = matches!(&element.kind, ExprKind::Index(operands) if operands[1].constant().is_some());
-        ensure!(constant || !uniform, "an array of uniform blocks needs a constant index");
-        Ok(element)
+        let needs_constant = match block.storage {
+            Storage::Uniform => !self.dialect.has(Extension::GpuShader5),
+            Storage::Buffer => self.dialect.es,
+            _ => false,
+        };
+        let mut member = self.use_variable(id);
+        for index in indices {
+            member = self.index(member, index)?;
+            let constant =
+                matches!(&member.kind, ExprKind::Index(operands) if operands[1].constant().is_some());
+            ensure!(
+                constant || !needs_constant,
+                "this array of blocks needs a constant index in {}",
+                self.dialect
+            );
+        }
+        Ok(member)
     }
 
     fn length(&mut self, base: &syntax::Expr) -> Result<Expr> {
         if !self.dialect.has_420pack() {
             self.dialect.require(120, "`length()`")?;
         }
-        let ty = match self.instance(base).map(|block| &self.unit.blocks[block]) {
-            Some(block) if block.is_array() => self.unit.variables[block.members[0]].ty.clone(),
-            _ => self.expression(base)?.ty,
-        };
-        match ty.element().and_then(|(_, len)| len).filter(|_| ty.is_array() || self.dialect.has_420pack()) {
+        let known = |ty: &Type, len: Option<u32>| match len {
             Some(len) => Ok(Expr::new_constant(Type::INT, &[len])),
             None => fail!("`{ty}` is not an array of known length"),
+        };
+        if let Some((block, indices)) = self.instance(base) {
+            let block = &self.unit.blocks[block];
+            ensure!(indices.len() < block.dimensions, "the block `{}` is not an array", block.name);
+            let ty = &self.unit.variables[block.members[0]].ty;
+            return known(ty, ty.lengths().nth(indices.len()).flatten());
         }
+        let base = self.unread(base)?;
+        let root = base.root().map(|id| &self.unit.variables[id]);
+        let is_sized_later = matches!(base.ty, Type::Array(_, None))
+            && self.dialect.has(Extension::StorageBuffer)
+            && root.is_some_and(|root| !root.per_vertex);
+        if is_sized_later {
+            return Ok(Expr { ty: Type::INT, kind: ExprKind::Length(Box::new(base)) });
+        }
+        let has_length = base.ty.is_array() || self.dialect.has_free_qualifiers();
+        let len = known(&base.ty, base.ty.element().and_then(|(_, len)| len).filter(|_| has_length))?;
+        if !has_effects(&base) {
+            return Ok(len);
+        }
+        Ok(Expr { ty: Type::INT, kind: ExprKind::Sequence(vec![base, len]) })
     }
 
-    fn index(&mut self, base: Expr, index: &syntax::Expr) -> Result<Expr> {
+    /// Refuses an index that is not constant for the arrays of `element` that need one.
+    fn check_variable_index(&self, element: &Type, array: &Expr) -> Result<()> {
+        let dialect = self.dialect;
+        let is_color = array.ty.is_array()
+            && self.stage == Stage::Fragment
+            && array
+                .variable()
+                .map(|id| &self.unit.variables[id])
+                .is_some_and(|variable| variable.storage == Storage::Out && variable.builtin.is_none());
+        let what = match element.innermost() {
+            Type::Sampler(_) if dialect.at_least(130, 300) && !dialect.has(Extension::GpuShader5) => {
+                "samplers"
+            }
+            Type::Image(_) if dialect.es => "images",
+            _ if is_color && dialect.at_least(NEVER, 300) => "colour outputs",
+            _ => return Ok(()),
+        };
+        fail!("an array of {what} needs a constant index in {dialect}")
+    }
+
+    pub(super) fn index(&mut self, base: Expr, index: &syntax::Expr) -> Result<Expr> {
         let index = self.expression(index)?;
         ensure!(index.ty.is_integer(), "an index must be an integer, not `{}`", index.ty);
         let Some((ty, len)) = base.ty.element() else { return fail!("`{}` cannot be indexed", base.ty) };
+        if index.constant().is_none() {
+            self.check_variable_index(&ty, &base)?;
+        }
         let root = base.root().map(|id| &mut self.unit.variables[id]);
+        let runtime_sized = root.as_ref().is_some_and(|root| root.runtime_sized);
         let reach = match index.constant() {
             Some(words) => {
                 let builtin_len =
                     root.as_ref().and_then(|root| root.builtin?.max_len()).filter(|_| !ty.is_array());
-                let most = len.or(builtin_len).unwrap_or(crate::limits::TYPE_WORDS);
+                let open_len = if runtime_sized { i32::MAX as u32 } else { crate::limits::TYPE_WORDS };
+                let most = len.or(builtin_len).unwrap_or(open_len);
                 ensure!(words[0] < most, "index {} is outside `{}`", words[0] as i32, base.ty);
                 if let Some(whole) = base.constant() {
                     return Ok(part_of(whole, words[0] * ty.words(), ty));
@@ -206,12 +301,8 @@ impl Checker {
                 // The linker gives per-vertex arrays their length.
                 let per_vertex =
                     base.variable().is_some() && root.as_ref().is_some_and(|root| root.per_vertex);
-                let sized_later = per_vertex && self.stage == Stage::TessellationControl;
+                let sized_later = runtime_sized || (per_vertex && self.stage == Stage::TessellationControl);
                 ensure!(len.is_some() || sized_later, "an array without a length needs a constant index");
-                ensure!(
-                    !matches!(ty, Type::Sampler(_)) || !self.dialect.since(130),
-                    "an array of samplers needs a constant index"
-                );
                 if let Some(root) = root {
                     root.indexed = true;
                 }
@@ -234,7 +325,7 @@ impl Checker {
         let variables = &self.unit.variables;
         let variable = &variables[id];
         ensure!(!variable.qualities.read_only, "`{}` is read-only", variable.name);
-        ensure!(!target.ty.contains_sampler(), "a sampler cannot be written to");
+        ensure!(!target.ty.contains_opaque(), "`{}` cannot be written to", target.ty);
         for part in std::iter::successors(Some(target), |part| part.base()) {
             match &part.kind {
                 ExprKind::Swizzle(_, picks) => {
@@ -261,7 +352,7 @@ impl Checker {
     /// Refuses to copy or compare a value whose type does not allow it.
     pub(super) fn check_copyable(&self, ty: &Type) -> Result<()> {
         ensure!(*ty != Type::Void, "`void` is not a value");
-        ensure!(!ty.contains_sampler(), "a sampler can only be passed to a function");
+        ensure!(!ty.contains_opaque(), "`{ty}` can only be passed to a function");
         ensure!(!ty.is_unsized(), "an array without a length can only be indexed");
         if ty.is_array() { self.dialect.require(120, "operations on whole arrays") } else { Ok(()) }
     }
@@ -275,7 +366,8 @@ impl Checker {
     ) -> Result<Expr> {
         self.write_to(&target)?;
         self.check_copyable(&target.ty)?;
-        let value = convert(self.dialect, value, &target.ty);
+        let value =
+            if op.is_some_and(BinaryOp::is_shift) { value } else { convert(self.dialect, value, &target.ty) };
         let result = match op {
             Some(op) => binary_type(self.dialect, op, &target.ty, &value.ty)?,
             None => value.ty.clone(),

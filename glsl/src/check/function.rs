@@ -2,9 +2,12 @@
 
 use super::Checker;
 use super::scope::Symbol;
+use crate::dialect::NEVER;
 use crate::error::{Locate, ensure, fail};
-use crate::syntax::{self, Qualifiers, StorageKeyword};
-use crate::tree::{Direction, Function, FunctionId, INITIALIZERS, Parameter, Qualities, Storage, Variable};
+use crate::syntax::{self, BaseType, Class, MemoryQualities, StorageKeyword};
+use crate::tree::{
+    Direction, Function, FunctionId, INITIALIZERS, Parameter, Qualities, Role, Storage, Variable,
+};
 use crate::types::Type;
 use crate::{Result, builtins, limits};
 
@@ -13,12 +16,15 @@ impl Checker {
         let name = &syntax.name;
         let local_prototype = syntax.body.is_none() && self.dialect.version == 110;
         ensure!(self.is_global() || local_prototype, "a function cannot be declared inside another");
-        let only_precision = Qualifiers { precision: syntax.qualifiers.precision, ..Qualifiers::default() };
-        ensure!(syntax.qualifiers == only_precision, "the result of `{name}` cannot have qualifiers");
+        let qualifiers = &syntax.qualifiers;
+        let allowed = [Class::Precision, Class::Precise, Class::Subroutine, Class::Layout];
+        let is_subroutine = qualifiers.subroutine.as_ref().is_some_and(|types| !types.is_empty());
+        qualifiers.allow(&allowed[..3 + usize::from(is_subroutine)], "a function's result")?;
+        self.check_no_definition(&syntax.result)?;
         let result = self.specified_type(&syntax.result)?;
         if result != Type::Void {
             self.check_copyable(&result)?;
-            let returns_array = self.dialect.es && result.contains(&Type::is_array);
+            let returns_array = self.dialect.version == 100 && result.contains(&Type::is_array);
             ensure!(!returns_array, "a result cannot contain an array in {}", self.dialect);
         }
         let precision = self.precision(syntax.qualifiers.precision, &result)?;
@@ -28,27 +34,55 @@ impl Checker {
             &**name != "main" || (result == Type::Void && parameters.is_empty()),
             "expected `void main()`"
         );
+        if qualifiers.precise {
+            // The result counts as a variable.
+            let qualities = Qualities { precise: true, ..Qualities::default() };
+            self.add_variable(Variable {
+                qualities,
+                ..Variable::new("".into(), result.clone(), Storage::Local)
+            });
+        }
+        let mut function = Function { precision, parameters, ..Function::new(name.clone(), result) };
+        if let Some(types) = &qualifiers.subroutine {
+            if !is_subroutine {
+                ensure!(syntax.body.is_none(), "the subroutine type `{name}` cannot have a body");
+                return self.declare_subroutine_type(function);
+            }
+            ensure!(syntax.body.is_some(), "the subroutine `{name}` needs a body");
+            function.role = self.subroutine_role(&function, types, qualifiers)?;
+        }
         self.declare(name, Symbol::Function)?;
-        let function = Function { precision, parameters, ..Function::new(name.clone(), result) };
         let id = self.register(function, syntax.body.is_some())?;
         syntax.body.as_ref().map_or(Ok(()), |body| self.scoped(|checker| checker.define(id, body)))
     }
 
+    fn check_no_definition(&self, ty: &syntax::TypeSpecifier) -> Result<()> {
+        let defines = matches!(ty.base, BaseType::Struct { .. }) && self.dialect.at_least(NEVER, 300);
+        ensure!(!defines, "a structure cannot be defined in a function's declaration in {}", self.dialect);
+        Ok(())
+    }
+
     fn parameter(&mut self, syntax: &syntax::Variables) -> Result<Parameter> {
-        let Qualifiers { constant, storage, precision, .. } = syntax.qualifiers;
-        let plain = syntax.qualifiers == Qualifiers { constant, storage, precision, ..Qualifiers::default() };
+        let syntax::Qualifiers { constant, storage, precision, precise, memory, .. } = syntax.qualifiers;
+        let allowed = [Class::Const, Class::Storage, Class::Precision, Class::Precise, Class::Memory];
+        syntax.qualifiers.allow(&allowed, "a parameter")?;
         let direction = match storage {
-            None | Some(StorageKeyword::In) if plain => Direction { input: true, output: false },
-            Some(StorageKeyword::Out) if plain => Direction { input: false, output: true },
-            Some(StorageKeyword::InOut) if plain => Direction { input: true, output: true },
+            None | Some(StorageKeyword::In) => Direction { input: true, output: false },
+            Some(StorageKeyword::Out) => Direction { input: false, output: true },
+            Some(StorageKeyword::InOut) => Direction { input: true, output: true },
             _ => return fail!("a parameter can only be `const`, `in`, `out` or `inout`"),
         };
+        self.check_no_definition(&syntax.ty)?;
         let declarator = syntax.declarators.first();
         let ty = self.specified_type(&syntax.ty)?;
-        let ty = self.with_brackets(ty, declarator.map_or(&None, |declarator| &declarator.array))?;
-        ensure!(ty != Type::Void && !ty.is_unsized(), "a parameter cannot be `{ty}`");
+        let ty = self.with_brackets(ty, declarator.map_or(&[], |declarator| &declarator.array))?;
+        let can_be_passed = !matches!(ty.innermost(), Type::Void | Type::Subroutine(_)) && !ty.is_unsized();
+        ensure!(can_be_passed, "a parameter cannot be `{ty}`");
+        let is_image = matches!(ty.innermost(), Type::Image(_));
+        ensure!(is_image || memory == MemoryQualities::default(), "`{ty}` cannot have memory qualifiers");
         if direction.output {
-            ensure!(!constant && !ty.contains_sampler(), "a constant or a sampler cannot be an output");
+            ensure!(!constant, "a constant cannot be an output");
+            ensure!(!ty.contains_opaque(), "`{ty}` cannot be an output");
             ensure!(
                 !ty.is_array() || self.dialect.since_or_es(120),
                 "an array cannot be an output in {}",
@@ -57,6 +91,8 @@ impl Checker {
         }
         let qualities = Qualities {
             read_only: constant,
+            precise,
+            memory,
             precision: self.precision(precision, &ty)?,
             ..Qualities::default()
         };
@@ -72,8 +108,9 @@ impl Checker {
         let types = || function.parameters.iter().map(|parameter| &parameter.ty);
         if self.dialect.es {
             let builtin = builtins::overloads(&name, self.stage, self.dialect, types().next());
+            let redefines = builtin.iter().any(|overload| overload.parameters.iter().eq(types()));
             ensure!(
-                !builtin.iter().any(|overload| overload.parameters.iter().eq(types())),
+                builtin.is_empty() || (self.dialect.version == 100 && !redefines),
                 "`{name}` is built in"
             );
         }
@@ -87,21 +124,31 @@ impl Checker {
                 "`{name}` exceeds the limit of {} overloads",
                 limits::OVERLOADS
             );
+            let are_plain = overloads
+                .first()
+                .is_none_or(|first| [&functions[*first].role, &function.role] == [&Role::Plain; 2]);
+            ensure!(are_plain, "the subroutine `{name}` cannot be overloaded");
             overloads.push(functions.len());
             functions.push(function);
             return Ok(functions.len() - 1);
         };
         let earlier = &mut functions[id];
-        let agrees =
-            (&earlier.result, earlier.precision) == (&function.result, function.precision)
-                && earlier.parameters.iter().zip(&function.parameters).all(|(a, b)| {
-                    (a.direction, a.qualities.read_only) == (b.direction, b.qualities.read_only)
-                });
+        let agrees = (&earlier.result, earlier.precision) == (&function.result, function.precision)
+            && earlier.parameters.iter().zip(&function.parameters).all(|(a, b)| {
+                let shape = |own: &Parameter| {
+                    let Qualities { read_only, memory, precision, .. } = own.qualities;
+                    (own.direction, read_only, memory, precision.filter(|_| self.dialect.version > 100))
+                };
+                shape(a) == shape(b)
+            });
         ensure!(agrees, "`{name}` differs from its earlier declaration");
         ensure!(!defining || earlier.body.is_none(), "`{name}` is already defined");
-        ensure!(!self.dialect.es || defining || earlier.body.is_some(), "`{name}` already has a prototype");
+        ensure!(
+            self.dialect.version != 100 || defining || earlier.body.is_some(),
+            "`{name}` already has a prototype"
+        );
         if defining {
-            earlier.parameters = function.parameters;
+            (earlier.parameters, earlier.role) = (function.parameters, function.role);
         }
         Ok(id)
     }

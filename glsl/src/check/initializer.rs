@@ -8,20 +8,18 @@ use crate::syntax::{self, Qualifiers};
 use crate::tree::{Expr, Storage, Variable};
 use crate::types::Type;
 
-/// What a list of `count` items makes of `ty`, and the type of each item.
-fn listed_parts(ty: &Type, count: usize) -> Result<(Type, Vec<Type>)> {
-    let (needed, whole, parts) = match (ty, ty.element()) {
+/// The type of each of the `count` items of a list that makes a `ty`.
+fn listed_parts(ty: &Type, count: usize) -> Result<Vec<Type>> {
+    let (needed, parts) = match (ty, ty.element()) {
         (Type::Struct(structure), _) => {
-            (structure.fields.len(), ty.clone(), structure.fields.iter().map(|(_, ty)| ty.clone()).collect())
+            (structure.fields.len(), structure.fields.iter().map(|(_, ty)| ty.clone()).collect())
         }
-        (_, Some((element, Some(len)))) => (len as usize, ty.clone(), vec![element; count]),
-        (_, Some((element, None))) => {
-            (count, element.clone().array(Some(count as u32))?, vec![element; count])
-        }
+        (_, Some((element, Some(len)))) => (len as usize, vec![element; count]),
+        (_, Some((element, None))) => (count, vec![element; count]),
         (_, None) => return fail!("`{ty}` cannot be initialized with a list"),
     };
     ensure!(needed == count, "`{ty}` needs {needed} initializers, not {count}");
-    Ok((whole, parts))
+    Ok(parts)
 }
 
 impl Checker {
@@ -31,10 +29,11 @@ impl Checker {
             return Ok(convert(self.dialect, self.expression(value)?, ty));
         }
         self.unit.depth = self.unit.depth.max(self.scopes.len() + value.height as usize);
-        let (ty, parts) = listed_parts(ty, value.operands.len()).at(value.at)?;
+        let parts = listed_parts(ty, value.operands.len()).at(value.at)?;
         let items = parts.iter().zip(&value.operands).map(|(part, item)| self.initial_value(part, item));
         let items = items.collect::<Result<_>>()?;
-        self.aggregate(ty, &parts, items).at(value.at)
+        if ty.is_array() { self.array_of(ty, items) } else { self.aggregate(ty.clone(), &parts, items) }
+            .at(value.at)
     }
 
     pub(super) fn initializer(
@@ -45,18 +44,16 @@ impl Checker {
     ) -> Result<Expr> {
         let name = &variable.name;
         let value = self.initial_value(&variable.ty, value)?;
-        if let (Type::Array(own, None), Type::Array(given, _)) = (&variable.ty, &value.ty)
-            && own == given
-        {
-            variable.ty = value.ty.clone();
-        }
+        variable.ty = variable.ty.with_lengths_of(&value.ty)?;
         ensure!(value.ty == variable.ty, "cannot initialize `{}` with `{}`", variable.ty, value.ty);
         self.check_copyable(&value.ty)?;
         let needs_constant = match variable.storage {
             Storage::In | Storage::Out | Storage::Buffer | Storage::Shared => {
                 return fail!("`{name}` cannot have an initializer");
             }
-            Storage::Uniform => self.dialect.require(120, "initializers of uniforms").map(|()| true)?,
+            Storage::Uniform => {
+                self.dialect.check(self.dialect.since(120), "initializers of uniforms").map(|()| true)?
+            }
             Storage::Global => qualifiers.constant || self.dialect.es,
             Storage::Local => qualifiers.constant && !self.dialect.has_420pack(),
         };

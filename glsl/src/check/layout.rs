@@ -1,207 +1,308 @@
-//! Layout qualifiers, and the lengths that they give to per-vertex arrays.
+//! The layout qualifiers of a declaration, and what they say of a variable.
+
+use std::ops::RangeInclusive;
+
+use foldhash::HashSet;
 
 use super::Checker;
-use crate::dialect::{Dialect, Extension};
-use crate::error::{ensure, fail};
-use crate::reflection::{Primitive, Spacing};
-use crate::stage_layout::StageLayout;
-use crate::syntax::Qualifiers;
-use crate::tree::{Packing, Storage, Variable};
-use crate::types::Type;
+use crate::dialect::Extension;
+use crate::error::{Locate, ensure, fail};
+use crate::stage_layout::{DepthLayout, StageLayout};
+use crate::syntax::{self, Qualifiers};
+use crate::tree::{Storage, Variable};
+use crate::types::{ImageFormat, Scalar, Type};
 use crate::{Result, Stage, limits};
 
-#[derive(Clone, Copy, Default)]
-pub struct BlockLayout {
-    pub packing: Packing,
-    pub row_major: bool,
-    pub binding: Option<u32>,
-}
+pub const ANY: RangeInclusive<u32> = 0..=i32::MAX as u32;
 
-impl BlockLayout {
-    /// With `qualifiers` applied; later ones override earlier ones.
-    pub fn with(mut self, qualifiers: &Qualifiers, dialect: Dialect) -> Result<Self> {
-        for (name, value) in &qualifiers.layout {
-            match (&**name, value) {
-                ("shared", None) => self.packing = Packing::Shared,
-                ("packed", None) => self.packing = Packing::Packed,
-                ("std140", None) => self.packing = Packing::Std140,
-                ("row_major" | "column_major", None) => self.row_major = name == "row_major",
-                ("binding", Some(binding)) if dialect.has_420pack() => {
-                    self.binding = within(name, *binding, 0..=limits::UNIFORM_BINDINGS - 1)?
-                }
-                _ => return misplaced(name),
-            }
-        }
-        Ok(self)
-    }
-}
+/// Layout qualifiers with their values. Each rule takes out those that it knows.
+#[derive(Clone, Default)]
+pub struct Layout(pub Vec<(String, Option<i32>)>);
 
 pub fn misplaced<T>(name: &str) -> Result<T> {
     fail!("the layout qualifier `{name}` is not allowed here")
 }
 
-fn within(name: &str, value: i32, range: std::ops::RangeInclusive<u32>) -> Result<Option<u32>> {
+pub fn within(name: &str, value: i32, range: RangeInclusive<u32>) -> Result<Option<u32>> {
     ensure!(range.contains(&(value as u32)), "`{name}` must be from {} to {}", range.start(), range.end());
     Ok(Some(value as u32))
 }
 
-/// Each element of an array takes the binding after that of the one before, and there are only `limit`.
-pub fn check_bindings(name: &str, first: u32, len: Option<u32>, limit: u32) -> Result<()> {
-    ensure!(first + len.unwrap_or(1) <= limit, "the bindings of `{name}` exceed the limit of {limit}");
+impl Layout {
+    /// Takes the qualifiers without a value that mean something, and yields what the last one means.
+    pub fn choice<T>(&mut self, meaning: impl Fn(&str) -> Option<T>) -> Option<T> {
+        let taken = self.0.extract_if(.., |(name, value)| value.is_none() && meaning(name).is_some());
+        meaning(&taken.last()?.0)
+    }
+
+    pub fn flag(&mut self, wanted: &str) -> bool {
+        self.choice(|name| (name == wanted).then_some(())).is_some()
+    }
+
+    pub fn number(&mut self, wanted: &str, range: RangeInclusive<u32>) -> Result<Option<u32>> {
+        match self.0.extract_if(.., |(name, _)| name == wanted).last() {
+            Some((_, Some(value))) => within(wanted, value, range),
+            Some(_) => fail!("`{wanted}` needs a value"),
+            None => Ok(None),
+        }
+    }
+
+    /// The first of `count` consecutive numbers, all of which must be below `limit`.
+    pub fn first_of(&mut self, name: &str, count: u32, limit: u32) -> Result<Option<u32>> {
+        let first = self.number(name, 0..=limit - 1)?;
+        let fits = first.is_none_or(|first| count <= limit - first);
+        ensure!(fits, "the {name}s of the declaration exceed the limit of {limit}");
+        Ok(first)
+    }
+
+    pub fn row_major(&mut self) -> Option<bool> {
+        self.choice(|name| matches!(name, "row_major" | "column_major").then_some(name == "row_major"))
+    }
+
+    /// Refuses what no rule has taken.
+    pub fn finish(self) -> Result<()> {
+        self.0.first().map_or(Ok(()), |(name, _)| misplaced(name))
+    }
+}
+
+/// How many locations a uniform takes.
+fn uniform_locations(ty: &Type) -> u32 {
+    let each = match ty.innermost() {
+        Type::Struct(structure) => structure.fields.iter().map(|(_, ty)| uniform_locations(ty)).sum(),
+        _ => 1,
+    };
+    each * ty.flat_len()
+}
+
+fn check_component(variable: &Variable, first: u32) -> Result<()> {
+    let ty = &variable.ty;
+    let Some(vector) = ty.innermost().value().filter(|value| value.columns == 1) else {
+        return fail!("`{ty}` cannot have a `component`");
+    };
+    let fits = first as usize + vector.words() <= 4 && (first as usize).is_multiple_of(vector.scalar.words());
+    ensure!(fits, "`{ty}` cannot start at component {first}");
     Ok(())
 }
 
-/// What one qualifier of `layout(...) in;` or `layout(...) out;` says.
-fn stage_layout(stage: Stage, storage: Storage, name: &str, value: Option<i32>) -> Result<StageLayout> {
-    use {Stage::*, Storage::*};
-    let mut layout = StageLayout::default();
-    match (stage, storage, name, value) {
-        (Geometry, In, "points", None) => layout.input = Some(Primitive::Points),
-        (Geometry, In, "lines", None) => layout.input = Some(Primitive::Lines),
-        (Geometry, In, "lines_adjacency", None) => layout.input = Some(Primitive::LinesAdjacency),
-        (Geometry | TessellationEvaluation, In, "triangles", None) => {
-            layout.input = Some(Primitive::Triangles)
-        }
-        (Geometry, In, "triangles_adjacency", None) => layout.input = Some(Primitive::TrianglesAdjacency),
-        (Geometry, Out, "points", None) => layout.output = Some(Primitive::Points),
-        (Geometry, Out, "line_strip", None) => layout.output = Some(Primitive::LineStrip),
-        (Geometry, Out, "triangle_strip", None) => layout.output = Some(Primitive::TriangleStrip),
-        (Geometry, Out, "max_vertices", Some(count)) => {
-            layout.max_vertices = within(name, count, 0..=limits::GEOMETRY_VERTICES)?
-        }
-        (TessellationControl, Out, "vertices", Some(count)) => {
-            layout.vertices = within(name, count, 1..=limits::PATCH_VERTICES)?
-        }
-        (TessellationEvaluation, In, _, None) => match name {
-            "quads" => layout.input = Some(Primitive::Quads),
-            "isolines" => layout.input = Some(Primitive::Isolines),
-            "equal_spacing" => layout.spacing = Some(Spacing::Equal),
-            "fractional_even_spacing" => layout.spacing = Some(Spacing::FractionalEven),
-            "fractional_odd_spacing" => layout.spacing = Some(Spacing::FractionalOdd),
-            "cw" | "ccw" => layout.clockwise = Some(name == "cw"),
-            "point_mode" => layout.point_mode = Some(()),
-            _ => return misplaced(name),
-        },
-        _ => return misplaced(name),
-    }
-    Ok(layout)
+/// What the offset of a recorded output must be a multiple of.
+pub fn recorded_alignment(ty: &Type) -> u32 {
+    if ty.contains_scalar(|scalar| scalar == Scalar::Double) { 8 } else { 4 }
 }
 
 impl Checker {
-    /// `layout(...) uniform;`, `in;` or `out;`.
-    pub(super) fn defaults(&mut self, qualifiers: &Qualifiers) -> Result<()> {
-        let storage = self.storage(qualifiers)?;
-        let only_layout = Qualifiers {
-            storage: qualifiers.storage,
-            layout: qualifiers.layout.clone(),
-            ..Qualifiers::default()
+    pub(super) fn layout(&mut self, qualifiers: &Qualifiers) -> Result<Layout> {
+        let mut items = Vec::new();
+        for (name, value) in &qualifiers.layout {
+            let value = value.as_ref().map(|value| self.layout_value(name, value).at(value.at));
+            items.push((name.clone(), value.transpose()?));
+        }
+        if self.dialect.has_free_qualifiers() || self.dialect.has(Extension::EnhancedLayouts) {
+            // The last mention of a name overrides the others.
+            let mut later = HashSet::default();
+            items.reverse();
+            items.retain(|(name, _)| later.insert(name.clone()));
+            items.reverse();
+        }
+        Ok(Layout(items))
+    }
+
+    fn layout_value(&mut self, name: &str, value: &syntax::Expr) -> Result<i32> {
+        let is_literal = matches!(value.kind, syntax::ExprKind::Literal(..));
+        ensure!(
+            is_literal || self.dialect.has(Extension::EnhancedLayouts),
+            "`{name}` needs an integer literal"
+        );
+        let value = self.expression(value)?;
+        match value.constant() {
+            Some(words) if value.ty.is_integer() => Ok(words[0] as i32),
+            _ => fail!("`{name}` needs a constant integer"),
+        }
+    }
+
+    pub(super) fn has_bindings(&self) -> bool {
+        [Extension::ShadingLanguage420Pack, Extension::AtomicCounters, Extension::StorageBuffer]
+            .into_iter()
+            .any(|extension| self.dialect.has(extension))
+    }
+
+    /// Whether variables of this storage can have `xfb_` qualifiers.
+    pub(super) fn can_record(&self, storage: Storage) -> bool {
+        storage == Storage::Out
+            && self.stage != Stage::Fragment
+            && self.dialect.has(Extension::EnhancedLayouts)
+    }
+
+    /// Applies the layout of a variable outside blocks.
+    pub(super) fn variable_layout(&mut self, variable: &mut Variable, mut layout: Layout) -> Result<()> {
+        self.charge_search(layout.0.len())?;
+        match variable.storage {
+            Storage::In | Storage::Out if variable.name.starts_with("gl_") => {
+                self.builtin_layout(variable, &mut layout)?
+            }
+            Storage::In | Storage::Out => self.locate(variable, &mut layout)?,
+            Storage::Uniform => self.uniform_layout(variable, &mut layout)?,
+            _ => {}
+        }
+        if variable.storage == Storage::Out {
+            let output = self.output_layout(self.defaults.output, &mut layout)?;
+            (variable.qualities.stream, variable.qualities.xfb_buffer) = (output.stream, output.xfb_buffer);
+            variable.qualities.xfb_offset = self.recorded_offset(&variable.ty, &mut layout)?;
+        }
+        let qualities = &variable.qualities;
+        ensure!(
+            qualities.component.is_none() || qualities.location.is_some(),
+            "`component` needs a `location`"
+        );
+        layout.finish()
+    }
+
+    /// The `location`, `component` and `index` of an input or an output.
+    pub(super) fn locate(&self, variable: &mut Variable, layout: &mut Layout) -> Result<()> {
+        let is_varying = self.is_varying(variable.storage);
+        let extension = match variable.block {
+            Some(_) => Extension::EnhancedLayouts,
+            None if is_varying => Extension::SeparateShaderObjects,
+            None => Extension::ExplicitAttribLocation,
         };
-        ensure!(*qualifiers == only_layout && !qualifiers.layout.is_empty(), "expected a type");
-        if storage == Storage::Uniform {
-            ensure!(
-                self.dialect.has(Extension::UniformBufferObject),
-                "{} does not have uniform blocks",
-                self.dialect
-            );
-            self.block_defaults = self.block_defaults.with(qualifiers, self.dialect)?;
-            return self.block_defaults.binding.map_or(Ok(()), |_| misplaced("binding"));
+        if !self.dialect.has(extension) {
+            return Ok(());
         }
-        let takes_one = (self.stage, storage) == (Stage::Geometry, Storage::In);
-        ensure!(!takes_one || qualifiers.layout.len() == 1, "expected one input primitive");
-        for (name, value) in &qualifiers.layout {
-            self.unit.layout.merge(&stage_layout(self.stage, storage, name, *value)?)?;
+        variable.qualities.location = layout.number("location", ANY)?;
+        if self.dialect.has(Extension::EnhancedLayouts) {
+            variable.qualities.component = layout.number("component", 0..=3)?;
+            variable.qualities.component.map_or(Ok(()), |first| check_component(variable, first))?;
         }
+        if !is_varying && variable.storage == Storage::Out && !self.dialect.es {
+            let qualities = &mut variable.qualities;
+            qualities.index = layout.number("index", 0..=1)?;
+            ensure!(qualities.index.is_none() || qualities.location.is_some(), "`index` needs a `location`");
+        }
+        Ok(())
+    }
+
+    /// The `xfb_offset` of an output of type `ty`.
+    pub(super) fn recorded_offset(&mut self, ty: &Type, layout: &mut Layout) -> Result<Option<u32>> {
+        if !self.can_record(Storage::Out) {
+            return Ok(None);
+        }
+        let Some(offset) = layout.number("xfb_offset", ANY)? else { return Ok(None) };
+        let alignment = recorded_alignment(ty);
+        ensure!(
+            offset.is_multiple_of(alignment),
+            "the `xfb_offset` of `{ty}` must be a multiple of {alignment}"
+        );
+        ensure!(!ty.is_unsized() || self.is_per_vertex(Storage::Out), "a recorded array needs a length");
+        self.unit.layout.xfb = Some(());
+        Ok(Some(offset))
+    }
+
+    fn builtin_layout(&mut self, variable: &Variable, layout: &mut Layout) -> Result<()> {
+        let (name, mut declared) = (&*variable.name, StageLayout::default());
+        let is_first = match name {
+            "gl_FragCoord" => {
+                declared.frag_coord =
+                    Some(["origin_upper_left", "pixel_center_integer"].map(|name| layout.flag(name)));
+                self.unit.layout.frag_coord.is_none()
+            }
+            "gl_FragDepth" => {
+                let depth = layout.choice(|name| match name {
+                    "depth_any" => Some(DepthLayout::Any),
+                    "depth_greater" => Some(DepthLayout::Greater),
+                    "depth_less" => Some(DepthLayout::Less),
+                    "depth_unchanged" => Some(DepthLayout::Unchanged),
+                    _ => None,
+                });
+                declared.depth = depth.or(Some(DepthLayout::Any));
+                self.unit.layout.depth.is_none()
+            }
+            _ => return Ok(()),
+        };
+        ensure!(!is_first || !self.was_named(name), "`{name}` is declared after its use");
+        self.unit.layout.merge(&declared)
+    }
+
+    fn uniform_layout(&mut self, variable: &mut Variable, layout: &mut Layout) -> Result<()> {
+        let (ty, qualities) = (&variable.ty, &mut variable.qualities);
+        let (locations, units) = match ty.innermost() {
+            Type::AtomicCounter => return self.counter_layout(variable, layout),
+            Type::Subroutine(_) => (limits::SUBROUTINE_LOCATIONS, None),
+            Type::Sampler(_) => (limits::UNIFORM_LOCATIONS, Some(limits::TEXTURE_UNITS)),
+            Type::Image(_) => (limits::UNIFORM_LOCATIONS, Some(limits::IMAGE_UNITS)),
+            _ => (limits::UNIFORM_LOCATIONS, None),
+        };
+        if self.has_uniform_locations() {
+            qualities.location = layout.first_of("location", uniform_locations(ty), locations)?;
+        }
+        if let Some(units) = units.filter(|_| self.has_bindings()) {
+            qualities.binding = layout.first_of("binding", ty.flat_len(), units)?;
+        }
+        let Type::Image(image) = ty.innermost() else { return Ok(()) };
+        let (name, memory) = (&variable.name, qualities.memory);
+        qualities.format = layout.choice(|name| ImageFormat::named(name, self.dialect));
+        let Some(format) = qualities.format else {
+            ensure!(memory.writeonly && !self.dialect.es, "the image `{name}` needs a format qualifier");
+            return Ok(());
+        };
+        ensure!(format.scalar() == image.result, "`{ty}` cannot have the format `{}`", format.name());
+        let goes_one_way = memory.readonly || memory.writeonly;
+        ensure!(
+            !self.dialect.es || goes_one_way || format.name().starts_with("r32"),
+            "an image of the format `{}` must be `readonly` or `writeonly`",
+            format.name()
+        );
+        Ok(())
+    }
+
+    pub(super) fn has_uniform_locations(&self) -> bool {
+        self.dialect.has(Extension::ExplicitUniformLocation)
+            && self.dialect.has(Extension::ExplicitAttribLocation)
+    }
+
+    /// The binding and the offset of an atomic counter. The offset becomes the binding's default.
+    pub(super) fn counter_place(&mut self, layout: &mut Layout) -> Result<(u32, u32)> {
+        let Some(binding) = layout.number("binding", 0..=limits::COUNTER_BUFFERS - 1)? else {
+            return fail!("an atomic counter needs a `binding`");
+        };
+        let default = &mut self.defaults.counter_offsets[binding as usize];
+        *default = layout.number("offset", ANY)?.unwrap_or(*default);
+        ensure!(default.is_multiple_of(4), "the `offset` of an atomic counter must be a multiple of 4");
+        Ok((binding, *default))
+    }
+
+    fn counter_layout(&mut self, variable: &mut Variable, layout: &mut Layout) -> Result<()> {
+        let (name, (binding, start)) = (&variable.name, self.counter_place(layout)?);
+        ensure!(!variable.ty.is_unsized(), "an array of atomic counters needs a length");
+        let (end, limit) =
+            (start.saturating_add(variable.ty.words().saturating_mul(4)), limits::COUNTER_BUFFER_BYTES);
+        ensure!(end <= limit, "`{name}` ends beyond the limit of {limit} bytes for a buffer of counters");
         self.charge_search(self.unit.variables.len())?;
-        match self.unit.layout.vertex_count(self.stage, storage == Storage::Out) {
-            Some(count) => self
-                .unit
-                .variables
-                .iter_mut()
-                .filter(|variable| variable.storage == storage)
-                .try_for_each(|variable| variable.set_vertex_count(count)),
-            None => Ok(()),
+        let overlapped = self.unit.variables.iter().find(|other| {
+            *other.ty.innermost() == Type::AtomicCounter
+                && other.qualities.binding == Some(binding)
+                && other
+                    .qualities
+                    .offset
+                    .is_some_and(|offset| offset < end && start < offset + 4 * other.ty.words())
+        });
+        if let Some(other) = overlapped {
+            return fail!("the atomic counters `{}` and `{name}` overlap", other.name);
         }
-    }
-
-    /// Makes `variable` an array with an element for each vertex.
-    pub(super) fn arrayed(&self, variable: Variable, len: Option<u32>) -> Result<Variable> {
-        let mut variable = Variable { ty: variable.ty.clone().array(len)?, per_vertex: true, ..variable };
-        let mut earlier =
-            self.unit.variables.iter().filter(|other| other.per_vertex && other.storage == variable.storage);
-        match self.unit.layout.vertex_count(self.stage, variable.storage == Storage::Out) {
-            Some(count) => variable.set_vertex_count(count)?,
-            None => {
-                let lengths =
-                    len.and_then(|len| Some((len, earlier.find_map(|other| other.ty.array_len())?)));
-                ensure!(
-                    lengths.is_none_or(|(a, b)| a == b),
-                    "`{}` differs in length from an earlier array",
-                    variable.name
-                );
-            }
-        }
-        Ok(variable)
-    }
-
-    pub(super) fn variable_layout(&mut self, variable: &mut Variable, qualifiers: &Qualifiers) -> Result<()> {
-        let is_frag_coord = &*variable.name == "gl_FragCoord";
-        let has_location = matches!(variable.storage, Storage::In | Storage::Out)
-            && !self.is_varying(variable.storage)
-            && self.dialect.has(Extension::ExplicitAttribLocation);
-        let in_uniform_block = variable.storage == Storage::Uniform && variable.block.is_some();
-        let has_binding = matches!(variable.ty.innermost(), Type::Sampler(_)) && self.dialect.has_420pack();
-        let (qualities, mut frag_coord) = (&mut variable.qualities, [false; 2]);
-        for (name, value) in &qualifiers.layout {
-            let old_keyword = matches!(qualifiers.storage, Some(crate::syntax::StorageKeyword::Attribute));
-            match (&**name, *value) {
-                ("location", Some(location)) if has_location && !old_keyword => {
-                    qualities.location = within(name, location, 0..=i32::MAX as u32)?
-                }
-                ("index", Some(index)) if has_location && variable.storage == Storage::Out => {
-                    qualities.index = within(name, index, 0..=1)?
-                }
-                ("binding", Some(unit)) if has_binding => {
-                    qualities.binding = within(name, unit, 0..=limits::TEXTURE_UNITS - 1)?
-                }
-                ("origin_upper_left", None) if is_frag_coord => frag_coord[0] = true,
-                ("pixel_center_integer", None) if is_frag_coord => frag_coord[1] = true,
-                ("row_major" | "column_major", None) if in_uniform_block => {
-                    qualities.row_major = name == "row_major"
-                }
-                _ => return misplaced(name),
-            }
-        }
-        ensure!(qualities.index.is_none() || qualities.location.is_some(), "`index` needs a `location`");
-        variable.check_texture_units()?;
-        if is_frag_coord {
-            let first = self.unit.layout.frag_coord.is_none();
-            ensure!(!first || !self.was_named("gl_FragCoord"), "`gl_FragCoord` is declared after its use");
-            self.unit
-                .layout
-                .merge(&StageLayout { frag_coord: Some(frag_coord), ..StageLayout::default() })?;
-        }
+        self.defaults.counter_offsets[binding as usize] = end;
+        (variable.qualities.binding, variable.qualities.offset) = (Some(binding), Some(start));
         Ok(())
     }
 }
 
 impl Variable {
-    /// Refuses samplers that are bound beyond the last texture unit.
+    /// Refuses samplers and images that are bound beyond the last unit.
     pub fn check_texture_units(&self) -> Result<()> {
-        match (self.qualities.binding, &self.block) {
-            (Some(first), None) => {
-                check_bindings(&self.name, first, self.ty.array_len(), limits::TEXTURE_UNITS)
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// Gives a per-vertex array its length.
-    pub fn set_vertex_count(&mut self, count: u32) -> Result<()> {
-        if let (true, Type::Array(element, len)) = (self.per_vertex, &self.ty) {
-            let fits = len.is_none_or(|len| len == count) && self.extent[0] <= count;
-            ensure!(fits, "`{}` must have {count} elements, one for each vertex", self.name);
-            self.ty = (**element).clone().array(Some(count))?;
-        }
+        let limit = match self.ty.innermost() {
+            Type::Sampler(_) => limits::TEXTURE_UNITS,
+            Type::Image(_) => limits::IMAGE_UNITS,
+            _ => return Ok(()),
+        };
+        let fits = self.qualities.binding.is_none_or(|first| first + self.ty.flat_len() <= limit);
+        ensure!(fits, "the bindings of `{}` exceed the limit of {limit}", self.name);
         Ok(())
     }
 }

@@ -4,20 +4,24 @@ mod block;
 mod builtin;
 mod call;
 mod declaration;
+mod defaults;
 mod expression;
 mod function;
 mod initializer;
 mod layout;
+mod member;
 mod operator;
+mod overload;
 mod qualifier;
 mod scope;
 mod statement;
+mod subroutine;
 mod unroll;
 
 use foldhash::HashMap;
 use scope::Scope;
 
-use crate::dialect::Dialect;
+use crate::dialect::{Dialect, Extension, NEVER};
 use crate::error::{Locate, ensure};
 use crate::stage_layout::StageLayout;
 use crate::tree::{Function, FunctionId, INITIALIZERS, Unit, Variable, VariableId};
@@ -43,7 +47,9 @@ struct Checker {
     surroundings: Surroundings,
     /// The current function has had a `return`.
     has_returned: bool,
-    block_defaults: layout::BlockLayout,
+    defaults: defaults::Defaults,
+    /// The prototype of each subroutine type.
+    subroutine_types: HashMap<Name, FunctionId>,
     /// About how many operations the current function has so far.
     weight: usize,
     words_handled: usize,
@@ -55,6 +61,14 @@ pub fn unit(
     declarations: &[syntax::Statement],
     warnings: String,
 ) -> Result<Unit> {
+    let has_stage = match stage {
+        Stage::Vertex | Stage::Fragment => true,
+        Stage::Compute => dialect.has(Extension::Compute),
+        _ => !dialect.es,
+    };
+    dialect.check(has_stage, format_args!("{stage}s"))?;
+    let has_invariance = stage != Stage::Fragment || !dialect.at_least(NEVER, 300);
+    dialect.check(has_invariance || !dialect.all_invariant, "`invariant(all)` in fragment shaders")?;
     let unit = Unit {
         stage,
         warnings,
@@ -75,7 +89,8 @@ pub fn unit(
         function: INITIALIZERS,
         surroundings: Surroundings::default(),
         has_returned: false,
-        block_defaults: layout::BlockLayout::default(),
+        defaults: defaults::Defaults::default(),
+        subroutine_types: HashMap::default(),
         weight: 0,
         words_handled: 0,
     };

@@ -1,27 +1,35 @@
 //! The types of operators, implicit conversions and constant folding.
 
 use super::Checker;
-use crate::dialect::Dialect;
+use crate::dialect::{Dialect, Extension};
 use crate::error::{ensure, fail};
 use crate::syntax::{BinaryOp, UnaryOp};
 use crate::tree::{Expr, ExprKind, Operation};
 use crate::types::{Scalar, Type, ValueType};
 use crate::{Result, lower};
 
-/// Whether `from` is `to`, or silently becomes it.
-pub fn converts(dialect: Dialect, from: &Type, to: &Type) -> bool {
-    let as_float =
-        from.value().filter(|value| value.scalar.is_integer()).map(|value| Scalar::Float.vector(value.rows));
-    from == to || (dialect.since(120) && as_float.as_ref() == Some(to))
+fn scalar_converts(dialect: Dialect, from: Scalar, to: Scalar) -> bool {
+    match (from, to) {
+        (Scalar::Int, Scalar::Uint) => dialect.has(Extension::GpuShader5),
+        (Scalar::Int | Scalar::Uint, Scalar::Float) => dialect.since(120),
+        (Scalar::Int | Scalar::Uint | Scalar::Float, Scalar::Double) => true,
+        _ => false,
+    }
 }
 
-/// Makes integers floats if `other` holds floats and the dialect does that; else changes nothing.
+/// Whether `from` is `to`, or silently becomes it.
+pub fn converts(dialect: Dialect, from: &Type, to: &Type) -> bool {
+    let converts = |(from, to): (ValueType, ValueType)| {
+        (from.columns, from.rows) == (to.columns, to.rows) && scalar_converts(dialect, from.scalar, to.scalar)
+    };
+    from == to || from.value().zip(to.value()).is_some_and(converts)
+}
+
+/// Gives `expr` the scalars of `other` if the dialect does that silently; else changes nothing.
 pub fn convert(dialect: Dialect, expr: Expr, other: &Type) -> Expr {
     match (expr.ty.value(), other.value()) {
-        (Some(own), Some(ValueType { scalar: Scalar::Float, .. }))
-            if own.scalar.is_integer() && dialect.since(120) =>
-        {
-            fold(Operation::Construct, vec![expr], Scalar::Float.vector(own.rows))
+        (Some(own), Some(ValueType { scalar, .. })) if scalar_converts(dialect, own.scalar, scalar) => {
+            fold(Operation::Construct, vec![expr], Type::Value(ValueType { scalar, ..own }))
         }
         _ => expr,
     }
@@ -115,7 +123,7 @@ impl Checker {
     }
 
     pub(super) fn binary(&mut self, op: BinaryOp, left: Expr, right: Expr) -> Result<Expr> {
-        let (left, right) = self.unify(left, right);
+        let (left, right) = if op.is_shift() { (left, right) } else { self.unify(left, right) };
         let ty = binary_type(self.dialect, op, &left.ty, &right.ty)?;
         self.check_copyable(&left.ty)?;
         match op {

@@ -5,9 +5,9 @@ use kiln_pipeline::ir::Interpolation;
 use super::Checker;
 use super::scope::Symbol;
 use crate::builtins::Builtin;
-use crate::dialect::Extension;
+use crate::dialect::{Extension, NEVER};
 use crate::error::{ensure, fail};
-use crate::syntax::{Qualifiers, StorageKeyword};
+use crate::syntax::{MemoryQualities, Qualifiers, StorageKeyword};
 use crate::tree::{Storage, Variable};
 use crate::types::{Name, Scalar, Type};
 use crate::{Result, Stage};
@@ -17,13 +17,18 @@ impl Checker {
         let Some(keyword) = qualifiers.storage else {
             return Ok(if self.is_global() { Storage::Global } else { Storage::Local });
         };
-        ensure!(self.is_global(), "a local variable cannot be an input, an output or a uniform");
-        ensure!(!qualifiers.constant, "a constant cannot be an input, an output or a uniform");
+        let word = || format!("{keyword:?}").to_lowercase();
+        ensure!(self.is_global(), "a local variable cannot be `{}`", word());
+        ensure!(!qualifiers.constant, "a constant cannot be `{}`", word());
         let has_in_and_out = self.dialect.since(130)
             || self.dialect.has(Extension::ExplicitAttribLocation)
-            || self.dialect.has(Extension::FragmentCoordConventions);
+            || self.dialect.has(Extension::FragmentCoordConventions)
+            || self.dialect.has(Extension::ConservativeDepth)
+            || self.dialect.has(Extension::SeparateShaderObjects);
         Ok(match (keyword, self.stage) {
             (StorageKeyword::Uniform, _) => Storage::Uniform,
+            (StorageKeyword::Buffer, _) => Storage::Buffer,
+            (StorageKeyword::Shared, Stage::Compute) => Storage::Shared,
             (StorageKeyword::Attribute, Stage::Vertex) | (StorageKeyword::Varying, Stage::Fragment) => {
                 Storage::In
             }
@@ -31,10 +36,7 @@ impl Checker {
             (StorageKeyword::Varying, _) if self.dialect.compatibility => Storage::Out,
             (StorageKeyword::In, _) if has_in_and_out => Storage::In,
             (StorageKeyword::Out, _) if has_in_and_out => Storage::Out,
-            _ => {
-                let keyword = format!("{keyword:?}").to_lowercase();
-                return fail!("a {} of {} cannot have `{keyword}` variables", self.stage, self.dialect);
-            }
+            _ => return fail!("a {} of {} cannot have `{}` variables", self.stage, self.dialect, word()),
         })
     }
 
@@ -53,82 +55,136 @@ impl Checker {
         }
     }
 
-    /// Checks `qualifiers` against the variable's storage and type, and records them.
-    pub(super) fn qualify(&mut self, variable: &mut Variable, qualifiers: &Qualifiers) -> Result<()> {
+    /// Checks `qualifiers`, but for the layout, against the variable's storage and type, and records them.
+    pub(super) fn qualify(&self, variable: &mut Variable, qualifiers: &Qualifiers) -> Result<()> {
         let (name, storage) = (&variable.name, variable.storage);
-        let Qualifiers { interpolation, centroid, patch, invariant, .. } = *qualifiers;
-        let interpolated = centroid || interpolation.is_some();
+        let Qualifiers { interpolation, centroid, sample, invariant, precise, memory, .. } = *qualifiers;
+        let patch = qualifiers.patch || variable.qualities.patch;
+        let interpolated = centroid || sample || interpolation.is_some();
         ensure!(!interpolated || self.is_varying(storage), "`{name}` is not interpolated");
         let old_keyword = qualifiers.storage == Some(StorageKeyword::Varying);
-        ensure!(interpolation.is_none() || !old_keyword, "an interpolation qualifier needs `in` or `out`");
+        ensure!(
+            (interpolation.is_none() && !sample) || !old_keyword,
+            "an interpolation qualifier needs `in` or `out`"
+        );
         let has_patches = matches!(
             (self.stage, storage),
             (Stage::TessellationControl, Storage::Out) | (Stage::TessellationEvaluation, Storage::In)
         );
         ensure!(!patch || has_patches, "`{name}` cannot belong to a patch");
-        let excludes_interpolation = patch && self.dialect.has_420pack();
+        // Programs write `flat patch`, which other implementations accept once the language has both.
+        let excludes_interpolation = patch && self.dialect.has_420pack() && !self.dialect.since(400);
         ensure!(
             !excludes_interpolation || !interpolated,
             "`{name}` belongs to a patch, and is not interpolated"
         );
+        let is_memory = storage == Storage::Buffer || matches!(variable.ty.innermost(), Type::Image(_));
+        ensure!(
+            is_memory || memory == MemoryQualities::default(),
+            "`{name}` is neither an image nor in a storage block, so it cannot have memory qualifiers"
+        );
+        let is_subroutine = matches!(variable.ty.innermost(), Type::Subroutine(_));
+        ensure!(
+            qualifiers.subroutine.as_ref().map(Vec::len) == is_subroutine.then_some(0),
+            "`subroutine uniform` goes with a subroutine type, and with nothing else"
+        );
         ensure!(!invariant || self.can_be_invariant(variable), "`{name}` cannot be invariant");
         let qualities = &mut variable.qualities;
-        qualities.read_only |= qualifiers.constant;
+        (qualities.sample, qualities.precise, qualities.memory) =
+            (sample, precise, qualities.memory | memory);
+        qualities.read_only |= qualifiers.constant || qualities.memory.readonly;
         qualities.precision = self.precision(qualifiers.precision, &variable.ty)?;
         (qualities.interpolation, qualities.centroid) = (interpolation, centroid);
         (qualities.patch, qualities.invariant) = (patch, invariant);
-        self.check_type(variable)?;
-        self.variable_layout(variable, qualifiers)
+        self.check_type(variable)
     }
 
     fn check_type(&self, variable: &Variable) -> Result<()> {
         let (name, ty, dialect) = (&variable.name, &variable.ty, self.dialect);
         let has_integers = ty.contains_scalar(Scalar::is_integer);
+        let has_doubles = ty.contains_scalar(|scalar| scalar == Scalar::Double);
         let passes_between = || {
-            !ty.contains_sampler()
+            !ty.contains_opaque()
                 && !ty.contains_scalar(|scalar| scalar == Scalar::Bool)
-                && (!has_integers || dialect.since(130))
+                && (!has_integers || dialect.at_least(130, 300))
         };
-        let value = ty.innermost().value();
+        let (value, dimensions) = (ty.innermost().value(), ty.lengths().count());
         let (allowed, what) = match variable.storage {
             Storage::Uniform if variable.block.is_none() => (true, "a uniform"),
-            Storage::Uniform | Storage::Buffer => (!ty.contains_sampler(), "in a block"),
+            Storage::Buffer if variable.block.is_none() => {
+                return fail!("`{name}` must be in a storage block");
+            }
+            Storage::Uniform | Storage::Buffer => (!ty.contains_opaque(), "in a block"),
             Storage::Local | Storage::Global | Storage::Shared => {
-                (!ty.contains_sampler(), "anything but a uniform or a parameter")
+                (!ty.contains_opaque(), "anything but a uniform or a parameter")
+            }
+            _ if self.stage == Stage::Compute => {
+                return fail!("a compute shader has no inputs or outputs of its own");
             }
             storage if self.is_varying(storage) => {
-                (passes_between() && (value.is_some() || dialect.since(150)), "passed between stages")
+                let has_shape =
+                    (value.is_some() || dialect.at_least(150, 300)) && (!dialect.es || is_shallow(ty));
+                (passes_between() && has_shape, "passed between stages")
             }
-            Storage::In => (
-                passes_between() && value.is_some() && (!ty.is_array() || dialect.since(150)),
-                "an attribute",
-            ),
+            Storage::In => {
+                let has_shape = value.is_some() && (dimensions == 0 || dialect.since(150));
+                let has_scalars = !has_doubles || dialect.has(Extension::VertexAttrib64);
+                (passes_between() && has_shape && has_scalars, "an attribute")
+            }
             Storage::Out => {
-                (passes_between() && value.is_some_and(|value| value.columns == 1), "a colour output")
+                let has_shape =
+                    value.is_some_and(|value| value.columns == 1) && (!dialect.es || dimensions < 2);
+                (passes_between() && has_shape && !has_doubles, "a colour output")
             }
         };
         ensure!(*ty != Type::Void, "`{name}` cannot be `void`");
         ensure!(allowed, "`{name}` is `{ty}`, which cannot be {what}");
-        let needs_flat = has_integers && (self.stage, variable.storage) == (Stage::Fragment, Storage::In);
-        let is_flat = variable.qualities.interpolation == Some(Interpolation::Flat);
-        ensure!(!needs_flat || is_flat, "`{name}` holds integers, so it must be `flat`");
+        let is_interpolated = match (self.stage, variable.storage) {
+            (Stage::Fragment, Storage::In) => true,
+            (Stage::Vertex, Storage::Out) => dialect.version == 300,
+            _ => false,
+        };
+        if is_interpolated && variable.qualities.interpolation != Some(Interpolation::Flat) {
+            ensure!(!has_integers, "`{name}` holds integers, so it must be `flat`");
+            ensure!(!has_doubles, "`{name}` holds doubles, so it must be `flat`");
+        }
         Ok(())
     }
 
     fn can_be_invariant(&self, variable: &Variable) -> bool {
-        let is_color = variable.storage == Storage::Out && self.dialect.since_or_es(130);
-        (self.is_varying(variable.storage) || is_color) && variable.builtin != Some(Builtin::FrontFacing)
+        match variable.storage {
+            Storage::Out => self.stage != Stage::Fragment || self.dialect.since_or_es(130),
+            Storage::In if self.dialect.at_least(NEVER, 300) => false,
+            storage => self.is_varying(storage) && variable.builtin != Some(Builtin::FrontFacing),
+        }
     }
 
-    pub(super) fn make_invariant(&mut self, name: &Name) -> Result<()> {
-        ensure!(self.is_global(), "`invariant` must be at global scope");
+    /// Makes a variable `invariant` or `precise` after its declaration.
+    pub(super) fn requalify(&mut self, qualifiers: &Qualifiers, name: &Name) -> Result<()> {
+        let word = &qualifiers.words[0].1;
+        ensure!(self.is_global() || !qualifiers.invariant, "`invariant` must be at global scope");
         let Some(Symbol::Variable(id)) = self.lookup(name) else {
             return fail!("`{name}` is not a variable");
         };
-        ensure!(self.can_be_invariant(&self.unit.variables[id]), "`{name}` cannot be invariant");
-        let variable = &mut self.unit.variables[id];
-        ensure!(!variable.used, "`{name}` is made invariant after its use");
-        variable.qualities.invariant = true;
+        let variable = &self.unit.variables[id];
+        ensure!(!qualifiers.invariant || self.can_be_invariant(variable), "`{name}` cannot be invariant");
+        ensure!(
+            self.is_global() || variable.storage == Storage::Local,
+            "`{name}` can be made {word} only at global scope"
+        );
+        ensure!(!variable.used, "`{name}` is made {word} after its use");
+        let qualities = &mut self.unit.variables[id].qualities;
+        qualities.invariant |= qualifiers.invariant;
+        qualities.precise |= qualifiers.precise;
         Ok(())
+    }
+}
+
+/// Whether no array or structure stands within another.
+fn is_shallow(ty: &Type) -> bool {
+    match ty {
+        Type::Array(element, _) => element.value().is_some(),
+        Type::Struct(structure) => structure.fields.iter().all(|(_, ty)| ty.value().is_some()),
+        _ => true,
     }
 }

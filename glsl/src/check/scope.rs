@@ -22,25 +22,30 @@ pub enum Symbol {
 #[derive(Default)]
 pub struct Scope {
     symbols: HashMap<Name, Symbol>,
-    /// For floats, integers and samplers.
-    precisions: [Option<Precision>; 3],
+    /// The default precision of each class of types.
+    precisions: Vec<(Type, Precision)>,
 }
 
 impl Scope {
     pub fn outermost(stage: Stage) -> Self {
-        let precisions = match stage {
-            Stage::Fragment => [None, Some(Precision::Medium), Some(Precision::Low)],
-            _ => [Some(Precision::High), Some(Precision::High), Some(Precision::Low)],
-        };
+        let mut precisions = vec![(Type::AtomicCounter, Precision::High)];
+        precisions.extend(
+            ["sampler2D", "samplerCube"].into_iter().filter_map(Type::named).zip([Precision::Low; 2]),
+        );
+        match stage {
+            Stage::Fragment => precisions.push((Type::INT, Precision::Medium)),
+            _ => precisions.extend([(Type::INT, Precision::High), (Type::FLOAT, Precision::High)]),
+        }
         Self { precisions, ..Self::default() }
     }
 }
 
-/// Which of a scope's default precisions applies to `ty`.
-pub fn precision_class(ty: &Type) -> Option<usize> {
+/// The type whose default precision applies to `ty`.
+pub fn precision_class(ty: &Type) -> Option<Type> {
     match ty.innermost() {
-        Type::Value(value) if value.scalar != Scalar::Bool => Some(value.scalar.is_integer().into()),
-        Type::Sampler(_) => Some(2),
+        Type::Value(value) if value.scalar.is_integer() => Some(Type::INT),
+        Type::Value(value) if value.scalar != Scalar::Bool => Some(Type::FLOAT),
+        opaque @ (Type::Sampler(_) | Type::Image(_) | Type::AtomicCounter) => Some(opaque.clone()),
         _ => None,
     }
 }
@@ -159,8 +164,10 @@ impl Checker {
         Symbol::Instance(self.unit.blocks.len() - 1)
     }
 
-    pub(super) fn set_default_precision(&mut self, class: usize, precision: Precision) {
-        self.scope().precisions[class] = Some(precision);
+    pub(super) fn set_default_precision(&mut self, class: Type, precision: Precision) {
+        let precisions = &mut self.scope().precisions;
+        precisions.retain(|(known, _)| *known != class);
+        precisions.push((class, precision));
     }
 
     /// The precision of something of type `ty`. It is kept only in ES, where it must match.
@@ -169,12 +176,14 @@ impl Checker {
             ensure!(written.is_none(), "`{ty}` cannot have a precision");
             return Ok(None);
         };
+        let is_high = written.is_none_or(|precision| precision == Precision::High);
+        ensure!(is_high || class != Type::AtomicCounter, "an atomic counter can only be `highp`");
         if !self.dialect.es {
             return Ok(None);
         }
-        let precision =
-            written.or_else(|| self.scopes.iter().rev().find_map(|scope| scope.precisions[class]));
-        ensure!(precision.is_some(), "`{ty}` needs a precision here; add `precision mediump float;`");
+        let mut defaults = self.scopes.iter().rev().flat_map(|scope| &scope.precisions);
+        let precision = written.or_else(|| Some(defaults.find(|(known, _)| *known == class)?.1));
+        ensure!(precision.is_some(), "`{ty}` needs a precision here; add `precision mediump {class};`");
         Ok(precision)
     }
 }

@@ -4,6 +4,7 @@ use foldhash::HashSet;
 
 use super::operator::convert;
 use super::{Checker, Surroundings};
+use crate::dialect::Extension;
 use crate::error::{Locate, ensure, fail};
 use crate::syntax::{self, Condition, StatementKind as Syntax};
 use crate::tree::{Case, Expr, Loop, Statement};
@@ -45,8 +46,10 @@ impl Checker {
             Syntax::Variables(variables) => return self.variables(variables, output),
             Syntax::Function(function) => return self.function(function),
             Syntax::Block(block) => return self.block(block),
-            Syntax::Defaults(qualifiers) => return self.defaults(qualifiers),
-            Syntax::Invariant(names) => return names.iter().try_for_each(|name| self.make_invariant(name)),
+            Syntax::Defaults(qualifiers) => return self.set_defaults(qualifiers),
+            Syntax::Requalify(qualifiers, names) => {
+                return names.iter().try_for_each(|name| self.requalify(qualifiers, name));
+            }
             Syntax::Precision(precision, ty) => return self.default_precision(*precision, ty),
             Syntax::Compound(list) => {
                 return self.scoped(|checker| checker.statements(list)).map(|list| output.extend(list));
@@ -159,8 +162,9 @@ impl Checker {
 
     fn label(&mut self, selector: &Type, value: &syntax::Expr) -> Result<u32> {
         let value = self.expression(value)?;
+        let is_comparable = value.ty.is_integer() && self.dialect.has(Extension::GpuShader5);
         match value.constant() {
-            Some(words) if value.ty == *selector => Ok(words[0]),
+            Some(words) if value.ty == *selector || is_comparable => Ok(words[0]),
             _ => fail!("the label must be a constant `{selector}`"),
         }
     }

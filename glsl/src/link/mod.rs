@@ -2,7 +2,7 @@
 
 mod blocks;
 mod functions;
-mod layout;
+pub mod layout;
 mod leaves;
 mod locations;
 pub mod mixed;

@@ -65,6 +65,10 @@ impl BinaryOp {
         Self::ALL.iter().find(|(known, ..)| *known == symbol).map(|&(_, op, precedence)| (op, precedence))
     }
 
+    pub fn is_shift(self) -> bool {
+        matches!(self, Self::ShiftLeft | Self::ShiftRight)
+    }
+
     pub fn symbol(self) -> &'static str {
         Self::ALL[self as usize].0
     }
@@ -81,6 +85,7 @@ pub struct Expr {
 
 pub enum ExprKind {
     Literal(Scalar, u32),
+    Double(f64),
     Name(Name),
     Unary(UnaryOp),
     Binary(BinaryOp),
@@ -99,10 +104,11 @@ pub enum ExprKind {
     Call(Name),
     /// An initializer in braces.
     List,
-    /// If `sized`, the first operand is the length.
-    ArrayConstructor {
-        element: Name,
-        sized: bool,
+    /// An array constructor, or a call through an array of subroutines. The first operands are what
+    /// stands in those of the brackets that are `filled`.
+    IndexedCall {
+        name: Name,
+        filled: Vec<bool>,
     },
 }
 
@@ -118,26 +124,76 @@ pub enum StorageKeyword {
     Attribute,
     Varying,
     Uniform,
+    Buffer,
+    Shared,
     In,
     Out,
     InOut,
 }
 
-#[derive(Clone, Default, PartialEq)]
+/// The qualifiers of an image or of a member of a storage block.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct MemoryQualities {
+    pub coherent: bool,
+    pub volatile: bool,
+    pub restrict: bool,
+    pub readonly: bool,
+    pub writeonly: bool,
+}
+
+impl std::ops::BitOr for MemoryQualities {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self {
+            coherent: self.coherent | other.coherent,
+            volatile: self.volatile | other.volatile,
+            restrict: self.restrict | other.restrict,
+            readonly: self.readonly | other.readonly,
+            writeonly: self.writeonly | other.writeonly,
+        }
+    }
+}
+
+/// The classes of qualifiers. Before 4.20 they must come in this order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Class {
+    Precise,
+    Invariant,
+    Interpolation,
+    Layout,
+    Subroutine,
+    Memory,
+    /// `centroid` and `sample`.
+    Sampling,
+    Patch,
+    Const,
+    Storage,
+    Precision,
+}
+
+#[derive(Default)]
 pub struct Qualifiers {
     pub constant: bool,
     pub storage: Option<StorageKeyword>,
     pub interpolation: Option<Interpolation>,
     pub centroid: bool,
+    pub sample: bool,
     pub patch: bool,
     pub invariant: bool,
+    pub precise: bool,
     pub precision: Option<Precision>,
-    /// Names in lower case, with their values.
-    pub layout: Vec<(String, Option<i32>)>,
+    pub memory: MemoryQualities,
+    /// The types in parentheses after `subroutine`, if that is there.
+    pub subroutine: Option<Vec<Name>>,
+    /// Names with their values.
+    pub layout: Vec<(String, Option<Expr>)>,
+    /// Each keyword that was written.
+    pub words: Vec<(Class, Name)>,
 }
 
-/// Brackets, with the length if one stands between them.
-pub type Brackets = Option<Option<Expr>>;
+/// Each pair of brackets, from the outermost dimension on, with the length if one stands between them.
+pub type Brackets = Vec<Option<Expr>>;
 
 pub enum BaseType {
     Named(Name),
@@ -206,7 +262,8 @@ pub enum StatementKind {
     Block(Box<Block>),
     /// Qualifiers alone, as in `layout(points) in;`.
     Defaults(Qualifiers),
-    Invariant(Vec<Name>),
+    /// `invariant` or `precise`, for variables that are already declared.
+    Requalify(Qualifiers, Vec<Name>),
     Precision(Precision, Box<TypeSpecifier>),
     Expr(Expr),
     Compound(Vec<Statement>),

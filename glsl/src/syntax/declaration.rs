@@ -1,9 +1,8 @@
 //! Parses declarations.
 
-use super::qualifier::Qualifier;
 use super::{
-    BaseType, Block, Brackets, Declarator, Function, Parser, Qualifiers, StatementKind, TypeSpecifier,
-    Variables,
+    BaseType, Block, Brackets, Class, Declarator, Expr, Function, Parser, Precision, Qualifiers,
+    StatementKind, TypeSpecifier, Variables,
 };
 use crate::Result;
 use crate::preprocess::TokenKind;
@@ -31,7 +30,7 @@ impl Parser<'_> {
     pub(super) fn declaration(&mut self) -> Result<StatementKind> {
         if self.at_precision_statement() {
             self.take();
-            let Some(Qualifier::Precision(precision)) = self.peek_qualifier() else {
+            let Some(precision) = Precision::named(self.peek(0)) else {
                 return self.unexpected("a precision");
             };
             self.take();
@@ -45,10 +44,10 @@ impl Parser<'_> {
         if qualifiers.storage.is_some() && self.at_identifier() && self.peek(1) == "{" {
             return self.block(qualifiers);
         }
-        if qualifiers == (Qualifiers { invariant: true, ..Qualifiers::default() })
-            && matches!(self.peek(1), "," | ";")
-        {
-            return self.list(";", Self::identifier).map(StatementKind::Invariant);
+        let requalifies = (qualifiers.invariant || qualifiers.precise)
+            && qualifiers.allow(&[Class::Invariant, Class::Precise], "").is_ok();
+        if requalifies && matches!(self.peek(1), "," | ";") {
+            return self.list(";", Self::identifier).map(|names| StatementKind::Requalify(qualifiers, names));
         }
         let ty = self.type_specifier()?;
         if self.peek(1) == "(" {
@@ -108,18 +107,22 @@ impl Parser<'_> {
         } else {
             return self.unexpected("a type");
         };
-        Ok(TypeSpecifier { base, array: self.brackets()? })
+        Ok(TypeSpecifier { base, array: self.brackets(Self::conditional)? })
     }
 
-    fn brackets(&mut self) -> Result<Brackets> {
-        if self.eat("[") { self.optional("]", Self::conditional).map(Some) } else { Ok(None) }
+    pub(super) fn brackets(&mut self, item: fn(&mut Self) -> Result<Expr>) -> Result<Brackets> {
+        let mut brackets = Vec::new();
+        while self.eat("[") {
+            brackets.push(self.optional("]", item)?);
+        }
+        Ok(brackets)
     }
 
     fn declarator(&mut self) -> Result<Declarator> {
         Ok(Declarator {
             at: self.position(),
             name: self.identifier()?,
-            array: self.brackets()?,
+            array: self.brackets(Self::conditional)?,
             initializer: None,
         })
     }

@@ -2,6 +2,7 @@
 
 use super::{BinaryOp, Expr, ExprKind, Parser, UnaryOp, check_nesting};
 use crate::Result;
+use crate::dialect::Extension;
 use crate::error::{Position, ensure, fail};
 use crate::preprocess::{TokenKind, integer_value};
 use crate::types::Scalar;
@@ -94,9 +95,8 @@ impl Parser<'_> {
         let mut base = self.primary()?;
         loop {
             let at = self.position();
-            base = if self.eat("[") {
-                let index = self.optional("]", Self::expression)?;
-                self.subscript(base, index)?
+            base = if self.peek(0) == "[" {
+                self.subscripts(base)?
             } else if self.eat(".") {
                 let name = self.identifier()?;
                 if &*name == "length" && self.eat("(") {
@@ -113,20 +113,20 @@ impl Parser<'_> {
         }
     }
 
-    /// `base[index]`, unless a parenthesis shows it to be the type of an array constructor.
-    fn subscript(&mut self, base: Expr, index: Option<Expr>) -> Result<Expr> {
-        if let ExprKind::Name(element) = &base.kind
+    /// `base[index]...`, unless a parenthesis shows it to be a call.
+    fn subscripts(&mut self, base: Expr) -> Result<Expr> {
+        let brackets = self.brackets(Self::expression)?;
+        if let ExprKind::Name(name) = &base.kind
             && self.eat("(")
         {
-            let kind = ExprKind::ArrayConstructor { element: element.clone(), sized: index.is_some() };
-            return node(
-                base.at,
-                kind,
-                index.into_iter().chain(self.parenthesized(Self::assignment)?).collect(),
-            );
+            let filled = brackets.iter().map(Option::is_some).collect();
+            let operands = brackets.into_iter().flatten().chain(self.parenthesized(Self::assignment)?);
+            return node(base.at, ExprKind::IndexedCall { name: name.clone(), filled }, operands.collect());
         }
-        let Some(index) = index else { return fail!("expected an index") };
-        node(index.at, ExprKind::Index, vec![base, index])
+        brackets.into_iter().try_fold(base, |base, index| match index {
+            Some(index) => node(index.at, ExprKind::Index, vec![base, index]),
+            None => fail!("expected an index"),
+        })
     }
 
     fn primary(&mut self) -> Result<Expr> {
@@ -155,6 +155,11 @@ impl Parser<'_> {
 
     pub(super) fn number(&self, text: &str) -> Result<ExprKind> {
         if !text.contains(['x', 'X']) && text.contains(['.', 'e', 'E']) {
+            if let Some(digits) = text.strip_suffix("lf").or(text.strip_suffix("LF"))
+                && let (true, Ok(value)) = (self.dialect.has(Extension::Fp64), digits.parse())
+            {
+                return Ok(ExprKind::Double(value));
+            }
             // The suffix came with 1.20, but older shaders use it and other implementations let them.
             let digits = text.strip_suffix(['f', 'F']).unwrap_or(text);
             return match digits.parse::<f32>() {
@@ -162,11 +167,14 @@ impl Parser<'_> {
                 Err(_) => fail!("`{text}` is not a number in {}", self.dialect),
             };
         }
-        let unsigned = text.strip_suffix(['u', 'U']).filter(|_| self.dialect.since(130));
+        let unsigned = text.strip_suffix(['u', 'U']).filter(|_| self.dialect.at_least(130, 300));
         let Some(value) = integer_value(unsigned.unwrap_or(text)) else {
             return fail!("`{text}` is not a number in {}", self.dialect);
         };
-        ensure!(value <= u32::MAX.into() || !self.dialect.since(130), "{text} does not fit in 32 bits");
+        ensure!(
+            value <= u32::MAX.into() || !self.dialect.at_least(130, 300),
+            "{text} does not fit in 32 bits"
+        );
         Ok(ExprKind::Literal(if unsigned.is_some() { Scalar::Uint } else { Scalar::Int }, value as u32))
     }
 }

@@ -8,7 +8,7 @@ mod statement;
 
 pub use ast::*;
 
-use crate::dialect::Dialect;
+use crate::dialect::{Dialect, NEVER};
 use crate::error::{Locate, Position, ensure, fail};
 use crate::preprocess::{Token, TokenKind};
 use crate::types::{Name, Type};
@@ -91,6 +91,9 @@ impl<'t> Parser<'t> {
     }
 
     fn identifier(&mut self) -> Result<Name> {
+        const ES_NAME_BYTES: usize = 1024;
+        let fits = !self.dialect.at_least(NEVER, 300) || self.peek(0).len() <= ES_NAME_BYTES;
+        ensure!(fits, "the name is longer than the limit of {ES_NAME_BYTES} characters");
         if self.at_identifier() { Ok(self.take().into()) } else { self.unexpected("a name") }
     }
 

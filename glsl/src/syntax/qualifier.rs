@@ -1,142 +1,157 @@
 //! Parses qualifiers.
 
-use foldhash::HashSet;
 use kiln_pipeline::ir::Interpolation;
 
-use super::{ExprKind, Parser, Precision, Qualifiers, StorageKeyword};
+use super::{Class, Expr, Parser, Precision, Qualifiers, StorageKeyword};
 use crate::Result;
-use crate::dialect::Extension;
+use crate::dialect::{Dialect, Extension, NEVER};
 use crate::error::{ensure, fail};
 use crate::preprocess::TokenKind;
 
-#[derive(Clone, Copy)]
-pub(super) enum Qualifier {
-    Invariant,
-    Interpolation(Interpolation),
-    Layout,
-    Centroid,
-    Patch,
-    Const,
-    Storage(StorageKeyword),
-    Precision(Precision),
-}
-
-impl Qualifier {
-    /// Before 4.20, qualifiers must come in rising rank.
-    fn rank(self) -> u8 {
-        match self {
-            Self::Invariant => 1,
-            Self::Interpolation(_) => 2,
-            Self::Layout => 3,
-            Self::Centroid | Self::Patch | Self::Const => 4,
-            Self::Storage(_) => 5,
-            Self::Precision(_) => 6,
+impl Precision {
+    pub(super) fn named(word: &str) -> Option<Self> {
+        match word {
+            "lowp" => Some(Self::Low),
+            "mediump" => Some(Self::Medium),
+            "highp" => Some(Self::High),
+            _ => None,
         }
     }
 }
 
+fn has_layout(dialect: Dialect) -> bool {
+    use Extension::*;
+    [
+        UniformBufferObject,
+        ExplicitAttribLocation,
+        FragmentCoordConventions,
+        Tessellation,
+        ShadingLanguage420Pack,
+        AtomicCounters,
+        Compute,
+        ConservativeDepth,
+        ImageLoadStore,
+        SeparateShaderObjects,
+        StorageBuffer,
+    ]
+    .into_iter()
+    .any(|extension| dialect.has(extension))
+}
+
+/// The class of `word`, if it is a qualifier in `dialect`.
+fn class(word: &str, dialect: Dialect) -> Option<Class> {
+    let (class, exists) = match word {
+        "const" => (Class::Const, true),
+        "uniform" | "in" | "out" | "inout" => (Class::Storage, true),
+        "attribute" | "varying" => (Class::Storage, !dialect.at_least(NEVER, 300)),
+        "buffer" => (Class::Storage, dialect.has(Extension::StorageBuffer)),
+        "shared" => (Class::Storage, dialect.has(Extension::Compute)),
+        "invariant" => (Class::Invariant, dialect.since_or_es(120)),
+        "precise" => (Class::Precise, dialect.has(Extension::GpuShader5)),
+        "centroid" => (Class::Sampling, dialect.at_least(120, 300)),
+        "sample" => (Class::Sampling, dialect.has(Extension::MultisampleInterpolation)),
+        "patch" => (Class::Patch, dialect.has(Extension::Tessellation)),
+        "smooth" | "flat" => (Class::Interpolation, dialect.at_least(130, 300)),
+        "noperspective" => (Class::Interpolation, dialect.since(130)),
+        "lowp" | "mediump" | "highp" => (Class::Precision, dialect.since_or_es(130)),
+        "coherent" | "volatile" | "restrict" | "readonly" | "writeonly" => {
+            (Class::Memory, dialect.has(Extension::ImageLoadStore) || dialect.has(Extension::StorageBuffer))
+        }
+        "subroutine" => (Class::Subroutine, dialect.has(Extension::Subroutine)),
+        "layout" => (Class::Layout, has_layout(dialect)),
+        _ => return None,
+    };
+    exists.then_some(class)
+}
+
 impl Qualifiers {
-    /// Adds `qualifier`, and returns whether there was none of its class yet.
-    fn add(&mut self, qualifier: Qualifier) -> bool {
-        use StorageKeyword::{In, InOut, Out};
-        use std::mem::replace;
-        match qualifier {
-            Qualifier::Invariant => !replace(&mut self.invariant, true),
-            Qualifier::Interpolation(interpolation) => self.interpolation.replace(interpolation).is_none(),
-            Qualifier::Layout => true,
-            Qualifier::Centroid => !replace(&mut self.centroid, true) && !self.patch,
-            Qualifier::Patch => !replace(&mut self.patch, true) && !self.centroid,
-            Qualifier::Const => !replace(&mut self.constant, true),
-            Qualifier::Storage(storage) => {
-                let both = matches!((self.storage, storage), (Some(In), Out) | (Some(Out), In));
-                self.storage.replace(if both { InOut } else { storage }).is_none() || both
-            }
-            Qualifier::Precision(precision) => self.precision.replace(precision).is_none(),
+    /// Refuses every qualifier whose class is not `allowed` for `what`.
+    pub fn allow(&self, allowed: &[Class], what: &str) -> Result<()> {
+        let stray = self.words.iter().find(|(class, _)| !allowed.contains(class));
+        stray.map_or(Ok(()), |(_, word)| fail!("{what} cannot have the qualifier `{word}`"))
+    }
+
+    /// Whether `word` repeats a qualifier, or excludes one.
+    fn clashes_with(&self, class: Class, word: &str) -> bool {
+        self.words.iter().any(|(earlier_class, earlier)| match (*earlier_class, class) {
+            (Class::Sampling, Class::Patch) | (Class::Patch, Class::Sampling) => true,
+            (Class::Memory, Class::Memory) => **earlier == *word,
+            (Class::Layout, Class::Layout) => false,
+            _ => *earlier_class == class && !matches!([&**earlier, word], ["in", "out"] | ["out", "in"]),
+        })
+    }
+
+    fn add(&mut self, class: Class, word: &str) {
+        if class != Class::Layout || self.layout.is_empty() {
+            self.words.push((class, word.into()));
+        }
+        match word {
+            "const" => self.constant = true,
+            "in" | "out" if self.storage.is_some() => self.storage = Some(StorageKeyword::InOut),
+            "in" => self.storage = Some(StorageKeyword::In),
+            "out" => self.storage = Some(StorageKeyword::Out),
+            "inout" => self.storage = Some(StorageKeyword::InOut),
+            "attribute" => self.storage = Some(StorageKeyword::Attribute),
+            "varying" => self.storage = Some(StorageKeyword::Varying),
+            "uniform" => self.storage = Some(StorageKeyword::Uniform),
+            "buffer" => self.storage = Some(StorageKeyword::Buffer),
+            "shared" => self.storage = Some(StorageKeyword::Shared),
+            "invariant" => self.invariant = true,
+            "precise" => self.precise = true,
+            "centroid" => self.centroid = true,
+            "sample" => self.sample = true,
+            "patch" => self.patch = true,
+            "smooth" => self.interpolation = Some(Interpolation::Perspective),
+            "noperspective" => self.interpolation = Some(Interpolation::Linear),
+            "flat" => self.interpolation = Some(Interpolation::Flat),
+            "coherent" => self.memory.coherent = true,
+            "volatile" => self.memory.volatile = true,
+            "restrict" => self.memory.restrict = true,
+            "readonly" => self.memory.readonly = true,
+            "writeonly" => self.memory.writeonly = true,
+            "subroutine" => self.subroutine = Some(Vec::new()),
+            _ => self.precision = self.precision.or(Precision::named(word)),
         }
     }
 }
 
 impl Parser<'_> {
-    pub(super) fn peek_qualifier(&self) -> Option<Qualifier> {
-        let dialect = self.dialect;
-        let has_layout = || {
-            use Extension::*;
-            [
-                UniformBufferObject,
-                ExplicitAttribLocation,
-                FragmentCoordConventions,
-                Tessellation,
-                ShadingLanguage420Pack,
-            ]
-            .into_iter()
-            .any(|extension| dialect.has(extension))
-        };
-        Some(match self.peek(0) {
-            "const" => Qualifier::Const,
-            "attribute" => Qualifier::Storage(StorageKeyword::Attribute),
-            "varying" => Qualifier::Storage(StorageKeyword::Varying),
-            "uniform" => Qualifier::Storage(StorageKeyword::Uniform),
-            "in" => Qualifier::Storage(StorageKeyword::In),
-            "out" => Qualifier::Storage(StorageKeyword::Out),
-            "inout" => Qualifier::Storage(StorageKeyword::InOut),
-            "invariant" if dialect.since_or_es(120) => Qualifier::Invariant,
-            "centroid" if dialect.since(120) => Qualifier::Centroid,
-            "patch" if dialect.has(Extension::Tessellation) => Qualifier::Patch,
-            "smooth" if dialect.since(130) => Qualifier::Interpolation(Interpolation::Perspective),
-            "noperspective" if dialect.since(130) => Qualifier::Interpolation(Interpolation::Linear),
-            "flat" if dialect.since(130) => Qualifier::Interpolation(Interpolation::Flat),
-            "lowp" if dialect.since_or_es(130) => Qualifier::Precision(Precision::Low),
-            "mediump" if dialect.since_or_es(130) => Qualifier::Precision(Precision::Medium),
-            "highp" if dialect.since_or_es(130) => Qualifier::Precision(Precision::High),
-            "layout" if has_layout() => Qualifier::Layout,
-            _ => return None,
-        })
-    }
-
     pub(super) fn at_qualifier(&self) -> bool {
-        self.peek_qualifier().is_some()
+        class(self.peek(0), self.dialect).is_some()
     }
 
     pub(super) fn qualifiers(&mut self) -> Result<Qualifiers> {
         let mut all = Qualifiers::default();
-        let mut rank = 0;
-        while let Some(qualifier) = self.peek_qualifier() {
-            let is_layout = matches!(qualifier, Qualifier::Layout);
-            let in_order = qualifier.rank() > rank && (!is_layout || all.layout.is_empty());
+        let mut last = None;
+        while let Some(class) = class(self.peek(0), self.dialect) {
+            let word = self.peek(0);
+            let stands_anywhere = matches!(class, Class::Memory | Class::Subroutine);
+            let in_order =
+                stands_anywhere || (Some(class) > last && (class != Class::Layout || all.layout.is_empty()));
             ensure!(
-                (in_order || self.dialect.has_420pack()) && all.add(qualifier),
-                "the qualifier `{}` is repeated or out of order",
-                self.peek(0)
+                (in_order || self.dialect.has_free_qualifiers()) && !all.clashes_with(class, word),
+                "the qualifier `{word}` is repeated or out of order"
             );
             // A layout may also lead the invariant and interpolation qualifiers.
-            rank = if is_layout && rank == 0 { 0 } else { qualifier.rank() };
-            self.take();
-            if is_layout {
+            if !stands_anywhere && (class != Class::Layout || last.is_some()) {
+                last = Some(class);
+            }
+            all.add(class, self.take());
+            if class == Class::Layout {
                 self.expect("(")?;
                 all.layout.extend(self.list(")", Self::layout_item)?);
+            } else if class == Class::Subroutine && self.eat("(") {
+                all.subroutine = Some(self.list(")", Self::identifier)?);
             }
-        }
-        if self.dialect.has_420pack() {
-            // The last mention of a name overrides the others.
-            let mut later = HashSet::default();
-            all.layout.reverse();
-            all.layout.retain(|(name, _)| later.insert(name.clone()));
-            all.layout.reverse();
         }
         Ok(all)
     }
 
-    fn layout_item(&mut self) -> Result<(String, Option<i32>)> {
+    fn layout_item(&mut self) -> Result<(String, Option<Expr>)> {
         if !self.peek_is(0, TokenKind::Word) {
             return self.unexpected("a layout qualifier");
         }
-        let name = self.take().to_ascii_lowercase();
-        if !self.eat("=") {
-            return Ok((name, None));
-        }
-        match self.conditional()?.kind {
-            ExprKind::Literal(scalar, bits) if scalar.is_integer() => Ok((name, Some(bits as i32))),
-            _ => fail!("`{name}` needs an integer literal"),
-        }
+        let name = if self.dialect.es { self.take().into() } else { self.take().to_ascii_lowercase() };
+        Ok((name, if self.eat("=") { Some(self.conditional()?) } else { None }))
     }
 }

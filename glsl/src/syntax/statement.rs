@@ -21,7 +21,7 @@ impl Parser<'_> {
     }
 
     fn statement_kind(&mut self) -> Result<StatementKind> {
-        let has_switch = self.dialect.since(130);
+        let has_switch = self.dialect.at_least(130, 300);
         let parse: fn(&mut Self) -> Result<StatementKind> = match self.peek(0) {
             "{" => return self.compound().map(StatementKind::Compound),
             "if" => Self::if_statement,
