@@ -7,6 +7,7 @@ use crate::prelude::*;
 use crate::{images, shaders, stages};
 
 pub use crate::features::{ALL, Apis, DESKTOP, ES, LEGACY};
+use crate::features::{ES30, GL40, GL41, GL42, GL43, GL44, GL45};
 
 /// Extensions, each group as names without their `GL_`, separated by white space.
 pub type Extensions = &'static [(Apis, &'static str)];
@@ -15,6 +16,15 @@ const EXTENSIONS: Extensions = &[
     (ALL, "EXT_blend_minmax KHR_context_flush_control KHR_debug KHR_no_error"),
     (DESKTOP, "ARB_robustness"),
     (ES, "EXT_robustness OES_EGL_sync"),
+    (GL45.or(ES30), "KHR_robust_buffer_access_behavior KHR_robustness"),
+    (GL40, "ARB_draw_buffers_blend"),
+    (GL41, "ARB_vertex_attrib_64bit ARB_viewport_array"),
+    (GL42, "ARB_map_buffer_alignment"),
+    (GL43, "ARB_clear_buffer_object ARB_invalidate_subdata ARB_robust_buffer_access_behavior"),
+    (GL44, "ARB_buffer_storage ARB_multi_bind ARB_query_buffer_object ARB_vertex_type_10f_11f_11f_rev"),
+    (GL45, "ARB_conditional_render_inverted ARB_direct_state_access ARB_indirect_parameters ARB_pipeline_statistics_query
+         ARB_polygon_offset_clamp EXT_polygon_offset_clamp"),
+    (ES30, "EXT_base_instance EXT_map_buffer_range"),
     (
         DESKTOP,
         "ARB_base_instance ARB_blend_func_extended ARB_clip_control ARB_copy_buffer ARB_debug_output
@@ -54,6 +64,18 @@ const ES_1_VERSION: &CStr = match CStr::from_bytes_with_nul(
 const ES_1_EXTENSIONS: &CStr = c"GL_KHR_debug GL_OES_EGL_image GL_OES_EGL_sync GL_OES_byte_coordinates \
     GL_OES_compressed_paletted_texture GL_OES_element_index_uint GL_OES_point_sprite GL_OES_read_format \
     GL_OES_surfaceless_context GL_OES_texture_npot ";
+
+/// The languages that each version of GLSL adds. The empty one stands for a shader without `#version`.
+const LANGUAGES: &[(i32, &[&CStr])] = &[
+    (450, &[c"450 core", c"450 compatibility", c"450", c"310 es"]),
+    (440, &[c"440 core", c"440 compatibility", c"440"]),
+    (430, &[c"430 core", c"430 compatibility", c"430", c"300 es"]),
+    (420, &[c"420 core", c"420 compatibility", c"420"]),
+    (410, &[c"410 core", c"410 compatibility", c"410"]),
+    (400, &[c"400 core", c"400 compatibility", c"400"]),
+    (330, &[c"330 core", c"330 compatibility", c"330", c"150 core", c"150 compatibility", c"150"]),
+    (140, &[c"140", c"130", c"120", c"110", c"100", c""]),
+];
 
 struct Strings {
     version: CString,
@@ -111,6 +133,10 @@ impl Context {
 
     #[doc(alias = "glGetStringi")]
     pub fn get_indexed_string(&mut self, name: GLenum, index: usize) -> Result<*const std::ffi::c_char> {
+        if name == gl::SHADING_LANGUAGE_VERSION && self.version.has(Feature::LanguageList) {
+            let Some(language) = self.languages().nth(index) else { refuse!(INVALID_VALUE, "there is no language {index}") };
+            return Ok(language.as_ptr());
+        }
         if name != gl::EXTENSIONS {
             return Err(bad_enum("indexed string", name));
         }
@@ -118,6 +144,12 @@ impl Context {
             refuse!(INVALID_VALUE, "there is no extension {index}")
         };
         Ok(extension.as_ptr())
+    }
+
+    /// What can follow `#version`.
+    fn languages(&self) -> impl Iterator<Item = &'static CStr> {
+        let usable = |text: &&CStr| self.api == Api::Compatibility || !text.to_bytes().ends_with(b"compatibility");
+        LANGUAGES.iter().filter(|row| row.0 <= self.version.glsl()).flat_map(|row| row.1).copied().filter(usable)
     }
 
     pub fn version_value(&self, pname: GLenum) -> Option<Value> {
@@ -138,6 +170,7 @@ impl Context {
             gl::MINOR_VERSION => self.version.number[1].into(),
             gl::NUM_EXTENSIONS => Strings::of(self.api).extensions.len().into(),
             _ if self.api == Api::Es => return None,
+            gl::NUM_SHADING_LANGUAGE_VERSIONS if self.version.has(Feature::LanguageList) => self.languages().count().into(),
             gl::CONTEXT_FLAGS => self.options.flags.into(),
             gl::CONTEXT_PROFILE_MASK if self.api == Api::Core => gl::CONTEXT_CORE_PROFILE_BIT.into(),
             gl::CONTEXT_PROFILE_MASK => gl::CONTEXT_COMPATIBILITY_PROFILE_BIT.into(),

@@ -56,7 +56,7 @@ impl Context {
         self.with_room(room, |gl| gl.read_pixels(x, y, width, height, format, ty, out))
     }
 
-    #[doc(alias = "glGetnTexImageARB")]
+    #[doc(alias = "glGetnTexImage{,ARB}")]
     pub fn get_tex_image_within(
         &mut self,
         target: GLenum,
@@ -69,7 +69,7 @@ impl Context {
         self.with_room(room, |gl| gl.get_tex_image(target, level, format, ty, out))
     }
 
-    #[doc(alias = "glGetnCompressedTexImageARB")]
+    #[doc(alias = "glGetnCompressedTexImage{,ARB}")]
     pub fn get_compressed_tex_image_within(
         &mut self,
         target: GLenum,
@@ -80,37 +80,37 @@ impl Context {
         self.with_room(room, |gl| gl.get_compressed_tex_image(target, level, out))
     }
 
-    #[doc(alias = "glGetnUniform{f,i,ui,d}v{ARB,EXT}")]
+    #[doc(alias = "glGetnUniform{f,i,ui,d}v{,ARB,EXT,KHR}")]
     pub fn get_uniform_within(&mut self, program: u32, location: i32, room: i32, reply: Reply) -> Result {
         self.with_room(room, |gl| gl.get_uniform(program, location, reply))
     }
 
-    #[doc(alias = "glGetnMap{f,d,i}vARB")]
+    #[doc(alias = "glGetnMap{f,d,i}v{,ARB}")]
     pub fn get_map_within(&mut self, target: GLenum, query: GLenum, room: i32, reply: Reply) -> Result {
         self.with_room(room, |gl| gl.get_map(target, query, reply))
     }
 
-    #[doc(alias = "glGetnPixelMapfvARB")]
+    #[doc(alias = "glGetnPixelMapfv{,ARB}")]
     pub fn get_pixel_map_of_floats_within(&mut self, map: GLenum, room: i32, out: Out<u8>) -> Result {
         self.with_room(room, |gl| gl.get_pixel_map_of_floats(map, out))
     }
 
-    #[doc(alias = "glGetnPixelMapuivARB")]
+    #[doc(alias = "glGetnPixelMapuiv{,ARB}")]
     pub fn get_pixel_map_of_ints_within(&mut self, map: GLenum, room: i32, out: Out<u8>) -> Result {
         self.with_room(room, |gl| gl.get_pixel_map_of_ints(map, out))
     }
 
-    #[doc(alias = "glGetnPixelMapusvARB")]
+    #[doc(alias = "glGetnPixelMapusv{,ARB}")]
     pub fn get_pixel_map_of_shorts_within(&mut self, map: GLenum, room: i32, out: Out<u8>) -> Result {
         self.with_room(room, |gl| gl.get_pixel_map_of_shorts(map, out))
     }
 
-    #[doc(alias = "glGetnPolygonStippleARB")]
+    #[doc(alias = "glGetnPolygonStipple{,ARB}")]
     pub fn get_polygon_stipple_within(&mut self, room: i32, out: Out<u8>) -> Result {
         self.with_room(room, |gl| gl.get_polygon_stipple(out))
     }
 
-    #[doc(alias = "glGetn{ColorTable,ConvolutionFilter}ARB")]
+    #[doc(alias = "glGetn{ColorTable,ConvolutionFilter}{,ARB}")]
     pub fn get_imaging_table(
         &mut self,
         _target: GLenum,
@@ -122,7 +122,7 @@ impl Context {
         lacks_imaging()
     }
 
-    #[doc(alias = "glGetn{Histogram,Minmax}ARB")]
+    #[doc(alias = "glGetn{Histogram,Minmax}{,ARB}")]
     pub fn get_imaging_statistics(
         &mut self,
         _target: GLenum,
@@ -135,7 +135,7 @@ impl Context {
         lacks_imaging()
     }
 
-    #[doc(alias = "glGetnSeparableFilterARB")]
+    #[doc(alias = "glGetnSeparableFilter{,ARB}")]
     pub fn get_separable_filter(
         &mut self,
         _target: GLenum,

@@ -92,6 +92,19 @@ impl<'a> Reply<'a> {
         unsafe { Out::new(pointer) }.into()
     }
 
+    /// The pointer as a number: the offset, if a buffer is bound.
+    pub fn address(&self) -> usize {
+        match self {
+            Self::Booleans(out) => out.address(),
+            Self::Ints(out) => out.address(),
+            Self::Unsigned(out) => out.address(),
+            Self::Longs(out) => out.address(),
+            Self::UnsignedLongs(out) => out.address(),
+            Self::Floats(out) => out.address(),
+            Self::Doubles(out) => out.address(),
+        }
+    }
+
     pub fn set(self, value: impl Into<Value>) {
         let mut value = value.into();
         if value.keeps_bits && matches!(self, Self::Ints(_)) {

@@ -23,6 +23,7 @@ impl Context {
             FRAMEBUFFER => self.is_framebuffer(name),
             VERTEX_ARRAY => self.is_vertex_array(name),
             QUERY => self.is_query(name),
+            TRANSFORM_FEEDBACK if self.version.has(Feature::FeedbackObjects) => self.is_transform_feedback(name),
             SHADER => self.is_shader(name),
             PROGRAM => self.is_program(name),
             DISPLAY_LIST if self.api == Api::Compatibility => self.is_list(name),
@@ -30,7 +31,7 @@ impl Context {
             _ => return Err(bad_enum("kind of object", kind)),
         };
         ensure!(exists, INVALID_VALUE, "there is no such object");
-        Ok(if matches!(kind, VERTEX_ARRAY | QUERY | FRAMEBUFFER) {
+        Ok(if matches!(kind, VERTEX_ARRAY | QUERY | FRAMEBUFFER | TRANSFORM_FEEDBACK | PROGRAM_PIPELINE) {
             &mut self.debug.labels
         } else {
             &mut self.shared.labels

@@ -94,12 +94,30 @@ impl Context {
         selection: Selection,
         instances: u32,
         base_instance: u32,
+        draw_id: usize,
     ) -> Result {
+        let (unindexed, base_vertex) = match selection {
+            Selection::Range { count, .. } => (Some(count), 0),
+            Selection::Indexed { base_vertex, .. } => (None, base_vertex),
+        };
+        if self.derived.is_staged && self.api == Api::Es {
+            self.check_embedded_recording(mode, unindexed, instances)?;
+        }
         let restart = selection.restart(self);
-        self.with_drawer(|drawer| {
+        self.set_draw_parameters(base_vertex, base_instance, draw_id as u32);
+        let drawn = self.with_drawer(|drawer| {
             let vertices = selection.vertices(drawer.object, drawer.shared, restart)?;
             drawer.draw_enabled_arrays(&Call { mode, vertices, instances, base_instance })
-        })
+        });
+        // Blocks and display lists have none.
+        self.set_draw_parameters(0, 0, 0);
+        drawn
+    }
+
+    #[inline]
+    fn set_draw_parameters(&mut self, base_vertex: i32, base_instance: u32, draw_id: u32) {
+        let parameters = &mut self.parameters;
+        (parameters.base_vertex, parameters.base_instance, parameters.draw_id) = (base_vertex, base_instance, draw_id);
     }
 
     /// Draws one instance of each selection. While a list is compiled, puts their vertices into that.
@@ -114,14 +132,14 @@ impl Context {
         }
         self.prepare_array_draw(mode)?;
         let mut follows_draw = std::ptr::eq(self.previous_entry, self.entry);
-        selections.try_for_each(|selection| {
+        selections.enumerate().try_for_each(|(draw_id, selection)| {
             if std::mem::replace(&mut follows_draw, true) && self.coalesce(mode, selection)? {
                 return Ok(());
             }
             if self.status & COALESCED != 0 {
                 self.flush_vertices();
             }
-            self.draw_selection(mode, selection, 1, 0)
+            self.draw_selection(mode, selection, 1, 0, draw_id)
         })
     }
 
@@ -173,7 +191,7 @@ impl Context {
     ) -> Result {
         self.check_not_compiling()?;
         self.prepare_array_draw(mode)?;
-        self.draw_selection(mode, selection, instances, base_instance)
+        self.draw_selection(mode, selection, instances, base_instance, 0)
     }
 
     pub(super) fn check_not_compiling(&self) -> Result {
@@ -184,6 +202,27 @@ impl Context {
     #[doc(alias = "glDrawArrays")]
     pub fn draw_arrays(&mut self, mode: GLenum, first: u32, count: u32) -> Result {
         self.draw_selections(mode, [Selection::Range { first, count }].into_iter())
+    }
+
+    #[doc(alias = "glDrawTransformFeedback")]
+    pub fn draw_recorded(&mut self, mode: GLenum, name: u32) -> Result {
+        self.draw_recorded_stream_instanced(mode, name, 0, 1)
+    }
+
+    #[doc(alias = "glDrawTransformFeedbackStream")]
+    pub fn draw_recorded_stream(&mut self, mode: GLenum, name: u32, stream: usize) -> Result {
+        self.draw_recorded_stream_instanced(mode, name, stream, 1)
+    }
+
+    #[doc(alias = "glDrawTransformFeedbackInstanced")]
+    pub fn draw_recorded_instanced(&mut self, mode: GLenum, name: u32, instances: u32) -> Result {
+        self.draw_recorded_stream_instanced(mode, name, 0, instances)
+    }
+
+    #[doc(alias = "glDrawTransformFeedbackStreamInstanced")]
+    pub fn draw_recorded_stream_instanced(&mut self, mode: GLenum, name: u32, stream: usize, instances: u32) -> Result {
+        self.check_mode(mode)?;
+        self.draw_arrays_instanced(mode, 0, self.recorded_vertices(name, stream)?, instances)
     }
 
     #[doc(alias = "glDrawElements")]

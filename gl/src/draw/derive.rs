@@ -69,7 +69,7 @@ impl Context {
         });
         derived.is_skipped =
             self.queries.condition_failed() || self.api != Api::Compatibility && !usage.has_vertex_shader;
-        let observed = self.feedback.is_active() || self.queries.counts_primitives();
+        let observed = self.feedback.is_active() || self.queries.counts(PRIMITIVES_GENERATED);
         derived.is_plain = !(derived.is_skipped || derived.is_staged || derived.discards || observed);
         derived.joins = if derived.is_plain { Joins::under(&derived.state.raster) } else { Joins::default() };
         self.stale = false;

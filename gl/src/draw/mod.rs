@@ -135,7 +135,7 @@ impl<'a> Drawer<'a> {
         if !self.derived.discards {
             self.rasterize(draw, call)?;
         }
-        self.queries.primitives_generated += call.primitives();
+        self.queries.streams[0].generated += call.primitives();
         Ok(())
     }
 }
@@ -158,7 +158,7 @@ impl Context {
         let known = match mode {
             gl::POINTS..=gl::TRIANGLE_FAN => true,
             gl::QUADS..=gl::POLYGON => self.api == Api::Compatibility,
-            gl::LINES_ADJACENCY..=gl::PATCHES => self.api != Api::Es,
+            gl::LINES_ADJACENCY..=gl::PATCHES => self.version.has(Feature::GeometryShaders),
             _ => false,
         };
         if known { Ok(()) } else { Err(bad_enum("mode", mode)) }

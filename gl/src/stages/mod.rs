@@ -1,5 +1,7 @@
 //! Transform feedback, and what geometry and tessellation shaders need of a draw.
 
+mod naming;
+mod objects;
 mod recording;
 mod tessellation;
 
@@ -8,25 +10,27 @@ use kiln::reflection::limits;
 use kiln::{Destination, Framebuffer, Mode};
 
 use crate::draw::{Call, Drawer, Vertices};
-use crate::extensions::{DESKTOP, Extensions};
+use crate::extensions::Extensions;
+use crate::features::{DESKTOP, GL40, GL42, GL45};
 use crate::prelude::*;
 use crate::state::Named;
-use recording::Recording;
+use objects::{FeedbackObjects, Recording};
 
-pub const EXTENSIONS: Extensions = &[(DESKTOP, "ARB_tessellation_shader EXT_transform_feedback")];
+pub const EXTENSIONS: Extensions = &[(DESKTOP, "ARB_tessellation_shader EXT_transform_feedback"), (GL40, "ARB_transform_feedback2 ARB_transform_feedback3"), (GL42, "ARB_transform_feedback_instanced"), (GL45, "ARB_transform_feedback_overflow_query")];
 
 /// What each context has for itself.
 pub struct State {
     patch_vertices: u8,
-    /// While transform feedback is active.
+    /// While transform feedback is active and not paused.
     recording: Option<Recording>,
+    feedback: FeedbackObjects,
     /// During draws that choose their layer, a framebuffer for each.
     layers: Vec<Framebuffer>,
 }
 
 impl Default for State {
     fn default() -> Self {
-        Self { patch_vertices: 3, recording: None, layers: Vec::new() }
+        Self { patch_vertices: 3, recording: None, feedback: Default::default(), layers: Vec::new() }
     }
 }
 
@@ -40,7 +44,7 @@ impl State {
     }
 }
 
-/// The limits of the stages, and of transform feedback.
+/// The limits of geometry and tessellation shaders.
 fn limit(pname: GLenum) -> Option<u32> {
     Some(match pname {
         MAX_GEOMETRY_TEXTURE_IMAGE_UNITS
@@ -69,10 +73,6 @@ fn limit(pname: GLenum) -> Option<u32> {
         MAX_TESS_PATCH_COMPONENTS => limits::PATCH_COMPONENTS,
         MAX_PATCH_VERTICES => limits::PATCH_VERTICES,
         MAX_TESS_GEN_LEVEL => limits::TESSELLATION_LEVEL,
-        MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS => limits::RECORDING_BUFFERS,
-        MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS | MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS => {
-            limits::RECORDED_COMPONENTS
-        }
         _ => return None,
     })
 }
@@ -81,7 +81,15 @@ impl Context {
     pub fn stages_value(&self, pname: GLenum) -> Option<Value> {
         let (outer, inner) = self.parameters.tessellation_levels.split_at(4);
         Some(match pname {
-            _ if self.api == Api::Es => return None,
+            _ if !self.version.has(Feature::TransformFeedback) => return None,
+            MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS => limits::RECORDING_BUFFERS.into(),
+            MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS | MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS => limits::RECORDED_COMPONENTS.into(),
+            TRANSFORM_FEEDBACK_BINDING if self.version.has(Feature::FeedbackObjects) => self.stages.feedback.bound.name().into(),
+            TRANSFORM_FEEDBACK_ACTIVE | TRANSFORM_FEEDBACK_PAUSED if self.version.has(Feature::FeedbackObjects) => self.feedback_object_value(&self.stages.feedback.bound, pname)?,
+            MAX_TRANSFORM_FEEDBACK_BUFFERS if self.version.has(Feature::VertexStreams) => limits::RECORDING_BUFFERS.into(),
+            MAX_VERTEX_STREAMS if self.version.has(Feature::VertexStreams) => limits::VERTEX_STREAMS.into(),
+            MAX_GEOMETRY_SHADER_INVOCATIONS if self.version.has(Feature::GpuShader5) => limits::GEOMETRY_INVOCATIONS.into(),
+            _ if !self.version.has(Feature::GeometryShaders) => return None,
             PATCH_VERTICES => self.stages.patch_vertices().into(),
             PATCH_DEFAULT_OUTER_LEVEL => outer.into(),
             PATCH_DEFAULT_INNER_LEVEL => inner.into(),
@@ -98,7 +106,8 @@ impl Context {
 
     /// When the draw state is derived: whether draws go through [`Drawer::draw_staged`].
     pub fn uses_stages(&self) -> bool {
-        self.stages.recording.is_some() || self.has_later_stage()
+        let chooses_target = self.current_reflection().is_some_and(|program| program.writes_layer || program.writes_viewport);
+        self.stages.recording.is_some() || self.has_later_stage() || chooses_target || self.queries.counts_statistics()
     }
 
     /// Before each such draw: refuses a mode that does not fit the stages or transform feedback.
@@ -119,17 +128,14 @@ impl Context {
     #[cold]
     pub fn with_staged_drawer<T>(&mut self, draws: impl FnOnce(&mut Drawer) -> Result<T>) -> Result<T> {
         self.measure_recording_room()?;
-        if self
-            .current_reflection()
-            .and_then(|program| program.geometry)
-            .is_some_and(|shader| shader.writes_layer)
-        {
+        let first = self.stages.recording.as_ref().map_or_else(Default::default, |recording| recording.stored);
+        if self.current_reflection().is_some_and(|program| program.writes_layer) {
             self.stages.layers = self.lend_layers()?;
         }
         let drawn = draws(&mut self.drawer());
         let layers = std::mem::take(&mut self.stages.layers);
         self.return_layers(layers);
-        self.store_recorded().and(drawn)
+        self.store_recorded(first).and(drawn)
     }
 }
 
@@ -145,7 +151,7 @@ impl Drawer<'_> {
             layers => layers,
         });
         if let Some(recording) = recording {
-            destination = destination.record(&mut recording.pending, recording.room);
+            destination = destination.record_streams(&mut recording.pending, recording.room);
         }
         let textured = draw.textures(textures);
         let drawn = match &call.vertices {
@@ -156,12 +162,32 @@ impl Drawer<'_> {
                 self.renderer.stream_elements(&mut destination, &textured, mode, &elements.indices)
             }
         };
-        let recorded = destination.recorded();
-        self.queries.primitives_generated += destination.generated();
-        self.queries.primitives_written += recorded;
-        if let Some(recording) = recording {
-            recording.note(recorded);
+        let counts: [_; kiln::MAX_STREAMS] = std::array::from_fn(|stream| [destination.generated_in(stream), destination.recorded_in(stream)]);
+        let work = destination.statistics();
+        for (stream, [generated, written]) in counts.into_iter().enumerate() {
+            let totals = &mut self.queries.streams[stream];
+            totals.generated += generated;
+            if let Some(recording) = recording.as_mut().filter(|recording| recording.takes(stream)) {
+                totals.written += written;
+                totals.dropped += generated - written;
+                recording.room[stream] -= written as usize * recording.corners;
+                recording.stored[stream] += written as usize * recording.corners;
+            }
         }
+        // A clipped primitive counts as one, whatever is left of it.
+        let clipped = if self.derived.discards { 0 } else { counts[0][0] };
+        let statistics = [
+            (VERTICES_SUBMITTED, work.vertices),
+            (PRIMITIVES_SUBMITTED, work.primitives),
+            (VERTEX_SHADER_INVOCATIONS, work.vertices),
+            (TESS_CONTROL_SHADER_PATCHES, work.control_patches),
+            (TESS_EVALUATION_SHADER_INVOCATIONS, work.evaluation_invocations),
+            (GEOMETRY_SHADER_INVOCATIONS, work.geometry_invocations),
+            (GEOMETRY_SHADER_PRIMITIVES_EMITTED, work.geometry_primitives),
+            (CLIPPING_INPUT_PRIMITIVES, clipped),
+            (CLIPPING_OUTPUT_PRIMITIVES, clipped),
+        ];
+        statistics.into_iter().for_each(|(target, more)| self.queries.count(target, more));
         drawn?;
         drop(framebuffer);
         if self.feedback.is_active() { self.report_primitives(draw, call) } else { Ok(()) }

@@ -1,30 +1,10 @@
 //! Transform feedback. Draws record into memory of their own, which then goes to the bound buffers.
 
-use kiln::Mode;
+use kiln::{MAX_STREAMS, Mode};
+use kiln_glsl::reflection::RecordingBufferInfo;
 
-use crate::buffers::FEEDBACK_BINDINGS;
+use super::objects::Recording;
 use crate::prelude::*;
-
-/// The state from `glBeginTransformFeedback` to `glEndTransformFeedback`.
-pub struct Recording {
-    pub mode: Mode,
-    corners: usize,
-    /// The bytes of one vertex in each buffer; 0 for those that are not used.
-    strides: [usize; FEEDBACK_BINDINGS],
-    /// How many vertices the buffers hold.
-    stored: usize,
-    /// What the current command's draws have recorded.
-    pub pending: [Vec<u32>; FEEDBACK_BINDINGS],
-    /// How many more vertices fit.
-    pub room: usize,
-}
-
-impl Recording {
-    /// Notes that a draw has recorded some primitives.
-    pub fn note(&mut self, primitives: u64) {
-        self.room -= primitives as usize * self.corners;
-    }
-}
 
 impl Context {
     #[doc(alias = "glBeginTransformFeedback")]
@@ -35,83 +15,118 @@ impl Context {
             gl::TRIANGLES => (Mode::Triangles, 3),
             _ => return Err(bad_enum("mode", mode)),
         };
-        self.check_not_recording()?;
-        let strides = self.recorded_strides();
-        ensure!(strides[0] != 0, INVALID_OPERATION, "no program with outputs to record is in use");
-        for (index, binding) in self.buffers.feedback.iter().enumerate() {
-            let has_buffer = strides[index] == 0 || binding.buffer.is_some();
+        self.check_feedback_inactive()?;
+        let layout = self.recording_layout().to_vec();
+        let has_outputs = layout.iter().any(|buffer| buffer.stride != 0);
+        ensure!(has_outputs, INVALID_OPERATION, "no program with outputs to record is in use");
+        for (index, (binding, buffer)) in self.buffers.feedback.iter().zip(&layout).enumerate() {
+            let has_buffer = buffer.stride == 0 || binding.buffer.is_some();
             ensure!(has_buffer, INVALID_OPERATION, "no buffer is bound for transform feedback at {index}");
         }
-        let pending = Default::default();
-        self.stages.recording = Some(Recording { mode, corners, strides, stored: 0, pending, room: 0 });
+        let (program, pending, none) = (self.recording_program(), Default::default(), [0; MAX_STREAMS]);
+        self.stages.recording = Some(Recording { mode, corners, program, layout, stored: none, pending, room: none });
         Ok(())
     }
 
     #[doc(alias = "glEndTransformFeedback")]
     pub fn end_transform_feedback(&mut self) -> Result {
-        ensure!(
-            self.stages.recording.take().is_some(),
-            INVALID_OPERATION,
-            "transform feedback is not active"
-        );
+        let object = self.stages.feedback.bound_mut();
+        let Some(recording) = self.stages.recording.take().or(object.paused.take()) else {
+            refuse!(INVALID_OPERATION, "transform feedback is not active")
+        };
+        object.recorded = Some(recording.stored);
         Ok(())
     }
 
-    pub fn check_feedback_inactive(&self) -> Result {
-        self.check_not_recording()
+    #[doc(alias = "glPauseTransformFeedback")]
+    pub fn pause_transform_feedback(&mut self) -> Result {
+        ensure!(self.stages.recording.is_some(), INVALID_OPERATION, "transform feedback is paused, or not active");
+        self.stages.feedback.bound_mut().paused = self.stages.recording.take();
+        Ok(())
     }
 
-    /// Refuses while transform feedback is active.
+    #[doc(alias = "glResumeTransformFeedback")]
+    pub fn resume_transform_feedback(&mut self) -> Result {
+        let Some(paused) = &self.stages.feedback.bound().paused else {
+            refuse!(INVALID_OPERATION, "transform feedback is not paused")
+        };
+        ensure!(paused.program == self.recording_program(), INVALID_OPERATION, "another program is in use");
+        self.stages.recording = self.stages.feedback.bound_mut().paused.take();
+        Ok(())
+    }
+
+    /// Refuses while transform feedback is active, even if it is paused.
+    pub fn check_feedback_inactive(&self) -> Result {
+        ensure!(!self.is_active(&self.stages.feedback.bound), INVALID_OPERATION, "transform feedback is active");
+        Ok(())
+    }
+
+    /// Refuses while transform feedback is active and not paused.
     pub fn check_not_recording(&self) -> Result {
         ensure!(self.stages.recording.is_none(), INVALID_OPERATION, "transform feedback is active");
         Ok(())
     }
 
-    fn recorded_strides(&self) -> [usize; FEEDBACK_BINDINGS] {
-        let mut strides = [0; FEEDBACK_BINDINGS];
-        for output in self.current_reflection().iter().flat_map(|program| &program.recorded) {
-            strides[output.buffer] += 4 * output.ty.components() * output.len as usize;
-        }
-        strides
+    /// Refuses if any active transform feedback object takes the outputs of this program.
+    pub fn check_not_recorded(&mut self, program: u32) -> Result {
+        let paused = self.stages.feedback.objects.iter_mut().filter_map(|object| object.paused.as_ref());
+        let is_free = paused.chain(&self.stages.recording).all(|recording| recording.program != program);
+        ensure!(is_free, INVALID_OPERATION, "transform feedback is using the program");
+        Ok(())
+    }
+
+    fn recording_layout(&self) -> &[RecordingBufferInfo] {
+        self.current_reflection().map_or(&[], |program| &program.recording_buffers)
+    }
+
+    /// OpenGL ES records only unindexed draws in the recording's own mode, and only if they fit.
+    pub fn check_embedded_recording(&mut self, mode: GLenum, unindexed_vertices: Option<u32>, instances: u32) -> Result {
+        self.measure_recording_room()?;
+        let Some(recording) = &self.stages.recording else { return Ok(()) };
+        let Some(vertices) = unindexed_vertices.filter(|_| self.stages.mode(mode) == recording.mode) else {
+            refuse!(INVALID_OPERATION, "transform feedback takes only arrays in its own mode")
+        };
+        let needed = (vertices as usize / recording.corners * recording.corners).saturating_mul(instances as usize);
+        ensure!(needed <= recording.room[0], INVALID_OPERATION, "the transform feedback buffers are too small");
+        Ok(())
     }
 
     /// Before draws. The buffers may have been resized, mapped or deleted since the last.
     pub(super) fn measure_recording_room(&mut self) -> Result {
-        let Some(Recording { strides, stored, .. }) = self.stages.recording else { return Ok(()) };
-        ensure!(
-            strides == self.recorded_strides(),
-            INVALID_OPERATION,
-            "another context has linked the program"
-        );
-        let mut capacity = usize::MAX;
-        for (binding, stride) in self.buffers.feedback.iter().zip(strides).filter(|(_, stride)| *stride != 0)
-        {
+        let Some(Recording { layout, stored, .. }) = &self.stages.recording else { return Ok(()) };
+        ensure!(layout == self.recording_layout(), INVALID_OPERATION, "the program's outputs have changed");
+        let mut room = [usize::MAX; MAX_STREAMS];
+        for (binding, layout) in self.buffers.feedback.iter().zip(layout).filter(|(_, layout)| layout.stride != 0) {
             let len = match &binding.buffer {
                 Some(buffer) => self.shared.buffers[buffer].data()?.len(),
                 None => 0,
             };
-            capacity = capacity.min(binding.range(len).len() / stride);
+            let capacity = binding.range(len).len() / layout.stride;
+            room[layout.stream] = room[layout.stream].min(capacity.saturating_sub(stored[layout.stream]));
         }
-        self.stages
-            .recording
-            .iter_mut()
-            .for_each(|recording| recording.room = capacity.saturating_sub(stored));
+        self.stages.recording.iter_mut().for_each(|recording| recording.room = room);
         Ok(())
     }
 
-    /// After draws.
-    pub(super) fn store_recorded(&mut self) -> Result {
-        let Some(Recording { strides, stored, pending, .. }) = &mut self.stages.recording else {
-            return Ok(());
-        };
-        let (first, recorded) = (*stored, std::mem::take(pending));
-        *stored += size_of_val(&recorded[0][..]) / strides[0];
-        for ((binding, stride), words) in self.buffers.feedback.iter().zip(strides).zip(&recorded) {
+    /// After draws, when `stored` counts what they have recorded. Before them it was `first`.
+    pub(super) fn store_recorded(&mut self, first: [usize; MAX_STREAMS]) -> Result {
+        let Some(Recording { layout, pending, .. }) = &mut self.stages.recording else { return Ok(()) };
+        for ((binding, layout), words) in self.buffers.feedback.iter().zip(layout).zip(std::mem::take(pending)) {
             let Some(buffer) = binding.buffer.as_ref().filter(|_| !words.is_empty()) else { continue };
-            let (bytes, start) = (bytemuck::cast_slice(words), binding.offset + first * *stride);
-            self.shared.buffers[buffer].bytes_mut()?[start..][..bytes.len()].copy_from_slice(bytes);
-            // A buffer texture may show this buffer.
-            self.stale = true;
+            let (buffer, mut bytes) = (&mut self.shared.buffers[buffer], bytemuck::cast_slice(&words));
+            self.stale |= buffer.is_watched();
+            let target = &mut buffer.bytes_mut()?[binding.offset + first[layout.stream] * layout.stride..];
+            let dense: usize = layout.parts.iter().map(ExactSizeIterator::len).sum();
+            if dense == layout.stride {
+                target[..bytes.len()].copy_from_slice(bytes);
+                continue;
+            }
+            for vertex in target.chunks_exact_mut(layout.stride).take(bytes.len() / dense) {
+                for part in &layout.parts {
+                    vertex[part.clone()].copy_from_slice(&bytes[..part.len()]);
+                    bytes = &bytes[part.len()..];
+                }
+            }
         }
         Ok(())
     }
