@@ -1,7 +1,7 @@
 //! Transform feedback objects, and the state of a recording.
 
 use kiln::{MAX_STREAMS, Mode};
-use kiln_glsl::reflection::RecordingBufferInfo;
+use kiln_glsl::RecordingBufferInfo;
 
 use crate::buffers::{FEEDBACK_BINDINGS, RangeBinding};
 use crate::objects::{Handle, Objects};

@@ -1,7 +1,7 @@
 //! Transform feedback. Draws record into memory of their own, which then goes to the bound buffers.
 
 use kiln::{MAX_STREAMS, Mode};
-use kiln_glsl::reflection::RecordingBufferInfo;
+use kiln_glsl::RecordingBufferInfo;
 
 use super::objects::Recording;
 use crate::prelude::*;

@@ -23,3 +23,4 @@ mod random;
 mod shaders;
 mod stages;
 mod state;
+mod versions;

@@ -30,7 +30,7 @@ fn every_lookup_finds_every_function() {
             ] {
                 assert!(!lookup(c_text(name).as_ptr()).is_null(), "{name}");
             }
-            assert!(lookup(c"glDispatchCompute".as_ptr()).is_null() && lookup(null()).is_null());
+            assert!(lookup(c"glDrawMeshTasksNV".as_ptr()).is_null() && lookup(null()).is_null());
         }
     }
 }
@@ -41,7 +41,7 @@ fn every_function_of_the_reported_versions_and_extensions_exists() {
     let registry = roxmltree::Document::parse(xml).unwrap();
     let mut missing = Vec::new();
     for (api, version, canvas) in
-        [("gl", "3.3", Canvas::new as unsafe fn() -> Canvas), ("gles2", "2.0", Canvas::es)]
+        [("gl", "4.5", Canvas::new as unsafe fn() -> Canvas), ("gles2", "3.1", Canvas::es)]
     {
         let (_canvas, extensions) = unsafe { (canvas(), text(glGetString(EXTENSIONS))) };
         let is_promised = |group: roxmltree::Node| match group.attribute("number") {

@@ -124,7 +124,7 @@ fn osmesa_refuses_bad_requests_and_keeps_its_context() {
         assert!(!OSMesaMakeCurrent(context, null_mut(), UNSIGNED_BYTE, 1, 1));
         assert!(!OSMesaMakeCurrent(context, buffer, UNSIGNED_BYTE, 16385, 1));
         assert!(!OSMesaMakeCurrent(context, buffer, DOUBLE, 1, 1));
-        assert!(text(glGetString(VERSION)).starts_with("3.3 (Core Profile) kiln"));
+        assert!(text(glGetString(VERSION)).starts_with("4.5 (Core Profile) kiln"));
         OSMesaDestroyContext(context);
         assert!(!OSMesaMakeCurrent(context, buffer, UNSIGNED_BYTE, 1, 1));
         assert!(glGetString(VERSION).is_null());
