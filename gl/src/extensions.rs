@@ -134,7 +134,9 @@ impl Context {
     #[doc(alias = "glGetStringi")]
     pub fn get_indexed_string(&mut self, name: GLenum, index: usize) -> Result<*const std::ffi::c_char> {
         if name == gl::SHADING_LANGUAGE_VERSION && self.version.has(Feature::LanguageList) {
-            let Some(language) = self.languages().nth(index) else { refuse!(INVALID_VALUE, "there is no language {index}") };
+            let Some(language) = self.languages().nth(index) else {
+                refuse!(INVALID_VALUE, "there is no language {index}")
+            };
             return Ok(language.as_ptr());
         }
         if name != gl::EXTENSIONS {
@@ -148,8 +150,14 @@ impl Context {
 
     /// What can follow `#version`.
     fn languages(&self) -> impl Iterator<Item = &'static CStr> {
-        let usable = |text: &&CStr| self.api == Api::Compatibility || !text.to_bytes().ends_with(b"compatibility");
-        LANGUAGES.iter().filter(|row| row.0 <= self.version.glsl()).flat_map(|row| row.1).copied().filter(usable)
+        let usable =
+            |text: &&CStr| self.api == Api::Compatibility || !text.to_bytes().ends_with(b"compatibility");
+        LANGUAGES
+            .iter()
+            .filter(|row| row.0 <= self.version.glsl())
+            .flat_map(|row| row.1)
+            .copied()
+            .filter(usable)
     }
 
     pub fn version_value(&self, pname: GLenum) -> Option<Value> {
@@ -170,7 +178,9 @@ impl Context {
             gl::MINOR_VERSION => self.version.number[1].into(),
             gl::NUM_EXTENSIONS => Strings::of(self.api).extensions.len().into(),
             _ if self.api == Api::Es => return None,
-            gl::NUM_SHADING_LANGUAGE_VERSIONS if self.version.has(Feature::LanguageList) => self.languages().count().into(),
+            gl::NUM_SHADING_LANGUAGE_VERSIONS if self.version.has(Feature::LanguageList) => {
+                self.languages().count().into()
+            }
             gl::CONTEXT_FLAGS => self.options.flags.into(),
             gl::CONTEXT_PROFILE_MASK if self.api == Api::Core => gl::CONTEXT_CORE_PROFILE_BIT.into(),
             gl::CONTEXT_PROFILE_MASK => gl::CONTEXT_COMPATIBILITY_PROFILE_BIT.into(),

@@ -143,7 +143,7 @@ def report(output: str) -> dict[str, str]:
 def test_the_check_describes_each_platform_or_says_why_it_cannot() -> None:
     lines = report(succeed(LAUNCHER, "--check", KILN_THREADS="3"))
     for platform in ("OSMesa", "EGL"):
-        assert re.fullmatch(r"kiln, OpenGL 3\.3 .*, \w.*, 3 threads", lines[platform])
+        assert re.fullmatch(r"kiln, OpenGL 4\.5 .*, \w.*, 3 threads", lines[platform])
     assert lines["GLX"].startswith("not available: DISPLAY is not set")
     assert "interpreter" in report(succeed(LAUNCHER, "--check", KILN_BACKEND="fallback"))["EGL"]
 

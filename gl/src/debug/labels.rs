@@ -23,7 +23,9 @@ impl Context {
             FRAMEBUFFER => self.is_framebuffer(name),
             VERTEX_ARRAY => self.is_vertex_array(name),
             QUERY => self.is_query(name),
-            TRANSFORM_FEEDBACK if self.version.has(Feature::FeedbackObjects) => self.is_transform_feedback(name),
+            TRANSFORM_FEEDBACK if self.version.has(Feature::FeedbackObjects) => {
+                self.is_transform_feedback(name)
+            }
             SHADER => self.is_shader(name),
             PROGRAM => self.is_program(name),
             DISPLAY_LIST if self.api == Api::Compatibility => self.is_list(name),

@@ -117,7 +117,8 @@ impl Context {
     #[inline]
     fn set_draw_parameters(&mut self, base_vertex: i32, base_instance: u32, draw_id: u32) {
         let parameters = &mut self.parameters;
-        (parameters.base_vertex, parameters.base_instance, parameters.draw_id) = (base_vertex, base_instance, draw_id);
+        (parameters.base_vertex, parameters.base_instance, parameters.draw_id) =
+            (base_vertex, base_instance, draw_id);
     }
 
     /// Draws one instance of each selection. While a list is compiled, puts their vertices into that.
@@ -220,7 +221,13 @@ impl Context {
     }
 
     #[doc(alias = "glDrawTransformFeedbackStreamInstanced")]
-    pub fn draw_recorded_stream_instanced(&mut self, mode: GLenum, name: u32, stream: usize, instances: u32) -> Result {
+    pub fn draw_recorded_stream_instanced(
+        &mut self,
+        mode: GLenum,
+        name: u32,
+        stream: usize,
+        instances: u32,
+    ) -> Result {
         self.check_mode(mode)?;
         self.draw_arrays_instanced(mode, 0, self.recorded_vertices(name, stream)?, instances)
     }

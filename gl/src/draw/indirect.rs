@@ -34,7 +34,11 @@ impl Context {
         if self.api == Api::Es {
             self.check_not_recording()?;
             let has_buffers = !self.arrays.is_default() && !self.arrays.bound().uses_client_memory();
-            ensure!(has_buffers, INVALID_OPERATION, "it needs a vertex array object with all its arrays in buffers");
+            ensure!(
+                has_buffers,
+                INVALID_OPERATION,
+                "it needs a vertex array object with all its arrays in buffers"
+            );
         }
         let most = draws;
         let draws = count_at.map_or(Ok(most), |offset| self.draw_count(offset))?.min(most);
@@ -47,7 +51,9 @@ impl Context {
             .transpose()?;
         let bytes = match &buffer {
             Some(buffer) => buffer.get(commands.address()..).and_then(|rest| rest.get(..len)),
-            None if self.api == Api::Compatibility && count_at.is_none() && !commands.is_null() => Some(commands.slice(len)),
+            None if self.api == Api::Compatibility && count_at.is_none() && !commands.is_null() => {
+                Some(commands.slice(len))
+            }
             None => refuse!(INVALID_OPERATION, "no indirect buffer is bound"),
         };
         let Some(bytes) = bytes else { refuse!(INVALID_OPERATION, "the commands reach beyond the buffer") };
@@ -108,12 +114,27 @@ impl Context {
     }
 
     #[doc(alias = "glMultiDrawArraysIndirectCount")]
-    pub fn multi_draw_arrays_counted(&mut self, mode: GLenum, commands: In<u8>, count_at: isize, most: usize, stride: usize) -> Result {
+    pub fn multi_draw_arrays_counted(
+        &mut self,
+        mode: GLenum,
+        commands: In<u8>,
+        count_at: isize,
+        most: usize,
+        stride: usize,
+    ) -> Result {
         self.draw_indirect(mode, None, commands, most, stride, Some(count_at))
     }
 
     #[doc(alias = "glMultiDrawElementsIndirectCount")]
-    pub fn multi_draw_elements_counted(&mut self, mode: GLenum, kind: GLenum, commands: In<u8>, count_at: isize, most: usize, stride: usize) -> Result {
+    pub fn multi_draw_elements_counted(
+        &mut self,
+        mode: GLenum,
+        kind: GLenum,
+        commands: In<u8>,
+        count_at: isize,
+        most: usize,
+        stride: usize,
+    ) -> Result {
         self.draw_indirect(mode, Some(IndexType::from_name(kind)?), commands, most, stride, Some(count_at))
     }
 }

@@ -48,7 +48,8 @@ impl Context {
 
     /// Like [`Counter::new`], where the clock is one too.
     fn counter_or_clock(&self, target: GLenum, stream: usize) -> Result<Counter> {
-        let counter = Counter::new(self.version, if target == TIMESTAMP { TIME_ELAPSED } else { target }, stream)?;
+        let counter =
+            Counter::new(self.version, if target == TIMESTAMP { TIME_ELAPSED } else { target }, stream)?;
         Ok(Counter { target, ..counter })
     }
 
@@ -124,7 +125,13 @@ impl Context {
     }
 
     #[doc(alias = "glGetQueryIndexediv")]
-    pub fn get_query_indexed(&mut self, target: GLenum, stream: usize, pname: GLenum, reply: Reply) -> Result {
+    pub fn get_query_indexed(
+        &mut self,
+        target: GLenum,
+        stream: usize,
+        pname: GLenum,
+        reply: Reply,
+    ) -> Result {
         let counter = self.counter_or_clock(target, stream)?;
         let active = self.queries.active.iter().find(|active| active.0 == counter);
         match pname {
@@ -178,11 +185,16 @@ impl Context {
         ensure!(self.is_query(name), INVALID_VALUE, "{name} is not a query");
         let is_inverted = match mode {
             QUERY_WAIT..=QUERY_BY_REGION_NO_WAIT => false,
-            QUERY_WAIT_INVERTED..=QUERY_BY_REGION_NO_WAIT_INVERTED if self.version.has(Feature::InvertedConditions) => true,
+            QUERY_WAIT_INVERTED..=QUERY_BY_REGION_NO_WAIT_INVERTED
+                if self.version.has(Feature::InvertedConditions) =>
+            {
+                true
+            }
             _ => return Err(bad_enum("mode", mode)),
         };
         let query = self.queries.finished(name);
-        let Some(query) = query.filter(|query| query.counter.is_occlusion() || query.counter.is_overflow()) else {
+        let Some(query) = query.filter(|query| query.counter.is_occlusion() || query.counter.is_overflow())
+        else {
             refuse!(INVALID_OPERATION, "{name} is not a finished occlusion or overflow query")
         };
         self.queries.condition = Some((query.result != 0) != is_inverted);

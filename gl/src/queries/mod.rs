@@ -40,7 +40,9 @@ impl Counter {
     fn new(version: Version, target: GLenum, stream: usize) -> Result<Self> {
         let (apis, streams) = match target {
             ANY_SAMPLES_PASSED | TIME_ELAPSED => (ALL, 1),
-            ANY_SAMPLES_PASSED_CONSERVATIVE => (Feature::ConservativeOcclusion.apis().or(crate::features::ES), 1),
+            ANY_SAMPLES_PASSED_CONSERVATIVE => {
+                (Feature::ConservativeOcclusion.apis().or(crate::features::ES), 1)
+            }
             SAMPLES_PASSED => (DESKTOP, 1),
             PRIMITIVES_GENERATED => (DESKTOP, MAX_STREAMS),
             TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN => (Feature::TransformFeedback.apis(), MAX_STREAMS),

@@ -172,6 +172,11 @@ impl Context {
         self.shaders.current.as_ref().and_then(|_| self.shaders.executable(&self.shared.shaders))
     }
 
+    /// The name of the program whose outputs transform feedback would take, or 0.
+    pub fn recording_program(&self) -> u32 {
+        self.shaders.current_name()
+    }
+
     /// What the program in use tells about itself.
     pub fn current_reflection(&self) -> Option<&kiln_glsl::Reflection> {
         self.current_executable().map(Executable::reflection)

@@ -148,9 +148,7 @@ impl Context {
 
     #[doc(alias = "glLinkProgram")]
     pub fn link_program(&mut self, name: u32) -> Result {
-        if name == self.shaders.current_name() {
-            self.check_not_recording()?;
-        }
+        self.check_not_recorded(name)?;
         let shared = &mut self.shared.shaders;
         let program = shared.program(name)?;
         let (mut builder, mut stages, mut log) = (program.bindings.clone(), Vec::new(), String::new());

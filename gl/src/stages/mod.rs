@@ -16,7 +16,12 @@ use crate::prelude::*;
 use crate::state::Named;
 use objects::{FeedbackObjects, Recording};
 
-pub const EXTENSIONS: Extensions = &[(DESKTOP, "ARB_tessellation_shader EXT_transform_feedback"), (GL40, "ARB_transform_feedback2 ARB_transform_feedback3"), (GL42, "ARB_transform_feedback_instanced"), (GL45, "ARB_transform_feedback_overflow_query")];
+pub const EXTENSIONS: Extensions = &[
+    (DESKTOP, "ARB_tessellation_shader EXT_transform_feedback"),
+    (GL40, "ARB_transform_feedback2 ARB_transform_feedback3"),
+    (GL42, "ARB_transform_feedback_instanced"),
+    (GL45, "ARB_transform_feedback_overflow_query"),
+];
 
 /// What each context has for itself.
 pub struct State {
@@ -83,12 +88,24 @@ impl Context {
         Some(match pname {
             _ if !self.version.has(Feature::TransformFeedback) => return None,
             MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS => limits::RECORDING_BUFFERS.into(),
-            MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS | MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS => limits::RECORDED_COMPONENTS.into(),
-            TRANSFORM_FEEDBACK_BINDING if self.version.has(Feature::FeedbackObjects) => self.stages.feedback.bound.name().into(),
-            TRANSFORM_FEEDBACK_ACTIVE | TRANSFORM_FEEDBACK_PAUSED if self.version.has(Feature::FeedbackObjects) => self.feedback_object_value(&self.stages.feedback.bound, pname)?,
-            MAX_TRANSFORM_FEEDBACK_BUFFERS if self.version.has(Feature::VertexStreams) => limits::RECORDING_BUFFERS.into(),
+            MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS | MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS => {
+                limits::RECORDED_COMPONENTS.into()
+            }
+            TRANSFORM_FEEDBACK_BINDING if self.version.has(Feature::FeedbackObjects) => {
+                self.stages.feedback.bound.name().into()
+            }
+            TRANSFORM_FEEDBACK_ACTIVE | TRANSFORM_FEEDBACK_PAUSED
+                if self.version.has(Feature::FeedbackObjects) =>
+            {
+                self.feedback_object_value(&self.stages.feedback.bound, pname)?
+            }
+            MAX_TRANSFORM_FEEDBACK_BUFFERS if self.version.has(Feature::VertexStreams) => {
+                limits::RECORDING_BUFFERS.into()
+            }
             MAX_VERTEX_STREAMS if self.version.has(Feature::VertexStreams) => limits::VERTEX_STREAMS.into(),
-            MAX_GEOMETRY_SHADER_INVOCATIONS if self.version.has(Feature::GpuShader5) => limits::GEOMETRY_INVOCATIONS.into(),
+            MAX_GEOMETRY_SHADER_INVOCATIONS if self.version.has(Feature::GpuShader5) => {
+                limits::GEOMETRY_INVOCATIONS.into()
+            }
             _ if !self.version.has(Feature::GeometryShaders) => return None,
             PATCH_VERTICES => self.stages.patch_vertices().into(),
             PATCH_DEFAULT_OUTER_LEVEL => outer.into(),
@@ -106,8 +123,12 @@ impl Context {
 
     /// When the draw state is derived: whether draws go through [`Drawer::draw_staged`].
     pub fn uses_stages(&self) -> bool {
-        let chooses_target = self.current_reflection().is_some_and(|program| program.writes_layer || program.writes_viewport);
-        self.stages.recording.is_some() || self.has_later_stage() || chooses_target || self.queries.counts_statistics()
+        let chooses_target =
+            self.current_reflection().is_some_and(|program| program.writes_layer || program.writes_viewport);
+        self.stages.recording.is_some()
+            || self.has_later_stage()
+            || chooses_target
+            || self.queries.counts_statistics()
     }
 
     /// Before each such draw: refuses a mode that does not fit the stages or transform feedback.
@@ -128,7 +149,8 @@ impl Context {
     #[cold]
     pub fn with_staged_drawer<T>(&mut self, draws: impl FnOnce(&mut Drawer) -> Result<T>) -> Result<T> {
         self.measure_recording_room()?;
-        let first = self.stages.recording.as_ref().map_or_else(Default::default, |recording| recording.stored);
+        let first =
+            self.stages.recording.as_ref().map_or_else(Default::default, |recording| recording.stored);
         if self.current_reflection().is_some_and(|program| program.writes_layer) {
             self.stages.layers = self.lend_layers()?;
         }
@@ -162,7 +184,8 @@ impl Drawer<'_> {
                 self.renderer.stream_elements(&mut destination, &textured, mode, &elements.indices)
             }
         };
-        let counts: [_; kiln::MAX_STREAMS] = std::array::from_fn(|stream| [destination.generated_in(stream), destination.recorded_in(stream)]);
+        let counts: [_; kiln::MAX_STREAMS] =
+            std::array::from_fn(|stream| [destination.generated_in(stream), destination.recorded_in(stream)]);
         let work = destination.statistics();
         for (stream, [generated, written]) in counts.into_iter().enumerate() {
             let totals = &mut self.queries.streams[stream];

@@ -25,10 +25,17 @@ impl Context {
 
     #[doc(alias = "glDeleteTransformFeedbacks")]
     pub fn delete_transform_feedbacks(&mut self, names: &[u32]) -> Result {
-        let is_active = |&name| self.stages.feedback.objects.find(name).is_some_and(|object| self.is_active(object));
+        let is_active =
+            |&name| self.stages.feedback.objects.find(name).is_some_and(|object| self.is_active(object));
         ensure!(!names.iter().any(is_active), INVALID_OPERATION, "one of them is active");
         for &name in names {
-            if self.stages.feedback.objects.delete(name).is_some_and(|deleted| deleted == self.stages.feedback.bound) {
+            if self
+                .stages
+                .feedback
+                .objects
+                .delete(name)
+                .is_some_and(|deleted| deleted == self.stages.feedback.bound)
+            {
                 self.bind_transform_feedback(TRANSFORM_FEEDBACK, 0)?;
             }
         }
@@ -65,7 +72,8 @@ impl Context {
     /// Whether the object is recording or paused.
     pub(super) fn is_active(&self, object: &Handle<FeedbackObject>) -> bool {
         let feedback = &self.stages.feedback;
-        feedback.objects[object].paused.is_some() || *object == feedback.bound && self.stages.recording.is_some()
+        feedback.objects[object].paused.is_some()
+            || *object == feedback.bound && self.stages.recording.is_some()
     }
 
     fn feedback_binding(&mut self, name: u32, index: usize) -> Result<&mut RangeBinding> {
@@ -77,9 +85,16 @@ impl Context {
         })
     }
 
-    fn attach_feedback_buffer(&mut self, name: u32, index: usize, buffer: u32, range: Option<[isize; 2]>) -> Result {
+    fn attach_feedback_buffer(
+        &mut self,
+        name: u32,
+        index: usize,
+        buffer: u32,
+        range: Option<[isize; 2]>,
+    ) -> Result {
         ensure!(!self.is_active(&self.feedback_object(name)?), INVALID_OPERATION, "the object is active");
-        let buffer = self.existing_buffer(buffer).map_err(|error| Error::new(INVALID_VALUE, error.reason()))?;
+        let buffer =
+            self.existing_buffer(buffer).map_err(|error| Error::new(INVALID_VALUE, error.reason()))?;
         *self.feedback_binding(name, index)? = match range {
             Some([offset, size]) => checked_range(TRANSFORM_FEEDBACK_BUFFER, buffer, offset, size)?,
             None => RangeBinding { buffer, offset: 0, size: None },
@@ -93,11 +108,22 @@ impl Context {
     }
 
     #[doc(alias = "glTransformFeedbackBufferRange")]
-    pub fn transform_feedback_buffer_range(&mut self, name: u32, index: usize, buffer: u32, offset: isize, size: isize) -> Result {
+    pub fn transform_feedback_buffer_range(
+        &mut self,
+        name: u32,
+        index: usize,
+        buffer: u32,
+        offset: isize,
+        size: isize,
+    ) -> Result {
         self.attach_feedback_buffer(name, index, buffer, Some([offset, size]))
     }
 
-    pub(super) fn feedback_object_value(&self, object: &Handle<FeedbackObject>, pname: GLenum) -> Option<Value> {
+    pub(super) fn feedback_object_value(
+        &self,
+        object: &Handle<FeedbackObject>,
+        pname: GLenum,
+    ) -> Option<Value> {
         match pname {
             TRANSFORM_FEEDBACK_ACTIVE => Some(self.is_active(object).into()),
             TRANSFORM_FEEDBACK_PAUSED => Some(self.stages.feedback.objects[object].paused.is_some().into()),
@@ -113,7 +139,13 @@ impl Context {
     }
 
     #[doc(alias = "glGetTransformFeedback{i,i64}_v")]
-    pub fn get_transform_feedback_binding(&mut self, name: u32, pname: GLenum, index: usize, reply: Reply) -> Result {
+    pub fn get_transform_feedback_binding(
+        &mut self,
+        name: u32,
+        pname: GLenum,
+        index: usize,
+        reply: Reply,
+    ) -> Result {
         let [buffer, start, size] = self.feedback_binding(name, index)?.values();
         match (pname, matches!(reply, Reply::Longs(_))) {
             (TRANSFORM_FEEDBACK_BUFFER_BINDING, false) => reply.set(buffer),
@@ -127,9 +159,13 @@ impl Context {
     /// How many vertices of a stream the object's last recording took.
     pub fn recorded_vertices(&self, name: u32, stream: usize) -> Result<u32> {
         let feedback = &self.stages.feedback;
-        let Some(object) = feedback.find(name) else { refuse!(INVALID_VALUE, "{name} is not a transform feedback object") };
+        let Some(object) = feedback.find(name) else {
+            refuse!(INVALID_VALUE, "{name} is not a transform feedback object")
+        };
         ensure!(stream < kiln::MAX_STREAMS, INVALID_VALUE, "there is no stream {stream}");
-        let Some(recorded) = feedback.objects[object].recorded else { refuse!(INVALID_OPERATION, "the object has never ended a recording") };
+        let Some(recorded) = feedback.objects[object].recorded else {
+            refuse!(INVALID_OPERATION, "the object has never ended a recording")
+        };
         Ok(recorded[stream] as u32)
     }
 }

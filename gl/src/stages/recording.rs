@@ -24,7 +24,8 @@ impl Context {
             ensure!(has_buffer, INVALID_OPERATION, "no buffer is bound for transform feedback at {index}");
         }
         let (program, pending, none) = (self.recording_program(), Default::default(), [0; MAX_STREAMS]);
-        self.stages.recording = Some(Recording { mode, corners, program, layout, stored: none, pending, room: none });
+        self.stages.recording =
+            Some(Recording { mode, corners, program, layout, stored: none, pending, room: none });
         Ok(())
     }
 
@@ -40,7 +41,11 @@ impl Context {
 
     #[doc(alias = "glPauseTransformFeedback")]
     pub fn pause_transform_feedback(&mut self) -> Result {
-        ensure!(self.stages.recording.is_some(), INVALID_OPERATION, "transform feedback is paused, or not active");
+        ensure!(
+            self.stages.recording.is_some(),
+            INVALID_OPERATION,
+            "transform feedback is paused, or not active"
+        );
         self.stages.feedback.bound_mut().paused = self.stages.recording.take();
         Ok(())
     }
@@ -57,7 +62,11 @@ impl Context {
 
     /// Refuses while transform feedback is active, even if it is paused.
     pub fn check_feedback_inactive(&self) -> Result {
-        ensure!(!self.is_active(&self.stages.feedback.bound), INVALID_OPERATION, "transform feedback is active");
+        ensure!(
+            !self.is_active(&self.stages.feedback.bound),
+            INVALID_OPERATION,
+            "transform feedback is active"
+        );
         Ok(())
     }
 
@@ -80,14 +89,24 @@ impl Context {
     }
 
     /// OpenGL ES records only unindexed draws in the recording's own mode, and only if they fit.
-    pub fn check_embedded_recording(&mut self, mode: GLenum, unindexed_vertices: Option<u32>, instances: u32) -> Result {
+    pub fn check_embedded_recording(
+        &mut self,
+        mode: GLenum,
+        unindexed_vertices: Option<u32>,
+        instances: u32,
+    ) -> Result {
         self.measure_recording_room()?;
         let Some(recording) = &self.stages.recording else { return Ok(()) };
         let Some(vertices) = unindexed_vertices.filter(|_| self.stages.mode(mode) == recording.mode) else {
             refuse!(INVALID_OPERATION, "transform feedback takes only arrays in its own mode")
         };
-        let needed = (vertices as usize / recording.corners * recording.corners).saturating_mul(instances as usize);
-        ensure!(needed <= recording.room[0], INVALID_OPERATION, "the transform feedback buffers are too small");
+        let needed =
+            (vertices as usize / recording.corners * recording.corners).saturating_mul(instances as usize);
+        ensure!(
+            needed <= recording.room[0],
+            INVALID_OPERATION,
+            "the transform feedback buffers are too small"
+        );
         Ok(())
     }
 
@@ -96,7 +115,9 @@ impl Context {
         let Some(Recording { layout, stored, .. }) = &self.stages.recording else { return Ok(()) };
         ensure!(layout == self.recording_layout(), INVALID_OPERATION, "the program's outputs have changed");
         let mut room = [usize::MAX; MAX_STREAMS];
-        for (binding, layout) in self.buffers.feedback.iter().zip(layout).filter(|(_, layout)| layout.stride != 0) {
+        for (binding, layout) in
+            self.buffers.feedback.iter().zip(layout).filter(|(_, layout)| layout.stride != 0)
+        {
             let len = match &binding.buffer {
                 Some(buffer) => self.shared.buffers[buffer].data()?.len(),
                 None => 0,
@@ -111,7 +132,9 @@ impl Context {
     /// After draws, when `stored` counts what they have recorded. Before them it was `first`.
     pub(super) fn store_recorded(&mut self, first: [usize; MAX_STREAMS]) -> Result {
         let Some(Recording { layout, pending, .. }) = &mut self.stages.recording else { return Ok(()) };
-        for ((binding, layout), words) in self.buffers.feedback.iter().zip(layout).zip(std::mem::take(pending)) {
+        for ((binding, layout), words) in
+            self.buffers.feedback.iter().zip(layout).zip(std::mem::take(pending))
+        {
             let Some(buffer) = binding.buffer.as_ref().filter(|_| !words.is_empty()) else { continue };
             let (buffer, mut bytes) = (&mut self.shared.buffers[buffer], bytemuck::cast_slice(&words));
             self.stale |= buffer.is_watched();

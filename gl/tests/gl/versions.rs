@@ -2,7 +2,8 @@
 
 use crate::support::*;
 
-const RED: (u32, &str) = (FRAGMENT_SHADER, "#version 450\nout vec4 color; void main() { color = vec4(1, 0, 0, 1); }");
+const RED: (u32, &str) =
+    (FRAGMENT_SHADER, "#version 450\nout vec4 color; void main() { color = vec4(1, 0, 0, 1); }");
 
 /// A core context with a vertex array object, whose name is returned, and a program.
 unsafe fn canvas_with(shaders: &[(u32, &str)]) -> (Canvas, u32) {
@@ -28,7 +29,9 @@ unsafe fn words<const N: usize>(buffer: u32) -> [u32; N] {
 
 /// Draws a pixel of the bottom row at `x`, an expression of `inputs`.
 fn pixel_at(inputs: &str, x: &str) -> String {
-    format!("#version 450\n{inputs}\nvoid main() {{ gl_Position = vec4((float({x}) + 0.5) / 4.0 - 1.0, -0.875, 0, 1); }}")
+    format!(
+        "#version 450\n{inputs}\nvoid main() {{ gl_Position = vec4((float({x}) + 0.5) / 4.0 - 1.0, -0.875, 0, 1); }}"
+    )
 }
 
 #[test]
@@ -77,7 +80,8 @@ fn a_persistent_mapping_stays_in_place_while_draws_read_it() {
 fn attributes_can_be_doubles_and_small_floats() {
     unsafe {
         let inputs = "layout(location = 0) in dvec4 big; layout(location = 1) in vec3 small;";
-        let _canvas = canvas_with(&[(VERTEX_SHADER, &pixel_at(inputs, "big.w - big.x + small.y * small.z")), RED]);
+        let _canvas =
+            canvas_with(&[(VERTEX_SHADER, &pixel_at(inputs, "big.w - big.x + small.y * small.z")), RED]);
         buffer(ARRAY_BUFFER, &[1e12f64, 0.0, 0.0, 1e12 + 1.0]);
         glVertexAttribLPointer(0, 4, DOUBLE, 0, null());
         glEnableVertexAttribArray(0);
@@ -97,7 +101,10 @@ fn attributes_can_be_doubles_and_small_floats() {
 #[test]
 fn a_parameter_buffer_counts_draws_that_know_their_number() {
     unsafe {
-        let shader = pixel_at("#extension GL_ARB_shader_draw_parameters : require", "gl_DrawIDARB + gl_BaseInstanceARB");
+        let shader = pixel_at(
+            "#extension GL_ARB_shader_draw_parameters : require",
+            "gl_DrawIDARB + gl_BaseInstanceARB",
+        );
         let _canvas = canvas_with(&[(VERTEX_SHADER, &shader), RED]);
         buffer(DRAW_INDIRECT_BUFFER, &[[1u32, 1, 0, 2]; 3]);
         buffer(PARAMETER_BUFFER, &[9u32, 2]);
@@ -150,7 +157,11 @@ fn each_viewport_and_draw_buffer_has_its_own_state() {
             #extension GL_ARB_shader_viewport_layer_array : require
             void main() { gl_Position = vec4(0, 0, 0, 1); gl_ViewportIndex = gl_VertexID; }";
         let _canvas = canvas_with(&[(VERTEX_SHADER, source), RED]);
-        glViewportArrayv(0, 3, [[1.0, 0.0, 1.0, 1.0], [3.0, 0.0, 1.0, 1.0], [5.0f32, 0.0, 1.0, 1.0]].as_ptr().cast());
+        glViewportArrayv(
+            0,
+            3,
+            [[1.0, 0.0, 1.0, 1.0], [3.0, 0.0, 1.0, 1.0], [5.0f32, 0.0, 1.0, 1.0]].as_ptr().cast(),
+        );
         glScissorIndexed(1, 0, 0, 1, 1);
         glEnablei(SCISSOR_TEST, 1);
         glEnable(BLEND);
@@ -170,7 +181,9 @@ fn a_bad_name_among_several_spoils_only_its_own_binding() {
         glBindBuffersBase(SHADER_STORAGE_BUFFER, 1, 3, [name, 99, name].as_ptr());
         assert_error(INVALID_OPERATION);
         let mut bound = [-1; 4];
-        (0..).zip(&mut bound).for_each(|(index, place)| glGetIntegeri_v(SHADER_STORAGE_BUFFER_BINDING, index, place));
+        (0..)
+            .zip(&mut bound)
+            .for_each(|(index, place)| glGetIntegeri_v(SHADER_STORAGE_BUFFER_BINDING, index, place));
         assert_eq!((bound, integers(SHADER_STORAGE_BUFFER_BINDING)), ([0, name as i32, 0, name as i32], [0]));
     }
 }

@@ -37,7 +37,7 @@ fn egl_says_why_it_refuses() {
     unsafe {
         let canvas = Canvas::new();
         let Canvas { display, config, context, surface } = canvas;
-        let too_new = [egl::CONTEXT_MAJOR_VERSION, 4, egl::NONE];
+        let too_new = [egl::CONTEXT_MAJOR_VERSION, 4, egl::CONTEXT_MINOR_VERSION, 6, egl::NONE];
         assert_eq!(
             (eglCreateContext(display, config, 0, too_new.as_ptr()), eglGetError()),
             (0, egl::BAD_MATCH)

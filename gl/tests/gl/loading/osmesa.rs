@@ -119,7 +119,7 @@ fn osmesa_refuses_bad_requests_and_keeps_its_context() {
         let buffer = (&raw mut pixel).cast();
         let context = OSMesaCreateContextAttribs([&PROFILE_AND_VERSION[..], &[0]].concat().as_ptr(), 0);
         assert!(OSMesaMakeCurrent(context, buffer, UNSIGNED_BYTE, 1, 1));
-        assert_eq!(OSMesaCreateContextAttribs([0x36, 4, 0].as_ptr(), 0), 0);
+        assert_eq!(OSMesaCreateContextAttribs([0x36, 4, 0x37, 6, 0].as_ptr(), 0), 0);
         assert_eq!(OSMesaCreateContextExt(COLOR_INDEX, 0, 0, 0, 0), 0);
         assert!(!OSMesaMakeCurrent(context, null_mut(), UNSIGNED_BYTE, 1, 1));
         assert!(!OSMesaMakeCurrent(context, buffer, UNSIGNED_BYTE, 16385, 1));
