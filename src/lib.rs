@@ -64,6 +64,6 @@ pub use kiln_pipeline::{
 pub use pipeline::Pipeline;
 pub use program::{Profile, Program, ProgramBuilder, Shader, Stage, UniformValue, Uniforms, reflection};
 pub use renderer::{Backend, DrawStatistics, Explanation, Renderer, RendererBuilder, TransformedVertex};
-pub use stages::Destination;
+pub use stages::{Destination, MAX_STREAMS, StageStatistics};
 pub use texture::Texture;
 pub use vertex_array::VertexArray;
