@@ -79,7 +79,7 @@ pub struct Context {
 impl Context {
     pub fn new(options: Options, mut shared: ShareGroup) -> Self {
         let Options { api, flags, .. } = options;
-        let images = images::State::new(&mut shared);
+        let images = images::State::new(&mut shared, api);
         shared.unlock();
         let mut settings = state::Settings::default();
         settings.enables.set(gl::DEBUG_OUTPUT, flags & gl::CONTEXT_FLAG_DEBUG_BIT != 0);

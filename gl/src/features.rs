@@ -175,7 +175,7 @@ features! {
     DefaultFramebufferQueries 33 30,
     ReadFramebuffer 33 30,
     MultisampleRenderbuffers 33 30,
-    InternalFormatQuery 33 30,
+    InternalFormatQuery 42 30,
     Etc2 43 30,
     MultisampleTextures 33 31,
     TextureLevelQueries 33 31,
@@ -194,7 +194,12 @@ features! {
     TextureViews 43 NEVER,
     CopyImage 43 NEVER,
     StencilTextures 44 NEVER,
-    ClearTexture 44 NEVER,
+    MirrorClamp 44 NEVER,
+    SeamlessPerTexture 44 NEVER,
+    SamplerBias 33 NEVER,
+    SrgbDecode 33 30,
+    Rgb32Buffers 40 NEVER,
+    AllFormatQueries 43 NEVER,
 
     // Shaders
     UniformBlocks 33 30,

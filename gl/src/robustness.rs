@@ -29,7 +29,7 @@ impl Context {
         Ok(())
     }
 
-    fn with_room(&mut self, bytes: i32, query: impl FnOnce(&mut Self) -> Result) -> Result {
+    pub fn with_room(&mut self, bytes: i32, query: impl FnOnce(&mut Self) -> Result) -> Result {
         self.answer_room = Some(bytes.max(0) as usize);
         let outcome = query(self);
         self.answer_room = None;

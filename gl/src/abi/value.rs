@@ -4,10 +4,10 @@ use arrayvec::ArrayVec;
 
 use super::Out;
 
-/// Up to 16 numbers of state.
+/// Up to 32 numbers of state.
 #[derive(Clone, Debug, Default)]
 pub struct Value {
-    numbers: ArrayVec<f64, 16>,
+    numbers: ArrayVec<f64, 32>,
     /// As integers, they span the whole type in place of being rounded.
     normalized: bool,
     /// They are names, enums or masks, whose bits must survive being read as signed integers.

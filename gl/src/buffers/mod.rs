@@ -152,7 +152,7 @@ impl Buffer {
 }
 
 /// What is bound to one index of a target.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct RangeBinding {
     pub buffer: Binding,
     pub offset: usize,

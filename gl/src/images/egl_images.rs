@@ -54,8 +54,7 @@ impl Context {
             ImageSource::Texture { target, name, level, layer } => {
                 let handle = images.textures.find(name)?;
                 let texture = &images.textures[handle];
-                let fits =
-                    Target::new(target, Api::Compatibility).is_ok_and(|target| target == texture.target);
+                let fits = Target::new(target, Version::FULL).is_ok_and(|target| target == texture.target);
                 (fits && texture.can_be_image(level)).then(|| Attachment {
                     owner: Owner::Texture(handle.clone()),
                     level,
@@ -102,9 +101,10 @@ impl Context {
 
     #[doc(alias = "glEGLImageTargetRenderbufferStorageOES")]
     pub fn egl_image_target_renderbuffer(&mut self, target: GLenum, image: usize) -> Result {
-        self.bound_renderbuffer(target)?;
+        self.find_renderbuffer(Subject::Bound(target))?;
         self.reclaim_images();
-        self.bound_renderbuffer(target)?.storage = Some(Storage::sibling_of(&find_image(image)?)?);
+        self.find_renderbuffer(Subject::Bound(target))?.storage =
+            Some(Storage::sibling_of(&find_image(image)?)?);
         let member = self.images.renderbuffer.clone().map(Attachment::renderbuffer);
         self.shared.images.add_sibling(member.expect("a renderbuffer is bound"));
         Ok(())

@@ -38,6 +38,10 @@ pub enum Encoding {
     SharedExponent,
     Rgtc { signed: bool },
     S3tc { dxt: Dxt, srgb: bool },
+    Etc { srgb: bool, punch_through: bool },
+    Eac { signed: bool },
+    Bptc { srgb: bool },
+    BptcFloat { signed: bool },
     FixedDepth { bits: u8 },
 }
 
@@ -96,6 +100,17 @@ const COLOR_FORMATS: &[(Encoding, [GLenum; 8])] = {
         (S3tc { dxt: Dxt::One, srgb: true }, [0, 0, COMPRESSED_SRGB_S3TC_DXT1_EXT, COMPRESSED_SRGB_ALPHA_S3TC_DXT1_EXT, 0, 0, 0, 0]),
         (S3tc { dxt: Dxt::Three, srgb: true }, [0, 0, 0, COMPRESSED_SRGB_ALPHA_S3TC_DXT3_EXT, 0, 0, 0, 0]),
         (S3tc { dxt: Dxt::Five, srgb: true }, [0, 0, 0, COMPRESSED_SRGB_ALPHA_S3TC_DXT5_EXT, 0, 0, 0, 0]),
+        (Etc { srgb: false, punch_through: false }, [0, 0, ETC1_RGB8_OES, 0, 0, 0, 0, 0]),
+        (Etc { srgb: false, punch_through: false }, [0, 0, COMPRESSED_RGB8_ETC2, COMPRESSED_RGBA8_ETC2_EAC, 0, 0, 0, 0]),
+        (Etc { srgb: true, punch_through: false }, [0, 0, COMPRESSED_SRGB8_ETC2, COMPRESSED_SRGB8_ALPHA8_ETC2_EAC, 0, 0, 0, 0]),
+        (Etc { srgb: false, punch_through: true }, [0, 0, 0, COMPRESSED_RGB8_PUNCHTHROUGH_ALPHA1_ETC2, 0, 0, 0, 0]),
+        (Etc { srgb: true, punch_through: true }, [0, 0, 0, COMPRESSED_SRGB8_PUNCHTHROUGH_ALPHA1_ETC2, 0, 0, 0, 0]),
+        (Eac { signed: false }, [COMPRESSED_R11_EAC, COMPRESSED_RG11_EAC, 0, 0, 0, 0, 0, 0]),
+        (Eac { signed: true }, [COMPRESSED_SIGNED_R11_EAC, COMPRESSED_SIGNED_RG11_EAC, 0, 0, 0, 0, 0, 0]),
+        (Bptc { srgb: false }, [0, 0, 0, COMPRESSED_RGBA_BPTC_UNORM, 0, 0, 0, 0]),
+        (Bptc { srgb: true }, [0, 0, 0, COMPRESSED_SRGB_ALPHA_BPTC_UNORM, 0, 0, 0, 0]),
+        (BptcFloat { signed: false }, [0, 0, COMPRESSED_RGB_BPTC_UNSIGNED_FLOAT, 0, 0, 0, 0, 0]),
+        (BptcFloat { signed: true }, [0, 0, COMPRESSED_RGB_BPTC_SIGNED_FLOAT, 0, 0, 0, 0, 0]),
     ]
 };
 
@@ -167,6 +182,10 @@ impl Base {
         }
     }
 
+    pub fn channels(self) -> usize {
+        self.stored().into_iter().filter(|stored| *stored).count()
+    }
+
     /// From the stored channels to what pixel commands read.
     pub fn read_swizzle(self) -> [Swizzle; 4] {
         let missing = [Swizzle::Zero, Swizzle::Zero, Swizzle::Zero, Swizzle::One];
@@ -204,13 +223,38 @@ impl InternalFormat {
         color.or_else(other).map(|(base, encoding)| Self { name, base, encoding })
     }
 
+    /// # Panics
+    /// If `name` is not a format.
+    pub fn known(name: GLenum) -> Self {
+        Self::find(name).expect("the format is in the table")
+    }
+
     /// A format that textures of a desktop context can have.
-    pub fn for_texture(name: GLenum, api: Api) -> Option<Self> {
+    pub fn for_texture(name: GLenum, version: Version) -> Option<Self> {
         let plain =
             GENERIC_COMPRESSED.iter().find(|(generic, _)| *generic == name).map_or(name, |pair| pair.1);
-        let removed = |format: &Self| api == Api::Core && (format.base.is_legacy() || name <= 4);
-        let format = Self::find(plain).filter(|format| format.base != Base::Stencil && !removed(format))?;
+        let exists = |format: &Self| match format.encoding {
+            _ if version.api == Api::Core && (format.base.is_legacy() || name <= 4) => false,
+            _ if format.base == Base::Stencil => version.has(Feature::StencilTextures),
+            Encoding::Etc { .. } | Encoding::Eac { .. } => {
+                name != gl::ETC1_RGB8_OES && version.has(Feature::Etc2)
+            }
+            Encoding::Bptc { .. } | Encoding::BptcFloat { .. } => version.has(Feature::Bptc),
+            _ => true,
+        };
+        let format = Self::find(plain).filter(exists)?;
         Some(if plain == name { format } else { Self { name: format.base.name(), ..format } })
+    }
+
+    /// Whether it has more bits than its name says.
+    pub fn is_widened(self) -> bool {
+        use gl::*;
+        #[rustfmt::skip]
+        const WIDENED: [GLenum; 20] = [
+            R3_G3_B2, RGB4, RGB5, RGB565, RGB10, RGB12, RGBA2, RGBA4, RGB5_A1, RGBA12, ALPHA4, ALPHA12, INTENSITY4, INTENSITY12,
+            LUMINANCE4, LUMINANCE12, LUMINANCE4_ALPHA4, LUMINANCE6_ALPHA2, LUMINANCE12_ALPHA4, LUMINANCE12_ALPHA12,
+        ];
+        WIDENED.contains(&self.name)
     }
 
     /// Whether its name says how many bits it has.
@@ -247,11 +291,16 @@ impl InternalFormat {
     }
 
     pub fn is_compressed(self) -> bool {
-        matches!(self.encoding, Encoding::Rgtc { .. } | Encoding::S3tc { .. })
+        use Encoding::*;
+        matches!(
+            self.encoding,
+            Rgtc { .. } | S3tc { .. } | Etc { .. } | Eac { .. } | Bptc { .. } | BptcFloat { .. }
+        )
     }
 
     pub fn is_srgb(self) -> bool {
-        matches!(self.encoding, Encoding::Srgb | Encoding::S3tc { srgb: true, .. })
+        use Encoding::*;
+        matches!(self.encoding, Srgb | S3tc { srgb: true, .. } | Etc { srgb: true, .. } | Bptc { srgb: true })
     }
 
     pub fn is_normalized(self) -> bool {
@@ -261,18 +310,22 @@ impl InternalFormat {
     pub fn is_signed(self) -> bool {
         self.number().0.is_signed()
             && !self.is_narrowed()
-            && !matches!(self.encoding, Encoding::FixedDepth { .. })
+            && !matches!(self.encoding, Encoding::FixedDepth { .. } | Encoding::BptcFloat { signed: false })
     }
 
-    pub fn is_color_renderable(self, api: Api) -> bool {
-        let legacy_allowed = api == Api::Compatibility && !self.is_srgb();
+    pub fn is_color_renderable(self, version: Version) -> bool {
+        let legacy_allowed = version.api == Api::Compatibility && !self.is_srgb();
         // The extensions of ES that add these formats add them for sampling only.
         let sampled_only = matches!(
             (self.name, self.encoding),
             (gl::SRGB, _) | (gl::RGB, Encoding::Float(_)) | (gl::RGBA, Encoding::Float(Component::F32))
         );
+        let is_es_3_sampled_only = self.component_type() == gl::SIGNED_NORMALIZED
+            || self.base == Base::Rgb
+                && (self.is_srgb() || self.class() == Class::Integer || self.name == gl::RGB32F);
+        let sampled_only = sampled_only || version.has(Feature::SizedFormats) && is_es_3_sampled_only;
         matches!(self.class(), Class::Color | Class::Integer)
-            && !(sampled_only && api == Api::Es)
+            && !(sampled_only && version.api == Api::Es)
             && !self.is_compressed()
             && self.encoding != Encoding::SharedExponent
             && (legacy_allowed || !self.base.is_legacy())
@@ -284,13 +337,18 @@ impl InternalFormat {
             Encoding::Normalized(component) => (component, Conversion::Normalized),
             Encoding::Integer(component) => (component, Conversion::Integer),
             Encoding::Float(component) => (component, Conversion::Float),
-            Encoding::Srgb | Encoding::Rgtc { signed: false } | Encoding::S3tc { .. } => {
-                (Component::U8, Conversion::Normalized)
-            }
+            Encoding::Srgb
+            | Encoding::Rgtc { signed: false }
+            | Encoding::S3tc { .. }
+            | Encoding::Etc { .. }
+            | Encoding::Bptc { .. } => (Component::U8, Conversion::Normalized),
             Encoding::Rgtc { signed: true } => (Component::I8, Conversion::Normalized),
-            Encoding::Rgb10A2 => (Component::U16, Conversion::Normalized),
+            Encoding::Rgb10A2 | Encoding::Eac { signed: false } => (Component::U16, Conversion::Normalized),
+            Encoding::Eac { signed: true } => (Component::I16, Conversion::Normalized),
             Encoding::Rgb10A2Integer => (Component::U16, Conversion::Integer),
-            Encoding::R11G11B10 | Encoding::SharedExponent => (Component::F16, Conversion::Float),
+            Encoding::R11G11B10 | Encoding::SharedExponent | Encoding::BptcFloat { .. } => {
+                (Component::F16, Conversion::Float)
+            }
             Encoding::FixedDepth { .. } => (Component::F32, Conversion::Float),
         }
     }
@@ -345,6 +403,7 @@ impl InternalFormat {
             Encoding::Rgb10A2 | Encoding::Rgb10A2Integer => [10, 10, 10, 2][index],
             Encoding::R11G11B10 => [11, 11, 10][index],
             Encoding::SharedExponent => 9,
+            Encoding::Eac { .. } => 11,
             Encoding::FixedDepth { bits } => bits.into(),
             _ => self.number().0.bits(0),
         }
@@ -371,6 +430,34 @@ impl InternalFormat {
             (Conversion::Integer, false) => gl::UNSIGNED_INT,
             (Conversion::Integer, true) => gl::INT,
         }
+    }
+
+    /// The format and the type of the pixels that match it best.
+    pub fn pixel_format(self) -> [GLenum; 2] {
+        use gl::*;
+        let format = match (self.class(), self.base) {
+            (Class::Integer, Base::Red | Base::Intensity) => RED_INTEGER,
+            (Class::Integer, Base::Rg) => RG_INTEGER,
+            (Class::Integer, Base::Rgb) => RGB_INTEGER,
+            (Class::Integer, _) => RGBA_INTEGER,
+            (_, Base::Intensity) => RED,
+            (_, base) => base.name(),
+        };
+        let ty = match (self.name, self.encoding) {
+            (RGB565, _) => UNSIGNED_SHORT_5_6_5,
+            (RGBA4, _) => UNSIGNED_SHORT_4_4_4_4,
+            (RGB5_A1, _) => UNSIGNED_SHORT_5_5_5_1,
+            (DEPTH32F_STENCIL8, _) => FLOAT_32_UNSIGNED_INT_24_8_REV,
+            _ if self.base == Base::DepthStencil => UNSIGNED_INT_24_8,
+            (_, Encoding::FixedDepth { bits: 16 }) => UNSIGNED_SHORT,
+            (_, Encoding::FixedDepth { .. }) => UNSIGNED_INT,
+            (_, Encoding::Rgb10A2 | Encoding::Rgb10A2Integer) => UNSIGNED_INT_2_10_10_10_REV,
+            (_, Encoding::R11G11B10) => UNSIGNED_INT_10F_11F_11F_REV,
+            (_, Encoding::SharedExponent) => UNSIGNED_INT_5_9_9_9_REV,
+            _ => [UNSIGNED_BYTE, BYTE, UNSIGNED_SHORT, SHORT, UNSIGNED_INT, INT, HALF_FLOAT, FLOAT]
+                [self.number().0 as usize],
+        };
+        [format, ty]
     }
 
     /// The unit of polygon offset, or 0 where it depends on the depth.

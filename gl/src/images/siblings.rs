@@ -1,4 +1,5 @@
-//! Pixels that several objects have in common, across share groups: a drawable's buffers, and EGL's images.
+//! Pixels that several objects have in common, across share groups: a drawable's buffers, EGL's images, and
+//! the layers of texture views.
 //!
 //! Each sibling draws to images of its own. Whenever its context completes its draws, it publishes what it
 //! changed and adopts what others have published. Images are copied on write, so neither step copies pixels.
@@ -9,8 +10,9 @@ use std::sync::{Arc, Mutex};
 use kiln::{Blit, Image};
 
 use super::Shared;
+use super::formats::InternalFormat;
 use super::framebuffers::{Attachment, Owner};
-use super::storage::{Plane, Shape, Storage};
+use super::storage::{Plane, Shape, Snapshot, Storage};
 use crate::prelude::*;
 use crate::registry::lock;
 
@@ -28,6 +30,8 @@ pub struct SharedImage {
 struct Latest {
     shape: Shape,
     planes: Option<Planes>,
+    /// Whose texels the planes store. Views differ in it.
+    format: InternalFormat,
 }
 
 /// Ties one layer of a storage to its siblings.
@@ -41,11 +45,11 @@ pub struct Link {
 impl SharedImage {
     /// A buffer of a drawable, filled with zeros.
     pub(super) fn buffer(shape: Shape) -> Result<Arc<Self>> {
-        Ok(Self::new(shape, Storage::new(shape)?.snapshot(0)?.planes, true))
+        Ok(Self::new(shape, Storage::new(shape)?.snapshot(0)?, true))
     }
 
-    fn new(shape: Shape, planes: Planes, lends: bool) -> Arc<Self> {
-        let latest = Mutex::new(Latest { shape, planes: Some(planes) });
+    fn new(shape: Shape, Snapshot { format, planes }: Snapshot, lends: bool) -> Arc<Self> {
+        let latest = Mutex::new(Latest { shape, planes: Some(planes), format });
         Arc::new(Self { latest, version: AtomicU64::new(0), lends })
     }
 
@@ -105,14 +109,15 @@ impl Link {
         let mut latest = lock(&self.image.latest);
         // What was drawn for a size that the drawable no longer has is lost.
         if self.changed && (latest.shape.size[..2] == storage.shape.size[..2] || latest.planes.is_none()) {
-            let Ok(snapshot) = storage.snapshot(self.layer) else { return };
+            let Ok(snapshot) = storage.read_bits(self.layer, storage.shape.region().rect) else { return };
+            latest.format = snapshot.format;
             latest.shape.size[..2].copy_from_slice(&storage.shape.size[..2]);
             self.image.publish(&mut latest, snapshot.planes);
         } else {
             let Some(planes) = latest.planes.clone() else { return };
             storage.shape.size[..2].copy_from_slice(&latest.shape.size[..2]);
-            for (plane, image) in [Plane::Main, Plane::Stencil].into_iter().zip(planes) {
-                *storage.place(self.layer, plane).expect("a link's layer exists") = image;
+            if storage.adopt(self.layer, Snapshot { format: latest.format, planes }).is_err() {
+                return;
             }
         }
         (self.version, self.changed) = (self.image.version(), false);
@@ -120,12 +125,27 @@ impl Link {
 }
 
 impl Storage {
+    fn adopt(&mut self, layer: u32, published: Snapshot) -> Result {
+        if self.shape.format.is_compressed() {
+            return self.write_bits(layer, [0; 2], published);
+        }
+        for (plane, image) in Plane::BOTH.into_iter().zip(self.planes_for(published)?) {
+            *self.place(layer, plane).expect("a link's layer exists") = image;
+        }
+        Ok(())
+    }
+
+    /// Makes a layer a sibling of `image`.
+    fn join(&mut self, layer: u32, image: &Arc<SharedImage>) {
+        let mut link = Link { image: image.clone(), layer, version: u64::MAX, changed: false };
+        link.exchange(self);
+        self.links.push(link);
+    }
+
     /// A new sibling of `image`.
     pub(super) fn sibling_of(image: &Arc<SharedImage>) -> Result<Self> {
         let mut storage = Self::new(image.shape())?;
-        let mut link = Link { image: image.clone(), layer: 0, version: u64::MAX, changed: false };
-        link.exchange(&mut storage);
-        storage.links.push(link);
+        storage.join(0, image);
         Ok(storage)
     }
 
@@ -136,7 +156,7 @@ impl Storage {
             return Ok(None);
         }
         let shape = Shape { size: [self.shape.size[0], self.shape.size[1], 1], ..self.shape };
-        let image = SharedImage::new(shape, self.snapshot(layer)?.planes, false);
+        let image = SharedImage::new(shape, self.read_bits(layer, shape.region().rect)?, false);
         self.links.push(Link { image: image.clone(), layer, version: 0, changed: false });
         Ok(Some(image))
     }
@@ -177,6 +197,22 @@ impl Shared {
         };
         let is_shared = |link: &Link| Arc::strong_count(&link.image) > 1;
         is_named && self.attached(member).is_some_and(|(storage, _)| storage.links.iter().any(is_shared))
+    }
+
+    /// Makes the layer `view` show the pixels of the layer `original`.
+    pub(super) fn alias(&mut self, original: Attachment, view: Attachment) -> Result {
+        let Some((storage, layer)) = self.attached_mut(&original) else { return Ok(()) };
+        storage.share(layer)?;
+        let image = storage.links.iter().find(|link| link.layer == layer).map(|link| link.image.clone());
+        if let Some((image, (storage, layer))) = image.zip(self.attached_mut(&view)) {
+            storage.join(layer, &image);
+        }
+        for member in [original, view] {
+            // One member stands for all layers of its storage.
+            let layer = self.attached(&member).map_or(0, |(_, layer)| member.layer - layer);
+            self.add_sibling(Attachment { layer, ..member });
+        }
+        Ok(())
     }
 
     pub(super) fn add_sibling(&mut self, member: Attachment) {

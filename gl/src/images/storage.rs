@@ -51,9 +51,28 @@ pub struct Storage {
 
 /// The images of one layer, or of a framebuffer's depth and stencil, as they were at one moment.
 /// Drop it before changing them, or they are copied.
+#[derive(Clone)]
 pub struct Snapshot {
     pub format: InternalFormat,
     pub planes: [Option<Image>; 2],
+}
+
+impl Plane {
+    pub const BOTH: [Self; 2] = [Self::Main, Self::Stencil];
+}
+
+impl Region {
+    pub fn layer(layer: u32, rect: Rect) -> Self {
+        Self { rect, first_layer: layer, layers: 1 }
+    }
+
+    pub fn layers(&self) -> std::ops::Range<u32> {
+        self.first_layer..self.first_layer + self.layers
+    }
+
+    pub fn size(&self) -> [u32; 3] {
+        [self.rect.width, self.rect.height, self.layers]
+    }
 }
 
 impl Shape {
@@ -116,8 +135,40 @@ impl Storage {
         Ok(Snapshot { format, planes })
     }
 
-    /// Stores the caller's pixels in `region`, which has their size.
-    pub fn upload(&mut self, region: Region, pixels: &Pixels, transfer: &Transfer) -> Result {
+    /// Takes the pixels of a storage of the same shape, and stays a sibling of whatever it was one of.
+    pub fn replace_pixels(&mut self, other: Self) {
+        (0..self.shape.size[2]).for_each(|layer| self.links.iter_mut().for_each(|link| link.touch(layer)));
+        (self.layers, self.blocks) = (other.layers, other.blocks);
+    }
+
+    /// Sets every sample in `rect` of a layer.
+    pub fn fill(&mut self, layer: u32, rect: Rect, value: Rgba) -> Result {
+        let format = self.shape.format;
+        for (plane, stored, value) in [
+            (Plane::Main, format.stored(), format.narrow(value)),
+            (
+                Plane::Stencil,
+                format.has_stencil().then_some(Format::STENCIL),
+                [(value[STENCIL] as i64 & 0xff) as f64; 4],
+            ),
+        ] {
+            let Some(stored) = stored else { continue };
+            let mut pixel = Image::new(stored, 1, 1)?;
+            pixel.write_values(pixel.rect(), &[value])?;
+            self.image_mut(layer, plane)?.fill(rect, &pixel.to_vec(kiln::Rows::BOTTOM_UP)?, &[0xff; 16])?;
+        }
+        Ok(())
+    }
+
+    /// Stores one `image` of the caller's pixels in `rect`, which has its size.
+    pub fn upload(
+        &mut self,
+        layer: u32,
+        rect: Rect,
+        pixels: &Pixels,
+        image: u32,
+        transfer: &Transfer,
+    ) -> Result {
         if pixels.is_absent() {
             return Ok(());
         }
@@ -128,34 +179,24 @@ impl Storage {
             pixels.layout.format.byte_order().filter(|_| exact && plain.is_none()).zip(format.stored());
         let reorder =
             order.and_then(|(order, stored)| Some((order, order.reorder_to(stored)?, stored.bytes())));
-        let mut values = Vec::new();
-        for (image, layer) in (0..region.layers).zip(region.first_layer..) {
-            if let Some((order, reorder, stored_bytes)) = reorder {
-                let target = self.image_mut(layer, Plane::Main)?;
-                let mut line = vec![0; region.rect.width as usize * stored_bytes];
-                for (row, y) in (0..region.rect.height).zip(region.rect.y..) {
-                    reorder(order, pixels.row(image, row), &mut line);
-                    target.write(Rect { y, height: 1, ..region.rect }, &line, kiln::Rows::BOTTOM_UP)?;
-                }
-                continue;
+        if let Some((order, reorder, stored_bytes)) = reorder {
+            let target = self.image_mut(layer, Plane::Main)?;
+            let mut line = vec![0; rect.width as usize * stored_bytes];
+            for (row, y) in (0..rect.height).zip(rect.y..) {
+                reorder(order, pixels.row(image, row), &mut line);
+                target.write(Rect { y, height: 1, ..rect }, &line, kiln::Rows::BOTTOM_UP)?;
             }
-            if let Some((client, rows)) = plain {
-                self.image_mut(layer, Plane::Main)?.write_as(
-                    client,
-                    region.rect,
-                    pixels.row(image, 0),
-                    rows,
-                )?;
-                continue;
-            }
-            values.resize(region.rect.width as usize, [0.0; 4]);
-            for row in 0..region.rect.height {
+        } else if let Some((client, rows)) = plain {
+            self.image_mut(layer, Plane::Main)?.write_as(client, rect, pixels.row(image, 0), rows)?;
+        } else {
+            let mut values = vec![[0.0; 4]; rect.width as usize];
+            for row in 0..rect.height {
                 pixels.decode(image, row, &mut values);
                 transfer.apply(class, &mut values);
-                self.write_row(layer, [region.rect.x, region.rect.y + row as i32], class, &mut values)?;
+                self.write_row(layer, [rect.x, rect.y + row as i32], class, &mut values)?;
             }
         }
-        self.recompress(region)
+        self.recompress(Region::layer(layer, rect))
     }
 
     /// Copies `from`, which lies inside the source, to the corner `to` of a layer.
@@ -169,7 +210,7 @@ impl Storage {
     ) -> Result {
         let (format, rect) = (self.shape.format, Rect { x: to[0], y: to[1], ..from });
         let class = format.class();
-        if transfer.keeps(class) && !format.is_narrowed() {
+        if transfer.keeps(class) && !format.is_narrowed() && class != Class::Stencil {
             let mut blit = Blit::new(from, rect);
             blit.swizzle = source.swizzle_for(format);
             self.image_mut(layer, Plane::Main)?.blit(source.image(Plane::Main), &blit)?;
@@ -185,7 +226,7 @@ impl Storage {
                 self.write_row(layer, [rect.x, rect.y + row], class, &mut values)?;
             }
         }
-        self.recompress(Region { rect, first_layer: layer, layers: 1 })
+        self.recompress(Region::layer(layer, rect))
     }
 
     /// Stores what values of `class` have for this format, from `x`, `y` rightward. It spoils them.
@@ -221,7 +262,7 @@ impl Snapshot {
 
     /// A copy of `rect`, moved to the origin.
     pub fn cropped(self, rect: Rect) -> Result<Self> {
-        self.copied([rect.width, rect.height], Blit::new(rect, Rect::sized(rect.width, rect.height)))
+        self.copied([rect.width, rect.height], Blit::new(rect, Rect::sized(rect.width, rect.height)), true)
     }
 
     /// A copy with one sample in each pixel, of which only `rect` is filled.
@@ -229,12 +270,13 @@ impl Snapshot {
         let whole = self.rect();
         let mut blit = Blit::new(rect.intersection(whole), rect.intersection(whole));
         blit.first_sample = self.format.has_depth();
-        self.copied([whole.width, whole.height], blit)
+        self.copied([whole.width, whole.height], blit, false)
     }
 
-    fn copied(mut self, [width, height]: [u32; 2], blit: Blit) -> Result<Self> {
+    fn copied(mut self, [width, height]: [u32; 2], blit: Blit, keeps_samples: bool) -> Result<Self> {
         for image in self.planes.iter_mut().flatten() {
-            let source = std::mem::replace(image, Image::new(image.format(), width, height)?);
+            let create = if keeps_samples && image.samples() > 1 { Image::multisampled } else { Image::new };
+            let source = std::mem::replace(image, create(image.format(), width, height)?);
             image.blit(&source, &blit)?;
         }
         Ok(self)

@@ -125,6 +125,9 @@ impl Context {
 
     #[doc(alias = "glGet{Boolean,Integer,Integer64,Float,Double}i_v")]
     pub fn get_indexed(&mut self, pname: GLenum, index: usize, reply: Reply) -> Result {
+        if let Some(value) = self.images_indexed_value(pname, index) {
+            return value.map(|value| reply.set(value));
+        }
         let value = match pname {
             VIEWPORT | SCISSOR_BOX | DEPTH_RANGE if self.version.has(ViewportArrays) => {
                 self.viewport_value(pname, viewport_index(index)?).unwrap_or_default()

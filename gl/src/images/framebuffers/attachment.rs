@@ -72,7 +72,7 @@ impl Shared {
     }
 
     /// Where an attached image is kept, for changing it or for taking it out.
-    pub(super) fn place(
+    pub(in crate::images) fn place(
         &mut self,
         attachment: &Attachment,
         plane: Plane,
@@ -95,7 +95,11 @@ impl Shared {
         }
     }
 
-    pub(super) fn snapshot(&self, attachment: Option<&Attachment>, buffer: &str) -> Result<Snapshot> {
+    pub(in crate::images) fn snapshot(
+        &self,
+        attachment: Option<&Attachment>,
+        buffer: &str,
+    ) -> Result<Snapshot> {
         match attachment.and_then(|attachment| self.attached(attachment)) {
             Some((storage, layer)) => storage.snapshot(layer),
             None => refuse!(INVALID_OPERATION, "there is no {buffer} buffer to read"),

@@ -22,6 +22,28 @@ fn number_kind(format: InternalFormat) -> Option<GLenum> {
 }
 
 impl Context {
+    #[doc(alias = "glBlitNamedFramebuffer")]
+    pub fn blit_named_framebuffer(
+        &mut self,
+        read: u32,
+        draw: u32,
+        x0: i32,
+        y0: i32,
+        x1: i32,
+        y1: i32,
+        to_x0: i32,
+        to_y0: i32,
+        to_x1: i32,
+        to_y1: i32,
+        mask: u32,
+        filter: GLenum,
+    ) -> Result {
+        let (read, draw) = (self.find_read_framebuffer(read)?, self.find_framebuffer(Subject::Named(draw))?);
+        self.with_framebuffers(read, draw, |gl| {
+            gl.blit_framebuffer(x0, y0, x1, y1, to_x0, to_y0, to_x1, to_y1, mask, filter)
+        })
+    }
+
     #[doc(alias = "glBlitFramebuffer")]
     pub fn blit_framebuffer(
         &mut self,
@@ -55,6 +77,12 @@ impl Context {
         let size = |[start, end]: [[i32; 2]; 2]| [0, 1].map(|axis| start[axis].abs_diff(end[axis]));
         let fits_samples = read.samples + draw.samples == 0 || size(blit.from) == size(blit.to);
         ensure!(fits_samples, INVALID_OPERATION, "multisampled buffers cannot be scaled");
+        let only_resolves = draw.samples == 0 && (read.samples == 0 || blit.from == blit.to);
+        ensure!(
+            self.api != Api::Es || only_resolves,
+            INVALID_OPERATION,
+            "OpenGL ES only resolves samples in place"
+        );
 
         self.reclaim_images();
         let mut copies = if mask & gl::COLOR_BUFFER_BIT != 0 { self.color_copies(blit)? } else { Vec::new() };
@@ -77,9 +105,9 @@ impl Context {
     fn color_copies(&self, mut blit: Blit) -> Result<Vec<Copy>> {
         let (read, draw, images) =
             (self.images.framebuffers.read(), self.images.framebuffers.draw(), &self.shared.images);
-        let Some(source) = read.color(read.read_buffer) else { return Ok(Vec::new()) };
+        let Some(attachment) = read.color(read.read_buffer) else { return Ok(Vec::new()) };
         let (source, converts_srgb) =
-            (images.snapshot(Some(source), "colour")?, self.enabled(gl::FRAMEBUFFER_SRGB));
+            (images.snapshot(Some(attachment), "colour")?, self.enabled(gl::FRAMEBUFFER_SRGB));
         let targets = draw.draw_colors().into_iter().flatten();
         let copy = |(target, format): (&Attachment, InternalFormat)| {
             let kind = number_kind(format);
@@ -93,6 +121,15 @@ impl Context {
                 INVALID_OPERATION,
                 "integers cannot be filtered"
             );
+            if self.api == Api::Es {
+                let numbers = |format: InternalFormat| (format.base, format.encoding);
+                ensure!(
+                    source.image(Plane::Main).samples() == 1 || numbers(format) == numbers(source.format),
+                    INVALID_OPERATION,
+                    "OpenGL ES resolves only to the same format"
+                );
+                ensure!(target != attachment, INVALID_OPERATION, "the buffer is both read and drawn to");
+            }
             blit.swizzle = source.swizzle_for(format);
             (blit.from_srgb, blit.to_srgb) =
                 (converts_srgb && source.format.is_srgb(), converts_srgb && format.is_srgb());
@@ -114,14 +151,21 @@ impl Context {
         else {
             return Ok(None);
         };
+        ensure!(
+            self.api != Api::Es || source != target,
+            INVALID_OPERATION,
+            "the buffer is both read and drawn to"
+        );
         let source = images.snapshot(Some(source), "depth or stencil")?;
         let alike = images.shape(target).is_some_and(|shape| shape.format.encoding == source.format.encoding);
+        let differ_in_depth =
+            source.format.has_depth() && images.shape(target).is_some_and(|shape| shape.format.has_depth());
         // A program that asks for some depth gets the deepest, and cannot know which format would match.
         let has_window = framebuffers.read.name() == 0 || framebuffers.draw.name() == 0;
         let is_deepest = has_window
             && self.images.window.as_ref().is_some_and(|window| window.draw.config.depth_bits == 32);
         ensure!(
-            alike || is_deepest || place == STENCIL,
+            alike || is_deepest || place == STENCIL && !differ_in_depth,
             INVALID_OPERATION,
             "the depth buffers differ in format"
         );

@@ -12,7 +12,7 @@ use crate::prelude::*;
 /// In ES, each output can go only to the attachment of its own number.
 fn check_es_draw_buffers(buffers: &[GLenum], is_window: bool) -> Result {
     for (&buffer, own) in buffers.iter().zip(gl::COLOR_ATTACHMENT0..) {
-        if !matches!(buffer, gl::NONE | gl::BACK | gl::COLOR_ATTACHMENT0..=gl::COLOR_ATTACHMENT15) {
+        if !matches!(buffer, gl::NONE | gl::BACK | gl::COLOR_ATTACHMENT0..=gl::COLOR_ATTACHMENT31) {
             return Err(bad_enum("buffer", buffer));
         }
         let fits = buffer == gl::NONE || buffer == if is_window { gl::BACK } else { own };
@@ -32,6 +32,9 @@ impl Context {
         let is_window = framebuffer.name() == 0;
         let exists = match buffer {
             gl::NONE => true,
+            ..gl::COLOR_ATTACHMENT0 if self.api == Api::Es && buffer != gl::BACK => {
+                return Err(bad_enum("buffer", buffer));
+            }
             gl::FRONT | gl::FRONT_LEFT | gl::BACK | gl::BACK_LEFT | gl::LEFT | gl::FRONT_AND_BACK => {
                 is_window
             }
@@ -71,9 +74,14 @@ impl Context {
         }
         for (index, &buffer) in buffers.iter().enumerate() {
             let several = matches!(buffer, gl::FRONT | gl::LEFT | gl::RIGHT | gl::FRONT_AND_BACK);
-            if several || buffer == gl::BACK && buffers.len() > 1 {
+            if several {
                 return Err(bad_enum("single buffer", buffer));
             }
+            ensure!(
+                buffer != gl::BACK || buffers.len() == 1,
+                INVALID_OPERATION,
+                "BACK must be the only buffer"
+            );
             let repeated = buffer != gl::NONE && buffers[..index].contains(&buffer);
             ensure!(!repeated, INVALID_OPERATION, "{} is named twice", EnumName(buffer));
         }
@@ -86,6 +94,26 @@ impl Context {
         let handle = self.images.framebuffers.read.clone();
         self.change_framebuffer(&handle, |framebuffer| framebuffer.read_buffer = buffer);
         self.keep_named_front_buffers()
+    }
+
+    #[doc(alias = "glNamedFramebufferDrawBuffer")]
+    pub fn named_draw_buffer(&mut self, name: u32, buffer: GLenum) -> Result {
+        self.with_draw_framebuffer(name, |gl| gl.draw_buffer(buffer))
+    }
+
+    #[doc(alias = "glNamedFramebufferDrawBuffers")]
+    pub fn named_draw_buffers(&mut self, name: u32, count: usize, buffers: In<u32>) -> Result {
+        ensure!(count <= MAX_TARGETS, INVALID_VALUE, "there are only {MAX_TARGETS} draw buffers");
+        self.with_draw_framebuffer(name, |gl| gl.draw_buffers(buffers.slice(count)))
+    }
+
+    #[doc(alias = "glNamedFramebufferReadBuffer")]
+    pub fn named_read_buffer(&mut self, name: u32, buffer: GLenum) -> Result {
+        self.with_framebuffers(
+            self.find_read_framebuffer(name)?,
+            self.images.framebuffers.draw.clone(),
+            |gl| gl.read_buffer(buffer),
+        )
     }
 
     pub fn read_color_shape(&self) -> Option<Shape> {

@@ -101,6 +101,23 @@ impl Context {
         self.clear_buffers(&Clear { depth: Some(depth), stencil: Some(stencil), ..Clear::default() })
     }
 
+    #[doc(alias = "glClearNamedFramebuffer{f,i,ui}v")]
+    pub fn clear_named_buffer(&mut self, name: u32, buffer: GLenum, index: i32, values: Numbers) -> Result {
+        self.with_draw_framebuffer(name, |gl| gl.clear_buffer(buffer, index, values))
+    }
+
+    #[doc(alias = "glClearNamedFramebufferfi")]
+    pub fn clear_named_depth_and_stencil(
+        &mut self,
+        name: u32,
+        buffer: GLenum,
+        index: i32,
+        depth: f64,
+        stencil: i32,
+    ) -> Result {
+        self.with_draw_framebuffer(name, |gl| gl.clear_depth_and_stencil(buffer, index, depth, stencil))
+    }
+
     fn clear_buffers(&mut self, clear: &Clear) -> Result {
         let layers = self.draw_layers()?.unwrap_or(1);
         if self.discards_rendering() {

@@ -4,7 +4,7 @@ use kiln::Rect;
 
 use super::{Attachment, DEPTH, Framebuffer, STENCIL};
 use crate::images::Shared;
-use crate::images::storage::Shape;
+use crate::images::storage::{SAMPLES, Shape};
 use crate::images::textures::Target;
 use crate::objects::Handle;
 use crate::prelude::*;
@@ -25,14 +25,19 @@ fn require(holds: bool, status: GLenum, reason: &'static str) -> Result<(), Flaw
     if holds { Ok(()) } else { Err((status, reason)) }
 }
 
-fn attached_shape(place: usize, attachment: &Attachment, images: &Shared, api: Api) -> Result<Shape, Flaw> {
+fn attached_shape(
+    place: usize,
+    attachment: &Attachment,
+    images: &Shared,
+    version: Version,
+) -> Result<Shape, Flaw> {
     let status = gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT;
     let shape = images.shape(attachment).filter(|shape| !shape.is_empty());
     let shape = shape.ok_or((status, "an attached image does not exist, or is empty"))?;
     let fits = match place {
         DEPTH => shape.format.has_depth(),
         STENCIL => shape.format.has_stencil(),
-        _ => shape.format.is_color_renderable(api),
+        _ => shape.format.is_color_renderable(version),
     };
     require(fits, status, "an image's format does not fit its attachment point")?;
     require(shape.border == [0; 3], gl::FRAMEBUFFER_UNSUPPORTED, "an attached texture has a border")?;
@@ -50,20 +55,20 @@ fn layers_of(attachment: &Attachment, shape: &Shape, images: &Shared) -> Result<
         .map(|()| Some(6))
 }
 
-fn check(framebuffer: &Framebuffer, images: &Shared, api: Api) -> Result<Extent, Flaw> {
+fn check(framebuffer: &Framebuffer, images: &Shared, version: Version) -> Result<Extent, Flaw> {
     let mut common: Option<(Extent, bool)> = None;
     let mut color_target = None;
     for (place, attachment) in framebuffer.attachments.iter().enumerate() {
         let Some(attachment) = attachment else { continue };
         let (shape, texture) =
-            (attached_shape(place, attachment, images, api)?, images.texture_of(attachment));
+            (attached_shape(place, attachment, images, version)?, images.texture_of(attachment));
         let (rect, layers) = (shape.region().rect, layers_of(attachment, &shape, images)?);
         let fixed = texture.is_none_or(|texture| texture.has_fixed_sample_locations());
         let (extent, all_fixed) =
             common.get_or_insert((Extent { rect, samples: shape.samples, layers }, fixed));
         let same_samples = (extent.samples, *all_fixed) == (shape.samples, fixed);
         require(same_samples, gl::FRAMEBUFFER_INCOMPLETE_MULTISAMPLE, "the attachments differ in samples")?;
-        let same_size = api != Api::Es || extent.rect == rect;
+        let same_size = version.has(Feature::MixedAttachmentSizes) || extent.rect == rect;
         require(same_size, gl::FRAMEBUFFER_INCOMPLETE_DIMENSIONS, "the attachments differ in size")?;
         let target = texture.map(|texture| texture.target).filter(|_| layers.is_some());
         let same_layering = extent.layers.is_some() == layers.is_some()
@@ -75,12 +80,28 @@ fn check(framebuffer: &Framebuffer, images: &Shared, api: Api) -> Result<Extent,
         )?;
         (extent.rect, extent.layers) = (extent.rect.intersection(rect), extent.layers.min(layers));
     }
-    Ok(common.ok_or((gl::FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT, "nothing is attached"))?.0)
+    if let [Some(depth), Some(stencil)] = &framebuffer.attachments[DEPTH..] {
+        let must_be_one =
+            version.api == Api::Es && version.has(Feature::DepthStencilAttachment) && depth.owner.has_name();
+        require(
+            !must_be_one || depth == stencil,
+            gl::FRAMEBUFFER_UNSUPPORTED,
+            "depth and stencil are different images",
+        )?;
+    }
+    let [width, height, layers, samples, _] = framebuffer.defaults;
+    let bare = Extent {
+        rect: Rect::sized(width, height),
+        samples: SAMPLES * samples.min(1),
+        layers: (layers > 0).then_some(layers),
+    };
+    let extent = common.map(|(extent, _)| extent).or((!bare.rect.is_empty()).then_some(bare));
+    extent.ok_or((gl::FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT, "nothing is attached"))
 }
 
 impl Context {
     fn completeness(&self, handle: &Handle<Framebuffer>) -> Result<Extent, Flaw> {
-        let checked = check(&self.images.framebuffers.objects[handle], &self.shared.images, self.api);
+        let checked = check(&self.images.framebuffers.objects[handle], &self.shared.images, self.version);
         match checked {
             // A window may be empty.
             Err(_) if handle.name() == 0 && self.images.window.is_some() => Ok(Extent::default()),
@@ -102,6 +123,13 @@ impl Context {
     #[doc(alias = "glCheckFramebufferStatus")]
     pub fn check_framebuffer_status(&mut self, target: GLenum) -> Result<GLenum> {
         let completeness = self.completeness(self.images.framebuffers.bound(target)?);
+        Ok(completeness.map_or_else(|(status, _)| status, |_| gl::FRAMEBUFFER_COMPLETE))
+    }
+
+    #[doc(alias = "glCheckNamedFramebufferStatus")]
+    pub fn check_named_framebuffer_status(&mut self, name: u32, target: GLenum) -> Result<GLenum> {
+        self.images.framebuffers.bound(target)?;
+        let completeness = self.completeness(&self.find_framebuffer(Subject::Named(name))?);
         Ok(completeness.map_or_else(|(status, _)| status, |_| gl::FRAMEBUFFER_COMPLETE))
     }
 }

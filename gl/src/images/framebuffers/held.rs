@@ -60,14 +60,17 @@ impl HeldImages {
     pub(super) fn release(&mut self, images: &mut Shared) {
         if std::mem::take(&mut self.is_holding) {
             self.return_layer(self.layer, images, &mut self.framebuffer.borrow_mut());
-            // The stand-in of `count_without_images`.
+            // That of `add_stand_in`.
             self.framebuffer.get_mut().detach(kiln::Attachment::Stencil);
         }
     }
 
-    /// Draws reach only pixels that exist, so counting samples needs an image even where none is written.
-    pub(super) fn count_without_images(&mut self, Extent { rect, samples, .. }: Extent) -> Result {
-        let framebuffer = self.framebuffer.get_mut();
+    /// Draws reach only pixels that exist, so queries and effects need an image even where none is written.
+    pub(super) fn add_stand_in(
+        &self,
+        Extent { rect, samples, .. }: Extent,
+        framebuffer: &mut kiln::Framebuffer,
+    ) -> Result {
         if self.attachments.is_empty() && framebuffer.image(kiln::Attachment::Stencil).is_none() {
             let create = if samples == 0 { Image::new } else { Image::multisampled };
             framebuffer

@@ -10,6 +10,8 @@ mod completeness;
 mod config;
 mod drawable;
 mod held;
+mod invalidate;
+mod parameters;
 mod queries;
 mod renderbuffers;
 mod sharing;
@@ -48,13 +50,21 @@ pub struct Framebuffer {
     attachments: Attachments,
     pub draw_buffers: [GLenum; MAX_TARGETS],
     pub read_buffer: GLenum,
+    /// The width, height, layers, samples and fixed sample locations that it has without attachments.
+    defaults: [u32; 5],
     is_shared: bool,
 }
 
 impl Framebuffer {
     fn new(buffer: GLenum) -> Self {
         let draw_buffers = std::array::from_fn(|index| if index == 0 { buffer } else { gl::NONE });
-        Self { attachments: Default::default(), draw_buffers, read_buffer: buffer, is_shared: false }
+        Self {
+            attachments: Default::default(),
+            draw_buffers,
+            read_buffer: buffer,
+            defaults: [0; 5],
+            is_shared: false,
+        }
     }
 
     /// What a draw or read buffer, which has been checked, stands for.
@@ -116,6 +126,70 @@ impl Framebuffers {
 }
 
 impl Context {
+    /// The name 0 stands for the default framebuffer that is drawn to.
+    fn find_framebuffer(&self, subject: Subject) -> Result<Handle<Framebuffer>> {
+        let framebuffers = &self.images.framebuffers;
+        match subject {
+            Subject::Bound(target) => framebuffers.bound(target).cloned(),
+            Subject::Named(0) => Ok(framebuffers.default_draw.clone()),
+            Subject::Named(name) => match framebuffers.objects.find(name) {
+                Some(handle) => Ok(handle.clone()),
+                None => refuse!(INVALID_OPERATION, "{name} is not a framebuffer"),
+            },
+        }
+    }
+
+    fn find_read_framebuffer(&self, name: u32) -> Result<Handle<Framebuffer>> {
+        if name == 0 {
+            Ok(self.images.framebuffers.default_read.clone())
+        } else {
+            self.find_framebuffer(Subject::Named(name))
+        }
+    }
+
+    /// Runs `command` as if these framebuffers were bound.
+    fn with_framebuffers<T>(
+        &mut self,
+        read: Handle<Framebuffer>,
+        draw: Handle<Framebuffer>,
+        command: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let (read, draw) =
+            (std::mem::replace(&mut self.images.framebuffers.read, read), self.set_draw_framebuffer(draw));
+        let outcome = command(self);
+        self.images.framebuffers.read = read;
+        self.set_draw_framebuffer(draw);
+        outcome
+    }
+
+    fn with_draw_framebuffer(&mut self, name: u32, command: impl FnOnce(&mut Self) -> Result) -> Result {
+        self.with_framebuffers(
+            self.images.framebuffers.read.clone(),
+            self.find_framebuffer(Subject::Named(name))?,
+            command,
+        )
+    }
+
+    /// Returns the one before.
+    fn set_draw_framebuffer(&mut self, handle: Handle<Framebuffer>) -> Handle<Framebuffer> {
+        let before = std::mem::replace(&mut self.images.framebuffers.draw, handle);
+        if before != self.images.framebuffers.draw {
+            self.reclaim_images();
+        }
+        before
+    }
+
+    #[doc(alias = "glCreateFramebuffers")]
+    pub fn create_framebuffers(&mut self, names: &mut [u32]) {
+        self.gen_framebuffers(names);
+        for name in names {
+            self.images
+                .framebuffers
+                .objects
+                .find_or_create(*name, || Framebuffer::new(gl::COLOR_ATTACHMENT0));
+        }
+    }
+
     #[doc(alias = "glGenFramebuffers")]
     pub fn gen_framebuffers(&mut self, names: &mut [u32]) {
         // A name is unique in the share group, since its object may turn out to be shared.
@@ -147,9 +221,8 @@ impl Context {
         if target != gl::DRAW_FRAMEBUFFER {
             framebuffers.read = if name == 0 { &framebuffers.default_read } else { &handle }.clone();
         }
-        if target != gl::READ_FRAMEBUFFER && framebuffers.draw != handle {
-            framebuffers.draw = handle;
-            self.reclaim_images();
+        if target != gl::READ_FRAMEBUFFER {
+            self.set_draw_framebuffer(handle);
         }
         Ok(())
     }

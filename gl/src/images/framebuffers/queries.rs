@@ -39,21 +39,30 @@ fn window_place(buffer: GLenum, has_both: bool) -> Result<Option<usize>> {
 }
 
 impl Context {
-    #[doc(alias = "glGetFramebufferAttachmentParameteriv")]
+    #[doc(alias = "glGet{,Named}FramebufferAttachmentParameteriv")]
     pub fn get_attachment_parameter(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         point: GLenum,
         pname: GLenum,
         reply: Reply,
     ) -> Result {
-        let handle = self.images.framebuffers.bound(target)?;
+        let handle = &self.find_framebuffer(subject)?;
         let attachments = &self.images.framebuffers.objects[handle].attachments;
         let place = if handle.name() == 0 {
-            ensure!(self.api != Api::Es, INVALID_OPERATION, "the default framebuffer is bound");
+            ensure!(
+                self.version.has(Feature::DefaultFramebufferQueries),
+                INVALID_OPERATION,
+                "the default framebuffer is bound"
+            );
+            ensure!(
+                self.api != Api::Es || matches!(point, gl::BACK | gl::DEPTH | gl::STENCIL),
+                INVALID_ENUM,
+                "the default framebuffer has no such buffer"
+            );
             window_place(point, attachments[FRONT].is_some())?
         } else {
-            let (first, last) = attach::places(point, self.api)?.into_inner();
+            let (first, last) = attach::places(point, self.version)?.into_inner();
             ensure!(attachments[first] == attachments[last], INVALID_OPERATION, "depth and stencil differ");
             let typed = first == last || pname != gl::FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE;
             ensure!(typed, INVALID_OPERATION, "depth and stencil have no type in common");
@@ -62,7 +71,7 @@ impl Context {
         reply.set(match (place.and_then(|place| attachments[place].as_ref()), pname) {
             (Some(attachment), _) => self.attachment_value(attachment, place == Some(STENCIL), pname)?,
             (None, gl::FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE) => gl::NONE,
-            (None, _) if self.api == Api::Es => {
+            (None, _) if !self.version.has(Feature::DefaultFramebufferQueries) => {
                 return Err(bad_enum("parameter of an empty attachment", pname));
             }
             (None, gl::FRAMEBUFFER_ATTACHMENT_OBJECT_NAME) => 0,
@@ -83,11 +92,14 @@ impl Context {
         let is_face = target == Some(Target::Cube) && !attachment.layered;
         Ok(match (pname, target) {
             (FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, _) => kind,
-            (FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, _) => name,
+            (FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, _) if name != 0 || self.api != Api::Es => name,
             (FRAMEBUFFER_ATTACHMENT_RED_SIZE..=FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE, _) => {
                 channel_bits(shape, pname - FRAMEBUFFER_ATTACHMENT_RED_SIZE)
             }
-            (FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE, _) if is_stencil => INDEX,
+            (FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE, _) if is_stencil && self.api == Api::Compatibility => {
+                INDEX
+            }
+            (FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE, _) if is_stencil => UNSIGNED_INT,
             (FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE, _) => {
                 shape.map_or(NONE, |shape| shape.format.component_type())
             }
@@ -106,7 +118,9 @@ impl Context {
                 FRAMEBUFFER_ATTACHMENT_TEXTURE_CUBE_MAP_FACE | FRAMEBUFFER_ATTACHMENT_TEXTURE_LAYER,
                 Some(_),
             ) => 0,
-            (FRAMEBUFFER_ATTACHMENT_LAYERED, Some(_)) => attachment.layered.into(),
+            (FRAMEBUFFER_ATTACHMENT_LAYERED, Some(_)) if self.version.has(Feature::LayeredAttachments) => {
+                attachment.layered.into()
+            }
             _ => return Err(bad_enum("parameter", pname)),
         })
     }

@@ -4,6 +4,7 @@ use super::Owner;
 use crate::images::formats::InternalFormat;
 use crate::images::pixels::Class;
 use crate::images::storage::{SAMPLES, Shape, Storage};
+use crate::images::textures::es;
 use crate::prelude::*;
 
 #[rustfmt::skip]
@@ -21,12 +22,15 @@ pub struct Renderbuffer {
     pub storage: Option<Storage>,
 }
 
-pub fn renderable_format(name: GLenum, api: Api) -> Result<InternalFormat> {
-    let renderable = |format: &InternalFormat| match api {
+pub fn renderable_format(name: GLenum, version: Version) -> Result<InternalFormat> {
+    let renderable = |format: &InternalFormat| match version.api {
+        Api::Es if es::sized_format(name, version).is_some() => {
+            format.has_depth() || format.is_color_renderable(version)
+        }
         Api::Es => ES_FORMATS.contains(&name),
         // Renderbuffers can have it, although no framebuffer is complete with one.
         _ if name == gl::RGB9_E5 => true,
-        _ => name > 4 && (format.has_depth() || format.has_stencil() || format.is_color_renderable(api)),
+        _ => name > 4 && (format.has_depth() || format.has_stencil() || format.is_color_renderable(version)),
     };
     InternalFormat::find(name).filter(renderable).ok_or_else(|| bad_enum("format to draw to", name))
 }
@@ -42,8 +46,15 @@ fn check_target(target: GLenum) -> Result {
 }
 
 impl Context {
-    pub(in crate::images) fn bound_renderbuffer(&mut self, target: GLenum) -> Result<&mut Renderbuffer> {
-        check_target(target)?;
+    pub(in crate::images) fn find_renderbuffer(&mut self, subject: Subject) -> Result<&mut Renderbuffer> {
+        match subject {
+            Subject::Bound(target) => check_target(target)?,
+            Subject::Named(name) => {
+                let unknown =
+                    || Error::new(gl::INVALID_OPERATION, format_args!("{name} is not a renderbuffer"));
+                return self.shared.images.renderbuffers.get_mut(name).ok_or_else(unknown);
+            }
+        }
         let Some(handle) = &self.images.renderbuffer else {
             refuse!(INVALID_OPERATION, "no renderbuffer is bound")
         };
@@ -53,6 +64,11 @@ impl Context {
     #[doc(alias = "glGenRenderbuffers")]
     pub fn gen_renderbuffers(&mut self, names: &mut [u32]) {
         self.shared.images.renderbuffers.generate(names);
+    }
+
+    #[doc(alias = "glCreateRenderbuffers")]
+    pub fn create_renderbuffers(&mut self, names: &mut [u32]) {
+        self.shared.images.renderbuffers.create(names, Renderbuffer::default);
     }
 
     #[doc(alias = "glIsRenderbuffer")]
@@ -82,48 +98,54 @@ impl Context {
         self.shared.images.renderbuffers.sweep();
     }
 
-    #[doc(alias = "glRenderbufferStorage")]
+    #[doc(alias = "gl{,Named}RenderbufferStorage")]
     pub fn renderbuffer_storage(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         internal: GLenum,
         width: u32,
         height: u32,
     ) -> Result {
-        self.renderbuffer_storage_multisample(target, 0, internal, width, height)
+        self.renderbuffer_storage_multisample(subject, 0, internal, width, height)
     }
 
-    #[doc(alias = "glRenderbufferStorageMultisample")]
+    #[doc(alias = "gl{,Named}RenderbufferStorageMultisample")]
     pub fn renderbuffer_storage_multisample(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         samples: u32,
         internal: GLenum,
         width: u32,
         height: u32,
     ) -> Result {
-        self.bound_renderbuffer(target)?;
-        let format = renderable_format(internal, self.api)?;
+        self.find_renderbuffer(subject)?;
+        let format = renderable_format(internal, self.version)?;
         ensure!(width.max(height) <= kiln::MAX_SIZE, INVALID_VALUE, "{width} x {height} is too large");
-        // Integer formats have a limit of their own, with another error.
+        // Where each format has a limit of its own, passing it is another error.
+        let is_integer = format.class() == Class::Integer;
         ensure!(
-            samples <= SAMPLES || format.class() == Class::Integer,
+            samples <= SAMPLES || is_integer || self.version.has(Feature::InternalFormatQuery),
             INVALID_VALUE,
             "{samples} samples are too many"
+        );
+        ensure!(
+            samples == 0 || !is_integer || self.version.has(Feature::MultisampleTextures),
+            INVALID_OPERATION,
+            "integers cannot be multisampled"
         );
         let storage = Storage::new(Shape {
             samples: stored_samples(samples)?,
             ..Shape::new(format, [width, height, 1])
         })?;
         self.reclaim_images();
-        self.bound_renderbuffer(target)?.storage = Some(storage);
+        self.find_renderbuffer(subject)?.storage = Some(storage);
         Ok(())
     }
 
-    #[doc(alias = "glGetRenderbufferParameteriv")]
-    pub fn get_renderbuffer_parameter(&mut self, target: GLenum, pname: GLenum, reply: Reply) -> Result {
+    #[doc(alias = "glGet{,Named}RenderbufferParameteriv")]
+    pub fn get_renderbuffer_parameter(&mut self, subject: Subject, pname: GLenum, reply: Reply) -> Result {
         let unspecified = if self.api == Api::Es { gl::RGBA4 } else { gl::RGBA };
-        let shape = self.bound_renderbuffer(target)?.storage.as_ref().map(|storage| storage.shape);
+        let shape = self.find_renderbuffer(subject)?.storage.as_ref().map(|storage| storage.shape);
         reply.set(match pname {
             gl::RENDERBUFFER_WIDTH => shape.map_or(0, |shape| shape.size[0]),
             gl::RENDERBUFFER_HEIGHT => shape.map_or(0, |shape| shape.size[1]),

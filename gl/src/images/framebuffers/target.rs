@@ -86,15 +86,17 @@ impl Context {
     /// can put them back before the command ends.
     #[inline]
     pub fn hold_images(&mut self) -> Result {
-        if self.held_images().0.is_holding || self.images.target.summary.is_none() {
+        if self.held_images().0.is_holding {
             return Ok(());
         }
+        let Some(summary) = self.images.target.summary else { return Ok(()) };
         let wanted = std::mem::take(&mut self.held_images().0.attachments);
         self.shared
             .release_images_of(|owner| wanted.iter().any(|(_, attachment)| attachment.owner == *owner));
         let (held, images) = self.held_images();
         held.attachments = wanted;
-        held.take(images)
+        held.take(images)?;
+        held.add_stand_in(summary.extent, &mut held.framebuffer.borrow_mut())
     }
 
     /// The images of the ready draw framebuffer.
@@ -160,13 +162,15 @@ impl Context {
     /// A framebuffer for each of the [`draw_layers`](Self::draw_layers), until
     /// [`return_layers`](Self::return_layers).
     pub fn lend_layers(&mut self) -> Result<Vec<kiln::Framebuffer>> {
-        let Some(count) = self.draw_layers()? else { return Ok(Vec::new()) };
+        let extent = self.lend_images()?.extent;
+        let Some(count) = extent.layers else { return Ok(Vec::new()) };
         let (held, images) = self.held_images();
         held.release(images);
         (0..count)
             .map(|layer| {
                 let mut framebuffer = kiln::Framebuffer::empty();
-                held.take_layer(layer, images, &mut framebuffer).map(|()| framebuffer)
+                held.take_layer(layer, images, &mut framebuffer)?;
+                held.add_stand_in(extent, &mut framebuffer).map(|()| framebuffer)
             })
             .collect()
     }
@@ -217,10 +221,6 @@ impl Context {
                 }
                 blend.alpha = blend.color;
             }
-        }
-        if state.count_samples {
-            self.hold_images()?;
-            self.held_images().0.count_without_images(summary.extent)?;
         }
         self.set_program_target_height(summary.extent.rect.height);
         state.depth = state.depth.filter(|_| summary.depth.is_some());

@@ -93,7 +93,7 @@ impl Context {
         ty: GLenum,
         data: In<u8>,
     ) -> Result {
-        let pixels = PixelFormat::new(format, ty, self.api)
+        let pixels = PixelFormat::new(format, ty, self.version)
             .and_then(|format| self.unpack(data, format, [width, height, 1], false));
         self.run_with_pixels(pixels, move |context, pixels| {
             ensure!(!PixelFormat::holds_integers(format), INVALID_OPERATION, "integers cannot be drawn");

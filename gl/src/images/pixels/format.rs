@@ -82,7 +82,7 @@ const PACKED_TYPES: [(GLenum, GLenum, &[u32]); 6] = {
 };
 
 impl Element {
-    fn find(name: GLenum, api: Api) -> Option<Self> {
+    fn find(name: GLenum, version: Version) -> Option<Self> {
         Some(match name {
             gl::UNSIGNED_BYTE => Self::Scalar(Component::U8),
             gl::BYTE => Self::Scalar(Component::I8),
@@ -92,12 +92,12 @@ impl Element {
             gl::INT => Self::Scalar(Component::I32),
             gl::FLOAT => Self::Scalar(Component::F32),
             gl::HALF_FLOAT => Self::Scalar(Component::F16),
-            gl::HALF_FLOAT_OES if api == Api::Es => Self::Scalar(Component::F16),
+            gl::HALF_FLOAT_OES if version.api == Api::Es => Self::Scalar(Component::F16),
             gl::UNSIGNED_INT_10F_11F_11F_REV => Self::R11G11B10,
             gl::UNSIGNED_INT_5_9_9_9_REV => Self::SharedExponent,
             gl::UNSIGNED_INT_24_8 => Self::Depth24Stencil8,
             gl::FLOAT_32_UNSIGNED_INT_24_8_REV => Self::Depth32fStencil8,
-            gl::BITMAP if api == Api::Compatibility => Self::Bit,
+            gl::BITMAP if version.api == Api::Compatibility => Self::Bit,
             _ => {
                 let (plain, _, widths) =
                     PACKED_TYPES.into_iter().find(|row| row.0 == name || row.1 == name)?;
@@ -119,12 +119,12 @@ impl PixelFormat {
     /// The format of `glBitmap` and the polygon stipple.
     pub const BITS: Self = Self { class: Class::Index, channels: &[0], element: Element::Bit };
 
-    pub fn new(format: GLenum, ty: GLenum, api: Api) -> Result<Self> {
-        let element = Element::find(ty, api).ok_or_else(|| bad_enum("type", ty))?;
+    pub fn new(format: GLenum, ty: GLenum, version: Version) -> Result<Self> {
+        let element = Element::find(ty, version).ok_or_else(|| bad_enum("type", ty))?;
         let (class, channels): (_, &[usize]) = match format {
-            gl::COLOR_INDEX if api == Api::Compatibility => (Class::Index, &[0]),
-            gl::SRGB if api == Api::Es => (Class::Color, &[0, 1, 2]),
-            gl::SRGB_ALPHA if api == Api::Es => (Class::Color, &[0, 1, 2, 3]),
+            gl::COLOR_INDEX if version.api == Api::Compatibility => (Class::Index, &[0]),
+            gl::SRGB if version.api == Api::Es => (Class::Color, &[0, 1, 2]),
+            gl::SRGB_ALPHA if version.api == Api::Es => (Class::Color, &[0, 1, 2, 3]),
             gl::DEPTH_COMPONENT => (Class::Depth, &[0]),
             gl::STENCIL_INDEX => (Class::Stencil, &[STENCIL]),
             gl::DEPTH_STENCIL => (Class::DepthStencil, &[0, STENCIL]),

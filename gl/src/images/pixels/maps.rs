@@ -65,7 +65,7 @@ fn table_layout(map: GLenum, size: u32, ty: GLenum) -> Result<(Layout, std::ops:
     let by_index = map <= gl::PIXEL_MAP_I_TO_A;
     ensure!(!by_index || size.is_power_of_two(), INVALID_VALUE, "{size} is not a power of two");
     let format = if holds_indices(map) { gl::COLOR_INDEX } else { gl::RED };
-    PixelStore::default().locate(PixelFormat::new(format, ty, Api::Compatibility)?, [size, 1, 1], false)
+    PixelStore::default().locate(PixelFormat::new(format, ty, Version::FULL)?, [size, 1, 1], false)
 }
 
 impl Context {

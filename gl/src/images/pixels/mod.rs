@@ -12,7 +12,7 @@ mod transfer;
 
 pub use format::{Class, PixelFormat, STENCIL};
 pub use maps::{MAX_MAP_SIZE, Maps};
-pub use memory::{Layout, Pixels};
+pub use memory::{Bytes, Layout, Pixels};
 pub use read::{Packing, pack};
 pub use store::PixelStore;
 pub use transfer::Transfer;

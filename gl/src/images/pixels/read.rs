@@ -3,7 +3,7 @@
 use kiln::{Format, Rect, Rgba};
 
 use super::{Class, Layout, PixelFormat, Transfer};
-use crate::images::formats::Base;
+use crate::images::formats::{Base, Encoding};
 use crate::images::storage::{Plane, Snapshot};
 use crate::prelude::*;
 
@@ -96,7 +96,7 @@ impl Context {
         ty: GLenum,
         out: Out<u8>,
     ) -> Result {
-        let client = PixelFormat::new(format, ty, self.api)?;
+        let client = PixelFormat::new(format, ty, self.version)?;
         ensure!(client.class != Class::Index, INVALID_OPERATION, "there are no colour-index buffers");
         let rect = Rect { x, y, width, height };
         let source = self.read_snapshot(client.class, rect)?;
@@ -108,9 +108,17 @@ impl Context {
             "only one of format and buffer holds integers"
         );
         if self.api == Api::Es {
-            let always = ty == gl::UNSIGNED_BYTE && matches!(format, gl::RGBA | gl::BGRA);
-            let halves =
-                [format, ty] == [gl::RGBA, gl::HALF_FLOAT_OES] && source.format.component_type() == gl::FLOAT;
+            let always = match source.format.component_type() {
+                _ if client.class != Class::Color => false,
+                _ if source.format.encoding == Encoding::Rgb10A2 && ty == gl::UNSIGNED_INT_2_10_10_10_REV => {
+                    format == gl::RGBA
+                }
+                gl::FLOAT if self.version.has(Feature::SizedFormats) => false,
+                _ => ty == gl::UNSIGNED_BYTE && matches!(format, gl::RGBA | gl::BGRA),
+            };
+            let halves = format == gl::RGBA
+                && matches!(ty, gl::HALF_FLOAT_OES | gl::HALF_FLOAT)
+                && source.format.component_type() == gl::FLOAT;
             let allowed = always || halves || [format, ty] == self.preferred_read_format();
             ensure!(allowed, INVALID_OPERATION, "OpenGL ES cannot read this format and type");
         }

@@ -1,29 +1,20 @@
-//! The commands that take and give compressed texels.
+//! The commands that take compressed texels.
 
-use super::ImageName;
-use super::specify::{Definition, Part, check_size, undefined};
-use crate::images::compression::{self, S3TC_FORMATS};
+use super::specify::{Definition, Part, check_size};
+use super::{ImageName, Target, es};
+use crate::images::compression;
 use crate::images::formats::InternalFormat;
-use crate::images::storage::Shape;
+use crate::images::pixels::Bytes;
+use crate::images::storage::{Region, Shape};
 use crate::prelude::*;
 
-/// The compressed format `name`, if `len` bytes of it fill an image of this size.
-fn compressed_format(name: GLenum, size: [u32; 3], len: usize, api: Api) -> Result<InternalFormat> {
-    let format = InternalFormat::find(name)
-        .filter(|format| format.is_compressed() && (api != Api::Es || S3TC_FORMATS.contains(&name)));
-    let format = format.ok_or_else(|| bad_enum("compressed format", name))?;
-    let needed = compression::size(format, size);
-    ensure!(len == needed, INVALID_VALUE, "the image takes {needed} bytes, not {len}");
-    Ok(format)
-}
-
-fn check_definition(definition: Definition, len: usize, api: Api) -> Result<(ImageName, Shape)> {
-    let image = definition.image(api, true)?;
-    ensure!(image.target.axes() > 1, INVALID_ENUM, "no compressed format is one-dimensional");
-    let format = compressed_format(definition.internal, definition.size, len, api)?;
-    ensure!(definition.border == 0 || api != Api::Es, INVALID_VALUE, "no image has a border");
-    ensure!(definition.border == 0, INVALID_OPERATION, "a compressed image has no border");
-    Ok((image, definition.shape(image.target, format, api)?))
+fn compressed_format(name: GLenum, version: Version) -> Result<InternalFormat> {
+    let format = if version.api == Api::Es {
+        es::compressed_format(name, version)
+    } else {
+        InternalFormat::for_texture(name, version)
+    };
+    format.filter(|format| format.is_compressed()).ok_or_else(|| bad_enum("compressed format", name))
 }
 
 impl Context {
@@ -38,7 +29,11 @@ impl Context {
         len: usize,
         data: In<u8>,
     ) -> Result {
-        self.compressed_tex_image(Definition::new(target, level, internal, [width], border), len, data)
+        self.compressed_tex_image(
+            Definition::new(Subject::Bound(target), level, internal, [width], border),
+            len,
+            data,
+        )
     }
 
     #[doc(alias = "glCompressedTexImage2D")]
@@ -65,7 +60,7 @@ impl Context {
         }
         let level = crate::abi::natural(level as isize, "level")? as u32;
         self.compressed_tex_image(
-            Definition::new(target, level, internal, [width, height], border),
+            Definition::new(Subject::Bound(target), level, internal, [width, height], border),
             len,
             data,
         )
@@ -85,16 +80,16 @@ impl Context {
         data: In<u8>,
     ) -> Result {
         self.compressed_tex_image(
-            Definition::new(target, level, internal, [width, height, depth], border),
+            Definition::new(Subject::Bound(target), level, internal, [width, height, depth], border),
             len,
             data,
         )
     }
 
-    #[doc(alias = "glCompressedTexSubImage1D")]
+    #[doc(alias = "glCompressedTex{,ture}SubImage1D")]
     pub fn compressed_tex_sub_image_1d(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         level: u32,
         x: i32,
         width: u32,
@@ -102,13 +97,13 @@ impl Context {
         len: usize,
         data: In<u8>,
     ) -> Result {
-        self.compressed_tex_sub_image(Part::new(target, level, [x], [width]), format, len, data)
+        self.compressed_tex_sub_image(Part::new(subject, level, [x], [width]), format, len, data)
     }
 
-    #[doc(alias = "glCompressedTexSubImage2D")]
+    #[doc(alias = "glCompressedTex{,ture}SubImage2D")]
     pub fn compressed_tex_sub_image_2d(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         level: u32,
         x: i32,
         y: i32,
@@ -118,13 +113,13 @@ impl Context {
         len: usize,
         data: In<u8>,
     ) -> Result {
-        self.compressed_tex_sub_image(Part::new(target, level, [x, y], [width, height]), format, len, data)
+        self.compressed_tex_sub_image(Part::new(subject, level, [x, y], [width, height]), format, len, data)
     }
 
-    #[doc(alias = "glCompressedTexSubImage3D")]
+    #[doc(alias = "glCompressedTex{,ture}SubImage3D")]
     pub fn compressed_tex_sub_image_3d(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         level: u32,
         x: i32,
         y: i32,
@@ -137,46 +132,89 @@ impl Context {
         data: In<u8>,
     ) -> Result {
         self.compressed_tex_sub_image(
-            Part::new(target, level, [x, y, z], [width, height, depth]),
+            Part::new(subject, level, [x, y, z], [width, height, depth]),
             format,
             len,
             data,
         )
     }
 
+    fn check_compressed(&self, definition: Definition) -> Result<(ImageName, Shape)> {
+        let image = self.defined_image(definition, true)?;
+        ensure!(image.target.axes() > 1, INVALID_ENUM, "no compressed format is one-dimensional");
+        ensure!(image.target != Target::Rectangle, INVALID_ENUM, "a rectangle cannot be compressed");
+        let format = compressed_format(definition.internal, self.version)?;
+        ensure!(definition.border == 0 || self.api != Api::Es, INVALID_VALUE, "no image has a border");
+        ensure!(definition.border == 0, INVALID_OPERATION, "a compressed image has no border");
+        ensure!(
+            format.name != gl::ETC1_RGB8_OES || definition.dimensions == 2,
+            INVALID_OPERATION,
+            "ETC1 has no layers"
+        );
+        Ok((image, definition.shape(image.target, format, self.version)?))
+    }
+
+    /// The caller's blocks, tightly packed.
+    fn unpack_blocks<'a>(
+        &self,
+        format: InternalFormat,
+        size: [u32; 3],
+        dimensions: usize,
+        len: usize,
+        data: In<'a, u8>,
+    ) -> Result<Bytes<'a>> {
+        let needed = compression::size(format, size);
+        ensure!(len == needed, INVALID_VALUE, "the image takes {needed} bytes, not {len}");
+        if !self.images.unpack.describes_blocks() {
+            return self.unpack_bytes(data, 0..len, 1);
+        }
+        let layout = self.images.unpack.locate_blocks(format.texel_bytes(), size, dimensions)?;
+        let bytes = self.unpack_bytes(data, 0..layout.end(), 1)?;
+        let packed = layout.rows().map_while(|row| bytes.get(row)).collect::<Vec<_>>().concat();
+        Ok(Bytes::Buffer(kiln::Buffer::new(&packed)?, 0..packed.len()))
+    }
+
+    fn store_blocks(
+        &mut self,
+        image: ImageName,
+        format: InternalFormat,
+        region: Region,
+        bytes: &[u8],
+    ) -> Result {
+        let len = compression::size(format, [region.rect.width, region.rect.height, 1]);
+        self.change_layers(image, region, |storage, layer, index, _| {
+            storage.write_blocks(
+                Region::layer(layer, region.rect),
+                bytes.get(index as usize * len..).unwrap_or_default(),
+            )
+        })
+    }
+
     fn compressed_tex_image(&mut self, definition: Definition, len: usize, data: In<u8>) -> Result {
-        let checked = check_definition(definition, len, self.api);
-        if definition.is_for_proxy(self.api) {
+        let checked = self.check_compressed(definition);
+        if self.defines_proxy(definition) {
             return checked.and_then(|(image, shape)| self.define_image(image, shape));
         }
-        let checked = checked.and_then(|(image, shape)| check_size(image, &shape));
-        let bytes = checked.and_then(|()| self.unpack_bytes(data, 0..len, 1));
+        let bytes = checked.and_then(|(image, shape)| {
+            check_size(image, &shape)?;
+            self.unpack_blocks(shape.format, shape.size, definition.dimensions, len, data)
+        });
         self.run_with_bytes(bytes, move |context, bytes| {
-            let (bytes, (image, shape)) = (bytes?, check_definition(definition, len, context.api)?);
+            let (bytes, (image, shape)) = (bytes?, context.check_compressed(definition)?);
             context.define_image(image, shape)?;
-            context.change_texels(image, |storage, _| storage.write_blocks(shape.region(), &bytes))
+            context.store_blocks(image, shape.format, shape.region(), &bytes)
         })
     }
 
     fn compressed_tex_sub_image(&mut self, part: Part, name: GLenum, len: usize, data: In<u8>) -> Result {
-        let bytes = compressed_format(name, part.size, len, self.api)
-            .and_then(|_| self.unpack_bytes(data, 0..len, 1));
+        let bytes = compressed_format(name, self.version)
+            .and_then(|format| self.unpack_blocks(format, part.size, part.dimensions, len, data));
         self.run_with_bytes(bytes, move |context, bytes| {
-            let (bytes, (image, format, region)) = (bytes?, context.locate_part(part)?);
+            compressed_format(name, context.version)?;
+            let (image, format, region) = context.locate_part(part)?;
             ensure!(format.name == name, INVALID_OPERATION, "the format is not that of the texture");
-            context.change_texels(image, |storage, _| storage.write_blocks(region, &bytes))
+            ensure!(name != gl::ETC1_RGB8_OES, INVALID_OPERATION, "ETC1 has no parts");
+            context.store_blocks(image, format, region, &bytes?)
         })
-    }
-
-    #[doc(alias = "glGetCompressedTexImage")]
-    pub fn get_compressed_tex_image(&mut self, target: GLenum, level: u32, out: Out<u8>) -> Result {
-        let image =
-            ImageName::new(target, level, self.api, |image| image.target.takes_pixels() && !image.is_proxy)?;
-        let storage = self.bound_texture(image.target).storage(image.face, level).ok_or_else(undefined)?;
-        ensure!(storage.shape.format.is_compressed(), INVALID_OPERATION, "the image is not compressed");
-        let blocks = kiln::Buffer::new(&storage.blocks)?;
-        let bytes = self.pack_bytes(out, 0..blocks.len(), 1)?;
-        bytes.copy_from_slice(&blocks[..bytes.len()]);
-        Ok(())
     }
 }

@@ -21,7 +21,7 @@ impl Context {
         width: u32,
         border: u32,
     ) -> Result {
-        self.copy_tex_image(Definition::new(target, level, internal, [width], border), [x, y])
+        self.copy_tex_image(Definition::new(Subject::Bound(target), level, internal, [width], border), [x, y])
     }
 
     #[doc(alias = "glCopyTexImage2D")]
@@ -36,26 +36,29 @@ impl Context {
         height: u32,
         border: u32,
     ) -> Result {
-        self.copy_tex_image(Definition::new(target, level, internal, [width, height], border), [x, y])
+        self.copy_tex_image(
+            Definition::new(Subject::Bound(target), level, internal, [width, height], border),
+            [x, y],
+        )
     }
 
-    #[doc(alias = "glCopyTexSubImage1D")]
+    #[doc(alias = "glCopyTex{,ture}SubImage1D")]
     pub fn copy_tex_sub_image_1d(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         level: u32,
         to_x: i32,
         x: i32,
         y: i32,
         width: u32,
     ) -> Result {
-        self.copy_tex_sub_image(Part::new(target, level, [to_x], [width]), [x, y])
+        self.copy_tex_sub_image(Part::new(subject, level, [to_x], [width]), [x, y])
     }
 
-    #[doc(alias = "glCopyTexSubImage2D")]
+    #[doc(alias = "glCopyTex{,ture}SubImage2D")]
     pub fn copy_tex_sub_image_2d(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         level: u32,
         to_x: i32,
         to_y: i32,
@@ -64,13 +67,13 @@ impl Context {
         width: u32,
         height: u32,
     ) -> Result {
-        self.copy_tex_sub_image(Part::new(target, level, [to_x, to_y], [width, height]), [x, y])
+        self.copy_tex_sub_image(Part::new(subject, level, [to_x, to_y], [width, height]), [x, y])
     }
 
-    #[doc(alias = "glCopyTexSubImage3D")]
+    #[doc(alias = "glCopyTex{,ture}SubImage3D")]
     pub fn copy_tex_sub_image_3d(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         level: u32,
         to_x: i32,
         to_y: i32,
@@ -80,17 +83,18 @@ impl Context {
         width: u32,
         height: u32,
     ) -> Result {
-        self.copy_tex_sub_image(Part::new(target, level, [to_x, to_y, to_z], [width, height, 1]), [x, y])
+        self.copy_tex_sub_image(Part::new(subject, level, [to_x, to_y, to_z], [width, height, 1]), [x, y])
     }
 
     fn copy_tex_image(&mut self, definition: Definition, [x, y]: [i32; 2]) -> Result {
-        let (image, internal) = (definition.image(self.api, false)?, definition.internal);
+        let (image, internal) = (self.defined_image(definition, false)?, definition.internal);
         let format = match self.api {
-            Api::Es => es::internal_format(internal).filter(|format| !format.has_depth()),
-            api => InternalFormat::for_texture(internal, api).filter(|_| internal > 4),
+            Api::Es => es::internal_format(internal, self.version)
+                .filter(|format| !format.has_depth() || self.version.has(Feature::SizedFormats)),
+            _ => InternalFormat::for_texture(internal, self.version).filter(|_| internal > 4),
         };
         let format = format.ok_or_else(|| bad_enum("internal format", internal))?;
-        let shape = definition.shape(image.target, format, self.api)?;
+        let shape = definition.shape(image.target, format, self.version)?;
         let from = Rect { x, y, width: definition.size[0], height: definition.size[1] };
         let source = self.copy_source(format, from)?;
         self.define_image(image, shape)?;
@@ -113,12 +117,14 @@ impl Context {
             INVALID_OPERATION,
             "only one side holds integers"
         );
-        let complete = source.swizzle_for(format) == kiln::Swizzle::IDENTITY;
-        ensure!(
-            self.api != Api::Es || complete,
-            INVALID_OPERATION,
-            "the buffer lacks channels of the texture"
-        );
+        if self.api == Api::Es {
+            ensure!(
+                source.swizzle_for(format) == kiln::Swizzle::IDENTITY,
+                INVALID_OPERATION,
+                "the buffer lacks channels of the texture"
+            );
+            es::check_copy(source.format, format, self.version)?;
+        }
         Ok(source)
     }
 
@@ -128,22 +134,12 @@ impl Context {
             return Ok(());
         }
         let (x, skipped_rows) = (region.rect.x + (inside.x - from.x), inside.y - from.y);
-        self.change_texels(image, |storage, transfer| {
+        self.change_layers(image, region, |storage, layer, index, transfer| {
             if image.target != Target::D1Array {
-                return storage.copy(
-                    source,
-                    inside,
-                    [x, region.rect.y + skipped_rows],
-                    region.first_layer,
-                    transfer,
-                );
+                return storage.copy(source, inside, [x, region.rect.y + skipped_rows], layer, transfer);
             }
-            (inside.y..)
-                .zip(region.first_layer + skipped_rows as u32..)
-                .take(inside.height as usize)
-                .try_for_each(|(y, layer)| {
-                    storage.copy(source, Rect { y, height: 1, ..inside }, [x, 0], layer, transfer)
-                })
+            let row = inside.intersection(Rect { y: from.y + index as i32, height: 1, ..inside });
+            if row.is_empty() { Ok(()) } else { storage.copy(source, row, [x, 0], layer, transfer) }
         })
     }
 }

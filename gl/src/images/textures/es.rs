@@ -1,9 +1,11 @@
-//! The texture formats of OpenGL ES, where the pixels' type decides how they are stored.
+//! The texture formats of OpenGL ES. If one is not sized, the pixels' type decides how it is stored.
 
 use kiln::Component;
 
 use crate::error::EnumName;
-use crate::images::formats::{Encoding, InternalFormat};
+use crate::images::compression::{ETC2_FORMATS, S3TC_FORMATS};
+use crate::images::formats::{Base, Encoding, InternalFormat};
+use crate::images::pixels::Class;
 use crate::prelude::*;
 
 const COLOR_FORMATS: [GLenum; 7] = {
@@ -36,7 +38,36 @@ const EXACT_FORMATS: [GLenum; 11] = {
     [SRGB, SRGB_ALPHA, SRGB8_ALPHA8, R16F, RG16F, RGB16F, RGBA16F, R32F, RG32F, RGB32F, RGBA32F]
 };
 
-pub fn internal_format(internal: GLenum) -> Option<InternalFormat> {
+/// One of the sized formats of OpenGL ES 3.
+pub fn sized_format(internal: GLenum, version: Version) -> Option<InternalFormat> {
+    let exists = |format: &InternalFormat| match format.encoding {
+        _ if format.is_compressed() || format.base.is_legacy() || format.base == Base::Stencil => false,
+        Encoding::Normalized(component) if component.bytes() > 1 => false,
+        _ => internal != gl::DEPTH_COMPONENT32 && (!format.is_widened() || SIZED_FORMATS.contains(&internal)),
+    };
+    InternalFormat::find(internal).filter(|format| {
+        version.has(Feature::SizedFormats) && InternalFormat::is_sized(internal) && exists(format)
+    })
+}
+
+pub fn compressed_format(internal: GLenum, version: Version) -> Option<InternalFormat> {
+    let exists = S3TC_FORMATS.contains(&internal)
+        || internal == gl::ETC1_RGB8_OES
+        || ETC2_FORMATS.contains(&internal) && version.has(Feature::Etc2);
+    InternalFormat::find(internal).filter(|_| exists)
+}
+
+/// A format that `glTexStorage` takes.
+pub fn storage_format(internal: GLenum, version: Version) -> Option<InternalFormat> {
+    let compressed = || compressed_format(internal, version).filter(|_| internal != gl::ETC1_RGB8_OES);
+    let bgra = || internal_format(gl::BGRA, version).filter(|_| internal == gl::BGRA8_EXT);
+    sized_format(internal, version).or_else(compressed).or_else(bgra)
+}
+
+pub fn internal_format(internal: GLenum, version: Version) -> Option<InternalFormat> {
+    if let Some(format) = sized_format(internal, version) {
+        return Some(format);
+    }
     if internal == gl::BGRA {
         return InternalFormat::find(gl::RGBA).map(|format| InternalFormat { name: internal, ..format });
     }
@@ -62,13 +93,68 @@ fn check_channels(texture: InternalFormat, format: GLenum) -> Result {
     Ok(())
 }
 
-/// Refuses pixels that cannot replace a part of the texture.
-pub fn check_part(texture: InternalFormat, client: [GLenum; 2]) -> Result {
-    texture_format(client[0], client).and_then(|_| check_channels(texture, client[0]))
+/// Refuses pixels that a sized format of OpenGL ES 3 does not take.
+fn check_sized(texture: InternalFormat, [format, ty]: [GLenum; 2]) -> Result {
+    use gl::*;
+    let others: &[GLenum] = match (texture.name, texture.encoding) {
+        (RGB565 | RGBA4, _) => &[UNSIGNED_BYTE],
+        (RGB5_A1, _) => &[UNSIGNED_BYTE, UNSIGNED_INT_2_10_10_10_REV],
+        (DEPTH_COMPONENT16, _) => &[UNSIGNED_INT],
+        (_, Encoding::Float(Component::F16) | Encoding::R11G11B10 | Encoding::SharedExponent) => {
+            &[HALF_FLOAT, HALF_FLOAT_OES, FLOAT]
+        }
+        _ => &[],
+    };
+    let [own_format, own_type] = texture.pixel_format();
+    ensure!(
+        format == own_format || format == SRGB_ALPHA && texture.name == SRGB8_ALPHA8,
+        INVALID_OPERATION,
+        "the format is not that of the texture"
+    );
+    ensure!(
+        ty == own_type || others.contains(&ty),
+        INVALID_OPERATION,
+        "{} cannot have the type {}",
+        EnumName(texture.name),
+        EnumName(ty)
+    );
+    Ok(())
 }
 
-pub fn texture_format(internal: GLenum, [format, ty]: [GLenum; 2]) -> Result<InternalFormat> {
-    let Some(known) = internal_format(internal) else {
+/// Refuses pixels that cannot replace a part of the texture.
+pub fn check_part(texture: InternalFormat, client: [GLenum; 2], version: Version) -> Result {
+    ensure!(!texture.is_compressed(), INVALID_OPERATION, "the texture is compressed");
+    match sized_format(texture.name, version) {
+        Some(_) => check_sized(texture, client),
+        None => check_channels(texture, client[0])
+            .and_then(|()| texture_format(client[0], client, version))
+            .map(drop),
+    }
+}
+
+/// Refuses a copy from a colour buffer that would change the kind of its numbers.
+pub fn check_copy(buffer: InternalFormat, texture: InternalFormat, version: Version) -> Result {
+    ensure!(!texture.is_compressed(), INVALID_OPERATION, "the texture is compressed");
+    let kind = |format: InternalFormat| (format.component_type(), format.is_srgb());
+    let is_color = matches!(texture.class(), Class::Color | Class::Integer)
+        && texture.encoding != Encoding::SharedExponent;
+    ensure!(
+        !version.has(Feature::SizedFormats) || is_color && kind(buffer) == kind(texture),
+        INVALID_OPERATION,
+        "the buffer holds other numbers than the texture"
+    );
+    Ok(())
+}
+
+pub fn texture_format(
+    internal: GLenum,
+    [format, ty]: [GLenum; 2],
+    version: Version,
+) -> Result<InternalFormat> {
+    if let Some(sized) = sized_format(internal, version) {
+        return check_sized(sized, [format, ty]).map(|()| sized);
+    }
+    let Some(known) = internal_format(internal, version) else {
         refuse!(INVALID_VALUE, "{} is not a texture format", EnumName(internal))
     };
     check_channels(known, format)?;

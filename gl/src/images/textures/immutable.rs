@@ -1,41 +1,56 @@
 //! The commands that give a texture images without texels: `glTexStorage` and `glTexImage*Multisample`.
 
 use super::specify::{Definition, check_size};
-use super::{ImageName, Target};
+use super::{ImageName, Target, Texture, View, es};
 use crate::images::formats::InternalFormat;
 use crate::images::framebuffers::{renderable_format, stored_samples};
 use crate::images::storage::{Shape, Storage};
 use crate::prelude::*;
 
+impl Texture {
+    /// Gives it these levels for good.
+    pub(super) fn allocate(&mut self, shape: Shape, levels: u32) -> Result {
+        let (target, faces) = (self.target, self.target.faces());
+        let images = (0..levels * faces).map(|index| {
+            Storage::new(Shape { size: target.shrunk(shape.size, index / faces), ..shape }).map(Some)
+        });
+        (self.images, self.immutable_levels) = (images.collect::<Result<_>>()?, levels);
+        let layers = if target.is_array() { shape.size[2] } else { faces };
+        self.view = View { layers, original_levels: levels, ..View::default() };
+        self.cache.clear();
+        Ok(())
+    }
+}
+
 impl Context {
-    #[doc(alias = "glTexStorage1D")]
-    pub fn tex_storage_1d(&mut self, target: GLenum, levels: u32, internal: GLenum, width: u32) -> Result {
-        self.tex_storage(Definition::new(target, 0, internal, [width], 0), levels)
+    #[doc(alias = "glTex{,ture}Storage1D")]
+    pub fn tex_storage_1d(&mut self, subject: Subject, levels: u32, internal: GLenum, width: u32) -> Result {
+        self.tex_storage(Definition::new(subject, 0, internal, [width], 0), levels)
     }
 
-    #[doc(alias = "glTexStorage2D")]
+    #[doc(alias = "glTex{,ture}Storage2D")]
     pub fn tex_storage_2d(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         levels: u32,
         internal: GLenum,
         width: u32,
         height: u32,
     ) -> Result {
-        self.tex_storage(Definition::new(target, 0, internal, [width, height], 0), levels)
+        self.tex_storage(Definition::new(subject, 0, internal, [width, height], 0), levels)
     }
 
-    #[doc(alias = "glTexStorage3D")]
+    #[doc(alias = "glTex{,ture}Storage3D")]
     pub fn tex_storage_3d(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         levels: u32,
         internal: GLenum,
         width: u32,
         height: u32,
         depth: u32,
     ) -> Result {
-        self.tex_storage(Definition::new(target, 0, internal, [width, height, depth], 0), levels)
+        self.tex_storage(Definition::new(subject, 0, internal, [width, height, depth], 0), levels)
     }
 
     #[doc(alias = "glTexImage2DMultisample")]
@@ -48,7 +63,11 @@ impl Context {
         height: u32,
         fixed: bool,
     ) -> Result {
-        self.tex_image_multisample(Definition::new(target, 0, internal, [width, height], 0), samples, fixed)
+        self.tex_image_multisample(
+            Definition::new(Subject::Bound(target), 0, internal, [width, height], 0),
+            samples,
+            fixed,
+        )
     }
 
     #[doc(alias = "glTexImage3DMultisample")]
@@ -63,71 +82,127 @@ impl Context {
         fixed: bool,
     ) -> Result {
         self.tex_image_multisample(
-            Definition::new(target, 0, internal, [width, height, depth], 0),
+            Definition::new(Subject::Bound(target), 0, internal, [width, height, depth], 0),
             samples,
             fixed,
         )
     }
 
-    fn tex_storage(&mut self, mut definition: Definition, levels: u32) -> Result {
-        let whole_cube = definition.target == gl::TEXTURE_CUBE_MAP;
-        if whole_cube {
-            definition.target = gl::TEXTURE_CUBE_MAP_POSITIVE_X;
-        }
-        let (image, internal) = (definition.image(self.api, true)?, definition.internal);
-        let target = image.target;
-        ensure!(
-            target != Target::Cube || whole_cube || image.is_proxy,
-            INVALID_ENUM,
-            "a face has no storage of its own"
-        );
-        let format =
-            InternalFormat::for_texture(internal, self.api).filter(|_| InternalFormat::is_sized(internal));
-        let shape =
-            definition.shape(target, format.ok_or_else(|| bad_enum("sized format", internal))?, self.api)?;
+    #[doc(alias = "glTex{,ture}Storage2DMultisample")]
+    pub fn tex_storage_2d_multisample(
+        &mut self,
+        subject: Subject,
+        samples: u32,
+        internal: GLenum,
+        width: u32,
+        height: u32,
+        fixed: bool,
+    ) -> Result {
+        self.tex_storage_multisample(
+            Definition::new(subject, 0, internal, [width, height], 0),
+            samples,
+            fixed,
+        )
+    }
+
+    #[doc(alias = "glTex{,ture}Storage3DMultisample")]
+    pub fn tex_storage_3d_multisample(
+        &mut self,
+        subject: Subject,
+        samples: u32,
+        internal: GLenum,
+        width: u32,
+        height: u32,
+        depth: u32,
+        fixed: bool,
+    ) -> Result {
+        self.tex_storage_multisample(
+            Definition::new(subject, 0, internal, [width, height, depth], 0),
+            samples,
+            fixed,
+        )
+    }
+
+    fn tex_storage(&mut self, definition: Definition, levels: u32) -> Result {
+        let accepts = |image: ImageName| {
+            image.target.takes_pixels()
+                && image.target.dimensions() == definition.dimensions
+                && image.face.is_none()
+        };
+        let image = match definition.subject {
+            Subject::Bound(gl::TEXTURE_CUBE_MAP) if definition.dimensions == 2 => {
+                ImageName { target: Target::Cube, name: 0, face: None, level: 0, is_proxy: false }
+            }
+            subject => self.find_image(subject, 0, accepts)?,
+        };
+        let (target, internal) = (image.target, definition.internal);
+        let format = match self.api {
+            Api::Es => es::storage_format(internal, self.version),
+            _ => InternalFormat::for_texture(internal, self.version)
+                .filter(|_| InternalFormat::is_sized(internal)),
+        };
+        let shape = definition.shape(
+            target,
+            format.ok_or_else(|| bad_enum("sized format", internal))?,
+            self.version,
+        )?;
         ensure!(levels > 0 && !shape.is_empty(), INVALID_VALUE, "the texture would be empty");
         ensure!(
             levels <= target.levels_below(shape.size) + 1,
             INVALID_OPERATION,
             "{levels} levels are too many"
         );
-        let shape_at = |level| Shape { size: target.shrunk(shape.size, level), ..shape };
         if image.is_proxy {
+            let shape_at = |level| Shape { size: target.shrunk(shape.size, level), ..shape };
             return (0..levels)
                 .try_for_each(|level| self.define_image(ImageName { level, ..image }, shape_at(level)));
         }
-        check_size(image, &shape)?;
-        let name = self.images.units[self.active_texture].textures[target as usize].name();
-        ensure!(name != 0, INVALID_OPERATION, "the default texture cannot be immutable");
-        ensure!(
-            self.bound_texture(target).immutable_levels == 0,
-            INVALID_OPERATION,
-            "the texture is immutable"
-        );
-        let images = (0..levels * target.faces())
-            .map(|index| Storage::new(shape_at(index / target.faces())).map(Some));
-        let images = images.collect::<Result<_>>()?;
-        self.reclaim_images();
-        let texture = self.bound_texture_mut(target);
-        (texture.images, texture.immutable_levels) = (images, levels);
-        texture.cache.clear();
-        Ok(())
+        self.make_immutable(image, shape, levels)
     }
 
-    fn tex_image_multisample(&mut self, definition: Definition, samples: u32, fixed: bool) -> Result {
-        let image = ImageName::new(definition.target, 0, self.api, |image| {
+    fn make_immutable(&mut self, image: ImageName, shape: Shape, levels: u32) -> Result {
+        check_size(image, &shape)?;
+        ensure!(
+            self.handle_of(image).name() != 0,
+            INVALID_OPERATION,
+            "the default texture cannot be immutable"
+        );
+        ensure!(self.texture_of(image).immutable_levels == 0, INVALID_OPERATION, "the texture is immutable");
+        self.reclaim_images();
+        self.texture_of_mut(image).allocate(shape, levels)
+    }
+
+    fn multisample_image(&self, definition: Definition, samples: u32) -> Result<(ImageName, Shape)> {
+        let image = self.find_image(definition.subject, 0, |image| {
             image.target.is_multisampled() && image.target.dimensions() == definition.dimensions
         })?;
         ensure!(samples > 0, INVALID_VALUE, "there must be a sample");
-        let format = renderable_format(definition.internal, self.api)?;
-        let shape = definition.shape(image.target, format, self.api)?;
+        let format = renderable_format(definition.internal, self.version)?;
+        ensure!(format.name != gl::RGB9_E5, INVALID_ENUM, "RGB9_E5 cannot be drawn to");
+        Ok((image, definition.shape(image.target, format, self.version)?))
+    }
+
+    fn tex_image_multisample(&mut self, definition: Definition, samples: u32, fixed: bool) -> Result {
+        let (image, shape) = self.multisample_image(definition, samples)?;
         match stored_samples(samples) {
             Err(_) if image.is_proxy => drop(self.images.proxies.remove(&(image.target as usize, 0))),
             samples => self.define_image(image, Shape { samples: samples?, ..shape })?,
         }
         if !image.is_proxy {
-            self.bound_texture_mut(image.target).fixed_sample_locations = fixed;
+            self.texture_of_mut(image).fixed_sample_locations = fixed;
         }
+        Ok(())
+    }
+
+    fn tex_storage_multisample(&mut self, definition: Definition, samples: u32, fixed: bool) -> Result {
+        let (image, shape) = self.multisample_image(definition, samples)?;
+        ensure!(InternalFormat::is_sized(definition.internal), INVALID_ENUM, "the format is not sized");
+        ensure!(!shape.is_empty(), INVALID_VALUE, "the texture would be empty");
+        if image.is_proxy {
+            return self.tex_image_multisample(definition, samples, fixed);
+        }
+        self.make_immutable(image, Shape { samples: stored_samples(samples)?, ..shape }, 1)?;
+        self.texture_of_mut(image).fixed_sample_locations = fixed;
         Ok(())
     }
 }

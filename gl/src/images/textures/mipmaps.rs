@@ -2,7 +2,7 @@
 
 use kiln::{Blit, Filter, Image, Rect, Rgba};
 
-use super::{Target, Texture};
+use super::{Target, Texture, es};
 use crate::images::pixels::Class;
 use crate::images::storage::{Plane, Shape, Storage};
 use crate::prelude::*;
@@ -16,7 +16,11 @@ impl Texture {
         for level in base..(base + count).min(max) {
             let larger = self.storage(face, level).expect("it is the base, or was just made");
             let smaller = next_level(self.target, larger)?;
-            self.set_storage(face, level + 1, smaller);
+            let is_immutable = self.immutable_levels > 0;
+            match self.storage_mut(face, level + 1).filter(|_| is_immutable) {
+                Some(storage) => storage.replace_pixels(smaller),
+                None => self.set_storage(face, level + 1, smaller),
+            }
         }
         Ok(())
     }
@@ -80,18 +84,22 @@ fn mix(image: &mut Image, other: &Image, weight: f64, srgb: bool) -> Result {
 }
 
 impl Context {
-    #[doc(alias = "glGenerateMipmap")]
-    pub fn generate_mipmap(&mut self, name: GLenum) -> Result {
-        let target = Target::new(name, self.api)?;
-        if !target.has_mipmaps() {
-            return Err(bad_enum("target", name));
-        }
+    #[doc(alias = "glGenerate{,Texture}Mipmap")]
+    pub fn generate_mipmap(&mut self, subject: Subject) -> Result {
+        let (handle, version) = (self.find_texture(subject, Target::has_mipmaps)?, self.version);
         self.reclaim_images();
-        let (is_es, texture) = (self.api == Api::Es, self.bound_texture_mut(target));
-        let is_compressed = texture.storage(0, 0).is_some_and(|storage| storage.shape.format.is_compressed());
-        ensure!(!(is_es && is_compressed), INVALID_OPERATION, "ES makes no levels of a compressed texture");
+        let texture = &mut self.shared.images.textures[&handle];
+        let target = texture.target;
+        if let Some(storage) = texture.storage(0, texture.level_range()[0]).filter(|_| version.api == Api::Es)
+        {
+            let format = storage.shape.format;
+            ensure!(!format.is_compressed(), INVALID_OPERATION, "ES makes no levels of a compressed texture");
+            let is_fit = es::sized_format(format.name, version)
+                .is_none_or(|format| format.is_color_renderable(version));
+            ensure!(is_fit, INVALID_OPERATION, "ES makes levels only of colours that can be drawn to");
+        }
         let Some(shape) = texture.shape_of_all_faces(texture.level_range()[0]) else {
-            ensure!(target != Target::Cube, INVALID_OPERATION, "the faces of the cube differ");
+            ensure!(!target.is_cube(), INVALID_OPERATION, "the faces of the cube differ");
             return Ok(());
         };
         let filterable = matches!(shape.format.class(), Class::Color | Class::Depth);

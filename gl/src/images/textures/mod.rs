@@ -1,29 +1,46 @@
 //! Texture objects and their bindings.
 
 mod buffer;
+mod clear;
 mod compressed;
 mod copy;
-mod es;
+mod copy_image;
+pub mod es;
+mod image_units;
 mod immutable;
 mod mipmaps;
 mod paletted;
 mod parameters;
 mod queries;
+mod read;
 mod samplers;
 mod sampling;
 mod specify;
+mod subject;
 mod targets;
+mod views;
 
-pub use buffer::MAX_BUFFER_TEXELS;
+pub use buffer::{BUFFER_OFFSET_ALIGNMENT, MAX_BUFFER_TEXELS};
+pub use image_units::{IMAGE_UNITS, ImageUnit, UnitImage, UnitTexels};
 pub use paletted::FORMATS as PALETTED_FORMATS;
 pub use parameters::TextureState;
 pub use samplers::SamplerState;
+pub use specify::Definition;
 pub use targets::{ImageName, MAX_LAYERS, MAX_VOLUME_SIZE, Target};
 
 use super::framebuffers::Owner;
 use super::storage::Storage;
 use crate::objects::{Handle, Objects};
 use crate::prelude::*;
+
+/// The part of the first texture that an immutable one shows: all of itself, unless it is a view.
+#[derive(Clone, Copy, Default)]
+struct View {
+    min_level: u32,
+    min_layer: u32,
+    layers: u32,
+    original_levels: u32,
+}
 
 pub struct Texture {
     pub target: Target,
@@ -32,6 +49,7 @@ pub struct Texture {
     images: Vec<Option<Storage>>,
     /// How many levels `glTexStorage` gave it for good, or 0.
     immutable_levels: u32,
+    view: View,
     fixed_sample_locations: bool,
     buffer: buffer::Source,
     /// These hold clones of the images, so they must go before an image changes.
@@ -45,6 +63,7 @@ impl Texture {
             state: TextureState::new(target),
             images: Vec::new(),
             immutable_levels: 0,
+            view: View::default(),
             fixed_sample_locations: true,
             buffer: buffer::Source::default(),
             cache: Vec::new(),
@@ -118,17 +137,51 @@ impl Unit {
 
 impl Context {
     /// The texture that is bound to `target` of the active unit.
-    fn bound_texture(&self, target: Target) -> &Texture {
-        &self.shared.images.textures[&self.images.units[self.active_texture].textures[target as usize]]
+    fn bound_handle(&self, target: Target) -> &Handle<Texture> {
+        &self.images.units[self.active_texture].textures[target as usize]
     }
 
-    fn bound_texture_mut(&mut self, target: Target) -> &mut Texture {
-        &mut self.shared.images.textures[&self.images.units[self.active_texture].textures[target as usize]]
+    /// Binds a name, or 0 if there are none, to each of the `units`. One that is refused does not stop the rest.
+    fn bind_each(
+        &mut self,
+        units: std::ops::Range<usize>,
+        limit: usize,
+        names: In<u32>,
+        bind: impl Fn(&mut Self, usize, u32) -> Result,
+    ) -> Result {
+        ensure!(units.end <= limit, INVALID_OPERATION, "there are only {limit} units");
+        let names = names.slice(units.len()).iter().chain(std::iter::repeat(&0));
+        crate::error::try_all(units.zip(names), |(unit, name)| bind(self, unit, *name))
+    }
+
+    #[doc(alias = "glBindTextures")]
+    pub fn bind_textures(&mut self, first: usize, count: usize, names: In<u32>) -> Result {
+        self.bind_each(first..first + count, self.images.units.len(), names, Self::bind_texture_unit)
+    }
+
+    #[doc(alias = "glBindTextureUnit")]
+    pub fn bind_texture_unit(&mut self, unit: usize, name: u32) -> Result {
+        ensure!(unit < self.images.units.len(), INVALID_VALUE, "there is no texture unit {unit}");
+        if name == 0 {
+            self.images.units[unit].textures = self.images.default_unit.textures.clone();
+            return Ok(());
+        }
+        let handle = self.named_texture(name)?.clone();
+        let target = self.shared.images.textures[&handle].target;
+        self.images.units[unit].textures[target as usize] = handle;
+        Ok(())
     }
 
     #[doc(alias = "glGenTextures{,EXT}")]
     pub fn gen_textures(&mut self, names: &mut [u32]) {
         self.shared.images.textures.generate(names);
+    }
+
+    #[doc(alias = "glCreateTextures")]
+    pub fn create_textures(&mut self, target: GLenum, names: &mut [u32]) -> Result {
+        let target = Target::new(target, self.version)?;
+        self.shared.images.textures.create(names, || Texture::new(target));
+        Ok(())
     }
 
     #[doc(alias = "glIsTexture{,EXT}")]
@@ -138,7 +191,7 @@ impl Context {
 
     #[doc(alias = "glBindTexture")]
     pub fn bind_texture(&mut self, target: GLenum, name: u32) -> Result {
-        let target = Target::new(target, self.api)?;
+        let target = Target::new(target, self.version)?;
         let handle = if name == 0 {
             self.images.default_unit.textures[target as usize].clone()
         } else {
@@ -165,6 +218,11 @@ impl Context {
             let target = self.shared.images.textures[&deleted].target as usize;
             for unit in self.images.units.iter_mut().filter(|unit| unit.textures[target] == deleted) {
                 unit.textures[target] = self.images.default_unit.textures[target].clone();
+            }
+            for unit in
+                self.images.image_units.iter_mut().filter(|unit| unit.texture.as_ref() == Some(&deleted))
+            {
+                *unit = ImageUnit::new(self.api);
             }
             self.detach_everywhere(&Owner::Texture(deleted));
         }

@@ -42,8 +42,7 @@ impl Context {
         let number = (name - FORMATS.start()) as usize;
         let (bits, index_bits) =
             (ENTRIES[number % ENTRIES.len()], if number < ENTRIES.len() { 4 } else { 8 });
-        let format =
-            InternalFormat::find(if bits[3] == 0 { gl::RGB } else { gl::RGBA }).expect("both are formats");
+        let format = InternalFormat::known(if bits[3] == 0 { gl::RGB } else { gl::RGBA });
         let last = size[0].max(size[1]).max(1).ilog2() as i32;
         ensure!(
             (-last..=0).contains(&level) && border == 0,
@@ -60,16 +59,16 @@ impl Context {
         let (palette, mut rest) = data.split_at(entry_bytes << index_bits);
         let palette: Vec<_> = palette.chunks(entry_bytes).map(|entry| decode_entry(entry, bits)).collect();
         for (level, size) in (0..).zip(sizes) {
-            let definition = Definition::new(target, level, name, size, 0);
-            let image = definition.image(self.api, false)?;
-            let shape = definition.shape(image.target, format, self.api)?;
+            let definition = Definition::new(Subject::Bound(target), level, name, size, 0);
+            let image = self.defined_image(definition, false)?;
+            let shape = definition.shape(image.target, format, self.version)?;
             check_size(image, &shape)?;
             let indices = rest.split_off(..index_bytes(&size)).expect("the length was checked");
             let index =
                 |n: usize| if index_bits == 8 { indices[n] } else { indices[n / 2] >> (4 - n % 2 * 4) & 0xf };
             let pixels: Vec<_> = (0..texels(&size)).flat_map(|n| palette[usize::from(index(n))]).collect();
             self.define_image(image, shape)?;
-            self.change_texels(image, |storage, _| {
+            self.change_layers(image, shape.region(), |storage, _, _, _| {
                 let image = storage.image_mut(0, Plane::Main)?;
                 Ok(image.write_as(kiln::Format::RGBA8, image.rect(), &pixels, Rows::BOTTOM_UP)?)
             })?;

@@ -2,6 +2,7 @@
 
 use super::samplers::WRAP_PARAMETERS;
 use super::{SamplerState, Target};
+use crate::features::{ALL, DESKTOP, ES30, ES31, GL42, GL43, LEGACY};
 use crate::images::formats::Base;
 use crate::prelude::*;
 
@@ -15,6 +16,23 @@ const DEPTH_MODES: [(GLenum, Base); 4] = [
     (gl::RED, Base::Red),
 ];
 
+/// Refuses a parameter that only other versions have.
+fn check_parameter(pname: GLenum, version: Version) -> Result {
+    use gl::*;
+    let apis = match pname {
+        TEXTURE_BASE_LEVEL | TEXTURE_MAX_LEVEL | TEXTURE_IMMUTABLE_FORMAT => Feature::TextureLevels.apis(),
+        TEXTURE_IMMUTABLE_LEVELS => DESKTOP.or(ES30),
+        TEXTURE_SWIZZLE_R..=TEXTURE_SWIZZLE_A => Feature::TextureSwizzle.apis(),
+        TEXTURE_SWIZZLE_RGBA | TEXTURE_TARGET => DESKTOP,
+        DEPTH_STENCIL_TEXTURE_MODE => Feature::StencilTexturing.apis(),
+        IMAGE_FORMAT_COMPATIBILITY_TYPE => GL42.or(ES31),
+        TEXTURE_VIEW_MIN_LEVEL..=TEXTURE_VIEW_NUM_LAYERS => GL43,
+        DEPTH_TEXTURE_MODE | GENERATE_MIPMAP | TEXTURE_PRIORITY | TEXTURE_RESIDENT => LEGACY,
+        _ => ALL,
+    };
+    if apis.includes(version) { Ok(()) } else { Err(bad_enum("parameter", pname)) }
+}
+
 /// The parameters of a texture.
 #[derive(Clone, Copy, PartialEq)]
 pub struct TextureState {
@@ -25,6 +43,8 @@ pub struct TextureState {
     pub swizzle: [usize; 4],
     /// Which channels show a depth.
     pub depth_mode: (GLenum, Base),
+    /// Lookups give the stencil of a texture that has depth too.
+    pub samples_stencil: bool,
     pub generates_mipmaps: bool,
     pub priority: f32,
 }
@@ -41,13 +61,14 @@ impl TextureState {
             max_level: 1000,
             swizzle: [0, 1, 2, 3],
             depth_mode: DEPTH_MODES[0],
+            samples_stencil: false,
             generates_mipmaps: false,
             priority: 1.0,
         }
     }
 
     /// Returns false for a parameter that is the sampler's, or nobody's.
-    fn set(&mut self, pname: GLenum, values: Numbers, api: Api) -> Result<bool> {
+    fn set(&mut self, pname: GLenum, values: Numbers) -> Result<bool> {
         let name = |index: usize| values.int(index) as GLenum;
         let swizzle = |index| {
             SWIZZLES
@@ -59,7 +80,6 @@ impl TextureState {
             u32::try_from(values.int(0)).map_err(|_| Error::new(gl::INVALID_VALUE, "the level is negative"))
         };
         match pname {
-            _ if api == Api::Es => return Ok(false),
             gl::TEXTURE_BASE_LEVEL => self.base_level = level()?,
             gl::TEXTURE_MAX_LEVEL => self.max_level = level()?,
             gl::TEXTURE_SWIZZLE_R..=gl::TEXTURE_SWIZZLE_A => {
@@ -69,7 +89,12 @@ impl TextureState {
                 values.check_len(pname)?;
                 self.swizzle = [swizzle(0)?, swizzle(1)?, swizzle(2)?, swizzle(3)?];
             }
-            _ if api == Api::Core => return Ok(false),
+            gl::DEPTH_STENCIL_TEXTURE_MODE => match name(0) {
+                mode @ (gl::DEPTH_COMPONENT | gl::STENCIL_INDEX) => {
+                    self.samples_stencil = mode == gl::STENCIL_INDEX
+                }
+                mode => return Err(bad_enum("mode", mode)),
+            },
             gl::DEPTH_TEXTURE_MODE => {
                 let mode = DEPTH_MODES.into_iter().find(|row| row.0 == name(0));
                 self.depth_mode = mode.ok_or_else(|| bad_enum("depth mode", name(0)))?;
@@ -85,7 +110,8 @@ impl TextureState {
 /// Refuses sampling that textures of `target` cannot have.
 fn check_sampling(target: Target, pname: GLenum, value: GLenum) -> Result {
     ensure!(!target.is_multisampled(), INVALID_ENUM, "multisample textures have no sampling parameters");
-    let repeats = WRAP_PARAMETERS.contains(&pname) && matches!(value, gl::REPEAT | gl::MIRRORED_REPEAT);
+    let repeats = WRAP_PARAMETERS.contains(&pname)
+        && matches!(value, gl::REPEAT | gl::MIRRORED_REPEAT | gl::MIRROR_CLAMP_TO_EDGE);
     let mipmaps = pname == gl::TEXTURE_MIN_FILTER && !matches!(value, gl::NEAREST | gl::LINEAR);
     let impossible = target == Target::Rectangle && (repeats || mipmaps);
     ensure!(!impossible, INVALID_ENUM, "rectangle textures neither repeat nor have mipmaps");
@@ -93,72 +119,82 @@ fn check_sampling(target: Target, pname: GLenum, value: GLenum) -> Result {
 }
 
 impl Context {
-    fn target_with_parameters(&self, name: GLenum) -> Result<Target> {
-        let target = Target::new(name, self.api)?;
-        if target == Target::Buffer { Err(bad_enum("target", name)) } else { Ok(target) }
-    }
-
     fn set_texture_parameter(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         pname: GLenum,
         values: Numbers,
         integers: bool,
     ) -> Result {
-        let target = self.target_with_parameters(target)?;
-        let mut state = self.bound_texture(target).state;
-        if !state.set(pname, values, self.api)? {
+        let handle = self.find_texture(subject, |target| target != Target::Buffer)?;
+        check_parameter(pname, self.version)?;
+        let texture = &self.shared.images.textures[&handle];
+        let (target, mut state) = (texture.target, texture.state);
+        if !state.set(pname, values)? {
             check_sampling(target, pname, values.name())?;
-            state.sampler.set(pname, values, integers, self.api)?;
+            state.sampler.set(pname, values, integers, self.version)?;
         }
         ensure!(
             state.base_level == 0 || target.has_mipmaps(),
             INVALID_OPERATION,
             "the target has only level 0"
         );
-        self.bound_texture_mut(target).set_state(state);
+        self.shared.images.textures[&handle].set_state(state);
         Ok(())
     }
 
-    fn texture_parameter_value(&self, target: GLenum, pname: GLenum, integers: bool) -> Result<Value> {
-        let texture = self.bound_texture(self.target_with_parameters(target)?);
-        let (state, legacy) = (&texture.state, self.api == Api::Compatibility);
+    fn texture_parameter_value(&self, subject: Subject, pname: GLenum, integers: bool) -> Result<Value> {
+        let texture =
+            &self.shared.images.textures[&self.find_texture(subject, |target| target != Target::Buffer)?];
+        check_parameter(pname, self.version)?;
+        let (state, view) = (&texture.state, texture.view);
         let swizzle = state.swizzle.map(|place| SWIZZLES[place]);
         Ok(match pname {
-            gl::TEXTURE_BASE_LEVEL => texture.level_range()[0].into(),
-            gl::TEXTURE_MAX_LEVEL => texture.level_range()[1].into(),
+            gl::TEXTURE_BASE_LEVEL => state.base_level.into(),
+            gl::TEXTURE_MAX_LEVEL => state.max_level.into(),
             gl::TEXTURE_SWIZZLE_R..=gl::TEXTURE_SWIZZLE_A => {
                 swizzle[(pname - gl::TEXTURE_SWIZZLE_R) as usize].into()
             }
             gl::TEXTURE_SWIZZLE_RGBA => swizzle.into(),
             gl::TEXTURE_IMMUTABLE_FORMAT => (texture.immutable_levels > 0).into(),
-            gl::TEXTURE_IMMUTABLE_LEVELS => texture.immutable_levels.into(),
-            gl::DEPTH_TEXTURE_MODE if legacy => state.depth_mode.0.into(),
-            gl::GENERATE_MIPMAP if legacy => state.generates_mipmaps.into(),
-            gl::TEXTURE_PRIORITY if legacy => Value::normalized(state.priority),
-            gl::TEXTURE_RESIDENT if legacy => true.into(),
-            gl::TEXTURE_BORDER_COLOR if !integers => self.reported_color(state.sampler.border),
-            _ => state.sampler.get(pname, integers)?,
+            gl::TEXTURE_IMMUTABLE_LEVELS => view.original_levels.into(),
+            gl::TEXTURE_VIEW_MIN_LEVEL => view.min_level.into(),
+            gl::TEXTURE_VIEW_NUM_LEVELS => texture.immutable_levels.into(),
+            gl::TEXTURE_VIEW_MIN_LAYER => view.min_layer.into(),
+            gl::TEXTURE_VIEW_NUM_LAYERS => view.layers.into(),
+            gl::TEXTURE_TARGET => texture.target.name().into(),
+            gl::IMAGE_FORMAT_COMPATIBILITY_TYPE => gl::IMAGE_FORMAT_COMPATIBILITY_BY_SIZE.into(),
+            gl::DEPTH_STENCIL_TEXTURE_MODE => {
+                if state.samples_stencil { gl::STENCIL_INDEX } else { gl::DEPTH_COMPONENT }.into()
+            }
+            gl::DEPTH_TEXTURE_MODE => state.depth_mode.0.into(),
+            gl::GENERATE_MIPMAP => state.generates_mipmaps.into(),
+            gl::TEXTURE_PRIORITY => Value::normalized(state.priority),
+            gl::TEXTURE_RESIDENT => true.into(),
+            gl::TEXTURE_BORDER_COLOR if !integers && self.version.has(Feature::BorderClamp) => {
+                self.reported_color(state.sampler.border)
+            }
+            _ => state.sampler.get(pname, integers, self.version)?,
         })
     }
 
-    #[doc(alias = "glTexParameter{f,i}{,v}")]
-    pub fn tex_parameter(&mut self, target: GLenum, pname: GLenum, values: Numbers) -> Result {
-        self.set_texture_parameter(target, pname, values, false)
+    #[doc(alias = "glTex{,ture}Parameter{f,i}{,v}")]
+    pub fn tex_parameter(&mut self, subject: Subject, pname: GLenum, values: Numbers) -> Result {
+        self.set_texture_parameter(subject, pname, values, false)
     }
 
-    #[doc(alias = "glTexParameterI{i,ui}v")]
-    pub fn tex_parameter_of_integers(&mut self, target: GLenum, pname: GLenum, values: Numbers) -> Result {
-        self.set_texture_parameter(target, pname, values, true)
+    #[doc(alias = "glTex{,ture}ParameterI{i,ui}v")]
+    pub fn tex_parameter_of_integers(&mut self, subject: Subject, pname: GLenum, values: Numbers) -> Result {
+        self.set_texture_parameter(subject, pname, values, true)
     }
 
-    #[doc(alias = "glGetTexParameter{f,i}v")]
-    pub fn get_tex_parameter(&mut self, target: GLenum, pname: GLenum, reply: Reply) -> Result {
-        self.texture_parameter_value(target, pname, false).map(|value| reply.set(value))
+    #[doc(alias = "glGetTex{,ture}Parameter{f,i}v")]
+    pub fn get_tex_parameter(&mut self, subject: Subject, pname: GLenum, reply: Reply) -> Result {
+        self.texture_parameter_value(subject, pname, false).map(|value| reply.set(value))
     }
 
-    #[doc(alias = "glGetTexParameterI{i,ui}v")]
-    pub fn get_tex_parameter_as_integers(&mut self, target: GLenum, pname: GLenum, reply: Reply) -> Result {
-        self.texture_parameter_value(target, pname, true).map(|value| reply.set(value))
+    #[doc(alias = "glGetTex{,ture}ParameterI{i,ui}v")]
+    pub fn get_tex_parameter_as_integers(&mut self, subject: Subject, pname: GLenum, reply: Reply) -> Result {
+        self.texture_parameter_value(subject, pname, true).map(|value| reply.set(value))
     }
 }

@@ -1,9 +1,7 @@
-//! `glGetTexImage`, and the queries of images and bindings.
+//! The queries of images and bindings.
 
-use super::{ImageName, MAX_BUFFER_TEXELS, Target};
+use super::{ImageName, Target};
 use crate::images::compression;
-use crate::images::formats::InternalFormat;
-use crate::images::pixels::{Class, Packing, PixelFormat, pack};
 use crate::images::storage::Shape;
 use crate::objects::name_of;
 use crate::prelude::*;
@@ -24,70 +22,31 @@ const CHANNELS: [(GLenum, GLenum); 9] = {
     ]
 };
 
-/// Whether pixels of `class` can be read from a texture of `format`.
-fn can_read(class: Class, format: InternalFormat) -> bool {
-    class == format.class() || class == Class::Depth && format.has_depth()
-}
-
 impl Context {
-    #[doc(alias = "glGetTexImage")]
-    pub fn get_tex_image(
-        &mut self,
-        target: GLenum,
-        level: u32,
-        format: GLenum,
-        ty: GLenum,
-        out: Out<u8>,
-    ) -> Result {
-        let image =
-            ImageName::new(target, level, self.api, |image| image.target.takes_pixels() && !image.is_proxy)?;
-        let client = PixelFormat::new(format, ty, self.api)?;
-        if matches!(client.class, Class::Index | Class::Stencil) {
-            return Err(bad_enum("format", format));
-        }
-        self.reclaim_images();
-        let Some(storage) = self.bound_texture(image.target).storage(image.face, level) else {
-            return Ok(());
-        };
-        let shape = storage.shape;
-        ensure!(can_read(client.class, shape.format), INVALID_OPERATION, "the texture has no such pixels");
-        let layers = (0..shape.size[2]).map(|layer| storage.snapshot(layer)).collect::<Result<Vec<_>>>()?;
-        let volume = image.target.dimensions() == 3;
-        let (mut layout, bytes) =
-            self.images.pack.locate(client, image.target.reordered(shape.size), volume)?;
-        if image.target == Target::D1Array {
-            layout = layout.rows_as_images();
-        }
-        let bytes = self.pack_bytes(out, bytes, client.word_bytes())?;
-        for (index, layer) in (0..).zip(&layers) {
-            let bytes = bytes.get_mut(layout.row_offset(index, 0)..).unwrap_or_default();
-            pack(layer, layer.rect(), &layout, &Packing::UNCHANGED, bytes)?;
-        }
-        Ok(())
-    }
-
-    fn image_shape(&self, image: ImageName) -> Option<Shape> {
-        let texture = self.bound_texture(image.target);
+    /// The shape that queries report.
+    pub(super) fn image_shape(&self, image: ImageName) -> Option<Shape> {
+        let texture = self.texture_of(image);
         if image.is_proxy {
             *self.images.proxies.get(&(image.target as usize, image.level))?
         } else if image.target == Target::Buffer {
-            let texels = texture.buffer.texels(&self.shared.buffers).min(MAX_BUFFER_TEXELS as usize);
+            let texels = texture.buffer.texels(&self.shared.buffers);
             Some(Shape::new(texture.buffer.format, [texels as u32, 1, 1]))
         } else {
-            Some(texture.storage(image.face, image.level)?.shape)
+            Some(texture.storage(image.face.unwrap_or(0), image.level)?.shape)
         }
     }
 
-    #[doc(alias = "glGetTexLevelParameter{f,i}v")]
+    #[doc(alias = "glGetTex{,ture}LevelParameter{f,i}v")]
     pub fn get_tex_level_parameter(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         level: u32,
         pname: GLenum,
         reply: Reply,
     ) -> Result {
-        let image = ImageName::new(target, level, self.api, |_| true)?;
-        let (shape, texture) = (self.image_shape(image), self.bound_texture(image.target));
+        let image = self.find_image(subject, level, |_| true)?;
+        let (shape, texture) = (self.image_shape(image), self.texture_of(image));
+        let binding = &texture.buffer.binding;
         let size = image.target.reordered(shape.map_or([0; 3], |shape| shape.size));
         let compressed = shape.filter(|shape| shape.format.is_compressed());
         let value = match pname {
@@ -98,8 +57,20 @@ impl Context {
             gl::TEXTURE_INTERNAL_FORMAT => shape.map_or(gl::RGBA, |shape| shape.format.name),
             gl::TEXTURE_SAMPLES => shape.map_or(0, |shape| shape.samples),
             gl::TEXTURE_FIXED_SAMPLE_LOCATIONS => texture.fixed_sample_locations.into(),
-            gl::TEXTURE_BUFFER_DATA_STORE_BINDING => name_of(&texture.buffer.buffer),
             gl::TEXTURE_COMPRESSED => compressed.is_some().into(),
+            gl::TEXTURE_BUFFER_DATA_STORE_BINDING
+            | gl::TEXTURE_BUFFER_OFFSET
+            | gl::TEXTURE_BUFFER_SIZE
+            | gl::TEXTURE_COMPRESSED_IMAGE_SIZE
+                if self.api == Api::Es =>
+            {
+                return Err(bad_enum("parameter", pname));
+            }
+            gl::TEXTURE_BUFFER_DATA_STORE_BINDING => name_of(&binding.buffer),
+            gl::TEXTURE_BUFFER_OFFSET => binding.offset as u32,
+            gl::TEXTURE_BUFFER_SIZE => {
+                binding.size.unwrap_or(texture.buffer.range(&self.shared.buffers).len()) as u32
+            }
             gl::TEXTURE_COMPRESSED_IMAGE_SIZE => match compressed.filter(|_| !image.is_proxy) {
                 Some(shape) => compression::size(shape.format, shape.size) as u32,
                 None => refuse!(INVALID_OPERATION, "there is no compressed image"),
@@ -118,15 +89,16 @@ impl Context {
         Ok(())
     }
 
-    pub fn texture_binding_value(&self, pname: GLenum) -> Option<Value> {
-        let unit = &self.images.units[self.active_texture];
+    /// The answer to a query of what is bound to a texture unit.
+    pub fn texture_binding_value(&self, pname: GLenum, unit: usize) -> Option<Value> {
+        let unit = self.images.units.get(unit)?;
+        let source = || &self.shared.images.textures[&unit.textures[Target::Buffer as usize]].buffer;
+        let has_buffers = self.version.has(Feature::BufferTextures);
         Some(Value::from(match pname {
-            gl::SAMPLER_BINDING => name_of(&unit.sampler),
-            gl::TEXTURE_BUFFER_DATA_STORE_BINDING => {
-                name_of(&self.bound_texture(Target::Buffer).buffer.buffer)
-            }
-            gl::TEXTURE_BUFFER_FORMAT_ARB => self.bound_texture(Target::Buffer).buffer.format.name,
-            _ => unit.textures[Target::of_binding(pname)? as usize].name(),
+            gl::SAMPLER_BINDING if self.version.has(Feature::SamplerObjects) => name_of(&unit.sampler),
+            gl::TEXTURE_BUFFER_DATA_STORE_BINDING if has_buffers => name_of(&source().binding.buffer),
+            gl::TEXTURE_BUFFER_FORMAT_ARB if has_buffers => source().format.name,
+            _ => unit.textures[Target::of_binding(pname, self.version)? as usize].name(),
         }))
     }
 }

@@ -18,14 +18,37 @@ const FILTERS: [(GLenum, Filter, Option<Filter>); 6] = {
     ]
 };
 
-/// OpenGL ES has the first three, and the core profile the first four.
-const WRAPS: [(GLenum, Wrap); 5] = [
+const WRAPS: [(GLenum, Wrap); 6] = [
     (gl::REPEAT, Wrap::Repeat),
     (gl::MIRRORED_REPEAT, Wrap::MirroredRepeat),
     (gl::CLAMP_TO_EDGE, Wrap::ClampToEdge),
     (gl::CLAMP_TO_BORDER, Wrap::ClampToBorder),
     (gl::CLAMP, Wrap::Clamp),
+    (gl::MIRROR_CLAMP_TO_EDGE, Wrap::MirrorClampToEdge),
 ];
+
+fn has_wrap(wrap: Wrap, version: Version) -> bool {
+    match wrap {
+        Wrap::ClampToBorder => version.has(Feature::BorderClamp),
+        Wrap::Clamp => version.api == Api::Compatibility,
+        Wrap::MirrorClampToEdge => version.has(Feature::MirrorClamp),
+        _ => true,
+    }
+}
+
+/// Refuses a parameter that only other versions have.
+fn check_parameter(pname: GLenum, version: Version) -> Result {
+    let feature = match pname {
+        gl::TEXTURE_COMPARE_MODE | gl::TEXTURE_COMPARE_FUNC => Feature::ShadowSamplers,
+        gl::TEXTURE_MIN_LOD | gl::TEXTURE_MAX_LOD => Feature::TextureLevels,
+        gl::TEXTURE_BORDER_COLOR => Feature::BorderClamp,
+        gl::TEXTURE_SRGB_DECODE_EXT => Feature::SrgbDecode,
+        gl::TEXTURE_LOD_BIAS => Feature::SamplerBias,
+        gl::TEXTURE_CUBE_MAP_SEAMLESS => Feature::SeamlessPerTexture,
+        _ => return Ok(()),
+    };
+    if version.has(feature) { Ok(()) } else { Err(bad_enum("parameter", pname)) }
+}
 
 pub const WRAP_PARAMETERS: [GLenum; 3] = [gl::TEXTURE_WRAP_S, gl::TEXTURE_WRAP_T, gl::TEXTURE_WRAP_R];
 
@@ -37,6 +60,7 @@ pub struct SamplerState {
     compares: bool,
     compare: GLenum,
     decodes_srgb: bool,
+    pub seamless: bool,
     pub border: Rgba,
     lod_bias: f32,
     lod_range: [f32; 2],
@@ -52,6 +76,7 @@ impl Default for SamplerState {
             compares: false,
             compare: gl::LEQUAL,
             decodes_srgb: true,
+            seamless: false,
             border: [0.0; 4],
             lod_bias: 0.0,
             lod_range: [-1000.0, 1000.0],
@@ -67,7 +92,8 @@ impl SamplerState {
     }
 
     /// With `integers`, a border colour keeps its numbers and is not normalised.
-    pub fn set(&mut self, pname: GLenum, values: Numbers, integers: bool, api: Api) -> Result {
+    pub fn set(&mut self, pname: GLenum, values: Numbers, integers: bool, version: Version) -> Result {
+        check_parameter(pname, version)?;
         values.check_len(pname)?;
         let name = values.name();
         let bad = || bad_enum("value", name);
@@ -75,8 +101,8 @@ impl SamplerState {
         let choice =
             |off: GLenum, on: GLenum| if name == off || name == on { Ok(name == on) } else { Err(bad()) };
         if let Some(axis) = WRAP_PARAMETERS.iter().position(|known| *known == pname) {
-            let count = WRAPS.len() - usize::from(api != Api::Compatibility) - usize::from(api == Api::Es);
-            self.wrap[axis] = WRAPS.into_iter().take(count).find(|row| row.0 == name).ok_or_else(bad)?;
+            self.wrap[axis] =
+                WRAPS.into_iter().find(|row| row.0 == name && has_wrap(row.1, version)).ok_or_else(bad)?;
             return Ok(());
         }
         match pname {
@@ -86,7 +112,10 @@ impl SamplerState {
                 ensure!(values.float(0) >= 1.0, INVALID_VALUE, "the anisotropy is below 1");
                 self.max_anisotropy = values.float(0).min(MAX_ANISOTROPY);
             }
-            _ if api == Api::Es => return Err(bad_enum("parameter", pname)),
+            gl::TEXTURE_CUBE_MAP_SEAMLESS => {
+                ensure!(name <= 1, INVALID_VALUE, "the value is neither true nor false");
+                self.seamless = name == 1;
+            }
             gl::TEXTURE_COMPARE_MODE => self.compares = choice(gl::NONE, gl::COMPARE_REF_TO_TEXTURE)?,
             gl::TEXTURE_COMPARE_FUNC if (gl::NEVER..=gl::ALWAYS).contains(&name) => self.compare = name,
             gl::TEXTURE_COMPARE_FUNC => return Err(bad()),
@@ -101,7 +130,8 @@ impl SamplerState {
         Ok(())
     }
 
-    pub fn get(&self, pname: GLenum, integers: bool) -> Result<Value> {
+    pub fn get(&self, pname: GLenum, integers: bool, version: Version) -> Result<Value> {
+        check_parameter(pname, version)?;
         if let Some(axis) = WRAP_PARAMETERS.iter().position(|known| *known == pname) {
             return Ok(self.wrap[axis].0.into());
         }
@@ -117,6 +147,7 @@ impl SamplerState {
             }
             gl::TEXTURE_BORDER_COLOR if integers => self.border.into(),
             gl::TEXTURE_BORDER_COLOR => Value::normalized(self.border),
+            gl::TEXTURE_CUBE_MAP_SEAMLESS => self.seamless.into(),
             gl::TEXTURE_LOD_BIAS => self.lod_bias.into(),
             gl::TEXTURE_MIN_LOD => self.lod_range[0].into(),
             gl::TEXTURE_MAX_LOD => self.lod_range[1].into(),
@@ -164,13 +195,9 @@ impl Context {
         self.shared.images.samplers.get_mut(name).ok_or_else(unknown)
     }
 
-    #[doc(alias = "glGenSamplers")]
+    #[doc(alias = "gl{Gen,Create}Samplers")]
     pub fn gen_samplers(&mut self, names: &mut [u32]) {
-        let samplers = &mut self.shared.images.samplers;
-        samplers.generate(names);
-        for name in names {
-            samplers.find_or_create(*name, SamplerState::default);
-        }
+        self.shared.images.samplers.create(names, SamplerState::default);
     }
 
     #[doc(alias = "glIsSampler")]
@@ -198,25 +225,32 @@ impl Context {
         Ok(())
     }
 
+    #[doc(alias = "glBindSamplers")]
+    pub fn bind_samplers(&mut self, first: usize, count: usize, names: In<u32>) -> Result {
+        self.bind_each(first..first + count, self.images.units.len(), names, Self::bind_sampler)
+    }
+
     #[doc(alias = "glSamplerParameter{f,i}{,v}")]
     pub fn sampler_parameter(&mut self, name: u32, pname: GLenum, values: Numbers) -> Result {
-        let api = self.api;
-        self.sampler_object(name)?.set(pname, values, false, api)
+        let version = self.version;
+        self.sampler_object(name)?.set(pname, values, false, version)
     }
 
     #[doc(alias = "glSamplerParameterI{i,ui}v")]
     pub fn sampler_parameter_of_integers(&mut self, name: u32, pname: GLenum, values: Numbers) -> Result {
-        let api = self.api;
-        self.sampler_object(name)?.set(pname, values, true, api)
+        let version = self.version;
+        self.sampler_object(name)?.set(pname, values, true, version)
     }
 
     #[doc(alias = "glGetSamplerParameter{f,i}v")]
     pub fn get_sampler_parameter(&mut self, name: u32, pname: GLenum, reply: Reply) -> Result {
-        self.sampler_object(name)?.get(pname, false).map(|value| reply.set(value))
+        let version = self.version;
+        self.sampler_object(name)?.get(pname, false, version).map(|value| reply.set(value))
     }
 
     #[doc(alias = "glGetSamplerParameterI{i,ui}v")]
     pub fn get_sampler_parameter_as_integers(&mut self, name: u32, pname: GLenum, reply: Reply) -> Result {
-        self.sampler_object(name)?.get(pname, true).map(|value| reply.set(value))
+        let version = self.version;
+        self.sampler_object(name)?.get(pname, true, version).map(|value| reply.set(value))
     }
 }

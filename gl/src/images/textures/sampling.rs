@@ -3,7 +3,7 @@
 use kiln::{Blit, Filter, Format, Image, Rect, Rgba, Sampler, Swizzle, TextureChannels};
 
 use super::{SamplerState, Target, Texture};
-use crate::images::formats::Base;
+use crate::images::formats::{Base, InternalFormat};
 use crate::images::framebuffers::Owner;
 use crate::images::pixels::Class;
 use crate::images::storage::{Plane, Shape, Storage};
@@ -19,7 +19,7 @@ struct Request {
     /// The texture unit's share of the bias.
     lod_bias: f32,
     seamless: bool,
-    api: Api,
+    version: Version,
 }
 
 /// `None` for an incomplete texture.
@@ -45,19 +45,40 @@ impl Texture {
         })
     }
 
+    /// The format that lookups see in an image of `format`, and the plane that holds it.
+    fn sampled_format(&self, format: InternalFormat) -> (InternalFormat, Plane) {
+        match format.has_stencil() && (self.state.samples_stencil || !format.has_depth()) {
+            true => (InternalFormat::known(gl::R8UI), Plane::Stencil),
+            false => (format, Plane::Main),
+        }
+    }
+
+    /// Whether it is complete, if its format is no obstacle to filters.
+    pub(super) fn has_levels_for(&self, sampler: &SamplerState) -> bool {
+        self.consistent_levels(sampler).is_some()
+    }
+
+    /// Whether an image unit can reach `level`.
+    pub(super) fn can_bind_level(&self, level: u32) -> bool {
+        let [base, max] = self.level_range();
+        let has_mipmaps = self.consistent_levels(&SamplerState::default()).is_some();
+        (base..=max).contains(&level)
+            && (has_mipmaps || level == base && self.has_levels_for(&self.state.sampler))
+    }
+
     /// The levels that `sampler` uses, if the texture is complete for it.
     pub(super) fn complete_levels(&self, sampler: &SamplerState) -> Option<std::ops::RangeInclusive<u32>> {
+        let levels = self.consistent_levels(sampler)?;
+        let (format, _) = self.sampled_format(self.storage(0, *levels.start())?.shape.format);
+        let filters = [Some(sampler.magnify.1), Some(sampler.minify.1), sampler.minify.2]
+            .contains(&Some(Filter::Linear));
+        (!filters || format.class() != Class::Integer || self.target.is_multisampled()).then_some(levels)
+    }
+
+    fn consistent_levels(&self, sampler: &SamplerState) -> Option<std::ops::RangeInclusive<u32>> {
         let [base, max] = self.level_range();
         let shape = self.shape_of_all_faces(base)?;
-        if self.target.is_multisampled() {
-            return Some(0..=0);
-        }
-        let (_, minify, mipmap) = sampler.minify;
-        let filters = [Some(sampler.magnify.1), Some(minify), mipmap].contains(&Some(Filter::Linear));
-        if filters && shape.format.class() == Class::Integer {
-            return None;
-        }
-        if mipmap.is_none() || !self.target.has_mipmaps() {
+        if sampler.minify.2.is_none() || !self.target.has_mipmaps() {
             return Some(base..=base);
         }
         let follows = |level: u32| {
@@ -88,18 +109,19 @@ impl Texture {
     ) -> Result<(kiln::Texture, TextureChannels)> {
         let storage = |face, level| self.storage(face, level).expect("the texture is complete");
         let first = storage(0, *levels.start());
-        let format = first.shape.format;
-        let base = match request.api {
+        let (format, plane) = self.sampled_format(first.shape.format);
+        let base = match request.version.api {
             _ if !format.has_depth() => format.base,
             Api::Core => Base::Red,
+            Api::Es if InternalFormat::is_sized(format.name) => Base::Red,
             _ => self.state.depth_mode.1,
         };
-        let mut sampler = request.sampler.for_format(format, border_texel(first)?);
-        sampler.seamless = request.seamless;
+        let mut sampler = request.sampler.for_format(format, border_texel(first, plane)?);
+        sampler.seamless = request.seamless || request.sampler.seamless;
         sampler.lod_bias += request.lod_bias;
         // ES 2.0 requires this, so that a texture never turns sharper as it shrinks. Later versions do not.
         let sharpens = (sampler.magnify, sampler.minify) == (Filter::Linear, Filter::Nearest);
-        if request.api == Api::Es && sharpens && sampler.mipmap.is_some() {
+        if !request.version.has(Feature::TextureLevels) && sharpens && sampler.mipmap.is_some() {
             sampler.magnify_up_to = 0.5;
         }
         let [red, green, blue, alpha] = match base {
@@ -109,7 +131,7 @@ impl Texture {
         sampler.swizzle =
             self.state.swizzle.map(|from| [red, green, blue, alpha, Swizzle::Zero, Swizzle::One][from]);
         let slices = |level| {
-            (0..self.target.faces()).flat_map(move |face| inner_images(storage(face, level))).collect()
+            (0..self.target.faces()).flat_map(move |face| inner_images(storage(face, level), plane)).collect()
         };
         let levels = levels.map(slices).collect::<Result<_>>()?;
         Ok((kiln::Texture::new(self.target.kind(), levels, &sampler)?, base.texture_channels()))
@@ -117,20 +139,20 @@ impl Texture {
 }
 
 /// Sampling knows no border texels, only a border colour; the first of them stands in for all.
-fn border_texel(storage: &Storage) -> Result<Option<Rgba>> {
+fn border_texel(storage: &Storage, plane: Plane) -> Result<Option<Rgba>> {
     if storage.shape.border == [0; 3] {
         return Ok(None);
     }
     let mut texel = [[0.0; 4]];
-    storage.image(0, Plane::Main)?.read_values(Rect::sized(1, 1), &mut texel)?;
+    storage.image(0, plane)?.read_values(Rect::sized(1, 1), &mut texel)?;
     Ok(Some(if storage.shape.format.is_srgb() { kiln::srgb_to_linear(texel[0]) } else { texel[0] }))
 }
 
 /// The layers of a storage, without their border.
-fn inner_images(storage: &Storage) -> impl Iterator<Item = Result<Image>> {
+fn inner_images(storage: &Storage, plane: Plane) -> impl Iterator<Item = Result<Image>> {
     let (border, [width, height, layers]) = (storage.shape.border, storage.shape.inner_size());
     (border[2]..border[2] + layers).map(move |layer| {
-        let image = storage.image(layer, Plane::Main)?;
+        let image = storage.image(layer, plane)?;
         if border == [0; 3] {
             return Ok(image.clone());
         }
@@ -148,10 +170,19 @@ fn opaque_black(target: Target) -> Result<kiln::Texture> {
     let create = if target.is_multisampled() { Image::multisampled } else { Image::new };
     let mut image = create(Format::RGBA8, 1, 1)?;
     image.write(image.rect(), &[0, 0, 0, 0xff], kiln::Rows::BOTTOM_UP)?;
-    Ok(kiln::Texture::new(target.kind(), vec![vec![image; target.faces() as usize]], &Sampler::default())?)
+    Ok(kiln::Texture::new(
+        target.kind(),
+        vec![vec![image; if target.is_cube() { 6 } else { 1 }]],
+        &Sampler::default(),
+    )?)
 }
 
 impl Context {
+    #[doc(alias = "glTextureBarrier{,NV}")]
+    pub fn texture_barrier(&mut self) {
+        self.reclaim_images();
+    }
+
     /// After `prepare_target`, which empties all slots: makes what is bound to `target` of `unit` the draw's
     /// texture number `slot`. If that is incomplete, returns `None` and supplies opaque black.
     pub fn prepare_texture(
@@ -160,7 +191,7 @@ impl Context {
         unit: usize,
         target: GLenum,
     ) -> Result<Option<TextureChannels>> {
-        let target = Target::new(target, Api::Compatibility)?;
+        let target = Target::new(target, Version::FULL)?;
         let (texture, channels) = match self.sampled_texture(unit, target)? {
             Some((texture, channels)) => (texture, Some(channels)),
             None => match &mut self.images.black[target as usize] {
@@ -175,7 +206,9 @@ impl Context {
     }
 
     fn sampled_texture(&mut self, unit: usize, target: Target) -> Result<Sampled> {
-        let seamless = target == Target::Cube && self.enabled(gl::TEXTURE_CUBE_MAP_SEAMLESS);
+        let seamless = target.is_cube()
+            && self.version.has(Feature::SeamlessCubeMaps)
+            && (self.api == Api::Es || self.enabled(gl::TEXTURE_CUBE_MAP_SEAMLESS));
         let lod_bias = self.settings.texturing.lod_bias[unit];
         let (shared, unit) = (&mut *self.shared, &self.images.units[unit]);
         let handle = &unit.textures[target as usize];
@@ -185,7 +218,7 @@ impl Context {
         }
         let sampler =
             unit.sampler.as_ref().map_or(texture.state.sampler, |handle| shared.images.samplers[handle]);
-        let request = Request { sampler, lod_bias, seamless, api: self.api };
+        let request = Request { sampler, lod_bias, seamless, version: self.version };
         texture.sampled(request).or_else(|error| {
             // A draw may be writing one of the images, even this draw. It then samples a copy from before.
             let owner = Owner::Texture(handle.clone());

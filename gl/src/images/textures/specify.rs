@@ -2,10 +2,11 @@
 
 use kiln::Rect;
 
+use super::subject::undefined;
 use super::{ImageName, MAX_LAYERS, Target, es};
 use crate::error::EnumName;
 use crate::images::compression::BLOCK;
-use crate::images::formats::InternalFormat;
+use crate::images::formats::{Encoding, InternalFormat};
 use crate::images::pixels::{Class, PixelFormat, Pixels, Transfer};
 use crate::images::storage::{Region, Shape, Storage};
 use crate::prelude::*;
@@ -13,7 +14,7 @@ use crate::prelude::*;
 /// The arguments of a command that defines an image, in GL's order of axes.
 #[derive(Clone, Copy)]
 pub struct Definition {
-    pub target: GLenum,
+    pub subject: Subject,
     pub level: u32,
     pub internal: GLenum,
     pub dimensions: usize,
@@ -24,7 +25,7 @@ pub struct Definition {
 /// The arguments of a command that changes part of an image.
 #[derive(Clone, Copy)]
 pub struct Part {
-    pub target: GLenum,
+    pub subject: Subject,
     pub level: u32,
     pub dimensions: usize,
     pub offset: [i32; 3],
@@ -37,26 +38,19 @@ fn padded<T: Copy, const N: usize>(values: [T; N], padding: T) -> [T; 3] {
 
 impl Definition {
     pub fn new<const N: usize>(
-        target: GLenum,
+        subject: Subject,
         level: u32,
         internal: GLenum,
         size: [u32; N],
         border: u32,
     ) -> Self {
-        Self { target, level, internal, dimensions: N, size: padded(size, 1), border }
-    }
-
-    pub fn image(&self, api: Api, proxies: bool) -> Result<ImageName> {
-        ImageName::with_pixels(self.target, self.level, api, self.dimensions, proxies)
-    }
-
-    pub fn is_for_proxy(&self, api: Api) -> bool {
-        self.image(api, true).is_ok_and(|image| image.is_proxy)
+        Self { subject, level, internal, dimensions: N, size: padded(size, 1), border }
     }
 
     /// The shape that it asks for, which may still be too large.
-    pub fn shape(&self, target: Target, format: InternalFormat, api: Api) -> Result<Shape> {
-        let has_borders = api == Api::Compatibility && target.has_mipmaps() && !format.is_compressed();
+    pub fn shape(&self, target: Target, format: InternalFormat, version: Version) -> Result<Shape> {
+        let has_borders =
+            version.api == Api::Compatibility && target.has_mipmaps() && !format.is_compressed();
         ensure!(self.border <= has_borders.into(), INVALID_VALUE, "the border cannot be {}", self.border);
         let size = target.reordered(self.size);
         let border = std::array::from_fn(|axis| if axis < target.axes() { self.border } else { 0 });
@@ -65,20 +59,26 @@ impl Definition {
             INVALID_VALUE,
             "the size leaves out the border"
         );
-        let flat = matches!(target, Target::D2 | Target::Cube | Target::D2Array);
+        let flat = matches!(target, Target::D2 | Target::Cube | Target::D2Array | Target::CubeArray);
+        let is_bptc = matches!(format.encoding, Encoding::Bptc { .. } | Encoding::BptcFloat { .. });
+        let flat = flat || target == Target::D3 && is_bptc;
         ensure!(flat || !format.is_compressed(), INVALID_OPERATION, "the target takes no compressed format");
-        ensure!(target != Target::D3 || !format.has_depth(), INVALID_OPERATION, "a volume cannot hold depth");
+        ensure!(
+            target != Target::D3 || !format.has_depth() && !format.has_stencil(),
+            INVALID_OPERATION,
+            "a volume holds neither depth nor stencil"
+        );
         Ok(Shape { border, ..Shape::new(format, size) })
     }
 }
 
 impl Part {
-    pub fn new<const N: usize>(target: GLenum, level: u32, offset: [i32; N], size: [u32; N]) -> Self {
-        Self { target, level, dimensions: N, offset: padded(offset, 0), size: padded(size, 1) }
+    pub fn new<const N: usize>(subject: Subject, level: u32, offset: [i32; N], size: [u32; N]) -> Self {
+        Self { subject, level, dimensions: N, offset: padded(offset, 0), size: padded(size, 1) }
     }
 
     /// Where it lies in a storage of this shape.
-    fn region(&self, target: Target, shape: &Shape) -> Result<Region> {
+    pub fn region(&self, target: Target, shape: &Shape) -> Result<Region> {
         let (offset, size) = (target.reordered(self.offset), target.reordered(self.size));
         let start: [i64; 3] =
             std::array::from_fn(|axis| i64::from(offset[axis]) + i64::from(shape.border[axis]));
@@ -108,12 +108,17 @@ pub fn check_size(image: ImageName, shape: &Shape) -> Result {
     let fits = size[..target.axes()].iter().all(|len| *len <= limit);
     ensure!(fits, INVALID_VALUE, "level {} can be {limit} texels across at most", image.level);
     ensure!(size[2] <= MAX_LAYERS, INVALID_VALUE, "there can be {MAX_LAYERS} layers at most");
-    ensure!(target != Target::Cube || size[0] == size[1], INVALID_VALUE, "the faces of a cube are square");
+    ensure!(!target.is_cube() || size[0] == size[1], INVALID_VALUE, "the faces of a cube are square");
+    ensure!(
+        target != Target::CubeArray || size[2].is_multiple_of(6),
+        INVALID_VALUE,
+        "each cube has six faces"
+    );
     Ok(())
 }
 
 /// Refuses pixels that do not mean what a texture of `format` holds.
-fn check_class(pixels: Class, format: InternalFormat) -> Result {
+pub fn check_class(pixels: Class, format: InternalFormat) -> Result {
     let fits = match format.class() {
         Class::Color => matches!(pixels, Class::Color | Class::Index),
         Class::Depth | Class::DepthStencil => pixels.has_depth(),
@@ -136,7 +141,11 @@ impl Context {
         ty: GLenum,
         data: In<u8>,
     ) -> Result {
-        self.tex_image(Definition::new(target, level, internal, [width], border), [format, ty], data)
+        self.tex_image(
+            Definition::new(Subject::Bound(target), level, internal, [width], border),
+            [format, ty],
+            data,
+        )
     }
 
     #[doc(alias = "glTexImage2D")]
@@ -152,7 +161,11 @@ impl Context {
         ty: GLenum,
         data: In<u8>,
     ) -> Result {
-        self.tex_image(Definition::new(target, level, internal, [width, height], border), [format, ty], data)
+        self.tex_image(
+            Definition::new(Subject::Bound(target), level, internal, [width, height], border),
+            [format, ty],
+            data,
+        )
     }
 
     #[doc(alias = "glTexImage3D")]
@@ -170,16 +183,16 @@ impl Context {
         data: In<u8>,
     ) -> Result {
         self.tex_image(
-            Definition::new(target, level, internal, [width, height, depth], border),
+            Definition::new(Subject::Bound(target), level, internal, [width, height, depth], border),
             [format, ty],
             data,
         )
     }
 
-    #[doc(alias = "glTexSubImage1D")]
+    #[doc(alias = "glTex{,ture}SubImage1D")]
     pub fn tex_sub_image_1d(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         level: u32,
         x: i32,
         width: u32,
@@ -187,13 +200,13 @@ impl Context {
         ty: GLenum,
         data: In<u8>,
     ) -> Result {
-        self.tex_sub_image(Part::new(target, level, [x], [width]), [format, ty], data)
+        self.tex_sub_image(Part::new(subject, level, [x], [width]), [format, ty], data)
     }
 
-    #[doc(alias = "glTexSubImage2D")]
+    #[doc(alias = "glTex{,ture}SubImage2D")]
     pub fn tex_sub_image_2d(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         level: u32,
         x: i32,
         y: i32,
@@ -203,13 +216,13 @@ impl Context {
         ty: GLenum,
         data: In<u8>,
     ) -> Result {
-        self.tex_sub_image(Part::new(target, level, [x, y], [width, height]), [format, ty], data)
+        self.tex_sub_image(Part::new(subject, level, [x, y], [width, height]), [format, ty], data)
     }
 
-    #[doc(alias = "glTexSubImage3D")]
+    #[doc(alias = "glTex{,ture}SubImage3D")]
     pub fn tex_sub_image_3d(
         &mut self,
-        target: GLenum,
+        subject: Subject,
         level: u32,
         x: i32,
         y: i32,
@@ -221,11 +234,11 @@ impl Context {
         ty: GLenum,
         data: In<u8>,
     ) -> Result {
-        self.tex_sub_image(Part::new(target, level, [x, y, z], [width, height, depth]), [format, ty], data)
+        self.tex_sub_image(Part::new(subject, level, [x, y, z], [width, height, depth]), [format, ty], data)
     }
 
     fn tex_image(&mut self, definition: Definition, client: [GLenum; 2], data: In<u8>) -> Result {
-        if definition.is_for_proxy(self.api) {
+        if self.defines_proxy(definition) {
             let (image, shape) = self.check_definition(definition, client)?;
             return self.define_image(image, shape);
         }
@@ -246,22 +259,22 @@ impl Context {
             let ((image, format, region), pixels) = (context.locate_part(part)?, pixels?);
             check_class(pixels.layout.format.class, format)?;
             if context.api == Api::Es {
-                es::check_part(format, client)?;
+                es::check_part(format, client, context.version)?;
             }
             context.upload_texels(image, region, pixels)
         })
     }
 
     fn check_definition(&self, definition: Definition, client: [GLenum; 2]) -> Result<(ImageName, Shape)> {
-        let image = definition.image(self.api, true)?;
-        let class = PixelFormat::new(client[0], client[1], self.api)?.class;
-        let format = match InternalFormat::for_texture(definition.internal, self.api) {
-            _ if self.api == Api::Es => es::texture_format(definition.internal, client)?,
+        let image = self.defined_image(definition, true)?;
+        let class = PixelFormat::new(client[0], client[1], self.version)?.class;
+        let format = match InternalFormat::for_texture(definition.internal, self.version) {
+            _ if self.api == Api::Es => es::texture_format(definition.internal, client, self.version)?,
             Some(format) => format,
             None => refuse!(INVALID_VALUE, "{} is not a texture format", EnumName(definition.internal)),
         };
         check_class(class, format)?;
-        Ok((image, definition.shape(image.target, format, self.api)?))
+        Ok((image, definition.shape(image.target, format, self.version)?))
     }
 
     fn unpack_texels<'a>(
@@ -271,7 +284,7 @@ impl Context {
         dimensions: usize,
         data: In<'a, u8>,
     ) -> Result<Pixels<'a>> {
-        let format = PixelFormat::new(format, ty, self.api)?;
+        let format = PixelFormat::new(format, ty, self.version)?;
         ensure!(size.iter().all(|len| *len <= kiln::MAX_SIZE + 2), INVALID_VALUE, "no texture is that large");
         self.unpack(data, format, size, dimensions == 3)
     }
@@ -280,7 +293,22 @@ impl Context {
         if image.target == Target::D1Array {
             pixels.layout = pixels.layout.rows_as_images();
         }
-        self.change_texels(image, |storage, transfer| storage.upload(region, &pixels, transfer))
+        self.change_layers(image, region, |storage, layer, index, transfer| {
+            storage.upload(layer, region.rect, &pixels, index, transfer)
+        })
+    }
+
+    /// The image that a command with texels defines.
+    pub(super) fn defined_image(&self, definition: Definition, proxies: bool) -> Result<ImageName> {
+        self.find_image(definition.subject, definition.level, |image| {
+            image.target.takes_pixels()
+                && image.target.dimensions() == definition.dimensions
+                && (proxies || !image.is_proxy)
+        })
+    }
+
+    pub(super) fn defines_proxy(&self, definition: Definition) -> bool {
+        self.defined_image(definition, true).is_ok_and(|image| image.is_proxy)
     }
 
     /// Gives an image a new shape. A proxy forgets its shape if an image could not have the new one.
@@ -292,40 +320,46 @@ impl Context {
         }
         check_size(image, &shape)?;
         self.reclaim_images();
-        let texture = self.bound_texture_mut(image.target);
+        let (texture, face) = (self.texture_of_mut(image), image.face.unwrap_or(0));
         ensure!(texture.immutable_levels == 0, INVALID_OPERATION, "the texture is immutable");
         // A new definition parts it from its siblings.
         let serves_again = |storage: &Storage| storage.shape == shape && storage.links.is_empty();
-        if !texture.storage(image.face, image.level).is_some_and(serves_again) {
-            texture.set_storage(image.face, image.level, Storage::new(shape)?);
+        if !texture.storage(face, image.level).is_some_and(serves_again) {
+            texture.set_storage(face, image.level, Storage::new(shape)?);
         }
         Ok(())
     }
 
     pub(super) fn locate_part(&self, part: Part) -> Result<(ImageName, InternalFormat, Region)> {
-        let image = ImageName::with_pixels(part.target, part.level, self.api, part.dimensions, false)?;
-        let shape =
-            self.bound_texture(image.target).storage(image.face, image.level).ok_or_else(undefined)?.shape;
+        let image = self.find_image(part.subject, part.level, |image| {
+            image.target.takes_pixels() && image.dimensions() == part.dimensions && !image.is_proxy
+        })?;
+        let shape = self.shape_of(image)?;
         Ok((image, shape.format, part.region(image.target, &shape)?))
     }
 
-    /// Lets `change` write to an image, and then renews the levels that follow it by themselves.
-    pub(super) fn change_texels(
+    /// Lets `change` write to each layer of `region`, and then renews the levels that follow by themselves.
+    /// It gets the storage, the layer within that, and the layer's number within the region.
+    pub(super) fn change_layers(
         &mut self,
         image: ImageName,
-        change: impl FnOnce(&mut Storage, &Transfer) -> Result,
+        region: Region,
+        mut change: impl FnMut(&mut Storage, u32, u32, &Transfer) -> Result,
     ) -> Result {
         self.reclaim_images();
-        let handle = &self.images.units[self.active_texture].textures[image.target as usize];
-        let texture = &mut self.shared.images.textures[handle];
-        change(texture.storage_mut(image.face, image.level).ok_or_else(undefined)?, &self.images.transfer)?;
+        let all = self.layers_of(image);
+        for (index, layer) in (0..).zip(region.layers()) {
+            let (storage, layer) =
+                self.shared.images.attached_mut(&all.at_layer(layer)).ok_or_else(undefined)?;
+            change(storage, layer, index, &self.images.transfer)?;
+        }
+        let texture = self.texture_of_mut(image);
         if texture.state.generates_mipmaps && image.level == texture.level_range()[0] {
-            texture.generate_mipmaps(image.face)?;
+            image
+                .face
+                .map_or(0..image.target.faces(), |face| face..face + 1)
+                .try_for_each(|face| texture.generate_mipmaps(face))?;
         }
         Ok(())
     }
-}
-
-pub fn undefined() -> Error {
-    Error::new(gl::INVALID_OPERATION, "the texture has no image at that level")
 }

@@ -19,6 +19,7 @@ pub enum Target {
     Buffer,
     Multisample,
     MultisampleArray,
+    CubeArray,
 }
 
 /// In the order of [`Target`]: its name, its proxy, and the query for its binding.
@@ -36,28 +37,43 @@ const NAMES: [(Target, GLenum, GLenum, GLenum); Target::COUNT] = {
         (Buffer, TEXTURE_BUFFER, TEXTURE_BUFFER, TEXTURE_BINDING_BUFFER),
         (Multisample, TEXTURE_2D_MULTISAMPLE, PROXY_TEXTURE_2D_MULTISAMPLE, TEXTURE_BINDING_2D_MULTISAMPLE),
         (MultisampleArray, TEXTURE_2D_MULTISAMPLE_ARRAY, PROXY_TEXTURE_2D_MULTISAMPLE_ARRAY, TEXTURE_BINDING_2D_MULTISAMPLE_ARRAY),
+        (CubeArray, TEXTURE_CUBE_MAP_ARRAY, PROXY_TEXTURE_CUBE_MAP_ARRAY, TEXTURE_BINDING_CUBE_MAP_ARRAY),
     ]
 };
 
 impl Target {
-    pub const COUNT: usize = 10;
+    pub const COUNT: usize = 11;
 
     pub fn all() -> [Self; Self::COUNT] {
         NAMES.map(|row| row.0)
     }
 
-    pub fn new(name: GLenum, api: Api) -> Result<Self> {
+    pub fn new(name: GLenum, version: Version) -> Result<Self> {
         let target = NAMES.iter().find(|row| row.1 == name).map(|row| row.0);
-        target.filter(|target| target.exists_in(api)).ok_or_else(|| bad_enum("target", name))
+        target.filter(|target| target.exists_in(version)).ok_or_else(|| bad_enum("target", name))
     }
 
     /// The target whose binding `pname` asks for.
-    pub fn of_binding(pname: GLenum) -> Option<Self> {
-        NAMES.iter().find(|row| row.3 == pname).map(|row| row.0)
+    pub fn of_binding(pname: GLenum, version: Version) -> Option<Self> {
+        NAMES.iter().find(|row| row.3 == pname).map(|row| row.0).filter(|target| target.exists_in(version))
     }
 
-    fn exists_in(self, api: Api) -> bool {
-        api != Api::Es || matches!(self, Self::D2 | Self::Cube)
+    pub fn name(self) -> GLenum {
+        NAMES[self as usize].1
+    }
+
+    fn exists_in(self, version: Version) -> bool {
+        version.has(match self {
+            Self::D2 | Self::Cube => return true,
+            Self::D1 | Self::D1Array => Feature::Texture1d,
+            Self::D3 => Feature::Texture3d,
+            Self::Rectangle => Feature::RectangleTextures,
+            Self::D2Array => Feature::TextureArrays,
+            Self::Buffer => Feature::BufferTextures,
+            Self::Multisample => Feature::MultisampleTextures,
+            Self::MultisampleArray => Feature::MultisampleArrays,
+            Self::CubeArray => Feature::CubeMapArrays,
+        })
     }
 
     pub fn kind(self) -> TextureKind {
@@ -66,6 +82,7 @@ impl Target {
             Self::D2 | Self::Multisample => TextureKind::D2,
             Self::D3 => TextureKind::D3,
             Self::Cube => TextureKind::Cube,
+            Self::CubeArray => TextureKind::CubeArray,
             Self::Rectangle => TextureKind::Rectangle,
             Self::D1Array => TextureKind::D1Array,
             Self::D2Array | Self::MultisampleArray => TextureKind::D2Array,
@@ -88,7 +105,16 @@ impl Target {
     }
 
     pub fn is_array(self) -> bool {
-        matches!(self, Self::D1Array | Self::D2Array | Self::MultisampleArray)
+        matches!(self, Self::D1Array | Self::D2Array | Self::MultisampleArray | Self::CubeArray)
+    }
+
+    pub fn is_cube(self) -> bool {
+        matches!(self, Self::Cube | Self::CubeArray)
+    }
+
+    /// Whether a level has several images, of which one or all can be attached.
+    pub fn has_layers(self) -> bool {
+        self.is_array() || matches!(self, Self::D3 | Self::Cube)
     }
 
     pub fn is_multisampled(self) -> bool {
@@ -137,40 +163,45 @@ impl Target {
     }
 }
 
-/// One image of the bound texture, or of a proxy, as a command names it.
+/// One image of a texture, or of a proxy, as a command names it.
 #[derive(Clone, Copy, Debug)]
 pub struct ImageName {
     pub target: Target,
-    pub face: u32,
+    /// 0 for the bound texture.
+    pub name: u32,
+    /// `None` unless it is one face of a cube.
+    pub face: Option<u32>,
     pub level: u32,
     pub is_proxy: bool,
 }
 
 impl ImageName {
     /// `accepts` says which targets the command takes.
-    pub fn new(name: GLenum, level: u32, api: Api, accepts: impl Fn(Self) -> bool) -> Result<Self> {
-        let image = |target, face, is_proxy| Self { target, face, level, is_proxy };
+    pub fn new(name: GLenum, level: u32, version: Version, accepts: impl Fn(Self) -> bool) -> Result<Self> {
+        let image = |target, face, is_proxy| Self { target, name: 0, face, level, is_proxy };
         let found = match name.wrapping_sub(gl::TEXTURE_CUBE_MAP_POSITIVE_X) {
-            face @ 0..6 => Some(image(Target::Cube, face, false)),
+            face @ 0..6 => Some(image(Target::Cube, Some(face), false)),
             _ if name == gl::TEXTURE_CUBE_MAP => None,
             _ => NAMES
                 .iter()
                 .find(|row| row.1 == name || row.2 == name)
-                .map(|row| image(row.0, 0, name != row.1)),
+                .map(|row| image(row.0, None, name != row.1)),
         };
-        let exists = |image: &Self| image.target.exists_in(api) && !(image.is_proxy && api == Api::Es);
+        let exists = |image: &Self| {
+            image.target.exists_in(version) && (!image.is_proxy || version.has(Feature::ProxyTextures))
+        };
         let image =
             found.filter(|image| exists(image) && accepts(*image)).ok_or_else(|| bad_enum("target", name))?;
         image.target.check_level(level)?;
         Ok(image)
     }
 
-    /// For a command of this many dimensions that takes or gives texels.
-    pub fn with_pixels(name: GLenum, level: u32, api: Api, dimensions: usize, proxies: bool) -> Result<Self> {
-        Self::new(name, level, api, |image| {
-            image.target.takes_pixels()
-                && image.target.dimensions() == dimensions
-                && (proxies || !image.is_proxy)
-        })
+    pub fn is_whole_cube(self) -> bool {
+        self.target == Target::Cube && self.face.is_none() && !self.is_proxy
+    }
+
+    /// The number in the names of the commands that change its texels.
+    pub fn dimensions(self) -> usize {
+        self.target.dimensions() + usize::from(self.is_whole_cube())
     }
 }
