@@ -21,6 +21,9 @@ pub type FunctionId = usize;
 /// The function whose body sets the global variables.
 pub const INITIALIZERS: FunctionId = 0;
 
+/// How many dimensions of a variable can take their length from its indices. A block's come first.
+pub const TRACKED_DIMENSIONS: usize = 4;
+
 /// One compiled shader.
 pub struct Unit {
     pub stage: Stage,
@@ -123,8 +126,8 @@ pub struct Variable {
     pub whole_uses: u32,
     /// An index that is not constant selects a part of it.
     pub indexed: bool,
-    /// How many elements the source reaches, in its outer and its inner dimension.
-    pub extent: [u32; 2],
+    /// How many elements the source reaches, in each of its first dimensions.
+    pub extent: [u32; TRACKED_DIMENSIONS],
 }
 
 impl Variable {
@@ -147,7 +150,7 @@ impl Variable {
             writes: 0,
             whole_uses: 0,
             indexed: false,
-            extent: [0; 2],
+            extent: [0; TRACKED_DIMENSIONS],
         }
     }
 

@@ -4,7 +4,7 @@ use super::Checker;
 use super::scope::{Symbol, check_not_reserved};
 use crate::error::{ensure, fail};
 use crate::syntax::{self, Class, StorageKeyword};
-use crate::tree::{Block, Storage, Variable};
+use crate::tree::{Block, Storage, TRACKED_DIMENSIONS, Variable};
 use crate::types::{Name, Type};
 use crate::{Result, Stage, builtins};
 
@@ -55,8 +55,8 @@ impl Checker {
     fn with_block_dimensions(&self, member: Variable, lengths: &[Option<u32>]) -> Result<Variable> {
         let is_open = member.ty.is_unsized() && !member.runtime_sized;
         ensure!(
-            !is_open || lengths.len() < 2,
-            "`{}` needs a length in an array of arrays of blocks",
+            !is_open || lengths.len() < TRACKED_DIMENSIONS,
+            "`{}` needs a length in a block of so many dimensions",
             member.name
         );
         match (lengths, self.is_per_vertex(member.storage) && !member.qualities.patch) {
@@ -93,11 +93,18 @@ impl Checker {
             Some(instance) => self.was_named(instance),
             None => builtins::per_vertex_names(self.dialect).any(|member| self.was_named(member)),
         };
-        let names = members.iter().map(|member| member.name.clone()).collect();
+        // Where a vertex chooses its layer or viewport, those may be listed too. No later stage reads them here.
+        let is_extra = |name: &str| {
+            is_output && matches!(name, "gl_Layer" | "gl_ViewportIndex") && self.stage != Stage::Geometry
+        };
+        let names = members.iter().map(|member| member.name.clone()).filter(|name| !is_extra(name)).collect();
         let repeated = self.unit.per_vertex[usize::from(is_output)].replace(names).is_some();
         ensure!(!named && !repeated, "`gl_PerVertex` can be declared only once, before any use");
         let members = members.into_iter().map(|member| {
-            let builtin = builtins::per_vertex_member(&member.name, storage, self.dialect);
+            let builtin = match is_extra(&member.name) {
+                true => builtins::variable(&member.name, self.stage, self.dialect),
+                false => builtins::per_vertex_member(&member.name, storage, self.dialect),
+            };
             let Some(builtin) = builtin.filter(|builtin| takes_type(builtin, &member.ty)) else {
                 return fail!("`gl_PerVertex` has no member `{} {}`", member.ty, member.name);
             };

@@ -9,7 +9,7 @@ use crate::builtins::Builtin;
 use crate::dialect::{Dialect, Extension, NEVER};
 use crate::error::{Locate, ensure, fail};
 use crate::syntax::{self, BinaryOp, ExprKind as Syntax};
-use crate::tree::{Expr, ExprKind, Storage, VariableId};
+use crate::tree::{Expr, ExprKind, Storage, TRACKED_DIMENSIONS, VariableId};
 use crate::types::{Name, Scalar, Type};
 use crate::{Result, Stage};
 
@@ -309,9 +309,12 @@ impl Checker {
                 len.unwrap_or(0)
             }
         };
-        let dimension =
-            [Some(&base), base.base().filter(|outer| outer.ty.is_array())].map(|expr| expr?.variable());
-        if let Some((dimension, Some(id))) = dimension.into_iter().enumerate().find(|(_, id)| id.is_some()) {
+        let outer =
+            std::iter::successors(Some(&base), |part| part.base().filter(|outer| outer.ty.is_array()));
+        let mut dimensions = outer.take(TRACKED_DIMENSIONS).enumerate();
+        if let Some((dimension, id)) =
+            dimensions.find_map(|(dimension, part)| Some((dimension, part.variable()?)))
+        {
             let variable = &mut self.unit.variables[id];
             variable.extent[dimension] = reach.max(variable.extent[dimension]);
             variable.whole_uses -= u32::from(dimension == 0);

@@ -253,7 +253,7 @@ impl Checker {
         Ok(())
     }
 
-    pub(super) fn has_uniform_locations(&self) -> bool {
+    fn has_uniform_locations(&self) -> bool {
         self.dialect.has(Extension::ExplicitUniformLocation)
             && self.dialect.has(Extension::ExplicitAttribLocation)
     }

@@ -6,7 +6,7 @@ use super::Checker;
 use super::defaults::OutputLayout;
 use super::layout::{ANY, Layout, recorded_alignment};
 use crate::dialect::Extension;
-use crate::error::{Locate, ensure, fail};
+use crate::error::{Locate, ensure};
 use crate::link::layout::Layout as MemoryLayout;
 use crate::syntax::{self, BaseType};
 use crate::tree::{Packing, Qualities, Storage, Variable};
@@ -105,17 +105,16 @@ impl Checker {
     ) -> Result<(Vec<Variable>, Packing)> {
         let (shared, packing) = self.block_qualities(block, storage, lengths)?;
         let (mut members, mut names) = (Vec::<Variable>::new(), HashSet::default());
+        let count: usize = block.members.iter().map(|syntax| syntax.declarators.len()).sum();
         for syntax in &block.members {
             let (base, layout) = self.member_type(block, syntax).at(syntax.at)?;
             for declarator in &syntax.declarators {
                 let name = &declarator.name;
                 let member = self.with_brackets(base.clone(), &declarator.array).and_then(|ty| {
                     ensure!(names.insert(name), "two members are named `{name}`");
-                    if let Some(last) = members.last().filter(|last| last.runtime_sized) {
-                        return fail!("`{}` has no length, so it must be the last member", last.name);
-                    }
                     let mut member = Variable::new(name.clone(), ty, storage);
-                    member.runtime_sized = storage == Storage::Buffer && member.ty.is_unsized();
+                    member.runtime_sized =
+                        storage == Storage::Buffer && member.ty.is_unsized() && names.len() == count;
                     member.block = Some(block.name.clone());
                     let read_only = member.qualities.read_only;
                     member.qualities = Qualities { read_only, location: None, xfb_offset: None, ..shared };
@@ -127,6 +126,9 @@ impl Checker {
             }
         }
         check_offsets(&members, packing)?;
+        let repeats = lengths.len() > usize::from(self.is_per_vertex(storage) && !shared.patch);
+        let located = members.iter().any(|member| member.qualities.location.is_some());
+        ensure!(!repeats || !located, "in an array of blocks, members cannot have a `location`");
         hand_down_locations(&mut members, shared.location)?;
         shared.xfb_offset.map_or(Ok(()), |first| hand_down_recorded_offsets(&mut members, first))?;
         Ok((members, packing))

@@ -3,6 +3,7 @@
 use super::Checker;
 use super::call::list_types;
 use super::scope::Symbol;
+use crate::dialect::Extension;
 use crate::error::{ensure, fail};
 use crate::syntax::Qualifiers;
 use crate::tree::{Expr, ExprKind, Function, Role};
@@ -41,7 +42,7 @@ impl Checker {
             ensure!(fits, "`{}` differs from the subroutine type `{name}`", function.name);
         }
         let mut layout = self.layout(qualifiers)?;
-        let index = match self.has_uniform_locations() {
+        let index = match self.dialect.has(Extension::ExplicitUniformLocation) {
             true => layout.number("index", 0..=limits::SUBROUTINES - 1)?,
             false => None,
         };

@@ -118,7 +118,7 @@ impl Variable {
         self.indexed |= other.indexed;
         self.writes += other.writes;
         self.whole_uses += other.whole_uses;
-        self.extent = [0, 1].map(|dimension| self.extent[dimension].max(other.extent[dimension]));
+        self.extent = std::array::from_fn(|dimension| self.extent[dimension].max(other.extent[dimension]));
         Ok(())
     }
 }

@@ -8,6 +8,7 @@ mod messages;
 mod preprocessor;
 mod reflection;
 mod rules;
+mod versions;
 
 use kiln_glsl::{Bindings, Linked, Profile, Result, Stage, compile, link};
 
