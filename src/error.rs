@@ -63,6 +63,9 @@ pub enum Error {
         /// The place and the cause, as in `0:12(5): error: ...` for line 12 and column 5.
         log: String,
     },
+    /// A compute shader's source has a fault. The text is like the `log` of [`Error::Shader`].
+    #[error("the compute shader does not compile: {0}")]
+    ComputeShader(String),
     /// A program's shaders do not fit together, or exceed a limit.
     #[error("the program does not link: {0}")]
     Link(String),

@@ -42,7 +42,7 @@ const KEEPS_PIPELINE: &str = "*Matrix *Matrixf *Matrixd MatrixMode LoadIdentity 
     Frustum Ortho *Pointer InterleavedArrays *ClientState ClientActiveTexture *VertexAttribArray \
     BindVertex* BindBuffer MapBuffer* UnmapBuffer BufferData BufferSubData NamedBufferData NamedBufferSubData \
     MapNamed* UnmapNamed* VertexArray* DrawArrays* DrawElements* DrawRangeElements* MultiDraw* \
-    Rect* CallList* Eval* Uniform1* Uniform2* Uniform3* Uniform4* UniformMatrix* Lightf* Lighti* Is* GetError \
+    ProgramUniform* Rect* CallList* Eval* Uniform1* Uniform2* Uniform3* Uniform4* UniformMatrix* Lightf* Lighti* Is* GetError \
     GetBooleanv GetIntegerv GetFloatv GetDoublev GetUniformLocation GetAttribLocation";
 
 /// Commands that neither change nor show what batched vertices draw.

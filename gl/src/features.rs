@@ -213,6 +213,7 @@ features! {
     StorageBuffers 43 31,
     ProgramInterfaces 43 31,
     UniformLocations 43 31,
+    SettableImageUnits 42 NEVER,
     Doubles 40 NEVER,
     Subroutines 40 NEVER,
     GpuShader5 40 NEVER,

@@ -6,7 +6,7 @@ mod uniforms;
 
 use std::sync::{Arc, OnceLock};
 
-use kiln_glsl::{Bindings, Linked, Unit};
+use kiln_glsl::{Bindings, Linked, Origins, Part, Unit};
 use kiln_pipeline::Shaders;
 pub use stage::{Profile, Stage};
 pub use uniforms::{UniformValue, Uniforms};
@@ -19,7 +19,7 @@ use crate::{Attribute, Error, Pipeline, Result, State};
 pub struct Shader(Arc<Unit>);
 
 impl Shader {
-    /// Compiles GLSL 1.10 to 3.30 or GLSL ES 1.00, as its `#version` says. Without one, it is 1.10.
+    /// Compiles GLSL 1.10 to 4.50 or GLSL ES 1.00 to 3.10, as its `#version` says. Without one, it is 1.10.
     pub fn new(stage: Stage, source: &str) -> Result<Self> {
         Self::for_profile(stage, source, Profile::Compatibility)
     }
@@ -28,6 +28,12 @@ impl Shader {
     pub fn for_profile(stage: Stage, source: &str, profile: Profile) -> Result<Self> {
         Self::compile(stage.internal(), source, profile.internal())
             .map_err(|log| Error::Shader { stage, log })
+    }
+
+    /// Compiles a compute shader, which no other stage can be linked with.
+    pub fn compute(source: &str) -> Result<Self> {
+        Self::compile(kiln_glsl::Stage::Compute, source, kiln_glsl::Profile::Core)
+            .map_err(Error::ComputeShader)
     }
 
     /// For the OpenGL library. The error is the info log.
@@ -101,13 +107,26 @@ impl ProgramBuilder {
         builder
     }
 
+    /// For the OpenGL library: lets it lack stages that [`Program::mixed`] takes from other programs.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn separable(mut self, separable: bool) -> Self {
+        self.bindings.separable = separable;
+        self
+    }
+
+    fn units(&self) -> Vec<&Unit> {
+        self.shaders.iter().map(|shader| &*shader.0).collect()
+    }
+
     /// Links the shaders.
     pub fn build(&self) -> Result<Program> {
-        let units: Vec<&Unit> = self.shaders.iter().map(|shader| &*shader.0).collect();
-        let linked =
-            kiln_glsl::link(&units, &self.bindings).map_err(|error| Error::Link(error.to_string()))?;
-        Ok(Program(Arc::new(linked), Arc::default()))
+        kiln_glsl::link(&self.units(), &self.bindings).map(Program::of).map_err(link_error)
     }
+}
+
+fn link_error(error: kiln_glsl::Error) -> Error {
+    Error::Link(error.to_string())
 }
 
 /// Linked shaders, which are compiled into the kernels of the draws that use them. Cloning is cheap.
@@ -143,6 +162,28 @@ impl Program {
         let (vertex, fragment) =
             (Shader::new(Stage::Vertex, vertex)?, Shader::new(Stage::Fragment, fragment)?);
         Self::builder().shader(vertex).shader(fragment).build()
+    }
+
+    /// Compiles and links a compute shader.
+    pub fn compute(source: &str) -> Result<Self> {
+        Self::builder().shader(Shader::compute(source)?).build()
+    }
+
+    fn of(linked: Linked) -> Self {
+        Self(Arc::new(linked), Arc::default())
+    }
+
+    /// For the OpenGL library: joins some stages of each of several programs, which those builders made.
+    #[doc(hidden)]
+    pub fn mixed(parts: &[(&ProgramBuilder, &Self, Vec<kiln_glsl::Stage>)]) -> Result<(Self, Origins)> {
+        let parts = parts.iter().map(|(builder, program, stages)| Part {
+            units: builder.units(),
+            bindings: &builder.bindings,
+            reflection: &program.0.reflection,
+            stages: stages.clone(),
+        });
+        let (linked, origins) = kiln_glsl::link_mixed(&parts.collect::<Vec<_>>()).map_err(link_error)?;
+        Ok((Self::of(linked), origins))
     }
 
     /// Starts a program of any shaders.

@@ -15,6 +15,10 @@ use crate::prelude::*;
 pub struct In<'a, T>(*const T, PhantomData<&'a [T]>);
 
 impl<'a, T> In<'a, T> {
+    pub fn null() -> Self {
+        Self(std::ptr::null(), PhantomData)
+    }
+
     /// # Safety
     /// `pointer` is null, or valid during `'a` for all that the command reads.
     pub unsafe fn new(pointer: *const T) -> Self {

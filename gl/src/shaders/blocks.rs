@@ -1,29 +1,43 @@
-//! Uniform blocks.
+//! Uniform blocks, storage blocks and buffers of atomic counters.
 
-use kiln_glsl::Stage;
+use gl::*;
+use kiln_glsl::limits;
 
-use super::reflection::active;
-use crate::buffers::UNIFORM_BINDINGS;
+use super::interfaces::store;
+use super::resources::Interface;
 use crate::prelude::*;
 
-const REFERENCES: [(GLenum, Stage); 5] = [
-    (gl::UNIFORM_BLOCK_REFERENCED_BY_VERTEX_SHADER, Stage::Vertex),
-    (gl::UNIFORM_BLOCK_REFERENCED_BY_TESS_CONTROL_SHADER, Stage::TessellationControl),
-    (gl::UNIFORM_BLOCK_REFERENCED_BY_TESS_EVALUATION_SHADER, Stage::TessellationEvaluation),
-    (gl::UNIFORM_BLOCK_REFERENCED_BY_GEOMETRY_SHADER, Stage::Geometry),
-    (gl::UNIFORM_BLOCK_REFERENCED_BY_FRAGMENT_SHADER, Stage::Fragment),
+const BLOCK_PROPERTIES: &[(GLenum, GLenum)] = &[
+    (UNIFORM_BLOCK_BINDING, BUFFER_BINDING),
+    (UNIFORM_BLOCK_DATA_SIZE, BUFFER_DATA_SIZE),
+    (UNIFORM_BLOCK_NAME_LENGTH, NAME_LENGTH),
+    (UNIFORM_BLOCK_ACTIVE_UNIFORMS, NUM_ACTIVE_VARIABLES),
+    (UNIFORM_BLOCK_ACTIVE_UNIFORM_INDICES, ACTIVE_VARIABLES),
+    (UNIFORM_BLOCK_REFERENCED_BY_VERTEX_SHADER, REFERENCED_BY_VERTEX_SHADER),
+    (UNIFORM_BLOCK_REFERENCED_BY_TESS_CONTROL_SHADER, REFERENCED_BY_TESS_CONTROL_SHADER),
+    (UNIFORM_BLOCK_REFERENCED_BY_TESS_EVALUATION_SHADER, REFERENCED_BY_TESS_EVALUATION_SHADER),
+    (UNIFORM_BLOCK_REFERENCED_BY_GEOMETRY_SHADER, REFERENCED_BY_GEOMETRY_SHADER),
+    (UNIFORM_BLOCK_REFERENCED_BY_FRAGMENT_SHADER, REFERENCED_BY_FRAGMENT_SHADER),
+    (UNIFORM_BLOCK_REFERENCED_BY_COMPUTE_SHADER, REFERENCED_BY_COMPUTE_SHADER),
+];
+
+const COUNTER_BUFFER_PROPERTIES: &[(GLenum, GLenum)] = &[
+    (ATOMIC_COUNTER_BUFFER_BINDING, BUFFER_BINDING),
+    (ATOMIC_COUNTER_BUFFER_DATA_SIZE, BUFFER_DATA_SIZE),
+    (ATOMIC_COUNTER_BUFFER_ACTIVE_ATOMIC_COUNTERS, NUM_ACTIVE_VARIABLES),
+    (ATOMIC_COUNTER_BUFFER_ACTIVE_ATOMIC_COUNTER_INDICES, ACTIVE_VARIABLES),
+    (ATOMIC_COUNTER_BUFFER_REFERENCED_BY_VERTEX_SHADER, REFERENCED_BY_VERTEX_SHADER),
+    (ATOMIC_COUNTER_BUFFER_REFERENCED_BY_TESS_CONTROL_SHADER, REFERENCED_BY_TESS_CONTROL_SHADER),
+    (ATOMIC_COUNTER_BUFFER_REFERENCED_BY_TESS_EVALUATION_SHADER, REFERENCED_BY_TESS_EVALUATION_SHADER),
+    (ATOMIC_COUNTER_BUFFER_REFERENCED_BY_GEOMETRY_SHADER, REFERENCED_BY_GEOMETRY_SHADER),
+    (ATOMIC_COUNTER_BUFFER_REFERENCED_BY_FRAGMENT_SHADER, REFERENCED_BY_FRAGMENT_SHADER),
+    (ATOMIC_COUNTER_BUFFER_REFERENCED_BY_COMPUTE_SHADER, REFERENCED_BY_COMPUTE_SHADER),
 ];
 
 impl Context {
     #[doc(alias = "glGetUniformBlockIndex")]
     pub fn get_uniform_block_index(&mut self, program: u32, name: &str) -> Result<u32> {
-        self.reflect(program, |reflection| {
-            let index = reflection
-                .blocks
-                .iter()
-                .position(|block| matches!(block.name.strip_prefix(name), Some("" | "[0]")));
-            Ok(index.map_or(gl::INVALID_INDEX, |index| index as u32))
-        })
+        Ok(Interface::UniformBlocks.index_of(self.reflect(program)?, name))
     }
 
     #[doc(alias = "glGetActiveUniformBlockName")]
@@ -35,10 +49,7 @@ impl Context {
         length: Out<i32>,
         name: Out<u8>,
     ) -> Result {
-        self.reflect(program, |reflection| {
-            length.set_text(name.slice(room), &active(&reflection.blocks, index, "uniform block")?.name);
-            Ok(())
-        })
+        self.describe_resource((program, Interface::UniformBlocks, index), length, name.slice(room)).map(drop)
     }
 
     #[doc(alias = "glGetActiveUniformBlockiv")]
@@ -47,37 +58,47 @@ impl Context {
         program: u32,
         index: u32,
         pname: GLenum,
-        reply: Reply,
+        out: Out<i32>,
     ) -> Result {
-        let block =
-            self.reflect(program, |reflection| active(&reflection.blocks, index, "uniform block").cloned())?;
-        match pname {
-            gl::UNIFORM_BLOCK_BINDING => {
-                reply.set(self.shared.shaders.linked(program)?.block_bindings[index as usize])
-            }
-            gl::UNIFORM_BLOCK_DATA_SIZE => reply.set(block.bytes),
-            gl::UNIFORM_BLOCK_NAME_LENGTH => reply.set(block.name.len() + 1),
-            gl::UNIFORM_BLOCK_ACTIVE_UNIFORMS => reply.set(block.uniforms.len()),
-            gl::UNIFORM_BLOCK_ACTIVE_UNIFORM_INDICES => {
-                reply.set_all(&block.uniforms.map(|index| index as f64).collect::<Vec<_>>(), false);
-            }
-            _ => {
-                let found = REFERENCES.iter().find(|(name, _)| *name == pname);
-                reply.set(block.stages.contains(&found.ok_or_else(|| bad_enum("block parameter", pname))?.1));
-            }
-        }
+        store(
+            out,
+            &self.resource_parameter((program, Interface::UniformBlocks, index), BLOCK_PROPERTIES, pname)?,
+        );
+        Ok(())
+    }
+
+    #[doc(alias = "glGetActiveAtomicCounterBufferiv")]
+    pub fn get_active_counter_buffer(
+        &mut self,
+        program: u32,
+        index: u32,
+        pname: GLenum,
+        out: Out<i32>,
+    ) -> Result {
+        let buffer = (program, Interface::CounterBuffers, index);
+        store(out, &self.resource_parameter(buffer, COUNTER_BUFFER_PROPERTIES, pname)?);
         Ok(())
     }
 
     #[doc(alias = "glUniformBlockBinding")]
-    pub fn uniform_block_binding(&mut self, program: u32, index: u32, binding: usize) -> Result {
-        self.reflect(program, |reflection| active(&reflection.blocks, index, "uniform block").map(drop))?;
+    pub fn uniform_block_binding(&mut self, program: u32, index: u32, binding: u32) -> Result {
+        Interface::UniformBlocks.get(self.reflect(program)?, index)?;
+        let limit = limits::UNIFORM_BINDINGS;
+        ensure!(binding < limit, INVALID_VALUE, "{binding} is not below GL_MAX_UNIFORM_BUFFER_BINDINGS");
+        self.shared.shaders.linked(program)?.block_bindings[index as usize] = binding as usize;
+        Ok(())
+    }
+
+    #[doc(alias = "glShaderStorageBlockBinding")]
+    pub fn storage_block_binding(&mut self, program: u32, index: u32, binding: u32) -> Result {
+        Interface::StorageBlocks.get(self.reflect(program)?, index)?;
+        let limit = limits::STORAGE_BINDINGS;
         ensure!(
-            binding < UNIFORM_BINDINGS,
+            binding < limit,
             INVALID_VALUE,
-            "{binding} is not below GL_MAX_UNIFORM_BUFFER_BINDINGS"
+            "{binding} is not below GL_MAX_SHADER_STORAGE_BUFFER_BINDINGS"
         );
-        self.shared.shaders.linked(program)?.block_bindings[index as usize] = binding;
+        self.shared.shaders.linked(program)?.storage_bindings[index as usize] = binding as usize;
         Ok(())
     }
 }

@@ -2,12 +2,14 @@
 
 use arrayvec::ArrayVec;
 use foldhash::HashMap;
-use kiln::{Program, Uniforms};
-use kiln_glsl::Stage;
-use kiln_glsl::{Reflection, UniformPlace, UniformType, limits, split_element};
+use kiln::{Program, ProgramBuilder, Uniforms};
+use kiln_glsl::{Reflection, Stage, UniformPlace, UniformType, limits, split_element};
 
 use super::types::texture_target;
 use crate::prelude::*;
+use crate::{buffers, share};
+
+pub type UniformBlocks<'a> = ArrayVec<&'a [u8], 80>;
 
 /// What a uniform location stands for.
 #[derive(Clone, Copy)]
@@ -24,29 +26,33 @@ pub type Samplers = ArrayVec<(u8, u8, GLenum), { limits::TEXTURE_UNITS as usize 
 pub struct Executable {
     pub serial: u64,
     pub program: Program,
-    pub stages: Vec<Stage>,
+    /// What a separable program was built from, for mixing its stages with those of others.
+    pub separable: Option<ProgramBuilder>,
     /// One bit for each `kiln::Attribute::index` that it reads.
     pub attributes: u64,
-    /// A sampler's word holds its texture unit.
+    /// A sampler's or an image's word holds its unit.
     pub uniforms: Uniforms,
     pub block_bindings: Vec<usize>,
-    locations: Vec<Location>,
+    pub storage_bindings: Vec<usize>,
+    locations: Vec<Option<Location>>,
     /// The location of each uniform, or of its first element.
     names: HashMap<Box<str>, usize>,
 }
 
 impl Executable {
-    pub fn new(program: Program, stages: Vec<Stage>, serial: u64) -> Self {
+    pub fn new(program: Program, separable: Option<ProgramBuilder>, serial: u64) -> Self {
         let reflection = &program.linked().reflection;
         let (mut locations, mut names) = (Vec::new(), HashMap::default());
         for info in &reflection.uniforms {
-            let UniformPlace::Word(first) = info.place else { continue };
-            names.insert(info.name.as_str().into(), locations.len());
-            locations.extend((0..info.array_len.unwrap_or(1)).map(|element| Location {
-                ty: info.ty,
-                word: first + element as usize * info.ty.words(),
-                remaining: info.array_len.map(|len| len - element),
-            }));
+            let (UniformPlace::Word(word), Some(first)) = (info.place, info.location) else { continue };
+            let (first, len) = (first as usize, info.array_len.unwrap_or(1));
+            names.insert(info.name.as_str().into(), first);
+            locations.resize(locations.len().max(first + len as usize), None);
+            for (location, element) in locations[first..].iter_mut().zip(0..len) {
+                let word = word + element as usize * info.ty.words();
+                *location =
+                    Some(Location { ty: info.ty, word, remaining: info.array_len.map(|len| len - element) });
+            }
         }
         let attributes = reflection.attributes.iter().filter_map(|info| {
             let count = u32::from(info.ty.columns) * info.array_len.unwrap_or(1);
@@ -54,10 +60,11 @@ impl Executable {
         });
         Self {
             serial,
-            stages,
+            separable,
             attributes: attributes.fold(0, |all, bits| all | bits),
             uniforms: Uniforms::new(&program),
             block_bindings: reflection.blocks.iter().map(|block| block.binding as usize).collect(),
+            storage_bindings: reflection.storage_blocks.iter().map(|block| block.binding as usize).collect(),
             locations,
             names,
             program,
@@ -68,20 +75,54 @@ impl Executable {
         &self.program.linked().reflection
     }
 
+    pub fn has(&self, stage: Stage) -> bool {
+        self.reflection().stages.contains(&stage)
+    }
+
+    /// Gives each subroutine uniform of `stage` the first function that fits.
+    pub fn reset_subroutines(&mut self, stage: Stage) {
+        for uniform in &self.program.linked().reflection.subroutines[stage as usize].uniforms {
+            let len = uniform.array_len.unwrap_or(1) as usize;
+            self.uniforms.words_mut()[uniform.word..][..len].fill(uniform.compatible[0]);
+        }
+    }
+
+    /// At each draw or dispatch: the bytes of its uniform blocks.
+    #[inline]
+    pub fn uniform_blocks<'a>(
+        &'a self,
+        shared: &'a share::Shared,
+        bindings: &buffers::Bindings,
+        blocks: &mut UniformBlocks<'a>,
+    ) -> Result {
+        blocks.push(bytemuck::cast_slice(self.uniforms.words()));
+        for binding in self.block_bindings.iter().map(|index| &bindings.uniform[*index]) {
+            let bytes: &[u8] = match &binding.buffer {
+                Some(buffer) => shared.buffers[buffer].data()?,
+                None => &[],
+            };
+            blocks.push(&bytes[binding.range(bytes.len())]);
+        }
+        Ok(())
+    }
+
     pub fn location_of(&self, name: &str) -> Option<usize> {
         let (name, element) = split_element(name);
         let first = *self.names.get(name)?;
         element.map_or(Some(first), |element| {
-            (element < self.locations[first].remaining?).then_some(first + element as usize)
+            (element < self.locations[first]?.remaining?).then_some(first + element as usize)
         })
     }
 
+    /// `None` for a location that takes values and ignores them.
     #[inline]
-    pub fn location(&self, location: i32) -> Result<Location> {
-        let Some(found) = self.locations.get(location as usize) else {
-            refuse!(INVALID_OPERATION, "the program has no uniform at location {location}")
-        };
-        Ok(*found)
+    pub fn location(&self, location: i32) -> Result<Option<Location>> {
+        let found = self.locations.get(location as usize).copied().flatten();
+        let is_idle =
+            || self.reflection().idle_locations.iter().any(|range| range.contains(&(location as u32)));
+        let is_valid = found.is_some() || location == -1 || is_idle();
+        ensure!(is_valid, INVALID_OPERATION, "the program has no uniform at location {location}");
+        Ok(found)
     }
 
     pub fn samplers(&self) -> Result<Samplers> {

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use kiln::ProgramBuilder;
-use kiln_glsl::limits;
+use kiln_glsl::{Stage, limits};
 
 use super::sources::{log_of, log_size};
-use super::{Executable, Object};
+use super::{Executable, Object, name_of};
 use crate::prelude::*;
 
 #[derive(Default)]
@@ -15,12 +15,14 @@ pub struct Program {
     /// What the next link is asked for. It holds no shaders.
     pub bindings: ProgramBuilder,
     pub records_separately: bool,
+    separable: bool,
+    binary_hint: bool,
     /// That of the last link that succeeded.
     pub executable: Option<Executable>,
     link_status: bool,
     validate_status: bool,
     log: String,
-    /// Each context that uses the program has a clone.
+    /// Each context or pipeline that uses the program has a clone.
     pub users: Arc<()>,
     pub deleted: bool,
 }
@@ -31,17 +33,26 @@ impl Program {
         self.executable.as_mut().filter(|_| self.link_status)
     }
 
-    fn value(&mut self, pname: GLenum, api: Api) -> Result<Value> {
+    fn value(&mut self, pname: GLenum, version: Version) -> Result<Value> {
         Ok(match pname {
             gl::DELETE_STATUS => self.deleted.into(),
             gl::LINK_STATUS => self.link_status.into(),
             gl::VALIDATE_STATUS => self.validate_status.into(),
             gl::INFO_LOG_LENGTH => log_size(&self.log).into(),
             gl::ATTACHED_SHADERS => self.shaders.len().into(),
-            gl::TRANSFORM_FEEDBACK_BUFFER_MODE if api != Api::Es => {
+            gl::PROGRAM_SEPARABLE if version.has(Feature::SeparatePrograms) => self.separable.into(),
+            gl::PROGRAM_BINARY_RETRIEVABLE_HINT if version.has(Feature::ProgramBinary) => {
+                self.binary_hint.into()
+            }
+            gl::PROGRAM_BINARY_LENGTH if version.has(Feature::ProgramBinary) => 0.into(),
+            gl::COMPUTE_WORK_GROUP_SIZE if version.has(Feature::Compute) => {
+                let size = self.linked().and_then(|executable| executable.reflection().work_group_size);
+                size.ok_or_else(|| Error::new(gl::INVALID_OPERATION, "no compute shader is linked"))?.into()
+            }
+            gl::TRANSFORM_FEEDBACK_BUFFER_MODE if version.has(Feature::TransformFeedback) => {
                 if self.records_separately { gl::SEPARATE_ATTRIBS } else { gl::INTERLEAVED_ATTRIBS }.into()
             }
-            _ => super::reflection::program_value(self.linked().as_deref(), pname, api)?.into(),
+            _ => super::reflection::program_value(self.linked().as_deref(), pname, version)?.into(),
         })
     }
 }
@@ -77,7 +88,8 @@ impl Context {
         let (attached, stage) = (shared.program(program)?.shaders.clone(), shared.shader(shader)?.stage);
         for other in attached {
             ensure!(other != shader, INVALID_OPERATION, "shader {shader} is already attached");
-            let taken = self.api == Api::Es && shared.shader(other)?.stage == stage;
+            let taken =
+                !self.version.has(Feature::SeveralShadersPerStage) && shared.shader(other)?.stage == stage;
             ensure!(!taken, INVALID_OPERATION, "program {program} already has a {stage}");
         }
         shared.program(program)?.shaders.push(shader);
@@ -148,19 +160,20 @@ impl Context {
 
     #[doc(alias = "glLinkProgram")]
     pub fn link_program(&mut self, name: u32) -> Result {
+        self.shared.shaders.program(name)?;
         self.check_not_recorded(name)?;
         let shared = &mut self.shared.shaders;
         let program = shared.program(name)?;
-        let (mut builder, mut stages, mut log) = (program.bindings.clone(), Vec::new(), String::new());
+        let (separable, is_empty) = (program.separable, program.shaders.is_empty());
+        let (mut builder, mut log) = (program.bindings.clone().separable(separable), String::new());
         for attached in program.shaders.clone() {
             let shader = shared.shader(attached)?;
-            stages.push(shader.stage);
             match &shader.compiled {
                 Some(compiled) => builder = builder.shader(compiled.clone()),
                 None => log += &format!("error: {} {attached} is not compiled\n", shader.stage),
             }
         }
-        if stages.is_empty() && self.api != Api::Compatibility {
+        if is_empty && self.api != Api::Compatibility {
             log += "error: the program has no shader\n";
         }
         let built = if log.is_empty() { builder.build().map_err(log_of) } else { Err(log) };
@@ -170,7 +183,7 @@ impl Context {
         match built {
             Ok(built) => {
                 (program.executable, program.log) =
-                    (Some(Executable::new(built, stages, serial)), String::new())
+                    (Some(Executable::new(built, separable.then_some(builder), serial)), String::new())
             }
             Err(log) => {
                 log::warn!("program {name} does not link: {}", log.trim_end());
@@ -195,21 +208,75 @@ impl Context {
     #[doc(alias = "glUseProgram")]
     pub fn use_program(&mut self, name: u32) -> Result {
         self.check_not_recording()?;
-        let (shared, earlier) = (&mut self.shared.shaders, self.shaders.current_name());
-        self.shaders.current = if name == 0 {
-            None
-        } else {
-            shared.linked(name)?;
-            let users = shared.program(name)?.users.clone();
-            shared.objects.find(name).cloned().zip(Some(users))
-        };
-        shared.collect(earlier);
+        let user = self.shared.shaders.user(name)?;
+        self.shared.shaders.replace(&mut self.shaders.current, user);
+        Stage::ALL.into_iter().for_each(|stage| self.reset_subroutines(stage));
         Ok(())
+    }
+
+    #[doc(alias = "glProgramParameteri")]
+    pub fn program_parameter(&mut self, name: u32, pname: GLenum, value: i32) -> Result {
+        let program = self.shared.shaders.program(name)?;
+        let flag = match pname {
+            gl::PROGRAM_SEPARABLE if self.version.has(Feature::SeparatePrograms) => &mut program.separable,
+            gl::PROGRAM_BINARY_RETRIEVABLE_HINT => &mut program.binary_hint,
+            _ => return Err(bad_enum("program parameter", pname)),
+        };
+        ensure!(matches!(value, 0 | 1), INVALID_VALUE, "{value} is neither GL_FALSE nor GL_TRUE");
+        *flag = value != 0;
+        Ok(())
+    }
+
+    #[doc(alias = "glCreateShaderProgramv")]
+    pub fn create_shader_program(
+        &mut self,
+        kind: GLenum,
+        count: usize,
+        strings: In<*const u8>,
+    ) -> Result<u32> {
+        let shader = self.create_shader(kind)?;
+        let program = self.program_of_shader(shader, count, strings);
+        self.delete_shader(shader).and(program)
+    }
+
+    fn program_of_shader(&mut self, shader: u32, count: usize, strings: In<*const u8>) -> Result<u32> {
+        self.shader_source(shader, count, strings, In::null())?;
+        self.compile_shader(shader)?;
+        let name = self.create_program();
+        self.shared.shaders.program(name)?.separable = true;
+        if self.shared.shaders.shader(shader)?.compiled.is_some() {
+            self.attach_shader(name, shader)?;
+            self.link_program(name)?;
+            self.detach_shader(name, shader)?;
+        }
+        let log = self.shared.shaders.shader(shader)?.log.clone();
+        self.shared.shaders.program(name)?.log += &log;
+        Ok(name)
+    }
+
+    #[doc(alias = "glGetProgramBinary")]
+    pub fn get_program_binary(
+        &mut self,
+        name: u32,
+        _size: usize,
+        length: Out<i32>,
+        _format: Out<u32>,
+        _binary: Out<u8>,
+    ) -> Result {
+        self.shared.shaders.program(name)?;
+        length.set(0);
+        refuse!(INVALID_OPERATION, "kiln has no format for program binaries")
+    }
+
+    #[doc(alias = "glProgramBinary")]
+    pub fn program_binary(&mut self, name: u32, format: GLenum, _binary: In<u8>, _length: usize) -> Result {
+        self.shared.shaders.program(name)?.link_status = false;
+        Err(bad_enum("program binary format", format))
     }
 
     #[doc(alias = "glGetProgramiv")]
     pub fn get_program(&mut self, name: u32, pname: GLenum, reply: Reply) -> Result {
-        reply.set(self.shared.shaders.program(name)?.value(pname, self.api)?);
+        reply.set(self.shared.shaders.program(name)?.value(pname, self.version)?);
         Ok(())
     }
 
@@ -233,7 +300,7 @@ impl Context {
     #[doc(alias = "glGetHandleARB")]
     pub fn get_program_handle(&mut self, pname: GLenum) -> Result<u32> {
         if pname == gl::PROGRAM_OBJECT_ARB {
-            Ok(self.shaders.current_name())
+            Ok(name_of(&self.shaders.current))
         } else {
             Err(bad_enum("handle", pname))
         }

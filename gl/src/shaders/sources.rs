@@ -5,13 +5,28 @@ use kiln_glsl::{Profile, Stage};
 use super::Object;
 use crate::prelude::*;
 
-const STAGES: [(GLenum, Stage); 5] = [
+const STAGES: [(GLenum, Stage); 6] = [
     (gl::VERTEX_SHADER, Stage::Vertex),
     (gl::FRAGMENT_SHADER, Stage::Fragment),
     (gl::GEOMETRY_SHADER, Stage::Geometry),
     (gl::TESS_CONTROL_SHADER, Stage::TessellationControl),
     (gl::TESS_EVALUATION_SHADER, Stage::TessellationEvaluation),
+    (gl::COMPUTE_SHADER, Stage::Compute),
 ];
+
+pub fn stage_exists(stage: Stage, version: Version) -> bool {
+    match stage {
+        Stage::Vertex | Stage::Fragment => true,
+        Stage::TessellationControl | Stage::TessellationEvaluation => version.has(Feature::Tessellation),
+        Stage::Geometry => version.has(Feature::GeometryShaders),
+        Stage::Compute => version.has(Feature::Compute),
+    }
+}
+
+pub fn stage_named(kind: GLenum, version: Version) -> Result<Stage> {
+    let found = STAGES.iter().find(|(name, stage)| *name == kind && stage_exists(*stage, version));
+    found.map(|(_, stage)| *stage).ok_or_else(|| bad_enum("shader type", kind))
+}
 
 pub struct Shader {
     kind: GLenum,
@@ -41,9 +56,7 @@ pub fn log_of(error: kiln::Error) -> String {
 impl Context {
     #[doc(alias = "glCreateShader")]
     pub fn create_shader(&mut self, kind: GLenum) -> Result<u32> {
-        let known = if self.api == Api::Es { &STAGES[..2] } else { &STAGES };
-        let &(_, stage) =
-            known.iter().find(|(name, _)| *name == kind).ok_or_else(|| bad_enum("shader type", kind))?;
+        let stage = stage_named(kind, self.version)?;
         let shader = Shader {
             kind,
             stage,

@@ -1,10 +1,10 @@
 //! What a program tells, and is told, of its geometry and tessellation shaders and of transform feedback.
 
 use gl::*;
-use kiln_glsl::{Primitive, Reflection, Spacing, UniformType, limits};
+use kiln_glsl::{Primitive, Spacing, Stage, limits};
 
-use super::reflection::active;
-use super::types::type_enum;
+use super::Executable;
+use super::resources::Interface;
 use crate::prelude::*;
 
 fn primitive_enum(primitive: Primitive) -> GLenum {
@@ -22,13 +22,17 @@ fn primitive_enum(primitive: Primitive) -> GLenum {
 }
 
 /// The parameters of `glGetProgramiv` that layout qualifiers decide.
-pub fn layout_value(program: &Reflection, pname: GLenum) -> Result<u32> {
-    let Reflection { geometry, tessellation, .. } = *program;
+pub fn layout_value(executable: Option<&Executable>, pname: GLenum) -> Result<u32> {
+    let with = |stage| executable.filter(|executable| executable.has(stage)).map(Executable::reflection);
+    let geometry = with(Stage::Geometry).and_then(|program| program.geometry);
+    let [control, tessellation] =
+        [Stage::TessellationControl, Stage::TessellationEvaluation].map(|stage| with(stage)?.tessellation);
     let value = match pname {
         GEOMETRY_VERTICES_OUT => geometry.map(|shader| shader.max_vertices),
+        GEOMETRY_SHADER_INVOCATIONS => geometry.map(|shader| shader.invocations),
         GEOMETRY_INPUT_TYPE => geometry.map(|shader| primitive_enum(shader.input)),
         GEOMETRY_OUTPUT_TYPE => geometry.map(|shader| primitive_enum(shader.output)),
-        TESS_CONTROL_OUTPUT_VERTICES => tessellation.and_then(|shaders| shaders.control_vertices),
+        TESS_CONTROL_OUTPUT_VERTICES => control.and_then(|shaders| shaders.control_vertices),
         TESS_GEN_MODE => tessellation.map(|shaders| primitive_enum(shaders.domain)),
         TESS_GEN_SPACING => tessellation.map(|shaders| match shaders.spacing {
             Spacing::Equal => EQUAL,
@@ -59,6 +63,17 @@ impl Context {
         ensure!(!separately || count <= most, INVALID_VALUE, "{count} outputs need more than {most} buffers");
         let is_whole = count == 0 || !names.is_null() && names.pointers(count).all(|name| !name.is_null());
         ensure!(is_whole, INVALID_VALUE, "a name is null");
+        let named =
+            |prefix| names.pointers(count).filter(move |name| name.text(-1).starts_with(prefix)).count();
+        if self.version.has(Feature::VertexStreams) {
+            let (buffers, skips) = (1 + named("gl_NextBuffer"), named("gl_SkipComponents"));
+            ensure!(buffers <= most, INVALID_OPERATION, "the outputs need more than {most} buffers");
+            ensure!(
+                !separately || buffers + skips == 1,
+                INVALID_OPERATION,
+                "only interleaved outputs can skip"
+            );
+        }
         let program = self.shared.shaders.program(program)?;
         let (bindings, names) =
             (std::mem::take(&mut program.bindings), names.pointers(count).map(|name| name.text(-1)));
@@ -76,15 +91,13 @@ impl Context {
         room: usize,
         length: Out<i32>,
         size: Out<i32>,
-        ty: Out<u32>,
+        ty: Out<i32>,
         name: Out<u8>,
     ) -> Result {
-        self.reflect(program, |reflection| {
-            let output = active(&reflection.recorded, index, "recorded output")?;
-            length.set_text(name.slice(room), &output.name);
-            size.set(output.len as i32);
-            ty.set(type_enum(UniformType::Value(output.ty)));
-            Ok(())
-        })
+        let [len, kind] =
+            self.describe_resource((program, Interface::Recorded, index), length, name.slice(room))?;
+        size.set(len);
+        ty.set(kind);
+        Ok(())
     }
 }

@@ -2,40 +2,39 @@
 
 use kiln_glsl::{Scalar, UniformType, ValueType, limits};
 
+use super::Executable;
 use crate::abi::Values;
 use crate::prelude::*;
 
-impl Context {
-    #[doc(alias = "glGetUniformLocation")]
-    pub fn get_uniform_location(&mut self, program: u32, name: &str) -> Result<i32> {
-        Ok(self.shared.shaders.linked(program)?.location_of(name).map_or(-1, |location| location as i32))
-    }
-
-    #[doc(alias = "glUniform{1,2,3,4}{f,i,ui}{,v}")]
-    pub fn uniform(&mut self, location: i32, numbers: Numbers) -> Result {
-        self.uniform_matrix(location, false, numbers)
-    }
-
-    #[doc(alias = "glUniformMatrix{2,3,4,2x3,2x4,3x2,3x4,4x2,4x3}fv")]
-    pub fn uniform_matrix(&mut self, location: i32, transpose: bool, numbers: Numbers) -> Result {
-        ensure!(!transpose || self.api != Api::Es, INVALID_VALUE, "OpenGL ES 2.0 cannot transpose");
-        let Some(executable) = self.shaders.executable_mut(&mut self.shared.shaders) else {
-            refuse!(INVALID_OPERATION, "no program is in use")
-        };
-        if location == -1 {
-            return Ok(());
-        }
-        let location = executable.location(location)?;
+impl Executable {
+    /// Returns whether a sampler or an image has got another unit.
+    #[inline]
+    fn set_uniform(
+        &mut self,
+        location: i32,
+        transpose: bool,
+        numbers: Numbers,
+        version: Version,
+    ) -> Result<bool> {
+        let can_transpose = !transpose || version.has(Feature::TransposedUniforms);
+        ensure!(can_transpose, INVALID_VALUE, "OpenGL ES 2.0 cannot transpose");
+        let Some(location) = self.location(location)? else { return Ok(false) };
         let (scalar, given): (_, &[u32]) = match numbers.values {
             Values::F32(values) => (Scalar::Float, bytemuck::cast_slice(values)),
             Values::I32(values) => (Scalar::Int, bytemuck::cast_slice(values)),
             Values::U32(values) => (Scalar::Uint, values),
+            Values::F64(values) => (Scalar::Double, bytemuck::cast_slice(values)),
             _ => refuse!(INVALID_OPERATION, "no uniform has this type"),
         };
         let given_type = ValueType { scalar, columns: numbers.shape[0], rows: numbers.shape[1] };
         let (is_bool, takes) = match location.ty {
-            UniformType::Value(ty) if ty.scalar == Scalar::Bool => (true, ValueType { scalar, ..ty }),
+            UniformType::Value(ty) if ty.scalar == Scalar::Bool && scalar != Scalar::Double => {
+                (true, ValueType { scalar, ..ty })
+            }
             UniformType::Value(ty) => (false, ty),
+            UniformType::Image(_) if !version.has(Feature::SettableImageUnits) => {
+                refuse!(INVALID_OPERATION, "only its layout gives an image its unit")
+            }
             _ => (false, ValueType { scalar: Scalar::Int, columns: 1, rows: 1 }),
         };
         ensure!(
@@ -44,51 +43,99 @@ impl Context {
             "the uniform is a {}, not a {given_type}",
             location.ty
         );
-        let size = takes.components();
+        let size = takes.words();
         ensure!(
             given.len() <= size || location.remaining.is_some(),
             INVALID_OPERATION,
             "the uniform is not an array"
         );
         let given = &given[..given.len().min(size * location.remaining.unwrap_or(1) as usize)];
-        let words = &mut executable.uniforms.words_mut()[location.word..][..given.len()];
-        if let UniformType::Sampler(_) = location.ty {
-            ensure!(
-                given.iter().all(|unit| *unit < limits::TEXTURE_UNITS),
-                INVALID_VALUE,
-                "there is no such texture unit"
-            );
-            self.stale |= words != given;
+        let words = &mut self.uniforms.words_mut()[location.word..][..given.len()];
+        let mut moves_unit = false;
+        if !matches!(location.ty, UniformType::Value(_)) {
+            let is_image = matches!(location.ty, UniformType::Image(_));
+            let units = if is_image { limits::IMAGE_UNITS } else { limits::TEXTURE_UNITS };
+            ensure!(given.iter().all(|unit| *unit < units), INVALID_VALUE, "there are only {units} units");
+            moves_unit = words != given;
         }
         if is_bool {
             // Bits are compared, since the caller's floating-point modes are in force. A float's -0 is false.
             let magnitude = if scalar == Scalar::Float { u32::MAX >> 1 } else { u32::MAX };
             words.iter_mut().zip(given).for_each(|(word, given)| *word = u32::from(given & magnitude != 0));
         } else if transpose {
-            let (columns, rows) = (usize::from(takes.columns), usize::from(takes.rows));
+            let (columns, rows, width) =
+                (usize::from(takes.columns), usize::from(takes.rows), scalar.words());
             for (matrix, given) in words.chunks_mut(size).zip(given.chunks(size)) {
-                matrix
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(index, word)| *word = given[index % rows * columns + index / rows]);
+                for (index, number) in matrix.chunks_mut(width).enumerate() {
+                    number
+                        .copy_from_slice(&given[(index % rows * columns + index / rows) * width..][..width]);
+                }
             }
         } else {
             words.copy_from_slice(given);
         }
+        Ok(moves_unit)
+    }
+}
+
+impl Context {
+    #[doc(alias = "glGetUniformLocation")]
+    pub fn get_uniform_location(&mut self, program: u32, name: &str) -> Result<i32> {
+        Ok(self.shared.shaders.linked(program)?.location_of(name).map_or(-1, |location| location as i32))
+    }
+
+    #[doc(alias = "glUniform{1,2,3,4}{f,i,ui,d}{,v}")]
+    pub fn uniform(&mut self, location: i32, numbers: Numbers) -> Result {
+        self.uniform_matrix(location, false, numbers)
+    }
+
+    #[doc(alias = "glUniformMatrix{2,3,4,2x3,2x4,3x2,3x4,4x2,4x3}{f,d}v")]
+    pub fn uniform_matrix(&mut self, location: i32, transpose: bool, numbers: Numbers) -> Result {
+        let state = &self.shaders;
+        let user = state.current.as_ref().or_else(|| state.bound_pipeline()?.active.as_ref());
+        let Some(executable) = user.and_then(|user| self.shared.shaders.executable_mut(&user.handle)) else {
+            refuse!(INVALID_OPERATION, "no program is in use")
+        };
+        let moves_unit = executable.set_uniform(location, transpose, numbers, self.version)?;
+        // A mixture holds copies of the values.
+        self.stale |= moves_unit || state.mixtures.selected().is_some();
         Ok(())
     }
 
-    #[doc(alias = "glGetUniform{f,i,ui}v")]
+    #[doc(alias = "glProgramUniform{1,2,3,4}{f,i,ui,d}{,v}")]
+    pub fn program_uniform(&mut self, program: u32, location: i32, numbers: Numbers) -> Result {
+        self.program_uniform_matrix(program, location, false, numbers)
+    }
+
+    #[doc(alias = "glProgramUniformMatrix{2,3,4,2x3,2x4,3x2,3x4,4x2,4x3}{f,d}v")]
+    pub fn program_uniform_matrix(
+        &mut self,
+        program: u32,
+        location: i32,
+        transpose: bool,
+        numbers: Numbers,
+    ) -> Result {
+        let moves_unit =
+            self.shared.shaders.linked(program)?.set_uniform(location, transpose, numbers, self.version)?;
+        self.stale |= moves_unit || self.shaders.mixtures.selected().is_some();
+        Ok(())
+    }
+
+    #[doc(alias = "glGetUniform{f,i,ui,d}v")]
     pub fn get_uniform(&mut self, program: u32, location: i32, reply: Reply) -> Result {
         let executable = self.shared.shaders.linked(program)?;
-        let location = executable.location(location)?;
-        let number = |word: &u32| match location.ty {
-            UniformType::Value(ValueType { scalar: Scalar::Float, .. }) => f32::from_bits(*word).into(),
-            UniformType::Value(ValueType { scalar: Scalar::Int, .. }) => word.cast_signed().into(),
-            _ => f64::from(*word),
+        let Some(location) = executable.location(location)? else {
+            refuse!(INVALID_OPERATION, "the program has no uniform at location {location}")
+        };
+        let scalar = if let UniformType::Value(ty) = location.ty { ty.scalar } else { Scalar::Uint };
+        let number = |words: &[u32]| match scalar {
+            Scalar::Float => f32::from_bits(words[0]).into(),
+            Scalar::Int => words[0].cast_signed().into(),
+            Scalar::Double => f64::from_bits(u64::from(words[1]) << 32 | u64::from(words[0])),
+            Scalar::Uint | Scalar::Bool => f64::from(words[0]),
         };
         let words = &executable.uniforms.words()[location.word..][..location.ty.words()];
-        let numbers: Vec<f64> = words.iter().map(number).collect();
+        let numbers: Vec<f64> = words.chunks(scalar.words()).map(number).collect();
         self.check_room(numbers.len() * crate::robustness::number_bytes(&reply))?;
         reply.set(&numbers[..]);
         Ok(())

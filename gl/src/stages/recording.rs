@@ -85,7 +85,7 @@ impl Context {
     }
 
     fn recording_layout(&self) -> &[RecordingBufferInfo] {
-        self.current_reflection().map_or(&[], |program| &program.recording_buffers)
+        self.recording_reflection().map_or(&[], |program| &program.recording_buffers)
     }
 
     /// OpenGL ES records only unindexed draws in the recording's own mode, and only if they fit.

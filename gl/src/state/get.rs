@@ -137,6 +137,9 @@ impl Context {
             }
             BLEND | SCISSOR_TEST => self.is_enabled_for(pname, index)?.into(),
             COLOR_WRITEMASK => self.color_writes(draw_buffer(index)?).into(),
+            MAX_COMPUTE_WORK_GROUP_COUNT | MAX_COMPUTE_WORK_GROUP_SIZE if self.version.has(Compute) => {
+                crate::shaders::work_group_limit(pname, index)?
+            }
             SAMPLE_MASK_VALUE => {
                 ensure!(index == 0, INVALID_VALUE, "the sample mask has one word");
                 self.settings.multisample.mask.into()
