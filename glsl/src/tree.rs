@@ -6,7 +6,7 @@ use std::sync::Arc;
 use kiln_pipeline::ir::Interpolation;
 
 use crate::Stage;
-use crate::builtins::{Builtin, Implementation, TextureCall};
+use crate::builtins::{Builtin, Implementation, Procedure, TextureCall};
 use crate::dialect::Dialect;
 use crate::stage_layout::StageLayout;
 pub use crate::syntax::MemoryQualities;
@@ -289,6 +289,7 @@ pub enum ExprKind {
     Swizzle(Box<Expr>, Vec<u8>),
     Apply(Operation, Vec<Expr>),
     Texture(TextureCall, Vec<Expr>),
+    Procedure(Procedure, Vec<Expr>),
     Intrinsic(Intrinsic),
     Call(FunctionId, Vec<Expr>),
     /// A call of the function that `selector`, a subroutine uniform, selects. The candidates are the

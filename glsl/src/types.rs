@@ -238,10 +238,6 @@ impl Type {
     pub const INT: Self = Scalar::Int.vector(1);
     pub const BOOL: Self = Scalar::Bool.vector(1);
 
-    pub const fn matrix(columns: u8, rows: u8) -> Self {
-        Self::Value(ValueType { scalar: Scalar::Float, columns, rows })
-    }
-
     /// The type that a keyword names in some dialect.
     pub fn named(name: &str) -> Option<Self> {
         let other = || match name {
@@ -383,10 +379,6 @@ impl Type {
                 Self::Array(element, _) => element.contains(test),
                 _ => false,
             }
-    }
-
-    pub fn contains_sampler(&self) -> bool {
-        self.contains(&|ty| matches!(ty, Self::Sampler(_)))
     }
 
     /// Whether it is a sampler, an image, an atomic counter or a subroutine.

@@ -1,15 +1,19 @@
-//! Built-in functions other than texture lookups.
+//! Built-in functions other than those of textures and images.
 
 use std::f32::consts::PI;
 
 use kiln_pipeline::ir::{self, Expr, UnaryOp, Val, math};
 
-use super::{TextureCall, matrix, texture, transcendental as series};
+use super::procedure::atomic_op;
+use super::{
+    Procedure, TextureCall, image, integer, matrix, packing, real, texture, transcendental as series,
+};
 use crate::Stage;
 use crate::dialect::{Dialect, Extension};
-use crate::lower::{Value, less};
+use crate::lower::Number::{self, Word};
+use crate::lower::{Operand, Value, less};
 use crate::tree::Intrinsic;
-use crate::types::{Scalar, Type};
+use crate::types::{Scalar, Type, ValueType};
 
 /// How a function without side effects becomes IR.
 #[derive(Clone, Copy)]
@@ -19,11 +23,15 @@ pub enum Implementation {
     /// On each component of its arguments, with scalars repeated. It is told the first one's type.
     Zip(for<'b> fn(&[Val<'b>], Scalar) -> Val<'b>),
     Whole(for<'b> fn(&[Value<'b>]) -> Vec<Val<'b>>),
+    /// Like `Zip`; what it offers for floats exists for doubles too.
+    ZipReal(for<'b> fn(&[Number<'b>], Scalar) -> Number<'b>),
+    /// The same for `Whole`.
+    WholeReal(for<'b> fn(&[Value<'b>]) -> Vec<Number<'b>>),
     /// Gives zeros.
     Noise,
 }
 
-use Implementation::{Map, Noise, Whole, Zip};
+use Implementation::{Map, Noise, Whole, WholeReal, Zip, ZipReal};
 
 #[derive(Clone, Copy)]
 pub enum Callee {
@@ -31,7 +39,18 @@ pub enum Callee {
     Texture(TextureCall),
     Intrinsic(Intrinsic),
     FixedTransform,
-    Modf,
+    Procedure(Procedure),
+}
+
+impl Callee {
+    /// Whether its parameter at `index` is an `out` one.
+    pub fn is_output(self, index: usize) -> bool {
+        matches!(self, Self::Procedure(Procedure::Split { inputs, .. }) if index >= inputs)
+    }
+
+    fn takes_doubles(self) -> bool {
+        matches!(self, Self::Pure(ZipReal(_) | WholeReal(_)) | Self::Procedure(Procedure::Split { .. }))
+    }
 }
 
 pub struct Overload {
@@ -42,11 +61,10 @@ pub struct Overload {
 
 /// Each signature is its parameters, a colon and its result, one letter for a type. `f`, `i`, `u` and
 /// `b` are scalars; their capitals are scalars or vectors, of one size throughout; `2` to `4` are
-/// float vectors; `-` is void. `M` is a matrix, `T` its transpose, `C` and `R` a column and a row of
+/// float vectors; `-` is void, `d` a double, `P` a `uvec2` and `a` an atomic counter.
+/// `M` is a matrix, `T` its transpose, `C` and `R` a column and a row of
 /// it, and `S` a square one. A signature that starts with `v` leaves scalars out.
 type Row = (&'static str, &'static str, Implementation);
-
-pub const TRUNC: Implementation = Map(|x| x.trunc());
 
 const EVERYWHERE: &[Row] = &[
     ("radians", "F:F", Map(|x| x * (PI / 180.0))),
@@ -63,35 +81,35 @@ const EVERYWHERE: &[Row] = &[
     ("log", "F:F", Map(series::log)),
     ("exp2", "F:F", Map(math::exp2)),
     ("log2", "F:F", Map(math::log2)),
-    ("sqrt", "F:F", Map(|x| x.sqrt())),
-    ("inversesqrt", "F:F", Map(|x| x.sqrt().recip())),
-    ("abs", "F:F", Map(|x| x.abs())),
-    ("sign", "F:F", Map(|x| x.gt(0.0).select(1.0, x.lt(0.0).select(-1.0, 0.0)))),
-    ("floor", "F:F", Map(|x| x.floor())),
-    ("ceil", "F:F", Map(|x| x.ceil())),
-    ("fract", "F:F", Map(|x| x.fract())),
-    ("mod", "FF:F Ff:F", Zip(|x, _| x[0] - x[1] * (x[0] / x[1]).floor())),
-    ("min", "FF:F Ff:F", Zip(min)),
-    ("max", "FF:F Ff:F", Zip(max)),
-    ("clamp", "FFF:F Fff:F", Zip(clamp)),
-    ("mix", "FFF:F FFf:F", Zip(|x, _| x[1].mul_add(x[2], x[0] * x[2].complement()))),
-    ("step", "FF:F fF:F", Zip(|x, _| x[1].lt(x[0]).select(0.0, 1.0))),
-    ("smoothstep", "FFF:F ffF:F", Zip(smoothstep)),
-    ("length", "F:f", Whole(|x| vec![length(&x[0].words)])),
-    ("distance", "FF:f", Whole(|x| vec![length(&x[0].zip(&x[1], |a, b| a - b))])),
-    ("dot", "FF:f", Whole(|x| vec![math::dot(&x[0].words, &x[1].words)])),
-    ("cross", "33:3", Whole(|x| math::cross(x[0].first(), x[1].first()).into())),
-    ("normalize", "F:F", Whole(normalize)),
-    ("faceforward", "FFF:F", Whole(face_forward)),
-    ("reflect", "FF:F", Whole(reflect)),
-    ("refract", "FFf:F", Whole(refract)),
-    ("matrixCompMult", "MM:M", Zip(|x, _| x[0] * x[1])),
-    ("lessThan", ORDERED, Zip(|x, scalar| less(scalar, x[0], x[1], false))),
-    ("lessThanEqual", ORDERED, Zip(|x, scalar| less(scalar, x[0], x[1], true))),
-    ("greaterThan", ORDERED, Zip(|x, scalar| less(scalar, x[1], x[0], false))),
-    ("greaterThanEqual", ORDERED, Zip(|x, scalar| less(scalar, x[1], x[0], true))),
-    ("equal", COMPARABLE, Zip(|x, _| x[0].eq(x[1]))),
-    ("notEqual", COMPARABLE, Zip(|x, _| x[0].ne(x[1]))),
+    ("sqrt", "F:F", ZipReal(|x, _| x[0].sqrt())),
+    ("inversesqrt", "F:F", ZipReal(|x, _| x[0].sqrt().recip())),
+    ("abs", "F:F", ZipReal(|x, _| x[0].abs())),
+    ("sign", "F:F", ZipReal(real::sign)),
+    ("floor", "F:F", ZipReal(|x, _| x[0].floor())),
+    ("ceil", "F:F", ZipReal(|x, _| x[0].ceil())),
+    ("fract", "F:F", ZipReal(|x, _| x[0] - x[0].floor())),
+    ("mod", "FF:F Ff:F", ZipReal(|x, _| x[0] - x[1] * (x[0] / x[1]).floor())),
+    ("min", "FF:F Ff:F", ZipReal(real::min)),
+    ("max", "FF:F Ff:F", ZipReal(real::max)),
+    ("clamp", "FFF:F Fff:F", ZipReal(real::clamp)),
+    ("mix", "FFF:F FFf:F", ZipReal(|x, _| x[1].mul_add(x[2], x[0] * x[2].complement()))),
+    ("step", "FF:F fF:F", ZipReal(|x, _| 1.0.like(x[0]).unless(x[1].lt(x[0]), 0.0))),
+    ("smoothstep", "FFF:F ffF:F", ZipReal(real::smoothstep)),
+    ("length", "F:f", WholeReal(|x| vec![real::length(&x[0].numbers())])),
+    ("distance", "FF:f", WholeReal(|x| vec![real::length(&x[0].zip(&x[1], |a, b| a - b))])),
+    ("dot", "FF:f", WholeReal(|x| vec![x[0].dot(&x[1])])),
+    ("cross", "33:3", WholeReal(real::cross)),
+    ("normalize", "F:F", WholeReal(real::normalize)),
+    ("faceforward", "FFF:F", WholeReal(real::face_forward)),
+    ("reflect", "FF:F", WholeReal(real::reflect)),
+    ("refract", "FFf:F", WholeReal(real::refract)),
+    ("matrixCompMult", "MM:M", ZipReal(|x, _| x[0] * x[1])),
+    ("lessThan", ORDERED, ZipReal(|x, scalar| less(scalar, x[0], x[1], false))),
+    ("lessThanEqual", ORDERED, ZipReal(|x, scalar| less(scalar, x[0], x[1], true))),
+    ("greaterThan", ORDERED, ZipReal(|x, scalar| less(scalar, x[1], x[0], false))),
+    ("greaterThanEqual", ORDERED, ZipReal(|x, scalar| less(scalar, x[1], x[0], true))),
+    ("equal", COMPARABLE, ZipReal(|x, _| Word(x[0].eq(x[1])))),
+    ("notEqual", COMPARABLE, ZipReal(|x, _| Word(!x[0].eq(x[1])))),
     ("any", "vB:b", Whole(|x| x[0].words.iter().copied().reduce(|a, b| a | b).into_iter().collect())),
     ("all", "vB:b", Whole(|x| x[0].words.iter().copied().reduce(|a, b| a & b).into_iter().collect())),
     ("not", "vB:B", Map(|x| !x)),
@@ -110,13 +128,18 @@ const DERIVATIVES: &[Row] = &[
     ("fwidth", "F:F", Map(|x| x.ddx().abs() + x.ddy().abs())),
 ];
 
+const DERIVATIVE_CONTROL: &[Row] = &[
+    ("dFdxFine", "F:F", Map(|x| x.ddx())),
+    ("dFdyFine", "F:F", Map(|x| x.ddy())),
+    ("fwidthFine", "F:F", Map(|x| x.ddx().abs() + x.ddy().abs())),
+    ("dFdxCoarse", "F:F", Map(|x| coarse(x, 1))),
+    ("dFdyCoarse", "F:F", Map(|x| coarse(x, 2))),
+    ("fwidthCoarse", "F:F", Map(|x| coarse(x, 1).abs() + coarse(x, 2).abs())),
+];
+
 const SINCE_120: &[Row] = &[
-    (
-        "outerProduct",
-        "CR:M",
-        Whole(|x| x[1].words.iter().flat_map(|b| x[0].words.iter().map(|a| *a * *b)).collect()),
-    ),
-    ("transpose", "M:T", Whole(|x| matrix::transpose(&x[0].words, x[0].value_type().rows.into()))),
+    ("outerProduct", "CR:M", WholeReal(|x| matrix::outer_product(&x[0].numbers(), &x[1].numbers()))),
+    ("transpose", "M:T", WholeReal(|x| matrix::transpose(&x[0].numbers(), x[0].value_type().rows.into()))),
 ];
 
 const SINCE_130: &[Row] = &[
@@ -128,23 +151,24 @@ const SINCE_130: &[Row] = &[
     ("atanh", "F:F", Map(series::atanh)),
     ("abs", "I:I", Map(|x| x.abs())),
     ("sign", "I:I", Map(|x| x.clamp(-1, 1))),
-    ("trunc", "F:F", TRUNC),
-    ("round", "F:F", Map(|x| x.round_even())),
-    ("roundEven", "F:F", Map(|x| x.round_even())),
-    ("mix", "FFB:F", Zip(|x, _| x[2].select(x[1], x[0]))),
-    ("isnan", "F:B", Map(|x| x.ne(x))),
-    ("isinf", "F:B", Map(|x| x.abs().eq(f32::INFINITY))),
+    ("trunc", "F:F", ZipReal(|x, _| x[0].trunc())),
+    ("round", "F:F", ZipReal(|x, _| x[0].round_even())),
+    ("roundEven", "F:F", ZipReal(|x, _| x[0].round_even())),
+    ("mix", "FFB:F", ZipReal(|x, _| x[0].unless(x[2].word(), x[1]))),
+    ("isnan", "F:B", ZipReal(|x, _| Word(!x[0].eq(x[0])))),
+    ("isinf", "F:B", ZipReal(|x, _| Word(x[0].abs().eq(f64::INFINITY)))),
 ];
 
 /// These came with 1.30, but older shaders use them and other implementations let them.
 const INTEGER_RANGES: &[Row] = &[
-    ("min", "II:I Ii:I UU:U Uu:U", Zip(min)),
-    ("max", "II:I Ii:I UU:U Uu:U", Zip(max)),
-    ("clamp", "III:I Iii:I UUU:U Uuu:U", Zip(clamp)),
+    ("min", "II:I Ii:I UU:U Uu:U", ZipReal(real::min)),
+    ("max", "II:I Ii:I UU:U Uu:U", ZipReal(real::max)),
+    ("clamp", "III:I Iii:I UUU:U Uuu:U", ZipReal(real::clamp)),
 ];
 
-const SINCE_140: &[Row] = &[("inverse", "S:S", Whole(|x| matrix::inverse(&x[0].words)))];
-const SINCE_150: &[Row] = &[("determinant", "S:f", Whole(|x| vec![matrix::determinant(&x[0].words)]))];
+const SINCE_140: &[Row] = &[("inverse", "S:S", WholeReal(|x| matrix::inverse(&x[0].numbers())))];
+const SINCE_150: &[Row] =
+    &[("determinant", "S:f", WholeReal(|x| vec![matrix::determinant(&x[0].numbers())]))];
 
 const INTEGER_MIX: &[Row] = &[("mix", "IIB:I UUB:U BBB:B", Zip(|x, _| x[2].select(x[1], x[0])))];
 
@@ -154,6 +178,45 @@ const BIT_ENCODING: &[Row] = &[
     ("intBitsToFloat", "I:F", Map(|x| x.reinterpret(ir::Type::Float))),
     ("uintBitsToFloat", "U:F", Map(|x| x.reinterpret(ir::Type::Float))),
 ];
+
+const PACKED_UNORM: &[Row] = &[
+    ("packUnorm2x16", "2:u", Whole(|x| packing::pack_unorm(&x[0].words))),
+    ("unpackUnorm2x16", "u:2", Whole(|x| packing::unpack_unorm(x[0].words[0], 2))),
+];
+
+const PACKED_SIGNED: &[Row] = &[
+    ("packSnorm2x16", "2:u", Whole(|x| packing::pack_snorm(&x[0].words))),
+    ("unpackSnorm2x16", "u:2", Whole(|x| packing::unpack_snorm(x[0].words[0], 2))),
+    ("packHalf2x16", "2:u", Whole(|x| packing::pack_half(&x[0].words))),
+    ("unpackHalf2x16", "u:2", Whole(|x| packing::unpack_half(x[0].words[0]))),
+];
+
+const PACKED_BYTES: &[Row] = &[
+    ("packUnorm4x8", "4:u", Whole(|x| packing::pack_unorm(&x[0].words))),
+    ("packSnorm4x8", "4:u", Whole(|x| packing::pack_snorm(&x[0].words))),
+    ("unpackUnorm4x8", "u:4", Whole(|x| packing::unpack_unorm(x[0].words[0], 4))),
+    ("unpackSnorm4x8", "u:4", Whole(|x| packing::unpack_snorm(x[0].words[0], 4))),
+];
+
+const PACKED_DOUBLES: &[Row] =
+    &[("packDouble2x32", "P:d", Map(|x| x)), ("unpackDouble2x32", "d:P", Map(|x| x))];
+
+const BIT_FIELDS: &[Row] = &[
+    ("bitfieldExtract", "Iii:I Uii:U", Zip(integer::extract)),
+    ("bitfieldInsert", "IIii:I UUii:U", Zip(integer::insert)),
+    ("bitfieldReverse", "I:I U:U", Map(integer::reverse)),
+    ("bitCount", "I:I U:I", Map(integer::count_ones)),
+    ("findLSB", "I:I U:I", Map(integer::lowest_bit)),
+    ("findMSB", "I:I U:I", Zip(integer::highest_bit)),
+    ("ldexp", "FI:F", ZipReal(real::ldexp)),
+];
+
+const FUSED: &[Row] = &[("fma", "FFF:F", ZipReal(|x, _| x[0].fused(x[1], x[2])))];
+
+/// The change from a quad's first pixel to the one in `lane`.
+fn coarse(x: Val<'_>, lane: u8) -> Val<'_> {
+    x.shuffle([lane; 4]) - x.shuffle([0; 4])
+}
 
 /// The power of a negative number is zero if the exponent has a fraction. Mesa's is a NaN, which shows as
 /// black too, and programs apply gamma to channels that are just below zero.
@@ -183,86 +246,35 @@ fn pow<'b>(x: Val<'b>, y: Val<'b>) -> Val<'b> {
     }
 }
 
-/// Shaders count on `min` and `max` to drop a NaN on either side. The IR's drop only their first operand's.
-fn ignoring_nan<'b>(a: Val<'b>, b: Val<'b>, pick: fn(Val<'b>, Val<'b>) -> Val<'b>) -> Val<'b> {
-    let is_number = |x: Val<'b>| {
-        x.ty() != ir::Type::Float || x.constant().is_some_and(|bits| !f32::from_bits(bits).is_nan())
-    };
-    match (is_number(a), is_number(b)) {
-        (_, true) => pick(a, b),
-        (true, _) => pick(b, a),
-        _ => b.eq(b).select(pick(a, b), a),
-    }
-}
-
-fn min<'b>(x: &[Val<'b>], scalar: Scalar) -> Val<'b> {
-    if scalar == Scalar::Uint { x[0].unsigned_min(x[1]) } else { ignoring_nan(x[0], x[1], Val::min) }
-}
-
-fn max<'b>(x: &[Val<'b>], scalar: Scalar) -> Val<'b> {
-    if scalar == Scalar::Uint { !(!x[0]).unsigned_min(!x[1]) } else { ignoring_nan(x[0], x[1], Val::max) }
-}
-
-fn clamp<'b>(x: &[Val<'b>], scalar: Scalar) -> Val<'b> {
-    min(&[max(x, scalar), x[2]], scalar)
-}
-
-fn smoothstep<'b>(x: &[Val<'b>], _: Scalar) -> Val<'b> {
-    let t = ((x[2] - x[0]) / (x[1] - x[0])).saturate();
-    t * t * t.mul_add(-2.0, 3.0)
-}
-
-fn length<'b>(vector: &[Val<'b>]) -> Val<'b> {
-    if let [only] = vector { only.abs() } else { math::dot(vector, vector).sqrt() }
-}
-
-fn normalize<'b>(x: &[Value<'b>]) -> Vec<Val<'b>> {
-    let scale = length(&x[0].words).recip();
-    x[0].words.iter().map(|word| *word * scale).collect()
-}
-
-fn face_forward<'b>(x: &[Value<'b>]) -> Vec<Val<'b>> {
-    let faces = math::dot(&x[2].words, &x[1].words).lt(0.0);
-    x[0].words.iter().map(|normal| faces.select(*normal, -*normal)).collect()
-}
-
-fn reflect<'b>(x: &[Value<'b>]) -> Vec<Val<'b>> {
-    let scale = math::dot(&x[1].words, &x[0].words) * -2.0;
-    x[0].zip(&x[1], |incident, normal| normal.mul_add(scale, incident))
-}
-
-fn refract<'b>(x: &[Value<'b>]) -> Vec<Val<'b>> {
-    let (cosine, ratio) = (math::dot(&x[1].words, &x[0].words), x[2].words[0]);
-    let square = (ratio * ratio * (cosine * cosine).complement()).complement();
-    let scale = -ratio.mul_add(cosine, square.sqrt());
-    x[0].zip(&x[1], |incident, normal| square.lt(0.0).select(0.0, normal.mul_add(scale, incident * ratio)))
-}
-
 /// Bits that no arithmetic has touched are the same in both back ends, even those of a NaN.
 fn float_bits(x: Val<'_>) -> Val<'_> {
-    let untouched = matches!(x.expr(), Expr::Uniform { .. } | Expr::Unary(UnaryOp::Reinterpret, _));
+    let untouched =
+        matches!(x.expr(), Expr::Uniform { .. } | Expr::Read(_) | Expr::Unary(UnaryOp::Reinterpret, _));
     if untouched { x } else { x.canonical() }.reinterpret(ir::Type::Int)
 }
 
-/// The type that a letter of a signature stands for at this size, if any.
-fn letter_type(letter: char, columns: u8, rows: u8) -> Option<Type> {
+/// The type that a letter of a signature stands for at this size, if any. `real` takes the place of `float`.
+fn letter_type(letter: char, real: Scalar, columns: u8, rows: u8) -> Option<Type> {
     let scalar = |letter: char| {
-        [Scalar::Float, Scalar::Int, Scalar::Uint, Scalar::Bool]["fiub".find(letter).unwrap_or(0)]
+        [real, Scalar::Int, Scalar::Uint, Scalar::Bool, Scalar::Double]["fiubd".find(letter).unwrap_or(0)]
     };
+    let matrix = |columns, rows| Type::Value(ValueType { scalar: real, columns, rows });
     Some(match letter {
         '-' => Type::Void,
-        '2'..='4' => Scalar::Float.vector(letter as u8 - b'0'),
-        'M' => Type::matrix(columns, rows),
-        'T' => Type::matrix(rows, columns),
-        'S' => (columns == rows).then_some(Type::matrix(rows, rows))?,
-        'C' => Scalar::Float.vector(rows),
-        'R' => Scalar::Float.vector(columns),
+        'a' => Type::AtomicCounter,
+        '2'..='4' => real.vector(letter as u8 - b'0'),
+        'P' => Scalar::Uint.vector(2),
+        'M' => matrix(columns, rows),
+        'T' => matrix(rows, columns),
+        'S' => (columns == rows).then_some(matrix(rows, rows))?,
+        'C' => real.vector(rows),
+        'R' => real.vector(columns),
         'A'..='Z' => scalar(letter.to_ascii_lowercase()).vector(rows),
         _ => scalar(letter).vector(1),
     })
 }
 
-fn instantiate(signature: &str, callee: Callee) -> impl Iterator<Item = Overload> {
+fn instantiate(signature: &str, real: Scalar, callee: Callee) -> impl Iterator<Item = Overload> {
     let of_matrices = signature.contains(['M', 'S']);
     let least_rows = if of_matrices || signature.starts_with('v') { 2 } else { 1 };
     let sizes = (least_rows..=4)
@@ -270,44 +282,117 @@ fn instantiate(signature: &str, callee: Callee) -> impl Iterator<Item = Overload
     sizes.filter_map(move |(columns, rows)| {
         let letters = signature.chars().filter(|letter| !matches!(letter, 'v' | ':'));
         let mut parameters =
-            letters.map(|letter| letter_type(letter, columns, rows)).collect::<Option<Vec<_>>>()?;
+            letters.map(|letter| letter_type(letter, real, columns, rows)).collect::<Option<Vec<_>>>()?;
         Some(Overload { result: parameters.pop()?, parameters, callee })
     })
 }
 
-/// The overloads of `name`. For a texture function, only those for the sampler `first`.
+/// The signatures of a function that no table has, what it is, and whether it exists here.
+fn special(name: &str, stage: Stage, dialect: Dialect) -> Option<(&'static str, Callee, bool)> {
+    use Extension::{AtomicCounters, GpuShader5, ImageLoadStore, MultisampleInterpolation, StorageBuffer};
+    let split = |signatures, inputs, compute, exists| {
+        (signatures, Callee::Procedure(Procedure::Split { inputs, compute }), exists)
+    };
+    let count = |step| ("a:u", Callee::Procedure(Procedure::Count(step)), dialect.has(AtomicCounters));
+    let interpolate = |signature| {
+        let exists = stage == Stage::Fragment && dialect.has(MultisampleInterpolation);
+        (signature, Callee::Procedure(Procedure::Interpolate), exists)
+    };
+    let barrier =
+        |is_global, exists| (":-", Callee::Procedure(Procedure::MemoryBarrier { is_global }), exists);
+    let emit = |signature, intrinsic, exists| {
+        (signature, Callee::Intrinsic(intrinsic), stage == Stage::Geometry && exists)
+    };
+    let (extended, computes) =
+        (dialect.has(GpuShader5) || dialect.at_least(400, 310), stage == Stage::Compute);
+    Some(match name {
+        "modf" => split("FF:F", 1, real::modf as _, dialect.at_least(130, 300)),
+        "frexp" => split("FI:F", 1, real::frexp, extended),
+        "uaddCarry" => split("UUU:U", 2, integer::add_carry, extended),
+        "usubBorrow" => split("UUU:U", 2, integer::subtract_borrow, extended),
+        "umulExtended" => split("UUUU:-", 2, integer::multiply_extended, extended),
+        "imulExtended" => split("IIII:-", 2, integer::multiply_extended, extended),
+        "ftransform" => (":4", Callee::FixedTransform, stage == Stage::Vertex && dialect.compatibility),
+        "EmitVertex" => emit(":-", Intrinsic::EmitVertex(0), true),
+        "EndPrimitive" => emit(":-", Intrinsic::EndPrimitive(0), true),
+        "EmitStreamVertex" => emit("i:-", Intrinsic::EmitVertex(0), dialect.has(GpuShader5)),
+        "EndStreamPrimitive" => emit("i:-", Intrinsic::EndPrimitive(0), dialect.has(GpuShader5)),
+        "interpolateAtCentroid" => interpolate("F:F"),
+        "interpolateAtSample" => interpolate("Fi:F"),
+        "interpolateAtOffset" => interpolate("F2:F"),
+        "atomicCounter" => count(0),
+        "atomicCounterIncrement" => count(1),
+        "atomicCounterDecrement" => count(-1),
+        "barrier" => {
+            (":-", Callee::Intrinsic(Intrinsic::Barrier), computes || stage == Stage::TessellationControl)
+        }
+        "memoryBarrier" => barrier(true, computes || dialect.has(ImageLoadStore)),
+        "memoryBarrierAtomicCounter" | "memoryBarrierBuffer" | "memoryBarrierImage" => {
+            barrier(true, dialect.has(Extension::Compute))
+        }
+        "memoryBarrierShared" | "groupMemoryBarrier" => barrier(false, computes),
+        _ => {
+            let op = atomic_op(name.strip_prefix("atomic")?)?;
+            let signatures = if op == ir::AtomicOp::CompareExchange { "iii:i uuu:u" } else { "ii:i uu:u" };
+            (signatures, Callee::Procedure(Procedure::Atomic(op)), computes || dialect.has(StorageBuffer))
+        }
+    })
+}
+
+/// The overloads of `name`, each once. For a function of a sampler, an image or a variable, only those that
+/// take `first`.
 pub fn overloads(name: &str, stage: Stage, dialect: Dialect, first: Option<&Type>) -> Vec<Overload> {
-    if let Some(Type::Sampler(sampler)) = first {
-        return texture::overloads(name, *sampler, stage, dialect);
+    match first {
+        Some(Type::Sampler(sampler)) => return texture::overloads(name, *sampler, stage, dialect),
+        Some(Type::Image(image)) => return image::overload(name, *image, dialect).into_iter().collect(),
+        _ => {}
     }
+    let (shader5, packs) = (dialect.has(Extension::GpuShader5), dialect.has(Extension::Packing));
+    let (extended, doubles) = (shader5 || dialect.at_least(400, 310), dialect.has(Extension::Fp64));
+    let mixes_integers =
+        dialect.has(Extension::ShaderIntegerMix) || dialect.has(Extension::Es31Compatibility);
     let tables = [
         (EVERYWHERE, true),
         (NOISE, !dialect.es),
-        (INTEGER_RANGES, !dialect.es),
+        (INTEGER_RANGES, dialect.at_least(110, 300)),
         (DERIVATIVES, stage == Stage::Fragment && dialect.has(Extension::StandardDerivatives)),
-        (SINCE_120, dialect.since(120)),
-        (SINCE_130, dialect.since(130)),
-        (SINCE_140, dialect.since(140)),
-        (SINCE_150, dialect.since(150)),
-        (INTEGER_MIX, dialect.since(130) && dialect.has(Extension::ShaderIntegerMix)),
-        (BIT_ENCODING, dialect.has(Extension::ShaderBitEncoding)),
+        (DERIVATIVE_CONTROL, stage == Stage::Fragment && dialect.has(Extension::DerivativeControl)),
+        (SINCE_120, dialect.at_least(120, 300)),
+        (SINCE_130, dialect.at_least(130, 300)),
+        (SINCE_140, dialect.at_least(140, 300)),
+        (SINCE_150, dialect.at_least(150, 300)),
+        (INTEGER_MIX, dialect.at_least(130, 300) && mixes_integers),
+        (BIT_ENCODING, shader5 || dialect.has(Extension::ShaderBitEncoding)),
+        (PACKED_UNORM, shader5 || packs),
+        (PACKED_SIGNED, packs),
+        (PACKED_BYTES, extended || (packs && !dialect.es)),
+        (PACKED_DOUBLES, doubles),
+        (BIT_FIELDS, extended),
+        (FUSED, shader5),
     ];
-    let special = match (name, stage) {
-        ("modf", _) if dialect.since(130) => Some(("FF:F", Callee::Modf)),
-        ("ftransform", Stage::Vertex) if dialect.compatibility => Some((":4", Callee::FixedTransform)),
-        ("EmitVertex", Stage::Geometry) => Some((":-", Callee::Intrinsic(Intrinsic::EmitVertex(0)))),
-        ("EndPrimitive", Stage::Geometry) => Some((":-", Callee::Intrinsic(Intrinsic::EndPrimitive(0)))),
-        ("barrier", Stage::TessellationControl) => Some((":-", Callee::Intrinsic(Intrinsic::Barrier))),
-        _ => None,
-    };
-    let rows =
-        tables.iter().filter(|(_, exists)| *exists).flat_map(|(table, _)| *table).filter(|row| row.0 == name);
-    let groups = rows
-        .map(|&(_, signatures, implementation)| (signatures, Callee::Pure(implementation)))
-        .chain(special);
-    groups
-        .flat_map(|(signatures, callee)| {
-            signatures.split(' ').flat_map(move |signature| instantiate(signature, callee))
-        })
-        .collect()
+    let rows = tables.iter().flat_map(|&(table, exists)| {
+        table.iter().filter(|row| row.0 == name).map(move |row| (row.1, Callee::Pure(row.2), exists))
+    });
+    let groups: Vec<_> = rows.chain(special(name, stage, dialect)).collect();
+    let mut overloads: Vec<Overload> = Vec::new();
+    for real in [Scalar::Float, Scalar::Double] {
+        for &(signatures, callee, exists) in &groups {
+            let offered = |signature: &&str| match real {
+                Scalar::Float => exists,
+                _ => doubles && callee.takes_doubles() && signature.contains(['F', 'M', 'S', '3']),
+            };
+            let converts_first =
+                !matches!(callee, Callee::Procedure(Procedure::Atomic(_) | Procedure::Interpolate));
+            for overload in
+                signatures.split(' ').filter(offered).flat_map(|text| instantiate(text, real, callee))
+            {
+                if (converts_first || overload.parameters.first() == first)
+                    && overloads.iter().all(|known| known.parameters != overload.parameters)
+                {
+                    overloads.push(overload);
+                }
+            }
+        }
+    }
+    overloads
 }

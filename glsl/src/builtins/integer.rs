@@ -2,6 +2,7 @@
 
 use kiln_pipeline::ir::{Type, Val};
 
+use crate::lower::Number;
 use crate::types::Scalar;
 
 fn shift_right<'b>(x: Val<'b>, count: Val<'b>, scalar: Scalar) -> Val<'b> {
@@ -52,10 +53,20 @@ pub fn highest_bit<'b>(x: &[Val<'b>], scalar: Scalar) -> Val<'b> {
     }
 }
 
-/// The high word of the whole product.
-pub fn multiply_high<'b>(a: Val<'b>, b: Val<'b>, scalar: Scalar) -> Val<'b> {
+pub fn add_carry<'b>(x: &[Number<'b>], _: Scalar) -> [Number<'b>; 2] {
+    let sum = x[0].word() + x[1].word();
+    [sum, sum.unsigned_lt(x[0].word()).select(1, 0)].map(Number::Word)
+}
+
+pub fn subtract_borrow<'b>(x: &[Number<'b>], _: Scalar) -> [Number<'b>; 2] {
+    [x[0] - x[1], Number::Word(x[0].word().unsigned_lt(x[1].word()).select(1, 0))]
+}
+
+/// The high and the low word of the product.
+pub fn multiply_extended<'b>(x: &[Number<'b>], scalar: Scalar) -> [Number<'b>; 2] {
+    let (a, b) = (x[0].word(), x[1].word());
     let halves = |x: Val<'b>| (x & 0xffff, shift_right(x, x.builder.int(16), scalar));
     let ((a_low, a_high), (b_low, b_high)) = (halves(a), halves(b));
     let (middle, carry) = halves(a_high * b_low + (a_low * b_low).unsigned_shr(16));
-    a_high * b_high + carry + halves(a_low * b_high + middle).1
+    [a_high * b_high + carry + halves(a_low * b_high + middle).1, a * b].map(Number::Word)
 }

@@ -2,14 +2,21 @@
 
 mod constants;
 mod functions;
+mod image;
+mod integer;
 mod matrix;
+mod packing;
+mod procedure;
+mod real;
 mod state;
 mod texture;
 mod transcendental;
 mod variables;
 
 pub use constants::work_group_size;
-pub use functions::{Callee, Implementation, Overload, TRUNC, overloads};
+pub use functions::{Callee, Implementation, Overload, overloads};
+pub use image::{Access, ImageCall};
+pub use procedure::Procedure;
 pub use state::{state_words, structure};
 pub use texture::TextureCall;
 pub use variables::{

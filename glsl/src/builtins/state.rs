@@ -9,6 +9,7 @@ use kiln_pipeline::{FIXED_TEXTURE_UNITS, MAX_LIGHTS, parameter_word};
 
 use super::{Builtin, matrix, parse_type, transcendental};
 use crate::dialect::Dialect;
+use crate::lower::Number;
 use crate::tree::{Storage, Variable};
 use crate::types::Type;
 
@@ -195,7 +196,8 @@ pub fn state_words<'b>(builder: &'b Builder, name: &str) -> Vec<Val<'b>> {
     let ((.., compute), [inverted, transposed]) = find(name).expect("the name is that of a state uniform");
     let mut words = compute(Reader(builder));
     if inverted {
-        words = words.chunks(16).flat_map(matrix::inverse).collect();
+        let numbers: Vec<_> = words.into_iter().map(Number::Word).collect();
+        words = numbers.chunks(16).flat_map(matrix::inverse).map(Number::word).collect();
     }
     if transposed {
         words = words.chunks(16).flat_map(|words| matrix::transpose(words, 4)).collect();

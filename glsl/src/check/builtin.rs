@@ -4,17 +4,18 @@ use super::Checker;
 use super::call::LOOKUP_WEIGHT;
 use super::operator::convert;
 use super::scope::Symbol;
-use crate::builtins::{self, Callee, Overload};
-use crate::error::ensure;
-use crate::tree::{Expr, ExprKind, Intrinsic, Operation, Storage, Variable};
-use crate::{Result, syntax};
+use crate::builtins::{Callee, Overload, Procedure};
+use crate::error::{ensure, fail};
+use crate::tree::{Expr, ExprKind, Intrinsic, Operation, Storage};
+use crate::{Result, Stage, limits, syntax};
 
 impl Checker {
     pub(super) fn call_builtin(&mut self, overload: Overload, arguments: Vec<Expr>) -> Result<Expr> {
         let Overload { parameters, result: ty, callee } = overload;
-        let converted =
-            arguments.into_iter().zip(&parameters).map(|(argument, ty)| convert(self.dialect, argument, ty));
-        let mut arguments: Vec<Expr> = converted.collect();
+        let converted = arguments.into_iter().zip(&parameters).enumerate().map(|(index, (argument, ty))| {
+            if callee.is_output(index) { argument } else { convert(self.dialect, argument, ty) }
+        });
+        let arguments: Vec<Expr> = converted.collect();
         match callee {
             // Such a call is no constant expression in 1.10. The builder still folds it.
             Callee::Pure(implementation)
@@ -25,18 +26,12 @@ impl Checker {
             }
             Callee::Pure(implementation) => self.apply(Operation::Builtin(implementation), arguments, ty),
             Callee::Texture(call) => {
-                call.check_offset(&arguments)?;
+                call.check_constants(&arguments, self.dialect)?;
                 self.weight = self.weight.saturating_add(LOOKUP_WEIGHT);
                 Ok(Expr { ty, kind: ExprKind::Texture(call, arguments) })
             }
             Callee::Intrinsic(intrinsic) => {
-                let around = self.surroundings;
-                let plain = !(around.in_loop || around.in_switch || around.in_branch || self.has_returned)
-                    && &*self.unit.functions[self.function].name == "main";
-                ensure!(
-                    plain || intrinsic != Intrinsic::Barrier,
-                    "`barrier` must be in `main`, outside control flow"
-                );
+                let intrinsic = self.check_intrinsic(intrinsic, arguments.first())?;
                 self.weight = self.weight.saturating_add(LOOKUP_WEIGHT);
                 Ok(Expr { ty, kind: ExprKind::Intrinsic(intrinsic) })
             }
@@ -49,25 +44,60 @@ impl Checker {
                 });
                 self.binary(syntax::BinaryOp::Mul, matrix, vertex)
             }
-            Callee::Modf => {
-                let (whole, x) = (arguments.remove(1), arguments.remove(0));
-                self.modf(x, whole)
+            Callee::Procedure(procedure) => {
+                self.check_procedure(procedure, &arguments)?;
+                self.weight = self.weight.saturating_add(LOOKUP_WEIGHT / 4);
+                Ok(Expr { ty, kind: ExprKind::Procedure(procedure, arguments) })
             }
         }
     }
 
-    /// `t = x, whole = trunc(t), t - trunc(t)`.
-    fn modf(&mut self, x: Expr, whole: Expr) -> Result<Expr> {
-        let ty = x.ty.clone();
-        let temporary = self.add_variable(Variable::new("".into(), ty.clone(), Storage::Local));
-        let [target, minuend, first, second] = [(); 4].map(|()| self.use_variable(temporary));
-        let [first, second] =
-            [first, second].map(|x| self.apply(Operation::Builtin(builtins::TRUNC), vec![x], ty.clone()));
-        let steps = vec![
-            self.assign(target, None, x, false)?,
-            self.assign(whole, None, first?, false)?,
-            self.binary(syntax::BinaryOp::Sub, minuend, second?)?,
-        ];
-        Ok(Expr { ty, kind: ExprKind::Sequence(steps) })
+    /// Checks where an intrinsic stands, and gives it the stream that its argument names.
+    fn check_intrinsic(&self, intrinsic: Intrinsic, argument: Option<&Expr>) -> Result<Intrinsic> {
+        let around = self.surroundings;
+        let plain = !(around.in_loop || around.in_switch || around.in_branch || self.has_returned)
+            && &*self.unit.functions[self.function].name == "main";
+        ensure!(
+            plain || self.stage != Stage::TessellationControl,
+            "`barrier` must be in `main`, outside control flow"
+        );
+        let stream = argument.map_or(Some(0), |stream| stream.constant().map(|words| words[0]));
+        let Some(stream) = stream.filter(|stream| *stream < limits::VERTEX_STREAMS) else {
+            return fail!("a stream must be a constant below {}", limits::VERTEX_STREAMS);
+        };
+        Ok(match intrinsic {
+            Intrinsic::EmitVertex(_) => Intrinsic::EmitVertex(stream as u8),
+            Intrinsic::EndPrimitive(_) => Intrinsic::EndPrimitive(stream as u8),
+            Intrinsic::Barrier => intrinsic,
+        })
+    }
+
+    fn check_procedure(&mut self, procedure: Procedure, arguments: &[Expr]) -> Result<()> {
+        let variable = arguments.first().and_then(Expr::root).map(|id| &self.unit.variables[id]);
+        let storage = variable.map(|variable| variable.storage);
+        match procedure {
+            Procedure::Split { inputs, .. } => {
+                arguments[inputs..].iter().try_for_each(|output| self.write_to(output))?
+            }
+            Procedure::Atomic(_) => {
+                ensure!(
+                    matches!(storage, Some(Storage::Buffer | Storage::Shared)),
+                    "an atomic function needs a buffer variable or a shared one"
+                );
+                self.write_to(&arguments[0])?;
+            }
+            Procedure::Image(call) => variable.map_or(Ok(()), |image| call.check(image))?,
+            Procedure::Interpolate => {
+                ensure!(storage == Some(Storage::In), "only an input can be interpolated");
+                let is_swizzle = matches!(arguments[0].kind, ExprKind::Swizzle(..));
+                ensure!(
+                    !is_swizzle || self.dialect.since(440),
+                    "{} cannot interpolate a swizzle",
+                    self.dialect
+                );
+            }
+            Procedure::Count(_) | Procedure::MemoryBarrier { .. } => {}
+        }
+        Ok(())
     }
 }

@@ -58,7 +58,7 @@ impl Checker {
         let signatures = overloads.iter().map(|overload| {
             let parameters = overload.parameters.iter().enumerate();
             parameters.map(|(index, ty)| {
-                let output = index == usize::MAX;
+                let output = overload.callee.is_output(index);
                 (ty, Direction { input: !output, output })
             })
         });
@@ -67,7 +67,7 @@ impl Checker {
             return fail!("no overload of `{name}` takes ({})", list_types(&arguments));
         };
         let overload = overloads.swap_remove(index);
-        let mut inputs = arguments.iter().enumerate().filter(|(index, _)| *index != usize::MAX);
+        let mut inputs = arguments.iter().enumerate().filter(|(index, _)| !overload.callee.is_output(*index));
         inputs.try_for_each(|(_, argument)| self.check_readable(argument))?;
         self.call_builtin(overload, arguments)
     }

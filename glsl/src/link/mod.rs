@@ -113,8 +113,7 @@ fn assemble(modules: &[Module<'_>], bindings: &Bindings) -> Result<Linked> {
     }
     if let Some(module) = compute {
         reflection.work_group_size = module.layout.local_size;
-        let compute =
-            Some(shared(module, lower::vertex_shader(module, &mut resources, &[], &Slots::default())?)?);
+        let compute = Some(shared(module, lower::compute_shader(module, &mut resources)?)?);
         return Ok(Linked { compute, ..resources.finish(Shaders::default(), None, reflection) });
     }
     let mut shaders = Shaders::default();

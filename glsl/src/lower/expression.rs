@@ -1,15 +1,12 @@
 //! Lowers expressions.
 
-use std::collections::BTreeSet;
-
-use kiln_pipeline::ir::{self, Val};
+use kiln_pipeline::ir::Val;
 
 use super::operator::{apply, binary, is_matrix_product};
 use super::{Lowering, Memory, Place, Value};
-use crate::builtins::TextureCall;
-use crate::error::{ensure, fail};
+use crate::error::ensure;
 use crate::syntax::BinaryOp;
-use crate::tree::{Expr, ExprKind, FunctionId, Operation};
+use crate::tree::{Expr, ExprKind, Operation};
 use crate::types::{Scalar, Type};
 use crate::{Result, limits};
 
@@ -56,27 +53,14 @@ fn sum<'b>(op: BinaryOp, left: &Term<'b>, right: &Term<'b>, ty: &Type) -> Vec<Va
     (0..ty.words() as usize).map(component).collect()
 }
 
-fn is_float_sum(op: BinaryOp, ty: &Type) -> bool {
-    matches!(op, BinaryOp::Add | BinaryOp::Sub)
-        && ty.value().is_some_and(|value| value.scalar == Scalar::Float)
-}
-
-/// The words that a sampler's value can be, if selects between constants make it.
-fn sampler_choices(sampler: Val<'_>) -> Option<BTreeSet<u32>> {
-    let (mut words, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![sampler.value]);
-    while let Some(value) = pending.pop() {
-        match sampler.builder.val(value).expr() {
-            ir::Expr::Const(word) => _ = words.insert(word),
-            ir::Expr::Select(_, yes, no) => {
-                pending.extend([yes, no].into_iter().filter(|value| seen.insert(*value)))
-            }
-            _ => return None,
-        }
-    }
-    Some(words)
-}
-
 impl<'b> Lowering<'_, 'b> {
+    /// Whether it is a sum that may take in a product.
+    fn is_fused_sum(&self, op: BinaryOp, ty: &Type) -> bool {
+        self.fuses
+            && matches!(op, BinaryOp::Add | BinaryOp::Sub)
+            && ty.value().is_some_and(|value| value.scalar == Scalar::Float)
+    }
+
     /// Goes one level deeper into an expression, whose depth adds up over inlined calls.
     fn deeper<T>(&mut self, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.charge(1)?;
@@ -101,7 +85,7 @@ impl<'b> Lowering<'_, 'b> {
         Ok(self.value(expr)?.words[0])
     }
 
-    fn values(&mut self, list: &[Expr]) -> Result<Vec<Value<'b>>> {
+    pub(super) fn values(&mut self, list: &[Expr]) -> Result<Vec<Value<'b>>> {
         list.iter().map(|expr| self.value(expr)).collect()
     }
 
@@ -132,7 +116,7 @@ impl<'b> Lowering<'_, 'b> {
                 let place = self.place(expr)?;
                 self.load(&place)?.words
             }
-            ExprKind::Apply(Operation::Binary(op), operands) if is_float_sum(*op, &expr.ty) => {
+            ExprKind::Apply(Operation::Binary(op), operands) if self.is_fused_sum(*op, &expr.ty) => {
                 sum(*op, &self.term(&operands[0])?, &self.term(&operands[1])?, &expr.ty)
             }
             ExprKind::Apply(operation, operands) => apply(*operation, &self.values(operands)?, &expr.ty),
@@ -140,7 +124,11 @@ impl<'b> Lowering<'_, 'b> {
             ExprKind::Intrinsic(intrinsic) => {
                 self.surroundings.intrinsic(self, *intrinsic).map(|()| Vec::new())?
             }
-            ExprKind::CallSubroutine { .. } | ExprKind::Length(_) => return fail!("this is not supported"),
+            ExprKind::Procedure(procedure, arguments) => self.procedure(*procedure, arguments, &expr.ty)?,
+            ExprKind::Length(array) => self.place(array).and_then(|array| self.length(&array))?,
+            ExprKind::CallSubroutine { prototype, selector, arguments } => {
+                self.call_subroutine(*prototype, selector, arguments)?
+            }
             ExprKind::Call(function, arguments) => self.call(*function, arguments)?,
             ExprKind::Assign { target, op, value, yields_old } => {
                 self.assign(target, *op, value, *yields_old)?
@@ -180,8 +168,11 @@ impl<'b> Lowering<'_, 'b> {
             let words = self.value(value)?.words;
             return self.store(&place, &words).map(|()| words);
         };
-        let operand =
-            if is_float_sum(op, &target.ty) { self.term(value)? } else { Term::Plain(self.value(value)?) };
+        let operand = if self.is_fused_sum(op, &target.ty) {
+            self.term(value)?
+        } else {
+            Term::Plain(self.value(value)?)
+        };
         let old = self.load(&place)?;
         let new = match &operand {
             Term::Plain(operand) => binary(op, &old, operand),
@@ -191,75 +182,17 @@ impl<'b> Lowering<'_, 'b> {
         Ok(if yields_old { old.words } else { new })
     }
 
-    /// A lookup. A sampler that is not known becomes one branch for each that it can be.
-    fn texture(&mut self, call: TextureCall, arguments: &[Expr], ty: &Type) -> Result<Vec<Val<'b>>> {
-        let (sampler, arguments) = (self.scalar(&arguments[0])?, self.values(&arguments[1..])?);
-        let lookup = |lowering: &mut Self, word: u32| -> Result<Vec<Val<'b>>> {
-            let unit = lowering.resources.texture_number(word, call.sampler)?;
-            Ok(call.lower(lowering.builder, lowering.module.stage, unit, &arguments, ty))
-        };
-        if let Some(word) = sampler.constant() {
-            return lookup(self, word);
+    pub(super) fn store_converted(&mut self, place: &Place<'b>, value: Value<'b>) -> Result<()> {
+        match place.ty.value() {
+            Some(_) => self.store(place, &apply(Operation::Construct, &[value], &place.ty)),
+            None => self.store(place, &value.words),
         }
-        let result = self.temporary(ty)?;
-        for word in sampler_choices(sampler).unwrap_or_else(|| self.resources.sampler_words(call.sampler)) {
-            self.branch(sampler.eq(word as i32), |lowering, taken| match taken {
-                true => lookup(lowering, word).and_then(|words| lowering.store(&result, &words)),
-                false => Ok(()),
-            })?;
-        }
-        Ok(self.load(&result)?.words)
-    }
-
-    fn call(&mut self, id: FunctionId, arguments: &[Expr]) -> Result<Vec<Val<'b>>> {
-        let module = self.module;
-        let Some((unit, id)) = module.definitions[self.unit][id] else {
-            return fail!("`{}` is called, but never defined", module.units[self.unit].functions[id].name);
-        };
-        let function = &module.units[unit].functions[id];
-        // All arguments are evaluated before any parameter is bound: they may call the same function.
-        let mut passed = Vec::new();
-        for (argument, parameter) in arguments.iter().zip(&function.parameters) {
-            let place = self.place(argument)?;
-            let input = parameter.direction.input.then(|| self.snapshot(place.clone())).transpose()?;
-            passed.push((
-                module.ids[unit][parameter.variable],
-                input,
-                parameter.direction.output.then_some(place),
-            ));
-        }
-        for (variable, input, _) in &mut passed {
-            self.bind(*variable, input.take())?;
-        }
-        let result = self.temporary(&function.result)?;
-        let caller = std::mem::replace(&mut self.unit, unit);
-        self.block(|lowering, label| {
-            lowering.targets.return_ = Some((label, result.clone()));
-            lowering.statements(function.body.as_deref().unwrap_or_default())
-        })?;
-        self.unit = caller;
-        for (variable, _, output) in passed {
-            if let Some(output) = output {
-                self.copy_out(variable, &output)?;
-            }
-        }
-        Ok(self.load(&result)?.words)
-    }
-
-    fn copy_out(&mut self, parameter: usize, argument: &Place<'b>) -> Result<()> {
-        let place = self.place_of(parameter)?;
-        let value = self.load(&place)?;
-        let words = if argument.ty.value().is_some() {
-            apply(Operation::Construct, &[value], &argument.ty)
-        } else {
-            value.words
-        };
-        self.store(argument, &words)
     }
 
     /// A place that keeps the value which `place` has now.
     pub(super) fn snapshot(&mut self, place: Place<'b>) -> Result<Place<'b>> {
-        if place.is_constant() && place.ty.value().is_none() {
+        if (place.is_constant() && place.ty.value().is_none()) || *place.ty.innermost() == Type::AtomicCounter
+        {
             Ok(place)
         } else {
             self.load(&place).map(Place::from)

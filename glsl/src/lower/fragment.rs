@@ -1,6 +1,6 @@
 //! The inputs and outputs of a fragment shader.
 
-use kiln_pipeline::ir::{self, Block, Builder, Input, Interpolation, Output, Shader, Val, slot};
+use kiln_pipeline::ir::{self, Block, Builder, Input, Interpolation, Location, Output, Shader, Val, slot};
 
 use super::{Lowering, Surroundings};
 use crate::Result;
@@ -17,6 +17,15 @@ struct Varyings<'a> {
 }
 
 impl Varyings<'_> {
+    /// The first slot of an input, and how it is interpolated.
+    fn source(&self, input: &Variable) -> (Option<u16>, Interpolation) {
+        let first = self.slots.of(input).map(|first| match input.qualities.interpolation {
+            Some(_) if first < slot::BACK_COLOR => first + slot::QUALIFIED_COLOR,
+            _ => first,
+        });
+        (first, input.qualities.interpolation.unwrap_or(Interpolation::Perspective))
+    }
+
     fn frag_coord<'b>(&self, builder: &'b Builder) -> Vec<Val<'b>> {
         let [x, mut y, z, w] =
             [0, 1, 2, 3].map(|axis| builder.input(Input::FragCoord(axis), ir::Type::Float));
@@ -29,12 +38,18 @@ impl Varyings<'_> {
 }
 
 impl<'b> Surroundings<'b> for Varyings<'_> {
+    fn input_at(&self, builder: &'b Builder, variable: &Variable, location: Location<'b>) -> Vec<Val<'b>> {
+        let ((first, interpolation), words) = (self.source(variable), self.input(builder, variable));
+        let Some(first) = first.filter(|_| interpolation != Interpolation::Flat) else { return words };
+        let moved = |(word, slot): (Val<'b>, u16)| match word.ty() {
+            ir::Type::Float => builder.varying_at(slot, interpolation, location),
+            _ => word,
+        };
+        words.into_iter().zip(first..).map(moved).collect()
+    }
+
     fn input(&self, builder: &'b Builder, variable: &Variable) -> Vec<Val<'b>> {
-        let interpolation = variable.qualities.interpolation.unwrap_or(Interpolation::Perspective);
-        let first = self.slots.of(variable).map(|first| match variable.qualities.interpolation {
-            Some(_) if first < slot::BACK_COLOR => first + slot::QUALIFIED_COLOR,
-            _ => first,
-        });
+        let (first, interpolation) = self.source(variable);
         let input = |slot| match variable.qualities {
             Qualities { sample: true, .. } => Input::AtSample { slot, interpolation },
             Qualities { centroid: true, .. } => Input::Centroid { slot, interpolation },
@@ -72,8 +87,11 @@ fn destinations(variable: &Variable, outputs: &[OutputInfo]) -> Vec<Output> {
             Output::Color { target: target as u8, channel }
         }
     };
+    let first_channel = variable.qualities.component.unwrap_or(0) as u8;
     let channels = variable.ty.innermost().words() as u8;
-    (first..first + count).flat_map(|target| (0..channels).map(move |index| channel(target, index))).collect()
+    (first..first + count)
+        .flat_map(|target| (0..channels).map(move |index| channel(target, first_channel + index)))
+        .collect()
 }
 
 pub fn fragment_shader(

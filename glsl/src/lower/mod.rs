@@ -1,14 +1,20 @@
 //! Builds the IR of one linked stage: values become scalars, and every call is inlined.
 
+mod call;
+mod compute;
 mod expression;
 mod fragment;
+mod number;
 mod operator;
 mod place;
+mod procedure;
 mod statement;
 mod vertex;
 
+pub use compute::compute_shader;
 pub use fragment::fragment_shader;
-use kiln_pipeline::ir::{self, Builder, Label, Val};
+use kiln_pipeline::ir::{self, Builder, Label, Location, Val};
+pub use number::{Number, Operand, dot};
 pub use operator::{Value, evaluate, less};
 use place::Memory;
 pub use place::Place;
@@ -18,12 +24,18 @@ use crate::builtins::{self, Builtin};
 use crate::error::ensure;
 use crate::link::{Module, Resources};
 use crate::tree::{INITIALIZERS, Intrinsic, Storage, Variable, VariableId};
+use crate::types::Type;
 use crate::{Result, limits};
 
 /// What a stage's shader is connected to. Its outputs are ordinary variables, for [`Lowering::read`].
 pub trait Surroundings<'b> {
     /// The words of an input. Called in the outermost body.
     fn input(&self, builder: &'b Builder, variable: &Variable) -> Vec<Val<'b>>;
+
+    /// The same, with floats interpolated at another place in the pixel.
+    fn input_at(&self, builder: &'b Builder, variable: &Variable, _: Location<'b>) -> Vec<Val<'b>> {
+        self.input(builder, variable)
+    }
 
     /// Builds a call of a function that only this stage has.
     fn intrinsic(&self, _lowering: &mut Lowering<'_, 'b>, intrinsic: Intrinsic) -> Result<()> {
@@ -55,6 +67,8 @@ pub struct Lowering<'a, 'b> {
     keep: ir::Variable,
     /// A `discard` has been lowered.
     has_discarded: bool,
+    /// A sum may take in a product, since nothing in the stage is `precise`.
+    fuses: bool,
     work: usize,
     variables: usize,
     array_words: u32,
@@ -79,6 +93,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
             targets: Targets::default(),
             keep: builder.variable_with(builder.bool(true)),
             has_discarded: false,
+            fuses: !module.variables.iter().any(|variable| variable.qualities.precise),
             work: 0,
             variables: 0,
             array_words: 0,
@@ -110,7 +125,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
 
     /// Runs statements from the outermost level of `main`.
     pub fn run(&mut self, body: &[crate::tree::Statement]) -> Result<()> {
-        let result = self.temporary(&crate::types::Type::Void)?;
+        let result = self.temporary(&Type::Void)?;
         self.block(|lowering, label| {
             lowering.targets =
                 Targets { return_: Some((label, result)), main: Some(label), ..Targets::default() };
@@ -125,7 +140,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
     }
 
     fn global(&mut self, variable: &Variable) -> Result<Place<'b>> {
-        if variable.storage != Storage::Global {
+        if !matches!(variable.storage, Storage::Global | Storage::Buffer) {
             self.charge(variable.ty.words() as usize)?;
         }
         let memory = match variable.storage {
@@ -133,6 +148,11 @@ impl<'a, 'b> Lowering<'a, 'b> {
             Storage::Uniform if variable.builtin == Some(Builtin::State) => {
                 Memory::Values(builtins::state_words(self.builder, &variable.name).into())
             }
+            Storage::Uniform if *variable.ty.innermost() == Type::AtomicCounter => {
+                Memory::Buffer(self.resources.addresses(variable))
+            }
+            Storage::Buffer => Memory::Buffer(self.resources.addresses(variable)),
+            Storage::Shared => Memory::Shared(self.builder.shared(variable.ty.words())),
             Storage::Uniform => Memory::Uniform(self.resources.addresses(variable)),
             _ => return self.allocate(variable),
         };
@@ -147,6 +167,11 @@ impl<'a, 'b> Lowering<'a, 'b> {
                 self.allocate(&self.module.variables[id]).map(|place| self.places[id].insert(place).clone())
             }
         }
+    }
+
+    /// Where effects happen: a discarded fragment runs on, but changes nothing.
+    fn is_live(&self) -> Val<'b> {
+        if self.has_discarded { self.builder.load(self.keep) } else { self.builder.bool(true) }
     }
 
     fn charge(&mut self, operations: usize) -> Result<()> {
@@ -193,6 +218,26 @@ impl<'a, 'b> Lowering<'a, 'b> {
             }
         });
         result
+    }
+
+    /// Builds `body` for each case, under its condition, of which one holds. Yields a value of type `ty`.
+    fn one_of<T: Copy>(
+        &mut self,
+        cases: Vec<(Val<'b>, T)>,
+        ty: &Type,
+        mut body: impl FnMut(&mut Self, T) -> Result<Vec<Val<'b>>>,
+    ) -> Result<Vec<Val<'b>>> {
+        if let [(_, only)] = cases[..] {
+            return body(self, only);
+        }
+        let result = self.temporary(ty)?;
+        for (condition, case) in cases {
+            self.branch(condition, |lowering, taken| match taken {
+                true => body(lowering, case).and_then(|words| lowering.store(&result, &words)),
+                false => Ok(()),
+            })?;
+        }
+        Ok(self.load(&result)?.words)
     }
 
     fn block(&mut self, body: impl FnOnce(&mut Self, Label) -> Result<()>) -> Result<()> {

@@ -27,6 +27,9 @@ pub enum Memory<'b> {
     Values(Rc<[Val<'b>]>),
     Constants(Arc<[u32]>),
     Uniform(Rc<Addresses>),
+    /// In a storage block or a buffer of atomic counters.
+    Buffer(Rc<Addresses>),
+    Shared(ir::Memory),
     Variables(Rc<[ir::Variable]>),
     Array(Array),
     /// For a variable that is too large for an array: each word gets its room when it is first used.
@@ -51,6 +54,8 @@ pub struct Place<'b> {
     /// Its first word, if every index is zero.
     offset: u32,
     indices: Vec<Index<'b>>,
+    /// The index into an array whose length the buffer gives. The back ends check its bounds.
+    runtime_index: Option<Val<'b>>,
     swizzle: Option<Vec<u8>>,
 }
 
@@ -62,11 +67,16 @@ impl<'b> From<Value<'b>> for Place<'b> {
 
 impl<'b> Place<'b> {
     pub fn new(memory: Memory<'b>, ty: Type) -> Self {
-        Self { memory, ty, offset: 0, indices: Vec::new(), swizzle: None }
+        Self { memory, ty, offset: 0, indices: Vec::new(), runtime_index: None, swizzle: None }
+    }
+
+    /// The same part of another variable of the same type.
+    pub fn within(self, memory: Memory<'b>) -> Self {
+        Self { memory, ..self }
     }
 
     pub fn is_constant(&self) -> bool {
-        !matches!(self.memory, Memory::Variables(_) | Memory::Array(_) | Memory::Sparse(_))
+        matches!(self.memory, Memory::Values(_) | Memory::Constants(_) | Memory::Uniform(_))
     }
 
     /// Whether its room counts toward [`limits::ARRAY_WORDS`].
@@ -86,6 +96,9 @@ impl<'b> Place<'b> {
     /// An index out of range gives the last element.
     pub fn element(mut self, index: Val<'b>) -> Self {
         let (element, len) = self.ty.element().expect("the checker allows only such indexing");
+        if len.is_none() && matches!(self.memory, Memory::Buffer(_)) {
+            return Self { ty: element, runtime_index: Some(index), ..self };
+        }
         let mut len = len.unwrap_or(1);
         let mut value = if len == 1 { index.builder.int(0) } else { index.unsigned_min(len as i32 - 1) };
         if let Some(picks) = self.swizzle.take() {
@@ -102,7 +115,12 @@ impl<'b> Place<'b> {
 
     /// The offset of each of its words, if every index is zero.
     fn offsets(&self) -> impl Iterator<Item = u32> {
-        let pick = |word: u32| self.swizzle.as_ref().map_or(word, |picks| picks[word as usize].into());
+        let size = self.ty.value().map_or(1, |value| value.scalar.words() as u32);
+        let pick = move |word: u32| {
+            self.swizzle
+                .as_ref()
+                .map_or(word, |picks| u32::from(picks[(word / size) as usize]) * size + word % size)
+        };
         (0..self.ty.words()).map(move |word| self.offset + pick(word))
     }
 
@@ -209,7 +227,12 @@ impl<'b> Lowering<'_, 'b> {
             Memory::Constants(words) => {
                 self.select(place, |offset, ty| builder.constant(words[offset], ty))?
             }
-            Memory::Uniform(addresses) => self.load_uniform(place, addresses)?,
+            Memory::Uniform(addresses) => self.in_block(place, addresses, &place.ty, |lowering, place| {
+                lowering.load_uniform(place, addresses)
+            })?,
+            Memory::Buffer(_) | Memory::Shared(_) => self.in_memory(place, &place.ty, |_, words| {
+                words.iter().zip(place.ty.ir()).map(|(word, ty)| builder.read(*word, ty)).collect()
+            })?,
             Memory::Sparse(words) => {
                 self.sparse_variables(place, words)?.into_iter().map(|word| builder.load(word)).collect()
             }
@@ -222,12 +245,71 @@ impl<'b> Lowering<'_, 'b> {
         Ok(Value { ty: place.ty.clone(), words })
     }
 
-    /// A sampler's value is the number of its word.
+    /// Builds `body` for each block of an array of blocks that `place` may be in.
+    fn in_block(
+        &mut self,
+        place: &Place<'b>,
+        addresses: &Addresses,
+        ty: &Type,
+        mut body: impl FnMut(&mut Self, &Place<'b>) -> Result<Vec<Val<'b>>>,
+    ) -> Result<Vec<Val<'b>>> {
+        let (blocks, inner): (_, Vec<_>) =
+            place.indices.iter().partition(|index| index.stride >= addresses.len);
+        let cases = Place { indices: blocks, ..place.clone() }.choices(self.builder);
+        self.one_of(cases, ty, |lowering, distance| {
+            body(lowering, &Place { indices: inner.clone(), ..place.clone() }.field(distance))
+        })
+    }
+
+    /// Gives `body` the address of each word of a place in a buffer or in shared memory.
+    pub(super) fn in_memory(
+        &mut self,
+        place: &Place<'b>,
+        ty: &Type,
+        mut body: impl FnMut(&Self, &[ir::Place<Val<'b>>]) -> Vec<Val<'b>>,
+    ) -> Result<Vec<Val<'b>>> {
+        let builder = self.builder;
+        match &place.memory {
+            Memory::Shared(memory) => {
+                let start = ir::Place::new(*memory, place.distance(builder, |stride| stride));
+                Ok(body(self, &place.offsets().map(|offset| start.offset(offset)).collect::<Vec<_>>()))
+            }
+            Memory::Buffer(addresses) => self.in_block(place, addresses, ty, |lowering, place| {
+                let ((slot, first), word_of) =
+                    (addresses.locate(place.offset), |offset| addresses.locate(offset).1);
+                let mut distance = place.distance(builder, |stride| word_of(place.offset + stride) - first);
+                if let Some((index, stride)) = place.runtime_index.zip(addresses.runtime_stride) {
+                    distance = distance + index * stride as i32;
+                }
+                let start = ir::Place::new(ir::Memory::Buffer(slot), distance);
+                Ok(body(
+                    lowering,
+                    &place.offsets().map(|offset| start.offset(word_of(offset))).collect::<Vec<_>>(),
+                ))
+            }),
+            _ => unreachable!("the checker allows only buffer and shared variables here"),
+        }
+    }
+
+    /// The length of an array that the linker or its buffer gives one.
+    pub(super) fn length(&mut self, array: &Place<'b>) -> Result<Vec<Val<'b>>> {
+        let (builder, len) = (self.builder, array.ty.array_len());
+        let (Memory::Buffer(addresses), None) = (&array.memory, len) else {
+            return Ok(vec![builder.int(len.unwrap_or(1) as i32)]);
+        };
+        self.in_block(array, addresses, &Type::INT, |_, array| {
+            let (slot, first) = addresses.locate(array.offset);
+            let room = (builder.extent(ir::Memory::Buffer(slot), ir::Extent::Words) - first as i32).max(0);
+            Ok(vec![room.unsigned_div(addresses.runtime_stride.unwrap_or(1) as i32)])
+        })
+    }
+
+    /// The value of a sampler or an image is the number of its word.
     fn load_uniform(&mut self, place: &Place<'b>, addresses: &Addresses) -> Result<Vec<Val<'b>>> {
         let builder = self.builder;
         let word_of = |offset: u32| addresses.locate(offset).1;
         let mut samplers = Vec::new();
-        if place.ty.contains_sampler() {
+        if place.ty.contains(&|ty| matches!(ty, Type::Sampler(_) | Type::Image(_))) {
             samplers = self.select(place, |offset, ty| builder.constant(word_of(offset as u32), ty))?;
         }
         let step = |stride: u32| word_of(place.offset + stride) - word_of(place.offset);
@@ -241,7 +323,7 @@ impl<'b> Lowering<'_, 'b> {
         let words =
             place.offsets().zip(place.ty.scalars()).enumerate().map(
                 |(index, (offset, scalar))| match scalar {
-                    None => samplers[index],
+                    None => samplers.get(index).copied().unwrap_or_else(|| read(offset, ir::Type::Int)),
                     Some(Scalar::Bool) => read(offset, ir::Type::Int).ne(0),
                     Some(scalar) => read(offset, scalar.ir()),
                 },
@@ -275,6 +357,17 @@ impl<'b> Lowering<'_, 'b> {
                 for (variable, word) in self.sparse_variables(place, sparse)?.into_iter().zip(words) {
                     builder.store(variable, *word);
                 }
+            }
+            Memory::Buffer(_) | Memory::Shared(_) => {
+                self.in_memory(place, &Type::Void, |lowering, addresses| {
+                    let mut pairs: Vec<_> = addresses.iter().zip(words).collect();
+                    pairs.sort_by_key(|(address, _)| address.word);
+                    for run in pairs.chunk_by(|a, b| a.0.word.wrapping_add(1) == b.0.word) {
+                        let words: Vec<_> = run.iter().map(|(_, word)| **word).collect();
+                        builder.write(lowering.is_live(), *run[0].0, &words);
+                    }
+                    Vec::new()
+                })?;
             }
             _ => unreachable!("whatever the source writes to has been allocated"),
         }

@@ -1,5 +1,6 @@
 //! The inputs and outputs of a vertex shader.
 
+use kiln_pipeline::Attribute;
 use kiln_pipeline::ir::{self, Block, Builder, Input, Output, Shader, Val, slot};
 
 use super::{Lowering, Surroundings};
@@ -22,10 +23,15 @@ impl<'b> Surroundings<'b> for Attributes<'_> {
         }
         let info = self.0.iter().find(|info| *info.name == *variable.name).expect("active inputs are listed");
         let first = info.attribute.expect("the other inputs have attributes");
-        let rows = usize::from(info.ty.rows);
-        let input = |word: usize| Input::Attribute {
-            index: (first.index() + word / rows) as u16,
-            component: (word % rows) as u8,
+        // Each column has a location, even one of more than four words.
+        let column_words = usize::from(info.ty.rows) * info.ty.scalar.words();
+        let input = |word: usize| {
+            let component = word % column_words + variable.qualities.component.unwrap_or(0) as usize;
+            let half = if component < 4 { 0 } else { Attribute::upper_half(0).index() };
+            Input::Attribute {
+                index: (half + first.index() + word / column_words) as u16,
+                component: component as u8 % 4,
+            }
         };
         variable.ty.ir().enumerate().map(|(word, ty)| builder.input(input(word), ty)).collect()
     }
