@@ -102,7 +102,7 @@ impl Dialect {
     }
 
     pub fn from_directive(profile: Profile, version: &str, suffix: Option<&str>) -> Result<Self> {
-        let supported = [ES_VERSIONS, if profile == Profile::Es { &[] } else { DESKTOP_VERSIONS }].concat();
+        let supported = [if profile == Profile::Es { &[] } else { DESKTOP_VERSIONS }, ES_VERSIONS].concat();
         let Some(number) = version.parse().ok().filter(|number| supported.contains(number)) else {
             return fail!("version {version} is not supported; these are: {supported:?}");
         };

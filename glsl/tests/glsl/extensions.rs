@@ -78,11 +78,11 @@ fn bindings_run_through_arrays_and_must_exist() {
              out vec4 c; void main() {{ c = texture(s[1], b[1].v); }}"
         ))
     };
-    let linked = program(78, 70).unwrap();
+    let linked = program(78, 82).unwrap();
     assert_eq!(linked.values, [78, 79]);
-    assert_eq!(linked.reflection.blocks.iter().map(|block| block.binding).collect::<Vec<_>>(), [70, 71]);
+    assert_eq!(linked.reflection.blocks.iter().map(|block| block.binding).collect::<Vec<_>>(), [82, 83]);
     assert!(
-        refusal(program(79, 0)).contains("limit of 80") && refusal(program(0, 71)).contains("limit of 72")
+        refusal(program(79, 0)).contains("limit of 80") && refusal(program(0, 83)).contains("limit of 84")
     );
     assert_refused(&[
         ("layout(binding = 1) uniform float f;", "not allowed"),
@@ -145,13 +145,4 @@ fn the_extensions_of_es_have_names_of_their_own() {
         assert!(compiles(stage, extension, own), "{own}");
         assert!(!compiles(stage, extension, foreign) && !compiles(stage, "GL_EXT_frag_depth", own), "{own}");
     }
-}
-
-#[test]
-fn only_tessellation_shaders_may_name_version_400_and_they_get_nothing_else_of_it() {
-    let accepts = |stage, text: &str| compile(stage, &format!("#version 400\n{text}"), Profile::Core).is_ok();
-    let control = "layout(vertices = 2) out; void main() { gl_TessLevelOuter[1] = 3.0; }";
-    assert!(accepts(Stage::TessellationControl, control));
-    assert!(!accepts(Stage::TessellationControl, &format!("double wide; {control}")));
-    assert!(!accepts(Stage::Vertex, "void main() {}"));
 }

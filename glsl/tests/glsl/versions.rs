@@ -2,7 +2,7 @@
 
 use kiln_glsl::{Profile, Stage, compile};
 
-use crate::fragment;
+use crate::{build, fragment};
 
 fn outcome(stage: Stage, version: &str, source: &str) -> Result<(), String> {
     let source = format!("#version {version}\n{source}");
@@ -151,6 +151,20 @@ fn subroutines_keep_to_their_types() {
             ("subroutine void T(); subroutine uniform T t; void f() { t(1); }", "does not take (int)"),
         ],
     );
+}
+
+#[test]
+fn the_seeds_of_the_fuzzer_are_whole_programs() {
+    let seeds = [
+        include_str!("../../../fuzz/seeds/compute"),
+        include_str!("../../../fuzz/seeds/es"),
+        include_str!("../../../fuzz/seeds/stages"),
+    ];
+    for seed in seeds {
+        let sections = seed[1..].split("\n[").filter_map(|section| section.split_once("]\n"));
+        let stage = |heading| Stage::ALL.into_iter().find(|stage| stage.to_string() == heading).unwrap();
+        build(&sections.map(|(heading, source)| (stage(heading), source)).collect::<Vec<_>>()).unwrap();
+    }
 }
 
 #[test]
