@@ -16,14 +16,14 @@ const EXTENSIONS: Extensions = &[
     (ALL, "EXT_blend_minmax KHR_context_flush_control KHR_debug KHR_no_error"),
     (DESKTOP, "ARB_robustness"),
     (ES, "EXT_robustness OES_EGL_sync"),
-    (GL45.or(ES30), "KHR_robust_buffer_access_behavior KHR_robustness"),
-    (GL40, "ARB_draw_buffers_blend"),
+    (GL45.or(ES30), "EXT_polygon_offset_clamp KHR_robust_buffer_access_behavior KHR_robustness"),
+    (GL40, "ARB_draw_buffers_blend ARB_sample_shading ARB_texture_gather ARB_texture_query_lod"),
     (GL41, "ARB_vertex_attrib_64bit ARB_viewport_array"),
     (GL42, "ARB_map_buffer_alignment"),
-    (GL43, "ARB_clear_buffer_object ARB_invalidate_subdata ARB_robust_buffer_access_behavior"),
+    (GL43, "ARB_ES3_compatibility ARB_clear_buffer_object ARB_robust_buffer_access_behavior ARB_texture_query_levels"),
     (GL44, "ARB_buffer_storage ARB_multi_bind ARB_query_buffer_object ARB_vertex_type_10f_11f_11f_rev"),
     (GL45, "ARB_conditional_render_inverted ARB_direct_state_access ARB_indirect_parameters ARB_pipeline_statistics_query
-         ARB_polygon_offset_clamp EXT_polygon_offset_clamp"),
+         ARB_polygon_offset_clamp ARB_ES3_1_compatibility ARB_cull_distance ARB_shader_draw_parameters"),
     (ES30, "EXT_base_instance EXT_map_buffer_range"),
     (
         DESKTOP,

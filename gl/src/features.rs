@@ -156,7 +156,7 @@ features! {
     IndirectParameters 45 NEVER,
     PipelineStatistics 45 NEVER,
     FeedbackOverflow 45 NEVER,
-    PolygonOffsetClamp 45 NEVER,
+    PolygonOffsetClamp 45 30,
 
     // Textures and framebuffers
     Texture3d 33 30,

@@ -10,6 +10,8 @@ use crate::{buffers, debug, images, lists, queries, shaders};
 #[derive(Default)]
 pub struct Shared {
     pub buffers: Objects<buffers::Buffer>,
+    /// Whether a program has ever been able to change a buffer without a call.
+    pub has_coherent_mappings: bool,
     pub lists: lists::Library,
     pub fences: queries::Fences,
     pub labels: debug::Labels,

@@ -50,7 +50,7 @@ impl Buffer {
     }
 
     /// The bytes of such a range.
-    pub(super) fn part_mut(&mut self, offset: usize, size: usize) -> Result<&mut [u8]> {
+    fn part_mut(&mut self, offset: usize, size: usize) -> Result<&mut [u8]> {
         let range = self.unmapped_range(offset, size)?;
         self.version += 1;
         Ok(&mut self.data.bytes_mut()?[range])
@@ -192,6 +192,41 @@ impl Context {
         Ok(())
     }
 
+    #[doc(alias = "glClear{,Named}BufferData")]
+    pub fn clear_buffer_data(
+        &mut self,
+        subject: Subject,
+        internal: GLenum,
+        format: GLenum,
+        ty: GLenum,
+        data: In<u8>,
+    ) -> Result {
+        let size = self.buffer(subject)?.len();
+        self.clear_buffer_sub_data(subject, internal, 0, size, format, ty, data)
+    }
+
+    #[doc(alias = "glClear{,Named}BufferSubData")]
+    pub fn clear_buffer_sub_data(
+        &mut self,
+        subject: Subject,
+        internal: GLenum,
+        offset: usize,
+        size: usize,
+        format: GLenum,
+        ty: GLenum,
+        data: In<u8>,
+    ) -> Result {
+        self.buffer(subject)?.unmapped_range(offset, size)?;
+        let texel = self.buffer_texel(internal, format, ty, data)?;
+        let is_whole = offset.is_multiple_of(texel.len()) && size.is_multiple_of(texel.len());
+        ensure!(is_whole, INVALID_VALUE, "the range is not one of whole texels");
+        let pattern = texel.repeat(size.min(4096) / texel.len() + 1);
+        for part in self.buffer(subject)?.part_mut(offset, size)?.chunks_mut(pattern.len()) {
+            part.copy_from_slice(&pattern[..part.len()]);
+        }
+        Ok(())
+    }
+
     /// The bytes may stay as they are, so there is only the call to check.
     #[doc(alias = "glInvalidateBufferSubData")]
     pub fn invalidate_buffer_sub_data(&mut self, name: u32, offset: usize, size: usize) -> Result {
@@ -279,7 +314,9 @@ impl Context {
             INVALID_OPERATION,
             "there is nothing to flush"
         );
-        buffer.map(range, access)
+        let address = buffer.map(range, access)?;
+        self.shared.has_coherent_mappings |= has(MAP_COHERENT_BIT);
+        Ok(address)
     }
 
     /// The mapping is the buffer's own memory, so there is only the call to check.

@@ -6,6 +6,7 @@ mod ranges;
 pub use ranges::checked_range;
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use kiln::reflection::limits;
 
@@ -112,7 +113,14 @@ impl Buffer {
 
     /// Differs whenever the bytes do.
     pub fn version(&self) -> u64 {
-        self.version
+        static FRESH: AtomicU64 = AtomicU64::new(1 << 63);
+        const UNSEEN_WRITES: u32 = gl::MAP_PERSISTENT_BIT | gl::MAP_WRITE_BIT;
+        match &self.mapping {
+            Some(mapping) if mapping.access & UNSEEN_WRITES == UNSEEN_WRITES => {
+                FRESH.fetch_add(1, Ordering::Relaxed)
+            }
+            _ => self.version,
+        }
     }
 
     /// From now on, a change of its bytes makes the derived draw state stale.

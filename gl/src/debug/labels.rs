@@ -26,6 +26,7 @@ impl Context {
             TRANSFORM_FEEDBACK if self.version.has(Feature::FeedbackObjects) => {
                 self.is_transform_feedback(name)
             }
+            PROGRAM_PIPELINE if self.version.has(Feature::SeparatePrograms) => self.is_program_pipeline(name),
             SHADER => self.is_shader(name),
             PROGRAM => self.is_program(name),
             DISPLAY_LIST if self.api == Api::Compatibility => self.is_list(name),

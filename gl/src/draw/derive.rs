@@ -72,7 +72,9 @@ impl Context {
         let observed = self.feedback.is_active() || self.queries.counts(PRIMITIVES_GENERATED);
         derived.is_plain = !(derived.is_skipped || derived.is_staged || derived.discards || observed);
         derived.joins = if derived.is_plain { Joins::under(&derived.state.raster) } else { Joins::default() };
-        self.stale = false;
+        // A buffer texture is a copy, which each draw must renew if nothing tells of changes.
+        self.stale = usage.samplers.iter().any(|sampler| sampler.2 == TEXTURE_BUFFER)
+            && self.shared.has_coherent_mappings;
         Ok(())
     }
 

@@ -43,20 +43,18 @@ impl Context {
         let most = draws;
         let draws = count_at.map_or(Ok(most), |offset| self.draw_count(offset))?.min(most);
         let len = most.checked_sub(1).map_or(0, |last| last * stride + size);
-        // A clone keeps the commands as they are, even if transform feedback writes to their buffer.
-        let buffer = self
-            .buffers
-            .bound(gl::DRAW_INDIRECT_BUFFER)
-            .map(|buffer| self.shared.buffers[buffer].data().cloned())
-            .transpose()?;
-        let bytes = match &buffer {
-            Some(buffer) => buffer.get(commands.address()..).and_then(|rest| rest.get(..len)),
+        let bytes = match self.buffers.bound(gl::DRAW_INDIRECT_BUFFER) {
+            Some(buffer) => {
+                self.shared.buffers[buffer].data()?.get(commands.address()..).and_then(|rest| rest.get(..len))
+            }
             None if self.api == Api::Compatibility && count_at.is_none() && !commands.is_null() => {
                 Some(commands.slice(len))
             }
             None => refuse!(INVALID_OPERATION, "no indirect buffer is bound"),
         };
         let Some(bytes) = bytes else { refuse!(INVALID_OPERATION, "the commands reach beyond the buffer") };
+        // A copy keeps the commands as they are, even if the draws write to their buffer.
+        let bytes = bytes[..len.min(draws * stride + size)].to_vec();
         (0..draws).try_for_each(|draw| {
             let word = |n: usize| u32::from_ne_bytes(bytes[draw * stride..].as_chunks().0[n]);
             let selection = match kind {

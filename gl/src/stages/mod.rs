@@ -11,7 +11,7 @@ use kiln::{Destination, Framebuffer, Mode};
 
 use crate::draw::{Call, Drawer, Vertices};
 use crate::extensions::Extensions;
-use crate::features::{DESKTOP, GL40, GL42, GL45};
+use crate::features::{DESKTOP, GL40, GL41, GL42, GL43, GL45};
 use crate::prelude::*;
 use crate::state::Named;
 use objects::{FeedbackObjects, Recording};
@@ -19,7 +19,9 @@ use objects::{FeedbackObjects, Recording};
 pub const EXTENSIONS: Extensions = &[
     (DESKTOP, "ARB_tessellation_shader EXT_transform_feedback"),
     (GL40, "ARB_transform_feedback2 ARB_transform_feedback3"),
+    (GL41, "AMD_vertex_shader_layer AMD_vertex_shader_viewport_index ARB_shader_viewport_layer_array"),
     (GL42, "ARB_transform_feedback_instanced"),
+    (GL43, "ARB_fragment_layer_viewport"),
     (GL45, "ARB_transform_feedback_overflow_query"),
 ];
 

@@ -1,6 +1,7 @@
 //! `glGet`, and the limits that it reports.
 
 use gl::*;
+use kiln_glsl::limits::CULL_DISTANCES;
 
 use super::output::draw_buffer;
 use super::viewports::{VIEWPORT_BOUNDS, viewport_index};
@@ -45,6 +46,11 @@ const CONSTANTS: &[(GLenum, Apis, &[f64])] = &[
     (VIEWPORT_BOUNDS_RANGE, ViewportArrays.apis(), &VIEWPORT_BOUNDS),
     (LAYER_PROVOKING_VERTEX, ViewportArrays.apis(), &[UNDEFINED_VERTEX as f64]),
     (VIEWPORT_INDEX_PROVOKING_VERTEX, ViewportArrays.apis(), &[UNDEFINED_VERTEX as f64]),
+    (MIN_FRAGMENT_INTERPOLATION_OFFSET, GpuShader5.apis(), &[-0.5]),
+    (MAX_FRAGMENT_INTERPOLATION_OFFSET, GpuShader5.apis(), &[0.5]),
+    (FRAGMENT_INTERPOLATION_OFFSET_BITS, GpuShader5.apis(), &[8.0]),
+    (MAX_CULL_DISTANCES, CullDistances.apis(), &[CULL_DISTANCES as f64]),
+    (MAX_COMBINED_CLIP_AND_CULL_DISTANCES, CullDistances.apis(), &[CULL_DISTANCES as f64]),
     (MAX_DUAL_SOURCE_DRAW_BUFFERS, DESKTOP, &[1.0]),
     (MAX_SAMPLE_MASK_WORDS, SampleMask.apis(), &[1.0]),
     (MAX_SERVER_WAIT_TIMEOUT, Sync.apis(), &[1e9]),
