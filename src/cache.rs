@@ -1,13 +1,17 @@
 //! The cache of kernels.
 
 use std::num::NonZeroUsize;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::atomic::{
+    AtomicBool, AtomicU64,
+    Ordering::{Acquire, Relaxed, Release},
+};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, Once, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use kiln_host::{STACK_BYTES, on_own_stack, try_on_own_stack};
 use kiln_jit::{CompileError, Kernel};
 use kiln_pipeline::{Key, Plan};
+use kiln_queue::Threads;
 use lru::LruCache;
 
 use crate::InstructionSet;
@@ -58,6 +62,8 @@ struct Table {
 
 #[derive(Default)]
 struct CodeCounters {
+    /// Compilations that wait for a worker, or have one.
+    under_way: AtomicU64,
     compiled: AtomicU64,
     nanoseconds: AtomicU64,
     bytes: AtomicU64,
@@ -68,6 +74,7 @@ pub(crate) struct Entry {
     pub plan: Arc<Plan>,
     /// The work that the fallback has done for this key, in about pixels.
     pub interpreted: AtomicU64,
+    is_requested: AtomicBool,
     instruction_set: InstructionSet,
     kernel: OnceLock<Result<Kernel, CompileError>>,
     code: Arc<CodeCounters>,
@@ -104,8 +111,9 @@ impl KernelCache {
         table.statistics.evictions += (before - table.entries.len()) as u64;
     }
 
-    /// What it has done so far.
+    /// What it has done so far. It waits for the kernels that workers are compiling.
     pub fn statistics(&self) -> CacheStatistics {
+        kiln_queue::wait_until(|| self.code.under_way.load(Acquire) == 0);
         let table = self.table();
         CacheStatistics {
             kernels: table.entries.len(),
@@ -132,6 +140,7 @@ impl KernelCache {
         let entry = Arc::new(Entry {
             plan: on_own_stack(|| Arc::new(Plan::new(key.key.clone()))),
             interpreted: AtomicU64::new(0),
+            is_requested: AtomicBool::new(false),
             instruction_set: key.instruction_set,
             kernel: OnceLock::new(),
             code: self.code.clone(),
@@ -164,14 +173,36 @@ impl Entry {
         self.kernel.get_or_init(|| self.compile()).as_ref()
     }
 
+    /// Has a worker compile the kernel, unless one was asked to.
+    pub fn request(self: &Arc<Self>, threads: Threads) {
+        if !self.is_requested.swap(true, Relaxed) {
+            self.code.under_way.fetch_add(1, Relaxed);
+            let entry = self.clone();
+            let compile = move || {
+                let code = entry.code.clone();
+                _ = entry.kernel();
+                drop(entry);
+                code.under_way.fetch_sub(1, Release);
+            };
+            threads.command(compile).independent().submit();
+        }
+    }
+
     #[cold]
     fn compile(&self) -> Result<Kernel, CompileError> {
         let start = Instant::now();
         let kernel =
             try_on_own_stack(STACK_BYTES, || Kernel::compile(self.plan.clone(), self.instruction_set))
                 .map_err(|error| CompileError::Unavailable(format!("no stack for the compiler: {error}")))?;
-        if let Err(error @ CompileError::Refused(_)) = &kernel {
-            log::warn!("interpreting the draws of {}: {error}", self.plan.key.name());
+        static SAID: Once = Once::new();
+        match &kernel {
+            Ok(_) => {}
+            Err(error @ CompileError::Refused(_)) => {
+                log::warn!("interpreting the draws of {}: {error}", self.plan.key.name())
+            }
+            Err(error) => {
+                SAID.call_once(|| log::warn!("drawing with the slow interpreted fallback: {error}"))
+            }
         }
         let kernel = kernel?;
         self.code.compiled.fetch_add(1, Relaxed);

@@ -1,13 +1,12 @@
 //! Framebuffers: the images that draws write.
 
-use std::sync::Arc;
-
 use kiln_host::DefaultFloats;
-use kiln_pipeline::{ATTACHMENTS, DEPTH, Layout, STENCIL, Targets};
+use kiln_jit::BinMemory;
+use kiln_pipeline::{ATTACHMENTS, DEPTH, Layout, STENCIL, TargetKey, Targets};
+use kiln_queue::{Resource, Threads};
 
-use crate::batch::{Batch, Pending, Submission};
-use crate::threads::Threads;
-use crate::{Error, Format, Image, MAX_TARGETS, Result, Rows};
+use crate::batch::{self, Pending, Recorder, Submission};
+use crate::{Error, Format, Image, MAX_TARGETS, Query, Rect, Result, Rows};
 
 /// A place for an image in a [`Framebuffer`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,16 +31,18 @@ impl Attachment {
 
 /// The images that draws write. Draws reach the pixels that all of them have.
 ///
-/// With threads, draws may still be pending when their call returns. Whatever looks at the images
-/// finishes them first, which is why it takes `&mut self`.
+/// With threads, draws may still be pending when their call returns. Whatever reads an image waits for them.
 #[derive(Default)]
 pub struct Framebuffer {
-    /// Empty while `targets` holds the pixels.
     images: [Option<Image>; ATTACHMENTS],
-    /// The images' pixels, owned outright from one draw to the next.
+    /// Once the images are ready for kernels.
+    description: Option<(TargetKey, Rect)>,
+    /// The claims of draws on the calling thread, kept from one to the next.
     targets: Option<Box<Targets>>,
-    batch: Batch,
-    samples_passed: u64,
+    recorder: Recorder,
+    /// For draws that cannot wait.
+    bins: Vec<BinMemory>,
+    samples_passed: Resource<u64>,
 }
 
 impl Framebuffer {
@@ -127,69 +128,103 @@ impl Framebuffer {
 
     /// How many samples have passed in all draws with [`State::count_samples`](crate::State::count_samples).
     pub fn samples_passed(&mut self) -> u64 {
-        self.finish();
-        self.samples_passed
+        self.recorder.start();
+        *self.samples_passed.get()
     }
 
-    /// Completes the draws that are pending.
-    #[inline]
-    pub fn finish(&mut self) {
-        if !self.batch.is_empty() {
-            self.flush(None);
+    /// Like [`samples_passed`](Self::samples_passed), without waiting.
+    pub fn query_samples_passed(&mut self) -> Query<u64> {
+        self.recorder.start();
+        match self.samples_passed.read() {
+            samples if samples.is_granted() => Query::known(*samples),
+            samples => Query::later(Threads(2), move || *samples),
         }
     }
 
-    fn flush(&mut self, last: Option<Pending<'_>>) {
-        let _floats = DefaultFloats::enter();
-        self.samples_passed += self.batch.flush(self.targets.as_mut().expect("a draw took the pixels"), last);
+    /// Starts the draws that are still gathering, and does not wait for them.
+    pub fn flush(&mut self) {
+        self.recorder.start();
+    }
+
+    /// Completes the draws and clears that are pending.
+    pub fn finish(&mut self) {
+        self.samples_passed();
+        if self.targets.is_none() {
+            self.images.iter().flatten().for_each(|image| _ = image.surface());
+        }
     }
 
     /// Draws on the calling thread, after the draws that are pending. `draw` returns its count of samples.
     #[inline(always)]
     pub(crate) fn draw_now(&mut self, draw: impl FnOnce(&mut Targets) -> Result<u64>) -> Result<()> {
-        self.finish();
-        self.samples_passed += draw(self.targets()?)?;
+        let samples = draw(self.targets()?)?;
+        if samples > 0 {
+            *self.samples_passed.get_mut() += samples;
+        }
         Ok(())
     }
 
-    /// Shares a draw among threads: later if it can wait, and else now.
-    pub(crate) fn draw_threaded<'a>(
-        &mut self,
-        threads: Threads,
-        draw: &Submission<'_, '_>,
-        borrowed: impl FnOnce() -> Pending<'a>,
-    ) {
-        self.batch.threads = threads;
-        if !self.batch.hold(draw) {
-            self.flush(Some(borrowed()));
-        } else if self.batch.is_full() {
-            self.flush(None);
+    /// Shares a draw among threads, and returns when it is done.
+    pub(crate) fn draw_at_once(&mut self, threads: Threads, draw: &Pending<'_>) -> Result<()> {
+        self.images.iter_mut().flatten().for_each(|image| image.threads = threads);
+        let mut bins = std::mem::take(&mut self.bins);
+        let drawn = self.draw_now(|targets| Ok(batch::draw_at_once(threads, targets, &mut bins, draw)));
+        self.bins = bins;
+        drawn
+    }
+
+    /// Has threads draw while the caller goes on.
+    #[inline]
+    pub(crate) fn draw_later(&mut self, threads: Threads, draw: &Submission<'_, '_>) -> Result<()> {
+        kiln_queue::make_room();
+        if !self.recorder.add(threads, draw) {
+            self.images.iter_mut().flatten().for_each(|image| image.threads = threads);
+            let targets = self.claim()?;
+            self.recorder.open(threads, targets, self.samples_passed.write(), draw);
         }
+        Ok(())
     }
 
     fn images(&mut self) -> &mut [Option<Image>; ATTACHMENTS] {
-        self.finish();
-        if let Some(targets) = self.targets.take() {
-            let threads = self.batch.threads;
-            self.images = targets
-                .into_surfaces()
-                .map(|surface| Some(Image { threads, ..Image::from_surface(surface?) }));
-        }
+        self.recorder.start();
+        (self.description, self.targets) = (None, None);
         &mut self.images
     }
 
-    /// The pixels, ready for kernels.
+    /// What kernels are specialised for, and the pixels that all images have.
+    #[inline]
+    pub(crate) fn description(&mut self) -> Result<&(TargetKey, Rect)> {
+        match &mut self.description {
+            Some(description) => Ok(description),
+            vacant => Ok(vacant.insert(prepare(&mut self.images)?)),
+        }
+    }
+
+    /// The pixels, for the calling thread.
     #[inline]
     pub(crate) fn targets(&mut self) -> Result<&mut Targets> {
-        match &mut self.targets {
-            Some(targets) => Ok(targets),
-            vacant => Ok(vacant.insert(take_pixels(&mut self.images)?)),
+        if self.targets.is_none() {
+            self.targets = Some(Box::new(self.claim()?));
         }
+        Ok(self.targets.as_mut().expect("they were just claimed"))
+    }
+
+    /// Claims the images after all draws so far.
+    #[cold]
+    fn claim(&mut self) -> Result<Targets> {
+        self.description()?;
+        self.recorder.start();
+        self.targets = None;
+        let mut claims: [_; ATTACHMENTS] = Default::default();
+        for (claim, image) in claims.iter_mut().zip(&mut self.images) {
+            *claim = image.as_mut().map(Image::claim_mut).transpose()?;
+        }
+        Ok(Targets::new(claims, self.images.each_ref().map(|image| Some(image.as_ref()?.extent))))
     }
 }
 
 #[cold]
-fn take_pixels(images: &mut [Option<Image>; ATTACHMENTS]) -> Result<Box<Targets>> {
+fn prepare(images: &mut [Option<Image>; ATTACHMENTS]) -> Result<(TargetKey, Rect)> {
     let samples = images.iter().flatten().next().map(Image::samples);
     for (place, image) in images.iter_mut().enumerate() {
         let Some(image) = image else { continue };
@@ -198,10 +233,9 @@ fn take_pixels(images: &mut [Option<Image>; ATTACHMENTS]) -> Result<Box<Targets>
             return Err(Error::Mismatch("the framebuffer's images differ in their number of samples"));
         }
         image.arrange(Layout::Quads)?;
-        image.surface_mut()?;
+        image.own_pixels()?;
     }
-    let surfaces = std::mem::take(images).map(|image| Arc::into_inner(image?.surface));
-    Ok(Box::new(Targets::new(surfaces)))
+    Ok(Targets::describe(&images.each_ref().map(|image| Some(image.as_ref()?.extent))))
 }
 
 fn check_format(place: usize, image: &Image) -> Result<()> {
@@ -218,10 +252,7 @@ fn check_format(place: usize, image: &Image) -> Result<()> {
 
 impl std::fmt::Debug for Framebuffer {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let extent = |place: usize| match &self.targets {
-            Some(targets) => targets.get(place).map(|surface| *surface.extent()),
-            None => self.images[place].as_ref().map(|image| *image.surface.extent()),
-        };
+        let extent = |place: usize| self.images[place].as_ref().map(|image| image.extent);
         f.debug_map().entries((0..ATTACHMENTS).filter_map(|place| Some((place, extent(place)?)))).finish()
     }
 }

@@ -30,7 +30,7 @@ impl<'a> Indices<'a> {
     pub fn new(kind: IndexType, bytes: &'a [u8], restart: Option<u32>) -> Self {
         let bytes = &bytes[..bytes.len() & !(kind.bytes() - 1)];
         let bounds = kiln_jit::index_bounds(IndexSlice { kind, bytes }, restart);
-        Self { source: Source { bytes, owner: None }, kind, restart, bounds, base_vertex: 0 }
+        Self { source: Source::Slice(bytes), kind, restart, bounds, base_vertex: 0 }
     }
 
     /// Like [`new`](Self::new), for `count` indices from byte `offset` of a buffer, or as many of them as
@@ -56,7 +56,13 @@ impl<'a> Indices<'a> {
         let bytes = &buffer[offset.min(buffer.len())..];
         let bytes = &bytes[..bytes.len().min(count.saturating_mul(kind.bytes())) & !(kind.bytes() - 1)];
         let bounds = buffer.index_bounds(offset, IndexSlice { kind, bytes }, restart);
-        Self { source: Source { bytes, ..Source::of(buffer) }, kind, restart, bounds, base_vertex: 0 }
+        Self {
+            source: Source::of(buffer).skip(offset).part(0..bytes.len()),
+            kind,
+            restart,
+            bounds,
+            base_vertex: 0,
+        }
     }
 
     /// Adds `base_vertex` to every index.
@@ -71,7 +77,7 @@ impl<'a> Indices<'a> {
     }
 
     pub(crate) fn slice(&self) -> IndexSlice<'a> {
-        IndexSlice { kind: self.kind, bytes: self.source.bytes }
+        IndexSlice { kind: self.kind, bytes: self.source.bytes() }
     }
 }
 

@@ -12,14 +12,25 @@ use crate::{Buffer, Error, Filter, Format, Image, Rect, Result, Rows, Sampler, T
 /// that image is copied.
 #[derive(Clone)]
 pub struct Texture {
-    pub(crate) bound: Arc<BoundTexture>,
+    shared: Arc<Shared>,
+}
+
+struct Shared {
+    /// Pending draws share only this, so that they do not count as clones of the images.
+    bound: Arc<BoundTexture>,
+    images: Arc<Vec<Vec<Image>>>,
+}
+
+fn claim_all(images: &[Vec<Image>]) -> Option<Arc<Levels>> {
+    let claims = |level: &Vec<Image>| level.iter().map(|image| (image.extent, image.claim())).collect();
+    Levels::new(images.iter().map(claims).collect()).map(Arc::new)
 }
 
 impl Texture {
     /// A texture of `levels`, the largest first, each a list of slices.
     pub fn new(kind: TextureKind, mut levels: Vec<Vec<Image>>, sampler: &Sampler) -> Result<Self> {
         let images = || levels.iter().flatten();
-        if images().any(|image| image.surface.extent().layout == Layout::Quads) {
+        if images().any(|image| image.extent.layout == Layout::Quads) {
             levels.iter_mut().flatten().try_for_each(|image| image.arrange(Layout::Quads))?;
         }
         if kind == TextureKind::Cube && levels.iter().any(|level| level.len() != 6) {
@@ -29,11 +40,10 @@ impl Texture {
         if kind == TextureKind::CubeArray && levels.iter().any(differs) {
             return Err(Error::Mismatch("each level of a cube map array needs six slices for each layer"));
         }
-        let surfaces = levels.into_iter().map(|level| level.into_iter().map(|image| image.surface).collect());
-        let levels = Levels::new(surfaces.collect()).ok_or(Error::Mismatch(
+        let claims = claim_all(&levels).ok_or(Error::Mismatch(
             "a texture needs images that are not empty, of one format, and of one size within each level",
         ))?;
-        Ok(Self::bind(kind, Arc::new(levels), sampler, 0))
+        Ok(Self::bind(kind, claims, Arc::new(levels), sampler, 0))
     }
 
     /// A two-dimensional texture of one image.
@@ -53,20 +63,33 @@ impl Texture {
                 Rows::BOTTOM_UP,
             )?;
         }
-        let levels = Levels::new(vec![vec![image.surface]]).expect("one image is a valid level");
-        Ok(Self::bind(TextureKind::Buffer, Arc::new(levels), sampler, texels as i32))
+        let images = Arc::new(vec![vec![image]]);
+        let claims = claim_all(&images).expect("one image is a valid level");
+        Ok(Self::bind(TextureKind::Buffer, claims, images, sampler, texels as i32))
     }
 
     /// The same images with another sampler.
     #[must_use]
     pub fn with_sampler(&self, sampler: &Sampler) -> Self {
-        Self::bind(self.bound.key.kind, self.bound.levels.clone(), sampler, self.bound.values.texels)
+        let Shared { bound, images } = &*self.shared;
+        Self::bind(bound.key.kind, bound.levels.clone(), images.clone(), sampler, bound.values.texels)
     }
 
-    fn bind(kind: TextureKind, levels: Arc<Levels>, sampler: &Sampler, texels: i32) -> Self {
+    #[inline]
+    pub(crate) fn bound(&self) -> &Arc<BoundTexture> {
+        &self.shared.bound
+    }
+
+    fn bind(
+        kind: TextureKind,
+        levels: Arc<Levels>,
+        images: Arc<Vec<Vec<Image>>>,
+        sampler: &Sampler,
+        texels: i32,
+    ) -> Self {
         let (levels, seamless) = (with_margin(kind, &levels, sampler), sampler.seamless && kind.is_cube());
-        let extent = *levels.slices(0)[0].extent();
-        let last_level = levels.tables().len() as i32 - 1;
+        let extent = levels.extents()[0];
+        let last_level = levels.extents().len() as i32 - 1;
         let filterable = !extent.format.is_integer();
         let filter = |wanted| if filterable { wanted } else { Filter::Nearest };
         let wrapped_axes = match kind {
@@ -96,7 +119,7 @@ impl Texture {
             bordered: levels.is_bordered(),
             has_one_row: kind == TextureKind::D2
                 && !matches!(sampler.wrap[1], Wrap::Clamp | Wrap::ClampToBorder)
-                && levels.tables().iter().all(|level| level.size[1] == 1),
+                && levels.extents().iter().all(|level| level.height == 1),
             srgb: sampler.srgb && extent.format == Format::RGBA8,
             swizzle: sampler.swizzle,
         };
@@ -111,7 +134,7 @@ impl Texture {
             max_anisotropy: sampler.max_anisotropy,
             texels,
         };
-        Self { bound: Arc::new(BoundTexture { levels, key, values }) }
+        Self { shared: Arc::new(Shared { bound: Arc::new(BoundTexture { levels, key, values }), images }) }
     }
 }
 
@@ -132,6 +155,6 @@ fn with_margin(kind: TextureKind, levels: &Arc<Levels>, sampler: &Sampler) -> Ar
 
 impl std::fmt::Debug for Texture {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.bound.key.fmt(f)
+        self.bound().key.fmt(f)
     }
 }

@@ -28,7 +28,7 @@ pub struct VertexArray<'a> {
 impl<'a> VertexArray<'a> {
     /// A tightly packed array in `data`.
     pub fn new<T: NoUninit>(attribute: Attribute, format: Format, data: &'a [T]) -> Self {
-        let source = Source { bytes: bytemuck::cast_slice(data), owner: None };
+        let source = Source::Slice(bytemuck::cast_slice(data));
         Self { attribute, format, stride: format.bytes() as u32, divisor: 0, source }
     }
 
@@ -57,7 +57,7 @@ impl<'a> VertexArray<'a> {
 
     /// How many whole elements it holds.
     pub fn len(&self) -> usize {
-        let Some(after_first) = self.source.bytes.len().checked_sub(self.format.bytes()) else { return 0 };
+        let Some(after_first) = self.source.len().checked_sub(self.format.bytes()) else { return 0 };
         after_first.checked_div(self.stride as usize).map_or(usize::MAX, |more| more + 1)
     }
 

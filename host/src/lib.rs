@@ -9,5 +9,5 @@ mod stack;
 
 pub use allocator::ExitingAllocator;
 pub use floats::{DefaultFloats, with_callers_floats};
-pub use process::{spare_address_space, with_signals_blocked};
+pub use process::{around_fork, spare_address_space, with_signals_blocked};
 pub use stack::{STACK_BYTES, on_own_stack, try_on_own_stack};

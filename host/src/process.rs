@@ -1,4 +1,4 @@
-//! What a new thread takes from its process: signals and address space.
+//! What a new thread takes from its process: signals and address space; and what a fork takes from it.
 
 /// Runs `spawn` so that the threads which it starts never take a signal that was sent to the process.
 ///
@@ -57,3 +57,21 @@ pub fn spare_address_space() -> Option<u64> {
 pub fn spare_address_space() -> Option<u64> {
     None
 }
+
+/// Has every fork call `before`, and then one of the others in each process. Only the first call counts.
+#[cfg(unix)]
+pub fn around_fork(before: fn(), in_parent: fn(), in_child: fn()) {
+    static HANDLERS: std::sync::OnceLock<[fn(); 3]> = std::sync::OnceLock::new();
+    extern "C" fn call<const WHICH: usize>() {
+        // The panic has been printed, and must not reach C.
+        let _ = HANDLERS.get().map(|handlers| std::panic::catch_unwind(handlers[WHICH]));
+    }
+    if HANDLERS.set([before, in_parent, in_child]).is_ok() {
+        // SAFETY: the functions stay valid, since the C library forgets them if theirs is unloaded.
+        unsafe { libc::pthread_atfork(Some(call::<0>), Some(call::<1>), Some(call::<2>)) };
+    }
+}
+
+/// Does nothing: this system has no fork.
+#[cfg(not(unix))]
+pub fn around_fork(_before: fn(), _in_parent: fn(), _in_child: fn()) {}

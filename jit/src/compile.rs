@@ -83,6 +83,11 @@ fn stepping_down<T>(
     }
 }
 
+/// Uses the thread-locals with destructors that compiling needs.
+pub fn prepare_thread() {
+    drop(cranelift_codegen::timing::compile());
+}
+
 pub fn explain(plan: &Plan, instruction_set: InstructionSet) -> Result<Listing, CompileError> {
     stepping_down(Host::new(instruction_set)?, |host| {
         let mut listing = Listing { cranelift_ir: String::new(), assembly: String::new() };
@@ -133,6 +138,10 @@ impl Kernel {
             width: host.forms.widest,
             functions,
         })
+    }
+
+    pub fn plan(&self) -> &Plan {
+        &self.plan
     }
 
     /// The entry's second argument.

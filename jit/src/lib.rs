@@ -24,7 +24,7 @@ mod translate;
 mod wide_points;
 mod width;
 
-pub use compile::{Kernel, Listing, explain};
+pub use compile::{Kernel, Listing, explain, prepare_thread};
 pub use error::CompileError;
 pub use instruction_set::InstructionSet;
-pub use run::{Bin, BinMemory, Grid, Loan, RowSource, Tile, Tiles, Workspace, copy_rows, index_bounds};
+pub use run::{Bin, BinMemory, Grid, RowSource, Tile, Tiles, Workspace, copy_rows, index_bounds};

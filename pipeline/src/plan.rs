@@ -160,6 +160,11 @@ pub struct Plan {
     pub reads_words: bool,
     /// A shader has a loop, so its size says little of its cost.
     pub has_loop: bool,
+    /// The vertex shader looks at a texture.
+    pub vertex_samples: bool,
+    /// About how many instructions a vertex and a pixel take.
+    pub vertex_cost: usize,
+    pub pixel_cost: usize,
     /// `None` for a capture.
     pub draw: Option<DrawPlan>,
     /// For a capture, what each word of the record holds.

@@ -56,7 +56,8 @@ impl Extent {
         self.pitch as usize * usize::from(self.samples) * self.format.bytes()
     }
 
-    fn bytes(&self) -> usize {
+    /// The memory that the pixels take.
+    pub fn bytes(&self) -> usize {
         self.row_bytes() * self.height.next_multiple_of(2) as usize
     }
 
@@ -97,10 +98,9 @@ impl Surface {
         Some(Self { extent, memory, cells })
     }
 
-    /// A copy with the given layout, or `None` if there is not enough memory.
-    pub fn copy(&self, layout: Layout) -> Option<Self> {
-        let Extent { format, width, height, samples, .. } = self.extent;
-        let mut copy = Self::new(format, layout, width, height, samples)?;
+    /// Fills `copy`, which is new and differs at most in its layout.
+    pub fn copy_to(&self, copy: &mut Self) {
+        let Extent { format, width, height, .. } = self.extent;
         if copy.extent == self.extent {
             copy.bytes_unmarked().copy_from_slice(self.bytes());
         } else {
@@ -116,7 +116,6 @@ impl Surface {
             }
         }
         copy.cells.clone_from(&self.cells);
-        Some(copy)
     }
 
     #[inline]
@@ -259,6 +258,24 @@ impl Band<'_> {
     pub fn bytes_to_change(&mut self, rect: Rect) -> &mut [u8] {
         self.cells[cells_of(rect.x, rect.width)].fill(None);
         self.bytes
+    }
+
+    /// That of the whole surface.
+    pub fn extent(&self) -> &Extent {
+        &self.extent
+    }
+
+    /// Stores the pixels of `row`, from `x`, `y` rightward.
+    pub fn write_row(&mut self, x: u32, y: u32, sample: u8, row: &[u8]) {
+        self.cells[cells_of(x as i32, (row.len() / self.extent.format.bytes()) as u32)].fill(None);
+        for_each_run(&self.extent, [x, y % CELL], sample, row.len(), |at, run| {
+            copy_run(&mut self.bytes[at..at + run.len()], &row[run])
+        });
+    }
+
+    /// Stores them in all their samples.
+    pub fn write_pixels(&mut self, x: u32, y: u32, row: &[u8]) {
+        (0..self.extent.samples).for_each(|sample| self.write_row(x, y, sample, row));
     }
 
     /// Sets the bits in `mask` of every sample in `rect` to those of `pixel`. Cells that already hold

@@ -2,7 +2,9 @@
 
 use std::hash::{Hash, Hasher};
 
-use crate::{CELL, Format, MAX_SIZE, MAX_TARGETS, Rect, Surface};
+use kiln_queue::Writing;
+
+use crate::{CELL, Extent, Format, MAX_SIZE, MAX_TARGETS, Rect, Surface};
 
 /// The place of the depth surface, after the colour targets.
 pub const DEPTH: usize = MAX_TARGETS;
@@ -47,11 +49,12 @@ impl TargetKey {
     }
 }
 
-/// Surfaces in [`Layout::Quads`](crate::Layout::Quads) with one sample count, depth as
+/// Claims on surfaces in [`Layout::Quads`](crate::Layout::Quads) with one sample count, depth as
 /// [`Format::F32`] and stencil as [`Format::STENCIL`].
 #[derive(Default)]
 pub struct Targets {
-    surfaces: [Option<Surface>; ATTACHMENTS],
+    surfaces: [Option<Writing<Surface>>; ATTACHMENTS],
+    extents: [Option<Extent>; ATTACHMENTS],
     key: TargetKey,
     rect: Rect,
     /// The places and the cells that were marked last. The next small draw is likely to be there too.
@@ -59,11 +62,22 @@ pub struct Targets {
 }
 
 impl Targets {
+    /// It does not wait for the surfaces, and so is told their `extents`.
+    ///
     /// # Panics
     /// If the surfaces are not as the type's docs say.
-    pub fn new(surfaces: [Option<Surface>; ATTACHMENTS]) -> Self {
-        let format = |place: usize| surfaces[place].as_ref().map(|surface| surface.extent().format);
-        let extents = || surfaces.iter().flatten().map(Surface::extent);
+    pub fn new(
+        surfaces: [Option<Writing<Surface>>; ATTACHMENTS],
+        extents: [Option<Extent>; ATTACHMENTS],
+    ) -> Self {
+        let (key, rect) = Self::describe(&extents);
+        Self { surfaces, extents, key, rect, marked: Default::default() }
+    }
+
+    /// The [key](Self::key) and the [rectangle](Self::rect) of targets with these extents.
+    pub fn describe(extents: &[Option<Extent>; ATTACHMENTS]) -> (TargetKey, Rect) {
+        let format = |place: usize| extents[place].map(|extent| extent.format);
+        let extents = || extents.iter().flatten();
         let multisampled = extents().any(|extent| extent.samples > 1);
         assert!(
             extents()
@@ -83,16 +97,7 @@ impl Targets {
         }
         .pack();
         let rect = extents().map(|extent| extent.rect()).reduce(Rect::intersection).unwrap_or_default();
-        Self {
-            surfaces,
-            key,
-            rect: rect.intersection(Rect::sized(MAX_SIZE, MAX_SIZE)),
-            marked: Default::default(),
-        }
-    }
-
-    pub fn into_surfaces(self) -> [Option<Surface>; ATTACHMENTS] {
-        self.surfaces
+        (key, rect.intersection(Rect::sized(MAX_SIZE, MAX_SIZE)))
     }
 
     #[inline]
@@ -108,7 +113,7 @@ impl Targets {
 
     #[inline]
     pub fn get(&self, place: usize) -> Option<&Surface> {
-        self.surfaces[place].as_ref()
+        self.surfaces[place].as_deref()
     }
 
     /// Notes that pixels in `rect` may have changed, in the surfaces whose bits are set in `places`.
@@ -128,9 +133,14 @@ impl Targets {
         }
     }
 
-    /// For changing pixels. The surface must not be replaced or cleared.
+    /// For changing pixels, once earlier commands are done with them. The surface must not be replaced or cleared.
+    ///
+    /// # Panics
+    /// If it has another extent than was said.
     #[inline]
     pub fn get_mut(&mut self, place: usize) -> Option<&mut Surface> {
-        self.surfaces[place].as_mut()
+        let surface = self.surfaces[place].as_deref_mut();
+        assert!(surface.as_deref().map(Surface::extent) == self.extents[place].as_ref());
+        surface
     }
 }

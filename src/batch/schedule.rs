@@ -1,22 +1,27 @@
-//! Shares draws among threads, in waves of bounded size: first geometry by chunks, then pixels by tiles.
+//! Shares draws among threads, in rounds of bounded size: first geometry by chunks, then pixels by tiles.
 //!
-//! Work is weighed in about the cost of one vertex with its share of assembly.
+//! Work is weighed in about the cost of one plain vertex with its share of assembly.
 
 use std::ops::Range;
 
 use kiln_jit::{Bin, BinMemory, Grid, Kernel, Tiles, Workspace};
-use kiln_pipeline::{ArrayData, Bindings, Elements, Sequence, Targets};
+use kiln_pipeline::{ArrayData, Bindings, Elements, Mode, Plan, Sequence, Targets};
+use kiln_queue::Threads;
 
 use crate::renderer::call::Call;
-use crate::threads::{Threads, with_workspace};
+use crate::workspace::with_workspace;
 
-/// A thread is worth waking for this much geometry, or this many small triangles.
+/// A thread is worth waking for this much geometry, or this many instructions for pixels.
 const WORTH_A_THREAD: usize = 1024;
+const INSTRUCTIONS_PER_THREAD: usize = 400_000;
+/// The instructions of a plain vertex, and those from which a pixel counts as heavy.
+const PLAIN_VERTEX: usize = 128;
+const HEAVY_PIXEL: usize = 200;
 /// The most that a chunk weighs. With the next number it bounds the memory of bins.
 const LARGEST_CHUNK: usize = 60_000;
 /// More than one, so that a thread that is done early finds more.
 const CHUNKS_PER_THREAD: usize = 2;
-/// For light and for heavy geometry. Large primitives pay for each tile that they touch, whereas small
+/// For light and for heavy work. Large primitives pay for each tile that they touch, whereas small
 /// ones crowd into few.
 const TILES_PER_THREAD: [usize; 2] = [6, 24];
 /// What starting a sequence weighs.
@@ -32,14 +37,46 @@ pub(crate) struct Pending<'a> {
 /// Gives a draw by its number, on whichever thread runs it.
 pub(super) type Draws<'a, 'f> = dyn Fn(usize) -> Pending<'a> + Sync + 'f;
 
-/// Indexed vertices are mostly shared. The others each take a record, and so more of the cache.
-fn sequence_weight(elements: Elements<'_>) -> usize {
-    SEQUENCE_WEIGHT
-        + if let Elements::Indexed { .. } = elements { elements.len() / 4 } else { 2 * elements.len() }
+/// Consecutive draws.
+#[derive(Clone, Copy)]
+pub(super) struct Work<'a, 'f> {
+    pub weights: &'f [usize],
+    /// That of the dearest fragment shader.
+    pub pixel_cost: usize,
+    pub draws: &'f Draws<'a, 'f>,
+    /// It is called before the first tile, so that geometry overlaps with the commands that write textures.
+    pub wait_for_textures: &'f dyn Fn(),
 }
 
-pub(super) fn weight(call: &Call<'_>) -> usize {
-    sequence_weight(call.vertices.elements).saturating_mul(call.instances.count as usize)
+/// Indexed vertices are mostly shared. The others each take a record, and so more of the cache.
+fn sequence_weight(plan: &Plan, elements: Elements<'_>) -> usize {
+    let vertices =
+        if let Elements::Indexed { .. } = elements { elements.len() / 4 } else { 2 * elements.len() };
+    SEQUENCE_WEIGHT + vertices * (1 + plan.vertex_cost / PLAIN_VERTEX)
+}
+
+pub(super) fn weight(plan: &Plan, call: &Call<'_>) -> usize {
+    sequence_weight(plan, call.vertices.elements).saturating_mul(call.instances.count as usize)
+}
+
+/// Draws what borrows too much to wait. Returns how many samples passed.
+pub(crate) fn draw_at_once(
+    threads: Threads,
+    targets: &mut Targets,
+    memory: &mut Vec<BinMemory>,
+    one: &Pending<'_>,
+) -> u64 {
+    let plan = one.kernel.plan();
+    one.call.arrays.iter().for_each(|array| _ = array.source.bytes());
+    one.bindings.textures.iter().for_each(|texture| _ = texture.levels.tables());
+    let draws = &|_| Pending { call: one.call.reborrowed(), ..*one };
+    let work = Work {
+        weights: &[weight(plan, &one.call)],
+        pixel_cost: plan.pixel_cost,
+        draws,
+        wait_for_textures: &|| {},
+    };
+    draw(threads, targets, memory, work)
 }
 
 /// Consecutive work for one thread.
@@ -49,7 +86,7 @@ enum Piece<'a> {
     /// Some primitives of one sequence of a heavy draw.
     Part {
         draw: usize,
-        /// In the wave's list.
+        /// In the round's list.
         arrays: Range<usize>,
         elements: Elements<'a>,
         instance: u32,
@@ -58,11 +95,11 @@ enum Piece<'a> {
     },
 }
 
-struct Wave<'a, 't> {
+struct Round<'a, 't> {
     threads: Threads,
     targets: &'t mut Targets,
     memory: &'t mut Vec<BinMemory>,
-    draws: &'t Draws<'a, 't>,
+    work: Work<'a, 't>,
     chunk_weight: usize,
     pieces: Vec<Piece<'a>>,
     arrays: Vec<ArrayData<'a>>,
@@ -73,22 +110,22 @@ struct Wave<'a, 't> {
     samples_passed: u64,
 }
 
-/// Runs the draws that have these `weights`, in order. Returns how many samples passed.
+/// Runs the draws in order. Returns how many samples passed.
 pub(super) fn draw(
     threads: Threads,
     targets: &mut Targets,
     memory: &mut Vec<BinMemory>,
-    weights: &[usize],
-    draws: &Draws<'_, '_>,
+    work: Work<'_, '_>,
 ) -> u64 {
+    let Work { weights, draws, .. } = work;
     let total = weights.iter().fold(0, |sum: usize, weight| sum.saturating_add(*weight));
-    // Whole waves of equal chunks leave no thread idle at the end.
+    // Whole rounds of equal chunks leave no thread idle at the end.
     let chunks = total.div_ceil(LARGEST_CHUNK).next_multiple_of(threads.0 * CHUNKS_PER_THREAD);
-    let mut wave = Wave {
+    let mut round = Round {
         threads,
         targets,
         memory,
-        draws,
+        work,
         chunk_weight: total.div_ceil(chunks.max(1)).max(WORTH_A_THREAD),
         pieces: Vec::new(),
         arrays: Vec::new(),
@@ -97,20 +134,18 @@ pub(super) fn draw(
         samples_passed: 0,
     };
     for (number, &weight) in weights.iter().enumerate() {
-        if wave.parts(weight) == 1 {
-            wave.add_whole(number, weight);
+        if round.parts(weight) == 1 {
+            round.add_whole(number, weight);
         } else {
-            let call = draws(number).call;
-            call.for_each_sequence(|sequence| {
-                wave.add_parts(number, sequence, call.mode.primitives(sequence.elements.len()))
-            });
+            let Pending { kernel, call, .. } = draws(number);
+            call.for_each_sequence(|sequence| round.add_parts(number, kernel.plan(), sequence, call.mode));
         }
     }
-    wave.run();
-    wave.samples_passed
+    round.run();
+    round.samples_passed
 }
 
-impl<'a> Wave<'a, '_> {
+impl<'a> Round<'a, '_> {
     fn parts(&self, weight: usize) -> usize {
         (weight.saturating_add(self.chunk_weight / 2) / self.chunk_weight).max(1)
     }
@@ -123,20 +158,23 @@ impl<'a> Wave<'a, '_> {
         self.count(weight);
     }
 
-    fn add_parts(&mut self, draw: usize, sequence: &Sequence<'_, 'a>, primitives: usize) {
+    fn add_parts(&mut self, draw: usize, plan: &Plan, sequence: &Sequence<'_, 'a>, mode: Mode) {
         let Sequence { arrays, elements, instance, first_primitive } = *sequence;
-        let weight = sequence_weight(elements);
-        let parts = self.parts(weight);
+        let (weight, primitives) = (sequence_weight(plan, elements), mode.primitives(elements.len()));
+        // A stipple runs on from each segment of a strip or an outline to the next.
+        let runs_on = mode != Mode::Lines && plan.draw.as_ref().is_some_and(|draw| draw.raster.line_stipple);
+        let parts = if runs_on { 1 } else { self.parts(weight) };
         let step = primitives.div_ceil(parts).next_multiple_of(4).max(4);
         for start in (0..primitives).step_by(step) {
-            let arrays = super::append(&mut self.arrays, arrays.iter().copied());
+            self.arrays.extend(arrays);
+            let arrays = self.arrays.len() - arrays.len()..self.arrays.len();
             let primitives = start..primitives.min(start + step);
             self.pieces.push(Piece::Part { draw, arrays, elements, instance, first_primitive, primitives });
             self.count(weight / parts);
         }
     }
 
-    /// Counts the newest piece, which may fill its chunk and with it the wave.
+    /// Counts the newest piece, which may fill its chunk and with it the round.
     fn count(&mut self, weight: usize) {
         self.open_weight += weight;
         if self.open_weight + weight / 2 >= self.chunk_weight {
@@ -152,19 +190,22 @@ impl<'a> Wave<'a, '_> {
         if self.chunk_ends.last().copied().unwrap_or(0) < self.pieces.len() {
             self.chunk_ends.push(self.pieces.len());
         }
-        let is_heavy = self.chunk_weight > LARGEST_CHUNK / 8;
+        let is_heavy = self.chunk_weight > LARGEST_CHUNK / 8 || self.work.pixel_cost >= HEAVY_PIXEL;
         let grid = Grid::new(self.targets.rect(), self.threads.0 * TILES_PER_THREAD[usize::from(is_heavy)]);
         let mut bins: Vec<Bin<'_>> =
             self.chunk_ends.iter().map(|_| Bin::new(grid, self.memory.pop().unwrap_or_default())).collect();
         let starts = [0].into_iter().chain(self.chunk_ends.iter().copied());
         let chunks = starts.zip(&self.chunk_ends).map(|(start, end)| &self.pieces[start..*end]);
+        let (arrays, draws) = (&self.arrays, self.work.draws);
         self.threads.for_each(bins.len(), bins.iter_mut().zip(chunks).enumerate(), |(bin, pieces)| {
-            with_workspace(|workspace| fill(bin, pieces, &self.arrays, self.draws, workspace));
+            with_workspace(|workspace| fill(bin, pieces, arrays, draws, workspace));
         });
 
+        (self.work.wait_for_textures)();
         let mut tiles = Tiles::new(self.targets, grid, &bins);
-        let worth = bins.iter().map(Bin::weight).sum::<usize>() / WORTH_A_THREAD;
-        let busy = tiles.busy().map(|tile| (tile.row(), tile));
+        let worth =
+            bins.iter().map(|bin| bin.cost() / 1024).sum::<usize>() / (INSTRUCTIONS_PER_THREAD / 1024);
+        let busy = tiles.busy().map(|tile| (tile.preferred_thread(self.threads.0), tile));
         self.threads.for_each(worth, busy, |tile| with_workspace(|workspace| tile.draw(workspace)));
         self.samples_passed += tiles.finish();
 

@@ -18,10 +18,11 @@ impl Image {
     /// # Ok::<(), kiln::Error>(())
     /// ```
     pub fn background(&self) -> Option<([u8; 4], Rect)> {
+        let surface = self.surface();
         let starts = |len: u32| (0..len).step_by(CELL as usize);
         let cells = starts(self.height()).flat_map(|y| starts(self.width()).map(move |x| (x, y)));
-        let pixel = cells.clone().find_map(|(x, y)| self.surface.cleared_to(x, y))?;
-        let others = cells.filter(|&(x, y)| self.surface.cleared_to(x, y) != Some(pixel));
+        let pixel = cells.clone().find_map(|(x, y)| surface.cleared_to(x, y))?;
+        let others = cells.filter(|&(x, y)| surface.cleared_to(x, y) != Some(pixel));
         let bounds = others.map(|(x, y)| [x, y, x + CELL, y + CELL]).reduce(|all, cell| {
             [all[0].min(cell[0]), all[1].min(cell[1]), all[2].max(cell[2]), all[3].max(cell[3])]
         });

@@ -105,23 +105,27 @@ impl Image {
             same_bits && source.format().is_bytes() || same_numbers && source.format() == Format::RGBA8;
         let only_moves = [0, 1].map(|axis| blit.lengths(axis)).iter().all(|[from, to]| from == to);
         let shift = [columns.shift(), rows.shift()];
+        let size =
+            rect.width as usize * rect.height as usize * source.format().bytes() * source.samples() as usize;
         let same_encoding = self.format() == source.format() && blit.from_srgb == blit.to_srgb;
         if same_encoding
             && blit.swizzle == Swizzle::IDENTITY
             && only_moves
-            && resolve::applies(&source.surface, &self.surface, shift, blit.first_sample)
+            && resolve::applies(&source.extent, &self.extent, shift, blit.first_sample)
         {
             self.arrange(Layout::Quads)?;
-            resolve::copy(source, self.surface_mut()?, rect, shift, &blit);
-            return Ok(());
+            return self.change_from(source, size, move |source, target, threads| {
+                resolve::copy(source, target, threads, rect, shift, &blit)
+            });
         }
         if only_moves
             && blit.swizzle == Swizzle::IDENTITY
             && let Some(recoding) = Recoding::of(source, self, &blit, rect, shift)
         {
             self.arrange(Layout::Quads)?;
-            recoding.run(source, self.surface_mut()?, rect, shift);
-            return Ok(());
+            return self.change_from(source, size, move |source, target, threads| {
+                recoding.run(source, target, threads, rect, shift)
+            });
         }
         if bytes && source.format().bytes() == 4 && !blit.first_sample {
             // Resolving in place is so much faster that a second pass pays.
@@ -132,17 +136,19 @@ impl Image {
             resolved.blit(source, &Blit::new(read, read))?;
             return self.blit(&resolved, &blit);
         }
-        let (stretch, target) =
-            (Stretch { source: &source.surface, blit, columns, rows }, self.surface_mut()?);
-        match blit.filter {
-            Filter::Nearest if (same_bits || bytes) && blit.first_sample => stretch.copy_bits(target),
-            Filter::Linear if bytes && source.samples() == 1 => match source.format().bytes() {
-                1 => stretch.filter_bytes::<1>(target),
-                2 => stretch.filter_bytes::<2>(target),
-                _ => stretch.filter_bytes::<4>(target),
-            },
-            _ => stretch.filter_values(target),
-        }
-        Ok(())
+        self.change_from(source, size, move |source, target, threads| {
+            let (stretch, from) = (Stretch { source, blit, columns, rows, threads }, source.extent());
+            match blit.filter {
+                Filter::Nearest if (same_bits || bytes) && blit.first_sample => {
+                    stretch.by_bands(target, 4, Stretch::copy_bits)
+                }
+                Filter::Linear if bytes && from.samples == 1 => match from.format.bytes() {
+                    1 => stretch.by_bands(target, 16, Stretch::filter_bytes::<1>),
+                    2 => stretch.by_bands(target, 16, Stretch::filter_bytes::<2>),
+                    _ => stretch.by_bands(target, 16, Stretch::filter_bytes::<4>),
+                },
+                _ => stretch.by_bands(target, 64, Stretch::filter_values),
+            }
+        })
     }
 }

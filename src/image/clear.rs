@@ -2,6 +2,7 @@
 
 use kiln_host::DefaultFloats;
 use kiln_pipeline::{Band, CELL, Extent, Layout};
+use smallvec::SmallVec;
 
 use super::codec::{self, Rgba};
 use crate::{Error, Image, Rect, Result};
@@ -28,19 +29,21 @@ impl Image {
             return Err(Error::ShortSlice { needed: size, len: pixel.len().min(mask.len()) });
         };
         let [quads, edges @ ..] = split_at_quads(rect.intersection(self.rect()), self.rect());
-        let extent = *self.surface.extent();
+        let extent = self.extent;
         // Cells remember only pixels that repeat within four bytes.
         let is_wide = size > 4 && pixel.iter().any(|byte| *byte != pixel[0]);
         let by_quads = is_wide && extent.layout == Layout::Quads && mask.iter().all(|byte| *byte == 0xff);
-        let (threads, surface) = (self.threads, self.surface_mut()?);
-        threads.share(surface.bytes_to_clear(rect, pixel), surface.bands(), |mut band| {
-            match by_quads {
-                true => fill_quads(&mut band, &extent, quads, pixel),
-                false => band.clear(quads, pixel, mask),
-            }
-            edges.iter().for_each(|edge| band.clear(*edge, pixel, mask));
-        });
-        Ok(())
+        let bytes = if self.pixels.is_idle() { self.surface().bytes_to_clear(rect, pixel) } else { 0 };
+        let [pixel, mask] = [pixel, mask].map(SmallVec::<[u8; 16]>::from_slice);
+        self.change(bytes, move |surface, threads| {
+            threads.share(surface.bytes_to_clear(rect, &pixel), surface.bands(), |mut band| {
+                match by_quads {
+                    true => fill_quads(&mut band, &extent, quads, &pixel),
+                    false => band.clear(quads, &pixel, &mask),
+                }
+                edges.iter().for_each(|edge| band.clear(*edge, &pixel, &mask));
+            })
+        })
     }
 }
 

@@ -3,6 +3,7 @@
 use kiln_host::DefaultFloats;
 
 use super::codec::{self, Rgba};
+use super::transfer::{read_lines, share_rows};
 use crate::{Component, Conversion, Error, Format, Image, Rect, Result, Rows};
 
 const VALUES: Format = Format::new(Component::F64, 4, Conversion::Float).unwrap();
@@ -32,14 +33,15 @@ impl Image {
         };
         let stored_len = rect.width as usize * self.format().bytes();
         let pixels = &mut pixels[..(rect.height as usize - 1) * stride + row_len];
-        self.threads.share_rows(pixels, stride, |first, chunk| {
+        let surface = self.surface();
+        share_rows(self.threads, pixels, stride, |first, chunk| {
             // A few rows at a time stay in the cache, and most of them pair up into quads.
             const BATCH: usize = 8;
             let mut stored = vec![0; BATCH.min(rect.height as usize) * stored_len];
             for (first, lines) in (first..).step_by(BATCH).zip(chunk.chunks_mut(stride.saturating_mul(BATCH)))
             {
                 let stored = &mut stored[..lines.len().div_ceil(stride) * stored_len];
-                self.read_lines(rect, first, stored, [stored_len; 2], rows, false);
+                read_lines(surface, rect, first, stored, [stored_len; 2], rows, false);
                 for (line, stored) in lines.chunks_mut(stride).zip(stored.chunks(stored_len)) {
                     codec::convert(self.format(), stored, format, &mut line[..row_len]);
                 }
@@ -55,17 +57,7 @@ impl Image {
             return self.write(rect, pixels, rows);
         }
         check_convertible(format)?;
-        let Some([row_len, stride]) = self.check_transfer(format, rect, pixels.len(), rows)? else {
-            return Ok(());
-        };
-        let own_format = self.format();
-        let mut stored = vec![0; rect.width as usize * own_format.bytes()];
-        let surface = self.surface_mut()?;
-        for (row, line) in pixels.chunks(stride).take(rect.height as usize).enumerate() {
-            codec::convert(format, &line[..row_len], own_format, &mut stored);
-            super::write_samples(surface, rect.x as u32, rows.y_of(rect, row), &stored);
-        }
-        Ok(())
+        self.upload(format, rect, pixels, rows)
     }
 
     /// The values of the pixels in `rect`, bottom row first.

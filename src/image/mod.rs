@@ -15,9 +15,9 @@ mod transfer;
 
 use std::sync::Arc;
 
-use kiln_pipeline::{Layout, Surface};
+use kiln_pipeline::{Extent, Layout, Surface};
+use kiln_queue::{MOST_THREADS, Reading, Resource, Threads, Writing, make_room};
 
-use crate::threads::Threads;
 use crate::{Error, Format, MAX_SIZE, Rect, Result};
 
 pub use blit::Blit;
@@ -26,10 +26,12 @@ pub use transfer::Rows;
 
 /// A two-dimensional array of pixels, with row 0 at the bottom.
 ///
-/// Cloning is cheap. Clones share their pixels until one of them changes, which copies them.
+/// Cloning is cheap. Clones share their pixels until one of them changes, which copies them. Pending draws are
+/// not clones: a change is ordered after them, and a read waits for just those that write the image.
 #[derive(Clone)]
 pub struct Image {
-    pub(crate) surface: Arc<Surface>,
+    pixels: Arc<Resource<Surface>>,
+    pub(crate) extent: Extent,
     /// Those that last drew into it, which then also clear, resolve and read it.
     pub(crate) threads: Threads,
 }
@@ -67,65 +69,137 @@ impl Image {
         Surface::new(format, layout, width, height, samples).map(Self::from_surface).ok_or(Error::OutOfMemory)
     }
 
-    pub(crate) fn from_surface(surface: Surface) -> Self {
-        Self { surface: Arc::new(surface), threads: Threads::default() }
+    fn from_surface(surface: Surface) -> Self {
+        let extent = *surface.extent();
+        Self { pixels: Arc::new(Resource::new(surface, extent.bytes())), extent, threads: Threads::default() }
+    }
+
+    /// Sets how many threads write, copy and read it. At first that is one, and after a draw the renderer's.
+    pub fn set_threads(&mut self, threads: usize) {
+        self.threads = Threads(threads.clamp(1, MOST_THREADS));
     }
 
     /// How each pixel is stored.
     pub fn format(&self) -> Format {
-        self.surface.extent().format
+        self.extent.format
     }
 
     /// The width in pixels.
     pub fn width(&self) -> u32 {
-        self.surface.extent().width
+        self.extent.width
     }
 
     /// The height in pixels.
     pub fn height(&self) -> u32 {
-        self.surface.extent().height
+        self.extent.height
     }
 
     /// The samples in each pixel: 1 or 4.
     pub fn samples(&self) -> u32 {
-        self.surface.extent().samples.into()
+        self.extent.samples.into()
     }
 
     /// All its pixels.
     pub fn rect(&self) -> Rect {
-        self.surface.extent().rect()
+        self.extent.rect()
     }
 
-    /// The pixels, for changing; copied first if they are shared.
+    /// The pixels, once they are written.
+    #[inline]
+    pub(crate) fn surface(&self) -> &Surface {
+        self.pixels.get()
+    }
+
+    /// The pixels as they will be after the changes so far.
+    pub(crate) fn claim(&self) -> Reading<Surface> {
+        self.pixels.read()
+    }
+
+    pub(crate) fn claim_mut(&mut self) -> Result<Writing<Surface>> {
+        Ok(self.own_pixels()?.write())
+    }
+
+    /// The pixels, for changing, once nothing else uses them.
     pub(crate) fn surface_mut(&mut self) -> Result<&mut Surface> {
-        if Arc::get_mut(&mut self.surface).is_none() {
-            *self = self.copied(self.surface.extent().layout)?;
+        Ok(self.own_pixels()?.get_mut())
+    }
+
+    /// They are copied first if a clone shares them.
+    pub(crate) fn own_pixels(&mut self) -> Result<&mut Resource<Surface>> {
+        if Arc::get_mut(&mut self.pixels).is_none() {
+            *self = self.copied(self.extent.layout)?;
         }
-        Ok(Arc::get_mut(&mut self.surface).expect("a fresh copy is not shared"))
+        Ok(Arc::get_mut(&mut self.pixels).expect("a fresh copy is not shared"))
+    }
+
+    /// Whether a change would have to wait, or to copy the pixels.
+    fn is_busy(&self) -> bool {
+        !self.pixels.is_idle() || Arc::strong_count(&self.pixels) > 1
+    }
+
+    /// Gives it new pixels of zeros.
+    fn renew(&mut self, layout: Layout) -> Result<()> {
+        let Extent { format, width, height, samples, .. } = self.extent;
+        *self = Self { threads: self.threads, ..Self::allocate(format, layout, [width, height], samples)? };
+        Ok(())
+    }
+
+    /// Has `work`, which touches about `bytes` of memory, change the pixels: at once if that is quick, and else
+    /// as a command.
+    fn change(
+        &mut self,
+        bytes: usize,
+        work: impl FnOnce(&mut Surface, Threads) + Send + 'static,
+    ) -> Result<()> {
+        self.change_after(true, bytes, work)
+    }
+
+    /// Like [`change`](Self::change), for work that reads `source`.
+    fn change_from(
+        &mut self,
+        source: &Self,
+        bytes: usize,
+        work: impl FnOnce(&Surface, &mut Surface, Threads) + Send + 'static,
+    ) -> Result<()> {
+        let claim = source.claim();
+        self.change_after(claim.is_granted(), bytes, move |target, threads| work(&claim, target, threads))
+    }
+
+    fn change_after(
+        &mut self,
+        can_start: bool,
+        bytes: usize,
+        work: impl FnOnce(&mut Surface, Threads) + Send + 'static,
+    ) -> Result<()> {
+        let (threads, pixels) = (self.threads, self.own_pixels()?);
+        if can_start && pixels.is_idle() && !threads.are_worth(bytes) {
+            work(pixels.get_mut(), threads);
+        } else {
+            make_room();
+            let mut claim = pixels.write();
+            Threads(threads.0.max(2)).command(move || work(&mut claim, threads)).submit();
+        }
+        Ok(())
     }
 
     /// Puts the pixels in the order that `layout` names.
     pub(crate) fn arrange(&mut self, layout: Layout) -> Result<()> {
-        if self.surface.extent().layout != layout {
+        if self.extent.layout != layout {
             *self = self.copied(layout)?;
         }
         Ok(())
     }
 
     fn copied(&self, layout: Layout) -> Result<Self> {
-        self.surface.copy(layout).map(Self::from_surface).ok_or(Error::OutOfMemory)
-    }
-}
-
-/// Stores a row of pixels in all their samples.
-fn write_samples(surface: &mut Surface, x: u32, y: u32, row: &[u8]) {
-    for sample in 0..surface.extent().samples {
-        surface.write_row(x, y, sample, row);
+        let mut copy = self.clone();
+        copy.renew(layout)?;
+        copy.change_from(self, self.extent.bytes(), |source, target, _| source.copy_to(target))?;
+        Ok(copy)
     }
 }
 
 impl std::fmt::Debug for Image {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.surface.extent().fmt(f)
+        self.extent.fmt(f)
     }
 }

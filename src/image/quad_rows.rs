@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use kiln_pipeline::{CELL, Layout, Surface};
+use kiln_queue::Threads;
 
 use super::codec::{self, Rgba};
 use super::stretch::mix_sample;
@@ -33,7 +34,7 @@ impl Recoding {
     pub fn of(source: &Image, target: &Image, blit: &Blit, rect: Rect, shift: [i32; 2]) -> Option<Self> {
         let ends =
             [(rect.x as u32 + rect.width, target.width()), (rect.y as u32 + rect.height, target.height())];
-        let has_whole_quads = (source.surface.extent().layout, target.samples()) == (Layout::Quads, 1)
+        let has_whole_quads = (source.extent.layout, target.samples()) == (Layout::Quads, 1)
             && [rect.x, rect.y, shift[0], shift[1]].iter().all(|pixels| pixels % 2 == 0)
             && ends.iter().all(|(end, limit)| end.is_multiple_of(2) || end == limit);
         let same_format = source.format() == target.format();
@@ -53,15 +54,14 @@ impl Recoding {
     }
 
     /// Fills `rect` of a target in quads.
-    pub fn run(&self, source: &Image, target: &mut Surface, rect: Rect, shift: [i32; 2]) {
-        let (from, to, width) =
-            (source.surface.extent(), *target.extent(), rect.width.next_multiple_of(2) as usize);
+    pub fn run(&self, source: &Surface, target: &mut Surface, threads: Threads, rect: Rect, shift: [i32; 2]) {
+        let (from, to, width) = (source.extent(), *target.extent(), rect.width.next_multiple_of(2) as usize);
         let line_bytes = width * usize::from(from.samples) * from.format.bytes();
-        source.threads.share(line_bytes * rect.height as usize, target.bands(), |mut band| {
+        threads.share(line_bytes * rect.height as usize, target.bands(), |mut band| {
             let part = rect.intersection(band.rect());
             for y in (0..part.height).step_by(2).map(|row| part.y as u32 + row) {
                 let start = from.offset((part.x + shift[0]) as u32, y.wrapping_add_signed(shift[1]), 0);
-                let quads = &source.surface.bytes()[start..][..2 * line_bytes];
+                let quads = &source.bytes()[start..][..2 * line_bytes];
                 let row = &mut band.bytes_to_change(part)[to.offset(part.x as u32, y % CELL, 0)..];
                 self.row(from.format, quads, to.format, &mut row[..2 * width * to.format.bytes()]);
             }

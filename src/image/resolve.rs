@@ -1,27 +1,35 @@
 //! The blit in every frame: four-byte pixels from a target, quad by quad and without scaling.
 
 use kiln_pipeline::{Band, CELL, Extent, Layout, Surface, srgb};
+use kiln_queue::Threads;
 
-use crate::{Blit, Format, Image, Rect};
+use crate::{Blit, Format, Rect};
 
 /// The four pixels of a quad, at one sample.
 type Quad = [u8; 16];
 
 /// Whether [`copy`] can serve surfaces of one format, where `shift` leads from the target to the source.
-pub(super) fn applies(source: &Surface, target: &Surface, shift: [i32; 2], first_sample: bool) -> bool {
-    let Extent { format, layout, .. } = *source.extent();
+pub(super) fn applies(source: &Extent, target: &Extent, shift: [i32; 2], first_sample: bool) -> bool {
+    let Extent { format, layout, .. } = *source;
     layout == Layout::Quads
-        && target.extent().samples == 1
+        && target.samples == 1
         && shift.iter().all(|pixels| pixels % 2 == 0)
         && if first_sample { format.bytes() == 4 } else { format == Format::RGBA8 }
 }
 
 /// Fills `rect` of a target in quads with the first sample, or the mean, of the pixels `shift` away.
-pub(super) fn copy(source: &Image, target: &mut Surface, rect: Rect, shift: [i32; 2], blit: &Blit) {
+pub(super) fn copy(
+    source: &Surface,
+    target: &mut Surface,
+    threads: Threads,
+    rect: Rect,
+    shift: [i32; 2],
+    blit: &Blit,
+) {
     let (first_sample, is_srgb) = (blit.first_sample, blit.from_srgb);
-    let bytes = 4 * rect.width as usize * rect.height as usize * source.samples() as usize;
-    let job = Job { source: &source.surface, target: *target.extent(), rect, shift, first_sample, is_srgb };
-    source.threads.share(bytes, target.bands(), |mut band| job.band(&mut band));
+    let bytes = 4 * rect.width as usize * rect.height as usize * usize::from(source.extent().samples);
+    let job = Job { source, target: *target.extent(), rect, shift, first_sample, is_srgb };
+    threads.share(bytes, target.bands(), |mut band| job.band(&mut band));
 }
 
 struct Job<'a> {

@@ -1,10 +1,10 @@
 //! Blits that go row by row: those that scale, mirror or convert.
 
-use kiln_pipeline::Surface;
+use kiln_pipeline::{Band, Surface};
+use kiln_queue::Threads;
 
 use super::codec::{self, Rgba, linear_to_srgb};
-use super::write_samples;
-use crate::{Blit, Filter, Swizzle};
+use crate::{Blit, Filter, Rect, Swizzle};
 
 /// The source pixels of one column or row of the target.
 #[derive(Clone, Copy)]
@@ -61,8 +61,9 @@ impl Axis {
         self.taps[0].low as i32 - self.first as i32
     }
 
-    fn rows(&self) -> impl Iterator<Item = (u32, Tap)> {
-        (self.first..).zip(self.taps.iter().copied())
+    fn rows_in(&self, band: Rect) -> impl Iterator<Item = (u32, Tap)> {
+        let rows = band.y as u32..band.y as u32 + band.height;
+        (self.first..).zip(self.taps.iter().copied()).filter(move |(y, _)| rows.contains(y))
     }
 }
 
@@ -71,21 +72,31 @@ pub(super) struct Stretch<'a> {
     pub blit: Blit,
     pub columns: Axis,
     pub rows: Axis,
+    pub threads: Threads,
 }
 
 impl Stretch<'_> {
+    /// Has `fill` do each band of the target, where a pixel takes as long as copying `effort` bytes.
+    pub fn by_bands(&self, target: &mut Surface, effort: usize, fill: impl Fn(&Self, &mut Band) + Sync) {
+        let rect =
+            Rect { x: 0, y: self.rows.first as i32, width: self.columns.len(), height: self.rows.len() };
+        let bands = target.bands().filter(|band| !band.rect().intersection(rect).is_empty());
+        self.threads
+            .share(effort * (rect.width * rect.height) as usize, bands, |mut band| fill(self, &mut band));
+    }
+
     /// Each sample of the target, with the sample of the source that it takes.
-    fn samples(&self, target: &Surface) -> impl Iterator<Item = (u8, u8)> + use<> {
+    fn samples(&self, target: &Band) -> impl Iterator<Item = (u8, u8)> + use<> {
         let last = self.source.extent().samples - 1;
         (0..target.extent().samples).map(move |sample| (sample, sample.min(last)))
     }
 
-    pub fn copy_bits(&self, target: &mut Surface) {
+    pub fn copy_bits(&self, target: &mut Band) {
         let size = target.extent().format.bytes();
         let (start, len) = self.columns.span();
         let in_order = (start..).zip(&self.columns.taps).all(|(x, tap)| tap.low == x);
         let (mut line, mut picked) = (vec![0; len * size], vec![0; self.columns.taps.len() * size]);
-        for (y, row) in self.rows.rows() {
+        for (y, row) in self.rows.rows_in(target.rect()) {
             for (sample, source_sample) in self.samples(target) {
                 self.source.read_row(start, row.low, source_sample, &mut line);
                 if !in_order {
@@ -110,7 +121,7 @@ impl Stretch<'_> {
     }
 
     /// Filters pixels of `N` normalised bytes with weights of 8 bits, and rounds once.
-    pub fn filter_bytes<const N: usize>(&self, target: &mut Surface) {
+    pub fn filter_bytes<const N: usize>(&self, target: &mut Band) {
         let (start, len) = self.columns.span();
         let fixed = |tap: &Tap| (tap.weight * 256.0 + 0.5) as u16;
         let place = |x: u32| (x - start) as usize;
@@ -118,7 +129,7 @@ impl Stretch<'_> {
             self.columns.taps.iter().map(|t| (place(t.low), place(t.high), fixed(t))).collect();
         let (mut lower, mut upper) = (vec![0u8; N * len], vec![0u8; N * len]);
         let (mut mixed, mut line) = (vec![[0u16; N]; len], vec![[0u8; N]; taps.len()]);
-        for (y, row) in self.rows.rows() {
+        for (y, row) in self.rows.rows_in(target.rect()) {
             self.source.read_row(start, row.low, 0, &mut lower);
             self.source.read_row(start, row.high, 0, &mut upper);
             let weight = fixed(&row);
@@ -130,15 +141,15 @@ impl Stretch<'_> {
                 let sum = |c: usize| u32::from(low[c]) * (256 - weight) + u32::from(high[c]) * weight;
                 *pixel = std::array::from_fn(|channel| ((sum(channel) + 0x8000) >> 16) as u8);
             }
-            write_samples(target, self.columns.first, y, self.swizzle_bytes(line.as_flattened_mut()));
+            target.write_pixels(self.columns.first, y, self.swizzle_bytes(line.as_flattened_mut()));
         }
     }
 
-    pub fn filter_values(&self, target: &mut Surface) {
+    pub fn filter_values(&self, target: &mut Band) {
         let (start, _) = self.columns.span();
         let format = target.extent().format;
         let mut line = vec![0; self.columns.taps.len() * format.bytes()];
-        for (y, row) in self.rows.rows() {
+        for (y, row) in self.rows.rows_in(target.rect()) {
             for (sample, source_sample) in self.samples(target) {
                 let mut values = self.resolved_row(row.low, source_sample);
                 if row.weight > 0.0 {

@@ -2,7 +2,9 @@
 
 use kiln_jit::{RowSource, copy_rows};
 use kiln_pipeline::{CELL, Layout, Surface};
+use kiln_queue::Threads;
 
+use super::codec;
 use crate::{Error, Format, Image, Rect, Result};
 
 /// A read of this size would not stay in a core's own cache for its caller anyway.
@@ -37,45 +39,11 @@ impl Image {
         };
         let pixels = &mut pixels[..(rect.height as usize - 1) * stride + row_len];
         let streaming = pixels.len() >= STREAMED_BYTES;
-        self.threads.share_rows(pixels, stride, |first, chunk| {
-            self.read_lines(rect, first, chunk, [row_len, stride], rows, streaming)
+        let surface = self.surface();
+        share_rows(self.threads, pixels, stride, |first, chunk| {
+            read_lines(surface, rect, first, chunk, [row_len, stride], rows, streaming)
         });
         Ok(())
-    }
-
-    /// Fills `chunk` with the caller's rows from number `first` on.
-    pub(super) fn read_lines(
-        &self,
-        rect: Rect,
-        first: usize,
-        chunk: &mut [u8],
-        [row_len, stride]: [usize; 2],
-        rows: Rows,
-        streaming: bool,
-    ) {
-        let (surface, x) = (&self.surface, rect.x as u32);
-        let lines = chunk.chunks_mut(stride).map(|line| &mut line[..row_len]);
-        let lines = lines.zip(first..).map(|(line, row)| (rows.y_of(rect, row), line));
-        if !has_word_quads(surface, rect) {
-            return lines.for_each(|(y, line)| surface.read_row(x, y, 0, line));
-        }
-        if !streaming {
-            return copy_rows(lines.flat_map(|(y, line)| runs(surface, x, y, [line])), false);
-        }
-        // Streamed stores are twice as fast when both rows of a quad are taken at once.
-        let (mut lines, mut alone) = (lines.peekable(), Vec::new());
-        let pairs = std::iter::from_fn(|| {
-            loop {
-                let (y, line) = lines.next()?;
-                match lines.next_if(|(next, _)| next / 2 == y / 2) {
-                    Some((next, other)) if next > y => return Some((y, [line, other])),
-                    Some((next, other)) => return Some((next, [other, line])),
-                    None => alone.push((y, line)),
-                }
-            }
-        });
-        copy_rows(pairs.flat_map(|(y, pair)| runs(surface, x, y, pair)), true);
-        copy_rows(alone.into_iter().flat_map(|(y, line)| runs(surface, x, y, [line])), true);
     }
 
     /// All pixels, tightly packed, in the order of `rows`.
@@ -88,14 +56,29 @@ impl Image {
 
     /// Copies pixels into `rect`; of a multisampled image, into every sample.
     pub fn write(&mut self, rect: Rect, pixels: &[u8], rows: Rows) -> Result<()> {
-        let Some([row_len, stride]) = self.check_transfer(self.format(), rect, pixels.len(), rows)? else {
+        self.upload(self.format(), rect, pixels, rows)
+    }
+
+    /// A busy image gets new memory if all of it changes, and else a command with a copy of the pixels.
+    pub(super) fn upload(&mut self, format: Format, rect: Rect, pixels: &[u8], rows: Rows) -> Result<()> {
+        let Some([row_len, stride]) = self.check_transfer(format, rect, pixels.len(), rows)? else {
             return Ok(());
         };
-        let surface = self.surface_mut()?;
-        for (row, line) in pixels.chunks(stride).take(rect.height as usize).enumerate() {
-            super::write_samples(surface, rect.x as u32, rows.y_of(rect, row), &line[..row_len]);
+        if self.is_busy() && rect == self.rect() {
+            self.renew(self.extent.layout)?;
         }
-        Ok(())
+        let (threads, own) = (self.threads, self.own_pixels()?);
+        if own.is_idle() {
+            write_lines(own.get_mut(), threads, format, rect, pixels, rows);
+            return Ok(());
+        }
+        let mut copy = Vec::new();
+        copy.try_reserve_exact(row_len * rect.height as usize).map_err(|_| Error::OutOfMemory)?;
+        pixels.chunks(stride).take(rect.height as usize).for_each(|line| copy.extend(&line[..row_len]));
+        let (bytes, copy) = (copy.len(), kiln_queue::retained(copy));
+        self.change(bytes, move |surface, threads| {
+            write_lines(surface, threads, format, rect, &copy, Rows { stride: None, ..rows })
+        })
     }
 
     /// The length and the stride of the caller's rows, or `None` if there is nothing to copy.
@@ -123,6 +106,80 @@ impl Image {
         }
         Ok(Some([row_len, stride]))
     }
+}
+
+/// Fills `chunk` with the caller's rows from number `first` on.
+pub(super) fn read_lines(
+    surface: &Surface,
+    rect: Rect,
+    first: usize,
+    chunk: &mut [u8],
+    [row_len, stride]: [usize; 2],
+    rows: Rows,
+    streaming: bool,
+) {
+    let x = rect.x as u32;
+    let lines = chunk.chunks_mut(stride).map(|line| &mut line[..row_len]);
+    let lines = lines.zip(first..).map(|(line, row)| (rows.y_of(rect, row), line));
+    if !has_word_quads(surface, rect) {
+        return lines.for_each(|(y, line)| surface.read_row(x, y, 0, line));
+    }
+    if !streaming {
+        return copy_rows(lines.flat_map(|(y, line)| runs(surface, x, y, [line])), false);
+    }
+    // Streamed stores are twice as fast when both rows of a quad are taken at once.
+    let (mut lines, mut alone) = (lines.peekable(), Vec::new());
+    let pairs = std::iter::from_fn(|| {
+        loop {
+            let (y, line) = lines.next()?;
+            match lines.next_if(|(next, _)| next / 2 == y / 2) {
+                Some((next, other)) if next > y => return Some((y, [line, other])),
+                Some((next, other)) => return Some((next, [other, line])),
+                None => alone.push((y, line)),
+            }
+        }
+    });
+    copy_rows(pairs.flat_map(|(y, pair)| runs(surface, x, y, pair)), true);
+    copy_rows(alone.into_iter().flat_map(|(y, line)| runs(surface, x, y, [line])), true);
+}
+
+/// Calls `work` on parts of `bytes` that hold whole rows, with the number of each part's first row.
+pub(super) fn share_rows(
+    threads: Threads,
+    bytes: &mut [u8],
+    stride: usize,
+    work: impl Fn(usize, &mut [u8]) + Sync,
+) {
+    // Each band of the image goes to the thread that drew it, unless there are too few bands for the threads.
+    let rows = (bytes.len() / stride / threads.0 / 2 + 1).next_power_of_two().clamp(8, CELL as usize);
+    let (len, parts) = (bytes.len(), bytes.chunks_mut(stride.saturating_mul(rows)).enumerate());
+    threads.share(len, parts, |(part, bytes)| work(part * rows, bytes));
+}
+
+/// Stores `pixels` of `format`, which have been checked.
+fn write_lines(
+    surface: &mut Surface,
+    threads: Threads,
+    format: Format,
+    rect: Rect,
+    pixels: &[u8],
+    rows: Rows,
+) {
+    let (own, row_len) = (surface.extent().format, rect.width as usize * format.bytes());
+    let bands = surface.bands().filter(|band| !band.rect().intersection(rect).is_empty());
+    threads.share(row_len * rect.height as usize, bands, |mut band| {
+        let part = band.rect().intersection(rect);
+        let mut stored = vec![0; if format == own { 0 } else { rect.width as usize * own.bytes() }];
+        for y in (part.y as u32..).take(part.height as usize) {
+            let row = rows.y_of(rect, (y - rect.y as u32) as usize) - rect.y as u32;
+            let mut line = &pixels[row as usize * rows.stride.unwrap_or(row_len)..][..row_len];
+            if format != own {
+                codec::convert(format, line, own, &mut stored);
+                line = &stored;
+            }
+            band.write_pixels(rect.x as u32, y, line);
+        }
+    });
 }
 
 /// Cuts the `lines` that start at `x`, `y` where the cells change between drawn and cleared. Cleared cells

@@ -102,7 +102,7 @@ impl Uniforms {
     /// Gives a sampler its texture, which must be of the sampler's kind.
     pub fn set_texture(&mut self, name: &str, texture: Texture) -> Result<()> {
         let (info, words) = self.find(name)?;
-        let key = &texture.bound.key;
+        let key = &texture.bound().key;
         let fits = matches!(info.ty, UniformType::Sampler(ty)
             if ty.kind == key.kind && (ty.result != Scalar::Float) == key.format.is_integer());
         if !fits {

@@ -2,19 +2,20 @@
 
 use std::ops::Range;
 
-use kiln_pipeline::{ArrayData, Elements, Mode, Sequence};
+use kiln_pipeline::{ArrayData, Bindings, Elements, Mode, Plan, Sequence, Targets};
 use smallvec::SmallVec;
 
+use crate::buffer::Source;
 use crate::draw::Instances;
-use crate::{Buffer, Error, Indices, Result, VertexArray};
+use crate::{Error, Indices, Result, VertexArray};
 
 /// Which vertices a call names.
 #[derive(Clone, Copy)]
 pub(crate) struct Vertices<'a> {
     pub elements: Elements<'a>,
     pub restart: Option<u32>,
-    /// The buffer that holds the indices, if one does.
-    pub owner: Option<&'a Buffer>,
+    /// Where the indices are.
+    pub source: Source<'a>,
 }
 
 impl<'a> Vertices<'a> {
@@ -23,7 +24,7 @@ impl<'a> Vertices<'a> {
         Self {
             elements: Elements::Range { first: range.start, count: mode.used_vertices(range.len()) as u32 },
             restart: None,
-            owner: None,
+            source: Source::Slice(&[]),
         }
     }
 
@@ -39,7 +40,7 @@ impl<'a> Vertices<'a> {
             Some(bounds) => Self {
                 elements: Elements::Indexed { indices: slice, bounds, base_vertex: indices.base_vertex },
                 restart: indices.restart,
-                owner: indices.source.owner,
+                source: indices.source.part(0..slice.bytes.len()),
             },
             None => Self::range(mode, 0..0),
         }
@@ -82,8 +83,9 @@ impl<'a> Vertices<'a> {
 /// One of the arrays that a kernel reads.
 #[derive(Clone, Copy)]
 pub(crate) struct CallArray<'a> {
-    pub data: ArrayData<'a>,
-    pub owner: Option<&'a Buffer>,
+    pub source: Source<'a>,
+    /// The element that it starts with.
+    pub first: u32,
     pub stride: u32,
     pub divisor: u32,
 }
@@ -123,14 +125,14 @@ impl<'a> Call<'a> {
                 .and_then(|start| start.checked_add(array.format.bytes() as u64));
             if least < 0
                 || greatest > u32::MAX.into()
-                || end.is_none_or(|end| end > array.source.bytes.len() as u64)
+                || end.is_none_or(|end| end > array.source.len() as u64)
             {
                 let index = if least < 0 { least } else { greatest };
                 return Err(Error::IndexOutOfRange { attribute: array.attribute, index, len: array.len() });
             }
             self.arrays.push(CallArray {
-                data: ArrayData { bytes: array.source.bytes, first: 0 },
-                owner: array.source.owner,
+                source: array.source,
+                first: 0,
                 stride: array.stride,
                 divisor: array.divisor,
             });
@@ -158,6 +160,13 @@ impl<'a> Call<'a> {
         }
     }
 
+    /// Draws it with the fallback, and returns how many samples passed.
+    pub fn interpret(&self, plan: &Plan, bindings: Bindings<'_>, targets: &mut Targets) -> u64 {
+        let mut samples = 0;
+        self.for_each_sequence(|sequence| samples += kiln_fallback::draw(plan, bindings, sequence, targets));
+        samples
+    }
+
     /// How many vertices all instances have together.
     pub fn size(&self) -> u64 {
         self.vertices.elements.len() as u64 * u64::from(self.instances.count)
@@ -166,7 +175,9 @@ impl<'a> Call<'a> {
     #[inline]
     pub fn for_each_sequence(&self, mut visit: impl FnMut(&Sequence<'_, 'a>)) {
         let mut arrays: SmallVec<[ArrayData<'a>; 6]> = SmallVec::new();
-        self.arrays.iter().for_each(|array| arrays.push(array.data));
+        self.arrays
+            .iter()
+            .for_each(|array| arrays.push(ArrayData { bytes: array.source.bytes(), first: array.first }));
         let Instances { first, count, base } = self.instances;
         if (first, count, base, self.vertices.restart) == (0, 1, 0, None) {
             let elements = self.vertices.elements;
@@ -174,8 +185,8 @@ impl<'a> Call<'a> {
         }
         for instance in first..first + count {
             for (data, array) in arrays.iter_mut().zip(&self.arrays).filter(|(_, array)| array.divisor != 0) {
-                let element = (base + instance / array.divisor - array.data.first) as usize;
-                data.bytes = &array.data.bytes[element * array.stride as usize..];
+                let element = (base + instance / array.divisor - array.first) as usize;
+                data.bytes = &array.source.bytes()[element * array.stride as usize..];
             }
             let mut first_primitive = 0u32;
             for elements in self.vertices.runs() {

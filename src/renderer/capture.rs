@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use super::call::{Call, Vertices};
 use super::prepare::{Inputs, gather_uniforms};
 use super::{Backend, Renderer, choose_kernel, verify};
-use crate::threads::with_workspace;
+use crate::workspace::with_workspace;
 use crate::{Draw, Error, FIXED_TEXTURE_UNITS, Result};
 
 /// Threads take this many words of records at a time.

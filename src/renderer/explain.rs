@@ -31,7 +31,7 @@ impl Renderer {
     ) -> Result<Explanation> {
         let _floats = DefaultFloats::enter();
         let (job, instruction_set) = (Job::Draw(mode), self.finder.instruction_set);
-        let plan = &self.finder.find(draw, &Inputs::of(draw, job)?, job, framebuffer.targets()?.key()).plan;
+        let plan = &self.finder.find(draw, &Inputs::of(draw, job)?, job, &framebuffer.description()?.0).plan;
         let listing = on_own_stack(|| kiln_jit::explain(plan, instruction_set))
             .map_err(|error| Error::Compile(error.to_string()))?;
         let fragment = plan.draw.as_ref().map(|draw| draw.fragment.to_string()).unwrap_or_default();

@@ -8,12 +8,13 @@ pub(crate) mod prepare;
 mod verify;
 
 use std::ops::Range;
-use std::sync::Once;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use kiln_host::DefaultFloats;
-use kiln_jit::{CompileError, Kernel, Workspace};
+use kiln_jit::{Kernel, Workspace};
 use kiln_pipeline::{Bindings, Constants, Job, Plan, Targets};
+use kiln_queue::{MOST_THREADS, Threads};
 use smallvec::SmallVec;
 
 pub use builder::{Backend, RendererBuilder};
@@ -23,7 +24,6 @@ pub use explain::Explanation;
 use crate::batch::{Pending, Submission};
 use crate::cache::Entry;
 use crate::stages::{self, Destination};
-use crate::threads::{MOST_THREADS, Threads};
 use crate::{Attribute, Draw, Error, Framebuffer, Indices, InstructionSet, KernelCache, Mode, Result};
 use call::{Call, Vertices};
 use prepare::{Inputs, KernelFinder, gather_uniforms};
@@ -43,6 +43,8 @@ pub struct Renderer {
     uniforms: Vec<u32>,
     workspace: Workspace,
     statistics: DrawStatistics,
+    /// Draws that do not count yet, since their kernel was still to be compiled.
+    uncounted: Vec<(Arc<Entry>, u64)>,
     pub(crate) stages: Option<Box<stages::Scratch>>,
 }
 
@@ -63,11 +65,26 @@ pub struct DrawStatistics {
 impl DrawStatistics {
     #[inline]
     fn count(&mut self, backend: Backend, kernel: Option<&Kernel>) {
+        self.add(1, kernel);
+        self.fallback_draws += u64::from(kernel.is_some() && backend == Backend::Verify);
+    }
+
+    #[inline]
+    fn add(&mut self, draws: u64, kernel: Option<&Kernel>) {
         if let Some(kernel) = kernel {
-            self.jit_draws += 1;
-            self.jit_draws_by_lanes[(kernel.lanes() / 8).min(2)] += 1;
+            self.jit_draws += draws;
+            self.jit_draws_by_lanes[(kernel.lanes() / 8).min(2)] += draws;
+        } else {
+            self.fallback_draws += draws;
         }
-        self.fallback_draws += u64::from(kernel.is_none() || backend == Backend::Verify);
+    }
+
+    /// Counts the draws whose kernels have been compiled since.
+    #[cold]
+    fn catch_up(&mut self, uncounted: &mut Vec<(Arc<Entry>, u64)>) {
+        for (entry, draws) in uncounted.extract_if(.., |(entry, _)| !entry.is_cold()) {
+            self.add(draws, entry.kernel().ok());
+        }
     }
 }
 
@@ -89,6 +106,7 @@ impl Renderer {
     }
 
     fn with(backend: Backend, threads: usize, cache: KernelCache, instruction_set: InstructionSet) -> Self {
+        kiln_queue::on_worker_start(crate::workspace::prepare_worker);
         Self {
             backend,
             threads: Threads(threads.min(MOST_THREADS)),
@@ -96,6 +114,7 @@ impl Renderer {
             uniforms: Vec::new(),
             workspace: Workspace::default(),
             statistics: DrawStatistics::default(),
+            uncounted: Vec::new(),
             stages: None,
         }
     }
@@ -120,9 +139,11 @@ impl Renderer {
         &self.finder.cache
     }
 
-    /// Which back end ran its draws.
+    /// Which back end ran its draws. It waits for their kernels to be compiled.
     pub fn statistics(&self) -> DrawStatistics {
-        self.statistics
+        let (_floats, mut statistics) = (DefaultFloats::enter(), self.statistics);
+        self.uncounted.iter().for_each(|(entry, draws)| statistics.add(*draws, entry.kernel().ok()));
+        statistics
     }
 
     /// Draws the vertices in `range`, in order.
@@ -173,11 +194,11 @@ impl Renderer {
         }
         let mut call = Call::without_arrays(vertices, draw.instances, mode);
         call.add_arrays(&inputs.arrays)?;
-        let targets = framebuffer.targets()?;
-        let entry = self.finder.find(draw, &inputs, job, targets.key());
+        let (target_key, target_rect) = framebuffer.description()?;
+        let entry = self.finder.find(draw, &inputs, job, target_key);
         let plan = &*entry.plan;
         let draw_plan = plan.draw.as_ref().expect("the job is a draw");
-        let constants = Constants::new(draw_plan, draw.parameters, targets.rect());
+        let constants = Constants::new(draw_plan, draw.parameters, *target_rect);
         if constants.rect.is_empty() {
             return Ok(());
         }
@@ -187,11 +208,38 @@ impl Renderer {
         inputs.textures.iter().for_each(|texture| textures.push(&***texture));
         let bindings = Bindings { constants: &constants, uniforms: &self.uniforms, textures: &textures };
 
-        let kernel = choose_kernel(self.backend, entry, &call, || estimate_pixels(plan, bindings, &call))?;
+        let is_interpreted =
+            interprets(self.backend, entry, &call, || estimate_pixels(plan, bindings, &call));
+        let is_shared = self.threads.0 > 1 && matches!(self.backend, Backend::Auto | Backend::Jit);
+        if is_shared {
+            if !self.uncounted.is_empty() {
+                self.statistics.catch_up(&mut self.uncounted);
+            }
+            let (uniforms, textures) = (&self.uniforms, &inputs.textures);
+            let draw =
+                Submission { entry, is_interpreted, constants: &constants, uniforms, textures, call: &call };
+            if draw.can_wait() {
+                if is_interpreted || !entry.is_cold() {
+                    self.statistics.add(1, (!is_interpreted).then(|| entry.kernel().ok()).flatten());
+                } else {
+                    entry.request(self.threads);
+                    match self.uncounted.iter_mut().find(|(earlier, _)| Arc::ptr_eq(earlier, entry)) {
+                        Some((_, draws)) => *draws += 1,
+                        None => self.uncounted.push((entry.clone(), 1)),
+                    }
+                }
+                return framebuffer.draw_later(self.threads, &draw);
+            }
+        }
+        let kernel = if is_interpreted { None } else { compiled(self.backend, entry)? };
         self.statistics.count(self.backend, kernel);
         let Some(kernel) = kernel else {
-            return framebuffer.draw_now(|targets| Ok(interpret(plan, bindings, &call, targets)));
+            return framebuffer.draw_now(|targets| Ok(call.interpret(plan, bindings, targets)));
         };
+        if is_shared {
+            return framebuffer
+                .draw_at_once(self.threads, &Pending { kernel, bindings, call: call.reborrowed() });
+        }
         let mut compiled = |targets: &mut Targets| {
             let mut samples = 0;
             call.for_each_sequence(|sequence| {
@@ -202,23 +250,7 @@ impl Renderer {
         if self.backend == Backend::Verify {
             return framebuffer.draw_now(|targets| verify::draw(plan, bindings, &call, targets, compiled));
         }
-        // A line's stipple runs on from each segment to the next, so its draw cannot be cut up.
-        if self.threads == Threads(1) || draw_plan.raster.line_stipple {
-            return framebuffer.draw_now(|targets| Ok(compiled(targets)));
-        }
-        let submission = Submission {
-            entry,
-            constants: &constants,
-            uniforms: &self.uniforms,
-            textures: &inputs.textures,
-            call: &call,
-        };
-        framebuffer.draw_threaded(self.threads, &submission, || Pending {
-            kernel,
-            bindings,
-            call: call.reborrowed(),
-        });
-        Ok(())
+        framebuffer.draw_now(|targets| Ok(compiled(targets)))
     }
 }
 
@@ -229,12 +261,6 @@ impl std::fmt::Debug for Renderer {
             .field("threads", &self.threads)
             .finish_non_exhaustive()
     }
-}
-
-fn interpret(plan: &Plan, bindings: Bindings<'_>, call: &Call<'_>, targets: &mut Targets) -> u64 {
-    let mut samples = 0;
-    call.for_each_sequence(|sequence| samples += kiln_fallback::draw(plan, bindings, sequence, targets));
-    samples
 }
 
 fn estimate_pixels(plan: &Plan, bindings: Bindings<'_>, call: &Call<'_>) -> u64 {
@@ -255,11 +281,16 @@ fn choose_kernel<'e>(
     call: &Call<'_>,
     pixels: impl FnOnce() -> u64,
 ) -> Result<Option<&'e Kernel>> {
+    if interprets(backend, entry, call, pixels) { Ok(None) } else { compiled(backend, entry) }
+}
+
+#[inline]
+fn interprets(backend: Backend, entry: &Entry, call: &Call<'_>, pixels: impl FnOnce() -> u64) -> bool {
     // Interpreting until that has cost as much as compiling is never worse than twice the best choice.
     let stays_cheap = |work: u64| {
         entry.interpreted.fetch_add(work.min(COMPILE_COST), Relaxed).saturating_add(work) < COMPILE_COST
     };
-    let interprets = match backend {
+    match backend {
         Backend::Fallback => true,
         Backend::Auto => {
             entry.is_cold()
@@ -268,19 +299,16 @@ fn choose_kernel<'e>(
                 && stays_cheap(pixels())
         }
         Backend::Jit | Backend::Verify => false,
-    };
-    if interprets {
-        return Ok(None);
     }
+}
+
+/// `None` if the kernel cannot be compiled.
+#[inline]
+fn compiled(backend: Backend, entry: &Entry) -> Result<Option<&Kernel>> {
     match entry.kernel() {
         Ok(kernel) => Ok(Some(kernel)),
         Err(error) if backend == Backend::Verify => Err(Error::Compile(error.to_string())),
         // The cache has logged it.
-        Err(CompileError::Refused(_)) => Ok(None),
-        Err(error) => {
-            static SAID: Once = Once::new();
-            SAID.call_once(|| log::warn!("drawing with the slow interpreted fallback: {error}"));
-            Ok(None)
-        }
+        Err(_) => Ok(None),
     }
 }

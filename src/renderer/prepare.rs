@@ -41,7 +41,7 @@ impl<'a> Inputs<'a> {
         }
         for unit in shading.textures.iter().copied().map(usize::from) {
             self.textures.push(
-                &draw.textures.get(unit).and_then(Option::as_ref).ok_or(Error::MissingTexture(unit))?.bound,
+                draw.textures.get(unit).and_then(Option::as_ref).ok_or(Error::MissingTexture(unit))?.bound(),
             );
         }
         Ok(())
@@ -138,7 +138,7 @@ pub(crate) fn gather_uniforms(plan: &Plan, draw: &Draw<'_>, words: &mut Vec<u32>
             Block::User(index) => draw.uniform_blocks.get(usize::from(index)).copied().unwrap_or_default(),
             Block::Sampler(unit) => draw.textures[usize::from(unit)]
                 .as_ref()
-                .map_or(&[], |texture| bytemuck::bytes_of(&texture.bound.values)),
+                .map_or(&[], |texture| bytemuck::bytes_of(&texture.bound().values)),
             Block::Gathered => unreachable!("nothing is gathered twice"),
         };
         let end = words.len() + len;

@@ -97,7 +97,7 @@ pub(super) fn draw(
 ) -> Result<u64> {
     let region = region_drawn(plan, bindings, call, targets);
     let before = Snapshot::take(targets, region);
-    let expected_samples = super::interpret(plan, bindings, call, targets);
+    let expected_samples = call.interpret(plan, bindings, targets);
     let expected = Snapshot::take(targets, region);
     before.restore(targets, region);
     let samples = compiled(targets);

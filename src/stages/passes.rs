@@ -5,12 +5,12 @@ use std::sync::Arc;
 use kiln_glsl::stages::{Geometry, Pass, Stages, Tessellation};
 use kiln_glsl::{Primitive, limits};
 use kiln_pipeline::{Job, Shaders, Shape, SharedShader};
+use kiln_queue::Threads;
 
 use crate::draw::Instances;
 use crate::renderer::call::Vertices;
 use crate::renderer::capture::Words;
 use crate::renderer::prepare::Inputs;
-use crate::threads::Threads;
 use crate::{Attribute, Draw, Error, Format, Mode, Pipeline, Renderer, Result, State, VertexArray};
 
 /// The size of a batch. On one thread it stays in the cache; with more, it is worth waking them for.

@@ -6,6 +6,7 @@ mod errors;
 mod exhaustive;
 #[cfg(target_os = "linux")]
 mod process;
+mod queue;
 mod reference;
 mod shaders;
 mod specification;

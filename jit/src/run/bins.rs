@@ -14,6 +14,10 @@ use crate::arguments::{Blocks, Entry};
 /// that touch many tiles cannot make it grow without bound.
 const MOST_SORTED: usize = 1 << 18;
 
+/// The instructions that start a primitive, and the pixels that a small one is taken to cover.
+const SETUP_COST: usize = 100;
+const SMALL_AREA: usize = 16;
+
 /// How a target is cut into tiles, each a power of two of blocks wide and high.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Grid {
@@ -77,8 +81,11 @@ impl List {
     }
 
     #[inline(always)]
-    fn push(&mut self, draw: usize, entry: Entry) {
+    fn push(&mut self, draw: usize, entry: Entry, on_first: impl FnOnce()) {
         if self.draws_seen <= draw {
+            if self.draws_seen == 0 {
+                on_first();
+            }
             self.draws_seen = draw + 1;
             self.starts.push((draw, self.entries.len()));
         }
@@ -109,8 +116,10 @@ struct Sorted {
     overflow: List,
     /// About how many entries all tiles have together.
     len: usize,
-    /// The pixels inside large primitives, as a measure of the pixel work.
-    area: usize,
+    /// The tiles that have entries, so that bookkeeping need not look at the others.
+    busy: Vec<usize>,
+    /// What the pixels will cost, in instructions.
+    cost: usize,
 }
 
 pub(super) struct BinnedDraw<'k> {
@@ -130,9 +139,10 @@ impl<'k> Bin<'k> {
     pub fn new(grid: Grid, mut memory: BinMemory) -> Self {
         memory.records.restart(0, 0);
         let sorted = &mut memory.sorted;
-        sorted.tiles.resize_with(grid.len(), List::default);
-        sorted.tiles.iter_mut().chain([&mut sorted.overflow]).for_each(List::clear);
-        (sorted.len, sorted.area) = (0, 0);
+        sorted.busy.drain(..).for_each(|tile| sorted.tiles[tile].clear());
+        sorted.tiles.resize_with(sorted.tiles.len().max(grid.len()), List::default);
+        sorted.overflow.clear();
+        (sorted.len, sorted.cost) = (0, 0);
         Self { grid, memory, draws: Vec::new() }
     }
 
@@ -145,9 +155,17 @@ impl<'k> Bin<'k> {
         [&self.memory.sorted.tiles[tile], &self.memory.sorted.overflow]
     }
 
-    /// A rough measure of the work that the tiles will have, in small triangles.
-    pub fn weight(&self) -> usize {
-        self.memory.sorted.len + self.memory.sorted.area / 64
+    /// Calls `visit` on each tile that has entries here.
+    pub(super) fn for_each_busy_tile(&self, visit: impl FnMut(usize)) {
+        match &self.memory.sorted {
+            Sorted { overflow, .. } if overflow.len() > 0 => (0..self.grid.len()).for_each(visit),
+            Sorted { busy, .. } => busy.iter().copied().for_each(visit),
+        }
+    }
+
+    /// About how many instructions the tiles will run for it.
+    pub fn cost(&self) -> usize {
+        self.memory.sorted.cost
     }
 
     /// Starts a draw, whose sequences [`add`](Self::add) takes.
@@ -164,11 +182,14 @@ impl<'k> Bin<'k> {
         if primitives.is_empty() {
             return;
         }
-        workspace.bind(kernel, bindings, bindings.constants.rect);
+        match kernel.plan.vertex_samples {
+            true => workspace.bind(kernel, bindings, bindings.constants.rect),
+            false => workspace.bind_without_textures(kernel, bindings, bindings.constants.rect),
+        }
         workspace.bind_arrays(kernel, sequence);
         let (grid, draw, BinMemory { records, sorted }) = (self.grid, self.draws.len() - 1, &mut self.memory);
         records.restart(usize::MAX, kernel.plan.record_words);
-        let sink = Sink::Bin(&mut |entries| sorted.add(&grid, draw, entries));
+        let sink = Sink::Bin(&mut |entries| sorted.add(&grid, draw, entries, kernel.plan.pixel_cost));
         // SAFETY: the workspace was just bound, and nothing is rasterized.
         let mut geometry =
             unsafe { Geometry::new(kernel, bindings.constants, sequence, workspace, records, sink) };
@@ -177,23 +198,26 @@ impl<'k> Bin<'k> {
 }
 
 impl Sorted {
-    fn add(&mut self, grid: &Grid, draw: usize, entries: &[Entry]) {
+    fn add(&mut self, grid: &Grid, draw: usize, entries: &[Entry], pixel_cost: usize) {
+        self.cost += entries.len() * (SETUP_COST + SMALL_AREA * pixel_cost);
         if self.len >= MOST_SORTED {
-            return entries.iter().for_each(|entry| self.overflow.push(draw, *entry));
+            return entries.iter().for_each(|entry| self.overflow.push(draw, *entry, || {}));
         }
         self.len += entries.len();
         let (tiles, [column_shift, row_shift], columns) = (&mut self.tiles[..], grid.shifts, grid.counts[0]);
         for entry in entries {
             let ([left, right], [bottom, top]) = (entry.blocks.span(0), entry.blocks.span(1));
             if (left ^ right) >> column_shift | (bottom ^ top) >> row_shift == 0 && right <= left + 1 {
-                tiles[(bottom >> row_shift) * columns + (left >> column_shift)].push(draw, *entry);
+                let tile = (bottom >> row_shift) * columns + (left >> column_shift);
+                tiles[tile].push(draw, *entry, || self.busy.push(tile));
                 continue;
             }
             let blocks = right.saturating_sub(left) * (top + 1).saturating_sub(bottom);
-            self.area += blocks * grid.block_side.pow(2) as usize;
+            self.cost = self.cost.saturating_add(blocks * grid.block_side.pow(2) as usize * pixel_cost);
             for row in bottom >> row_shift..(top >> row_shift) + 1 {
                 for column in left >> column_shift..(right >> column_shift) + 1 {
-                    tiles[row * columns + column].push(draw, *entry);
+                    let tile = row * columns + column;
+                    tiles[tile].push(draw, *entry, || self.busy.push(tile));
                     self.len += 1;
                 }
             }

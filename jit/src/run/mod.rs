@@ -3,7 +3,6 @@
 mod bins;
 mod geometry;
 mod indices;
-mod loan;
 mod rows;
 mod tiles;
 mod unproject;
@@ -14,7 +13,6 @@ use kiln_pipeline::{Bindings, DrawPlan, Elements, Rect, Sequence, Targets};
 
 pub use bins::{Bin, BinMemory, Grid};
 pub use indices::index_bounds;
-pub use loan::Loan;
 pub use rows::{RowSource, copy_rows};
 pub use tiles::{Tile, Tiles};
 
@@ -67,32 +65,38 @@ impl Workspace {
         bytemuck::from_bytes_mut(&mut bytemuck::cast_slice_mut(&mut self.memory)[..size_of::<Arguments>()])
     }
 
-    /// Makes room for `kernel`, and gives it its uniforms and textures, and `rect` to draw in.
+    /// Makes room for `kernel`, and gives it its uniforms and textures, and `rect` to draw in. It waits for the
+    /// textures' pixels.
     ///
     /// # Panics
     /// If they are not what its plan was made for.
     #[inline(always)]
     fn bind(&mut self, kernel: &Kernel, bindings: Bindings<'_>, rect: Rect) {
+        self.bind_without_textures(kernel, bindings, rect);
+        let (plan, arguments) = (&*kernel.plan, self.arguments());
+        assert!(bindings.textures.len() == plan.key.samplers.len());
+        for ((argument, texture), (_, key)) in
+            arguments.textures.iter_mut().zip(bindings.textures).zip(&plan.key.samplers)
+        {
+            let (stored, tables) = (texture.levels.extents()[0], texture.levels.tables());
+            assert!((stored.format, stored.layout, stored.samples) == (key.format, key.layout, key.samples));
+            *argument = TextureArgument { levels: address_of(tables), last_level: tables.len() - 1 };
+        }
+    }
+
+    /// Serves the phases before the pixels, unless the vertex shader [samples](kiln_pipeline::Plan::vertex_samples).
+    #[inline(always)]
+    fn bind_without_textures(&mut self, kernel: &Kernel, bindings: Bindings<'_>, rect: Rect) {
         let lines = kernel.workspace_bytes.div_ceil(size_of::<CacheLine>());
         if self.memory.len() < lines {
             self.memory.resize(lines, CacheLine::zeroed());
         }
         let (plan, arguments) = (&*kernel.plan, self.arguments());
-        assert!(
-            bindings.uniforms.len() >= plan.uniform_words
-                && bindings.textures.len() == plan.key.samplers.len()
-        );
+        assert!(bindings.uniforms.len() >= plan.uniform_words);
         arguments.uniforms = address_of(bindings.uniforms);
         arguments.constants = *bindings.constants;
         arguments.bounds = [rect.x, rect.y, rect.x + rect.width as i32, rect.y + rect.height as i32];
         (arguments.samples_passed, arguments.records_are_cold) = (0, 0);
-        for ((argument, texture), (_, key)) in
-            arguments.textures.iter_mut().zip(bindings.textures).zip(&plan.key.samplers)
-        {
-            let (stored, tables) = (texture.levels.slices(0)[0].extent(), texture.levels.tables());
-            assert!((stored.format, stored.layout, stored.samples) == (key.format, key.layout, key.samples));
-            *argument = TextureArgument { levels: address_of(tables), last_level: tables.len() - 1 };
-        }
     }
 
     /// Points the kernel at a sequence's arrays.

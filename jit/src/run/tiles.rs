@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use kiln_pipeline::{ATTACHMENTS, Targets};
+use smallvec::SmallVec;
 
 use super::bins::{Bin, BinnedDraw, Grid, List};
 use super::{Workspace, target_argument};
@@ -40,6 +41,8 @@ pub struct Tiles<'t> {
     pixels: [TargetArgument; ATTACHMENTS],
     bins: &'t [Bin<'t>],
     grid: Grid,
+    /// For each tile, the bins that have entries for it.
+    sources: Vec<SmallVec<[u16; 8]>>,
     samples_passed: AtomicU64,
 }
 
@@ -50,14 +53,17 @@ pub struct Tile<'a> {
 }
 
 impl Tile<'_> {
-    pub fn row(&self) -> usize {
-        self.tiles.grid.row(self.number)
+    /// A row of tiles stays with one thread, unless there are too few rows for the threads.
+    pub fn preferred_thread(&self, threads: usize) -> usize {
+        let grid = self.tiles.grid;
+        if grid.row(grid.len()) >= threads { grid.row(self.number) } else { self.number }
     }
 
     /// # Panics
     /// If a binned draw's kernel was made for other targets.
     pub fn draw(self, workspace: &mut Workspace) {
-        let samples = self.tiles.bins.iter().map(|bin| self.tiles.replay(self.number, bin, workspace)).sum();
+        let samples =
+            self.tiles.bins_of(self.number).map(|bin| self.tiles.replay(self.number, bin, workspace)).sum();
         self.tiles.samples_passed.fetch_add(samples, Relaxed);
     }
 }
@@ -68,15 +74,24 @@ impl<'t> Tiles<'t> {
     pub fn new(targets: &'t mut Targets, grid: Grid, bins: &'t [Bin<'t>]) -> Self {
         assert!(bins.iter().all(|bin| bin.grid == grid));
         let pixels = std::array::from_fn(|place| target_argument(targets, place));
-        Self { targets, pixels, bins, grid, samples_passed: AtomicU64::new(0) }
+        let mut sources = vec![SmallVec::new(); grid.len()];
+        for (number, bin) in (0..).zip(bins) {
+            bin.for_each_busy_tile(|tile| sources[tile].push(number));
+        }
+        Self { targets, pixels, bins, grid, sources, samples_passed: AtomicU64::new(0) }
+    }
+
+    fn bins_of(&self, tile: usize) -> impl Iterator<Item = &'t Bin<'t>> {
+        self.sources[tile].iter().map(|number| &self.bins[usize::from(*number)])
     }
 
     /// The tiles that have work, the busiest first, so that no thread is left with a long one at the end.
     pub fn busy(&mut self) -> impl Iterator<Item = Tile<'_>> {
         let tiles = &*self;
         let load =
-            |tile: usize| tiles.bins.iter().flat_map(|bin| bin.lists(tile)).map(List::len).sum::<usize>();
-        let mut order: Vec<usize> = (0..tiles.grid.len()).filter(|tile| load(*tile) > 0).collect();
+            |tile: usize| tiles.bins_of(tile).flat_map(|bin| bin.lists(tile)).map(List::len).sum::<usize>();
+        let mut order: Vec<usize> =
+            (0..tiles.grid.len()).filter(|tile| !tiles.sources[*tile].is_empty()).collect();
         order.sort_by_cached_key(|tile| std::cmp::Reverse(load(*tile)));
         order.into_iter().map(move |number| Tile { tiles, number })
     }

@@ -1,5 +1,6 @@
 //! Turns a key into a plan: builds both stages, joins them, and settles what each later stage does.
 
+mod cost;
 mod coverage;
 mod finish;
 mod uniforms;
@@ -37,6 +38,7 @@ impl Plan {
                 plan.has_loop |= matches!(statement, Statement::Loop { .. })
             });
         }
+        cost::estimate(&mut plan);
         plan
     }
 }
@@ -79,6 +81,9 @@ fn link_capture<'b>(key: &Key, builder: &'b Builder, outputs: &Outputs<'b>) -> P
         uniform_words: 0,
         reads_words: false,
         has_loop: false,
+        vertex_samples: false,
+        vertex_cost: 0,
+        pixel_cost: 0,
         draw: None,
         captured: outputs.iter().map(|(output, value)| (*output, value.ty())).collect(),
     }
@@ -168,6 +173,9 @@ fn link_draw<'v>(key: &Key, mode: Mode, vertex: &'v Builder, outputs: Outputs<'v
         uniform_words: 0,
         reads_words: false,
         has_loop: false,
+        vertex_samples: false,
+        vertex_cost: 0,
+        pixel_cost: 0,
         draw: Some(draw),
         captured: Vec::new(),
     }

@@ -1,19 +1,18 @@
 //! Copies of images with the texels that a filter takes beyond their edges.
 
-use std::sync::Arc;
+use kiln_queue::{Reading, Resource};
 
 use crate::surface::SLACK;
 use crate::{Extent, Layout, Surface};
 
 /// Small levels are filtered near an edge so often that a copy pays.
-pub fn apron_pays(level: &[Arc<Surface>]) -> bool {
+pub fn apron_pays(level: &[Reading<Surface>]) -> bool {
     level[0].extent().width * level[0].extent().height <= 128 * 128 && level.len() <= 8
 }
 
 /// The same holds for cube maps, up to a size that is less if they are drawn to, and so copied often.
-pub fn border_pays(levels: &[Vec<Arc<Surface>>]) -> bool {
-    levels.iter().all(|faces| {
-        let Extent { width, height, layout, samples, .. } = *faces[0].extent();
+pub fn border_pays(levels: &[Vec<Reading<Surface>>], extents: &[Extent]) -> bool {
+    levels.iter().zip(extents).all(|(faces, &Extent { width, height, layout, samples, .. })| {
         let most = if layout == Layout::Rows { 512 } else { 128 };
         faces.len() == 6 && samples == 1 && width == height && width <= most
     })
@@ -37,10 +36,10 @@ pub fn with_apron(surface: &Surface, repeat: [bool; 2]) -> Vec<u8> {
 }
 
 /// The six faces, each with a border. `None` if there is not enough memory.
-pub fn with_borders(faces: &[Arc<Surface>]) -> Option<Vec<Arc<Surface>>> {
+pub fn with_borders(faces: &[Reading<Surface>]) -> Option<Vec<Reading<Surface>>> {
     let Extent { width: side, format, .. } = *faces[0].extent();
     let mut row = vec![0; side as usize * format.bytes()];
-    let bordered = |(face, surface): (usize, &Arc<Surface>)| {
+    let bordered = |(face, surface): (usize, &Reading<Surface>)| {
         let mut copy = Surface::new(format, Layout::Rows, side + 2, side + 2, 1)?;
         for y in 0..side {
             surface.read_row(0, y, 0, &mut row);
@@ -52,7 +51,7 @@ pub fn with_borders(faces: &[Arc<Surface>]) -> Option<Vec<Arc<Surface>>> {
                 across_edge(face, [x, y].map(|index| index as i32 - 1), side as i32);
             copy.pixel_mut(x, y, 0).copy_from_slice(faces[other].pixel(from_x, from_y, 0));
         }
-        Some(Arc::new(copy))
+        Some(Resource::new(copy, 0).read())
     };
     faces.iter().enumerate().map(bordered).collect()
 }

@@ -2,7 +2,9 @@
 
 mod margins;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+use kiln_queue::Reading;
 
 use crate::{Extent, Layout, SamplerKey, SamplerValues, Surface};
 
@@ -53,16 +55,23 @@ pub enum Margin {
     CubeBorder,
 }
 
-type Images = Vec<Vec<Arc<Surface>>>;
+type Images = Vec<Vec<Reading<Surface>>>;
 
-/// The images of a texture. They cannot change while it holds them.
+/// Claims on the images of a texture, which earlier commands may still be writing.
 pub struct Levels {
     given: Images,
     /// With [`Margin::CubeBorder`].
     bordered: Option<Images>,
+    /// Of each level that kernels read.
+    extents: Vec<Extent>,
     margin: Option<Margin>,
-    tables: Vec<LevelTable>,
-    /// What `tables` points into.
+    /// It is made when the images are written.
+    tables: OnceLock<Tables>,
+}
+
+struct Tables {
+    levels: Vec<LevelTable>,
+    /// What `levels` points into.
     _slice_list: Vec<SliceRows>,
     _aprons: Vec<Vec<u8>>,
 }
@@ -70,42 +79,52 @@ pub struct Levels {
 impl Levels {
     /// `None` unless there is a level, each has a slice, no image is empty, all have one format, layout
     /// and sample count, and the slices of a level have one size. Kernels rely on all of that.
-    pub fn new(surfaces: Images) -> Option<Self> {
+    pub fn new(images: Vec<Vec<(Extent, Reading<Surface>)>>) -> Option<Self> {
         let kind = |extent: &Extent| (extent.format, extent.layout, extent.samples);
-        let first = kind(surfaces.first()?.first()?.extent());
-        let fits = |level: &Vec<Arc<Surface>>| {
-            level.first().map(|slice| slice.extent()).is_some_and(|extent| {
-                kind(extent) == first
-                    && !extent.rect().is_empty()
-                    && level.iter().all(|slice| slice.extent() == extent)
-            })
+        let first = kind(&images.first()?.first()?.0);
+        let extent_of = |level: &Vec<(Extent, _)>| {
+            let extent = level.first()?.0;
+            let fits = kind(&extent) == first && !extent.rect().is_empty();
+            (fits && level.iter().all(|slice| slice.0 == extent)).then_some(extent)
         };
-        surfaces.iter().all(fits).then(|| Self::tabulate(surfaces, None))
+        let extents = images.iter().map(extent_of).collect::<Option<_>>()?;
+        let given =
+            images.into_iter().map(|level| level.into_iter().map(|slice| slice.1).collect()).collect();
+        Some(Self { given, bordered: None, extents, margin: None, tables: OnceLock::new() })
     }
 
     /// The same images with the margin that a filter wants, where that pays.
     pub fn with_margin(self: &Arc<Self>, wanted: Option<Margin>) -> Arc<Self> {
-        let Extent { format, layout, .. } = *self.given[0][0].extent();
+        let Extent { format, layout, .. } = self.given_extents()[0];
         let margin = wanted.filter(|margin| match margin {
             Margin::Apron { .. } => format.is_bytes() && layout == Layout::Rows,
-            Margin::CubeBorder => margins::border_pays(&self.given),
+            Margin::CubeBorder => margins::border_pays(&self.given, &self.given_extents()),
         });
         // An apron is in nobody's way.
         if margin == self.margin || margin.is_none() && !self.is_bordered() {
             return self.clone();
         }
-        Arc::new(Self::tabulate(self.given.clone(), margin))
+        let bordered = margin.filter(|margin| *margin == Margin::CubeBorder).and_then(|_| {
+            self.given.iter().map(|faces| margins::with_borders(faces)).collect::<Option<Images>>()
+        });
+        let extents = bordered.as_ref().map_or_else(|| self.given_extents(), extents_of);
+        Arc::new(Self { given: self.given.clone(), bordered, extents, margin, tables: OnceLock::new() })
     }
 
-    fn tabulate(given: Images, margin: Option<Margin>) -> Self {
-        let bordered = margin
-            .filter(|margin| *margin == Margin::CubeBorder)
-            .and_then(|_| given.iter().map(|faces| margins::with_borders(faces)).collect::<Option<Images>>());
+    fn given_extents(&self) -> Vec<Extent> {
+        if self.is_bordered() { extents_of(&self.given) } else { self.extents.clone() }
+    }
+
+    fn tabulate(&self) -> Tables {
+        let Self { given, bordered, margin, .. } = self;
         let (mut tables, mut aprons) = (Vec::new(), Vec::new());
         let mut slice_list = Vec::with_capacity(given.iter().map(Vec::len).sum());
-        for (level, stored) in given.iter().zip(bordered.as_ref().unwrap_or(&given)) {
-            let Extent { width, height, pitch, format, .. } = *stored[0].extent();
-            let repeat = match margin {
+        for ((level, stored), extent) in
+            given.iter().zip(bordered.as_ref().unwrap_or(given)).zip(&self.extents)
+        {
+            assert!(stored.iter().all(|slice| slice.extent() == extent));
+            let Extent { width, height, pitch, format, .. } = *extent;
+            let repeat = match *margin {
                 Some(Margin::Apron { repeat }) if margins::apron_pays(level) => Some(repeat),
                 _ => None,
             };
@@ -134,7 +153,7 @@ impl Levels {
             });
         }
         tables.iter_mut().for_each(|table| table.slice_list = slice_list.as_ptr().expose_provenance());
-        Self { given, bordered, margin, tables, _slice_list: slice_list, _aprons: aprons }
+        Tables { levels: tables, _slice_list: slice_list, _aprons: aprons }
     }
 
     /// Whether its slices have a [`Margin::CubeBorder`].
@@ -143,13 +162,37 @@ impl Levels {
     }
 
     /// The slices of a level; a level beyond the last gives the last.
-    pub fn slices(&self, level: u32) -> &[Arc<Surface>] {
+    pub fn slices(&self, level: u32) -> &[Reading<Surface>] {
         &self.bordered.as_ref().unwrap_or(&self.given)[(level as usize).min(self.given.len() - 1)]
     }
 
-    pub fn tables(&self) -> &[LevelTable] {
-        &self.tables
+    /// Of each level, with its border.
+    #[inline]
+    pub fn extents(&self) -> &[Extent] {
+        &self.extents
     }
+
+    /// Whether [`tables`](Self::tables) would not wait.
+    #[inline]
+    pub fn are_written(&self) -> bool {
+        self.tables.get().is_some() || self.given.iter().flatten().all(Reading::is_granted)
+    }
+
+    #[inline]
+    pub fn tables(&self) -> &[LevelTable] {
+        &self.tables.get().unwrap_or_else(|| self.wait_for_tables()).levels
+    }
+
+    /// Waiting runs other commands, which may want the tables too, so it comes before the cell is locked.
+    #[cold]
+    fn wait_for_tables(&self) -> &Tables {
+        self.given.iter().flatten().for_each(|slice| _ = slice.extent());
+        self.tables.get_or_init(|| self.tabulate())
+    }
+}
+
+fn extents_of(images: &Images) -> Vec<Extent> {
+    images.iter().map(|level| *level[0].extent()).collect()
 }
 
 /// A texture with its sampler.

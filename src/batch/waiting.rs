@@ -1,0 +1,340 @@
+//! Draws that wait: each has a copy of, or a claim on, whatever its caller may change.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use kiln_jit::{BinMemory, Kernel};
+use kiln_pipeline::{Bindings, BoundTexture, Constants, Elements, IndexSlice, Mode, Plan, Targets};
+use kiln_queue::{Reading, Threads};
+use smallvec::SmallVec;
+
+use super::schedule::{self, Pending};
+use crate::buffer::Source;
+use crate::cache::Entry;
+use crate::draw::Instances;
+use crate::renderer::call::{Call, CallArray, Vertices};
+use crate::{Buffer, IndexType};
+
+/// A batch starts once it holds this many draws, bytes of copies or weight.
+const MOST_DRAWS: usize = 2048;
+const MOST_BYTES: usize = 4 << 20;
+const MOST_WEIGHT: usize = 1 << 20;
+/// Borrowed data is copied only up to this size, and only if the draw uses much of it.
+const LARGEST_COPY: usize = 128 << 10;
+const COPY_PER_VERTEX: usize = 128;
+
+/// Bytes that a waiting draw reads.
+#[derive(Clone)]
+enum Held {
+    Copy(Range<usize>),
+    /// In the buffer of this number.
+    Claimed(usize, Range<usize>),
+}
+
+struct HeldArray {
+    bytes: Held,
+    /// The element that `bytes` starts with.
+    first: u32,
+    stride: u32,
+    divisor: u32,
+}
+
+enum HeldElements {
+    Range { first: u32, count: u32 },
+    Indexed { bytes: Held, kind: IndexType, bounds: [u32; 2], base_vertex: i32 },
+}
+
+/// The entry, the constants and the ranges are in the batch's lists.
+struct Waiting {
+    entry: usize,
+    is_interpreted: bool,
+    constants: usize,
+    uniforms: Range<usize>,
+    textures: Range<usize>,
+    arrays: Range<usize>,
+    elements: HeldElements,
+    restart: Option<u32>,
+    instances: Instances,
+    mode: Mode,
+}
+
+/// A draw that has been checked. Its kernel may not be compiled yet.
+#[derive(Clone, Copy)]
+pub(crate) struct Submission<'a, 'c> {
+    pub entry: &'a Arc<Entry>,
+    pub is_interpreted: bool,
+    pub constants: &'a Constants,
+    pub uniforms: &'a [u32],
+    pub textures: &'a [&'a Arc<BoundTexture>],
+    pub call: &'a Call<'c>,
+}
+
+/// The draws that wait for one framebuffer.
+///
+/// Each line of memory that they fill must come back from the core that last read it, so a draw shares what
+/// it repeats of the one before.
+#[derive(Default)]
+pub(crate) struct Batch {
+    entries: Vec<Arc<Entry>>,
+    draws: Vec<Waiting>,
+    weights: Vec<usize>,
+    weight: usize,
+    constants: Vec<Constants>,
+    uniforms: Vec<u32>,
+    textures: Vec<Arc<BoundTexture>>,
+    arrays: Vec<HeldArray>,
+    copies: Vec<u8>,
+    buffers: Vec<Reading<Vec<u8>>>,
+    /// By their versions.
+    buffer_numbers: HashMap<(usize, u64), usize>,
+    bins: Vec<BinMemory>,
+}
+
+/// The bytes of an array that a call reads, and the element that they start with.
+fn used_part<'a>(call: &Call<'a>, array: &CallArray<'a>, element_bytes: usize) -> (Source<'a>, u32) {
+    let [first, last] = call.elements_used(array.divisor).map(|element| element as usize);
+    let stride = array.stride as usize;
+    (array.source.part(first * stride..last * stride + element_bytes), first as u32)
+}
+
+fn largest_copy(call: &Call<'_>) -> usize {
+    LARGEST_COPY.min(COPY_PER_VERTEX.saturating_mul(call.size() as usize + 8))
+}
+
+impl Submission<'_, '_> {
+    /// Whether copying what it borrows costs little enough.
+    #[inline]
+    pub fn can_wait(&self) -> bool {
+        let (call, limit) = (self.call, largest_copy(self.call));
+        let is_large = |source: Source<'_>| matches!(source, Source::Slice(bytes) if bytes.len() > limit);
+        let uses_much = |index: usize| {
+            let array = &call.arrays[index];
+            is_large(array.source) && is_large(used_part(call, array, self.entry.plan.element_bytes(index)).0)
+        };
+        !is_large(call.vertices.source) && !(0..call.arrays.len()).any(uses_much)
+    }
+
+    /// Whether no command is yet to write what it reads.
+    pub fn is_written(&self) -> bool {
+        self.call.arrays.iter().all(|array| array.source.is_written())
+            && self.textures.iter().all(|texture| texture.levels.are_written())
+    }
+}
+
+impl Batch {
+    pub fn weight(&self) -> usize {
+        self.weight
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.draws.len() >= MOST_DRAWS
+            || self.copies.len() + 4 * self.uniforms.len() >= MOST_BYTES
+            || self.weight >= MOST_WEIGHT
+    }
+
+    /// Takes a draw that [can wait](Submission::can_wait). This never waits itself.
+    pub fn add(&mut self, draw: &Submission<'_, '_>) {
+        let (Submission { entry, call, .. }, limit) = (*draw, largest_copy(draw.call));
+        let (first_array, mut to_copy) = (self.arrays.len(), SmallVec::<[_; 6]>::new());
+        for (index, array) in call.arrays.iter().enumerate() {
+            let (source, first) = used_part(call, array, entry.plan.element_bytes(index));
+            let bytes = self.claim(source, limit).unwrap_or_else(|bytes| {
+                to_copy.push((index, bytes));
+                Held::Copy(0..0)
+            });
+            self.arrays.push(HeldArray { bytes, first, stride: array.stride, divisor: array.divisor });
+        }
+        // In the order of their addresses, interleaved arrays overlap and share one copy.
+        to_copy.sort_unstable_by_key(|(_, bytes)| bytes.as_ptr());
+        let mut copied_to = 0;
+        for &(index, bytes) in &to_copy {
+            self.arrays[first_array + index].bytes =
+                self.repeated(index, bytes).unwrap_or_else(|| self.copy(bytes, &mut copied_to));
+        }
+        let elements = match call.vertices.elements {
+            Elements::Range { first, count } => HeldElements::Range { first, count },
+            Elements::Indexed { indices: IndexSlice { kind, .. }, bounds, base_vertex } => {
+                let bytes =
+                    self.claim(call.vertices.source, limit).unwrap_or_else(|it| self.copy(it, &mut 0));
+                HeldElements::Indexed { bytes, kind, bounds, base_vertex }
+            }
+        };
+        if self.entries.last().is_none_or(|last| !Arc::ptr_eq(last, entry)) {
+            self.entries.push(entry.clone());
+        }
+        if self
+            .constants
+            .last()
+            .is_none_or(|last| bytemuck::bytes_of(last) != bytemuck::bytes_of(draw.constants))
+        {
+            self.constants.push(*draw.constants);
+        }
+        let last_textures = self.textures.len().saturating_sub(draw.textures.len());
+        if !self.textures[last_textures..]
+            .iter()
+            .map(Arc::as_ptr)
+            .eq(draw.textures.iter().map(|it| Arc::as_ptr(it)))
+        {
+            self.textures.extend(draw.textures.iter().map(|texture| Arc::clone(texture)));
+        }
+        self.uniforms.extend_from_slice(draw.uniforms);
+        let weight = schedule::weight(&entry.plan, call);
+        self.weights.push(weight);
+        self.weight = self.weight.saturating_add(weight);
+        self.draws.push(Waiting {
+            entry: self.entries.len() - 1,
+            is_interpreted: draw.is_interpreted,
+            constants: self.constants.len() - 1,
+            uniforms: self.uniforms.len() - draw.uniforms.len()..self.uniforms.len(),
+            textures: self.textures.len() - draw.textures.len()..self.textures.len(),
+            arrays: first_array..self.arrays.len(),
+            elements,
+            restart: call.vertices.restart,
+            instances: call.instances,
+            mode: call.mode,
+        });
+    }
+
+    /// A claim on the source, or else its bytes, which are to be copied.
+    #[inline]
+    fn claim<'s>(&mut self, source: Source<'s>, largest_copy: usize) -> Result<Held, &'s [u8]> {
+        match source {
+            Source::Buffer { buffer, start, len }
+                if !(buffer.is_streamed() && len <= largest_copy && source.is_written()) =>
+            {
+                Ok(Held::Claimed(self.number_of(buffer), start..start + len))
+            }
+            _ => Err(source.bytes()),
+        }
+    }
+
+    fn number_of(&mut self, buffer: &Buffer) -> usize {
+        *self.buffer_numbers.entry(buffer.resource().version()).or_insert_with(|| {
+            self.buffers.push(buffer.resource().read());
+            self.buffers.len() - 1
+        })
+    }
+
+    /// The last draw's copy of its array `index`, if that holds these bytes.
+    fn repeated(&self, index: usize, bytes: &[u8]) -> Option<Held> {
+        match &self.arrays[self.draws.last()?.arrays.clone()].get(index)?.bytes {
+            Held::Copy(range) if self.copies[range.clone()] == *bytes => Some(Held::Copy(range.clone())),
+            _ => None,
+        }
+    }
+
+    /// The copies end with the memory that lies before the address `copied_to`, back to `bytes` or further.
+    fn copy(&mut self, bytes: &[u8], copied_to: &mut usize) -> Held {
+        let overlap = copied_to.saturating_sub(bytes.as_ptr().addr());
+        let start = self.copies.len() - overlap;
+        self.copies.extend_from_slice(&bytes[overlap.min(bytes.len())..]);
+        *copied_to = bytes.as_ptr_range().end.addr().max(*copied_to);
+        Held::Copy(start..start + bytes.len())
+    }
+
+    /// Draws all that waits, and forgets it. Returns how many samples passed.
+    pub fn run(&mut self, threads: Threads, targets: &mut Targets) -> u64 {
+        self.compile(threads);
+        self.buffers.iter().for_each(|bytes| _ = bytes.len());
+        let mut bins = std::mem::take(&mut self.bins);
+        let textures: Vec<&BoundTexture> = self.textures.iter().map(|texture| &**texture).collect();
+        let bindings = |draw: &Waiting| Bindings {
+            constants: &self.constants[draw.constants],
+            uniforms: &self.uniforms[draw.uniforms.clone()],
+            textures: &textures[draw.textures.clone()],
+        };
+        let wait_for_textures = || textures.iter().for_each(|texture| _ = texture.levels.tables());
+        if self.entries.iter().any(|entry| entry.plan.vertex_samples) {
+            wait_for_textures();
+        }
+        let (mut samples, mut done) = (0, 0);
+        while let Some(first) = self.draws.get(done) {
+            let count = self.draws[done..].iter().take_while(|draw| self.kernel_of(draw).is_some()).count();
+            let pending = |number: usize| {
+                let draw = &self.draws[done + number];
+                let kernel = self.kernel_of(draw).expect("the draws that were counted have one");
+                Pending { kernel, bindings: bindings(draw), call: self.call_of(draw) }
+            };
+            samples += match &self.weights[done..done + count] {
+                [] => self.call_of(first).interpret(self.plan_of(first), bindings(first), targets),
+                weights => {
+                    let pixel_cost =
+                        self.entries.iter().map(|entry| entry.plan.pixel_cost).max().unwrap_or(0);
+                    let work = schedule::Work {
+                        weights,
+                        pixel_cost,
+                        draws: &pending,
+                        wait_for_textures: &wait_for_textures,
+                    };
+                    schedule::draw(threads, targets, &mut bins, work)
+                }
+            };
+            done += count.max(1);
+        }
+        self.bins = bins;
+        self.clear();
+        samples
+    }
+
+    /// Workers may be compiling the first kernels, so this starts with the last.
+    fn compile(&self, threads: Threads) {
+        if self.entries.iter().any(|entry| entry.is_cold()) {
+            let mut cold: Vec<usize> =
+                self.draws.iter().filter(|it| !it.is_interpreted).map(|it| it.entry).collect();
+            cold.retain(|entry| self.entries[*entry].is_cold());
+            cold.dedup();
+            threads.for_each(cold.len(), cold.iter().rev().enumerate(), |entry| {
+                _ = self.entries[*entry].kernel()
+            });
+        }
+    }
+
+    fn clear(&mut self) {
+        self.entries.clear();
+        self.draws.clear();
+        self.weights.clear();
+        self.weight = 0;
+        self.constants.clear();
+        self.uniforms.clear();
+        self.textures.clear();
+        self.arrays.clear();
+        self.copies.clear();
+        self.buffers.clear();
+        self.buffer_numbers.clear();
+    }
+
+    fn plan_of(&self, draw: &Waiting) -> &Plan {
+        &self.entries[draw.entry].plan
+    }
+
+    fn kernel_of(&self, draw: &Waiting) -> Option<&Kernel> {
+        if draw.is_interpreted { None } else { self.entries[draw.entry].kernel().ok() }
+    }
+
+    fn bytes<'a>(&'a self, held: &'a Held) -> &'a [u8] {
+        match held {
+            Held::Copy(range) => &self.copies[range.clone()],
+            Held::Claimed(buffer, range) => &self.buffers[*buffer][range.clone()],
+        }
+    }
+
+    fn call_of<'a>(&'a self, draw: &'a Waiting) -> Call<'a> {
+        let arrays = self.arrays[draw.arrays.clone()].iter().map(|array| CallArray {
+            source: Source::Slice(self.bytes(&array.bytes)),
+            first: array.first,
+            stride: array.stride,
+            divisor: array.divisor,
+        });
+        let elements = match draw.elements {
+            HeldElements::Range { first, count } => Elements::Range { first, count },
+            HeldElements::Indexed { ref bytes, kind, bounds, base_vertex } => Elements::Indexed {
+                indices: IndexSlice { kind, bytes: self.bytes(bytes) },
+                bounds,
+                base_vertex,
+            },
+        };
+        let vertices = Vertices { elements, restart: draw.restart, source: Source::Slice(&[]) };
+        Call { arrays: arrays.collect(), vertices, instances: draw.instances, mode: draw.mode }
+    }
+}
