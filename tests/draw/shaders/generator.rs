@@ -5,7 +5,7 @@ use kiln::Stage;
 use crate::support::Dice;
 
 /// What every shader can use. The arrays are of both sizes: in registers and in memory.
-const PRELUDE: &str = "#version 330
+const PRELUDE: &str = "#version 450
 struct Pair { vec4 v; int i; };
 uniform vec4 uv[5]; uniform int ui; uniform bool ub; uniform mat4 um; uniform sampler2D image;
 uniform sampler2DMS samples;
@@ -25,7 +25,8 @@ const FLOATS: [&[&str]; 2] = [
         "float(uint($i))", "float($b)", "$v[$i & 3]", "small[$x]", "large[$x]", "table[$x]", "dot($v, $v)",
         "length($v)", "sin($f)", "cos($f)", "atan($f, $f)", "asin($f)", "tanh($f)", "pow($f, $f)", "exp($f)",
         "log2($f)", "sqrt($f)", "mod($f, $f)", "min($f, $f)", "step($f, $f)", "smoothstep($f, $f, $f)",
-        "intBitsToFloat($i & 0x3fffffff)", "modf($f, f1)", "$d", "$c",
+        "intBitsToFloat($i & 0x3fffffff)", "modf($f, f1)", "$d", "$c", "fma($f, $f, $f)", "ldexp($f, $i)",
+        "frexp($f, i1)", "unpackHalf2x16($i).y", "float(double($f) / $f + $i)", "float(floor(sqrt(double($f)) * $f))",
     ],
 ];
 #[rustfmt::skip]
@@ -34,7 +35,8 @@ const INTS: [&[&str]; 2] = [
     &[
         "($i + $i)", "($i - $i)", "($i * $i)", "($i / $i)", "($i % $i)", "($i ^ $i)", "($i << $i)", "($i >> $i)",
         "(~$i)", "int(uint($i) / uint($i))", "int(uint($i) >> 3)", "int($f * 4.0)", "int(uint($f))", "abs($i)",
-        "clamp($i, $i, $i)", "floatBitsToInt($f)", "pairs[$x].i", "(i1++)", "($b ? $i : $i)",
+        "clamp($i, $i, $i)", "floatBitsToInt($f)", "pairs[$x].i", "(i1++)", "($b ? $i : $i)", "bitCount($i)",
+        "findMSB($i)", "bitfieldExtract($i, $i, $i)", "int(packHalf2x16($v.xy))", "int(fma(double($i), $f, 0.3lf))",
     ],
 ];
 #[rustfmt::skip]
@@ -45,6 +47,7 @@ const VECTORS: [&[&str]; 2] = [
         "fract($v)", "floor($v)", "round($v)", "sign($v)", "normalize($v)", "reflect($v, $v)", "max($v, $f)",
         "mix($v, $v, $f)", "mix($v, $v, lessThan($v, $v))", "($b ? $v : $v)", "texture(image, $v.xy)",
         "textureLod(image, $v.xy, $f)", "texelFetch(image, ivec2($i, $i), 0)", "texelFetch(samples, ivec2($i, $i), $i)",
+        "unpackSnorm4x8(packUnorm4x8($v))", "vec4(normalize(dvec4($v)))", "textureGatherOffset(image, $v.xy, ivec2($i, $i) & 7, 1)",
     ],
 ];
 #[rustfmt::skip]
@@ -52,7 +55,7 @@ const BOOLS: [&[&str]; 2] = [
     &["b0", "ub", "(f0 < f1)", "(v0.x > 0.0)", "((i0 & 1) == 0)"],
     &[
         "($f < $f)", "($f >= $f)", "($i < $i)", "($i == $i)", "(uint($i) <= uint($i))", "($v != $v)", "(!$b)",
-        "($b && $b)", "($b || $b)", "($b ^^ $b)", "isnan($f)", "any(greaterThan($v, $v))",
+        "($b && $b)", "($b || $b)", "($b ^^ $b)", "isnan($f)", "(double($f) < $f)", "any(greaterThan($v, $v))",
     ],
 ];
 #[rustfmt::skip]
@@ -143,7 +146,7 @@ impl<'d> Generator<'d> {
             "c" if self.functions > 0 => {
                 &format!("function{}($f, f1, $i, i1, $v, v1, $b)", self.dice.below(self.functions))
             }
-            "d" if is_fragment => self.dice.pick(&["dFdx($f)", "dFdy($f)", "fwidth($f)"]),
+            "d" if is_fragment => self.dice.pick(&["dFdx($f)", "dFdy($f)", "fwidth($f)", "dFdyCoarse($f)"]),
             "j" if self.in_loop && self.dice.chance(0.7) => self.dice.pick(&["break;", "continue;"]),
             // The first columns are never discarded, so that every case draws.
             "j" if is_fragment && self.dice.chance(0.3) => "{ if (gl_FragCoord.x > 8.0) discard; }",

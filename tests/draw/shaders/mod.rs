@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod centroid;
+mod functions;
 mod gather;
 mod generator;
 mod language;
