@@ -5,6 +5,7 @@ use std::array;
 use kiln_pipeline::Bindings;
 use kiln_pipeline::ir::{Expr, Input, Output, Shader, Statement, Type, Value};
 
+use crate::memory::Memories;
 use crate::sample;
 
 /// One word for each invocation of a group.
@@ -19,6 +20,7 @@ type Inputs<'a> = dyn Fn(Input, Type) -> Lanes + 'a;
 pub struct Interpreter<'a> {
     shader: &'a Shader,
     bindings: Bindings<'a>,
+    memories: Memories<'a>,
     values: Vec<Lanes>,
     variables: Vec<Lanes>,
     arrays: Vec<Vec<Lanes>>,
@@ -35,6 +37,7 @@ impl<'a> Interpreter<'a> {
         let mut interpreter = Self {
             shader,
             bindings,
+            memories: Memories::new(shader, bindings.memories),
             values: vec![[0; 4]; shader.values.len()],
             variables: vec![[0; 4]; shader.variables.len()],
             arrays: shader.arrays.iter().map(|len| vec![[0; 4]; *len as usize]).collect(),
@@ -51,6 +54,7 @@ impl<'a> Interpreter<'a> {
     pub fn run(&mut self, inputs: &Inputs<'_>) {
         self.variables.fill([0; 4]);
         self.arrays.iter_mut().for_each(|array| array.fill([0; 4]));
+        self.memories.clear_shared();
         self.run_body(&self.shader.body, 0b1111, inputs);
     }
 
@@ -82,7 +86,12 @@ impl<'a> Interpreter<'a> {
                     lanes_of(active)
                         .for_each(|lane| array[last.min(indices[lane] as usize)][lane] = words[lane]);
                 }
-                Statement::Effect { .. } => unimplemented!("effects"),
+                Statement::Effect { when, effect } => {
+                    for lane in lanes_of(active).filter(|lane| self.values[when.index()][*lane] != 0) {
+                        let old = self.memories.apply(&effect.map(|operand| self.values[operand.index()][lane]));
+                        effect.result().inspect(|result| self.variables[result.index()][lane] = old);
+                    }
+                }
                 Statement::If { condition, then, otherwise } => {
                     let truth = self.value(*condition);
                     let taken = lanes_of(active)
@@ -166,7 +175,8 @@ impl<'a> Interpreter<'a> {
                 }
             }),
             Expr::Double(op, ref words) => array::from_fn(|lane| op.apply(|n| at(words[n], lane))[0]),
-            Expr::Read(_) | Expr::Extent(..) => unimplemented!("effects"),
+            Expr::Read(place) => array::from_fn(|lane| self.memories.read(place.map(|it| at(it, lane)))),
+            Expr::Extent(memory, extent) => [self.memories.extent(memory, extent); 4],
             Expr::Sample(_) | Expr::ReadImage(_) => unreachable!("lookups are expanded"),
         }
     }

@@ -9,12 +9,13 @@ mod assemble;
 mod clip;
 mod fetch;
 mod interpret;
+mod memory;
 mod output;
 mod raster;
 mod sample;
 mod setup;
 
-use kiln_pipeline::ir::{Input, Output};
+use kiln_pipeline::ir::{Input, Output, Shader};
 use kiln_pipeline::primitive::{Corners, PrimitiveStage, Progress, Records};
 use kiln_pipeline::{Bindings, DrawPlan, Plan, Rect, Sequence, Targets};
 
@@ -49,12 +50,29 @@ pub fn bounds(plan: &Plan, bindings: Bindings<'_>, sequence: &Sequence<'_, '_>, 
 pub fn capture(plan: &Plan, bindings: Bindings<'_>, sequence: &Sequence<'_, '_>, records: &mut [u32]) {
     let mut shader = Interpreter::new(&plan.vertex, bindings);
     for (group, records) in records.chunks_mut(4 * plan.record_words).enumerate() {
-        let positions = [0, 1, 2, 3].map(|lane| (4 * group + lane).min(sequence.elements.len() - 1));
+        let positions = [0, 1, 2, 3].map(|lane| 4 * group + lane);
         shade_vertices(&mut shader, plan, sequence, positions);
         for (lane, record) in records.chunks_mut(plan.record_words).enumerate() {
             record.fill(0);
             store_varyings(&shader, plan, lane, record);
         }
+    }
+}
+
+/// How many lanes the interpreter has.
+pub const LANES: usize = 4;
+
+/// Runs the work groups with these numbers, of a dispatch of `counts`. `shader` is [for a work
+/// group](Shader::for_work_group) on [`LANES`] lanes.
+pub fn dispatch(shader: &Shader, bindings: Bindings<'_>, counts: [u32; 3], groups: std::ops::Range<u64>) {
+    let mut shader = Interpreter::new(shader, bindings);
+    for id in groups.map(|number| kiln_pipeline::group_id(number, counts)) {
+        shader.run(&|input, _| match input {
+            Input::Lane => [0, 1, 2, 3],
+            Input::GroupId(axis) => [id[usize::from(axis)]; 4],
+            Input::GroupCount(axis) => [counts[usize::from(axis)]; 4],
+            _ => unreachable!("{input:?} in a compute shader"),
+        });
     }
 }
 
@@ -68,8 +86,12 @@ fn shade_vertices(
     sequence: &Sequence<'_, '_>,
     positions: [usize; 4],
 ) {
-    let vertices = positions.map(|position| sequence.elements.vertex(position));
-    shader.run(&|input: Input, _| vertices.map(|vertex| fetch::input(plan, sequence, vertex, input)));
+    let last = sequence.elements.len() - 1;
+    let vertices = positions.map(|position| sequence.elements.vertex(position.min(last)));
+    shader.run(&|input: Input, _| match input {
+        Input::Helper => positions.map(|position| u32::from(position > last).wrapping_neg()),
+        _ => vertices.map(|vertex| fetch::input(plan, sequence, vertex, input)),
+    });
 }
 
 fn store_varyings(shader: &Interpreter<'_>, plan: &Plan, lane: usize, record: &mut [u32]) {

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::{
-    BoundTexture, DrawPlan, IndexSlice, MAX_POINT_SIZE, MAX_SIZE, Parameters, Rect, Shape, StencilValues,
+    BoundMemory, BoundTexture, DrawPlan, IndexSlice, MAX_POINT_SIZE, MAX_SIZE, Parameters, Rect, Shape, StencilValues,
     Viewport,
 };
 
@@ -185,6 +185,8 @@ pub struct Bindings<'a> {
     pub uniforms: &'a [u32],
     /// In the order of the key's samplers.
     pub textures: &'a [&'a BoundTexture],
+    /// In the order of the shading's [`memories`](crate::Shading::memories).
+    pub memories: &'a [BoundMemory<'a>],
 }
 
 /// One unbroken sequence of vertices, of one instance.

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use crate::ir::Memory;
 use crate::{
-    Attribute, FIXED_TEXTURE_UNITS, Format, IDENTITY, MAX_LIGHTS, Matrix, Mode, Parameters, SamplerKey,
+ImageKey,     Attribute, FIXED_TEXTURE_UNITS, Format, IDENTITY, MAX_LIGHTS, Matrix, Mode, Parameters, SamplerKey,
     Shaders, Shape, State, TargetKey,
 };
 
@@ -16,6 +17,8 @@ pub struct Shading {
     pub attributes: u64,
     /// The numbers of the textures that are needed, in order.
     pub textures: Vec<u8>,
+    /// The buffers and images that are needed, in order, each with whether it is written.
+    pub memories: Vec<(Memory, bool)>,
     /// One bit for each unit whose texture matrix applies.
     coordinate_sets: u8,
     drawn_as: [bool; 3],
@@ -59,6 +62,9 @@ impl Shading {
         let needed =
             stages.into_iter().flatten().fold(u128::from(enabled), |mask, shader| mask | shader.textures());
         let textures = (0..u128::BITS as u8).filter(|unit| needed >> unit & 1 != 0).collect();
+        let present = || stages.into_iter().flatten();
+        let used: std::collections::BTreeSet<_> = present().flat_map(|shader| shader.memories()).collect();
+        let memories = used.into_iter().map(|it| (*it, present().any(|shader| shader.writes(*it)))).collect();
         let (attributes, coordinate_sets) = match &shaders.vertex {
             Some(shader) => (shader.attributes(), 0),
             None => {
@@ -72,6 +78,7 @@ impl Shading {
             shaders,
             attributes,
             textures,
+            memories,
             coordinate_sets,
             drawn_as,
         }
@@ -181,6 +188,8 @@ pub enum Job {
     Draw(Mode),
     /// Stores the vertex stage's outputs as they are.
     Capture,
+    /// Runs the vertex stage, which is a compute shader, in work groups of this size.
+    Compute([u16; 3]),
 }
 
 /// Equal keys get the same kernel. The index type is not here: see `docs/architecture.md`.
@@ -191,6 +200,8 @@ pub struct Key {
     pub arrays: Vec<ArrayKey>,
     /// With their units, in order.
     pub samplers: Vec<(u8, SamplerKey)>,
+    /// With their numbers, in order.
+    pub images: Vec<(u8, ImageKey)>,
     pub targets: TargetKey,
     pub traits: Traits,
     pub shading: Arc<Shading>,
@@ -203,6 +214,10 @@ impl Key {
         sampler
     }
 
+    pub fn image(&self, number: u8) -> ImageKey {
+        self.images.iter().find(|(at, _)| *at == number).expect("the key has every needed image").1
+    }
+
     /// The position of an attribute's array in `arrays`.
     pub fn array_of(&self, attribute: usize) -> Option<usize> {
         self.arrays.iter().position(|array| array.attribute.index() == attribute)
@@ -213,6 +228,7 @@ impl Key {
         let job = match self.job {
             Job::Draw(mode) => format!("{mode:?}"),
             Job::Capture => "Capture".into(),
+            Job::Compute(_) => "Compute".into(),
         };
         let arrays = self
             .arrays
@@ -231,6 +247,9 @@ impl std::fmt::Display for Key {
         }
         for (unit, sampler) in &self.samplers {
             writeln!(f, "texture {unit}: {sampler:?}")?;
+        }
+        for (number, image) in &self.images {
+            writeln!(f, "image {number}: {image:?}")?;
         }
         for (target, format) in
             self.targets.colors.iter().enumerate().filter_map(|(target, format)| Some((target, (*format)?)))

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::ir::Shader;
+use crate::ir::{Memory, Shader};
 
 /// The vertex and fragment shaders of a draw, before linking. A missing one is fixed-function.
 ///
@@ -26,14 +26,23 @@ struct Summary {
     hash: u64,
     attributes: u64,
     textures: u128,
+    memories: Vec<Memory>,
+    written: Vec<Memory>,
+    has_effects: bool,
 }
 
 impl SharedShader {
     pub fn new(shader: Shader) -> Self {
         use crate::ir::{Block, Expr, Input};
         let (mut attributes, mut textures) = (0, 0);
+        let effects = shader.effects();
+        let written: Vec<_> = effects.iter().filter_map(|effect| effect.memory()).collect();
+        let (has_effects, mut memories) = (!effects.is_empty(), written.clone());
         for (expr, _) in &shader.values {
             match expr {
+                Expr::Read(place) => memories.push(place.memory),
+                Expr::ReadImage(site) => memories.push(Memory::Image(site.image)),
+                Expr::Extent(memory, _) => memories.push(*memory),
                 Expr::Input(Input::Attribute { index, .. }) => {
                     attributes |= 1u64.unbounded_shl(u32::from(*index))
                 }
@@ -45,7 +54,26 @@ impl SharedShader {
                 _ => {}
             }
         }
-        Self(Arc::new(Summary { hash: crate::hash(&shader), shader, attributes, textures }))
+        let [memories, written] = [memories, written].map(|mut list| {
+            list.retain(|memory| !matches!(memory, Memory::Shared(_)));
+            list.sort_unstable();
+            list.dedup();
+            list
+        });
+        Self(Arc::new(Summary { hash: crate::hash(&shader), shader, attributes, textures, memories, written, has_effects }))
+    }
+
+    /// The buffers and images that it uses, in order.
+    pub fn memories(&self) -> &[Memory] {
+        &self.0.memories
+    }
+
+    pub fn writes(&self, memory: Memory) -> bool {
+        self.0.written.contains(&memory)
+    }
+
+    pub fn has_effects(&self) -> bool {
+        self.0.has_effects
     }
 
     /// One bit for each attribute that it reads.

@@ -4,7 +4,7 @@
 //! of the statements. Linking adds to the condition that the lane is no [helper](super::Input::Helper). Each word
 //! is checked against its memory's length: beyond it, reads and atomics give zero and nothing is written.
 
-use super::{BinaryOp, Builder, Expr, Statement, Type, UnaryOp, Val, Value, Variable};
+use super::{BinaryOp, Builder, Expr, Shader, Statement, Type, UnaryOp, Val, Value, Variable};
 
 /// Words that outlive an invocation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -22,21 +22,23 @@ pub enum Memory {
 /// A number that describes a buffer or an image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Extent {
+    /// Of each slice.
     Words,
     Width,
     Height,
     /// The depth, or the layers; six for each cube.
     Slices,
     Samples,
-    /// In bytes, from one row of texels or of quads to the next.
-    RowPitch,
-    SlicePitch,
+    /// Texels from one row to the next.
+    Pitch,
 }
 
 /// Word `index + word` of a memory; the sum wraps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Place<V> {
     pub memory: Memory,
+    /// Of an image; back ends clamp it.
+    pub slice: V,
     pub index: V,
     pub word: u32,
 }
@@ -62,6 +64,8 @@ pub enum AtomicOp {
     Exchange,
     /// The first operand, if the word equals the second.
     CompareExchange,
+    /// This many low bytes of the first operand, from the byte that the second names. It has no result.
+    Insert(u8),
 }
 
 impl AtomicOp {
@@ -75,6 +79,10 @@ impl AtomicOp {
             Self::And => old & value,
             Self::Or => old | value,
             Self::Xor => old ^ value,
+            Self::Insert(bytes) => {
+                let (field, start) = ((1u32 << (8 * bytes)) - 1, 8 * (expected & (4 - u32::from(bytes))));
+                old & !(field << start) | (value & field) << start
+            }
             Self::CompareExchange if old != expected => old,
             Self::Exchange | Self::CompareExchange => value,
         }
@@ -107,8 +115,8 @@ pub enum Effect<V> {
 }
 
 impl<V: Copy> Place<V> {
-    pub fn map<W>(&self, f: impl FnOnce(V) -> W) -> Place<W> {
-        Place { memory: self.memory, index: f(self.index), word: self.word }
+    pub fn map<W>(&self, mut f: impl FnMut(V) -> W) -> Place<W> {
+        Place { memory: self.memory, slice: f(self.slice), index: f(self.index), word: self.word }
     }
 
     pub fn offset(self, words: u32) -> Self {
@@ -168,7 +176,7 @@ impl<V: Copy> Effect<V> {
 impl<'b> Place<Val<'b>> {
     /// The word that `index` counts from the start of `memory`.
     pub fn new(memory: Memory, index: Val<'b>) -> Self {
-        Self { memory, index, word: 0 }.split()
+        Self { memory, slice: index.builder.int(0), index, word: 0 }.split()
     }
 
     /// Moves the constant terms of the index to `word`, so that neighbours share their index.
@@ -213,6 +221,29 @@ impl<'b> Val<'b> {
             Type::Bool => self.select(1, 0),
             Type::Float if !is_copy => self.canonical().reinterpret(Type::Int),
             _ => self.reinterpret(Type::Int),
+        }
+    }
+}
+
+impl Shader {
+    pub fn rename_memories(&mut self, rename: &dyn Fn(Memory) -> Memory) {
+        for (expr, _) in &mut self.values {
+            if let Expr::Read(Place { memory, .. }) | Expr::Extent(memory, _) = expr {
+                *memory = rename(*memory);
+            }
+        }
+        let mut pending: Vec<_> = self.body.iter_mut().collect();
+        while let Some(statement) = pending.pop() {
+            match statement {
+                Statement::If { then, otherwise, .. } => pending.extend(then.iter_mut().chain(otherwise)),
+                Statement::Block { body, .. } | Statement::Loop { body, .. } => pending.extend(body),
+                Statement::Effect { effect, .. } => {
+                    if let Effect::Write(place, _) | Effect::Atomic { cell: Cell::Word(place), .. } = &mut **effect {
+                        place.memory = rename(place.memory);
+                    }
+                }
+                _ => {}
+            }
         }
     }
 }

@@ -30,25 +30,56 @@ pub trait Environment<'b> {
     fn effect(&mut self, when: Val<'b>, effect: Effect<Val<'b>>) {
         when.builder.effect(when, effect);
     }
+
+    /// Called at the start of the copy of a loop with this `body`.
+    fn start_iteration(&mut self, _: Label, _body: &[Statement]) {}
 }
 
-struct Copier<'a, 'b> {
-    builder: &'b Builder,
-    shader: &'a Shader,
+pub(super) struct Copier<'a, 'b> {
+    pub builder: &'b Builder,
+    pub shader: &'a Shader,
     environment: &'a mut dyn Environment<'b>,
-    values: Vec<Option<Value>>,
+    pub values: Vec<Option<Value>>,
     samples: HashMap<Value, [Val<'b>; 4]>,
-    variables: Vec<Variable>,
+    pub variables: Vec<Variable>,
     arrays: Vec<Array>,
-    labels: HashMap<Label, Label>,
+    /// Which part of the arrays is in use, if they have several.
+    pub array_part: Option<Val<'b>>,
+    pub labels: HashMap<Label, Label>,
 }
 
-impl<'b> Copier<'_, 'b> {
-    fn val(&self, value: Value) -> Val<'b> {
+impl<'a, 'b> Copier<'a, 'b> {
+    /// Copies the prologue. Each array gets room for `array_parts` of its length.
+    pub fn new(builder: &'b Builder, shader: &'a Shader, environment: &'a mut dyn Environment<'b>, array_parts: u32) -> Self {
+        let values = shader.values.iter().map(|(expr, ty)| match expr {
+            Expr::Input(input) => Some(environment.input(*input, *ty).value),
+            _ => None,
+        });
+        let mut copier = Self {
+            builder,
+            shader,
+            values: values.collect(),
+            environment,
+            samples: HashMap::default(),
+            variables: shader.variables.iter().map(|ty| builder.variable_with(builder.constant(0, *ty))).collect(),
+            arrays: shader.arrays.iter().map(|len| builder.array(len * array_parts)).collect(),
+            array_part: None,
+            labels: HashMap::default(),
+        };
+        shader.prologue.iter().for_each(|value| copier.define(*value));
+        copier
+    }
+
+    fn element(&self, array: Array, index: Value) -> Val<'b> {
+        let (len, index) = (self.shader.arrays[array.index()] as i32, self.val(index));
+        self.array_part.map_or(index, |part| part * len + index.unsigned_min(len - 1))
+    }
+
+    pub fn val(&self, value: Value) -> Val<'b> {
         self.builder.val(self.values[value.index()].expect("values are defined before their use"))
     }
 
-    fn define(&mut self, value: Value) {
+    pub fn define(&mut self, value: Value) {
         let (expr, ty) = &self.shader.values[value.index()];
         let copy = match expr {
             Expr::Input(_) => return,
@@ -71,14 +102,14 @@ impl<'b> Copier<'_, 'b> {
             }
             Expr::Load(variable) => self.builder.load(self.variables[variable.index()]),
             Expr::LoadAt(array, index) => {
-                self.builder.load_at(self.arrays[array.index()], self.val(*index), *ty)
+                self.builder.load_at(self.arrays[array.index()], self.element(*array, *index), *ty)
             }
             _ => self.builder.emit(expr.map_operands(|operand| self.val(operand).value), *ty),
         };
         self.values[value.index()] = Some(copy.value);
     }
 
-    fn body(&mut self, body: &[Statement]) {
+    pub fn body(&mut self, body: &[Statement]) {
         let builder = self.builder;
         for statement in body {
             if builder.is_unreachable() {
@@ -90,7 +121,7 @@ impl<'b> Copier<'_, 'b> {
                     builder.store(self.variables[variable.index()], self.val(*value))
                 }
                 Statement::StoreAt { array, index, value } => {
-                    builder.store_at(self.arrays[array.index()], self.val(*index), self.val(*value));
+                    builder.store_at(self.arrays[array.index()], self.element(*array, *index), self.val(*value));
                 }
                 Statement::Effect { when, effect } => {
                     let (when, effect) = (self.val(*when), effect.map(|operand| self.val(operand)));
@@ -112,7 +143,7 @@ impl<'b> Copier<'_, 'b> {
                     });
                     builder.unlimited_loop(
                         |variable| changed.contains(&variable),
-                        |new| self.labelled(*label, new, body),
+                        |new| { self.environment.start_iteration(new, body); self.labelled(*label, new, body) },
                     );
                 }
                 Statement::Exit(label) => builder.exit(self.labels[label]),
@@ -132,21 +163,7 @@ impl Builder {
         if !shader.shared.is_empty() {
             self.draft.borrow_mut().shader.shared.clone_from(&shader.shared);
         }
-        let values = shader.values.iter().map(|(expr, ty)| match expr {
-            Expr::Input(input) => Some(environment.input(*input, *ty).value),
-            _ => None,
-        });
-        let mut copier = Copier {
-            builder: self,
-            shader,
-            values: values.collect(),
-            environment,
-            samples: HashMap::default(),
-            variables: shader.variables.iter().map(|ty| self.variable_with(self.constant(0, *ty))).collect(),
-            arrays: shader.arrays.iter().map(|len| self.array(*len)).collect(),
-            labels: HashMap::default(),
-        };
-        shader.prologue.iter().for_each(|value| copier.define(*value));
+        let mut copier = Copier::new(self, shader, environment, 1);
         copier.body(&shader.body);
         shader.outputs.iter().map(|(output, value)| (*output, copier.val(*value))).collect()
     }

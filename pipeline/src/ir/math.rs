@@ -98,3 +98,24 @@ pub fn inverse<'b>(matrix: &Matrix<'b, 4>) -> Matrix<'b, 4> {
     let scale = dot(&matrix[0], &array::from_fn::<_, 4, _>(|row| cofactor(0, row))).recip();
     array::from_fn(|column| array::from_fn(|row| cofactor(row, column) * scale))
 }
+
+/// What a float's exponent field has more than a half's.
+const REBIAS: i32 = (127 - 15) << 23;
+
+/// The bits of the nearest half float, ties to even.
+pub fn to_half(x: Val<'_>) -> Val<'_> {
+    let bits = x.canonical().reinterpret(Type::Int);
+    let magnitude = bits & i32::MAX;
+    let normal = ((magnitude + (0xfff - REBIAS) + ((magnitude >> 13) & 1)) >> 13).min(0x7c00);
+    let denormal = (x.abs() * 16_777_216.0).round_even().to_int();
+    let number = magnitude.lt(REBIAS + (1 << 23)).select(denormal, normal);
+    x.eq(x).select(number, 0x7e00) | (bits.unsigned_shr(16) & 0x8000)
+}
+
+/// The half float in the low 16 bits.
+pub fn from_half(word: Val<'_>) -> Val<'_> {
+    let magnitude = word & 0x7fff;
+    let normal = (magnitude << 13) + magnitude.lt(0x7c00).select(REBIAS, 2 * REBIAS);
+    let denormal = (magnitude.to_float() / 16_777_216.0).reinterpret(Type::Int);
+    (magnitude.lt(0x400).select(denormal, normal) | ((word & 0x8000) << 16)).reinterpret(Type::Float)
+}

@@ -24,9 +24,11 @@ mod lookup;
 mod op;
 mod print;
 mod prune;
+mod shared_layout;
 mod simplify;
 mod uniformity;
 mod val;
+mod work_group;
 
 pub mod math;
 pub mod slot;
@@ -102,11 +104,6 @@ pub enum Input {
     AttributePair {
         index: u16,
         half: u8,
-    },
-    /// Word `word` of an attribute of doubles, which has up to eight. `index` is as above.
-    DoubleAttribute {
-        index: u16,
-        word: u8,
     },
     /// The `n`th word of the position array's element, for passes that read what another captured.
     Word(u16),

@@ -14,6 +14,7 @@ pub struct Uniformity {
     masked_stores: HashSet<(Variable, Value)>,
     values: Vec<bool>,
     variables: Vec<bool>,
+    arrays: Vec<bool>,
     labels: Vec<bool>,
     grew: bool,
 }
@@ -58,6 +59,7 @@ impl Uniformity {
             masked_stores: HashSet::default(),
             values: vec![false; shader.values.len()],
             variables: vec![false; shader.variables.len()],
+            arrays: vec![false; shader.arrays.len()],
             labels: vec![false; shader.labels as usize],
             grew: true,
         };
@@ -101,7 +103,7 @@ impl Uniformity {
             }
             Expr::Shuffle(pattern, _) if self.is_quad && *pattern == [pattern[0]; 4] => false,
             Expr::Load(variable) => self.variables[variable.index()],
-            Expr::LoadAt(..) => true,
+            Expr::LoadAt(array, _) if self.arrays[array.index()] => true,
             _ => !expr.all_operands(|operand| self.is_uniform(operand)),
         }
     }
@@ -145,6 +147,9 @@ impl Uniformity {
                 }
                 Statement::Effect { ref effect, .. } => {
                     effect.result().into_iter().for_each(|it| self.taint(it))
+                }
+                Statement::StoreAt { array, index, value } if waiting.is_some() || !self.is_uniform(index) || !self.is_uniform(value) => {
+                    self.grew |= !std::mem::replace(&mut self.arrays[array.index()], true);
                 }
                 Statement::Exit(_) | Statement::StoreAt { .. } => {}
             }

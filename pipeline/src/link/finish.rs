@@ -19,7 +19,7 @@ pub(super) fn fragment_outputs<'f>(
     let low_precision = plans.iter().all(ColorPlan::uses_pairs);
     let (written, mut colors) = match &shaders.fragment {
         Some(shader) => {
-            let written = builder.inline(shader, varyings);
+            let written = builder.inline(&super::effects::expanded(shader, key), varyings);
             let source = |target: usize| if shaders.broadcast_color { 0 } else { target as u8 };
             let colors = std::array::from_fn(|at| {
                 written_color(&written, |channel| Output::Color { target: source(at), channel })
@@ -66,7 +66,10 @@ pub(super) fn fragment_outputs<'f>(
             };
     }
     outputs.extend((keep.constant() != Some(u32::MAX)).then_some((Output::Keep, keep)));
-    outputs.extend(written.get(&Output::Depth).map(|depth| (Output::Depth, depth.reinterpret(Type::Float))));
+    let depth = written.get(&Output::Depth).filter(|_| !written.contains_key(&Output::EarlyTests));
+    outputs.extend(depth.map(|depth| (Output::Depth, depth.reinterpret(Type::Float))));
+
+    outputs.extend(written.get(&Output::EarlyTests).map(|flag| (Output::EarlyTests, *flag)));
 
     plans.retain(|plan| colors[usize::from(plan.target)].is_some());
     for plan in plans.iter() {

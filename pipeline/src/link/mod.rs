@@ -2,7 +2,9 @@
 
 mod cost;
 mod coverage;
+mod effects;
 mod finish;
+mod images;
 mod uniforms;
 mod varyings;
 
@@ -23,12 +25,12 @@ impl Plan {
     pub fn new(key: Key) -> Self {
         let builder = Builder::new();
         let outputs = match &key.shading.shaders.vertex {
-            Some(shader) => builder.inline(shader, &mut VertexEnvironment { builder: &builder, key: &key }),
+            Some(shader) => builder.inline(&effects::expanded(shader, &key), &mut VertexEnvironment { builder: &builder, key: &key }),
             None => shading::vertex::build(&builder, &key),
         };
         let mut plan = match key.job {
             Job::Draw(mode) => link_draw(&key, mode, &builder, outputs),
-            Job::Capture => link_capture(&key, &builder, &outputs),
+            Job::Capture | Job::Compute(_) => link_capture(&key, &builder, &outputs),
         };
         uniforms::gather(&mut plan);
         plan.uniform_words = plan.uniforms.iter().map(|run| run.len as usize).sum();
@@ -55,6 +57,8 @@ impl<'b> Environment<'b> for VertexEnvironment<'b, '_> {
                 shading::vertex::attribute(self.builder, self.key, index.into(), component.into(), ty)
             }
             Input::Word(_) | Input::VertexId | Input::InstanceId => self.builder.input(input, ty),
+            Input::Helper if !matches!(self.key.job, Job::Draw(_)) => self.builder.input(input, ty),
+            Input::LocalId(_) | Input::LocalIndex | Input::GroupId(_) | Input::GroupCount(_) => self.builder.input(input, ty),
             _ => self.builder.constant(0, ty),
         }
     }

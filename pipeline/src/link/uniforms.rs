@@ -1,6 +1,6 @@
 //! Packs the uniform words that a plan reads into one block, so that a draw copies only those.
 
-use crate::ir::{Block, Expr, Footprint, Shader};
+use crate::ir::{Block, Expr, Footprint, Memory, Shader};
 use crate::{Plan, UniformRun};
 
 /// Copying this many unread words costs less than starting another run.
@@ -14,7 +14,7 @@ fn words_read(expr: &Expr) -> Option<UniformRun> {
     }
 }
 
-/// Also renumbers texture units as positions in the key's list.
+/// Also renumbers texture units, buffers and images as positions in the key's lists.
 pub(super) fn gather(plan: &mut Plan) {
     let mut shaders: Vec<&mut Shader> =
         [&mut plan.vertex].into_iter().chain(plan.draw.as_mut().map(|draw| &mut draw.fragment)).collect();
@@ -35,6 +35,11 @@ pub(super) fn gather(plan: &mut Plan) {
         plan.key.samplers.iter().position(|(at, _)| *at == unit).expect("the key has every needed texture")
             as u8
     };
+    let bound = |memory: Memory| {
+        let position = plan.key.shading.memories.iter().position(|(at, _)| *at == memory);
+        position.map_or(memory, |position| Memory::Bound(position as u8))
+    };
+    shaders.iter_mut().for_each(|shader| shader.rename_memories(&bound));
     for (expr, _) in shaders.iter_mut().flat_map(|shader| &mut shader.values) {
         match expr {
             Expr::Uniform { block, word } | Expr::UniformAt { block, base: word, .. } => {

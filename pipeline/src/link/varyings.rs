@@ -318,6 +318,7 @@ impl<'f> Environment<'f> for Varyings<'_, 'f> {
             }
             Input::FrontFacing => self.front_facing(),
             Input::FragCoord(axis) => self.frag_coord(axis),
+            Input::Helper => self.fragment.input(input, ty),
             Input::CentreW => self.centre_w(),
             Input::SampleId => self.sample_id(),
             Input::SamplePosition(axis) if self.per_sample => {
