@@ -59,8 +59,8 @@ impl<'a> Merger<'a> {
         )
     }
 
-    /// `shaded` gives the fragment shader's outputs.
-    pub fn merge(&mut self, fragment: &Fragment, shaded: impl Fn(Output) -> u32) {
+    /// Whether it passes the stencil and depth tests, which change their targets.
+    pub fn test(&mut self, fragment: &Fragment) -> bool {
         let plan = self.plan;
         let stencil = plan.stencil.map(|faces| faces[usize::from(fragment.back)]);
         let values = self.constants.stencil[usize::from(fragment.back)];
@@ -85,14 +85,19 @@ impl<'a> Merger<'a> {
             *stored = *stored & !mask | stencil_result(op, *stored, values.reference as u8) & mask;
         }
         if !(stencil_passes && depth_passes) {
-            return;
+            return false;
         }
         self.samples_passed += u64::from(plan.count_samples);
         if plan.depth.is_some_and(|test| test.write) {
             self.stored(DEPTH, fragment).copy_from_slice(&fragment.depth.to_le_bytes());
         }
+        true
+    }
+
+    /// `shaded` gives the fragment shader's outputs.
+    pub fn merge(&mut self, fragment: &Fragment, shaded: impl Fn(Output) -> u32) {
         let constant = self.constants.blend_color;
-        for color in &plan.colors {
+        for color in &self.plan.colors {
             let source = array::from_fn(|channel| {
                 shaded(Output::Color { target: color.target, channel: channel as u8 })
             });

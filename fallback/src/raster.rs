@@ -121,6 +121,17 @@ impl<'a> Rasterizer<'a> {
         }
         let pixels = [[x, y], [x + 1, y], [x, y + 1], [x + 1, y + 1]];
         let places = pixels.map(|[x, y]| primitive.place(x, y));
+        let fragment = |lane: usize, sample: usize| {
+            let depth = primitive.depth(places[lane], self.plan.multisample.then_some(SAMPLE_OFFSETS[sample]));
+            let [x, y] = pixels[lane].map(|axis| axis as u32);
+            Fragment { x, y, sample: sample as u8, depth, back: primitive.back }
+        };
+        let samples = |bits: u32| (0..self.plan.samples).filter(move |sample| bits >> sample & 1 != 0);
+        let tests_early = self.plan.fragment.output(Output::EarlyTests).is_some();
+        let invoked: Coverage = array::from_fn(|lane| {
+            let passing = samples(coverage[lane]).filter(|sample| !tests_early || self.merger.test(&fragment(lane, *sample)));
+            passing.map(|sample| 1 << sample).sum()
+        });
         self.shader.run(&|input, ty| {
             array::from_fn(|lane| match input {
                 Input::Varying { slot, interpolation } => {
@@ -130,6 +141,7 @@ impl<'a> Rasterizer<'a> {
                 Input::FragCoord(3) => places[lane].reciprocal_w.to_bits(),
                 Input::FragCoord(axis) => (pixels[lane][usize::from(axis)] as f32 + 0.5).to_bits(),
                 Input::Coverage => coverage[lane],
+                Input::Helper => u32::from(invoked[lane] == 0).wrapping_neg(),
                 Input::FrontFacing => u32::from(!primitive.back).wrapping_neg(),
                 _ => unreachable!("{input:?} in a fragment shader"),
             })
@@ -139,18 +151,12 @@ impl<'a> Rasterizer<'a> {
         let own_depth = self.shader.output(Output::Depth);
         let [least, greatest] = self.bindings.constants.depth_bounds;
         for lane in 0..4 {
-            let covered = coverage[lane] & keep[lane] & sample_mask[lane];
-            for sample in (0..self.plan.samples).filter(|sample| covered >> sample & 1 != 0) {
-                let depth = match own_depth {
-                    Some(depths) => within(f32::from_bits(depths[lane]), least, greatest),
-                    None => {
-                        primitive.depth(places[lane], self.plan.multisample.then_some(SAMPLE_OFFSETS[sample]))
-                    }
-                };
-                let [x, y] = pixels[lane].map(|axis| axis as u32);
-                let fragment = Fragment { x, y, sample: sample as u8, depth, back: primitive.back };
-                self.merger
-                    .merge(&fragment, |output| self.shader.output(output).map_or(0, |lanes| lanes[lane]));
+            for sample in samples(invoked[lane] & keep[lane] & sample_mask[lane]) {
+                let mut fragment = fragment(lane, sample);
+                own_depth.inspect(|depths| fragment.depth = within(f32::from_bits(depths[lane]), least, greatest));
+                if tests_early || self.merger.test(&fragment) {
+                    self.merger.merge(&fragment, |output| self.shader.output(output).map_or(0, |lanes| lanes[lane]));
+                }
             }
         }
     }

@@ -24,6 +24,8 @@ pub struct Arguments {
     /// Left, bottom, right and top of the pixels that may change, the last two exclusive.
     pub bounds: [i32; 4],
     pub uniforms: usize,
+    /// The address of the [`BoundMemory`](kiln_pipeline::BoundMemory)s.
+    pub memories: usize,
 
     /// Vertex numbers, padded to a multiple of [`MOST_LANES`].
     pub ids: usize,
@@ -48,6 +50,11 @@ pub struct Arguments {
     /// The listed records were written long ago, or by another thread.
     pub records_are_cold: usize,
     pub samples_passed: u64,
+
+    /// For a compute kernel: the next work group, the dispatch's size, and the x at which to stop.
+    pub group_id: [u32; 3],
+    pub group_counts: [u32; 3],
+    pub group_end: usize,
 
     pub constants: Constants,
     /// Where vertex 0 of each array would be.

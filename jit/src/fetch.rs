@@ -60,6 +60,10 @@ impl<'e, 'k> Fetcher<'e, 'k> {
                 );
                 self.words(0, 4 * usize::from(word & !3), 16)[usize::from(word & 3)]
             }
+            Input::Helper => {
+                let done = (self.ids.pointer() - argument!(e, ids).load_scalar()) >> 2;
+                e.lane_numbers().greater(I32s::broadcast(argument!(e, id_count).load_scalar() - done - 1)).bits()
+            }
             Input::VertexId => self.ids.load(),
             Input::InstanceId => argument!(e, instance).broadcast(),
             _ => {

@@ -1,6 +1,6 @@
 //! The kernel, phase by phase.
 
-use kiln_pipeline::Plan;
+use kiln_pipeline::{Job, Plan};
 use kiln_pipeline::ir::Output;
 
 use crate::arguments::{GEOMETRY, argument};
@@ -16,6 +16,9 @@ const RECORDS_AHEAD: usize = 2048;
 /// The entry fetches and transforms the vertices. The later phases do not depend on the vertex format, and are
 /// subroutines so that kernels can share their code.
 pub fn emit<'e>(e: E<'e>, plan: &Plan) {
+    if let Job::Compute(size) = plan.key.job {
+        return crate::compute::emit(e, plan, size);
+    }
     let has_vertices = argument!(e, id_count).load_scalar().ne(0);
     e.phase(|| e.if_(has_vertices, || e.at_most(GEOMETRY, || shade_vertices(e, plan))));
     let Some(draw) = &plan.draw else { return };

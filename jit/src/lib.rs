@@ -9,6 +9,7 @@ mod assemble;
 mod clip;
 mod code;
 mod compile;
+mod compute;
 mod emit;
 mod error;
 mod fetch;

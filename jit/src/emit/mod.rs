@@ -3,6 +3,7 @@
 //! A Rust `if` specialises the kernel; [`Emitter::if_`] branches in it. Cranelift's optimiser is off, so
 //! what is emitted is what runs, in that order.
 
+mod atomic;
 mod control;
 mod functions;
 mod groups;

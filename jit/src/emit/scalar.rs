@@ -123,6 +123,10 @@ impl<'e> Scalar<'e> {
         Self::new(self.e, self.e.ins(|ins| ins.popcnt(self.value)))
     }
 
+    pub fn trailing_zeros(self) -> Self {
+        Self::new(self.e, self.e.ins(|ins| ins.ctz(self.value)))
+    }
+
     /// A product that is a shift where it can be.
     pub fn times(self, factor: usize) -> Self {
         match factor {
@@ -153,6 +157,7 @@ operators! {
     Div div sdiv;
     BitAnd bitand band;
     BitOr bitor bor;
+    BitXor bitxor bxor;
     Shl shl ishl;
     Shr shr sshr;
 }

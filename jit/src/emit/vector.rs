@@ -347,6 +347,22 @@ impl<'e, L: Float> Vector<'e, L> {
         self.max(low).min(high)
     }
 
+    pub fn sqrt(self) -> Self {
+        self.unary(|ins, a| ins.sqrt(a))
+    }
+
+    pub fn floor(self) -> Self {
+        self.unary(|ins, a| ins.floor(a))
+    }
+
+    pub fn trunc(self) -> Self {
+        self.unary(|ins, a| ins.trunc(a))
+    }
+
+    pub fn round_even(self) -> Self {
+        self.unary(|ins, a| ins.nearest(a))
+    }
+
     pub fn ceil(self) -> Self {
         self.unary(|ins, a| ins.ceil(a))
     }
@@ -381,24 +397,8 @@ impl<'e> F32s<'e> {
         self & self.e.splat(i32::MAX).cast()
     }
 
-    pub fn sqrt(self) -> Self {
-        self.unary(|ins, a| ins.sqrt(a))
-    }
-
     pub fn recip(self) -> Self {
         self.e.splat(1.0) / self
-    }
-
-    pub fn floor(self) -> Self {
-        self.unary(|ins, a| ins.floor(a))
-    }
-
-    pub fn trunc(self) -> Self {
-        self.unary(|ins, a| ins.trunc(a))
-    }
-
-    pub fn round_even(self) -> Self {
-        self.unary(|ins, a| ins.nearest(a))
     }
 
     /// The first two lanes.
@@ -408,6 +408,12 @@ impl<'e> F32s<'e> {
 }
 
 impl<'e> F64s<'e> {
+    /// `self * factor + addend`, rounded once.
+    pub fn mul_add(self, factor: Self, addend: Self) -> Self {
+        let [a, b, c] = [self, factor, addend].map(Self::value);
+        Self::new(self.e, self.e.ins(|ins| ins.fma(a, b, c)))
+    }
+
     /// In the first two lanes.
     pub fn to_floats(self) -> F32s<'e> {
         self.unary(|ins, a| ins.fvdemote(a))

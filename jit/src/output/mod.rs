@@ -188,13 +188,15 @@ impl<'e, 'p> Merger<'e, 'p> {
         }
     }
 
-    /// Also counts the samples.
-    pub fn write_colors(&self, quad: &Quad<'e>, coverage: Coverage<'e>, outputs: &Outputs<'e>) {
+    pub fn count(&self, coverage: Coverage<'e>) {
         if self.plan.count_samples {
             let bits = coverage.sign_bits();
             let count = argument!(self.e, samples_passed);
             count.store_scalar(count.load_scalar() + bits.count_ones());
         }
+    }
+
+    pub fn write_colors(&self, quad: &Quad<'e>, coverage: Coverage<'e>, outputs: &Outputs<'e>) {
         self.colors.iter().for_each(|color| color.write(quad, coverage, outputs));
     }
 }

@@ -89,7 +89,7 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
 
     /// Whether a quad takes nothing but the depth test.
     pub fn is_depth_only(&self) -> bool {
-        self.plan.fragment.outputs.is_empty() && self.plan.stencil.is_none() && self.plan.samples == 1
+        self.plan.fragment.outputs.is_empty() && !self.shader.has_effects && self.plan.stencil.is_none() && self.plan.samples == 1
     }
 
     /// Whether shading a quad in two groups at once is the same as shading it in one.
@@ -109,12 +109,12 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
     /// may lack what waiting quads will write; that lets too many pass, but for one test.
     fn tests_early(&self) -> bool {
         let is_unordered = self.plan.depth.is_some_and(|test| test.compare == Compare::NotEqual);
-        !(self.writes(Output::Depth) || self.can_discard() && (self.plan.stencil.is_some() || is_unordered))
+        self.writes(Output::EarlyTests) || !(self.shader.has_effects || self.writes(Output::Depth) || self.can_discard() && (self.plan.stencil.is_some() || is_unordered))
     }
 
     /// Whether they are tested afterwards, perhaps again.
     fn tests_late(&self) -> bool {
-        !self.tests_early() || self.can_discard() && self.plan.depth.is_some_and(|test| test.write)
+        !self.tests_early() || !self.writes(Output::EarlyTests) && self.can_discard() && self.plan.depth.is_some_and(|test| test.write)
     }
 
     /// The coverage with these bits.
@@ -175,6 +175,11 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
                     merger.write_depth(quad, coverage, depths);
                 }
             }
+            let mut invoked = rasterized;
+            if self.writes(Output::EarlyTests) {
+                merger.count(coverage);
+                invoked = coverage;
+            }
             let mut interpolator = Interpolator::new(source);
             let inputs = &mut |input| match input {
                 Input::Varying { slot, .. } => interpolator.varying(slot),
@@ -182,6 +187,7 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
                 Input::FragCoord(3) => source.reciprocal_w().cast(),
                 Input::FragCoord(axis) => (source.pixels(axis.into()) + 0.5).cast(),
                 Input::Coverage => rasterized.sample_bits(),
+                Input::Helper => invoked.sample_bits().eq_int(0).bits(),
                 Input::FrontFacing => !source.back().bits(),
                 _ => unreachable!("{input:?} in a fragment shader"),
             };
@@ -216,6 +222,9 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
             let depths = own.map_or_else(depths, |own| Some([self.clamped(own.cast()); 4]));
             coverage = self.merger.test(quad, coverage, depths, back());
             self.merger.write_depth(quad, coverage, depths);
+        }
+        if !self.writes(Output::EarlyTests) {
+            self.merger.count(coverage);
         }
         self.merger.write_colors(quad, coverage, outputs);
     }

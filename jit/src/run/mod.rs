@@ -1,6 +1,7 @@
 //! The kernel boundary: feeds kernels, and is the only place that calls them.
 
 mod bins;
+mod dispatch;
 mod geometry;
 mod indices;
 mod rows;
@@ -93,7 +94,11 @@ impl Workspace {
         }
         let (plan, arguments) = (&*kernel.plan, self.arguments());
         assert!(bindings.uniforms.len() >= plan.uniform_words);
+        let (needed, given) = (&plan.key.shading.memories, bindings.memories);
+        assert!(needed.len() == given.len());
+        assert!(needed.iter().zip(given).all(|((_, is_written), memory)| !is_written || memory.is_writable()));
         arguments.uniforms = address_of(bindings.uniforms);
+        arguments.memories = address_of(given);
         arguments.constants = *bindings.constants;
         arguments.bounds = [rect.x, rect.y, rect.x + rect.width as i32, rect.y + rect.height as i32];
         (arguments.samples_passed, arguments.records_are_cold) = (0, 0);

@@ -30,6 +30,8 @@ impl Cost {
             // The large textures that are read this way, such as shadow maps, are seldom in the cache.
             Expr::Texel { .. } => (16, 1200),
             Expr::UniformAt { .. } => (4, 52),
+            Expr::Double(..) => (12, 20),
+            Expr::Read(_) => (12, 52),
             Expr::LoadAt(..) => (16, 52),
             Expr::Unary(UnaryOp::Sqrt, _) => (1, 29),
             Expr::Binary(BinaryOp::Div, ..) => (1, 21),
@@ -63,6 +65,7 @@ impl Cost {
                 total.instructions += own.instructions;
                 total.latency = total.latency.max(start + own.latency);
             }
+            Statement::Effect { .. } => total.instructions += 40,
             _ => total.instructions += 2,
         });
         total

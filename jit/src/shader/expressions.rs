@@ -7,7 +7,7 @@ use super::indexed::{Bounded, Indexed, IndexedUniforms};
 use super::lookups::Lookups;
 use super::operations::{binary, unary};
 use super::sections::{Carried, Section};
-use super::{Inputs, Lowered, Seat};
+use super::{Inputs, Lowered, Seat, doubles, memory};
 use crate::arguments::argument;
 use crate::emit::{Address, F32s, I32s, Mask};
 
@@ -28,6 +28,9 @@ pub struct Values<'e, 'l> {
 pub struct Loads<'e> {
     lookups: Lookups<'e>,
     uniforms: IndexedUniforms<'e>,
+    /// The reads that were done along with another.
+    words: HashMap<Value, I32s<'e>>,
+    doubles: HashMap<Value, [I32s<'e>; 2]>,
 }
 
 impl<'e, 'l> Values<'e, 'l> {
@@ -104,7 +107,7 @@ impl<'e, 'l> Values<'e, 'l> {
         self.known(value)
     }
 
-    fn known(&self, value: Value) -> I32s<'e> {
+    pub fn known(&self, value: Value) -> I32s<'e> {
         self.lanes[value.index()].expect("operands are emitted first")
     }
 
@@ -154,6 +157,20 @@ impl<'e, 'l> Values<'e, 'l> {
             }
             Expr::Shuffle(pattern, a) => self.known(a).permute(pattern),
             Expr::LoadAt(array, index) => self.array_elements(array, index).load(),
+            Expr::Double(op, ref words) => {
+                let result = doubles::operate(op, &Vec::from_iter(words.iter().map(|word| self.known(*word))));
+                self.loads.doubles.insert(value, result);
+                result[0]
+            }
+            Expr::Part(whole, part) if self.loads.doubles.contains_key(&whole) => self.loads.doubles[&whole][usize::from(part)],
+            Expr::Extent(memory, extent) => memory::extent(self.lowered, memory, extent),
+            Expr::Read(place) => {
+                if !self.loads.words.contains_key(&value) {
+                    let words = memory::read(self.lowered, value, place, &|operand| self.known(operand));
+                    self.loads.words.extend(words);
+                }
+                self.loads.words.remove(&value).expect("it is in its own group")
+            }
             Expr::TextureSize { .. }
             | Expr::Texel { .. }
             | Expr::Bilinear { .. }
@@ -164,7 +181,6 @@ impl<'e, 'l> Values<'e, 'l> {
                 self.loads.lookups.emit(self.lowered, value, known)
             }
             Expr::Load(_) => unreachable!("variables are read where their statement stands"),
-            Expr::Double(..) | Expr::Read(_) | Expr::Extent(..) => unimplemented!("effects"),
             Expr::Sample(_) | Expr::ReadImage(_) => unreachable!("lookups are expanded"),
         }
     }

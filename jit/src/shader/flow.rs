@@ -6,7 +6,7 @@ use kiln_pipeline::ir::{Array, Expr, Label, Statement, UnaryOp, Uniformity, Valu
 use super::expressions::Values;
 use super::indexed::Indexed;
 use super::sections::{Carried, Section};
-use super::{Inputs, Lowered, Outputs, Seat, for_each_read, schedule};
+use super::{Inputs, Lowered, Outputs, Seat, memory, schedule};
 use crate::emit::{Condition, E, I32s, Mask, Target, Var};
 
 /// How a label is left.
@@ -132,7 +132,7 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
         let shader = self.lowered.shader;
         let (mut own, mut outside) = (HashSet::default(), Vec::new());
         Statement::walk(std::slice::from_ref(statement), &mut |inner| {
-            for_each_read(shader, inner, |value| outside.extend((!own.contains(&value)).then_some(value)));
+            inner.for_each_read(shader, |value| outside.extend((!own.contains(&value)).then_some(value)));
             // Inputs are taken in the outermost body.
             if let Statement::Let(value) = inner
                 && !matches!(shader.expr(*value), Expr::Input(_))
@@ -221,7 +221,17 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
                     variable.set(self.merged(strand, masked, new, || variable.get()));
                 }
             }
-            Statement::Effect { .. } => unimplemented!("effects"),
+            Statement::Effect { when, effect } => {
+                for strand in strands {
+                    effect.map(|operand| self.value(strand, operand));
+                    let (when, Strand { values, active, .. }) = (self.truth(strand, *when), &self.strands[strand]);
+                    let mask = if masked { when & active.get() } else { when };
+                    let old = memory::apply(self.lowered, effect, mask, &|operand| values.known(operand));
+                    if let Some((result, old)) = effect.result().zip(old) {
+                        self.variable(strand, result).set(old);
+                    }
+                }
+            }
             Statement::StoreAt { array, index, value } => {
                 strands.for_each(|strand| self.store_at(strand, *array, [*index, *value], masked))
             }

@@ -1,13 +1,16 @@
 //! Lowers the shader IR, a vector of lanes at a time.
 
 mod cost;
+mod doubles;
 mod expressions;
 mod flow;
 mod indexed;
 mod lookups;
+mod memory;
 mod operations;
 mod schedule;
 mod sections;
+mod strides;
 
 use foldhash::HashSet;
 use kiln_pipeline::Key;
@@ -23,7 +26,8 @@ use crate::width::{MOST_GROUPS, Width};
 use expressions::Values;
 use flow::Flow;
 use indexed::Bounded;
-use sections::{Section, Steps};
+use memory::Memories;
+use sections::{Carried, Section, Steps};
 
 /// How many groups may go through a shader's loop together.
 const GROUPS_IN_LOOPS: usize = 16;
@@ -78,6 +82,8 @@ pub struct Lowered<'e, 'p> {
     invariants: Vec<Option<I32s<'e>>>,
     /// The base of each indexed read of the uniforms.
     indexed_uniforms: HashSet<(Bounded, u32)>,
+    memories: Option<Memories<'e>>,
+    pub has_effects: bool,
     sections: Vec<Section>,
     /// The first slot, with a word for each lane that waits; the others follow.
     slots: Address<'e>,
@@ -87,15 +93,10 @@ pub struct Lowered<'e, 'p> {
     pub is_packed: bool,
 }
 
-/// Calls `visit` on each value that a statement itself reads.
-fn for_each_read(shader: &Shader, statement: &Statement, visit: impl FnMut(Value)) {
-    statement.for_each_read(shader, visit);
-}
-
 fn count_reads(shader: &Shader) -> Vec<u32> {
     let mut reads = vec![0; shader.values.len()];
     Statement::walk(&shader.body, &mut |statement| {
-        for_each_read(shader, statement, |value| reads[value.index()] += 1)
+        statement.for_each_read(shader, |value| reads[value.index()] += 1)
     });
     shader.outputs.iter().for_each(|(_, value)| reads[value.index()] += 1);
     reads
@@ -112,7 +113,18 @@ impl<'e, 'p> Lowered<'e, 'p> {
         let steps = Steps::of(shader, &surroundings);
         let is_packed = surroundings.packs_from.is_some_and(|least| steps.instructions() >= least)
             && !shader.values.iter().any(|(expr, _)| matches!(expr, Expr::Shuffle(..)));
-        let (sections, slots) = steps.cut(surroundings.queueing, is_packed);
+        // The rasterizer may repeat a quad in the sections at the ends, but not in those between.
+        let bare_ends = is_packed || surroundings.packs_from.is_some() && !shader.effects().is_empty();
+        Self::in_sections(e, shader, key, steps.cut(surroundings.queueing, bare_ends), is_packed)
+    }
+
+    /// The same for a shader that is always [`run`](Self::run) whole.
+    pub fn uncut(e: E<'e>, shader: &'p Shader, key: &'p Key) -> Self {
+        let nothing = Surroundings { before: Cost::default(), after: Cost::default(), queueing: 0, packs_from: None };
+        Self::in_sections(e, shader, key, Steps::of(shader, &nothing).uncut(), false)
+    }
+
+    fn in_sections(e: E<'e>, shader: &'p Shader, key: &'p Key, (sections, slots): (Vec<Section>, usize), is_packed: bool) -> Self {
         let capacity = (SLOT_BYTES / (16 * slots.max(1))).clamp(16, 64).next_multiple_of(GROUPS_IN_LOOPS);
         let across_groups = Uniformity::across_quads(shader);
         let mut lowered = Self {
@@ -130,13 +142,20 @@ impl<'e, 'p> Lowered<'e, 'p> {
                     _ => None,
                 })
                 .collect(),
+            memories: None,
+            has_effects: !shader.effects().is_empty(),
             sections,
             slots: e.allocate(slots * slot_bytes(capacity)),
             capacity,
             is_packed,
         };
         lowered.invariants = e.at_most(Width::Eight, || lowered.emit_invariants());
+        lowered.memories = Memories::prepare(&lowered);
         lowered
+    }
+
+    pub fn clear_shared(&self) {
+        self.memories.iter().for_each(|memories| memories.clear_shared(self.e, self.shader));
     }
 
     fn emit_invariants(&self) -> Vec<Option<I32s<'e>>> {
@@ -202,7 +221,7 @@ impl<'e, 'p> Lowered<'e, 'p> {
             true => 1 << (LONGEST_LOOP / section.instructions.max(1)).clamp(1, most_strands).ilog2(),
             false => 1usize,
         };
-        let loops = middle.iter().filter(|section| section.has_loop);
+        let loops = middle.iter().filter(|section| section.has_loop || self.has_effects);
         let most_groups = loops.map(|section| strands(section) * e.at_most(width, || e.groups())).max();
         let end = most_groups.map_or(end, |groups| e.narrow(|| self.fill_up(end, groups)));
         e.at_most(width, || {
@@ -220,12 +239,16 @@ impl<'e, 'p> Lowered<'e, 'p> {
     }
 
     /// Repeats the first lanes after `end`, up to a multiple of `groups`, and returns the new end. What is
-    /// left in the slots from before could keep a loop going for long.
+    /// left in the slots from before could keep a loop going for long, or have effects.
     fn fill_up(&self, end: Scalar<'e>, groups: usize) -> Scalar<'e> {
         let start = self.e.workspace().pointer();
-        for &(_, slot) in &self.sections[0].gives {
+        for &(carried, slot) in &self.sections[0].gives {
             let first = self.slot(Seat::whole(start), slot).0[0];
-            let filler: I32s<'e> = if self.is_packed { first.broadcast() } else { first.load() };
+            let filler: I32s<'e> = match carried {
+                Carried::Value(value) if *self.shader.expr(value) == Expr::Input(Input::Helper) => self.e.splat(-1),
+                _ if self.is_packed => first.broadcast(),
+                _ => first.load(),
+            };
             (0..groups).for_each(|group| self.slot(Seat::whole(end), slot).offset(16 * group).store(filler));
         }
         start + ((end - start + (16 * groups - 1)) & !(16 * groups - 1))

@@ -10,7 +10,6 @@ use foldhash::HashMap;
 use kiln_pipeline::ir::{Array, Expr, Shader, Statement, Value, Variable};
 
 use super::cost::Cost;
-use super::for_each_read;
 
 /// The most steps that a section takes if it can be cut sooner.
 const LONGEST: usize = 128;
@@ -81,6 +80,7 @@ fn continues_lookup(shader: &Shader, before: &Statement, value: Value) -> bool {
     let Statement::Let(other) = *before else { return false };
     match (shader.expr(other), shader.expr(value)) {
         (Expr::Texel { site: same, .. }, Expr::Texel { site, .. }) => same == site,
+        (Expr::Read(same), Expr::Read(place)) => same.index == place.index,
         (Expr::UniformAt { index: same, .. }, Expr::UniformAt { index, .. }) => same == index,
         _ => false,
     }
@@ -100,7 +100,7 @@ impl Steps {
                 if position > 0 && continues_lookup(shader, &shader.body[position - 1], *value));
             this.steps.push(Step { cost: Cost::of_statement(shader, statement), is_tied, ..Step::default() });
             Statement::walk(std::slice::from_ref(statement), &mut |inner| {
-                for_each_read(shader, inner, |value| this.read(value));
+                inner.for_each_read(shader, |value| this.read(value));
                 this.tie_part(shader, inner);
                 if let Some(array) = this.note(shader, inner) {
                     array_lives.entry(array).or_insert([number; 2])[1] = number;
@@ -143,6 +143,7 @@ impl Steps {
                 }
             }
             Statement::Store(variable, _) => self.touch(variable),
+            Statement::Effect { ref effect, .. } => effect.result().into_iter().for_each(|it| self.touch(it)),
             Statement::StoreAt { array, .. } => return Some(array),
             Statement::Loop { .. } => self.steps[number].has_loop = true,
             _ => {}
@@ -198,6 +199,15 @@ impl Steps {
         let mut cuts =
             if self.is_huge { vec![0, 1, len - 1, len] } else { self.best_cuts(queueing, bare_ends) };
         cuts.dedup();
+        self.sections(&cuts)
+    }
+
+    pub fn uncut(&self) -> (Vec<Section>, usize) {
+        self.sections(&[0, self.steps.len()])
+    }
+
+    fn sections(&self, cuts: &[usize]) -> (Vec<Section>, usize) {
+        let len = self.steps.len();
         let (mut slots, mut free, mut count) = (HashMap::default(), Vec::new(), 0);
         let sections = cuts.windows(2).map(|ends| {
             let (start, end, steps) = (ends[0], ends[1], &self.steps[ends[0]..ends[1]]);

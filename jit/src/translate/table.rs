@@ -94,6 +94,11 @@ table! {
     VEX_Vandnpd_xmm_xmm_xmmm128 => VEX_Vandnpd_ymm_ymm_ymmm256, Same(EVEX_Vandnpd_zmm_k1z_zmm_zmmm512b64);
     VEX_Vorpd_xmm_xmm_xmmm128 => VEX_Vorpd_ymm_ymm_ymmm256, Same(EVEX_Vorpd_zmm_k1z_zmm_zmmm512b64);
     VEX_Vxorpd_xmm_xmm_xmmm128 => VEX_Vxorpd_ymm_ymm_ymmm256, Same(EVEX_Vxorpd_zmm_k1z_zmm_zmmm512b64);
+    VEX_Vsqrtpd_xmm_xmmm128 => VEX_Vsqrtpd_ymm_ymmm256, Same(EVEX_Vsqrtpd_zmm_k1z_zmmm512b64_er);
+    VEX_Vfmadd132pd_xmm_xmm_xmmm128 => VEX_Vfmadd132pd_ymm_ymm_ymmm256,
+        Same(EVEX_Vfmadd132pd_zmm_k1z_zmm_zmmm512b64_er);
+    VEX_Vfmadd213pd_xmm_xmm_xmmm128 => VEX_Vfmadd213pd_ymm_ymm_ymmm256,
+        Same(EVEX_Vfmadd213pd_zmm_k1z_zmm_zmmm512b64_er);
     VEX_Vroundpd_xmm_xmmm128_imm8 => VEX_Vroundpd_ymm_ymmm256_imm8, Same(EVEX_Vrndscalepd_zmm_k1z_zmmm512b64_imm8_sae);
 
     // Integers
