@@ -15,9 +15,9 @@ mod raster;
 mod sample;
 mod setup;
 
-use kiln_pipeline::ir::{Input, Output, Shader};
+use kiln_pipeline::ir::{Input, Output};
 use kiln_pipeline::primitive::{Corners, PrimitiveStage, Progress, Records};
-use kiln_pipeline::{Bindings, DrawPlan, Plan, Rect, Sequence, Targets};
+use kiln_pipeline::{Bindings, DrawPlan, Job, Plan, Rect, Sequence, Targets};
 
 use interpret::Interpreter;
 use raster::Rasterizer;
@@ -59,15 +59,17 @@ pub fn capture(plan: &Plan, bindings: Bindings<'_>, sequence: &Sequence<'_, '_>,
     }
 }
 
-/// How many lanes the interpreter has.
-pub const LANES: usize = 4;
-
-/// Runs the work groups with these numbers, of a dispatch of `counts`. `shader` is [for a work
-/// group](Shader::for_work_group) on [`LANES`] lanes.
-pub fn dispatch(shader: &Shader, bindings: Bindings<'_>, counts: [u32; 3], groups: std::ops::Range<u64>) {
-    let mut shader = Interpreter::new(shader, bindings);
-    for id in groups.map(|number| kiln_pipeline::group_id(number, counts)) {
+/// Runs `counts` work groups.
+///
+/// # Panics
+/// If the plan is not a compute shader's.
+pub fn dispatch(plan: &Plan, bindings: Bindings<'_>, counts: [u32; 3]) {
+    let Job::Compute(size) = plan.key.job else { panic!("only a compute shader has work groups") };
+    let shader = plan.vertex.for_work_group(size, 4, bindings.memories.iter().any(|it| it.races.is_some()));
+    let (mut shader, groups) = (Interpreter::new(&shader, bindings), counts.into_iter().map(u64::from).product());
+    for id in (0..groups).map(|number| kiln_pipeline::group_id(number, counts)) {
         shader.run(&|input, _| match input {
+            Input::Helper => [0; 4],
             Input::Lane => [0, 1, 2, 3],
             Input::GroupId(axis) => [id[usize::from(axis)]; 4],
             Input::GroupCount(axis) => [counts[usize::from(axis)]; 4],

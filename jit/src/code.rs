@@ -117,6 +117,7 @@ impl Source<'_> {
 
         let mut builder = JITBuilder::with_isa(self.host.isa.clone(), default_libcall_names());
         builder.symbol(default_libcall_names()(LibCall::FmaF32), fused_multiply_add as *const u8);
+        builder.symbol(default_libcall_names()(LibCall::FmaF64), fused_multiply_add_doubles as *const u8);
         let bytes = translated.as_ref().map_or(compiled.code_buffer(), |new| &new.code);
         let mut code = Code {
             module: Some(JITModule::new(builder)),
@@ -180,6 +181,10 @@ fn generate(
 
 /// Stands in for the instruction on x86 without FMA.
 extern "C" fn fused_multiply_add(a: f32, b: f32, c: f32) -> f32 {
+    a.mul_add(b, c)
+}
+
+extern "C" fn fused_multiply_add_doubles(a: f64, b: f64, c: f64) -> f64 {
     a.mul_add(b, c)
 }
 

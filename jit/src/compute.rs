@@ -12,7 +12,7 @@ use crate::width::Width;
 pub fn emit<'e>(e: E<'e>, plan: &Plan, size: [u16; 3]) {
     let invocations: usize = size.into_iter().map(usize::from).product();
     let width = Width::ALL.into_iter().find(|width| width.lanes() >= invocations).unwrap_or(Width::Sixteen);
-    let shader = plan.vertex.for_work_group(size, e.at_most(width, || e.lanes()));
+    let shader = plan.vertex.for_work_group(size, e.at_most(width, || e.lanes()), false);
     let (lowered, id) = (Lowered::uncut(e, &shader, &plan.key), argument!(e, group_id));
     e.at_most(width, || {
         e.do_while(|| {

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use crate::ir::Extent;
-use crate::{Format, Layout};
+use crate::{Format, Layout, Races};
 
 /// What the code for an image's texels depends on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -108,11 +108,13 @@ pub struct BoundMemory<'a> {
     slices: Vec<Words<'a>>,
     /// What `table` points into.
     _addresses: Vec<usize>,
+    /// Where the interpreter notes the uses of this and all other memories.
+    pub races: Option<&'a Races>,
 }
 
 impl<'a> BoundMemory<'a> {
     /// `size` is an image's width, height, samples and pitch. With no slices, it is empty.
-    pub fn new(mut slices: Vec<Words<'a>>, size: [u32; 4], is_contended: bool) -> Self {
+    pub fn new(mut slices: Vec<Words<'a>>, size: [u32; 4]) -> Self {
         let ([width, height, samples, pitch], count) = (size, slices.len() as u32);
         slices.extend(slices.is_empty().then_some(Words::Writable(&[])));
         let words = slices.iter().map(|slice| slice.len()).fold(MOST_WORDS, usize::min);
@@ -122,10 +124,21 @@ impl<'a> BoundMemory<'a> {
             first_slice: addresses[0],
             slice_list: addresses.as_ptr().expose_provenance(),
             last_slice: addresses.len() as u32 - 1,
-            is_contended: is_contended.into(),
+            is_contended: 1,
             extents: [words as u32, width, height, count, samples, pitch],
         };
-        Self { table, slices, _addresses: addresses }
+        Self { table, slices, _addresses: addresses, races: None }
+    }
+
+    /// The same memory, with the interpreter's uses of it noted in `races`.
+    pub fn watched(&self, races: &'a Races) -> Self {
+        let [_, width, height, slices, samples, pitch] = self.table.extents;
+        Self { races: Some(races), ..Self::new(self.slices[..slices as usize].to_vec(), [width, height, samples, pitch]) }
+    }
+
+    /// Says whether several threads will use it at once, as is assumed at first. If not, atomics need no locks.
+    pub fn set_contended(&mut self, is_contended: bool) {
+        self.table.is_contended = is_contended.into();
     }
 
     pub fn extent(&self, extent: Extent) -> u32 {

@@ -14,7 +14,7 @@ mod strides;
 
 use foldhash::HashSet;
 use kiln_pipeline::Key;
-use kiln_pipeline::ir::{Expr, Input, Output, Shader, Statement, Uniformity, Value};
+use kiln_pipeline::ir::{Expr, Input, Output, Shader, Statement, Uniformity};
 
 pub use cost::Cost;
 pub use sections::Surroundings;

@@ -110,8 +110,11 @@ pub enum Effect<V> {
     },
     /// Other threads see the effects before it sooner than any read or effect after it happens.
     MemoryBarrier,
-    /// Waits for the other invocations of the work group. Only in compute shaders, and before linking.
+    /// Waits for the other invocations of the work group. Only in compute shaders. In the shader
+    /// [for a work group](Shader::for_work_group) it does nothing, and tells the interpreter where one was.
     Barrier,
+    /// Likewise, tells it which invocation each lane is from here on.
+    Invocation(V),
 }
 
 impl<V: Copy> Place<V> {
@@ -146,6 +149,7 @@ impl<V: Copy> Effect<V> {
             }
             Self::MemoryBarrier => Effect::MemoryBarrier,
             Self::Barrier => Effect::Barrier,
+            Self::Invocation(index) => Effect::Invocation(f(index)),
         }
     }
 
@@ -156,7 +160,7 @@ impl<V: Copy> Effect<V> {
             Self::WriteImage(site, _) | Self::Atomic { cell: Cell::Texel(site), .. } => {
                 Some(Memory::Image(site.image))
             }
-            Self::MemoryBarrier | Self::Barrier => None,
+            Self::MemoryBarrier | Self::Barrier | Self::Invocation(_) => None,
         }
     }
 

@@ -162,6 +162,7 @@ struct Group<'a, 'b> {
     size: [i32; 3],
     lanes: i32,
     chunks: i32,
+    is_watched: bool,
     /// For each value that can be computed again, in how many steps.
     steps: Vec<Option<u32>>,
     kept_values: BTreeMap<Value, Array>,
@@ -239,6 +240,7 @@ impl<'b> Group<'_, 'b> {
                 }
             }
             this.copier.array_part = Some(chunk);
+            builder.effect(builder.bool(this.is_watched), Effect::Invocation(this.input(Input::LocalIndex, Type::Int, chunk)));
             let mut done = HashSet::default();
             uses.values.iter().for_each(|value| this.restore(*value, chunk, &mut done));
             for &(variable, array) in &kept {
@@ -256,6 +258,7 @@ impl<'b> Group<'_, 'b> {
                 builder.store_at(*array, chunk, builder.load(this.copier.variables[variable.index()]));
             }
         });
+        builder.effect(builder.bool(self.is_watched), Effect::Barrier);
         self.awaited.extend(uses.exits);
     }
 
@@ -337,8 +340,9 @@ fn recomputed(shader: &Shader) -> Vec<Option<u32>> {
 }
 
 impl Shader {
-    /// Of a linked compute shader: the shader that runs a work group of `size` on so many `lanes`.
-    pub fn for_work_group(&self, size: [u16; 3], lanes: usize) -> Shader {
+    /// Of a linked compute shader: the shader that runs a work group of `size` on so many `lanes`. If it
+    /// `is_watched`, it names its invocations and barriers.
+    pub fn for_work_group(&self, size: [u16; 3], lanes: usize, is_watched: bool) -> Shader {
         let (builder, layout) = (Builder::new(), SharedLayout::of(self));
         builder.draft.borrow_mut().shader.shared = layout.lengths();
         let (size, parts) = (size.map(i32::from), cut(&self.body, &mut self.labels.clone()));
@@ -357,6 +361,7 @@ impl Shader {
                 .map(|value| (value, builder.array(chunks)))
                 .collect(),
             kept_variables: variables.into_iter().map(|variable| (variable, builder.array(chunks))).collect(),
+            is_watched,
             steps,
             waiting: builder.array(chunks),
             awaited: BTreeSet::new(),
