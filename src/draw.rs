@@ -1,6 +1,6 @@
 //! The inputs of a draw call.
 
-use crate::{Parameters, Pipeline, Texture, VertexArray};
+use crate::{Parameters, Pipeline, Storage, Texture, VertexArray};
 
 /// What a draw reads. All of it may change as soon as the call returns.
 ///
@@ -13,6 +13,7 @@ pub struct Draw<'a> {
     pub(crate) arrays: &'a [VertexArray<'a>],
     pub(crate) textures: &'a [Option<Texture>],
     pub(crate) uniform_blocks: &'a [&'a [u8]],
+    pub(crate) storage: Option<&'a Storage<'a>>,
     pub(crate) instances: Instances,
 }
 
@@ -30,7 +31,7 @@ impl<'a> Draw<'a> {
     /// One instance, without textures or uniform blocks.
     pub fn new(pipeline: &'a Pipeline, parameters: &'a Parameters, arrays: &'a [VertexArray<'a>]) -> Self {
         let instances = Instances { first: 0, count: 1, base: 0 };
-        Self { pipeline, parameters, arrays, textures: &[], uniform_blocks: &[], instances }
+        Self { pipeline, parameters, arrays, textures: &[], uniform_blocks: &[], storage: None, instances }
     }
 
     /// Sets the textures. Fixed-function unit `n` samples texture `n`.
@@ -43,6 +44,12 @@ impl<'a> Draw<'a> {
     #[must_use]
     pub fn uniform_blocks(self, uniform_blocks: &'a [&'a [u8]]) -> Self {
         Self { uniform_blocks, ..self }
+    }
+
+    /// Sets the storage buffers and images of a program. A draw that uses any is complete when its call returns.
+    #[must_use]
+    pub fn storage(self, storage: &'a Storage<'a>) -> Self {
+        Self { storage: Some(storage), ..self }
     }
 
     /// Draws `count` instances. Arrays with a divisor start at element `base_instance`.

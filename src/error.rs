@@ -22,6 +22,15 @@ pub enum Error {
     /// A draw's shading samples a texture that it was not given.
     #[error("the draw samples texture {0}, but none is bound there")]
     MissingTexture(usize),
+    /// A shader uses a storage buffer or an image that it was not given.
+    #[error("the shaders use {0}, but nothing is bound there")]
+    MissingStorage(String),
+    /// A shader writes a storage buffer or an image that it was given only to read.
+    #[error("the shaders write {0}, which is read-only")]
+    ReadOnlyStorage(String),
+    /// A dispatch exceeds [`WORK_GROUP_COUNT`](crate::reflection::limits::WORK_GROUP_COUNT).
+    #[error("{0:?} work groups exceed the limit of {max:?}", max = crate::reflection::limits::WORK_GROUP_COUNT)]
+    TooManyWorkGroups([u32; 3]),
     /// An image would be wider or higher than [`MAX_SIZE`](crate::MAX_SIZE).
     #[error("{width} x {height} is larger than the limit of {max} x {max}", max = crate::MAX_SIZE)]
     TooLarge {

@@ -41,6 +41,7 @@ mod pipeline;
 mod program;
 mod renderer;
 mod stages;
+mod storage;
 mod texture;
 mod vertex_array;
 mod workspace;
@@ -65,7 +66,8 @@ pub use kiln_pipeline::{
 };
 pub use pipeline::Pipeline;
 pub use program::{Profile, Program, ProgramBuilder, Shader, Stage, UniformValue, Uniforms, reflection};
-pub use renderer::{Backend, DrawStatistics, Explanation, Renderer, RendererBuilder, TransformedVertex};
+pub use renderer::{Backend, Dispatch, DrawStatistics, Explanation, Renderer, RendererBuilder, TransformedVertex};
 pub use stages::{Destination, MAX_STREAMS, StageStatistics};
+pub use storage::{Storage, StorageBuffer, StorageImage};
 pub use texture::Texture;
 pub use vertex_array::VertexArray;

@@ -78,7 +78,7 @@ impl<'a> Memories<'a> {
                 return self.cell(place, lane, used).and_then(|cell| update(cell).ok()).unwrap_or(0);
             }
             Effect::MemoryBarrier => fence(SeqCst),
-            Effect::Barrier => self.visitors[lane].iter_mut().for_each(|visitor| visitor.phase += 1),
+            Effect::Barrier => self.visitors.iter_mut().flatten().for_each(|visitor| visitor.phase += 1),
             Effect::Invocation(index) => self.visitors[lane].iter_mut().for_each(|visitor| visitor.invocation = index),
             _ => unreachable!("{effect:?} is not linked"),
         }

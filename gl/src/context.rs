@@ -72,6 +72,8 @@ pub struct Context {
     pub images: images::State,
     pub shaders: shaders::State,
     pub stages: stages::State,
+    /// During a draw or a dispatch, the buffers and images that its shaders use.
+    pub lent: std::cell::RefCell<Option<crate::compute::Lent>>,
     /// The bytes that the running query may write, if it was told.
     pub answer_room: Option<usize>,
 }
@@ -98,6 +100,7 @@ impl Context {
             error: gl::NO_ERROR,
             shared,
             renderer: kiln::Renderer::new(),
+            lent: Default::default(),
             parameters: kiln::Parameters::new(0, 0),
             settings,
             derived: Default::default(),

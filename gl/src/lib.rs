@@ -36,6 +36,7 @@
 mod abi;
 mod arrays;
 mod buffers;
+mod compute;
 mod context;
 mod debug;
 mod draw;

@@ -240,6 +240,7 @@ impl Batch {
         let mut bins = std::mem::take(&mut self.bins);
         let textures: Vec<&BoundTexture> = self.textures.iter().map(|texture| &**texture).collect();
         let bindings = |draw: &Waiting| Bindings {
+            memories: &[],
             constants: &self.constants[draw.constants],
             uniforms: &self.uniforms[draw.uniforms.clone()],
             textures: &textures[draw.textures.clone()],

@@ -150,20 +150,28 @@ impl Renderer {
         gather_uniforms(plan, draw, &mut self.uniforms);
         let textures: SmallVec<[_; 4]> = inputs.textures.iter().map(|texture| &***texture).collect();
         let bindings =
-            Bindings { constants: &Constants::default(), uniforms: &self.uniforms, textures: &textures };
+            Bindings { constants: &Constants::default(), uniforms: &self.uniforms, textures: &textures, memories: &inputs.memories };
 
         let kernel = choose_kernel(self.backend, entry, &call, || 0)?;
         self.statistics.count(self.backend, kernel);
         let len = usize::try_from(call.size()).unwrap_or(usize::MAX).saturating_mul(plan.record_words);
         let words = words.append(len)?;
-        let interpret = |words: &mut [u32]| {
+        let interpret = |bindings: Bindings<'_>, words: &mut [u32]| {
             for_each_part(plan, &call, words, |part, records| {
                 kiln_fallback::capture(plan, bindings, part, records)
             })
         };
         let Some(kernel) = kernel else {
-            interpret(words);
+            interpret(bindings, words);
             return Ok(Some(entry.plan.clone()));
+        };
+        let mut expected = Words::default();
+        let written = match self.backend {
+            Backend::Verify => {
+                let words = expected.append(len)?;
+                Some(verify::Written::by(bindings, |bindings| interpret(bindings, words)))
+            }
+            _ => None,
         };
         for_each_part(plan, &call, words, |sequence, records| {
             let (turns, len) =
@@ -178,14 +186,12 @@ impl Renderer {
                 with_workspace(|workspace| kernel.capture(bindings, &part, records, workspace));
             });
         });
-        if self.backend == Backend::Verify {
-            let mut expected = Words::default();
-            interpret(expected.append(len)?);
-            if let Some(word) = expected.iter().zip(&*words).position(|(a, b)| a != b) {
-                let (vertex, output) =
-                    (word / plan.record_words, plan.captured.get(word % plan.record_words));
-                return Err(verify::differ(plan, &format!("{output:?} of vertex {vertex}")));
-            }
+        if let Some(written) = written {
+            written.compare(plan, || {
+                let word = expected.iter().zip(&*words).position(|(a, b)| a != b)?;
+                let (vertex, output) = (word / plan.record_words, plan.captured.get(word % plan.record_words));
+                Some(format!("{output:?} of vertex {vertex}"))
+            })?;
         }
         Ok(Some(entry.plan.clone()))
     }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::prepare::{Inputs, gather_uniforms};
 use super::verify::Written;
-use super::{Backend, Renderer, compiled, is_worth_interpreting};
+use super::{Backend, Renderer, compiled, interprets};
 use crate::reflection::limits::WORK_GROUP_COUNT;
 use crate::workspace::with_workspace;
 use crate::{Draw, Error, Parameters, Pipeline, Program, Result, State, Storage, Texture};
@@ -107,7 +107,7 @@ impl Renderer {
         let (constants, memories) = (&Constants::default(), &inputs.memories[..]);
         let bindings = Bindings { constants, uniforms: &self.uniforms, textures: &textures, memories };
 
-        let is_interpreted = is_worth_interpreting(self.backend, entry, invocations, || 0);
+        let is_interpreted = interprets(self.backend, entry, invocations, || 0);
         let kernel = if is_interpreted { None } else { compiled(self.backend, entry)? };
         self.statistics.count(self.backend, kernel);
         let interpret = |bindings: Bindings<'_>| kiln_fallback::dispatch(plan, bindings, counts);

@@ -3,6 +3,7 @@
 mod builder;
 pub(crate) mod call;
 pub(crate) mod capture;
+mod dispatch;
 mod explain;
 pub(crate) mod prepare;
 mod verify;
@@ -19,6 +20,7 @@ use smallvec::SmallVec;
 
 pub use builder::{Backend, RendererBuilder};
 pub use capture::TransformedVertex;
+pub use dispatch::Dispatch;
 pub use explain::Explanation;
 
 use crate::batch::{Pending, Submission};
@@ -187,6 +189,7 @@ impl Renderer {
         let job = Job::Draw(mode);
         let mut inputs = Inputs::default();
         inputs.collect(draw, job)?;
+        inputs.share_memories(self.threads.0 > 1);
         let has_position = inputs.arrays.first().is_some_and(|array| array.attribute == Attribute::POSITION);
         let has_vertices = has_position || draw.pipeline.shading(job).shaders.vertex.is_some();
         if !has_vertices || vertices.elements.is_empty() || draw.instances.count == 0 {
@@ -206,19 +209,28 @@ impl Renderer {
         gather_uniforms(plan, draw, &mut self.uniforms);
         let mut textures = SmallVec::<[_; 4]>::new();
         inputs.textures.iter().for_each(|texture| textures.push(&***texture));
-        let bindings = Bindings { constants: &constants, uniforms: &self.uniforms, textures: &textures };
+        let bindings = Bindings { constants: &constants, uniforms: &self.uniforms, textures: &textures, memories: &inputs.memories };
 
+<<<<<<< HEAD
         let is_interpreted =
             interprets(self.backend, entry, &call, || estimate_pixels(plan, bindings, &call));
+=======
+        let is_interpreted = interprets(self.backend, entry, call.size(), || estimate_pixels(plan, bindings, &call));
+>>>>>>> f8d8c3d (Bind storage to draws, and compare it in verify mode)
         let is_shared = self.threads.0 > 1 && matches!(self.backend, Backend::Auto | Backend::Jit);
         if is_shared {
             if !self.uncounted.is_empty() {
                 self.statistics.catch_up(&mut self.uncounted);
             }
             let (uniforms, textures) = (&self.uniforms, &inputs.textures);
+<<<<<<< HEAD
             let draw =
                 Submission { entry, is_interpreted, constants: &constants, uniforms, textures, call: &call };
             if draw.can_wait() {
+=======
+            let draw = Submission { entry, is_interpreted, constants: &constants, uniforms, textures, call: &call };
+            if inputs.memories.is_empty() && draw.can_wait() {
+>>>>>>> f8d8c3d (Bind storage to draws, and compare it in verify mode)
                 if is_interpreted || !entry.is_cold() {
                     self.statistics.add(1, (!is_interpreted).then(|| entry.kernel().ok()).flatten());
                 } else {
@@ -281,11 +293,11 @@ fn choose_kernel<'e>(
     call: &Call<'_>,
     pixels: impl FnOnce() -> u64,
 ) -> Result<Option<&'e Kernel>> {
-    if interprets(backend, entry, call, pixels) { Ok(None) } else { compiled(backend, entry) }
+    if interprets(backend, entry, call.size(), pixels) { Ok(None) } else { compiled(backend, entry) }
 }
 
 #[inline]
-fn interprets(backend: Backend, entry: &Entry, call: &Call<'_>, pixels: impl FnOnce() -> u64) -> bool {
+fn interprets(backend: Backend, entry: &Entry, vertices: u64, pixels: impl FnOnce() -> u64) -> bool {
     // Interpreting until that has cost as much as compiling is never worse than twice the best choice.
     let stays_cheap = |work: u64| {
         entry.interpreted.fetch_add(work.min(COMPILE_COST), Relaxed).saturating_add(work) < COMPILE_COST
@@ -295,7 +307,7 @@ fn interprets(backend: Backend, entry: &Entry, call: &Call<'_>, pixels: impl FnO
         Backend::Auto => {
             entry.is_cold()
                 && !entry.plan.has_loop
-                && stays_cheap(call.size().min(COMPILE_COST) * VERTEX_COST + CALL_COST)
+                && stays_cheap(vertices.min(COMPILE_COST) * VERTEX_COST + CALL_COST)
                 && stays_cheap(pixels())
         }
         Backend::Jit | Backend::Verify => false,

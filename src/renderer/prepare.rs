@@ -2,18 +2,20 @@
 
 use std::sync::Arc;
 
-use kiln_pipeline::ir::Block;
-use kiln_pipeline::{ArrayKey, BoundTexture, Job, Key, Plan, Shading, TargetKey, Traits};
+use kiln_pipeline::ir::{Block, Memory};
+use kiln_pipeline::{ArrayKey, BoundMemory, BoundTexture, ImageKey, Job, Key, Plan, Shading, TargetKey, Traits};
 use smallvec::SmallVec;
 
 use crate::cache::{CacheKey, Entry};
-use crate::{Draw, Error, InstructionSet, KernelCache, Result, VertexArray};
+use crate::{Draw, Error, InstructionSet, KernelCache, Result, Storage, VertexArray};
 
-/// The arrays and textures that a draw's shading reads, in the key's order.
+/// The arrays, textures and storage that a draw's shading reads, in the key's order.
 #[derive(Default)]
 pub(crate) struct Inputs<'a> {
     pub arrays: SmallVec<[&'a VertexArray<'a>; 8]>,
     pub textures: SmallVec<[&'a Arc<BoundTexture>; 4]>,
+    pub memories: Vec<BoundMemory<'a>>,
+    images: Vec<(u8, ImageKey)>,
 }
 
 impl<'a> Inputs<'a> {
@@ -44,7 +46,24 @@ impl<'a> Inputs<'a> {
                 draw.textures.get(unit).and_then(Option::as_ref).ok_or(Error::MissingTexture(unit))?.bound(),
             );
         }
+        if shading.memories.is_empty() { Ok(()) } else { self.collect_storage(draw.storage, shading) }
+    }
+
+    #[cold]
+    fn collect_storage(&mut self, storage: Option<&Storage<'a>>, shading: &Shading) -> Result<()> {
+        for &(memory, is_written) in &shading.memories {
+            self.memories.push(Storage::bind(storage, memory, is_written)?);
+            if let (Memory::Image(number), Some(storage)) = (memory, storage) {
+                self.images.extend(storage.image(number).map(|image| (number, image.key)));
+            }
+        }
         Ok(())
+    }
+
+    /// Says whether several threads will use the memories.
+    #[inline]
+    pub fn share_memories(&mut self, is_shared: bool) {
+        self.memories.iter_mut().for_each(|memory| memory.set_contended(is_shared));
     }
 
     #[inline]
@@ -84,7 +103,7 @@ impl KernelFinder {
             && Arc::ptr_eq(&key.shading, shading)
         {
             unchanged = (key.job, key.traits, key.arrays.len()) == (job, traits, inputs.arrays.len())
-                && key.targets == *targets;
+                && key.targets == *targets && key.images == inputs.images;
             for (old, new) in key.arrays.iter().zip(inputs.array_keys()) {
                 unchanged &= *old == new;
             }
@@ -116,7 +135,7 @@ impl KernelFinder {
         samplers.extend(
             shading.textures.iter().zip(&inputs.textures).map(|(unit, texture)| (*unit, texture.key)),
         );
-        let key = Key { job, arrays, samplers, targets: *targets, traits, shading: shading.clone() };
+        let key = Key { job, arrays, samplers, images: inputs.images.clone(), targets: *targets, traits, shading: shading.clone() };
         let key = CacheKey { key, instruction_set: self.instruction_set };
         let entry = self.cache.entry(&key);
         self.last = Some((key, entry));

@@ -1,6 +1,8 @@
 //! Runs a draw on both back ends and compares what they wrote.
 
-use kiln_pipeline::{ATTACHMENTS, Bindings, CELL, DEPTH, Plan, STENCIL, Targets};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use kiln_pipeline::{ATTACHMENTS, Bindings, BoundMemory, CELL, DEPTH, Plan, Races, STENCIL, Targets};
 
 use super::call::Call;
 use crate::{Error, Rect, Result};
@@ -66,6 +68,43 @@ impl Snapshot {
     }
 }
 
+/// What the interpreter left in the buffers and images.
+pub(super) struct Written<'a> {
+    memories: &'a [BoundMemory<'a>],
+    /// Of each memory; `None` if the order of invocations may matter, so that there is nothing to compare.
+    words: Option<Vec<Vec<u32>>>,
+}
+
+fn cells<'m>(memory: &'m BoundMemory<'_>) -> impl Iterator<Item = &'m AtomicU32> {
+    memory.slices().iter().flat_map(|slice| slice.cells())
+}
+
+impl<'a> Written<'a> {
+    /// Runs `interpret`, and puts the memories back as they were.
+    pub fn by(bindings: Bindings<'a>, interpret: impl FnOnce(Bindings<'_>)) -> Self {
+        let (memories, races) = (bindings.memories, Races::default());
+        let copy = || -> Vec<Vec<u32>> { memories.iter().map(|it| cells(it).map(|cell| cell.load(Relaxed)).collect()).collect() };
+        let (before, watched): (_, Vec<_>) = (copy(), memories.iter().map(|it| it.watched(&races)).collect());
+        interpret(Bindings { memories: &watched, ..bindings });
+        let words = (!races.is_found()).then(copy);
+        memories.iter().flat_map(cells).zip(before.iter().flatten()).for_each(|(cell, word)| cell.store(*word, Relaxed));
+        Self { memories, words }
+    }
+
+    /// Once the kernel has run. `other` describes a difference in anything else.
+    pub fn compare(&self, plan: &Plan, other: impl FnOnce() -> Option<String>) -> Result<()> {
+        let Some(words) = &self.words else { return Ok(()) };
+        let in_memory = self.memories.iter().zip(words).zip(&plan.key.shading.memories).find_map(|((memory, words), (name, _))| {
+            let found = cells(memory).map(|cell| cell.load(Relaxed));
+            let (word, (a, b)) = words.iter().zip(found).enumerate().find(|(_, (a, b))| **a != *b)?;
+            Some(format!("word {word} of {name:?} is {a:#x} interpreted and {b:#x} compiled"))
+        });
+        in_memory.or_else(other).map_or(Ok(()), |difference| {
+            Err(Error::BackendsDiffer(format!("{difference}, with the key\n{}", plan.key)))
+        })
+    }
+}
+
 /// The cells around all that the fallback would draw, and one more on each side.
 fn region_drawn(plan: &Plan, bindings: Bindings<'_>, call: &Call<'_>, targets: &Targets) -> Rect {
     let (mut low, mut high) = ([i32::MAX; 2], [0; 2]);
@@ -97,7 +136,8 @@ pub(super) fn draw(
 ) -> Result<u64> {
     let region = region_drawn(plan, bindings, call, targets);
     let before = Snapshot::take(targets, region);
-    let expected_samples = call.interpret(plan, bindings, targets);
+    let mut expected_samples = 0;
+    let written = Written::by(bindings, |bindings| expected_samples = call.interpret(plan, bindings, targets));
     let expected = Snapshot::take(targets, region);
     before.restore(targets, region);
     let samples = compiled(targets);
@@ -105,12 +145,6 @@ pub(super) fn draw(
         (samples != expected_samples)
             .then(|| format!("{expected_samples} samples pass interpreted and {samples} compiled"))
     };
-    match expected.first_difference(&Snapshot::take(targets, region), region).or_else(counts_differ) {
-        Some(difference) => Err(differ(plan, &difference)),
-        None => Ok(samples),
-    }
-}
-
-pub(super) fn differ(plan: &Plan, difference: &str) -> Error {
-    Error::BackendsDiffer(format!("{difference}, with the key\n{}", plan.key))
+    written.compare(plan, || expected.first_difference(&Snapshot::take(targets, region), region).or_else(counts_differ))?;
+    Ok(samples)
 }

@@ -178,6 +178,11 @@ impl VertexArrayObject {
             .any(|slot| self.is_enabled(slot) && self.sources[self.arrays[slot].source].buffer.is_none())
     }
 
+    pub fn uses_buffer(&self, buffer: &crate::objects::Handle<crate::buffers::Buffer>) -> bool {
+        let mut bindings = self.sources.iter().map(|source| &source.buffer).chain([&self.elements]);
+        bindings.any(|binding| binding.as_ref() == Some(buffer))
+    }
+
     fn is_enabled(&self, slot: usize) -> bool {
         self.enabled >> slot & 1 != 0
     }

@@ -3,9 +3,9 @@
 use kiln::Program;
 use kiln_pipeline::ir::Memory;
 
-use super::lent::{Lent, LentBuffer, LentImage, Use};
+use super::lent::{Lent, LentBuffer, LentImage, Use, stored_format};
 use crate::buffers::RangeBinding;
-use crate::images::{InternalFormat, UnitImage, UnitTexels};
+use crate::images::{UnitImage, UnitTexels};
 use crate::prelude::*;
 use crate::shaders::Executable;
 
@@ -28,7 +28,7 @@ impl Lent {
             }
         };
         // Formats that are not stored as they are packed cannot be another view of the same words.
-        let bytes = |unit: &UnitImage| InternalFormat::known(unit.format).stored().bytes();
+        let bytes = |unit: &UnitImage| stored_format(unit.format).bytes();
         let shares = |lent: &LentImage| lent.unit.has_level_of(&unit) && bytes(&lent.unit) == bytes(&unit);
         let image = self.images.iter().position(shares).unwrap_or_else(|| {
             let texels = UnitTexels::Layers(Vec::new());

@@ -71,9 +71,7 @@ impl Context {
         if self.queries.condition_failed() {
             return Ok(());
         }
-        self.stale = true;
-        self.images.forget_textures();
-        self.shared.exchange_sibling_images();
+        self.reclaim_images();
         for (slot, unit, target) in samplers {
             self.prepare_texture(slot.into(), unit.into(), target)?;
         }

@@ -36,6 +36,11 @@ pub struct Lent {
     pub uses: Vec<(usize, Use)>,
 }
 
+/// How textures store the texels of an image unit's format.
+pub fn stored_format(format: GLenum) -> Format {
+    InternalFormat::known(format).stored().expect("it is a format of colours")
+}
+
 /// A buffer holds texels as OpenGL packs them, and not as textures store them.
 fn buffer_image(words: StorageBuffer, format: GLenum) -> kiln::Result<StorageImage> {
     let packed = |conversion| Format::new(Component::PackedU10, 4, conversion).expect("it has four channels");
@@ -43,7 +48,7 @@ fn buffer_image(words: StorageBuffer, format: GLenum) -> kiln::Result<StorageIma
         gl::R11F_G11F_B10F => StorageImage::from_buffer(words, Format::F32)?.with_small_floats(),
         gl::RGB10_A2 => StorageImage::from_buffer(words, packed(Conversion::Normalized)),
         gl::RGB10_A2UI => StorageImage::from_buffer(words, packed(Conversion::Integer)),
-        _ => StorageImage::from_buffer(words, InternalFormat::known(format).stored()),
+        _ => StorageImage::from_buffer(words, stored_format(format)),
     }
 }
 
@@ -72,7 +77,7 @@ impl Lent {
                 }
                 Use::Texels(binding, format) => buffer_image(words(binding)?, *format)?,
                 Use::Layers(image, layers, format) => {
-                    images[*image].select(layers.iter().copied()).with_format(InternalFormat::known(*format).stored())?
+                    images[*image].select(layers.iter().copied()).with_format(stored_format(*format))?
                 }
                 Use::NoImage => StorageImage::from_buffer(StorageBuffer::EMPTY, Format::RGBA8)?.select([]),
             });

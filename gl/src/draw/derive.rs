@@ -23,6 +23,8 @@ pub struct Derived {
     pub is_skipped: bool,
     /// Draws need transform feedback, or a stage between the vertex and the fragment shader.
     pub is_staged: bool,
+    /// Shaders use storage buffers, atomic counters or images. Such draws count as staged.
+    pub uses_storage: bool,
     /// Primitives end before the rasterizer.
     pub discards: bool,
 }
@@ -40,6 +42,7 @@ impl Default for Derived {
             is_plain: true,
             is_skipped: false,
             is_staged: false,
+            uses_storage: false,
             discards: false,
         }
     }
@@ -57,9 +60,10 @@ impl Context {
         let state = self.derive_state_for(&usage)?;
         if (&state, usage.serial) != (&self.derived.state, self.derived.serial) {
             self.derived.pipeline = self.program_pipeline(&state).unwrap_or_else(|| Pipeline::new(&state));
+            self.derived.uses_storage = self.draw_executable().is_some_and(|it| !it.program.linked().memories().is_empty());
             (self.derived.state, self.derived.serial) = (state, usage.serial);
         }
-        self.derived.is_staged = self.uses_stages();
+        self.derived.is_staged = self.uses_stages() || self.derived.uses_storage;
         self.derived.discards = self.settings.enables.on::<RASTERIZER_DISCARD>();
         let derived = &mut self.derived;
         derived.has_vertex_shader = usage.has_vertex_shader;

@@ -45,6 +45,7 @@ pub struct Drawer<'a> {
     pub object: &'a VertexArrayObject,
     pub immediate: &'a immediate::State,
     coalesced: &'a Coalesced,
+    lent: &'a std::cell::RefCell<Option<crate::compute::Lent>>,
 }
 
 impl<'a> Drawer<'a> {
@@ -127,7 +128,10 @@ impl<'a> Drawer<'a> {
             return Ok(());
         }
         if self.derived.is_staged {
-            return self.draw_staged(draw, call);
+            return match &mut *self.lent.borrow_mut() {
+                Some(lent) => self.draw_staged(draw.storage(&lent.storage()?), call),
+                None => self.draw_staged(draw, call),
+            };
         }
         if self.feedback.is_active() {
             return self.report_primitives(draw, call);
@@ -169,7 +173,15 @@ impl Context {
     pub fn with_drawer<T>(&mut self, draws: impl FnOnce(&mut Drawer) -> Result<T>) -> Result<T> {
         let _floats = DefaultFloats::enter();
         self.hold_images()?;
-        if self.derived.is_staged { self.with_staged_drawer(draws) } else { draws(&mut self.drawer()) }
+        if self.derived.is_staged { self.with_diverted_drawer(draws) } else { draws(&mut self.drawer()) }
+    }
+
+    #[cold]
+    fn with_diverted_drawer<T>(&mut self, draws: impl FnOnce(&mut Drawer) -> Result<T>) -> Result<T> {
+        let Some(executable) = self.draw_executable().filter(|_| self.derived.uses_storage) else {
+            return self.with_staged_drawer(draws);
+        };
+        self.with_storage(self.storage_of(executable), Self::hold_images, |gl| gl.with_staged_drawer(draws))
     }
 
     #[inline]
@@ -188,6 +200,7 @@ impl Context {
             object: self.arrays.bound(),
             immediate: &self.immediate,
             coalesced: &self.coalesced,
+            lent: &self.lent,
         }
     }
 
@@ -225,6 +238,9 @@ impl Context {
             drawer.uniform_blocks(&mut blocks)?;
             let draw =
                 Draw::new(&drawer.derived.pipeline, drawer.parameters, &arrays).uniform_blocks(&blocks);
+            let mut lent = drawer.lent.borrow_mut();
+            let storage = lent.as_mut().map(|lent| lent.storage()).transpose()?;
+            let draw = storage.as_ref().map_or(draw, |storage| draw.storage(storage));
             Ok(drawer.renderer.transform(&draw.textures(drawer.images.draw_textures()), 0..1)?[0])
         })
     }

@@ -14,6 +14,7 @@ mod textures;
 
 pub use egl_images::{EGL_IMAGES, EglImage, ImageSource, SourceFlaw};
 pub use framebuffers::{ACCUMULATION_BITS, Buffering, Channels, Config, Drawable, HeldImages, Presenter};
+pub use formats::InternalFormat;
 pub use stack::{Saved, SavedClient};
 pub use textures::{UnitImage, UnitTexels};
 

@@ -224,6 +224,10 @@ impl State {
         shared.shaders.executable(&user.handle)?.has(stage).then_some(&user.handle)
     }
 
+    pub fn compute_executable<'a>(&self, shared: &'a share::ShareGroup) -> Option<&'a Executable> {
+        shared.shaders.executable(self.program_for(Stage::Compute, shared)?)
+    }
+
     /// At each draw with a program: the bytes of its uniform blocks.
     pub fn uniform_blocks<'a>(
         &'a self,
@@ -246,7 +250,7 @@ impl Context {
     }
 
     pub fn compute_executable(&self) -> Option<&Executable> {
-        self.stage_executable(Stage::Compute)
+        self.shaders.compute_executable(&self.shared)
     }
 
     fn stage_executable(&self, stage: Stage) -> Option<&Executable> {

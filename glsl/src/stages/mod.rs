@@ -85,7 +85,9 @@ pub(crate) fn link(
     let writes = |slot| modules.last().is_some_and(|last| last.writes(Builtin::Slot(slot)));
     (reflection.writes_layer, reflection.writes_viewport) =
         (writes(slot::LAYER), writes(slot::VIEWPORT_INDEX));
-    let is_staged = modules.len() > 1 || reflection.writes_layer || reflection.writes_viewport;
+    // A fused kernel may shade a vertex again, and a pass does not.
+    let has_effects = vertex.is_some_and(|shader| !shader.effects().is_empty());
+    let is_staged = modules.len() > 1 || has_effects || reflection.writes_layer || reflection.writes_viewport;
     let records =
         !bindings.recorded.is_empty() || modules.last().is_some_and(|last| last.layout.xfb.is_some());
     if !is_staged && !records {

@@ -41,6 +41,11 @@ pub enum UnitTexels {
 }
 
 impl UnitImage {
+    /// Whether both have layers of one level of one texture.
+    pub fn has_level_of(&self, other: &Self) -> bool {
+        self.layers().first().zip(other.layers().first()).is_some_and(|(a, b)| a.owner == b.owner && a.level == b.level)
+    }
+
     fn layers(&self) -> &[Attachment] {
         match &self.texels {
             UnitTexels::Layers(layers) => layers,
