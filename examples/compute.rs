@@ -1,6 +1,8 @@
 //! Runs a compute shader that blurs an image through shared memory, and counts its bright pixels.
 
-use kiln::{Dispatch, Format, Image, Program, Renderer, Rows, Storage, StorageBuffer, StorageImage, Uniforms};
+use kiln::{
+    Dispatch, Format, Image, Program, Renderer, Rows, Storage, StorageBuffer, StorageImage, Uniforms,
+};
 
 const BLUR: &str = "#version 430
     layout(local_size_x = 64) in;
@@ -21,7 +23,8 @@ const BLUR: &str = "#version 430
     }";
 
 fn main() -> Result<(), kiln::Error> {
-    let stripes: Vec<u8> = (0..128 * 32).flat_map(|pixel| [if pixel % 8 == 4 { 255 } else { 0 }; 4]).collect();
+    let stripes: Vec<u8> =
+        (0..128 * 32).flat_map(|pixel| [if pixel % 8 == 4 { 255 } else { 0 }; 4]).collect();
     let mut source = Image::from_pixels(Format::RGBA8, 128, 32, &stripes)?;
     let (mut blurred, mut bright) = (Image::new(Format::RGBA8, 128, 32)?, [0u32]);
 
@@ -34,7 +37,8 @@ fn main() -> Result<(), kiln::Error> {
     storage.set_buffer("Tally", StorageBuffer::new(&mut bright)?)?;
 
     let blocks = uniforms.blocks();
-    Renderer::new().dispatch(&Dispatch::new(&program).uniform_blocks(&blocks).storage(&storage), [2, 32, 1])?;
+    Renderer::new()
+        .dispatch(&Dispatch::new(&program).uniform_blocks(&blocks).storage(&storage), [2, 32, 1])?;
 
     let reds: Vec<u8> = blurred.to_vec(Rows::BOTTOM_UP)?.into_iter().step_by(4).take(8).collect();
     println!("the first row starts with {reds:?}, and {} pixels are bright", bright[0]);

@@ -66,7 +66,9 @@ pub use kiln_pipeline::{
 };
 pub use pipeline::Pipeline;
 pub use program::{Profile, Program, ProgramBuilder, Shader, Stage, UniformValue, Uniforms, reflection};
-pub use renderer::{Backend, Dispatch, DrawStatistics, Explanation, Renderer, RendererBuilder, TransformedVertex};
+pub use renderer::{
+    Backend, Dispatch, DrawStatistics, Explanation, Renderer, RendererBuilder, TransformedVertex,
+};
 pub use stages::{Destination, MAX_STREAMS, StageStatistics};
 pub use storage::{Storage, StorageBuffer, StorageImage};
 pub use texture::Texture;

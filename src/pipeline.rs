@@ -64,7 +64,9 @@ impl Pipeline {
                 let shape = Shape::of(mode);
                 shadings[shape as usize].get_or_init(|| Arc::new(Shading::for_drawing(state, shaders, shape)))
             }
-            Job::Capture | Job::Compute(_) => shadings[3].get_or_init(|| Arc::new(Shading::for_capture(state, shaders))),
+            Job::Capture | Job::Compute(_) => {
+                shadings[3].get_or_init(|| Arc::new(Shading::for_capture(state, shaders)))
+            }
         }
     }
 }

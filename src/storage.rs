@@ -70,7 +70,8 @@ fn common_extent(layers: &mut [Image]) -> Result<Extent> {
 fn check_format(format: Format) -> Result<TexelFormat> {
     let is_packed = format.component() == Component::PackedU10 && format.conversion() != Conversion::Float;
     let fits = (format.is_pixel_format() || is_packed && format.channels() == 4) && format.channels() != 3;
-    fits.then_some(TexelFormat::Plain(format)).ok_or(Error::WrongFormat { format, purpose: "a storage image" })
+    fits.then_some(TexelFormat::Plain(format))
+        .ok_or(Error::WrongFormat { format, purpose: "a storage image" })
 }
 
 impl<'a> StorageImage<'a> {
@@ -93,11 +94,15 @@ impl<'a> StorageImage<'a> {
     /// The same, for shaders that do not write them. It copies no texels that a clone of a layer shares, unless
     /// some layers have been drawn into and others not.
     pub fn read_only(layers: &'a mut [Image]) -> Result<Self> {
-        Self::of(common_extent(layers)?, layers.iter().map(|layer| StorageBuffer::read_only(layer.surface().bytes())))
+        Self::of(
+            common_extent(layers)?,
+            layers.iter().map(|layer| StorageBuffer::read_only(layer.surface().bytes())),
+        )
     }
 
     fn of(extent: Extent, slices: impl Iterator<Item = Result<StorageBuffer<'a>>>) -> Result<Self> {
-        let key = ImageKey { format: check_format(extent.format)?, layout: extent.layout, samples: extent.samples };
+        let key =
+            ImageKey { format: check_format(extent.format)?, layout: extent.layout, samples: extent.samples };
         let slices = slices.map(|slice| Ok(slice?.0)).collect::<Result<_>>()?;
         Ok(Self { slices, key, size: [extent.width, extent.height, extent.pitch] })
     }
@@ -128,7 +133,10 @@ impl<'a> StorageImage<'a> {
     /// The layers with these numbers, as far as it has them.
     #[must_use]
     pub fn select(&self, layers: impl IntoIterator<Item = usize>) -> Self {
-        Self { slices: layers.into_iter().filter_map(|layer| self.slices.get(layer).copied()).collect(), ..*self }
+        Self {
+            slices: layers.into_iter().filter_map(|layer| self.slices.get(layer).copied()).collect(),
+            ..*self
+        }
     }
 }
 
@@ -162,7 +170,8 @@ impl<'a> Storage<'a> {
     pub fn set_counters(&mut self, binding: u32, buffer: StorageBuffer<'a>) -> Result<()> {
         let reflection = &self.program.0.reflection;
         let number = reflection.counter_buffers.iter().position(|counters| counters.binding == binding);
-        let number = number.ok_or_else(|| Error::UnknownName { what: "counter binding", name: binding.to_string() })?;
+        let number = number
+            .ok_or_else(|| Error::UnknownName { what: "counter binding", name: binding.to_string() })?;
         self.buffers[reflection.storage_blocks.len() + number] = Some(buffer);
         Ok(())
     }
@@ -194,12 +203,18 @@ impl<'a> Storage<'a> {
     pub(crate) fn bind(storage: Option<&Self>, memory: Memory, is_written: bool) -> Result<BoundMemory<'a>> {
         let found = storage.and_then(|storage| match memory {
             Memory::Buffer(number) => Some((vec![(*storage.buffers.get(usize::from(number))?)?.0], [0; 4])),
-            Memory::Image(number) => storage.image(number).map(|&StorageImage { ref slices, key, size: [width, height, pitch] }| {
-                (slices.clone(), [width, height, key.samples.into(), pitch])
-            }),
+            Memory::Image(number) => storage.image(number).map(
+                |&StorageImage { ref slices, key, size: [width, height, pitch] }| {
+                    (slices.clone(), [width, height, key.samples.into(), pitch])
+                },
+            ),
             Memory::Shared(_) | Memory::Bound(_) => None,
         });
-        let name = || storage.and_then(|storage| storage.name_of(memory)).unwrap_or_else(|| "a storage buffer or image".into());
+        let name = || {
+            storage
+                .and_then(|storage| storage.name_of(memory))
+                .unwrap_or_else(|| "a storage buffer or image".into())
+        };
         let (slices, size) = found.ok_or_else(|| Error::MissingStorage(name()))?;
         let bound = BoundMemory::new(slices, size);
         if is_written && !bound.is_writable() { Err(Error::ReadOnlyStorage(name())) } else { Ok(bound) }
@@ -209,14 +224,22 @@ impl<'a> Storage<'a> {
         let reflection = &self.program.0.reflection;
         match memory {
             Memory::Buffer(number) => {
-                let blocks = reflection.storage_blocks.iter().map(|block| format!("the storage block `{}`", block.name));
-                let counters = reflection.counter_buffers.iter().map(|it| format!("the counters of binding {}", it.binding));
+                let blocks = reflection
+                    .storage_blocks
+                    .iter()
+                    .map(|block| format!("the storage block `{}`", block.name));
+                let counters = reflection
+                    .counter_buffers
+                    .iter()
+                    .map(|it| format!("the counters of binding {}", it.binding));
                 blocks.chain(counters).nth(number.into())
             }
             Memory::Image(number) => {
                 let word = reflection.images.iter().find(|info| info.image == usize::from(number))?.word;
-                let holds = |info: &&kiln_glsl::UniformInfo| matches!(info.place, kiln_glsl::UniformPlace::Word(first)
-                    if (first..first + info.array_len.unwrap_or(1) as usize).contains(&word));
+                let holds = |info: &&kiln_glsl::UniformInfo| {
+                    matches!(info.place, kiln_glsl::UniformPlace::Word(first)
+                    if (first..first + info.array_len.unwrap_or(1) as usize).contains(&word))
+                };
                 reflection.uniforms.iter().find(holds).map(|info| format!("the image `{}`", info.name))
             }
             Memory::Shared(_) | Memory::Bound(_) => None,

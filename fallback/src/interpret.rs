@@ -88,7 +88,9 @@ impl<'a> Interpreter<'a> {
                 }
                 Statement::Effect { when, effect } => {
                     for lane in lanes_of(active).filter(|lane| self.values[when.index()][*lane] != 0) {
-                        let old = self.memories.apply(&effect.map(|operand| self.values[operand.index()][lane]), lane);
+                        let old = self
+                            .memories
+                            .apply(&effect.map(|operand| self.values[operand.index()][lane]), lane);
                         effect.result().inspect(|result| self.variables[result.index()][lane] = old);
                     }
                 }
@@ -175,7 +177,9 @@ impl<'a> Interpreter<'a> {
                 }
             }),
             Expr::Double(op, ref words) => array::from_fn(|lane| op.apply(|n| at(words[n], lane))[0]),
-            Expr::Read(place) => array::from_fn(|lane| self.memories.read(place.map(|it| at(it, lane)), lane)),
+            Expr::Read(place) => {
+                array::from_fn(|lane| self.memories.read(place.map(|it| at(it, lane)), lane))
+            }
             Expr::Extent(memory, extent) => [self.memories.extent(memory, extent); 4],
             Expr::Sample(_) | Expr::ReadImage(_) => unreachable!("lookups are expanded"),
         }

@@ -66,7 +66,8 @@ pub fn capture(plan: &Plan, bindings: Bindings<'_>, sequence: &Sequence<'_, '_>,
 pub fn dispatch(plan: &Plan, bindings: Bindings<'_>, counts: [u32; 3]) {
     let Job::Compute(size) = plan.key.job else { panic!("only a compute shader has work groups") };
     let shader = plan.vertex.for_work_group(size, 4, bindings.memories.iter().any(|it| it.races.is_some()));
-    let (mut shader, groups) = (Interpreter::new(&shader, bindings), counts.into_iter().map(u64::from).product());
+    let (mut shader, groups) =
+        (Interpreter::new(&shader, bindings), counts.into_iter().map(u64::from).product());
     for id in (0..groups).map(|number| kiln_pipeline::group_id(number, counts)) {
         shader.run(&|input, _| match input {
             Input::Helper => [0; 4],

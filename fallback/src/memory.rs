@@ -19,8 +19,15 @@ impl<'a> Memories<'a> {
     pub fn new(shader: &Shader, bound: &'a [BoundMemory<'a>]) -> Self {
         let zeros = |words: &u32| (0..*words).map(|_| AtomicU32::new(0)).collect();
         let races = bound.first().and_then(|memory| memory.races);
-        let has_derivatives = races.is_some() && shader.values.iter().any(|(expr, _)| matches!(expr, Expr::Shuffle(..)));
-        Self { bound, shared: shader.shared.iter().map(zeros).collect(), races, visitors: [None; 4], has_derivatives }
+        let has_derivatives =
+            races.is_some() && shader.values.iter().any(|(expr, _)| matches!(expr, Expr::Shuffle(..)));
+        Self {
+            bound,
+            shared: shader.shared.iter().map(zeros).collect(),
+            races,
+            visitors: [None; 4],
+            has_derivatives,
+        }
     }
 
     /// Begins a run of the shader.
@@ -29,7 +36,8 @@ impl<'a> Memories<'a> {
         if let Some(group) = self.races.map(Races::new_group) {
             let helpers = helpers();
             self.visitors = [0, 1, 2, 3].map(|invocation| {
-                (self.has_derivatives || helpers[invocation as usize] == 0).then_some(Visitor { invocation, ..group })
+                (self.has_derivatives || helpers[invocation as usize] == 0)
+                    .then_some(Visitor { invocation, ..group })
             });
         }
     }
@@ -44,7 +52,10 @@ impl<'a> Memories<'a> {
 
     /// The word that `lane` uses, if it is there and can change.
     fn cell(&self, place: Place<u32>, lane: usize, used: Use) -> Option<&AtomicU32> {
-        let cell = self.words(place.memory, place.slice).cells().get(place.index.wrapping_add(place.word) as usize)?;
+        let cell = self
+            .words(place.memory, place.slice)
+            .cells()
+            .get(place.index.wrapping_add(place.word) as usize)?;
         if let Some((races, visitor)) = self.races.zip(self.visitors[lane]) {
             races.note(cell.as_ptr().addr(), visitor, used, matches!(place.memory, Memory::Shared(_)));
         }
@@ -68,18 +79,23 @@ impl<'a> Memories<'a> {
         match *effect {
             Effect::Write(place, ref words) => {
                 for (word, bits) in (0..).zip(words) {
-                    self.cell(place.offset(word), lane, Use::Write(*bits)).inspect(|cell| cell.store(*bits, Relaxed));
+                    self.cell(place.offset(word), lane, Use::Write(*bits))
+                        .inspect(|cell| cell.store(*bits, Relaxed));
                 }
             }
             Effect::Atomic { op, cell: Cell::Word(place), operands, result } => {
-                let commutes = !matches!(op, AtomicOp::Exchange | AtomicOp::CompareExchange | AtomicOp::Insert(_));
+                let commutes =
+                    !matches!(op, AtomicOp::Exchange | AtomicOp::CompareExchange | AtomicOp::Insert(_));
                 let used = if commutes && result.is_none() { Use::Combine(op) } else { Use::Other };
-                let update = |cell: &AtomicU32| cell.fetch_update(SeqCst, SeqCst, |old| Some(op.apply(old, operands)));
+                let update =
+                    |cell: &AtomicU32| cell.fetch_update(SeqCst, SeqCst, |old| Some(op.apply(old, operands)));
                 return self.cell(place, lane, used).and_then(|cell| update(cell).ok()).unwrap_or(0);
             }
             Effect::MemoryBarrier => fence(SeqCst),
             Effect::Barrier => self.visitors.iter_mut().flatten().for_each(|visitor| visitor.phase += 1),
-            Effect::Invocation(index) => self.visitors[lane].iter_mut().for_each(|visitor| visitor.invocation = index),
+            Effect::Invocation(index) => {
+                self.visitors[lane].iter_mut().for_each(|visitor| visitor.invocation = index)
+            }
             _ => unreachable!("{effect:?} is not linked"),
         }
         0

@@ -122,14 +122,16 @@ impl<'a> Rasterizer<'a> {
         let pixels = [[x, y], [x + 1, y], [x, y + 1], [x + 1, y + 1]];
         let places = pixels.map(|[x, y]| primitive.place(x, y));
         let fragment = |lane: usize, sample: usize| {
-            let depth = primitive.depth(places[lane], self.plan.multisample.then_some(SAMPLE_OFFSETS[sample]));
+            let depth =
+                primitive.depth(places[lane], self.plan.multisample.then_some(SAMPLE_OFFSETS[sample]));
             let [x, y] = pixels[lane].map(|axis| axis as u32);
             Fragment { x, y, sample: sample as u8, depth, back: primitive.back }
         };
         let samples = |bits: u32| (0..self.plan.samples).filter(move |sample| bits >> sample & 1 != 0);
         let tests_early = self.plan.fragment.output(Output::EarlyTests).is_some();
         let invoked: Coverage = array::from_fn(|lane| {
-            let passing = samples(coverage[lane]).filter(|sample| !tests_early || self.merger.test(&fragment(lane, *sample)));
+            let passing = samples(coverage[lane])
+                .filter(|sample| !tests_early || self.merger.test(&fragment(lane, *sample)));
             passing.map(|sample| 1 << sample).sum()
         });
         self.shader.run(&|input, ty| {
@@ -153,9 +155,11 @@ impl<'a> Rasterizer<'a> {
         for lane in 0..4 {
             for sample in samples(invoked[lane] & keep[lane] & sample_mask[lane]) {
                 let mut fragment = fragment(lane, sample);
-                own_depth.inspect(|depths| fragment.depth = within(f32::from_bits(depths[lane]), least, greatest));
+                own_depth
+                    .inspect(|depths| fragment.depth = within(f32::from_bits(depths[lane]), least, greatest));
                 if tests_early || self.merger.test(&fragment) {
-                    self.merger.merge(&fragment, |output| self.shader.output(output).map_or(0, |lanes| lanes[lane]));
+                    self.merger
+                        .merge(&fragment, |output| self.shader.output(output).map_or(0, |lanes| lanes[lane]));
                 }
             }
         }

@@ -20,7 +20,9 @@ pub fn emit<'e>(e: E<'e>, plan: &Plan, size: [u16; 3]) {
             lowered.run(&mut |input| match input {
                 Input::Lane => e.lane_numbers(),
                 Input::GroupId(axis) => id.offset(4 * usize::from(axis)).broadcast(),
-                Input::GroupCount(axis) => argument!(e, group_counts).offset(4 * usize::from(axis)).broadcast(),
+                Input::GroupCount(axis) => {
+                    argument!(e, group_counts).offset(4 * usize::from(axis)).broadcast()
+                }
                 _ => unreachable!("{input:?} in a compute shader"),
             });
             let next = id.load_u32() + 1;

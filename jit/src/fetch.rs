@@ -62,7 +62,9 @@ impl<'e, 'k> Fetcher<'e, 'k> {
             }
             Input::Helper => {
                 let done = (self.ids.pointer() - argument!(e, ids).load_scalar()) >> 2;
-                e.lane_numbers().greater(I32s::broadcast(argument!(e, id_count).load_scalar() - done - 1)).bits()
+                e.lane_numbers()
+                    .greater(I32s::broadcast(argument!(e, id_count).load_scalar() - done - 1))
+                    .bits()
             }
             Input::VertexId => self.ids.load(),
             Input::InstanceId => argument!(e, instance).broadcast(),

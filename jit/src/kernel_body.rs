@@ -1,7 +1,7 @@
 //! The kernel, phase by phase.
 
-use kiln_pipeline::{Job, Plan};
 use kiln_pipeline::ir::Output;
+use kiln_pipeline::{Job, Plan};
 
 use crate::arguments::{GEOMETRY, argument};
 use crate::clip::Projection;

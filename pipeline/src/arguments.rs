@@ -3,8 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::{
-    BoundMemory, BoundTexture, DrawPlan, IndexSlice, MAX_POINT_SIZE, MAX_SIZE, Parameters, Rect, Shape, StencilValues,
-    Viewport,
+    BoundMemory, BoundTexture, DrawPlan, IndexSlice, MAX_POINT_SIZE, MAX_SIZE, Parameters, Rect, Shape,
+    StencilValues, Viewport,
 };
 
 /// How far past the viewport a vertex may lie without being clipped, in pixels. A wider band would

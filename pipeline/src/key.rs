@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::ir::Memory;
 use crate::{
-ImageKey,     Attribute, FIXED_TEXTURE_UNITS, Format, IDENTITY, MAX_LIGHTS, Matrix, Mode, Parameters, SamplerKey,
-    Shaders, Shape, State, TargetKey,
+    Attribute, FIXED_TEXTURE_UNITS, Format, IDENTITY, ImageKey, MAX_LIGHTS, Matrix, Mode, Parameters,
+    SamplerKey, Shaders, Shape, State, TargetKey,
 };
 
 /// Canonical state and shaders, with what a draw needs to know of them.

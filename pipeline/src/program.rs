@@ -60,7 +60,15 @@ impl SharedShader {
             list.dedup();
             list
         });
-        Self(Arc::new(Summary { hash: crate::hash(&shader), shader, attributes, textures, memories, written, has_effects }))
+        Self(Arc::new(Summary {
+            hash: crate::hash(&shader),
+            shader,
+            attributes,
+            textures,
+            memories,
+            written,
+            has_effects,
+        }))
     }
 
     /// The buffers and images that it uses, in order.

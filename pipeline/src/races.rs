@@ -60,8 +60,13 @@ impl Races {
         if self.is_found() {
             return;
         }
-        let first =
-            || History { latest: visitor, is_one_group: true, is_one_invocation: true, overall: used, in_phase: used };
+        let first = || History {
+            latest: visitor,
+            is_one_group: true,
+            is_one_invocation: true,
+            overall: used,
+            in_phase: used,
+        };
         let mut histories = self.histories.lock().unwrap_or_else(PoisonError::into_inner);
         let history = histories.entry(address).or_insert_with(first);
         let is_same_group = history.latest.group == visitor.group;

@@ -133,7 +133,10 @@ impl<'a> BoundMemory<'a> {
     /// The same memory, with the interpreter's uses of it noted in `races`.
     pub fn watched(&self, races: &'a Races) -> Self {
         let [_, width, height, slices, samples, pitch] = self.table.extents;
-        Self { races: Some(races), ..Self::new(self.slices[..slices as usize].to_vec(), [width, height, samples, pitch]) }
+        Self {
+            races: Some(races),
+            ..Self::new(self.slices[..slices as usize].to_vec(), [width, height, samples, pitch])
+        }
     }
 
     /// Says whether several threads will use it at once, as is assumed at first. If not, atomics need no locks.

@@ -149,8 +149,12 @@ impl Renderer {
         self.uniforms.clear();
         gather_uniforms(plan, draw, &mut self.uniforms);
         let textures: SmallVec<[_; 4]> = inputs.textures.iter().map(|texture| &***texture).collect();
-        let bindings =
-            Bindings { constants: &Constants::default(), uniforms: &self.uniforms, textures: &textures, memories: &inputs.memories };
+        let bindings = Bindings {
+            constants: &Constants::default(),
+            uniforms: &self.uniforms,
+            textures: &textures,
+            memories: &inputs.memories,
+        };
 
         let kernel = choose_kernel(self.backend, entry, &call, || 0)?;
         self.statistics.count(self.backend, kernel);
@@ -189,7 +193,8 @@ impl Renderer {
         if let Some(written) = written {
             written.compare(plan, || {
                 let word = expected.iter().zip(&*words).position(|(a, b)| a != b)?;
-                let (vertex, output) = (word / plan.record_words, plan.captured.get(word % plan.record_words));
+                let (vertex, output) =
+                    (word / plan.record_words, plan.captured.get(word % plan.record_words));
                 Some(format!("{output:?} of vertex {vertex}"))
             })?;
         }

@@ -81,10 +81,16 @@ impl Renderer {
         if counts.iter().zip(WORK_GROUP_COUNT).any(|(count, limit)| *count > limit) {
             return Err(Error::TooManyWorkGroups(counts));
         }
-        let pipeline = Pipeline::with_shaders(&State::default(), Shaders { vertex: Some(shader.clone()), ..Shaders::default() });
+        let pipeline = Pipeline::with_shaders(
+            &State::default(),
+            Shaders { vertex: Some(shader.clone()), ..Shaders::default() },
+        );
         let initial = [bytemuck::cast_slice(&linked.values)];
         let draw = Draw::new(&pipeline, &PARAMETERS, &[]).textures(dispatch.textures);
-        let draw = Draw { storage: dispatch.storage, ..draw.uniform_blocks(dispatch.uniform_blocks.unwrap_or(&initial)) };
+        let draw = Draw {
+            storage: dispatch.storage,
+            ..draw.uniform_blocks(dispatch.uniform_blocks.unwrap_or(&initial))
+        };
         self.run_groups(&draw, size.map(|len| len as u16), counts)
     }
 
@@ -97,7 +103,8 @@ impl Renderer {
         }
         let entry = self.finder.find(draw, &inputs, job, &TargetKey::default());
         let (plan, invocations) = (&*entry.plan, groups * size.into_iter().map(u64::from).product::<u64>());
-        let operations = invocations.saturating_mul(plan.vertex.values.len() as u64 * if plan.has_loop { LOOP_WEIGHT } else { 1 });
+        let operations = invocations
+            .saturating_mul(plan.vertex.values.len() as u64 * if plan.has_loop { LOOP_WEIGHT } else { 1 });
         let threads = (operations / OPERATIONS_PER_THREAD).min(groups).clamp(1, self.threads.0 as u64);
         inputs.share_memories(threads > 1);
         self.uniforms.clear();
@@ -118,7 +125,9 @@ impl Renderer {
         let expected = (self.backend == Backend::Verify).then(|| Written::by(bindings, interpret));
         let parts = if threads > 1 { groups.min(threads * PARTS_PER_THREAD) } else { 1 };
         // Neighbouring groups often write the same cache lines, so each thread starts on a run of parts.
-        let runs = (0..parts).map(|part| ((part * threads / parts) as usize, groups * part / parts..groups * (part + 1) / parts));
+        let runs = (0..parts).map(|part| {
+            ((part * threads / parts) as usize, groups * part / parts..groups * (part + 1) / parts)
+        });
         self.threads.for_each(threads as usize, runs, |groups| {
             with_workspace(|workspace| kernel.dispatch(bindings, counts, groups, workspace))
         });

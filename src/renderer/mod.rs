@@ -201,6 +201,9 @@ impl Renderer {
         let entry = self.finder.find(draw, &inputs, job, target_key);
         let plan = &*entry.plan;
         let draw_plan = plan.draw.as_ref().expect("the job is a draw");
+        if draw_plan.per_sample && draw.parameters.shaded_sample == 0 {
+            return self.draw_each_sample(framebuffer, draw, mode, vertices);
+        }
         let constants = Constants::new(draw_plan, draw.parameters, *target_rect);
         if constants.rect.is_empty() {
             return Ok(());
@@ -209,28 +212,24 @@ impl Renderer {
         gather_uniforms(plan, draw, &mut self.uniforms);
         let mut textures = SmallVec::<[_; 4]>::new();
         inputs.textures.iter().for_each(|texture| textures.push(&***texture));
-        let bindings = Bindings { constants: &constants, uniforms: &self.uniforms, textures: &textures, memories: &inputs.memories };
+        let bindings = Bindings {
+            constants: &constants,
+            uniforms: &self.uniforms,
+            textures: &textures,
+            memories: &inputs.memories,
+        };
 
-<<<<<<< HEAD
         let is_interpreted =
-            interprets(self.backend, entry, &call, || estimate_pixels(plan, bindings, &call));
-=======
-        let is_interpreted = interprets(self.backend, entry, call.size(), || estimate_pixels(plan, bindings, &call));
->>>>>>> f8d8c3d (Bind storage to draws, and compare it in verify mode)
+            interprets(self.backend, entry, call.size(), || estimate_pixels(plan, bindings, &call));
         let is_shared = self.threads.0 > 1 && matches!(self.backend, Backend::Auto | Backend::Jit);
         if is_shared {
             if !self.uncounted.is_empty() {
                 self.statistics.catch_up(&mut self.uncounted);
             }
             let (uniforms, textures) = (&self.uniforms, &inputs.textures);
-<<<<<<< HEAD
             let draw =
                 Submission { entry, is_interpreted, constants: &constants, uniforms, textures, call: &call };
-            if draw.can_wait() {
-=======
-            let draw = Submission { entry, is_interpreted, constants: &constants, uniforms, textures, call: &call };
             if inputs.memories.is_empty() && draw.can_wait() {
->>>>>>> f8d8c3d (Bind storage to draws, and compare it in verify mode)
                 if is_interpreted || !entry.is_cold() {
                     self.statistics.add(1, (!is_interpreted).then(|| entry.kernel().ok()).flatten());
                 } else {

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use kiln_pipeline::ir::{Block, Memory};
-use kiln_pipeline::{ArrayKey, BoundMemory, BoundTexture, ImageKey, Job, Key, Plan, Shading, TargetKey, Traits};
+use kiln_pipeline::{
+    ArrayKey, BoundMemory, BoundTexture, ImageKey, Job, Key, Plan, Shading, TargetKey, Traits,
+};
 use smallvec::SmallVec;
 
 use crate::cache::{CacheKey, Entry};
@@ -103,7 +105,8 @@ impl KernelFinder {
             && Arc::ptr_eq(&key.shading, shading)
         {
             unchanged = (key.job, key.traits, key.arrays.len()) == (job, traits, inputs.arrays.len())
-                && key.targets == *targets && key.images == inputs.images;
+                && key.targets == *targets
+                && key.images == inputs.images;
             for (old, new) in key.arrays.iter().zip(inputs.array_keys()) {
                 unchanged &= *old == new;
             }
@@ -135,7 +138,15 @@ impl KernelFinder {
         samplers.extend(
             shading.textures.iter().zip(&inputs.textures).map(|(unit, texture)| (*unit, texture.key)),
         );
-        let key = Key { job, arrays, samplers, images: inputs.images.clone(), targets: *targets, traits, shading: shading.clone() };
+        let key = Key {
+            job,
+            arrays,
+            samplers,
+            images: inputs.images.clone(),
+            targets: *targets,
+            traits,
+            shading: shading.clone(),
+        };
         let key = CacheKey { key, instruction_set: self.instruction_set };
         let entry = self.cache.entry(&key);
         self.last = Some((key, entry));

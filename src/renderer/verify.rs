@@ -83,22 +83,30 @@ impl<'a> Written<'a> {
     /// Runs `interpret`, and puts the memories back as they were.
     pub fn by(bindings: Bindings<'a>, interpret: impl FnOnce(Bindings<'_>)) -> Self {
         let (memories, races) = (bindings.memories, Races::default());
-        let copy = || -> Vec<Vec<u32>> { memories.iter().map(|it| cells(it).map(|cell| cell.load(Relaxed)).collect()).collect() };
+        let copy = || -> Vec<Vec<u32>> {
+            memories.iter().map(|it| cells(it).map(|cell| cell.load(Relaxed)).collect()).collect()
+        };
         let (before, watched): (_, Vec<_>) = (copy(), memories.iter().map(|it| it.watched(&races)).collect());
         interpret(Bindings { memories: &watched, ..bindings });
         let words = (!races.is_found()).then(copy);
-        memories.iter().flat_map(cells).zip(before.iter().flatten()).for_each(|(cell, word)| cell.store(*word, Relaxed));
+        memories
+            .iter()
+            .flat_map(cells)
+            .zip(before.iter().flatten())
+            .for_each(|(cell, word)| cell.store(*word, Relaxed));
         Self { memories, words }
     }
 
     /// Once the kernel has run. `other` describes a difference in anything else.
     pub fn compare(&self, plan: &Plan, other: impl FnOnce() -> Option<String>) -> Result<()> {
         let Some(words) = &self.words else { return Ok(()) };
-        let in_memory = self.memories.iter().zip(words).zip(&plan.key.shading.memories).find_map(|((memory, words), (name, _))| {
-            let found = cells(memory).map(|cell| cell.load(Relaxed));
-            let (word, (a, b)) = words.iter().zip(found).enumerate().find(|(_, (a, b))| **a != *b)?;
-            Some(format!("word {word} of {name:?} is {a:#x} interpreted and {b:#x} compiled"))
-        });
+        let in_memory = self.memories.iter().zip(words).zip(&plan.key.shading.memories).find_map(
+            |((memory, words), (name, _))| {
+                let found = cells(memory).map(|cell| cell.load(Relaxed));
+                let (word, (a, b)) = words.iter().zip(found).enumerate().find(|(_, (a, b))| **a != *b)?;
+                Some(format!("word {word} of {name:?} is {a:#x} interpreted and {b:#x} compiled"))
+            },
+        );
         in_memory.or_else(other).map_or(Ok(()), |difference| {
             Err(Error::BackendsDiffer(format!("{difference}, with the key\n{}", plan.key)))
         })
@@ -137,7 +145,8 @@ pub(super) fn draw(
     let region = region_drawn(plan, bindings, call, targets);
     let before = Snapshot::take(targets, region);
     let mut expected_samples = 0;
-    let written = Written::by(bindings, |bindings| expected_samples = call.interpret(plan, bindings, targets));
+    let written =
+        Written::by(bindings, |bindings| expected_samples = call.interpret(plan, bindings, targets));
     let expected = Snapshot::take(targets, region);
     before.restore(targets, region);
     let samples = compiled(targets);
@@ -145,6 +154,8 @@ pub(super) fn draw(
         (samples != expected_samples)
             .then(|| format!("{expected_samples} samples pass interpreted and {samples} compiled"))
     };
-    written.compare(plan, || expected.first_difference(&Snapshot::take(targets, region), region).or_else(counts_differ))?;
+    written.compare(plan, || {
+        expected.first_difference(&Snapshot::take(targets, region), region).or_else(counts_differ)
+    })?;
     Ok(samples)
 }

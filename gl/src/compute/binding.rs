@@ -14,7 +14,9 @@ impl Lent {
         let Some(handle) = &binding.buffer else { return };
         match self.buffers.iter_mut().find(|lent| lent.handle == *handle) {
             Some(lent) => lent.is_written |= is_written,
-            None => self.buffers.push(LentBuffer { handle: handle.clone(), is_written, data: Default::default() }),
+            None => {
+                self.buffers.push(LentBuffer { handle: handle.clone(), is_written, data: Default::default() })
+            }
         }
     }
 
@@ -32,7 +34,8 @@ impl Lent {
         let shares = |lent: &LentImage| lent.unit.has_level_of(&unit) && bytes(&lent.unit) == bytes(&unit);
         let image = self.images.iter().position(shares).unwrap_or_else(|| {
             let texels = UnitTexels::Layers(Vec::new());
-            self.images.push(LentImage { unit: UnitImage { writes: false, texels, ..unit }, layers: Vec::new() });
+            self.images
+                .push(LentImage { unit: UnitImage { writes: false, texels, ..unit }, layers: Vec::new() });
             self.images.len() - 1
         });
         let UnitImage { writes, texels: UnitTexels::Layers(all), .. } = &mut self.images[image].unit else {
@@ -60,7 +63,9 @@ impl Context {
                     let number = usize::from(number);
                     let binding = match number.checked_sub(reflection.storage_blocks.len()) {
                         None => self.buffers.storage.get(executable.storage_bindings[number]),
-                        Some(at) => self.buffers.atomic_counters.get(reflection.counter_buffers[at].binding as usize),
+                        Some(at) => {
+                            self.buffers.atomic_counters.get(reflection.counter_buffers[at].binding as usize)
+                        }
                     };
                     let binding = binding.cloned().unwrap_or_default();
                     lent.add_buffer(&binding, is_written);
@@ -68,7 +73,8 @@ impl Context {
                 }
                 Memory::Image(number) => {
                     let info = reflection.images.iter().find(|info| info.image == usize::from(number));
-                    let unit = info.and_then(|info| self.image_unit(executable.uniforms.words()[info.word] as usize));
+                    let unit = info
+                        .and_then(|info| self.image_unit(executable.uniforms.words()[info.word] as usize));
                     (number.into(), lent.add_image(unit, is_written))
                 }
                 Memory::Shared(_) | Memory::Bound(_) => continue,
@@ -92,7 +98,9 @@ impl Context {
         for buffer in &mut lent.buffers {
             let data = self.shared.buffers[&buffer.handle].data()?;
             let is_uniform = |binding: &RangeBinding| binding.buffer.as_ref() == Some(&buffer.handle);
-            let is_also_read = || self.arrays.bound().uses_buffer(&buffer.handle) || self.buffers.uniform.iter().any(is_uniform);
+            let is_also_read = || {
+                self.arrays.bound().uses_buffer(&buffer.handle) || self.buffers.uniform.iter().any(is_uniform)
+            };
             // What stands in for a written buffer meanwhile is a copy, if vertices or uniforms may come from it.
             buffer.data = match buffer.is_written {
                 false => data.clone(),
@@ -101,7 +109,10 @@ impl Context {
             };
         }
         self.exchange_written_buffers(&mut lent);
-        lent.images.iter().filter(|image| image.unit.writes).for_each(|image| self.release_unit_layers(&image.unit));
+        lent.images
+            .iter()
+            .filter(|image| image.unit.writes)
+            .for_each(|image| self.release_unit_layers(&image.unit));
         *self.lent.get_mut() = Some(lent);
         let mut outcome = work(self);
         let mut lent = self.lent.take().expect("it was put there above");

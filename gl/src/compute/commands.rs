@@ -25,7 +25,11 @@ const DESKTOP_BARRIERS: u32 = BARRIERS | CLIENT_MAPPED_BUFFER_BARRIER_BIT | QUER
 
 /// Whatever writes from a shader is complete when its command returns, so a barrier has nothing to wait for.
 fn check_barriers(barriers: u32, known: u32) -> Result {
-    ensure!(barriers == ALL_BARRIER_BITS || barriers & !known == 0, INVALID_VALUE, "{barriers:#x} has an unknown bit");
+    ensure!(
+        barriers == ALL_BARRIER_BITS || barriers & !known == 0,
+        INVALID_VALUE,
+        "{barriers:#x} has an unknown bit"
+    );
     Ok(())
 }
 
@@ -36,7 +40,10 @@ fn is_within_limits(counts: [u32; 3]) -> bool {
 impl Context {
     #[doc(alias = "glMemoryBarrier")]
     pub fn memory_barrier(&mut self, barriers: u32) -> Result {
-        check_barriers(barriers, if self.version.has(Feature::BufferStorage) { DESKTOP_BARRIERS } else { BARRIERS })
+        check_barriers(
+            barriers,
+            if self.version.has(Feature::BufferStorage) { DESKTOP_BARRIERS } else { BARRIERS },
+        )
     }
 
     #[doc(alias = "glMemoryBarrierByRegion")]
@@ -48,7 +55,11 @@ impl Context {
     pub fn dispatch_compute(&mut self, x: u32, y: u32, z: u32) -> Result {
         ensure!(self.compute_executable().is_some(), INVALID_OPERATION, "no compute shader is in use");
         let counts = [x, y, z];
-        ensure!(is_within_limits(counts), INVALID_VALUE, "{counts:?} work groups exceed the limit of {WORK_GROUP_COUNT:?}");
+        ensure!(
+            is_within_limits(counts),
+            INVALID_VALUE,
+            "{counts:?} work groups exceed the limit of {WORK_GROUP_COUNT:?}"
+        );
         self.run_work_groups(counts)
     }
 
@@ -75,15 +86,20 @@ impl Context {
         for (slot, unit, target) in samplers {
             self.prepare_texture(slot.into(), unit.into(), target)?;
         }
-        self.with_storage(lent, |_| Ok(()), |gl| {
-            let Some(executable) = gl.shaders.compute_executable(&gl.shared) else { return Ok(()) };
-            let mut blocks = UniformBlocks::new();
-            executable.uniform_blocks(&gl.shared, &gl.buffers, &mut blocks)?;
-            let storage = gl.lent.get_mut().as_mut().expect("the storage is lent").storage()?;
-            let dispatch = Dispatch::new(&executable.program).uniform_blocks(&blocks).storage(&storage);
-            Ok(gl.renderer.dispatch(&dispatch.textures(gl.images.draw_textures()), counts)?)
-        })?;
-        self.queries.count(COMPUTE_SHADER_INVOCATIONS, counts.into_iter().chain(size).map(u64::from).product());
+        self.with_storage(
+            lent,
+            |_| Ok(()),
+            |gl| {
+                let Some(executable) = gl.shaders.compute_executable(&gl.shared) else { return Ok(()) };
+                let mut blocks = UniformBlocks::new();
+                executable.uniform_blocks(&gl.shared, &gl.buffers, &mut blocks)?;
+                let storage = gl.lent.get_mut().as_mut().expect("the storage is lent").storage()?;
+                let dispatch = Dispatch::new(&executable.program).uniform_blocks(&blocks).storage(&storage);
+                Ok(gl.renderer.dispatch(&dispatch.textures(gl.images.draw_textures()), counts)?)
+            },
+        )?;
+        self.queries
+            .count(COMPUTE_SHADER_INVOCATIONS, counts.into_iter().chain(size).map(u64::from).product());
         Ok(())
     }
 }

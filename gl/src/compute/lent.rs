@@ -57,7 +57,11 @@ impl Lent {
         let mut buffers = Vec::new();
         for LentBuffer { handle, is_written, data } in &mut self.buffers {
             let len = data.len();
-            let words = if *is_written { StorageBuffer::new(data.bytes_mut()?) } else { StorageBuffer::read_only(data) };
+            let words = if *is_written {
+                StorageBuffer::new(data.bytes_mut()?)
+            } else {
+                StorageBuffer::read_only(data)
+            };
             buffers.push((&*handle, len, words?));
         }
         let words = |binding: &RangeBinding| {

@@ -60,7 +60,8 @@ impl Context {
         let state = self.derive_state_for(&usage)?;
         if (&state, usage.serial) != (&self.derived.state, self.derived.serial) {
             self.derived.pipeline = self.program_pipeline(&state).unwrap_or_else(|| Pipeline::new(&state));
-            self.derived.uses_storage = self.draw_executable().is_some_and(|it| !it.program.linked().memories().is_empty());
+            self.derived.uses_storage =
+                self.draw_executable().is_some_and(|it| !it.program.linked().memories().is_empty());
             (self.derived.state, self.derived.serial) = (state, usage.serial);
         }
         self.derived.is_staged = self.uses_stages() || self.derived.uses_storage;

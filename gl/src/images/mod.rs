@@ -13,8 +13,8 @@ mod storage;
 mod textures;
 
 pub use egl_images::{EGL_IMAGES, EglImage, ImageSource, SourceFlaw};
-pub use framebuffers::{ACCUMULATION_BITS, Buffering, Channels, Config, Drawable, HeldImages, Presenter};
 pub use formats::InternalFormat;
+pub use framebuffers::{ACCUMULATION_BITS, Buffering, Channels, Config, Drawable, HeldImages, Presenter};
 pub use stack::{Saved, SavedClient};
 pub use textures::{UnitImage, UnitTexels};
 

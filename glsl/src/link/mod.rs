@@ -12,12 +12,12 @@ mod subroutines;
 mod uniforms;
 mod varyings;
 
-use std::collections::HashMap;
 use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use kiln_pipeline::ir::Shader;
 use kiln_pipeline::ir::Memory;
+use kiln_pipeline::ir::Shader;
 use kiln_pipeline::{FIXED_TEXTURE_UNITS, Shaders, SharedShader};
 pub use module::Module;
 pub use resources::{Addresses, Resources};
@@ -61,12 +61,18 @@ impl Linked {
     /// The buffers and images that its shaders use, each with whether one of them writes it.
     pub fn memories(&self) -> BTreeMap<Memory, bool> {
         let passes = self.stages.iter().flat_map(|stages| {
-            let tessellation = stages.tessellation.iter().flat_map(|it| it.control.iter().chain([&it.evaluation]));
+            let tessellation =
+                stages.tessellation.iter().flat_map(|it| it.control.iter().chain([&it.evaluation]));
             tessellation.chain(stages.geometry.as_ref().map(|it| &it.pass)).map(|pass| &pass.shader)
         });
         let mut memories = BTreeMap::new();
-        for shader in [&self.shaders.vertex, &self.shaders.fragment, &self.compute].into_iter().flatten().chain(passes) {
-            shader.memories().iter().for_each(|memory| *memories.entry(*memory).or_default() |= shader.writes(*memory));
+        for shader in
+            [&self.shaders.vertex, &self.shaders.fragment, &self.compute].into_iter().flatten().chain(passes)
+        {
+            shader
+                .memories()
+                .iter()
+                .for_each(|memory| *memories.entry(*memory).or_default() |= shader.writes(*memory));
         }
         memories
     }

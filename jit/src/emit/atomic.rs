@@ -39,7 +39,8 @@ impl<'e> Address<'e> {
         let (flags, pointer) = (MemFlagsData::trusted(), self.pointer().value);
         let word = |scalar: Scalar<'e>| scalar.narrowed(types::I32);
         if matches!(op, AtomicOp::Add | AtomicOp::Exchange) {
-            let (op, value) = (if op == AtomicOp::Add { AtomicRmwOp::Add } else { AtomicRmwOp::Xchg }, word(value));
+            let (op, value) =
+                (if op == AtomicOp::Add { AtomicRmwOp::Add } else { AtomicRmwOp::Xchg }, word(value));
             return Scalar::extended(e, e.ins(|ins| ins.atomic_rmw(types::I32, flags, op, pointer, value)));
         }
         let seen = e.var(self.load_u32());

@@ -89,7 +89,10 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
 
     /// Whether a quad takes nothing but the depth test.
     pub fn is_depth_only(&self) -> bool {
-        self.plan.fragment.outputs.is_empty() && !self.shader.has_effects && self.plan.stencil.is_none() && self.plan.samples == 1
+        self.plan.fragment.outputs.is_empty()
+            && !self.shader.has_effects
+            && self.plan.stencil.is_none()
+            && self.plan.samples == 1
     }
 
     /// Whether shading a quad in two groups at once is the same as shading it in one.
@@ -109,12 +112,18 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
     /// may lack what waiting quads will write; that lets too many pass, but for one test.
     fn tests_early(&self) -> bool {
         let is_unordered = self.plan.depth.is_some_and(|test| test.compare == Compare::NotEqual);
-        self.writes(Output::EarlyTests) || !(self.shader.has_effects || self.writes(Output::Depth) || self.can_discard() && (self.plan.stencil.is_some() || is_unordered))
+        self.writes(Output::EarlyTests)
+            || !(self.shader.has_effects
+                || self.writes(Output::Depth)
+                || self.can_discard() && (self.plan.stencil.is_some() || is_unordered))
     }
 
     /// Whether they are tested afterwards, perhaps again.
     fn tests_late(&self) -> bool {
-        !self.tests_early() || !self.writes(Output::EarlyTests) && self.can_discard() && self.plan.depth.is_some_and(|test| test.write)
+        !self.tests_early()
+            || !self.writes(Output::EarlyTests)
+                && self.can_discard()
+                && self.plan.depth.is_some_and(|test| test.write)
     }
 
     /// The coverage with these bits.

@@ -12,7 +12,13 @@ impl Kernel {
     ///
     /// # Panics
     /// If the arguments are not what the kernel's plan was made for.
-    pub fn dispatch(&self, bindings: Bindings<'_>, counts: [u32; 3], mut groups: Range<u64>, workspace: &mut Workspace) {
+    pub fn dispatch(
+        &self,
+        bindings: Bindings<'_>,
+        counts: [u32; 3],
+        mut groups: Range<u64>,
+        workspace: &mut Workspace,
+    ) {
         assert!(matches!(self.plan.key.job, Job::Compute(_)));
         workspace.bind(self, bindings, Rect::default());
         while !groups.is_empty() {

@@ -96,7 +96,9 @@ impl Workspace {
         assert!(bindings.uniforms.len() >= plan.uniform_words);
         let (needed, given) = (&plan.key.shading.memories, bindings.memories);
         assert!(needed.len() == given.len());
-        assert!(needed.iter().zip(given).all(|((_, is_written), memory)| !is_written || memory.is_writable()));
+        assert!(
+            needed.iter().zip(given).all(|((_, is_written), memory)| !is_written || memory.is_writable())
+        );
         arguments.uniforms = address_of(bindings.uniforms);
         arguments.memories = address_of(given);
         arguments.constants = *bindings.constants;

@@ -29,7 +29,10 @@ pub fn operate<'e>(op: DoubleOp, words: &[I32s<'e>]) -> [I32s<'e>; 2] {
             DoubleOp::Equal => return x(0).eq(x(1)).bits(),
             DoubleOp::ToFloat => {
                 let doubles = x(0);
-                return e.joined(|group| doubles.group(group).map(F64s::to_floats)).permute([0, 0, 1, 1]).cast();
+                return e
+                    .joined(|group| doubles.group(group).map(F64s::to_floats))
+                    .permute([0, 0, 1, 1])
+                    .cast();
             }
         };
         result.cast::<i32>() | result.ne(result).bits()

@@ -158,11 +158,14 @@ impl<'e, 'l> Values<'e, 'l> {
             Expr::Shuffle(pattern, a) => self.known(a).permute(pattern),
             Expr::LoadAt(array, index) => self.array_elements(array, index).load(),
             Expr::Double(op, ref words) => {
-                let result = doubles::operate(op, &Vec::from_iter(words.iter().map(|word| self.known(*word))));
+                let result =
+                    doubles::operate(op, &Vec::from_iter(words.iter().map(|word| self.known(*word))));
                 self.loads.doubles.insert(value, result);
                 result[0]
             }
-            Expr::Part(whole, part) if self.loads.doubles.contains_key(&whole) => self.loads.doubles[&whole][usize::from(part)],
+            Expr::Part(whole, part) if self.loads.doubles.contains_key(&whole) => {
+                self.loads.doubles[&whole][usize::from(part)]
+            }
             Expr::Extent(memory, extent) => memory::extent(self.lowered, memory, extent),
             Expr::Read(place) => {
                 if !self.loads.words.contains_key(&value) {

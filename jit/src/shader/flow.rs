@@ -224,7 +224,8 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
             Statement::Effect { when, effect } => {
                 for strand in strands {
                     effect.map(|operand| self.value(strand, operand));
-                    let (when, Strand { values, active, .. }) = (self.truth(strand, *when), &self.strands[strand]);
+                    let (when, Strand { values, active, .. }) =
+                        (self.truth(strand, *when), &self.strands[strand]);
                     let mask = if masked { when & active.get() } else { when };
                     let old = memory::apply(self.lowered, effect, mask, &|operand| values.known(operand));
                     if let Some((result, old)) = effect.result().zip(old) {

@@ -6,7 +6,9 @@
 use std::mem::offset_of;
 
 use foldhash::HashMap;
-use kiln_pipeline::ir::{AtomicOp, Cell, Effect, Expr, Extent, Input, Memory, Place, Shader, Statement, Value};
+use kiln_pipeline::ir::{
+    AtomicOp, Cell, Effect, Expr, Extent, Input, Memory, Place, Shader, Statement, Value,
+};
 use kiln_pipeline::{BoundMemory, MemoryTable};
 
 use super::Lowered;
@@ -40,7 +42,11 @@ impl<'e> Memories<'e> {
         let (e, shader) = (lowered.e, lowered.shader);
         let is_needed = lowered.has_effects || shader.values.iter().any(|(expr, _)| expr.reads_memory());
         let mut this = is_needed.then(|| Self {
-            shared: shader.shared.iter().map(|words| e.allocate((4 * *words as usize).next_multiple_of(VECTOR))).collect(),
+            shared: shader
+                .shared
+                .iter()
+                .map(|words| e.allocate((4 * *words as usize).next_multiple_of(VECTOR)))
+                .collect(),
             scratch: e.allocate((2 + GROUP_LEN) * VECTOR),
             strides: strides(shader, &lowered.across_groups),
             groups: Vec::new(),
@@ -58,7 +64,8 @@ impl<'e> Memories<'e> {
                 Statement::Let(value) => {
                     let Expr::Read(place) = *shader.expr(*value) else { continue };
                     let fits = |reads: &[(Value, u32)]| {
-                        reads.len() < GROUP_LEN && (place.word.wrapping_sub(reads[0].1) as i32).unsigned_abs() < GROUP_SPAN
+                        reads.len() < GROUP_LEN
+                            && (place.word.wrapping_sub(reads[0].1) as i32).unsigned_abs() < GROUP_SPAN
                     };
                     let key = Place { word: 0, ..place };
                     let group = open.get(&key).copied().filter(|group| fits(&self.groups[*group]));
@@ -73,7 +80,9 @@ impl<'e> Memories<'e> {
                 Statement::If { then, otherwise, .. } => {
                     [then, otherwise].into_iter().for_each(|arm| self.group_reads(shader, arm))
                 }
-                Statement::Block { body, .. } | Statement::Loop { body, .. } => self.group_reads(shader, body),
+                Statement::Block { body, .. } | Statement::Loop { body, .. } => {
+                    self.group_reads(shader, body)
+                }
                 Statement::Effect { .. } | Statement::Exit(_) => {}
             }
             open.clear();
@@ -95,9 +104,9 @@ fn table(e: E<'_>, position: u8) -> Address<'_> {
 
 pub fn extent<'e>(lowered: &Lowered<'e, '_>, memory: Memory, extent: Extent) -> I32s<'e> {
     match memory {
-        Memory::Bound(position) => {
-            table(lowered.e, position).offset(offset_of!(MemoryTable, extents) + 4 * extent as usize).broadcast()
-        }
+        Memory::Bound(position) => table(lowered.e, position)
+            .offset(offset_of!(MemoryTable, extents) + 4 * extent as usize)
+            .broadcast(),
         Memory::Shared(number) => lowered.e.splat(lowered.shader.shared[usize::from(number)] as i32),
         _ => unreachable!("{memory:?} is not linked"),
     }
@@ -127,7 +136,9 @@ impl<'e, 'l> Access<'e, 'l> {
 
     fn len(&self) -> Scalar<'e> {
         match self.place.memory {
-            Memory::Bound(position) => table(self.e, position).offset(offset_of!(MemoryTable, extents)).load_u32(),
+            Memory::Bound(position) => {
+                table(self.e, position).offset(offset_of!(MemoryTable, extents)).load_u32()
+            }
             Memory::Shared(number) => self.e.scalar(self.lowered.shader.shared[usize::from(number)].into()),
             memory => unreachable!("{memory:?} is not linked"),
         }
@@ -140,10 +151,11 @@ impl<'e, 'l> Access<'e, 'l> {
             Memory::Shared(number) => return self.memories.shared[usize::from(number)],
             memory => unreachable!("{memory:?} is not linked"),
         };
-        let entry = self.slice.map(slice).map_or(table.offset(offset_of!(MemoryTable, first_slice)), |slice| {
-            let slice = slice.min(table.offset(offset_of!(MemoryTable, last_slice)).load_u32());
-            table.offset(offset_of!(MemoryTable, slice_list)).load_scalar().address().plus(slice.times(8))
-        });
+        let entry =
+            self.slice.map(slice).map_or(table.offset(offset_of!(MemoryTable, first_slice)), |slice| {
+                let slice = slice.min(table.offset(offset_of!(MemoryTable, last_slice)).load_u32());
+                table.offset(offset_of!(MemoryTable, slice_list)).load_scalar().address().plus(slice.times(8))
+            });
         entry.load_scalar().address()
     }
 
@@ -170,7 +182,8 @@ impl<'e, 'l> Access<'e, 'l> {
     /// The stride, if it is 0 or 1 often enough to look for that.
     fn stride(&self) -> Option<Stride> {
         let stride = self.memories.strides[self.place.index.index()];
-        (stride.words == 1 || stride.words == 0 && (stride.is_certain || self.memories.runs_work_group)).then_some(stride)
+        (stride.words == 1 || stride.words == 0 && (stride.is_certain || self.memories.runs_work_group))
+            .then_some(stride)
     }
 
     /// The first lane's word if the others follow by `stride` and each has `span` words there, or else a jump.
@@ -227,14 +240,17 @@ impl<'e, 'l> Access<'e, 'l> {
                     e.jump(done);
                 });
             }
-            if self.stride().is_none_or(|stride| !stride.is_certain) && self.memories.groups.len() <= MOST_GATHERS {
+            if self.stride().is_none_or(|stride| !stride.is_certain)
+                && self.memories.groups.len() <= MOST_GATHERS
+            {
                 e.block(|next| {
                     let (starts, last) = (self.starts(), self.len() - span);
                     e.jump_if(last.lt(0), next);
                     e.jump_if(!starts.unsigned_min(I32s::broadcast(last)).eq_int(starts).all(), next);
                     let base = self.common_base(next);
                     self.scratch(0).store(starts);
-                    let element = |lane: usize| base.plus(self.scratch(0).offset(4 * lane).load_u32().times(4));
+                    let element =
+                        |lane: usize| base.plus(self.scratch(0).offset(4 * lane).load_u32().times(4));
                     if span <= GROUP_LEN {
                         let words = gather_words(e, &element, 4 * span);
                         yield_each(&|at| words[at]);
@@ -281,7 +297,9 @@ impl<'e, 'l> Access<'e, 'l> {
                 e.mark_rare();
                 for word in (0..words.len()).filter(|_| words.len() > 1) {
                     let at = self.word_of(index, word as u32);
-                    let target = at.lt(len).select(base.plus(at.times(4)).pointer(), self.data(word).plus(byte).pointer());
+                    let target = at
+                        .lt(len)
+                        .select(base.plus(at.times(4)).pointer(), self.data(word).plus(byte).pointer());
                     target.address().store_low(data(word), 4);
                 }
             });
@@ -317,7 +335,8 @@ impl<'e, 'l> Access<'e, 'l> {
         let word = self.run(Stride { words: 0, is_certain: true }, 1, done);
         let (sum, old) = (step.first_lane() * bits.count_ones(), e.zeroed_var());
         self.by_contention(|is_contended| old.set(word.update(AtomicOp::Add, [sum; 2], is_contended)));
-        let earlier = I32s::broadcast(bits) & e.constants::<i32, _>(|group| [0, 1, 2, 3].map(|lane| (1i32 << (4 * group + lane)) - 1));
+        let earlier = I32s::broadcast(bits)
+            & e.constants::<i32, _>(|group| [0, 1, 2, 3].map(|lane| (1i32 << (4 * group + lane)) - 1));
         let pairs = earlier - (earlier.unsigned_shr(1) & 0x5555);
         let fours = (pairs & 0x3333) + (pairs.unsigned_shr(2) & 0x3333);
         let eights = (fours + fours.unsigned_shr(4)) & 0x0f0f;
@@ -362,7 +381,8 @@ pub fn apply<'e>(
         }
         Effect::Atomic { op, cell: Cell::Word(place), operands, result } => {
             let access = Access::new(lowered, place, known);
-            let is_alike = [place.slice, place.index, operands[0]].into_iter().all(|it| access.is_uniform(it));
+            let is_alike =
+                [place.slice, place.index, operands[0]].into_iter().all(|it| access.is_uniform(it));
             access.data(2).store(e.splat(0));
             if_any(&|done| match op {
                 AtomicOp::Add if is_alike => access.count(known(operands[0]), mask, bits, done),

@@ -120,11 +120,18 @@ impl<'e, 'p> Lowered<'e, 'p> {
 
     /// The same for a shader that is always [`run`](Self::run) whole.
     pub fn uncut(e: E<'e>, shader: &'p Shader, key: &'p Key) -> Self {
-        let nothing = Surroundings { before: Cost::default(), after: Cost::default(), queueing: 0, packs_from: None };
+        let nothing =
+            Surroundings { before: Cost::default(), after: Cost::default(), queueing: 0, packs_from: None };
         Self::in_sections(e, shader, key, Steps::of(shader, &nothing).uncut(), false)
     }
 
-    fn in_sections(e: E<'e>, shader: &'p Shader, key: &'p Key, (sections, slots): (Vec<Section>, usize), is_packed: bool) -> Self {
+    fn in_sections(
+        e: E<'e>,
+        shader: &'p Shader,
+        key: &'p Key,
+        (sections, slots): (Vec<Section>, usize),
+        is_packed: bool,
+    ) -> Self {
         let capacity = (SLOT_BYTES / (16 * slots.max(1))).clamp(16, 64).next_multiple_of(GROUPS_IN_LOOPS);
         let across_groups = Uniformity::across_quads(shader);
         let mut lowered = Self {
@@ -245,7 +252,9 @@ impl<'e, 'p> Lowered<'e, 'p> {
         for &(carried, slot) in &self.sections[0].gives {
             let first = self.slot(Seat::whole(start), slot).0[0];
             let filler: I32s<'e> = match carried {
-                Carried::Value(value) if *self.shader.expr(value) == Expr::Input(Input::Helper) => self.e.splat(-1),
+                Carried::Value(value) if *self.shader.expr(value) == Expr::Input(Input::Helper) => {
+                    self.e.splat(-1)
+                }
                 _ if self.is_packed => first.broadcast(),
                 _ => first.load(),
             };

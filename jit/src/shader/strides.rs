@@ -30,10 +30,13 @@ pub fn strides(shader: &Shader, uniformity: &Uniformity) -> Vec<Stride> {
                         words: op.apply(of(a).words, of(b).words),
                         is_certain: of(a).is_certain && of(b).is_certain,
                     },
-                    Expr::Binary(op @ (BinaryOp::IntMul | BinaryOp::ShiftLeft), a, b) => {
-                        constant(b).map_or(guess(0), |bits| Stride { words: op.apply(of(a).words, bits), ..of(a) })
-                    }
-                    Expr::Binary(BinaryOp::IntMin | BinaryOp::IntMax | BinaryOp::UnsignedMin | BinaryOp::And, a, b)
+                    Expr::Binary(op @ (BinaryOp::IntMul | BinaryOp::ShiftLeft), a, b) => constant(b)
+                        .map_or(guess(0), |bits| Stride { words: op.apply(of(a).words, bits), ..of(a) }),
+                    Expr::Binary(
+                        BinaryOp::IntMin | BinaryOp::IntMax | BinaryOp::UnsignedMin | BinaryOp::And,
+                        a,
+                        b,
+                    )
                     | Expr::Select(_, a, b) => guess(of(a).words.max(of(b).words)),
                     _ => guess(0),
                 }

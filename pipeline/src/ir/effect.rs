@@ -242,7 +242,9 @@ impl Shader {
                 Statement::If { then, otherwise, .. } => pending.extend(then.iter_mut().chain(otherwise)),
                 Statement::Block { body, .. } | Statement::Loop { body, .. } => pending.extend(body),
                 Statement::Effect { effect, .. } => {
-                    if let Effect::Write(place, _) | Effect::Atomic { cell: Cell::Word(place), .. } = &mut **effect {
+                    if let Effect::Write(place, _) | Effect::Atomic { cell: Cell::Word(place), .. } =
+                        &mut **effect
+                    {
                         place.memory = rename(place.memory);
                     }
                 }

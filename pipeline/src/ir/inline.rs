@@ -50,7 +50,12 @@ pub(super) struct Copier<'a, 'b> {
 
 impl<'a, 'b> Copier<'a, 'b> {
     /// Copies the prologue. Each array gets room for `array_parts` of its length.
-    pub fn new(builder: &'b Builder, shader: &'a Shader, environment: &'a mut dyn Environment<'b>, array_parts: u32) -> Self {
+    pub fn new(
+        builder: &'b Builder,
+        shader: &'a Shader,
+        environment: &'a mut dyn Environment<'b>,
+        array_parts: u32,
+    ) -> Self {
         let values = shader.values.iter().map(|(expr, ty)| match expr {
             Expr::Input(input) => Some(environment.input(*input, *ty).value),
             _ => None,
@@ -61,7 +66,11 @@ impl<'a, 'b> Copier<'a, 'b> {
             values: values.collect(),
             environment,
             samples: HashMap::default(),
-            variables: shader.variables.iter().map(|ty| builder.variable_with(builder.constant(0, *ty))).collect(),
+            variables: shader
+                .variables
+                .iter()
+                .map(|ty| builder.variable_with(builder.constant(0, *ty)))
+                .collect(),
             arrays: shader.arrays.iter().map(|len| builder.array(len * array_parts)).collect(),
             array_part: None,
             labels: HashMap::default(),
@@ -121,7 +130,11 @@ impl<'a, 'b> Copier<'a, 'b> {
                     builder.store(self.variables[variable.index()], self.val(*value))
                 }
                 Statement::StoreAt { array, index, value } => {
-                    builder.store_at(self.arrays[array.index()], self.element(*array, *index), self.val(*value));
+                    builder.store_at(
+                        self.arrays[array.index()],
+                        self.element(*array, *index),
+                        self.val(*value),
+                    );
                 }
                 Statement::Effect { when, effect } => {
                     let (when, effect) = (self.val(*when), effect.map(|operand| self.val(operand)));
@@ -143,7 +156,10 @@ impl<'a, 'b> Copier<'a, 'b> {
                     });
                     builder.unlimited_loop(
                         |variable| changed.contains(&variable),
-                        |new| { self.environment.start_iteration(new, body); self.labelled(*label, new, body) },
+                        |new| {
+                            self.environment.start_iteration(new, body);
+                            self.labelled(*label, new, body)
+                        },
                     );
                 }
                 Statement::Exit(label) => builder.exit(self.labels[label]),

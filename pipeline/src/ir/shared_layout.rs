@@ -25,7 +25,9 @@ fn factor(shader: &Shader, value: Value, depth: u32) -> u32 {
             common_factor(factor(shader, a, depth - 1), factor(shader, b, depth - 1))
         }
         Expr::Binary(BinaryOp::IntMul, _, b) => constant(b).filter(|bits| *bits < 1 << 16).unwrap_or(1),
-        Expr::Binary(BinaryOp::ShiftLeft, _, b) => constant(b).filter(|bits| *bits < 16).map_or(1, |n| 1 << n),
+        Expr::Binary(BinaryOp::ShiftLeft, _, b) => {
+            constant(b).filter(|bits| *bits < 16).map_or(1, |n| 1 << n)
+        }
         _ => 1,
     }
 }
@@ -64,7 +66,8 @@ impl SharedLayout {
         for (stride, words) in strides.iter_mut().zip(&shader.shared) {
             *stride = if (1..=*words).contains(stride) { *stride } else { 1 };
         }
-        let rows = shader.shared.iter().zip(&strides).map(|(words, stride)| words.div_ceil(*stride)).collect();
+        let rows =
+            shader.shared.iter().zip(&strides).map(|(words, stride)| words.div_ceil(*stride)).collect();
         Self { strides, rows }
     }
 

@@ -148,7 +148,9 @@ impl Uniformity {
                 Statement::Effect { ref effect, .. } => {
                     effect.result().into_iter().for_each(|it| self.taint(it))
                 }
-                Statement::StoreAt { array, index, value } if waiting.is_some() || !self.is_uniform(index) || !self.is_uniform(value) => {
+                Statement::StoreAt { array, index, value }
+                    if waiting.is_some() || !self.is_uniform(index) || !self.is_uniform(value) =>
+                {
                     self.grew |= !std::mem::replace(&mut self.arrays[array.index()], true);
                 }
                 Statement::Exit(_) | Statement::StoreAt { .. } => {}

@@ -11,8 +11,8 @@ use foldhash::HashSet;
 use super::inline::Copier;
 use super::shared_layout::SharedLayout;
 use super::{
-    Array, Builder, Cell, Effect, Environment, Expr, Input, Label, Lookup, Place, Shader, Statement, Type, Val,
-    Value, Variable,
+    Array, Builder, Cell, Effect, Environment, Expr, Input, Label, Lookup, Place, Shader, Statement, Type,
+    Val, Value, Variable,
 };
 
 /// A value that follows from the inputs in this many steps is computed again, and not kept.
@@ -49,7 +49,8 @@ fn cut(body: &[Statement], labels: &mut u32) -> Vec<Part> {
                 for (arm, is_first) in [(then, true), (otherwise, false)] {
                     let label = Label(std::mem::replace(labels, *labels + 1));
                     let leaves = |leaves: bool| Vec::from_iter(leaves.then_some(Statement::Exit(label)));
-                    let guard = Statement::If { condition, then: leaves(!is_first), otherwise: leaves(is_first) };
+                    let guard =
+                        Statement::If { condition, then: leaves(!is_first), otherwise: leaves(is_first) };
                     let body = [&[guard], &arm[..]].concat();
                     parts.extend((!arm.is_empty()).then(|| Part::Block(label, cut(&body, labels))));
                 }
@@ -99,7 +100,9 @@ impl Uses {
         for statement in body {
             match statement {
                 Statement::Let(value) => match shader.expr(*value) {
-                    Expr::Load(variable) if !assigned.contains(variable) => drop(self.loaded.insert(*variable)),
+                    Expr::Load(variable) if !assigned.contains(variable) => {
+                        drop(self.loaded.insert(*variable))
+                    }
                     _ => {}
                 },
                 Statement::If { then, otherwise, .. } => {
@@ -221,7 +224,8 @@ impl<'b> Group<'_, 'b> {
             return;
         }
         if let Some(array) = self.kept_values.get(&value) {
-            self.copier.values[value.index()] = Some(builder.load_at(*array, chunk, shader.type_of(value)).value);
+            self.copier.values[value.index()] =
+                Some(builder.load_at(*array, chunk, shader.type_of(value)).value);
         } else if self.steps[value.index()] != Some(0) {
             shader.expr(value).for_each_operand(|operand| self.restore(operand, chunk, done));
             self.copier.define(value);
@@ -231,7 +235,8 @@ impl<'b> Group<'_, 'b> {
     fn segment(&mut self, segment: &[Statement], is_only: bool) {
         let (builder, shader) = (self.copier.builder, self.copier.shader);
         let uses = Uses::of(shader, segment);
-        let kept = self.kept_variables.iter().filter(|(it, _)| uses.loaded.contains(it) || uses.stored.contains(it));
+        let kept =
+            self.kept_variables.iter().filter(|(it, _)| uses.loaded.contains(it) || uses.stored.contains(it));
         let kept: Vec<_> = kept.map(|(variable, array)| (*variable, *array)).collect();
         self.for_each_chunk(&[], |this, chunk| {
             for (index, (expr, ty)) in shader.values.iter().enumerate() {
@@ -240,7 +245,10 @@ impl<'b> Group<'_, 'b> {
                 }
             }
             this.copier.array_part = Some(chunk);
-            builder.effect(builder.bool(this.is_watched), Effect::Invocation(this.input(Input::LocalIndex, Type::Int, chunk)));
+            builder.effect(
+                builder.bool(this.is_watched),
+                Effect::Invocation(this.input(Input::LocalIndex, Type::Int, chunk)),
+            );
             let mut done = HashSet::default();
             uses.values.iter().for_each(|value| this.restore(*value, chunk, &mut done));
             for &(variable, array) in &kept {
@@ -317,7 +325,8 @@ impl<'b> Group<'_, 'b> {
         self.parts(parts);
         let goes_on = builder.variable_with(builder.bool(false));
         self.for_each_chunk(&[goes_on], |this, chunk| {
-            builder.store(goes_on, builder.load(goes_on) | builder.load_at(this.waiting, chunk, Type::Int).eq(0))
+            builder
+                .store(goes_on, builder.load(goes_on) | builder.load_at(this.waiting, chunk, Type::Int).eq(0))
         });
         builder.if_(!builder.load(goes_on), || builder.exit(end));
     }

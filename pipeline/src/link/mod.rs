@@ -25,7 +25,10 @@ impl Plan {
     pub fn new(key: Key) -> Self {
         let builder = Builder::new();
         let outputs = match &key.shading.shaders.vertex {
-            Some(shader) => builder.inline(&effects::expanded(shader, &key), &mut VertexEnvironment { builder: &builder, key: &key }),
+            Some(shader) => builder.inline(
+                &effects::expanded(shader, &key),
+                &mut VertexEnvironment { builder: &builder, key: &key },
+            ),
             None => shading::vertex::build(&builder, &key),
         };
         let mut plan = match key.job {
@@ -58,7 +61,9 @@ impl<'b> Environment<'b> for VertexEnvironment<'b, '_> {
             }
             Input::Word(_) | Input::VertexId | Input::InstanceId => self.builder.input(input, ty),
             Input::Helper if !matches!(self.key.job, Job::Draw(_)) => self.builder.input(input, ty),
-            Input::LocalId(_) | Input::LocalIndex | Input::GroupId(_) | Input::GroupCount(_) => self.builder.input(input, ty),
+            Input::LocalId(_) | Input::LocalIndex | Input::GroupId(_) | Input::GroupCount(_) => {
+                self.builder.input(input, ty)
+            }
             _ => self.builder.constant(0, ty),
         }
     }

@@ -36,7 +36,9 @@ fn of_words(body: &str, expected: impl Fn(u32, u32) -> [u32; 2]) {
 
 #[track_caller]
 fn of_doubles(expression: &str, expected: impl Fn(f64, f64) -> f64) {
-    let body = format!("double x = packDouble2x32(p), y = packDouble2x32(q); int e; r = unpackDouble2x32({expression})");
+    let body = format!(
+        "double x = packDouble2x32(p), y = packDouble2x32(q); int e; r = unpackDouble2x32({expression})"
+    );
     check(DOUBLES.map(f64::to_bits), &body, |x, y| expected(f64::from_bits(x), f64::from_bits(y)).to_bits());
 }
 
@@ -77,7 +79,9 @@ fn doubles_have_all_their_digits() {
     of_doubles("x * y + 0.1lf", |x, y| x * y + 0.1);
     of_doubles("fma(x, y, -1.0lf)", |x, y| x.mul_add(y, -1.0));
     of_doubles("sqrt(abs(x / y))", |x, y| (x / y).abs().sqrt());
-    of_doubles("max(floor(x), fract(y)) + float(x)", |x, y| x.floor().max(y - y.floor()) + f64::from(x as f32));
+    of_doubles("max(floor(x), fract(y)) + float(x)", |x, y| {
+        x.floor().max(y - y.floor()) + f64::from(x as f32)
+    });
     of_doubles("(dmat2(1, 2, 3, 4) * dvec2(x, y).yx)[n & 1 ^ n & 1]", |x, y| y + 3.0 * x);
     of_doubles("uint(min(abs(x), 4.1e9lf))", |x, _| x.abs().min(4.1e9).trunc());
     of_doubles("ldexp(frexp(x, e), e)", |x, _| x);
@@ -86,8 +90,11 @@ fn doubles_have_all_their_digits() {
 
 #[test]
 fn precise_products_are_rounded_before_their_sum() {
-    of_words("float x = uintBitsToFloat(a & 0x3fffffffu); precise float y = x * x - 0.1; r.x = floatBitsToUint(y)", |a, _| {
-        let x = f32::from_bits(a & 0x3fff_ffff);
-        [(x * x - 0.1).to_bits(), 0]
-    });
+    of_words(
+        "float x = uintBitsToFloat(a & 0x3fffffffu); precise float y = x * x - 0.1; r.x = floatBitsToUint(y)",
+        |a, _| {
+            let x = f32::from_bits(a & 0x3fff_ffff);
+            [(x * x - 0.1).to_bits(), 0]
+        },
+    );
 }

@@ -43,7 +43,10 @@ pub enum UnitTexels {
 impl UnitImage {
     /// Whether both have layers of one level of one texture.
     pub fn has_level_of(&self, other: &Self) -> bool {
-        self.layers().first().zip(other.layers().first()).is_some_and(|(a, b)| a.owner == b.owner && a.level == b.level)
+        self.layers()
+            .first()
+            .zip(other.layers().first())
+            .is_some_and(|(a, b)| a.owner == b.owner && a.level == b.level)
     }
 
     fn layers(&self) -> &[Attachment] {
