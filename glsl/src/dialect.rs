@@ -6,10 +6,9 @@ use std::sync::LazyLock;
 
 use foldhash::HashMap;
 
-use crate::Result;
 use crate::error::{ensure, fail};
-use crate::extension;
 pub use crate::extension::{Extension, NEVER};
+use crate::{Result, extension};
 
 /// The family of OpenGL that a shader is compiled for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,75 +8,46 @@
 pub mod limits;
 pub mod stages;
 
+mod bindings;
 mod builtins;
 mod check;
+mod compile;
 mod dialect;
 mod error;
 mod extension;
 mod link;
 mod lower;
+mod memory_layout;
+mod module;
+mod operation;
+mod operator;
 mod preprocess;
+mod ranges;
 mod reflection;
+mod resources;
+mod slots;
+mod stack;
+mod stage;
 mod stage_layout;
 mod syntax;
 mod tree;
 mod types;
+mod value;
+mod variable;
 
-use std::fmt;
+use stack::with_stack_for;
 
-use kiln_host::{DefaultFloats, STACK_BYTES, try_on_own_stack};
-
+pub use bindings::Bindings;
+pub use compile::compile;
 pub use dialect::Profile;
 pub use error::{Error, Result};
+pub use link::Linked;
 pub use link::mixed::{Origins, Part};
-pub use link::{Bindings, Linked};
 pub use reflection::*;
+pub use stage::Stage;
 pub use stage_layout::DepthLayout;
 pub use tree::Unit;
 pub use types::{ImageFormat, SamplerType, Scalar, ValueType};
-
-/// A programmable stage, in the order in which stages run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[allow(missing_docs, reason = "these are OpenGL's stages")]
-pub enum Stage {
-    Vertex,
-    TessellationControl,
-    TessellationEvaluation,
-    Geometry,
-    Fragment,
-    Compute,
-}
-
-impl Stage {
-    /// Every stage, in order.
-    pub const ALL: [Self; 6] = [
-        Self::Vertex,
-        Self::TessellationControl,
-        Self::TessellationEvaluation,
-        Self::Geometry,
-        Self::Fragment,
-        Self::Compute,
-    ];
-}
-
-impl fmt::Display for Stage {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names =
-            ["vertex", "tessellation control", "tessellation evaluation", "geometry", "fragment", "compute"];
-        write!(f, "{} shader", names[*self as usize])
-    }
-}
-
-/// Checks one shader's source. The error is the first fault in it.
-pub fn compile(stage: Stage, source: &str, profile: Profile) -> Result<Unit> {
-    let source = preprocess::Source::new(source)?;
-    let text = with_stack_for(0, || preprocess::run(&source, profile))?;
-    let levels = text.tokens.len().min((limits::EXPRESSION_NESTING + limits::NESTING) as usize);
-    with_stack_for(levels, || {
-        let declarations = syntax::parse(&text.tokens, text.dialect)?;
-        check::unit(stage, text.dialect, &declarations, text.warnings)
-    })
-}
 
 /// Joins compiled shaders into a program.
 pub fn link(units: &[&Unit], bindings: &Bindings) -> Result<Linked> {
@@ -93,12 +64,4 @@ pub fn link_mixed(parts: &[Part<'_>]) -> Result<(Linked, Origins)> {
 fn inlined_levels(units: &[&Unit]) -> usize {
     let levels: usize = units.iter().map(|unit| unit.depth * unit.functions.len()).sum();
     levels.min(4 * limits::EXPRESSION_NESTING as usize)
-}
-
-/// Runs a pass that recurses through so many levels of a tree. The caller's stack may be of any size.
-fn with_stack_for<T>(levels: usize, pass: impl FnOnce() -> Result<T>) -> Result<T> {
-    const LEVEL_BYTES: usize = 8 << 10;
-    let _floats = DefaultFloats::enter();
-    try_on_own_stack(STACK_BYTES / 2 + levels * LEVEL_BYTES, pass)
-        .unwrap_or_else(|cause| error::fail!("there is no memory for the compiler's stack: {cause}"))
 }

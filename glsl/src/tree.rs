@@ -3,26 +3,21 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use kiln_pipeline::ir::Interpolation;
-
 use crate::Stage;
-use crate::builtins::{Builtin, Implementation, Procedure, TextureCall};
+use crate::builtins::{Intrinsic, Procedure, TextureCall};
 use crate::dialect::Dialect;
+use crate::operation::Operation;
+use crate::operator::BinaryOp;
+use crate::stack::with_stack_for;
 use crate::stage_layout::StageLayout;
-pub use crate::syntax::MemoryQualities;
-use crate::syntax::{BinaryOp, Precision, UnaryOp};
-use crate::types::{ImageFormat, Name, Type};
+use crate::types::{Name, Type};
+use crate::variable::{Block, Precision, Qualities, Variable, VariableId};
 
-/// An index into [`Unit::variables`].
-pub type VariableId = usize;
 /// An index into [`Unit::functions`].
 pub type FunctionId = usize;
 
 /// The function whose body sets the global variables.
 pub const INITIALIZERS: FunctionId = 0;
-
-/// How many dimensions of a variable can take their length from its indices. A block's come first.
-pub const TRACKED_DIMENSIONS: usize = 4;
 
 /// One compiled shader.
 pub struct Unit {
@@ -47,157 +42,11 @@ impl Drop for Unit {
         const HARMLESS_DEPTH: usize = 64;
         if self.depth > HARMLESS_DEPTH {
             let functions = std::mem::take(&mut self.functions);
-            _ = crate::with_stack_for(self.depth, move || {
+            _ = with_stack_for(self.depth, move || {
                 drop(functions);
                 Ok(())
             });
         }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Storage {
-    Local,
-    Global,
-    Uniform,
-    In,
-    Out,
-    /// A member of a storage block.
-    Buffer,
-    Shared,
-}
-
-/// What qualifiers say of a variable, beyond its storage.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub struct Qualities {
-    pub read_only: bool,
-    pub interpolation: Option<Interpolation>,
-    pub centroid: bool,
-    pub sample: bool,
-    pub precise: bool,
-    pub patch: bool,
-    pub invariant: bool,
-    pub row_major: bool,
-    pub precision: Option<Precision>,
-    /// A block's location is handed down, so that each member has its own: that in the block's first element.
-    pub location: Option<u32>,
-    pub component: Option<u32>,
-    /// 1 for the second source of dual-source blending.
-    pub index: Option<u32>,
-    /// The first unit of a sampler or an image, the buffer of an atomic counter, or the first binding
-    /// point of a member's block.
-    pub binding: Option<u32>,
-    /// In bytes. Every atomic counter has one; a member of a block has what was written.
-    pub offset: Option<u32>,
-    /// A member's own, or else that of its block.
-    pub align: Option<u32>,
-    pub format: Option<ImageFormat>,
-    pub memory: MemoryQualities,
-    /// The vertex stream of a geometry shader's output.
-    pub stream: u32,
-    /// The buffer of an output, after defaults.
-    pub xfb_buffer: u32,
-    /// In bytes, for each output that is recorded. A block's offset is handed down to its members.
-    pub xfb_offset: Option<u32>,
-}
-
-/// Each member of an interface block is a variable of its own. If the block is an array, so is the
-/// variable: `gl_in[i].gl_Position` is element `i` of an input named `gl_Position`.
-#[derive(Clone)]
-pub struct Variable {
-    pub name: Name,
-    pub ty: Type,
-    pub storage: Storage,
-    pub qualities: Qualities,
-    pub builtin: Option<Builtin>,
-    /// The name of the block that it is a member of.
-    pub block: Option<Name>,
-    /// Its outer dimension runs over the vertices of a primitive or a patch.
-    pub per_vertex: bool,
-    /// It ends a storage block, and its own outer dimension has the length that the buffer allows.
-    pub runtime_sized: bool,
-    /// The value of its initializer, if that is constant.
-    pub constant: Option<Arc<[u32]>>,
-    pub initialized: bool,
-    pub used: bool,
-    /// How many places in the source write to it.
-    pub writes: u32,
-    /// How many places use it other than by indexing it.
-    pub whole_uses: u32,
-    /// An index that is not constant selects a part of it.
-    pub indexed: bool,
-    /// How many elements the source reaches, in each of its first dimensions.
-    pub extent: [u32; TRACKED_DIMENSIONS],
-}
-
-impl Variable {
-    pub fn new(name: Name, ty: Type, storage: Storage) -> Self {
-        Self {
-            name,
-            ty,
-            storage,
-            qualities: Qualities {
-                read_only: matches!(storage, Storage::Uniform | Storage::In),
-                ..Qualities::default()
-            },
-            builtin: None,
-            block: None,
-            per_vertex: false,
-            runtime_sized: false,
-            constant: None,
-            initialized: false,
-            used: false,
-            writes: 0,
-            whole_uses: 0,
-            indexed: false,
-            extent: [0; TRACKED_DIMENSIONS],
-        }
-    }
-
-    /// How many of its elements can be used, if it is an array.
-    pub fn used_len(&self) -> Option<u32> {
-        self.ty.array_len().map(|len| {
-            if self.whole_uses > 0 || self.initialized { len } else { self.extent[0].clamp(1, len) }
-        })
-    }
-
-    /// Its type for one vertex.
-    pub fn vertex_type(&self) -> &Type {
-        match &self.ty {
-            Type::Array(element, _) if self.per_vertex => element,
-            ty => ty,
-        }
-    }
-
-    /// The name by which stages match it.
-    pub fn full_name(&self) -> String {
-        self.block.as_ref().map_or_else(|| self.name.to_string(), |block| format!("{block}.{}", self.name))
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Packing {
-    #[default]
-    Shared,
-    Packed,
-    Std140,
-    Std430,
-}
-
-#[derive(Clone)]
-pub struct Block {
-    pub name: Name,
-    pub instance: Option<Name>,
-    pub storage: Storage,
-    /// How many dimensions its instance has. They are the outer ones of each member.
-    pub dimensions: usize,
-    pub packing: Packing,
-    pub members: Vec<VariableId>,
-}
-
-impl Block {
-    pub fn is_array(&self) -> bool {
-        self.dimensions > 0
     }
 }
 
@@ -254,25 +103,6 @@ impl Function {
             weight: 0,
         }
     }
-}
-
-/// A computation that depends on its operands alone.
-#[derive(Clone, Copy)]
-pub enum Operation {
-    Unary(UnaryOp),
-    Binary(BinaryOp),
-    /// A constructor or a conversion.
-    Construct,
-    Builtin(Implementation),
-}
-
-/// A built-in function that acts on its stage.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Intrinsic {
-    /// In this vertex stream.
-    EmitVertex(u8),
-    EndPrimitive(u8),
-    Barrier,
 }
 
 pub struct Expr {

@@ -167,6 +167,10 @@ impl ValueType {
         self.components() * self.scalar.words()
     }
 
+    pub(crate) const fn column_words(self) -> u32 {
+        self.rows as u32 * self.scalar.words() as u32
+    }
+
     fn named(name: &str) -> Option<Self> {
         if let Some(matrix) = name.strip_prefix('d').filter(|rest| rest.starts_with("mat")) {
             return Some(Self { scalar: Scalar::Double, ..Self::named(matrix)? });
@@ -393,6 +397,34 @@ impl Type {
     /// How many values of its innermost type it holds.
     pub fn flat_len(&self) -> u32 {
         if let Self::Array(element, len) = self { len.unwrap_or(1) * element.flat_len() } else { 1 }
+    }
+
+    /// The type without its `count` outer dimensions.
+    pub fn without_dimensions(&self, count: usize) -> &Self {
+        match self {
+            Self::Array(element, _) if count > 0 => element.without_dimensions(count - 1),
+            _ => self,
+        }
+    }
+
+    /// The sum of `weight` over the scalars, vectors, matrices and opaque values within it.
+    pub fn sum(&self, weight: &impl Fn(&Self) -> u32) -> u32 {
+        match self {
+            Self::Array(element, len) => len.unwrap_or(1) * element.sum(weight),
+            Self::Struct(structure) => structure.fields.iter().map(|(_, ty)| ty.sum(weight)).sum(),
+            _ => weight(self),
+        }
+    }
+
+    pub fn uniform_locations(&self) -> u32 {
+        self.sum(&|_| 1)
+    }
+
+    /// How many locations it takes between stages, where each has four words.
+    pub fn varying_locations(&self) -> u32 {
+        self.sum(&|ty| {
+            ty.value().map_or(1, |value| u32::from(value.columns) * value.column_words().div_ceil(4))
+        })
     }
 
     pub fn contains_scalar(&self, test: impl Fn(Scalar) -> bool) -> bool {

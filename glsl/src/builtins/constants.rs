@@ -1,11 +1,10 @@
 //! Built-in constants.
 
-use super::Builtin;
-use super::variables::{ALWAYS, COMPATIBILITY, CULLING, Exists, SINCE_130, SINCE_150};
+use super::table::{ALWAYS, COMPATIBILITY, CULLING, Exists, SINCE_130, SINCE_150};
 use crate::dialect::{Dialect, Extension};
 use crate::limits::*;
-use crate::tree::{Storage, Variable};
 use crate::types::Scalar;
+use crate::variable::{Builtin, Storage, Variable};
 
 const SAMPLES: u32 = 4;
 

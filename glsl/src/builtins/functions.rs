@@ -4,60 +4,17 @@ use std::f32::consts::PI;
 
 use kiln_pipeline::ir::{self, Expr, UnaryOp, Val, math};
 
-use super::procedure::atomic_op;
+use super::Implementation::{self, Map, Noise, Whole, WholeReal, Zip, ZipReal};
+use super::image::atomic_op;
 use super::{
-    Procedure, TextureCall, image, integer, matrix, packing, real, texture, transcendental as series,
+    Callee, Intrinsic, Overload, Procedure, image, integer, matrix, packing, real, texture,
+    transcendental as series,
 };
 use crate::Stage;
 use crate::dialect::{Dialect, Extension};
-use crate::lower::Number::{self, Word};
-use crate::lower::{Operand, Value, less};
-use crate::tree::Intrinsic;
 use crate::types::{Scalar, Type, ValueType};
-
-/// How a function without side effects becomes IR.
-#[derive(Clone, Copy)]
-pub enum Implementation {
-    /// On each component of its one argument.
-    Map(for<'b> fn(Val<'b>) -> Val<'b>),
-    /// On each component of its arguments, with scalars repeated. It is told the first one's type.
-    Zip(for<'b> fn(&[Val<'b>], Scalar) -> Val<'b>),
-    Whole(for<'b> fn(&[Value<'b>]) -> Vec<Val<'b>>),
-    /// Like `Zip`; what it offers for floats exists for doubles too.
-    ZipReal(for<'b> fn(&[Number<'b>], Scalar) -> Number<'b>),
-    /// The same for `Whole`.
-    WholeReal(for<'b> fn(&[Value<'b>]) -> Vec<Number<'b>>),
-    /// Gives zeros.
-    Noise,
-}
-
-use Implementation::{Map, Noise, Whole, WholeReal, Zip, ZipReal};
-
-#[derive(Clone, Copy)]
-pub enum Callee {
-    Pure(Implementation),
-    Texture(TextureCall),
-    Intrinsic(Intrinsic),
-    FixedTransform,
-    Procedure(Procedure),
-}
-
-impl Callee {
-    /// Whether its parameter at `index` is an `out` one.
-    pub fn is_output(self, index: usize) -> bool {
-        matches!(self, Self::Procedure(Procedure::Split { inputs, .. }) if index >= inputs)
-    }
-
-    fn takes_doubles(self) -> bool {
-        matches!(self, Self::Pure(ZipReal(_) | WholeReal(_)) | Self::Procedure(Procedure::Split { .. }))
-    }
-}
-
-pub struct Overload {
-    pub parameters: Vec<Type>,
-    pub result: Type,
-    pub callee: Callee,
-}
+use crate::value::Number::Word;
+use crate::value::{Operand, less};
 
 /// Each signature is its parameters, a colon and its result, one letter for a type. `f`, `i`, `u` and
 /// `b` are scalars; their capitals are scalars or vectors, of one size throughout; `2` to `4` are
@@ -343,8 +300,17 @@ fn special(name: &str, stage: Stage, dialect: Dialect) -> Option<(&'static str, 
 /// take `first`.
 pub fn overloads(name: &str, stage: Stage, dialect: Dialect, first: Option<&Type>) -> Vec<Overload> {
     match first {
-        Some(Type::Sampler(sampler)) => return texture::overloads(name, *sampler, stage, dialect),
-        Some(Type::Image(image)) => return image::overload(name, *image, dialect).into_iter().collect(),
+        Some(Type::Sampler(sampler)) => {
+            let overload =
+                |(call, parameters, result)| Overload { parameters, result, callee: Callee::Texture(call) };
+            return texture::overloads(name, *sampler, stage, dialect).into_iter().map(overload).collect();
+        }
+        Some(Type::Image(image)) => {
+            let Some((call, parameters, result)) = image::overload(name, *image, dialect) else {
+                return Vec::new();
+            };
+            return vec![Overload { parameters, result, callee: Callee::Procedure(Procedure::Image(call)) }];
+        }
         _ => {}
     }
     let (shader5, packs) = (dialect.has(Extension::GpuShader5), dialect.has(Extension::Packing));

@@ -3,13 +3,11 @@
 use kiln_pipeline::TextureKind;
 use kiln_pipeline::ir::{AtomicOp, Extent};
 
-use super::procedure::atomic_op;
-use super::{Callee, Overload, Procedure};
 use crate::Result;
 use crate::dialect::{Dialect, Extension};
 use crate::error::ensure;
-use crate::tree::Variable;
 use crate::types::{SamplerType, Scalar, Type};
+use crate::variable::Variable;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Access {
@@ -27,7 +25,23 @@ pub struct ImageCall {
     pub access: Access,
 }
 
-pub fn overload(name: &str, image: SamplerType, dialect: Dialect) -> Option<Overload> {
+/// The operation that ends a name like `atomicAdd`, for signed integers.
+pub fn atomic_op(name: &str) -> Option<AtomicOp> {
+    Some(match name {
+        "Add" => AtomicOp::Add,
+        "Min" => AtomicOp::Min,
+        "Max" => AtomicOp::Max,
+        "And" => AtomicOp::And,
+        "Or" => AtomicOp::Or,
+        "Xor" => AtomicOp::Xor,
+        "Exchange" => AtomicOp::Exchange,
+        "CompSwap" => AtomicOp::CompareExchange,
+        _ => return None,
+    })
+}
+
+/// The function of this name for `image`, with its parameters and its result.
+pub fn overload(name: &str, image: SamplerType, dialect: Dialect) -> Option<(ImageCall, Vec<Type>, Type)> {
     let access = match name.strip_prefix("image")? {
         "Load" => Access::Load,
         "Store" => Access::Store,
@@ -53,7 +67,7 @@ pub fn overload(name: &str, image: SamplerType, dialect: Dialect) -> Option<Over
         Access::Samples => (Vec::new(), Type::INT),
     };
     parameters.extend(data);
-    Some(Overload { parameters, result, callee: Callee::Procedure(Procedure::Image(call)) })
+    Some((call, parameters, result))
 }
 
 impl ImageCall {

@@ -2,8 +2,8 @@
 
 use kiln_pipeline::ir::{Type, Val};
 
-use crate::lower::Number;
 use crate::types::Scalar;
+use crate::value::Number;
 
 fn shift_right<'b>(x: Val<'b>, count: Val<'b>, scalar: Scalar) -> Val<'b> {
     if scalar == Scalar::Uint { x.unsigned_shr(count) } else { x >> count }

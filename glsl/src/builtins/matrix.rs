@@ -1,6 +1,6 @@
 //! Matrices of any size, as flat lists of columns.
 
-use crate::lower::Number;
+use crate::value::Number;
 
 pub fn outer_product<'b>(column: &[Number<'b>], row: &[Number<'b>]) -> Vec<Number<'b>> {
     row.iter().flat_map(|b| column.iter().map(|a| *a * *b)).collect()

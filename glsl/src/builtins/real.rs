@@ -2,9 +2,9 @@
 
 use kiln_pipeline::ir::{Double, Type, Val};
 
-use crate::lower::Number::{self, Word};
-use crate::lower::{Operand, Value, dot};
 use crate::types::Scalar;
+use crate::value::Number::{self, Word};
+use crate::value::{Operand, Value, dot};
 
 pub fn sign<'b>(x: &[Number<'b>], _: Scalar) -> Number<'b> {
     let zero = 0.0.like(x[0]);

@@ -1,36 +1,17 @@
 //! The built-in uniforms, which are computed from the draw's parameters.
 
 use std::array;
-use std::sync::LazyLock;
 
 use kiln_pipeline::ir::math::{self, Matrix};
 use kiln_pipeline::ir::{self, Block, Builder, Val};
 use kiln_pipeline::{FIXED_TEXTURE_UNITS, MAX_LIGHTS, parameter_word};
 
-use super::{Builtin, matrix, parse_type, transcendental};
+use super::table::{any_structure, parse_type};
+use super::{matrix, transcendental};
 use crate::dialect::Dialect;
-use crate::lower::Number;
-use crate::tree::{Storage, Variable};
 use crate::types::Type;
-
-const STRUCTURES: [(&str, &str); 8] = [
-    ("gl_DepthRangeParameters", "float near far diff"),
-    (
-        "gl_PointParameters",
-        "float size sizeMin sizeMax fadeThresholdSize distanceConstantAttenuation distanceLinearAttenuation \
-         distanceQuadraticAttenuation",
-    ),
-    ("gl_MaterialParameters", "vec4 emission ambient diffuse specular; float shininess"),
-    (
-        "gl_LightSourceParameters",
-        "vec4 ambient diffuse specular position halfVector; vec3 spotDirection; float spotExponent spotCutoff \
-         spotCosCutoff constantAttenuation linearAttenuation quadraticAttenuation",
-    ),
-    ("gl_LightModelParameters", "vec4 ambient"),
-    ("gl_LightModelProducts", "vec4 sceneColor"),
-    ("gl_LightProducts", "vec4 ambient diffuse specular"),
-    ("gl_FogParameters", "vec4 color; float density start end scale"),
-];
+use crate::value::Number;
+use crate::variable::{Builtin, Storage, Variable};
 
 /// A uniform's name and type, and how its words come from the parameters.
 type Row = (&'static str, &'static str, for<'b> fn(Reader<'b>) -> Vec<Val<'b>>);
@@ -152,18 +133,6 @@ impl<'b> Reader<'b> {
         };
         lights.flat_map(|light| (0..12).map(move |i| product(light, i))).collect()
     }
-}
-
-pub(super) fn any_structure(name: &str) -> Option<Type> {
-    static TYPES: LazyLock<[Type; STRUCTURES.len()]> = LazyLock::new(|| {
-        STRUCTURES.map(|(name, fields)| {
-            let groups = fields.split("; ").filter_map(|group| group.split_once(' '));
-            let fields =
-                groups.flat_map(|(ty, names)| names.split(' ').map(|name| (name.into(), parse_type(ty))));
-            Type::structure(name.into(), fields.collect()).expect("built-in structures are small")
-        })
-    });
-    STRUCTURES.iter().position(|(known, _)| *known == name).map(|index| TYPES[index].clone())
 }
 
 fn exists(name: &str, dialect: Dialect) -> bool {

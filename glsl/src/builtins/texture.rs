@@ -5,12 +5,10 @@ use std::mem::offset_of;
 use kiln_pipeline::ir::{self, Block, Builder, Lod, Lookup, Val};
 use kiln_pipeline::{SamplerValues, TextureKind};
 
-use super::{Callee, Overload};
 use crate::dialect::{Dialect, Extension};
 use crate::error::{ensure, fail};
-use crate::lower::Value;
-use crate::tree::Expr;
 use crate::types::{SamplerType, Scalar, Type};
+use crate::value::Value;
 use crate::{Result, Stage, limits};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -107,7 +105,13 @@ fn with_suffixes(suffixes: &str, sampler: SamplerType, grad: &str) -> Option<Tex
     Some(TextureCall { sampler, method, projects, offsets: false })
 }
 
-pub fn overloads(name: &str, sampler: SamplerType, stage: Stage, dialect: Dialect) -> Vec<Overload> {
+/// The functions of this name for `sampler`, each with its parameters and its result.
+pub fn overloads(
+    name: &str,
+    sampler: SamplerType,
+    stage: Stage,
+    dialect: Dialect,
+) -> Vec<(TextureCall, Vec<Type>, Type)> {
     let found = modern(name, sampler, stage, dialect)
         .filter(|_| dialect.at_least(130, 300))
         .map(|call| (call, sampler.shadow));
@@ -128,10 +132,7 @@ pub fn overloads(name: &str, sampler: SamplerType, stage: Stage, dialect: Dialec
     if let Some(optional) = takes_bias.then_some(Type::FLOAT).or(takes_channel.then_some(Type::INT)) {
         lists.extend(lists.clone().into_iter().map(|list| [list, vec![optional.clone()]].concat()));
     }
-    lists
-        .into_iter()
-        .map(|parameters| Overload { parameters, result: result.clone(), callee: Callee::Texture(call) })
-        .collect()
+    lists.into_iter().map(|parameters| (call, parameters, result.clone())).collect()
 }
 
 impl TextureCall {
@@ -240,19 +241,16 @@ impl TextureCall {
         })
     }
 
-    /// Checks the offset and the channel.
-    pub fn check_constants(self, arguments: &[Expr], dialect: Dialect) -> Result<()> {
-        if let [_, _, .., channel] = arguments
+    /// Checks the offset and the channel. Each argument is its type, and its words if it is constant.
+    pub fn check_constants(self, arguments: &[(&Type, Option<&[u32]>)], dialect: Dialect) -> Result<()> {
+        if let [_, _, .., (ty, channel)] = arguments
             && self.gathers()
-            && channel.ty == Type::INT
+            && **ty == Type::INT
         {
-            ensure!(
-                channel.constant().is_some_and(|words| words[0] < 4),
-                "a channel must be a constant from 0 to 3"
-            );
+            ensure!(channel.is_some_and(|words| words[0] < 4), "a channel must be a constant from 0 to 3");
         }
         let Some(index) = self.offset_index(arguments.len() - 1) else { return Ok(()) };
-        let Some(words) = arguments[1 + index].constant() else {
+        let Some(words) = arguments[1 + index].1 else {
             let may_vary = self.method == Method::Gather && dialect.has(Extension::GpuShader5);
             return if may_vary { Ok(()) } else { fail!("a texel offset must be constant") };
         };

@@ -5,77 +5,15 @@ use std::mem::offset_of;
 use kiln_pipeline::ir::{Input, Interpolation, slot};
 use kiln_pipeline::{Attribute, Parameters};
 
-use super::{constants, parse_type, state};
+use super::table::{ALWAYS, COMPATIBILITY, CULLING, Exists, SINCE_130, SINCE_150, parse_type};
+use super::{constants, state};
 use crate::dialect::{Dialect, Extension};
 use crate::error::ensure;
 use crate::limits::*;
-use crate::tree::{Storage, Variable};
+use crate::variable::{Builtin, Storage, Variable};
 use crate::{Result, Stage};
 
-/// What a built-in variable is connected to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Builtin {
-    Attribute(Attribute),
-    /// One word that the IR has an input for.
-    Input(Input),
-    /// An integer among the draw's parameters, by its word.
-    Parameter(u32),
-    Position,
-    /// It passes between stages from this [`slot`] on.
-    Slot(u16),
-    /// The number of the primitive or patch that a geometry or tessellation shader runs for.
-    PrimitiveId,
-    InvocationId,
-    PatchVertices,
-    TessCoord,
-    TessLevelOuter,
-    TessLevelInner,
-    FragCoord,
-    FrontFacing,
-    FragColor,
-    FragData,
-    FragDepth,
-    SamplePosition,
-    SampleMask,
-    GroupCount,
-    GroupId,
-    LocalId,
-    GlobalId,
-    /// A uniform that mirrors fixed-function state.
-    State,
-    Constant,
-}
-
-impl Builtin {
-    /// The greatest length that a shader can give it.
-    pub fn max_len(self) -> Option<u32> {
-        match self {
-            Self::Slot(slot::TEX_COORD) => Some(kiln_pipeline::FIXED_TEXTURE_UNITS as u32),
-            Self::Slot(slot::CLIP_DISTANCE) => Some(CLIP_DISTANCES),
-            Self::Slot(slot::CULL_DISTANCE) => Some(CULL_DISTANCES),
-            _ => None,
-        }
-    }
-
-    /// Whether a shader can declare it again to add qualifiers.
-    pub fn takes_qualifiers(self, dialect: Dialect) -> bool {
-        match self {
-            Self::FragCoord => dialect.has(Extension::FragmentCoordConventions),
-            Self::FragDepth => dialect.has(Extension::ConservativeDepth),
-            Self::Slot(slot::COLOR..slot::FOG) => dialect.since(130),
-            _ => false,
-        }
-    }
-}
-
-/// Whether a dialect has a variable.
-pub(super) type Exists = fn(Dialect) -> bool;
-pub(super) const ALWAYS: Exists = |_| true;
-pub(super) const COMPATIBILITY: Exists = |dialect| dialect.compatibility;
-pub(super) const SINCE_130: Exists = |dialect| dialect.since(130);
-pub(super) const SINCE_150: Exists = |dialect| dialect.since(150);
 const ARB_INSTANCING: Exists = |dialect| !dialect.es && dialect.has(Extension::DrawInstanced);
-pub(super) const CULLING: Exists = |dialect| dialect.has(Extension::CullDistance);
 const DRAW_PARAMETERS: Exists = |dialect| dialect.has(Extension::DrawParameters);
 const SAMPLE_SHADING: Exists = |dialect| dialect.has(Extension::SampleShading);
 const LAYER_INPUTS: Exists = |dialect| dialect.has(Extension::FragmentLayerViewport);

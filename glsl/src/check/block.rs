@@ -4,8 +4,8 @@ use super::Checker;
 use super::scope::{Symbol, check_not_reserved};
 use crate::error::{ensure, fail};
 use crate::syntax::{self, Class, StorageKeyword};
-use crate::tree::{Block, Storage, TRACKED_DIMENSIONS, Variable};
 use crate::types::{Name, Type};
+use crate::variable::{Block, Builtin, Storage, TRACKED_DIMENSIONS, Variable};
 use crate::{Result, Stage, builtins};
 
 impl Checker {
@@ -127,7 +127,7 @@ impl Checker {
 fn takes_type(builtin: &Variable, ty: &Type) -> bool {
     match (&builtin.ty, ty) {
         (Type::Array(own, None), Type::Array(given, len)) => {
-            own == given && *len <= builtin.builtin.and_then(builtins::Builtin::max_len)
+            own == given && *len <= builtin.builtin.and_then(Builtin::max_len)
         }
         (own, given) => own == given,
     }

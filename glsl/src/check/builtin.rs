@@ -4,10 +4,13 @@ use super::Checker;
 use super::call::LOOKUP_WEIGHT;
 use super::operator::convert;
 use super::scope::Symbol;
-use crate::builtins::{Callee, Overload, Procedure};
+use crate::builtins::{Callee, Intrinsic, Overload, Procedure};
 use crate::error::{ensure, fail};
-use crate::tree::{Expr, ExprKind, Intrinsic, Operation, Storage};
-use crate::{Result, Stage, limits, syntax};
+use crate::operation::Operation;
+use crate::operator::BinaryOp;
+use crate::tree::{Expr, ExprKind};
+use crate::variable::Storage;
+use crate::{Result, Stage, limits};
 
 impl Checker {
     pub(super) fn call_builtin(&mut self, overload: Overload, arguments: Vec<Expr>) -> Result<Expr> {
@@ -26,7 +29,10 @@ impl Checker {
             }
             Callee::Pure(implementation) => self.apply(Operation::Builtin(implementation), arguments, ty),
             Callee::Texture(call) => {
-                call.check_constants(&arguments, self.dialect)?;
+                let known = arguments
+                    .iter()
+                    .map(|argument| (&argument.ty, argument.constant().map(|words| &**words)));
+                call.check_constants(&known.collect::<Vec<_>>(), self.dialect)?;
                 self.weight = self.weight.saturating_add(LOOKUP_WEIGHT);
                 Ok(Expr { ty, kind: ExprKind::Texture(call, arguments) })
             }
@@ -42,7 +48,7 @@ impl Checker {
                         _ => unreachable!("`ftransform` exists only where {name} does"),
                     }
                 });
-                self.binary(syntax::BinaryOp::Mul, matrix, vertex)
+                self.binary(BinaryOp::Mul, matrix, vertex)
             }
             Callee::Procedure(procedure) => {
                 self.check_procedure(procedure, &arguments)?;

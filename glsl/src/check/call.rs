@@ -4,11 +4,12 @@ use super::Checker;
 use super::operator::{convert, converts};
 use super::overload::{Choice, choose};
 use super::scope::Symbol;
-use crate::builtins;
 use crate::error::{ensure, fail};
-use crate::tree::{Direction, Expr, ExprKind, FunctionId, MemoryQualities, Operation};
+use crate::operation::Operation;
+use crate::tree::{Direction, Expr, ExprKind, FunctionId};
 use crate::types::{Name, Type, ValueType};
-use crate::{Result, syntax};
+use crate::variable::MemoryQualities;
+use crate::{Result, builtins, syntax};
 
 /// About how many operations a texture lookup becomes.
 pub const LOOKUP_WEIGHT: usize = 60;

@@ -6,14 +6,12 @@ use super::Checker;
 use super::layout::Layout;
 use super::scope::{Symbol, check_not_reserved, precision_class};
 use crate::Result;
-use crate::builtins::Builtin;
 use crate::dialect::{Extension, NEVER};
 use crate::error::{Locate, ensure, fail};
-use crate::syntax::{
-    self, BaseType, Class, Declarator, Precision, Qualifiers, StorageKeyword, TypeSpecifier,
-};
-use crate::tree::{Statement, Storage, Variable, VariableId};
+use crate::syntax::{self, BaseType, Class, Declarator, Qualifiers, StorageKeyword, TypeSpecifier};
+use crate::tree::Statement;
 use crate::types::{Name, Type};
+use crate::variable::{Builtin, Precision, Storage, Variable, VariableId};
 
 impl Checker {
     pub(super) fn array_length(&mut self, len: &syntax::Expr) -> Result<u32> {

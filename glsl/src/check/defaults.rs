@@ -7,8 +7,7 @@ use crate::error::ensure;
 use crate::reflection::{Primitive, Spacing};
 use crate::stage_layout::StageLayout;
 use crate::syntax::{Class, Qualifiers};
-use crate::tree::{Packing, Storage, Variable};
-use crate::types::Type;
+use crate::variable::{Packing, Storage, Variable};
 use crate::{Result, Stage, limits};
 
 /// How a uniform or storage block lies in memory.
@@ -185,17 +184,5 @@ impl Checker {
             }
         }
         Ok(variable)
-    }
-}
-
-impl Variable {
-    /// Gives a per-vertex array its length.
-    pub fn set_vertex_count(&mut self, count: u32) -> Result<()> {
-        if let (true, Type::Array(element, len)) = (self.per_vertex, &self.ty) {
-            let fits = len.is_none_or(|len| len == count) && self.extent[0] <= count;
-            ensure!(fits, "`{}` must have {count} elements, one for each vertex", self.name);
-            self.ty = (**element).clone().array(Some(count))?;
-        }
-        Ok(())
     }
 }

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use super::Checker;
 use super::operator::{binary_type, convert};
 use super::scope::Symbol;
-use crate::builtins::Builtin;
 use crate::dialect::{Dialect, Extension, NEVER};
 use crate::error::{Locate, ensure, fail};
-use crate::syntax::{self, BinaryOp, ExprKind as Syntax};
-use crate::tree::{Expr, ExprKind, Storage, TRACKED_DIMENSIONS, VariableId};
+use crate::operator::BinaryOp;
+use crate::syntax::{self, ExprKind as Syntax};
+use crate::tree::{Expr, ExprKind};
 use crate::types::{Name, Scalar, Type};
+use crate::variable::{Builtin, Storage, TRACKED_DIMENSIONS, VariableId};
 use crate::{Result, Stage};
 
 fn part_of(words: &Arc<[u32]>, start: u32, ty: Type) -> Expr {

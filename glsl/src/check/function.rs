@@ -4,11 +4,10 @@ use super::Checker;
 use super::scope::Symbol;
 use crate::dialect::NEVER;
 use crate::error::{Locate, ensure, fail};
-use crate::syntax::{self, BaseType, Class, MemoryQualities, StorageKeyword};
-use crate::tree::{
-    Direction, Function, FunctionId, INITIALIZERS, Parameter, Qualities, Role, Storage, Variable,
-};
+use crate::syntax::{self, BaseType, Class, StorageKeyword};
+use crate::tree::{Direction, Function, FunctionId, INITIALIZERS, Parameter, Role};
 use crate::types::Type;
+use crate::variable::{MemoryQualities, Qualities, Storage, Variable};
 use crate::{Result, builtins, limits};
 
 impl Checker {

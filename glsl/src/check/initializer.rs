@@ -5,8 +5,9 @@ use super::operator::convert;
 use crate::Result;
 use crate::error::{Locate, ensure, fail};
 use crate::syntax::{self, Qualifiers};
-use crate::tree::{Expr, Storage, Variable};
+use crate::tree::Expr;
 use crate::types::Type;
+use crate::variable::{Storage, Variable};
 
 /// The type of each of the `count` items of a list that makes a `ty`.
 fn listed_parts(ty: &Type, count: usize) -> Result<Vec<Type>> {

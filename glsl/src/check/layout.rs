@@ -9,8 +9,8 @@ use crate::dialect::Extension;
 use crate::error::{Locate, ensure, fail};
 use crate::stage_layout::{DepthLayout, StageLayout};
 use crate::syntax::{self, Qualifiers};
-use crate::tree::{Storage, Variable};
 use crate::types::{ImageFormat, Scalar, Type};
+use crate::variable::{Storage, Variable};
 use crate::{Result, Stage, limits};
 
 pub const ANY: RangeInclusive<u32> = 0..=i32::MAX as u32;
@@ -63,15 +63,6 @@ impl Layout {
     pub fn finish(self) -> Result<()> {
         self.0.first().map_or(Ok(()), |(name, _)| misplaced(name))
     }
-}
-
-/// How many locations a uniform takes.
-fn uniform_locations(ty: &Type) -> u32 {
-    let each = match ty.innermost() {
-        Type::Struct(structure) => structure.fields.iter().map(|(_, ty)| uniform_locations(ty)).sum(),
-        _ => 1,
-    };
-    each * ty.flat_len()
 }
 
 fn check_component(variable: &Variable, first: u32) -> Result<()> {
@@ -231,7 +222,7 @@ impl Checker {
             _ => (limits::UNIFORM_LOCATIONS, None),
         };
         if self.has_uniform_locations() {
-            qualities.location = layout.first_of("location", uniform_locations(ty), locations)?;
+            qualities.location = layout.first_of("location", ty.uniform_locations(), locations)?;
         }
         if let Some(units) = units.filter(|_| self.has_bindings()) {
             qualities.binding = layout.first_of("binding", ty.flat_len(), units)?;

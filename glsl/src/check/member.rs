@@ -7,23 +7,11 @@ use super::defaults::OutputLayout;
 use super::layout::{ANY, Layout, recorded_alignment};
 use crate::dialect::Extension;
 use crate::error::{Locate, ensure};
-use crate::link::layout::Layout as MemoryLayout;
+use crate::memory_layout::Layout as MemoryLayout;
 use crate::syntax::{self, BaseType};
-use crate::tree::{Packing, Qualities, Storage, Variable};
 use crate::types::Type;
+use crate::variable::{Packing, Qualities, Storage, Variable};
 use crate::{Result, limits};
-
-/// How many locations an input or an output takes.
-fn locations(ty: &Type) -> u32 {
-    let each = match ty.innermost() {
-        Type::Struct(structure) => structure.fields.iter().map(|(_, ty)| locations(ty)).sum(),
-        Type::Value(value) => {
-            u32::from(value.columns) * (u32::from(value.rows) * value.scalar.words() as u32).div_ceil(4)
-        }
-        _ => 1,
-    };
-    each * ty.flat_len()
-}
 
 /// The bytes that an output takes when it is recorded.
 fn recorded_bytes(ty: &Type) -> u64 {
@@ -50,7 +38,7 @@ fn hand_down_locations(members: &mut [Variable], first: Option<u32>) -> Result<(
         return Ok(());
     };
     for member in members {
-        next = member.qualities.location.get_or_insert(next).saturating_add(locations(&member.ty));
+        next = member.qualities.location.get_or_insert(next).saturating_add(member.ty.varying_locations());
     }
     Ok(())
 }

@@ -24,8 +24,9 @@ use scope::Scope;
 use crate::dialect::{Dialect, Extension, NEVER};
 use crate::error::{Locate, ensure};
 use crate::stage_layout::StageLayout;
-use crate::tree::{Function, FunctionId, INITIALIZERS, Unit, Variable, VariableId};
+use crate::tree::{Function, FunctionId, INITIALIZERS, Unit};
 use crate::types::{Name, Type};
+use crate::variable::{Variable, VariableId};
 use crate::{Result, Stage, limits, syntax};
 
 /// What surrounds the statement being checked.

@@ -1,12 +1,19 @@
 //! The types of operators, implicit conversions and constant folding.
 
+use std::sync::Arc;
+
+use kiln_pipeline::ir::Builder;
+
 use super::Checker;
+use crate::Result;
+use crate::builtins::Implementation;
 use crate::dialect::{Dialect, Extension};
 use crate::error::{ensure, fail};
-use crate::syntax::{BinaryOp, UnaryOp};
-use crate::tree::{Expr, ExprKind, Operation};
+use crate::operation::{Operation, apply};
+use crate::operator::{BinaryOp, UnaryOp};
+use crate::tree::{Expr, ExprKind};
 use crate::types::{Scalar, Type, ValueType};
-use crate::{Result, lower};
+use crate::value::Value;
 
 fn scalar_converts(dialect: Dialect, from: Scalar, to: Scalar) -> bool {
     match (from, to) {
@@ -35,9 +42,23 @@ pub fn convert(dialect: Dialect, expr: Expr, other: &Type) -> Expr {
     }
 }
 
+/// The value of an operation if its operands are constant. The builder folds it, so that constant
+/// expressions and running shaders share their arithmetic.
+fn evaluate(operation: Operation, operands: &[Expr], ty: &Type) -> Option<Arc<[u32]>> {
+    let is_noise = matches!(operation, Operation::Builtin(Implementation::Noise));
+    if is_noise || operands.iter().any(|operand| operand.constant().is_none()) {
+        return None;
+    }
+    let builder = Builder::new();
+    let values = operands
+        .iter()
+        .filter_map(|operand| Some(Value::constant(&builder, &operand.ty, operand.constant()?)));
+    apply(operation, &values.collect::<Vec<_>>(), ty).iter().map(|word| word.constant()).collect()
+}
+
 /// The operation on `operands`, or its value if they are constant.
 fn fold(operation: Operation, operands: Vec<Expr>, ty: Type) -> Expr {
-    let kind = match lower::evaluate(operation, &operands, &ty) {
+    let kind = match evaluate(operation, &operands, &ty) {
         Some(words) => ExprKind::Constant(words),
         None => ExprKind::Apply(operation, operands),
     };

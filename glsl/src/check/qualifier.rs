@@ -4,12 +4,11 @@ use kiln_pipeline::ir::Interpolation;
 
 use super::Checker;
 use super::scope::Symbol;
-use crate::builtins::Builtin;
 use crate::dialect::{Extension, NEVER};
 use crate::error::{ensure, fail};
-use crate::syntax::{MemoryQualities, Qualifiers, StorageKeyword};
-use crate::tree::{Storage, Variable};
+use crate::syntax::{Qualifiers, StorageKeyword};
 use crate::types::{Name, Scalar, Type};
+use crate::variable::{Builtin, MemoryQualities, Storage, Variable};
 use crate::{Result, Stage};
 
 impl Checker {

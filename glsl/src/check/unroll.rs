@@ -2,7 +2,9 @@
 
 use super::Checker;
 use crate::Result;
-use crate::tree::{Expr, ExprKind, Loop, Operation, Statement, Storage, VariableId};
+use crate::operation::Operation;
+use crate::tree::{Expr, ExprKind, Loop, Statement};
+use crate::variable::{Storage, VariableId};
 
 const MOST_ITERATIONS: usize = 64;
 /// About how many operations an unrolled loop may have. Beyond it, compiling costs more than it saves.

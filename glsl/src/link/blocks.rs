@@ -2,14 +2,14 @@
 
 use foldhash::HashMap;
 
-use super::layout::{Layout, ROW, aligned};
 use super::leaves::{has_aggregate_elements, leaves};
-use super::module::same_members;
-use super::{Addresses, Module, Resources};
 use crate::error::ensure;
+use crate::memory_layout::{Layout, ROW, aligned};
+use crate::module::{Module, same_members};
 use crate::reflection::{BlockInfo, Reflection, UniformInfo, UniformPlace};
-use crate::tree::{Block, Packing, Storage};
+use crate::resources::{Addresses, Resources};
 use crate::types::Type;
+use crate::variable::{Block, Packing, Storage};
 use crate::{Result, Stage, limits};
 
 /// What sets uniform blocks and storage blocks apart.
@@ -164,14 +164,4 @@ fn add_block(
         stages: stages.clone(),
     }));
     Ok(())
-}
-
-impl Type {
-    /// The type without its `count` outer dimensions.
-    pub(super) fn without_dimensions(&self, count: usize) -> &Self {
-        match self {
-            Self::Array(element, _) if count > 0 => element.without_dimensions(count - 1),
-            _ => self,
-        }
-    }
 }

@@ -2,63 +2,17 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use kiln_pipeline::Attribute;
 
 use super::leaves::leaves;
-use super::uniforms::sum;
-use super::{Bindings, Module};
-use crate::builtins::Builtin;
+use crate::bindings::Bindings;
 use crate::error::{ensure, fail};
+use crate::module::Module;
 use crate::reflection::{AttributeInfo, OutputInfo, Reflection, VariableInfo};
-use crate::tree::{Storage, Variable};
-use crate::types::{Scalar, Type, ValueType};
+use crate::types::{Scalar, ValueType};
+use crate::variable::{Builtin, Storage, Variable};
 use crate::{Result, Stage, limits};
-
-/// Which numbers below a limit are taken.
-pub struct Ranges {
-    what: &'static str,
-    limit: u32,
-    /// The end of the range at each start.
-    taken: BTreeMap<u32, u32>,
-    /// All below this are taken.
-    first_free: u32,
-}
-
-impl Ranges {
-    pub fn new(what: &'static str, limit: u32) -> Self {
-        Self { what, limit, taken: BTreeMap::new(), first_free: 0 }
-    }
-
-    /// Takes `len` numbers from `wanted` on, or else the first free ones.
-    pub fn take(&mut self, name: &str, wanted: Option<u32>, len: u32) -> Result<Range<u32>> {
-        let (what, limit, mut start) = (self.what, self.limit, wanted.unwrap_or(self.first_free));
-        loop {
-            let end = start.saturating_add(len);
-            ensure!(end <= limit, "`{name}` does not fit into the {limit} {what}");
-            match self.taken.range(..end).next_back().filter(|(_, other_end)| **other_end > start) {
-                Some(_) if wanted.is_some() => return fail!("`{name}` overlaps another in the {what}"),
-                Some((_, other_end)) => start = *other_end,
-                None => break,
-            }
-        }
-        self.taken.insert(start, start + len);
-        while let Some(end) = self.taken.get(&self.first_free) {
-            self.first_free = *end;
-        }
-        Ok(start..start + len)
-    }
-}
-
-/// How many locations a value takes between stages, where each has four words.
-pub fn varying_count(ty: &Type) -> u32 {
-    sum(ty, &|ty| ty.value().map_or(1, |value| u32::from(value.columns) * column_words(value).div_ceil(4)))
-}
-
-fn column_words(value: ValueType) -> u32 {
-    value.words() as u32 / u32::from(value.columns)
-}
 
 /// Refuses inputs or outputs whose layout qualifiers make them overlap, or share a location with unlike ones.
 pub fn check_explicit(module: &Module<'_>, storage: Storage) -> Result<()> {
@@ -73,14 +27,14 @@ pub fn check_explicit(module: &Module<'_>, storage: Storage) -> Result<()> {
             .iter()
             .find(|block| block.storage == storage && Some(&block.name) == variable.block.as_ref());
         let dimensions = block.map_or(0, |block| block.dimensions - usize::from(variable.per_vertex));
-        let fits = location.saturating_add(varying_count(ty)) <= limit;
+        let fits = location.saturating_add(ty.varying_locations()) <= limit;
         ensure!(fits, "`{name}` does not fit into the {limit} locations that there are");
         for leaf in leaves(name, ty.without_dimensions(dimensions))? {
             let value = leaf.ty.innermost().value().expect("inputs and outputs are not opaque");
             let scalar = if value.scalar == Scalar::Uint { Scalar::Int } else { value.scalar };
             let kind =
                 (scalar, qualities.interpolation, qualities.centroid, qualities.sample, qualities.patch);
-            let words = ((1u32 << column_words(value)) - 1) << qualities.component.unwrap_or(0);
+            let words = ((1u32 << value.column_words()) - 1) << qualities.component.unwrap_or(0);
             for _ in 0..leaf.ty.flat_len() * u32::from(value.columns) {
                 for mask in [words & 15, words >> 4].into_iter().filter(|mask| *mask != 0) {
                     let (used, other) =
@@ -122,7 +76,7 @@ pub fn interface(module: &Module<'_>, storage: Storage, placed: &Reflection) -> 
         for leaf in leaves.take_while(|leaf| !of_vertices || leaf.start < variable.vertex_type().words()) {
             let (element, array_len) = (leaf.ty.innermost(), leaf.ty.array_len());
             let ty = element.value().expect("inputs and outputs are not opaque");
-            let each = if is_attribute { ty.columns.into() } else { varying_count(element) };
+            let each = if is_attribute { ty.columns.into() } else { element.varying_locations() };
             list.push(VariableInfo {
                 name: leaf.name,
                 ty,

@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
-use super::{Bindings, Linked, Module, varyings};
+use super::{Linked, varyings};
+use crate::bindings::Bindings;
 use crate::error::ensure;
+use crate::module::Module;
 use crate::reflection::{BlockInfo, Reflection, UniformPlace};
 use crate::{Result, Stage, Unit};
 

@@ -1,48 +1,29 @@
 //! The linker: checks that a program's shaders fit together, and gives everything its place.
 
 mod blocks;
-mod functions;
-pub mod layout;
 mod leaves;
 mod locations;
 pub mod mixed;
-mod module;
-mod resources;
 mod subroutines;
 mod uniforms;
 mod varyings;
 
 use std::collections::BTreeMap;
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use kiln_pipeline::ir::Memory;
-use kiln_pipeline::ir::Shader;
 use kiln_pipeline::{FIXED_TEXTURE_UNITS, Shaders, SharedShader};
-pub use module::Module;
-pub use resources::{Addresses, Resources};
-pub use varyings::Slots;
 
-use crate::builtins::Builtin;
+use crate::bindings::Bindings;
+use crate::compile::compile;
 use crate::error::ensure;
+use crate::lower::{self, shared};
+use crate::module::Module;
+use crate::resources::Resources;
+use crate::slots::Slots;
 use crate::stages::{self, Stages};
-use crate::tree::Storage;
-use crate::{Profile, Reflection, Result, Stage, Unit, limits, lower};
-
-/// What the application asks of a link. Layout qualifiers take precedence.
-#[derive(Clone, Debug, Default)]
-pub struct Bindings {
-    /// The location of each vertex attribute.
-    pub attributes: HashMap<String, u32>,
-    /// The location and the index of each colour output.
-    pub outputs: HashMap<String, (u32, u32)>,
-    /// The outputs that transform feedback records.
-    pub recorded: Vec<String>,
-    /// Each of them has a buffer of its own.
-    pub records_separately: bool,
-    /// Its stages may be mixed with those of other programs, so it can lack any.
-    pub separable: bool,
-}
+use crate::variable::{Builtin, Storage};
+use crate::{Profile, Reflection, Result, Stage, Unit};
 
 /// A program.
 #[derive(Debug)]
@@ -58,6 +39,12 @@ pub struct Linked {
 }
 
 impl Linked {
+    fn new(resources: Resources, shaders: Shaders, stages: Option<Stages>, reflection: Reflection) -> Self {
+        let Resources { values, samplers, images, height_word, .. } = resources;
+        let reflection = Reflection { samplers, images, ..reflection };
+        Self { shaders, compute: None, stages: stages.map(Arc::new), reflection, values, height_word }
+    }
+
     /// The buffers and images that its shaders use, each with whether one of them writes it.
     pub fn memories(&self) -> BTreeMap<Memory, bool> {
         let passes = self.stages.iter().flat_map(|stages| {
@@ -114,7 +101,7 @@ fn stand_ins(units: &[&Unit]) -> Result<Vec<Unit>> {
     ];
     let missing = needs.into_iter().filter(|(stage, _, needed)| *needed && !has(*stage));
     let source = |layout| format!("#version 400\n{layout} void main() {{}}");
-    missing.map(|(stage, layout, _)| crate::compile(stage, &source(layout), Profile::Core)).collect()
+    missing.map(|(stage, layout, _)| compile(stage, &source(layout), Profile::Core)).collect()
 }
 
 fn assemble(modules: &[Module<'_>], bindings: &Bindings) -> Result<Linked> {
@@ -137,7 +124,7 @@ fn assemble(modules: &[Module<'_>], bindings: &Bindings) -> Result<Linked> {
     if let Some(module) = compute {
         reflection.work_group_size = module.layout.local_size;
         let compute = Some(shared(module, lower::compute_shader(module, &mut resources)?)?);
-        return Ok(Linked { compute, ..resources.finish(Shaders::default(), None, reflection) });
+        return Ok(Linked { compute, ..Linked::new(resources, Shaders::default(), None, reflection) });
     }
     let mut shaders = Shaders::default();
     let mut slots = Slots::default();
@@ -165,7 +152,7 @@ fn assemble(modules: &[Module<'_>], bindings: &Bindings) -> Result<Linked> {
         shaders.fragment = Some(shared(module, shader)?);
         shaders.broadcast_color = module.writes(Builtin::FragColor);
     }
-    Ok(resources.finish(shaders, stages, reflection))
+    Ok(Linked::new(resources, shaders, stages, reflection))
 }
 
 /// Refuses shaders that make no program together.
@@ -191,14 +178,4 @@ fn check_stages(units: &[&Unit], bindings: &Bindings) -> Result<()> {
     let evaluates = !has(Stage::TessellationControl) || has(Stage::TessellationEvaluation);
     ensure!(evaluates, "a {} needs an evaluation shader", Stage::TessellationControl);
     Ok(())
-}
-
-pub fn shared(module: &Module<'_>, shader: Shader) -> Result<SharedShader> {
-    let (shader, limit) = (SharedShader::new(shader), limits::STAGE_SAMPLERS);
-    ensure!(
-        shader.textures().count_ones() <= limit,
-        "the {} exceeds the limit of {limit} samplers",
-        module.stage
-    );
-    Ok(shader)
 }

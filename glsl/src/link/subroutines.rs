@@ -1,39 +1,14 @@
-//! Numbers the subroutines of a stage, and gives its subroutine uniforms their words and locations.
+//! Gives the subroutine uniforms of a stage their words and locations.
 
-use super::functions::Definition;
 use super::leaves::leaves;
-use super::locations::Ranges;
-use super::{Module, Resources};
 use crate::error::ensure;
+use crate::module::{Definition, Module};
+use crate::ranges::Ranges;
 use crate::reflection::{SubroutineInfo, SubroutineUniformInfo};
-use crate::tree::{Function, Role, Storage};
+use crate::resources::Resources;
 use crate::types::Type;
-use crate::{Result, Unit, limits};
-
-/// Each subroutine of a stage, with its index.
-pub fn number(units: &[&Unit]) -> Result<Vec<(Definition, u32)>> {
-    let defined = || {
-        let functions = units.iter().enumerate().flat_map(|(index, unit)| {
-            unit.functions.iter().enumerate().map(move |(id, function)| ((index, id), function))
-        });
-        functions.filter(|(_, function)| function.body.is_some())
-    };
-    let wanted = |(definition, function): (Definition, &Function)| match function.role {
-        Role::Subroutine { index, .. } => Some((definition, function.name.clone(), index)),
-        _ => None,
-    };
-    let mut subroutines: Vec<_> = defined().filter_map(wanted).collect();
-    subroutines.sort_by_key(|(.., index)| index.is_none());
-    let mut indices = Ranges::new("subroutine indices", limits::SUBROUTINES);
-    let numbered = subroutines.into_iter().map(|(definition, name, index)| {
-        let namesakes = defined().filter(|(_, other)| other.name == name).count();
-        ensure!(namesakes == 1, "the subroutine `{name}` is overloaded");
-        Ok((definition, indices.take(&name, index, 1)?.start))
-    });
-    let mut numbered = numbered.collect::<Result<Vec<_>>>()?;
-    numbered.sort_by_key(|(_, index)| *index);
-    Ok(numbered)
-}
+use crate::variable::Storage;
+use crate::{Result, limits};
 
 pub fn lay_out(module: &Module<'_>, resources: &mut Resources) -> Result<SubroutineInfo> {
     let name = |(unit, id): Definition| module.units[unit].functions[id].name.to_string();

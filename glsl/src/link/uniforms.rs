@@ -4,13 +4,15 @@ use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 
+use super::blocks;
 use super::leaves::leaves;
-use super::locations::Ranges;
-use super::{Addresses, Module, Resources, blocks};
 use crate::error::ensure;
+use crate::module::Module;
+use crate::ranges::Ranges;
 use crate::reflection::{CounterBufferInfo, Reflection, UniformPlace, UniformType};
-use crate::tree::{Storage, Variable};
+use crate::resources::{Addresses, Resources};
 use crate::types::Type;
+use crate::variable::{Storage, Variable};
 use crate::{Result, Scalar, Stage, limits};
 
 /// A variable as all stages together declare it.
@@ -36,7 +38,7 @@ pub fn lay_out(modules: &[Module<'_>], resources: &mut Resources) -> Result<Refl
     for uniform in &plain {
         let variable = &uniform.variable;
         if let Some(first) = variable.qualities.location {
-            let taken = locations.take(&variable.name, Some(first), location_count(&variable.ty))?;
+            let taken = locations.take(&variable.name, Some(first), variable.ty.uniform_locations())?;
             reflection.idle_locations.extend((!uniform.is_active()).then_some(taken));
         }
     }
@@ -78,19 +80,6 @@ fn merged(modules: &[Module<'_>]) -> Result<Vec<Uniform>> {
     Ok(uniforms)
 }
 
-/// The sum of `weight` over the scalars, vectors, matrices and opaque values within `ty`.
-pub fn sum(ty: &Type, weight: &impl Fn(&Type) -> u32) -> u32 {
-    match ty {
-        Type::Array(element, len) => len.unwrap_or(1) * sum(element, weight),
-        Type::Struct(structure) => structure.fields.iter().map(|(_, ty)| sum(ty, weight)).sum(),
-        _ => weight(ty),
-    }
-}
-
-fn location_count(ty: &Type) -> u32 {
-    sum(ty, &|_| 1)
-}
-
 fn check_limits(module: &Module<'_>) -> Result<()> {
     type Weight = fn(&Type) -> u32;
     let limits: [(Weight, u32, &str); 3] = [
@@ -102,7 +91,7 @@ fn check_limits(module: &Module<'_>) -> Result<()> {
         let plain = module.active_globals().map(|(_, variable)| variable).filter(|variable| {
             variable.storage == Storage::Uniform && variable.block.is_none() && variable.builtin.is_none()
         });
-        let used: u64 = plain.map(|uniform| u64::from(sum(&uniform.ty, &weight))).sum();
+        let used: u64 = plain.map(|uniform| u64::from(uniform.ty.sum(&weight))).sum();
         let stage = module.stage;
         ensure!(used <= limit.into(), "the uniforms of the {stage} exceed the limit of {limit} {what}");
     }
@@ -140,7 +129,7 @@ fn add_plain(
     }
     let mut location = match variable.qualities.location {
         Some(first) => first,
-        None => locations.take(&variable.name, None, location_count(&used))?.start,
+        None => locations.take(&variable.name, None, used.uniform_locations())?.start,
     };
     let addresses = resources.append(&initial_words(variable));
     for leaf in leaves {

@@ -3,10 +3,11 @@
 use kiln_pipeline::ir::{self, Builder, Input, Shader, Val};
 
 use super::{Lowering, Surroundings};
-use crate::builtins::Builtin;
+use crate::builtins::Intrinsic;
 use crate::error::{ensure, fail};
-use crate::link::{Module, Resources};
-use crate::tree::{Intrinsic, Storage, Variable};
+use crate::module::Module;
+use crate::resources::Resources;
+use crate::variable::{Builtin, Storage, Variable};
 use crate::{Result, limits};
 
 struct WorkGroup {

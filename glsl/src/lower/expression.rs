@@ -2,12 +2,13 @@
 
 use kiln_pipeline::ir::Val;
 
-use super::operator::{apply, binary, is_matrix_product};
-use super::{Lowering, Memory, Place, Value};
+use super::{Lowering, Memory, Place};
 use crate::error::ensure;
-use crate::syntax::BinaryOp;
-use crate::tree::{Expr, ExprKind, Operation};
+use crate::operation::{Operation, apply};
+use crate::operator::BinaryOp;
+use crate::tree::{Expr, ExprKind};
 use crate::types::{Scalar, Type};
+use crate::value::{Value, binary, is_matrix_product};
 use crate::{Result, limits};
 
 /// A term of a sum. A product is kept apart, so that the sum can round once.

@@ -4,10 +4,11 @@ use kiln_pipeline::ir::{self, Block, Builder, Input, Interpolation, Location, Ou
 
 use super::{Lowering, Surroundings};
 use crate::Result;
-use crate::builtins::Builtin;
-use crate::link::{Module, Resources, Slots};
+use crate::module::Module;
 use crate::reflection::OutputInfo;
-use crate::tree::{Qualities, Variable};
+use crate::resources::Resources;
+use crate::slots::Slots;
+use crate::variable::{Builtin, Qualities, Variable};
 
 struct Varyings<'a> {
     slots: &'a Slots,

@@ -4,8 +4,6 @@ mod call;
 mod compute;
 mod expression;
 mod fragment;
-mod number;
-mod operator;
 mod place;
 mod procedure;
 mod statement;
@@ -13,18 +11,19 @@ mod vertex;
 
 pub use compute::compute_shader;
 pub use fragment::fragment_shader;
-use kiln_pipeline::ir::{self, Builder, Label, Location, Val};
-pub use number::{Number, Operand, dot};
-pub use operator::{Value, evaluate, less};
+use kiln_pipeline::SharedShader;
+use kiln_pipeline::ir::{self, Builder, Label, Location, Shader, Val};
 use place::Memory;
 pub use place::Place;
 pub use vertex::vertex_shader;
 
-use crate::builtins::{self, Builtin};
+use crate::builtins::{self, Intrinsic};
 use crate::error::ensure;
-use crate::link::{Module, Resources};
-use crate::tree::{INITIALIZERS, Intrinsic, Storage, Variable, VariableId};
+use crate::module::Module;
+use crate::resources::Resources;
+use crate::tree::INITIALIZERS;
 use crate::types::Type;
+use crate::variable::{Builtin, Storage, Variable, VariableId};
 use crate::{Result, limits};
 
 /// What a stage's shader is connected to. Its outputs are ordinary variables, for [`Lowering::read`].
@@ -251,4 +250,15 @@ impl<'a, 'b> Lowering<'a, 'b> {
         self.builder.loop_(|label| result = self.nested(|lowering| body(lowering, label)));
         result
     }
+}
+
+/// A stage's finished shader, unless it looks into too many samplers.
+pub fn shared(module: &Module<'_>, shader: Shader) -> Result<SharedShader> {
+    let (shader, limit) = (SharedShader::new(shader), limits::STAGE_SAMPLERS);
+    ensure!(
+        shader.textures().count_ones() <= limit,
+        "the {} exceeds the limit of {limit} samplers",
+        module.stage
+    );
+    Ok(shader)
 }

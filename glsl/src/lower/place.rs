@@ -7,11 +7,12 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use kiln_pipeline::ir::{self, Array, Block, Val};
 
-use super::{Lowering, Value};
+use super::Lowering;
 use crate::error::ensure;
-use crate::link::Addresses;
-use crate::tree::Variable;
+use crate::resources::Addresses;
 use crate::types::{Scalar, Type};
+use crate::value::Value;
+use crate::variable::Variable;
 use crate::{Result, limits};
 
 /// Up to this many words, a chain of selects finds an element faster than memory does.

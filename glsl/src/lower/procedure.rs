@@ -3,12 +3,12 @@
 use kiln_pipeline::TextureKind;
 use kiln_pipeline::ir::{self, AtomicOp, Cell, Extent, ImageSite, Location, Val};
 
-use super::number::words_of;
-use super::{Lowering, Memory, Number, Value};
+use super::{Lowering, Memory};
 use crate::Result;
 use crate::builtins::{Access, ImageCall, Procedure};
 use crate::tree::Expr;
 use crate::types::{Scalar, Type};
+use crate::value::{Number, Value, words_of};
 
 impl<'b> Lowering<'_, 'b> {
     pub(super) fn procedure(

@@ -4,7 +4,9 @@ use kiln_pipeline::ir::Label;
 
 use super::Lowering;
 use crate::Result;
-use crate::tree::{Case, Expr, Loop, Statement, VariableId};
+use crate::tree::{Case, Expr, Loop, Statement};
+use crate::value::Value;
+use crate::variable::VariableId;
 
 impl<'b> Lowering<'_, 'b> {
     pub(super) fn statements(&mut self, list: &[Statement]) -> Result<()> {
@@ -108,10 +110,7 @@ impl<'b> Lowering<'_, 'b> {
         let counter = self.place_of(self.module.ids[self.unit][counter])?;
         self.block(|lowering, end| {
             for (index, bits) in values.iter().enumerate() {
-                lowering.store(
-                    &counter,
-                    &super::Value::constant(lowering.builder, &counter.ty, &[*bits]).words,
-                )?;
+                lowering.store(&counter, &Value::constant(lowering.builder, &counter.ty, &[*bits]).words)?;
                 if index > 0 {
                     further_steps.iter().try_for_each(|step| lowering.value(step).map(drop))?;
                 }

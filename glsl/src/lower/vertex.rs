@@ -5,10 +5,11 @@ use kiln_pipeline::ir::{self, Block, Builder, Input, Output, Shader, Val, slot};
 
 use super::{Lowering, Surroundings};
 use crate::Result;
-use crate::builtins::Builtin;
-use crate::link::{Module, Resources, Slots};
+use crate::module::Module;
 use crate::reflection::AttributeInfo;
-use crate::tree::Variable;
+use crate::resources::Resources;
+use crate::slots::Slots;
+use crate::variable::{Builtin, Variable};
 
 struct Attributes<'a>(&'a [AttributeInfo]);
 

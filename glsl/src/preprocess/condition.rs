@@ -3,7 +3,7 @@
 use super::lexer::{Token, TokenKind, integer_value};
 use super::macros::Macros;
 use crate::error::{ensure, fail};
-use crate::syntax::BinaryOp;
+use crate::operator::BinaryOp;
 use crate::{Result, limits};
 
 pub struct Evaluator<'a, 's> {

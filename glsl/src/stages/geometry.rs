@@ -8,11 +8,11 @@ use kiln_pipeline::ir::{self, Array, Builder, Type, Val};
 
 use super::record::element_word;
 use super::{Pass, Producer, padded};
-use crate::builtins::Builtin;
+use crate::builtins::Intrinsic;
 use crate::error::ensure;
-use crate::link::Resources;
 use crate::lower::{Lowering, Surroundings};
-use crate::tree::{Intrinsic, Variable};
+use crate::resources::Resources;
+use crate::variable::{Builtin, Variable};
 use crate::{GeometryInfo, Primitive, Result, limits};
 
 #[derive(Debug)]

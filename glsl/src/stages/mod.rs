@@ -15,9 +15,13 @@ pub use geometry::{Geometry, STREAM_SHIFT, Strips};
 pub use recording::{RecordedBuffer, RecordedWord};
 pub use tessellation::{Tessellation, patch};
 
-use crate::builtins::Builtin;
+use crate::bindings::Bindings;
 use crate::error::ensure;
-use crate::link::{Bindings, Module, Resources, Slots, shared};
+use crate::lower::shared;
+use crate::module::Module;
+use crate::resources::Resources;
+use crate::slots::Slots;
+use crate::variable::Builtin;
 use crate::{Reflection, Result, Stage};
 use record::Record;
 

@@ -3,9 +3,9 @@
 use kiln_pipeline::ir::{Builder, Environment, Input, Lookup, Output, Outputs, Shader, Type, Val, slot};
 
 use super::{Pass, Producer, padded};
-use crate::builtins::Builtin;
-use crate::link::{Module, Slots};
-use crate::tree::{Storage, Variable};
+use crate::module::Module;
+use crate::slots::Slots;
+use crate::variable::{Builtin, Storage, Variable};
 use crate::{Result, Stage};
 
 /// What each word holds.

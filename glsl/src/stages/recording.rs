@@ -5,10 +5,10 @@ use kiln_pipeline::ir::{self, Output, slot};
 
 use super::Producer;
 use super::record::words_of;
+use crate::bindings::Bindings;
 use crate::error::{ensure, fail};
-use crate::link::Bindings;
-use crate::tree::{Qualities, Storage, Variable};
 use crate::types::{Scalar, Type};
+use crate::variable::{Qualities, Storage, Variable};
 use crate::{RecordedInfo, RecordingBufferInfo, Reflection, Result, ValueType, limits, split_element};
 
 /// One word that goes to a buffer.

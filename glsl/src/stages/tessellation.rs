@@ -7,11 +7,12 @@ use kiln_pipeline::ir::{Builder, Output, Outputs, Type, Val, slot};
 
 use super::record::{Record, element_word, words_of};
 use super::{Pass, Producer};
-use crate::builtins::Builtin;
+use crate::builtins::Intrinsic;
 use crate::error::{ensure, fail};
-use crate::link::Resources;
 use crate::lower::{Lowering, Surroundings};
-use crate::tree::{Expr, ExprKind, Intrinsic, Statement, Storage, Variable};
+use crate::resources::Resources;
+use crate::tree::{Expr, ExprKind, Statement};
+use crate::variable::{Builtin, Storage, Variable};
 use crate::{Result, Spacing, TessellationInfo, limits};
 
 /// The words that start a patch. Its own variables follow, and then the records of its vertices.

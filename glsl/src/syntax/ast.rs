@@ -3,76 +3,9 @@
 use kiln_pipeline::ir::Interpolation;
 
 use crate::error::Position;
+use crate::operator::{BinaryOp, UnaryOp};
 use crate::types::{Name, Scalar};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum UnaryOp {
-    Plus,
-    Negate,
-    Not,
-    Complement,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum BinaryOp {
-    Or,
-    Xor,
-    And,
-    BitOr,
-    BitXor,
-    BitAnd,
-    Equal,
-    NotEqual,
-    Less,
-    Greater,
-    LessEqual,
-    GreaterEqual,
-    ShiftLeft,
-    ShiftRight,
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Rem,
-}
-
-impl BinaryOp {
-    /// In the order of the variants, each with its precedence.
-    const ALL: [(&str, Self, u8); 19] = [
-        ("||", Self::Or, 0),
-        ("^^", Self::Xor, 1),
-        ("&&", Self::And, 2),
-        ("|", Self::BitOr, 3),
-        ("^", Self::BitXor, 4),
-        ("&", Self::BitAnd, 5),
-        ("==", Self::Equal, 6),
-        ("!=", Self::NotEqual, 6),
-        ("<", Self::Less, 7),
-        (">", Self::Greater, 7),
-        ("<=", Self::LessEqual, 7),
-        (">=", Self::GreaterEqual, 7),
-        ("<<", Self::ShiftLeft, 8),
-        (">>", Self::ShiftRight, 8),
-        ("+", Self::Add, 9),
-        ("-", Self::Sub, 9),
-        ("*", Self::Mul, 10),
-        ("/", Self::Div, 10),
-        ("%", Self::Rem, 10),
-    ];
-
-    /// The operator and its precedence; a higher one binds more tightly.
-    pub fn parse(symbol: &str) -> Option<(Self, u8)> {
-        Self::ALL.iter().find(|(known, ..)| *known == symbol).map(|&(_, op, precedence)| (op, precedence))
-    }
-
-    pub fn is_shift(self) -> bool {
-        matches!(self, Self::ShiftLeft | Self::ShiftRight)
-    }
-
-    pub fn symbol(self) -> &'static str {
-        Self::ALL[self as usize].0
-    }
-}
+use crate::variable::{MemoryQualities, Precision};
 
 pub struct Expr {
     pub at: Position,
@@ -113,13 +46,6 @@ pub enum ExprKind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Precision {
-    Low,
-    Medium,
-    High,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StorageKeyword {
     Attribute,
     Varying,
@@ -129,30 +55,6 @@ pub enum StorageKeyword {
     In,
     Out,
     InOut,
-}
-
-/// The qualifiers of an image or of a member of a storage block.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct MemoryQualities {
-    pub coherent: bool,
-    pub volatile: bool,
-    pub restrict: bool,
-    pub readonly: bool,
-    pub writeonly: bool,
-}
-
-impl std::ops::BitOr for MemoryQualities {
-    type Output = Self;
-
-    fn bitor(self, other: Self) -> Self {
-        Self {
-            coherent: self.coherent | other.coherent,
-            volatile: self.volatile | other.volatile,
-            restrict: self.restrict | other.restrict,
-            readonly: self.readonly | other.readonly,
-            writeonly: self.writeonly | other.writeonly,
-        }
-    }
 }
 
 /// The classes of qualifiers. Before 4.20 they must come in this order.

@@ -1,11 +1,12 @@
 //! Parses declarations.
 
 use super::{
-    BaseType, Block, Brackets, Class, Declarator, Expr, Function, Parser, Precision, Qualifiers,
-    StatementKind, TypeSpecifier, Variables,
+    BaseType, Block, Brackets, Class, Declarator, Expr, Function, Parser, Qualifiers, StatementKind,
+    TypeSpecifier, Variables,
 };
 use crate::Result;
 use crate::preprocess::TokenKind;
+use crate::variable::Precision;
 
 impl Parser<'_> {
     /// Tells a declaration from an expression: only there does a name follow a name and its brackets.

@@ -1,9 +1,10 @@
 //! Parses expressions.
 
-use super::{BinaryOp, Expr, ExprKind, Parser, UnaryOp, check_nesting};
+use super::{Expr, ExprKind, Parser, check_nesting};
 use crate::Result;
 use crate::dialect::Extension;
 use crate::error::{Position, ensure, fail};
+use crate::operator::{BinaryOp, UnaryOp};
 use crate::preprocess::{TokenKind, integer_value};
 use crate::types::Scalar;
 

@@ -2,11 +2,12 @@
 
 use kiln_pipeline::ir::Interpolation;
 
-use super::{Class, Expr, Parser, Precision, Qualifiers, StorageKeyword};
+use super::{Class, Expr, Parser, Qualifiers, StorageKeyword};
 use crate::Result;
 use crate::dialect::{Dialect, Extension, NEVER};
 use crate::error::{ensure, fail};
 use crate::preprocess::TokenKind;
+use crate::variable::Precision;
 
 impl Precision {
     pub(super) fn named(word: &str) -> Option<Self> {

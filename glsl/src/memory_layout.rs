@@ -1,7 +1,7 @@
 //! The layouts of blocks. `shared` and `packed` are `std140`. All numbers count words.
 
-use crate::tree::Packing;
 use crate::types::Type;
+use crate::variable::Packing;
 
 /// The words of a `vec4`, to which `std140` aligns arrays, matrices and structures.
 pub const ROW: u32 = 4;

@@ -1,17 +1,20 @@
 //! Merges the shaders of one stage.
 
+mod functions;
+
 use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
 
-use super::functions::{self, Definition};
-use super::subroutines;
-use crate::builtins::{self, Builtin};
+pub use functions::Definition;
+
+use crate::builtins::{self};
 use crate::dialect::Dialect;
 use crate::error::ensure;
 use crate::stage_layout::StageLayout;
-use crate::tree::{Block, Qualities, Role, Storage, Variable, VariableId};
+use crate::tree::Role;
 use crate::types::{Name, Type};
+use crate::variable::{Block, Builtin, Qualities, Storage, Variable, VariableId};
 use crate::{Result, Stage, Unit, limits};
 
 /// All the code of one stage.
@@ -57,22 +60,22 @@ fn with_lengths(name: &str, ty: &Type, extent: &[u32]) -> Result<Type> {
 }
 
 impl Variable {
-    pub(super) fn selects_subroutine(&self) -> bool {
+    pub fn selects_subroutine(&self) -> bool {
         matches!(self.ty.innermost(), Type::Subroutine(_))
     }
 
     /// Its name without the prefixes that keep it apart from its namesakes in other stages.
-    pub(super) fn source_name(&self) -> &str {
+    pub fn source_name(&self) -> &str {
         self.name.rsplit(':').next().unwrap_or_default()
     }
 
     /// The prefix that [`Module::set_apart`] gave it.
-    pub(super) fn program_number(&self) -> Option<usize> {
+    pub fn program_number(&self) -> Option<usize> {
         self.name.split_once(':')?.0.parse().ok()
     }
 
     /// Adds what another declaration of the same variable says.
-    pub(super) fn merge(&mut self, other: &Self, dialect: Dialect) -> Result<()> {
+    pub fn merge(&mut self, other: &Self, dialect: Dialect) -> Result<()> {
         let name = &self.name;
         let ty = merge_types(&self.ty, &other.ty).filter(|_| self.storage == other.storage);
         let Some(ty) = ty else {
@@ -146,7 +149,7 @@ pub fn same_members(
 impl<'u> Module<'u> {
     pub fn new(stage: Stage, units: Vec<&'u Unit>) -> Result<Self> {
         let (definitions, main) = functions::resolve(stage, &units)?;
-        let subroutines = subroutines::number(&units)?;
+        let subroutines = functions::number_subroutines(&units)?;
         let dialects = units.iter().map(|unit| unit.dialect);
         let mut module = Self {
             stage,

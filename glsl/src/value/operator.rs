@@ -1,120 +1,11 @@
 //! Operators, constructors and conversions, on lists of words.
 
-use std::sync::Arc;
+use kiln_pipeline::ir::{Double, Val};
 
-use kiln_pipeline::ir::{Builder, Double, Val};
-
+use super::Value;
 use super::number::{Number, Operand, dot, words_of};
-use crate::builtins::Implementation;
-use crate::syntax::{BinaryOp, UnaryOp};
-use crate::tree::{Expr, Operation};
+use crate::operator::BinaryOp;
 use crate::types::{Scalar, Type, ValueType};
-
-/// A value of any type.
-#[derive(Clone)]
-pub struct Value<'b> {
-    pub ty: Type,
-    pub words: Vec<Val<'b>>,
-}
-
-impl<'b> Value<'b> {
-    pub fn constant(builder: &'b Builder, ty: &Type, words: &[u32]) -> Self {
-        Self {
-            ty: ty.clone(),
-            words: ty.ir().zip(words).map(|(ty, bits)| builder.constant(*bits, ty)).collect(),
-        }
-    }
-
-    pub fn value_type(&self) -> ValueType {
-        self.ty.value().expect("the checker allows only scalars, vectors and matrices here")
-    }
-
-    pub fn first<const N: usize>(&self) -> [Val<'b>; N] {
-        std::array::from_fn(|index| self.words[index])
-    }
-
-    /// A word; a scalar stands for each of them.
-    pub fn component(&self, index: usize) -> Val<'b> {
-        self.words[index.min(self.words.len() - 1)]
-    }
-
-    /// A component; a scalar stands for each of them.
-    pub fn number(&self, index: usize) -> Number<'b> {
-        if self.value_type().scalar != Scalar::Double {
-            return Number::Word(self.component(index));
-        }
-        let low = (2 * index).min(self.words.len() - 2);
-        Number::Double(Double([self.words[low], self.words[low + 1]]))
-    }
-
-    /// The components, also of an array or a structure.
-    pub fn numbers(&self) -> Vec<Number<'b>> {
-        let mut words = self.words.iter().copied().zip(self.ty.scalars());
-        let next = || match words.next()? {
-            (low, Some(Scalar::Double)) => Some(Number::Double(Double([low, words.next()?.0]))),
-            (word, _) => Some(Number::Word(word)),
-        };
-        std::iter::from_fn(next).collect()
-    }
-
-    pub fn zip(
-        &self,
-        other: &Self,
-        combine: impl Fn(Number<'b>, Number<'b>) -> Number<'b>,
-    ) -> Vec<Number<'b>> {
-        let count = self.value_type().components().max(other.value_type().components());
-        (0..count).map(|index| combine(self.number(index), other.number(index))).collect()
-    }
-
-    pub fn dot(&self, other: &Self) -> Number<'b> {
-        dot(&self.numbers(), &other.numbers())
-    }
-}
-
-/// The value of an operation if its operands are constant. The builder folds it, so that constant
-/// expressions and running shaders share their arithmetic.
-pub fn evaluate(operation: Operation, operands: &[Expr], ty: &Type) -> Option<Arc<[u32]>> {
-    let is_noise = matches!(operation, Operation::Builtin(Implementation::Noise));
-    if is_noise || operands.iter().any(|operand| operand.constant().is_none()) {
-        return None;
-    }
-    let builder = Builder::new();
-    let values = operands
-        .iter()
-        .filter_map(|operand| Some(Value::constant(&builder, &operand.ty, operand.constant()?)));
-    apply(operation, &values.collect::<Vec<_>>(), ty).iter().map(|word| word.constant()).collect()
-}
-
-pub fn apply<'b>(operation: Operation, operands: &[Value<'b>], ty: &Type) -> Vec<Val<'b>> {
-    let first = &operands[0];
-    let each = |f: &dyn Fn(Val<'b>) -> Val<'b>| first.words.iter().map(|word| f(*word)).collect();
-    match operation {
-        Operation::Unary(UnaryOp::Plus) => first.words.clone(),
-        Operation::Unary(UnaryOp::Negate) => words_of(first.numbers().into_iter().map(|x| -x)),
-        Operation::Unary(UnaryOp::Not | UnaryOp::Complement) => each(&|x| !x),
-        Operation::Binary(op) => binary(op, first, &operands[1]),
-        Operation::Construct => match ty.value() {
-            Some(ty) => words_of(construct(ty, operands)),
-            None => operands.iter().flat_map(|operand| operand.words.iter().copied()).collect(),
-        },
-        Operation::Builtin(Implementation::Map(f)) => each(&f),
-        Operation::Builtin(Implementation::Whole(f)) => f(operands),
-        Operation::Builtin(Implementation::WholeReal(f)) => words_of(f(operands)),
-        Operation::Builtin(Implementation::ZipReal(f)) => {
-            let numbers = |index| operands.iter().map(|operand| operand.number(index)).collect::<Vec<_>>();
-            let count = ty.value().map_or(0, ValueType::components);
-            words_of((0..count).map(|index| f(&numbers(index), first.value_type().scalar)))
-        }
-        Operation::Builtin(Implementation::Noise) => {
-            vec![first.words[0].builder.float(0.0); ty.words() as usize]
-        }
-        Operation::Builtin(Implementation::Zip(f)) => {
-            let components =
-                |index| operands.iter().map(|operand| operand.component(index)).collect::<Vec<_>>();
-            (0..ty.words() as usize).map(|index| f(&components(index), first.value_type().scalar)).collect()
-        }
-    }
-}
 
 pub fn less<'b>(scalar: Scalar, a: Number<'b>, b: Number<'b>, or_equal: bool) -> Number<'b> {
     Number::Word(match (scalar, or_equal) {
@@ -205,7 +96,7 @@ fn convert_word(word: Val<'_>, from: Scalar, to: Scalar) -> Val<'_> {
     }
 }
 
-fn construct<'b>(ty: ValueType, operands: &[Value<'b>]) -> Vec<Number<'b>> {
+pub fn construct<'b>(ty: ValueType, operands: &[Value<'b>]) -> Vec<Number<'b>> {
     let converted = operands.iter().flat_map(|operand| {
         operand
             .numbers()

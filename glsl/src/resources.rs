@@ -6,15 +6,12 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use kiln_pipeline::Shaders;
 
-use super::Linked;
-use super::layout::Layout;
 use crate::error::ensure;
-use crate::reflection::{ImageInfo, Reflection, SamplerInfo, UniformType};
-use crate::stages::Stages;
-use crate::tree::{Storage, Variable};
+use crate::memory_layout::Layout;
+use crate::reflection::{ImageInfo, SamplerInfo, UniformType};
 use crate::types::Type;
+use crate::variable::{Storage, Variable};
 use crate::{Result, SamplerType, limits};
 
 /// Where each word of a uniform, a buffer variable or an atomic counter lies.
@@ -36,7 +33,7 @@ impl Addresses {
         Rc::new(Self { first_block, layout: Layout::dense(len), len, runtime_stride: None, span })
     }
 
-    pub(super) fn in_block(first_block: u8, start: u32, ty: &Type, layout: Layout) -> Rc<Self> {
+    pub fn in_block(first_block: u8, start: u32, ty: &Type, layout: Layout) -> Rc<Self> {
         let runtime_stride = layout.stride().filter(|_| ty.array_len().is_none());
         Rc::new(Self {
             first_block,
@@ -59,15 +56,15 @@ impl Addresses {
 #[derive(Default)]
 pub struct Resources {
     /// Uniform block 0.
-    values: Vec<u32>,
+    pub values: Vec<u32>,
     variables: HashMap<(Storage, String), Rc<Addresses>>,
     /// The word of each sampler and image.
-    pub(super) declared_opaque: Vec<(u32, UniformType)>,
+    pub declared_opaque: Vec<(u32, UniformType)>,
     tables: HashMap<Arc<[u32]>, Rc<Addresses>>,
-    samplers: Vec<SamplerInfo>,
-    images: Vec<ImageInfo>,
+    pub samplers: Vec<SamplerInfo>,
+    pub images: Vec<ImageInfo>,
     first_texture: usize,
-    height_word: Option<usize>,
+    pub height_word: Option<usize>,
 }
 
 impl Resources {
@@ -81,7 +78,7 @@ impl Resources {
         Addresses::dense(0, start..self.values.len() as u32)
     }
 
-    pub(super) fn place(&mut self, variable: &Variable, addresses: Rc<Addresses>) {
+    pub fn place(&mut self, variable: &Variable, addresses: Rc<Addresses>) {
         self.variables.insert((variable.storage, variable.full_name()), addresses);
     }
 
@@ -137,17 +134,5 @@ impl Resources {
         );
         self.samplers.push(SamplerInfo { ty, word, texture });
         Ok(texture as u8)
-    }
-
-    pub fn finish(self, shaders: Shaders, stages: Option<Stages>, reflection: Reflection) -> Linked {
-        let reflection = Reflection { samplers: self.samplers, images: self.images, ..reflection };
-        Linked {
-            shaders,
-            compute: None,
-            stages: stages.map(Arc::new),
-            reflection,
-            values: self.values,
-            height_word: self.height_word,
-        }
     }
 }

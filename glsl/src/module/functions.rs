@@ -6,8 +6,9 @@ use foldhash::HashMap;
 
 use super::Module;
 use crate::error::{ensure, fail};
+use crate::ranges::Ranges;
 use crate::tree::{Function, FunctionId, INITIALIZERS, Role};
-use crate::{Result, Stage, Unit};
+use crate::{Result, Stage, Unit, limits};
 
 /// A unit and a function in it.
 pub type Definition = (usize, FunctionId);
@@ -109,4 +110,29 @@ fn refuse_recursion(module: &Module<'_>) -> Result<()> {
         Some((unit, id)) => fail!("`{}` is reached by recursion", module.units[unit].functions[id].name),
         None => Ok(()),
     }
+}
+
+/// Each subroutine of a stage, with its index.
+pub fn number_subroutines(units: &[&Unit]) -> Result<Vec<(Definition, u32)>> {
+    let defined = || {
+        let functions = units.iter().enumerate().flat_map(|(index, unit)| {
+            unit.functions.iter().enumerate().map(move |(id, function)| ((index, id), function))
+        });
+        functions.filter(|(_, function)| function.body.is_some())
+    };
+    let wanted = |(definition, function): (Definition, &Function)| match function.role {
+        Role::Subroutine { index, .. } => Some((definition, function.name.clone(), index)),
+        _ => None,
+    };
+    let mut subroutines: Vec<_> = defined().filter_map(wanted).collect();
+    subroutines.sort_by_key(|(.., index)| index.is_none());
+    let mut indices = Ranges::new("subroutine indices", limits::SUBROUTINES);
+    let numbered = subroutines.into_iter().map(|(definition, name, index)| {
+        let namesakes = defined().filter(|(_, other)| other.name == name).count();
+        ensure!(namesakes == 1, "the subroutine `{name}` is overloaded");
+        Ok((definition, indices.take(&name, index, 1)?.start))
+    });
+    let mut numbered = numbered.collect::<Result<Vec<_>>>()?;
+    numbered.sort_by_key(|(_, index)| *index);
+    Ok(numbered)
 }
