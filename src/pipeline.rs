@@ -47,7 +47,7 @@ impl Pipeline {
 
     /// Whether it has a stage between the vertex and the fragment shader.
     #[inline]
-    pub(crate) fn is_staged(&self) -> bool {
+    pub(crate) fn has_later_stages(&self) -> bool {
         self.passes().is_some_and(Passes::has_later_stage)
     }
 

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use kiln_jit::Workspace;
 
-/// Lends this thread's.
+/// Calls `work` with this thread's.
 pub(crate) fn with_workspace<T>(work: impl FnOnce(&mut Workspace) -> T) -> T {
     thread_local!(static WORKSPACE: RefCell<Workspace> = RefCell::default());
     // A thread that is ending has no locals left.

@@ -1,7 +1,7 @@
 //! Reads vertex attributes and other stored numbers.
 
 use half::f16;
-use kiln_pipeline::ir::{Input, pair_from_bytes};
+use kiln_pipeline::ir::{Input, fixed16_from_bytes};
 use kiln_pipeline::{Component, Conversion, Format, Plan, Sequence};
 
 /// A vertex shader's input for one vertex.
@@ -15,8 +15,8 @@ pub fn input(plan: &Plan, sequence: &Sequence<'_, '_>, vertex: u32, input: Input
             let (format, bytes) = element(index);
             channel(format, bytes, component.into())
         }
-        Input::AttributePair { index, half } => {
-            pair_from_bytes(u32::from_le_bytes(take(element(index).1)), half)
+        Input::AttributeFixed16 { index, half } => {
+            fixed16_from_bytes(u32::from_le_bytes(take(element(index).1)), half)
         }
         Input::Word(word) => u32::from_le_bytes(take(&element(0).1[4 * usize::from(word)..])),
         Input::VertexId => vertex,

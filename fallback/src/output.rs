@@ -3,7 +3,7 @@
 use std::array;
 
 use half::f16;
-use kiln_pipeline::ir::{Output, PAIR_ONE};
+use kiln_pipeline::ir::{FIXED16_ONE, Output};
 use kiln_pipeline::{
     Blend, BlendFactor, BlendOp, ColorPlan, Compare, Component, Constants, Conversion, DEPTH, DrawPlan,
     LogicOp, STENCIL, StencilOp, Targets, srgb, within,
@@ -124,17 +124,17 @@ fn stencil_result(op: StencilOp, stored: u8, reference: u8) -> u8 {
 
 fn write_color(plan: &ColorPlan, source: [u32; 4], second: [u32; 4], constant: [f32; 4], pixel: &mut [u8]) {
     let format = plan.format;
-    let encoded = if plan.uses_pairs() {
-        let unpair =
-            |pairs: [u32; 4]| array::from_fn(|channel| (pairs[channel % 2] >> (channel / 2 * 16)) as i16);
-        let mut color: [i16; 4] = unpair(source);
+    let encoded = if plan.uses_fixed16() {
+        let unpack =
+            |packed: [u32; 4]| array::from_fn(|channel| (packed[channel % 2] >> (channel / 2 * 16)) as i16);
+        let mut color: [i16; 4] = unpack(source);
         if let Some(equations) = plan.blend {
             let byte =
                 |channel: usize| pixel.get(channel).copied().unwrap_or(if channel == 3 { 0xff } else { 0 });
             let stored = array::from_fn(|channel| ((u16::from(byte(channel)) * 257) >> 1) as i16);
             let constant =
-                constant.map(|channel| within(channel, 0.0, 1.0).mul_add(PAIR_ONE as f32, 0.5) as i16);
-            color = blend(equations, &Operands { source: color, second: unpair(second), stored, constant });
+                constant.map(|channel| within(channel, 0.0, 1.0).mul_add(FIXED16_ONE as f32, 0.5) as i16);
+            color = blend(equations, &Operands { source: color, second: unpack(second), stored, constant });
         }
         color.map(|channel| multiply(channel, 255) as u32)
     } else if format.is_integer() {
@@ -206,7 +206,7 @@ impl Channel for i16 {
     const ZERO: Self = 0;
 
     fn complement(self) -> Self {
-        PAIR_ONE as i16 - self
+        FIXED16_ONE as i16 - self
     }
 
     fn times(self, other: Self) -> Self {

@@ -64,7 +64,7 @@ fn neighbours(position: u32, size: u32, repeat: bool) -> [u32; 2] {
     .map(|index| index as u32)
 }
 
-/// Channels `half` and `half + 2` of the filtered colour, as a pair.
+/// Channels `half` and `half + 2` of the filtered colour, as a word of 16-bit fixed point.
 pub fn bilinear(texture: &BoundTexture, site: Site<u32>, repeat: [bool; 2], half: u8) -> u32 {
     let surface = slice_at(texture, site.level, site.slice);
     let [left, right] = neighbours(site.x, surface.extent().width, repeat[0]);

@@ -151,7 +151,7 @@ impl<'a> Primitive<'a> {
                     && self.plan.raster.provoking_vertex == ProvokingVertex::Last;
                 self.corners[usize::from(from_end)][word]
             }
-            _ if ty == Type::Pair => {
+            _ if ty == Type::Fixed16 => {
                 let (weights, w) = if interpolation == Interpolation::Linear {
                     (self.weights, 1.0)
                 } else {

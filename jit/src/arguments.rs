@@ -15,7 +15,7 @@ pub const MAX_ARRAYS: usize = 40;
 
 /// A kernel has three phases, each skipped if its count is zero: it shades `id_count` vertices, assembles
 /// and culls `primitive_count` primitives into `list`, and rasterizes `list_len` entries. Between the
-/// last two lies the seam where threads, and the shared primitive stage, take over.
+/// last two is where threads, and the shared primitive stage, take over.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Arguments {
@@ -44,9 +44,9 @@ pub struct Arguments {
     /// Room for twice `primitive_count + MOST_LANES` entries.
     pub list: usize,
     pub list_len: usize,
-    /// Set by the kernel, which then stops at the seam, if an entry is [`Entry::STAGED`].
-    pub has_staged: usize,
-    pub stops_at_seam: usize,
+    /// Set by the kernel, which then stops before the pixels, if an entry is [`Entry::DEFERRED`].
+    pub has_deferred: usize,
+    pub stops_before_pixels: usize,
     /// The listed records were written long ago, or by another thread.
     pub records_are_cold: usize,
     pub samples_passed: u64,
@@ -87,13 +87,13 @@ pub struct TextureArgument {
 pub struct Entry {
     /// The byte offsets of its records.
     pub corners: [u32; 3],
-    /// If it is staged, its number in the batch instead.
+    /// If it is deferred, its number in the batch instead.
     pub blocks: Blocks,
 }
 
 impl Entry {
     /// Set in the last corner of a primitive that needs clipping or expansion.
-    pub const STAGED: u32 = 1;
+    pub const DEFERRED: u32 = 1;
 }
 
 /// A rectangle of [blocks](block_side): left, bottom, and 255 minus right and top, so that a union is a minimum.

@@ -98,13 +98,13 @@ impl<'e> Slots<'e, '_> {
         list: Var<'e, Scalar<'e>>,
         listed: Scalar<'e>,
         blocks: I32s<'e>,
-        staged: Option<Mask<'e>>,
+        deferred: Option<Mask<'e>>,
     ) {
         let e = blocks.emitter();
         let entries = [0, 1, 2, 3].map(|lane: u8| {
             let entry = self.corners(e, lane.into()).shuffle(blocks.permute([lane; 4]), [0, 1, 2, 7]);
-            staged.map_or(entry, |staged| {
-                entry | staged.permute([lane; 4]).keep(e.constant([0, 0, Entry::STAGED, 0]))
+            deferred.map_or(entry, |deferred| {
+                entry | deferred.permute([lane; 4]).keep(e.constant([0, 0, Entry::DEFERRED, 0]))
             })
         });
         let strides = listed.times(size_of::<Entry>());
@@ -142,7 +142,7 @@ pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan, record_words: usize) {
         touched.store((blocks | !visible.bits()).cast::<u8>().unsigned_min(touched.operand()))
     };
     let wide_points = wide_points::expansion_of(plan);
-    argument!(e, has_staged)
+    argument!(e, has_deferred)
         .store_scalar(e.scalar((plan.expansion.is_some() && wide_points.is_none()).into()));
 
     e.at_least_once(e.scalar(0), count, e.lanes(), |_| {
@@ -203,14 +203,14 @@ pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan, record_words: usize) {
                     });
                 }
                 let shared = flags.iter().fold(e.splat(flag::PLANES as i32), |shared, flags| shared & *flags);
-                let staged = (shared.eq_int(0) & exists).and_not(unflagged);
-                let listed = (staged | visible).sign_bits();
+                let deferred = (shared.eq_int(0) & exists).and_not(unflagged);
+                let listed = (deferred | visible).sign_bits();
                 e.if_rarely(listed.ne(0), || {
                     let blocks = blocks_of(&bounds, per_pixel);
                     mark(blocks, visible);
-                    these.append(list, listed, staged.select(numbers.get(), blocks), Some(staged));
-                    argument!(e, has_staged)
-                        .store_scalar(argument!(e, has_staged).load_scalar() | staged.sign_bits());
+                    these.append(list, listed, deferred.select(numbers.get(), blocks), Some(deferred));
+                    argument!(e, has_deferred)
+                        .store_scalar(argument!(e, has_deferred).load_scalar() | deferred.sign_bits());
                 });
             });
         }

@@ -52,7 +52,7 @@ impl<'e, 'k> Fetcher<'e, 'k> {
                 let format = self.key.arrays[usize::from(index)].format;
                 channel(e, format, self.words(index, 0, format.bytes()), component.into())
             }
-            Input::AttributePair { index, half } => pair_from_bytes(self.words(index, 0, 4)[0], half),
+            Input::AttributeFixed16 { index, half } => fixed16_from_bytes(self.words(index, 0, 4)[0], half),
             Input::Word(word) => {
                 assert!(
                     4 * u32::from(word | 3) < self.key.arrays[0].stride
@@ -75,8 +75,8 @@ impl<'e, 'k> Fetcher<'e, 'k> {
     }
 }
 
-/// Widens bytes `half` and `half + 2` of each word into a pair.
-pub fn pair_from_bytes(words: I32s<'_>, half: u8) -> I32s<'_> {
+/// Widens bytes `half` and `half + 2` of each word into a word of 16-bit fixed point.
+pub fn fixed16_from_bytes(words: I32s<'_>, half: u8) -> I32s<'_> {
     words.permute_bytes(|byte| (byte & !1) + half).cast::<i16>().unsigned_shr(1).cast()
 }
 

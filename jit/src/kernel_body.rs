@@ -7,7 +7,7 @@ use crate::arguments::{GEOMETRY, argument};
 use crate::clip::Projection;
 use crate::emit::{E, I32s, Scalar, transpose};
 use crate::fetch::Fetcher;
-use crate::shader::{Cost, Lowered, Outputs, Seat, Surroundings};
+use crate::shader::{Cost, Lowered, Outputs, Placement, Surroundings};
 use crate::{assemble, raster};
 
 /// How many bytes ahead the memory of records is asked for.
@@ -32,7 +32,8 @@ pub fn emit<'e>(e: E<'e>, plan: &Plan) {
         e.if_(argument!(e, primitive_count).load_scalar().ne(0), || {
             e.call(primitives);
             e.jump_if(
-                (argument!(e, has_staged).load_scalar() | argument!(e, stops_at_seam).load_scalar()).ne(0),
+                (argument!(e, has_deferred).load_scalar() | argument!(e, stops_before_pixels).load_scalar())
+                    .ne(0),
                 done,
             );
         });
@@ -69,18 +70,18 @@ fn shade_vertices<'e>(e: E<'e>, plan: &Plan) {
             append(shader.run(&mut |input| fetcher.input(input)));
         });
     }
-    let (first_seat, step) = (e.workspace().pointer(), 16 * shader.capacity);
+    let (first_placement, step) = (e.workspace().pointer(), 16 * shader.capacity);
     e.at_least_once(first, end, step, |ids| {
-        let after_seats =
-            first_seat + ((end - ids + (e.vector_bytes() - 1)) & !(e.vector_bytes() - 1)).min(step);
-        let to_ids = ids - first_seat;
-        e.at_least_once(first_seat, after_seats, e.vector_bytes(), |lanes| {
+        let after_placements =
+            first_placement + ((end - ids + (e.vector_bytes() - 1)) & !(e.vector_bytes() - 1)).min(step);
+        let to_ids = ids - first_placement;
+        e.at_least_once(first_placement, after_placements, e.vector_bytes(), |lanes| {
             let mut fetcher = Fetcher::new(e, &plan.key, (lanes + to_ids).address());
-            shader.enter(Seat::whole(lanes), &mut |input| fetcher.input(input));
+            shader.enter(Placement::whole(lanes), &mut |input| fetcher.input(input));
         });
-        shader.advance(after_seats, GEOMETRY);
-        e.at_least_once(first_seat, after_seats, e.vector_bytes(), |lanes| {
-            append(shader.leave(Seat::whole(lanes)))
+        shader.advance(after_placements, GEOMETRY);
+        e.at_least_once(first_placement, after_placements, e.vector_bytes(), |lanes| {
+            append(shader.leave(Placement::whole(lanes)))
         });
     });
 }

@@ -142,7 +142,7 @@ pub enum Interpolant {
         first: Field,
     },
     /// `first` plus each difference times its corner's weight.
-    Pair {
+    Fixed16 {
         first: Field,
         differences: [Field; 2],
         linear: bool,
@@ -388,16 +388,16 @@ impl Interpolants {
             let values = corners.floats(varying.word);
             let interpolant = match varying.interpolation {
                 Interpolation::Flat => Interpolant::Flat(fields.put(values[provoking])),
-                _ if varying.ty == Type::Pair => {
+                _ if varying.ty == Type::Fixed16 => {
                     let linear = varying.interpolation == Interpolation::Linear;
                     let scaled = |weight: Gradient<'e>| plane(weight.map(|part| part * 32768.0), None);
                     self.weights[usize::from(linear)]
                         .get_or_insert_with(|| if linear { *weights } else { perspective }.map(scaled));
-                    let pairs = values.map(F32s::cast::<i16>);
-                    Interpolant::Pair {
+                    let packed = values.map(F32s::cast::<i16>);
+                    Interpolant::Fixed16 {
                         linear,
-                        first: fields.put(pairs[0]),
-                        differences: [1, 2].map(|corner| fields.put(pairs[corner] - pairs[0])),
+                        first: fields.put(packed[0]),
+                        differences: [1, 2].map(|corner| fields.put(packed[corner] - packed[0])),
                     }
                 }
                 Interpolation::Linear => {
@@ -428,7 +428,7 @@ impl Interpolants {
                     planes.push(plane);
                     fields.push(first);
                 }
-                Interpolant::Pair { first, differences, .. } => {
+                Interpolant::Fixed16 { first, differences, .. } => {
                     fields.extend([first, differences[0], differences[1]])
                 }
             }

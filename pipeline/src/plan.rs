@@ -84,8 +84,8 @@ pub struct ColorPlan {
 }
 
 impl ColorPlan {
-    /// Whether its colour arrives, and is blended, as pairs.
-    pub fn uses_pairs(&self) -> bool {
+    /// Whether its colour arrives, and is blended, as fixed point.
+    pub fn uses_fixed16(&self) -> bool {
         self.format.is_bytes() && !self.srgb
     }
 }

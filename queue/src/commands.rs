@@ -194,11 +194,11 @@ impl Queue {
     pub fn share(&self, threads: usize, helpers: usize, parts: &Parts<'_>) {
         // SAFETY: only counted helpers use the reference, and the offer is removed below, once it has none.
         // Nothing in between unwinds.
-        let lent = unsafe { std::mem::transmute::<&Parts<'_>, &'static Parts<'static>>(parts) };
+        let unbounded = unsafe { std::mem::transmute::<&Parts<'_>, &'static Parts<'static>>(parts) };
         let mut state = self.staffed(threads);
         state.offers_made += 1;
         let id = state.offers_made;
-        state.offers.push(Offer { id, parts: lent, threads, helpers: 0, is_open: true });
+        state.offers.push(Offer { id, parts: unbounded, threads, helpers: 0, is_open: true });
         self.announce(&state, helpers, threads);
         drop(state);
         while parts(THREAD.get()) {}

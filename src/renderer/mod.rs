@@ -177,7 +177,7 @@ impl Renderer {
         mode: Mode,
         vertices: Vertices<'_>,
     ) -> Result<()> {
-        if draw.pipeline.is_staged() | matches!(mode, Mode::Patches(_)) {
+        if draw.pipeline.has_later_stages() | matches!(mode, Mode::Patches(_)) {
             return self.stream(
                 &mut Destination::new(std::slice::from_mut(framebuffer)),
                 draw,

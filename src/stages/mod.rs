@@ -145,14 +145,15 @@ impl Renderer {
             |len| mode.primitives(len).checked_sub(1).map_or(0, |last| mode.whole_primitives(last) + 1);
         destination.statistics.vertices += count(&|len| mode.used_vertices(len));
         destination.statistics.primitives += count(&whole);
-        if !draw.pipeline.is_staged() {
+        if !draw.pipeline.has_later_stages() {
             // The fused kernel is faster, and keeps quads and edge flags. Only recording needs a pass.
             if let Some(framebuffer) = destination.layers.first_mut() {
                 self.draw(framebuffer, draw, mode, vertices)?;
             }
             destination.generated[0] += count(&|len| mode.primitives(len));
         }
-        let Some(passes) = passes.filter(|_| draw.pipeline.is_staged() || destination.is_recording()) else {
+        let Some(passes) = passes.filter(|_| draw.pipeline.has_later_stages() || destination.is_recording())
+        else {
             return Ok(());
         };
         let mut scratch = self.stages.take().unwrap_or_default();

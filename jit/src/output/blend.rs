@@ -1,6 +1,6 @@
-//! Blending, on pairs and on floats.
+//! Blending, on fixed point and on floats.
 
-use kiln_pipeline::ir::PAIR_ONE;
+use kiln_pipeline::ir::FIXED16_ONE;
 use kiln_pipeline::{Blend, BlendEquation, BlendFactor, BlendOp};
 
 use crate::emit::{E, F32s, I16s};
@@ -19,7 +19,7 @@ impl<'e> Channels<'e> for I16s<'e> {
     }
 
     fn complement(self) -> Self {
-        self ^ PAIR_ONE as i16
+        self ^ FIXED16_ONE as i16
     }
 
     fn times(self, other: Self) -> Self {
@@ -138,15 +138,15 @@ fn alpha_equation(blend: Blend) -> BlendEquation {
     }
 }
 
-pub fn pairs<'e>(e: E<'e>, blend: Blend, operands: Operands<[I16s<'e>; 2]>) -> [I16s<'e>; 2] {
+pub fn fixed16<'e>(e: E<'e>, blend: Blend, operands: Operands<[I16s<'e>; 2]>) -> [I16s<'e>; 2] {
     let blender =
         Blender::new(e, operands.map(|[_, green_alpha]| green_alpha.permute_bytes(|byte| byte | 2)));
     let [red_blue, green_alpha] =
-        [0, 1].map(|half| blender.blend(blend.color, operands.map(|pairs| pairs[half])));
+        [0, 1].map(|half| blender.blend(blend.color, operands.map(|packed| packed[half])));
     if alpha_equation(blend) == blend.color {
         return [red_blue, green_alpha];
     }
-    let alpha = blender.blend(alpha_equation(blend), operands.map(|pairs| pairs[1]));
+    let alpha = blender.blend(alpha_equation(blend), operands.map(|packed| packed[1]));
     [red_blue, green_alpha.with_high_halves_of(alpha)]
 }
 

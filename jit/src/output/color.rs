@@ -2,7 +2,7 @@
 
 use std::array;
 
-use kiln_pipeline::ir::{Output, PAIR_ONE};
+use kiln_pipeline::ir::{FIXED16_ONE, Output};
 use kiln_pipeline::{ColorPlan, Component, Conversion, LogicOp, srgb};
 
 use super::blend::{self, Operands};
@@ -15,16 +15,16 @@ use crate::shader::Outputs;
 pub struct ColorStage<'e> {
     e: E<'e>,
     plan: ColorPlan,
-    /// The constant of blending: two pairs or four floats.
+    /// The constant of blending: two fixed-point words or four floats.
     constant: [I32s<'e>; 4],
 }
 
-/// A colour as the fragment shader gives it: two pairs or four words.
+/// A colour as the fragment shader gives it: two fixed-point words or four words.
 type Shaded<'e> = [I32s<'e>; 4];
 
-/// Each word's four bytes, from pairs.
-pub fn pack<'e>(pairs: [I16s<'e>; 2]) -> I32s<'e> {
-    let [red_blue, green_alpha] = pairs.map(|pair| pair.mul_fraction(255));
+/// Each word's four bytes, from fixed point.
+pub fn pack<'e>(packed: [I16s<'e>; 2]) -> I32s<'e> {
+    let [red_blue, green_alpha] = packed.map(|fixed| fixed.mul_fraction(255));
     (red_blue | green_alpha << 8).cast()
 }
 
@@ -33,10 +33,10 @@ impl<'e> ColorStage<'e> {
         let mut stage = Self { e, plan, constant: [e.splat(0); 4] };
         if plan.blend.is_some() {
             let color = stage.in_range(argument!(e, constants.blend_color).shared_operand().loaded());
-            let halves = color.mul_add(PAIR_ONE as f32, 0.5).to_int();
+            let halves = color.mul_add(FIXED16_ONE as f32, 0.5).to_int();
             stage.constant = [0, 1, 2, 3].map(|part: u8| {
-                let pair = || halves.permute_bytes(|byte| 4 * (part % 2) + 4 * (byte & 2) + byte % 2);
-                if plan.uses_pairs() { pair() } else { color.permute([part; 4]).cast() }.kept_word()
+                let fixed = || halves.permute_bytes(|byte| 4 * (part % 2) + 4 * (byte & 2) + byte % 2);
+                if plan.uses_fixed16() { fixed() } else { color.permute([part; 4]).cast() }.kept_word()
             });
         }
         stage
@@ -50,7 +50,7 @@ impl<'e> ColorStage<'e> {
         let (source, second) =
             (shaded(&|channel| Output::Color { target: plan.target, channel }), shaded(&Output::SecondColor));
         let address = quad.address(plan.target.into());
-        if !plan.uses_pairs() {
+        if !plan.uses_fixed16() {
             return self.for_each_sample(address, coverage, |address, mask| {
                 self.write_channels(address, mask, source, second)
             });
@@ -122,14 +122,14 @@ impl<'e> ColorStage<'e> {
 
     /// What four RGBA8 pixels become.
     fn merge_bytes(&self, stored: I32s<'e>, source: Shaded<'e>, second: Shaded<'e>) -> I32s<'e> {
-        let pairs = |color: Shaded<'e>| [color[0].cast::<i16>(), color[1].cast()];
-        let mut color = pairs(source);
+        let packed = |color: Shaded<'e>| [color[0].cast::<i16>(), color[1].cast()];
+        let mut color = packed(source);
         if let Some(equations) = self.plan.blend {
-            let stored = [0, 1].map(|half| fetch::pair_from_bytes(stored, half).cast());
-            color = blend::pairs(
+            let stored = [0, 1].map(|half| fetch::fixed16_from_bytes(stored, half).cast());
+            color = blend::fixed16(
                 self.e,
                 equations,
-                Operands { source: color, second: pairs(second), stored, constant: pairs(self.constant) },
+                Operands { source: color, second: packed(second), stored, constant: packed(self.constant) },
             );
         }
         let bytes = self.logic(pack(color), stored);

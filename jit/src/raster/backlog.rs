@@ -5,10 +5,10 @@ use std::array;
 use kiln_pipeline::ir::Output;
 use kiln_pipeline::{ATTACHMENTS, DrawPlan, MAX_TARGETS};
 
-use super::pairs::{self, Pair};
+use super::two_quads::{self, TwoQuads};
 use crate::emit::{Address, Condition, Constant, E, I32s, Mask, Scalar, U8s};
 use crate::output::{Coverage, Depths, Quad};
-use crate::shader::{Lowered, Outputs, Seat};
+use crate::shader::{Lowered, Outputs, Placement};
 use crate::width::{MOST_GROUPS, Width};
 
 /// What a quad needs once it has been shaded.
@@ -50,7 +50,7 @@ struct Packing<'e> {
     /// Holds the lane after the last.
     end: Address<'e>,
     /// Each quad's first lane, and then its covered pixels as bits.
-    seats: Column,
+    placements: Column,
 }
 
 /// The order of bytes in which word `n` is word `word(pixels, n)`, looked up by each quad's covered `pixels`.
@@ -89,7 +89,7 @@ impl<'e> Backlog<'e> {
             addresses: array::from_fn(|place| is_needed(place).then(column)),
             depths: (0..depths).map(|_| column()).collect(),
             back: (tests_late && plan.stencil.is_some()).then(column),
-            packing: shader.is_packed.then(|| Packing { end: e.allocate(8), seats: column() }),
+            packing: shader.is_packed.then(|| Packing { end: e.allocate(8), placements: column() }),
             counts_samples: plan.count_samples,
         };
         backlog.clear();
@@ -110,7 +110,7 @@ impl<'e> Backlog<'e> {
     }
 
     /// Adds a quad for each group, whose lanes `enter` takes into the shader. Returns whether it is full.
-    pub fn push(&self, waiting: &Waiting<'e>, enter: impl FnOnce(Seat<'e>)) -> Condition<'e> {
+    pub fn push(&self, waiting: &Waiting<'e>, enter: impl FnOnce(Placement<'e>)) -> Condition<'e> {
         let (e, quad) = (self.e, self.end.load_scalar());
         self.coverage.of(quad).store(waiting.coverage.bits);
         for (column, address) in self.addresses.iter().zip(waiting.quad.addresses) {
@@ -127,7 +127,9 @@ impl<'e> Backlog<'e> {
             column.of(quad).store(back);
         }
         enter(
-            self.packing.as_ref().map_or(Seat::whole(quad), |packing| packing.seat(quad, waiting.coverage)),
+            self.packing
+                .as_ref()
+                .map_or(Placement::whole(quad), |packing| packing.pack(quad, waiting.coverage)),
         );
         let end = match waiting.coverage.any_in_each_quad()[..] {
             [_, is_second_covered] => is_second_covered.select(quad + 32, quad + 16),
@@ -147,18 +149,18 @@ impl<'e> Backlog<'e> {
         let places = self.addresses.iter().flatten().next().copied().filter(|_| !self.counts_samples);
         let place = |quad| places.expect("only wide code asks").of(quad).load_scalar();
         let quads = [self.start(), self.end.load_scalar()];
-        e.at_most(if places.is_some() { pairs::WIDTH } else { Width::Four }, || {
-            pairs::for_each(
+        e.at_most(if places.is_some() { two_quads::WIDTH } else { Width::Four }, || {
+            two_quads::for_each(
                 e,
                 quads,
                 16,
                 |a, b| [place(a).eq(place(b))],
                 |quads| {
-                    let seat = self
+                    let placement = self
                         .packing
                         .as_ref()
-                        .map_or(Seat::whole(quads.0[0]), |packing| packing.seat_of(quads));
-                    let outputs = shader.leave(seat);
+                        .map_or(Placement::whole(quads.0[0]), |packing| packing.placement_of(quads));
+                    let outputs = shader.leave(placement);
                     finish(self.waiting(quads), outputs);
                 },
             )
@@ -168,7 +170,7 @@ impl<'e> Backlog<'e> {
 
     /// The places are those of `quads`, and all else is that of the first and the one after it. If that is not
     /// the second, it works on the first one's place, to no effect.
-    fn waiting(&self, quads: Pair<'e>) -> Waiting<'e> {
+    fn waiting(&self, quads: TwoQuads<'e>) -> Waiting<'e> {
         let addresses = |column: Column| quads.addresses(|quad| column.of(quad).load_scalar().address());
         let depth = |sample: usize| self.depths[sample % self.depths.len()].of(quads.0[0]).operand();
         let bits: I32s<'e> = self.coverage.of(quads.0[0]).load();
@@ -182,22 +184,25 @@ impl<'e> Backlog<'e> {
 }
 
 impl<'e> Packing<'e> {
-    /// Seats the covered pixels of the quads from `quad` on.
-    fn seat(&self, quad: Scalar<'e>, coverage: Coverage<'e>) -> Seat<'e> {
+    /// Packs the covered pixels of the quads from `quad` on.
+    fn pack(&self, quad: Scalar<'e>, coverage: Coverage<'e>) -> Placement<'e> {
         let (pixels, mut end) = (coverage.pixel_bits(), self.end.load_scalar());
         let mut lanes = end.address().spaced(0);
         for (group, &pixels) in pixels.iter().enumerate() {
             lanes.0[group] = end.address();
-            self.seats.of(quad).offset(16 * group).store_scalar(end);
-            self.seats.of(quad).offset(16 * group + 8).store_scalar(pixels);
+            self.placements.of(quad).offset(16 * group).store_scalar(end);
+            self.placements.of(quad).offset(16 * group + 8).store_scalar(pixels);
             end = end + pixels.count_ones().times(4);
         }
         self.end.store_scalar(end);
-        Seat { lanes, order: order(&pixels, nth_covered) }
+        Placement { lanes, order: order(&pixels, nth_covered) }
     }
 
-    fn seat_of(&self, quads: Pair<'e>) -> Seat<'e> {
-        let field = |byte: usize| quads.0.map(|quad| self.seats.of(quad).offset(byte).load_scalar());
-        Seat { lanes: Pair(field(0)).addresses(Scalar::address), order: order(&field(8), covered_before) }
+    fn placement_of(&self, quads: TwoQuads<'e>) -> Placement<'e> {
+        let field = |byte: usize| quads.0.map(|quad| self.placements.of(quad).offset(byte).load_scalar());
+        Placement {
+            lanes: TwoQuads(field(0)).addresses(Scalar::address),
+            order: order(&field(8), covered_before),
+        }
     }
 }

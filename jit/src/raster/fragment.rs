@@ -5,8 +5,8 @@ use kiln_pipeline::{Compare, DrawPlan, Plan, Shape, record};
 
 use super::backlog::{Backlog, Waiting};
 use super::interpolate::{Interpolator, Source};
-use super::pairs;
 use super::places::Places;
+use super::two_quads;
 use crate::arguments::argument;
 use crate::emit::{E, F32s, I32s, Mask, Subroutine};
 use crate::output::{Coverage, Depths, Merger, Quad};
@@ -26,7 +26,7 @@ pub struct FragmentStage<'e, 'p> {
 }
 
 fn surroundings(plan: &DrawPlan) -> Surroundings {
-    let writing = plan.colors.iter().map(|color| match (color.uses_pairs(), color.blend.is_some()) {
+    let writing = plan.colors.iter().map(|color| match (color.uses_fixed16(), color.blend.is_some()) {
         (true, false) => Cost { instructions: 7, latency: 14 },
         (true, true) => Cost { instructions: 20, latency: 30 },
         (false, _) => Cost { instructions: 60, latency: 50 },
@@ -52,13 +52,13 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
         let mut stage = Self {
             e,
             plan: draw,
-            places: e.at_most(pairs::WIDTH, || Places::prepare(e, draw, plan.key.targets.mixed_pitches)),
+            places: e.at_most(two_quads::WIDTH, || Places::prepare(e, draw, plan.key.targets.mixed_pitches)),
             shader: Lowered::prepare(e, &draw.fragment, &plan.key, surroundings(draw)),
-            merger: e.at_most(pairs::WIDTH, || Merger::prepare(e, draw)),
+            merger: e.at_most(two_quads::WIDTH, || Merger::prepare(e, draw)),
             depth_bounds: clamps.then(|| {
                 [0, 4]
                     .map(|byte| argument!(e, constants.depth_bounds).offset(byte))
-                    .map(|bound| e.at_most(pairs::WIDTH, || bound.broadcast().kept_word()))
+                    .map(|bound| e.at_most(two_quads::WIDTH, || bound.broadcast().kept_word()))
             }),
             backlog: None,
         };
@@ -205,7 +205,7 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
                 return self.finish(quad, coverage, &self.shader.run(inputs), depths, back);
             };
             let waiting = Waiting { quad: *quad, coverage, depths: depths(), back: back() };
-            let is_full = backlog.push(&waiting, |seat| self.shader.enter(seat, inputs));
+            let is_full = backlog.push(&waiting, |placement| self.shader.enter(placement, inputs));
             e.if_rarely(is_full, || e.call(*drain));
         });
     }

@@ -184,7 +184,7 @@ impl<'e, 'a> Interpolator<'e, 'a> {
                 let w = self.w();
                 source.plane(plane).mul_add(w, source.field(first)).cast()
             }
-            Interpolant::Pair { first, differences, linear } => {
+            Interpolant::Fixed16 { first, differences, linear } => {
                 let weights = self.weights(linear);
                 let term =
                     |corner: usize| weights[corner].mul_fraction(source.field(differences[corner]).cast());

@@ -8,12 +8,12 @@ mod bounds_walk;
 mod fragment;
 mod interpolate;
 mod lines;
-mod pairs;
 mod pixels;
 mod places;
 mod row_ends;
 mod small;
 mod spans;
+mod two_quads;
 
 use kiln_pipeline::{DrawPlan, Plan, Shape};
 

@@ -6,7 +6,7 @@ use kiln_pipeline::{MAX_SIZE, Shape, record};
 
 use super::fragment::FragmentStage;
 use super::interpolate::Source;
-use super::pairs::{self, Pair};
+use super::two_quads::{self, TwoQuads};
 use super::{packed, pixels_of};
 use crate::arguments::{Entry, GEOMETRY, MOST_LANES, argument};
 use crate::emit::{Address, Condition, E, F32s, I32s, Scalar};
@@ -84,9 +84,9 @@ impl<'e, 's, 'p> PixelQueue<'e, 's, 'p> {
     /// Shades the pixels before `tail`, whose primitives are known by their distance from `first_line`.
     pub fn draw_lines(&self, tail: Scalar<'e>, interpolants: &Interpolants, first_line: Scalar<'e>) {
         let obstacles =
-            |a, b| [location(a).eq(location(b)), pairs::are_far_apart(primitive(a), primitive(b))];
-        self.draw(tail, obstacles, |pair, pixels| {
-            Source::queued(interpolants, pair.primitives(|queued| first_line + primitive(queued)), pixels)
+            |a, b| [location(a).eq(location(b)), two_quads::are_far_apart(primitive(a), primitive(b))];
+        self.draw(tail, obstacles, |two, pixels| {
+            Source::queued(interpolants, two.primitives(|queued| first_line + primitive(queued)), pixels)
         });
     }
 
@@ -95,7 +95,7 @@ impl<'e, 's, 'p> PixelQueue<'e, 's, 'p> {
         &self,
         tail: Scalar<'e>,
         obstacles: impl FnOnce(Scalar<'e>, Scalar<'e>) -> [Condition<'e>; N],
-        source: impl FnOnce(Pair<'e>, [F32s<'e>; 2]) -> Source<'e, 'a>,
+        source: impl FnOnce(TwoQuads<'e>, [F32s<'e>; 2]) -> Source<'e, 'a>,
     ) where
         'e: 'a,
     {
@@ -103,19 +103,19 @@ impl<'e, 's, 'p> PixelQueue<'e, 's, 'p> {
         let lanes: [[i32; 4]; 5] =
             array::from_fn(|entry| array::from_fn(|lane| -i32::from(lane + 1 == entry)));
         let coverages = e.table(&bytemuck::cast::<_, [_; 5]>(lanes));
-        let shade = |pair: Pair<'e>| {
+        let shade = |two: TwoQuads<'e>| {
             let targets = stage.places.starts();
             e.each_group(|group| {
-                stage.places.prefetch(&targets, location(pair.0[0] + 4 * (LOOKAHEAD + group)))
+                stage.places.prefetch(&targets, location(two.0[0] + 4 * (LOOKAHEAD + group)))
             });
-            let corners = pair.addresses(|queued| field(queued, Array::Pixel)).broadcast::<i32>() & !0x1_0001;
+            let corners = two.addresses(|queued| field(queued, Array::Pixel)).broadcast::<i32>() & !0x1_0001;
             let pixels = pixels_of(corners + e.constant([0, 1 << 16, 1, 1 << 16 | 1]));
-            let masks = pair.addresses(|queued| coverages.plus(field(queued, Array::Coverage).load_u32()));
-            let coverage = stage.whole_pixels(pair.once(stage, masks.load()).cast());
-            stage.shade(&stage.places.quads_at(pair.0.map(location)), coverage, source(pair, pixels));
+            let masks = two.addresses(|queued| coverages.plus(field(queued, Array::Coverage).load_u32()));
+            let coverage = stage.whole_pixels(two.once(stage, masks.load()).cast());
+            stage.shade(&stage.places.quads_at(two.0.map(location)), coverage, source(two, pixels));
         };
         e.if_(self.start().lt(tail), || {
-            e.at_most(pairs::WIDTH, || pairs::for_each(e, [self.start(), tail], 4, obstacles, shade))
+            e.at_most(two_quads::WIDTH, || two_quads::for_each(e, [self.start(), tail], 4, obstacles, shade))
         });
     }
 
@@ -136,8 +136,8 @@ impl<'e, 's, 'p> PixelQueue<'e, 's, 'p> {
         self.draw(
             tail,
             |a, b| [location(a).eq(location(b))],
-            |pair, pixels| Source::Point {
-                records: pair.addresses(|queued| records.plus(primitive(queued))),
+            |two, pixels| Source::Point {
+                records: two.addresses(|queued| records.plus(primitive(queued))),
                 pixels,
             },
         );

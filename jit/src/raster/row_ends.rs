@@ -6,7 +6,7 @@
 
 use kiln_pipeline::SAMPLE_OFFSETS;
 
-use super::pairs;
+use super::two_quads;
 use crate::emit::{E, F32s, F64s, I32s, Lanes, Mask, Scalar, Vector};
 use crate::setup::{Bounds, Field, Fields, Outline};
 use crate::width::MOST_GROUPS;
@@ -97,7 +97,7 @@ impl Triangle {
 
     pub fn edges<'e>(&self, e: E<'e>, triangle: Scalar<'e>) -> Edges<'e> {
         let double = |field: Field| field.of(triangle).broadcast::<f32>().to_doubles();
-        let kept = |value: F64s<'e>| e.at_most(pairs::WIDTH, || value.kept());
+        let kept = |value: F64s<'e>| e.at_most(two_quads::WIDTH, || value.kept());
         let corners: Vec<_> = self.corners.iter().map(|corner| corner.map(double)).collect();
         let flip = double(self.area) & -0.0;
         let edges = [0, 1, 2].map(|index| {

@@ -7,7 +7,7 @@ use kiln_pipeline::{DrawPlan, SAMPLE_OFFSETS};
 use super::bounds_walk::{SIDE, WALK_QUADS, WALKS};
 use super::fragment::FragmentStage;
 use super::interpolate::Source;
-use super::{packed, pairs, pixels_of};
+use super::{packed, pixels_of, two_quads};
 use crate::arguments::argument;
 use crate::emit::{Condition, E, I16s, I32s, Mask, Scalar};
 use crate::output::Coverage;
@@ -121,7 +121,7 @@ impl Triangle {
                 e.jump_if(bytes.lt(0), stop);
                 e.if_(bytes.ne(0), || {
                     tail.update(|tail| {
-                        e.at_most(pairs::WIDTH, || self.enqueue(e, stage, triangle, bytes, tail))
+                        e.at_most(two_quads::WIDTH, || self.enqueue(e, stage, triangle, bytes, tail))
                     })
                 });
                 next.set(triangle + 4);
@@ -130,7 +130,7 @@ impl Triangle {
             });
         });
         e.if_(queue.pointer().lt(tail.get()), || {
-            e.at_most(pairs::WIDTH, || shade_queue(e, stage, interpolants, queue.pointer(), tail.get()))
+            e.at_most(two_quads::WIDTH, || shade_queue(e, stage, interpolants, queue.pointer(), tail.get()))
         });
         next.get()
     }
@@ -176,7 +176,7 @@ impl Triangle {
             }
         });
         // After an odd number of quads, the second group has left the bounds.
-        if e.width() == pairs::WIDTH {
+        if e.width() == two_quads::WIDTH {
             (walk_bytes & 16).eq(0).select(tail.get(), before_last.get())
         } else {
             tail.get()
@@ -194,12 +194,12 @@ fn shade_queue<'e>(
 ) {
     let triangle = |queued: Scalar<'e>| queued.address().offset(TRIANGLE).load_scalar();
     let location = |queued: Scalar<'e>| queued.address().offset(LOCATION).load_u32();
-    let obstacles = |a, b| [location(a).eq(location(b)), pairs::are_far_apart(triangle(a), triangle(b))];
-    pairs::for_each(e, [head, tail], QUEUED_BYTES, obstacles, |pair| {
-        let entries = pair.addresses(Scalar::address);
-        let coverage = stage.coverage(pair.once(stage, entries.offset(COVERAGE).load()));
+    let obstacles = |a, b| [location(a).eq(location(b)), two_quads::are_far_apart(triangle(a), triangle(b))];
+    two_quads::for_each(e, [head, tail], QUEUED_BYTES, obstacles, |two| {
+        let entries = two.addresses(Scalar::address);
+        let coverage = stage.coverage(two.once(stage, entries.offset(COVERAGE).load()));
         let source =
-            Source::queued(interpolants, pair.primitives(triangle), pixels_of(entries.offset(PIXELS).load()));
-        stage.shade(&stage.places.quads_at(pair.0.map(location)), coverage, source);
+            Source::queued(interpolants, two.primitives(triangle), pixels_of(entries.offset(PIXELS).load()));
+        stage.shade(&stage.places.quads_at(two.0.map(location)), coverage, source);
     });
 }

@@ -8,10 +8,11 @@ use std::ops::Range;
 use kiln_pipeline::primitive::{Corners, PrimitiveStage, Progress, Records, clip_positions};
 use kiln_pipeline::{Constants, DrawPlan, Elements, Mode, Sequence, record};
 
-use super::{Workspace, address_of, address_of_mut, indices, vertex_numbers};
+use super::workspace::{Workspace, address_of, address_of_mut};
 use crate::Kernel;
 use crate::arguments::{Blocks, Entry, MOST_LANES, SLOT_PADDING};
 use crate::assemble::Pattern;
+use crate::bulk::indices::{self, vertex_numbers};
 use crate::wide_points;
 
 /// Primitives in a batch; a multiple of four.
@@ -24,14 +25,6 @@ const WINDOW: usize = 16 * BATCH;
 const DENSE_BYTES: usize = 4 << 20;
 /// Vertices in one call when a dense range is shaded.
 const VERTEX_BATCH: usize = 1024;
-
-/// Remembers which vertices of a window have a record. Indices that collide are shaded again.
-#[derive(Default)]
-pub struct VertexCache {
-    /// By a vertex's low bits, its place in the window's list. An entry counts only if that list agrees.
-    places: Vec<u32>,
-}
-
 const CACHED_VERTICES: usize = 4096;
 
 /// Where listed primitives go.
@@ -57,22 +50,6 @@ pub struct Geometry<'a> {
     kept_words: usize,
 }
 
-impl Workspace {
-    /// Has the next call shade `ids` into new records; returns the first one's byte offset.
-    #[inline(always)]
-    pub(super) fn queue_ids(&mut self, records: &mut Records) -> u32 {
-        let count = self.ids.len();
-        if !count.is_multiple_of(MOST_LANES) {
-            self.ids.resize(count.next_multiple_of(MOST_LANES), self.ids[count - 1]);
-        }
-        let first = records.append(self.ids.len());
-        let (ids, new_records) = (address_of(&self.ids), address_of_mut(&mut records.words_mut()[first..]));
-        let arguments = self.arguments();
-        (arguments.ids, arguments.id_count, arguments.new_records) = (ids, count, new_records);
-        u32::try_from(4 * first).expect("records are flushed long before 4 GiB")
-    }
-}
-
 impl<'a> Geometry<'a> {
     /// # Safety
     /// The workspace is bound for `kernel` and this sequence's arrays; with [`Sink::Pixels`], also for
@@ -88,7 +65,7 @@ impl<'a> Geometry<'a> {
     ) -> Self {
         let plan = kernel.draw_plan();
         let arguments = workspace.arguments();
-        (arguments.id_count, arguments.stops_at_seam) = (0, matches!(sink, Sink::Bin(_)).into());
+        (arguments.id_count, arguments.stops_before_pixels) = (0, matches!(sink, Sink::Bin(_)).into());
         Self {
             kernel,
             plan,
@@ -228,7 +205,7 @@ impl<'a> Geometry<'a> {
         let mut slots = std::mem::take(&mut self.workspace.slots);
         self.fill(&mut slots, &window, |start, ids| vertex_numbers(self.elements, start, ids));
         let (first, size) = (4 * self.records.words().len() as u32, self.record_bytes());
-        let Workspace { ids, vertex_cache: VertexCache { places }, .. } = &mut *self.workspace;
+        let Workspace { ids, vertex_cache: places, .. } = &mut *self.workspace;
         places.resize(CACHED_VERTICES, 0);
         ids.resize(slots.len() + 1, 0);
         let mut count = 0;
@@ -275,9 +252,9 @@ impl<'a> Geometry<'a> {
         let arguments = workspace.arguments();
         arguments.id_count = 0;
         self.touched = self.touched.union(arguments.touched[0]);
-        let (listed, has_staged) = (arguments.list_len, arguments.has_staged != 0);
-        if has_staged {
-            self.finish_staged(batch.start, listed);
+        let (listed, has_deferred) = (arguments.list_len, arguments.has_deferred != 0);
+        if has_deferred {
+            self.finish_deferred(batch.start, listed);
         } else if let (Sink::Bin(bin), 1..) = (&mut self.sink, listed) {
             bin(&self.workspace.list[..listed]);
             if shaded_words.is_some() {
@@ -304,9 +281,9 @@ impl<'a> Geometry<'a> {
         first
     }
 
-    /// Replaces the staged entries with what the shared stage makes of them, and sends the list on.
+    /// Replaces the deferred entries with what the shared stage makes of them, and sends the list on.
     #[cold]
-    fn finish_staged(&mut self, first_number: usize, listed: usize) {
+    fn finish_deferred(&mut self, first_number: usize, listed: usize) {
         let shaded_words = self.records.words().len();
         let mut unprojected = match self.plan.mode {
             Mode::Points => shaded_words,
@@ -326,10 +303,10 @@ impl<'a> Geometry<'a> {
             unprojected += 3 * words;
             clip_positions(records, [3, 2, 1].map(|back| unprojected - back * words))
         };
-        let mut finished = std::mem::take(&mut self.workspace.staged);
+        let mut finished = std::mem::take(&mut self.workspace.deferred);
         finished.clear();
         for entry in &self.workspace.list[..listed] {
-            if entry.corners[2] & Entry::STAGED == 0 {
+            if entry.corners[2] & Entry::DEFERRED == 0 {
                 finished.push(*entry);
                 continue;
             }
@@ -366,7 +343,7 @@ impl<'a> Geometry<'a> {
                 self.records.restart(shaded_words, self.kernel.plan.record_words);
             }
         }
-        self.workspace.staged = finished;
+        self.workspace.deferred = finished;
     }
 }
 

@@ -6,9 +6,10 @@
 use kiln_pipeline::Elements;
 use kiln_pipeline::primitive::{Records, lacks_clip_positions};
 
-use super::{Workspace, vertex_numbers};
+use super::Workspace;
 use crate::Kernel;
 use crate::arguments::Entry;
+use crate::bulk::indices::vertex_numbers;
 
 impl Workspace {
     /// Appends three unprojected records for each of the first `listed` entries that
@@ -26,7 +27,7 @@ impl Workspace {
     ) -> usize {
         let pattern = kernel.pattern.as_ref().expect("a capture draws nothing");
         self.ids.clear();
-        for entry in self.list[..listed].iter().filter(|entry| entry.corners[2] & Entry::STAGED != 0) {
+        for entry in self.list[..listed].iter().filter(|entry| entry.corners[2] & Entry::DEFERRED != 0) {
             if lacks_clip_positions(records, entry.corners.map(|offset| offset as usize / 4)) {
                 let number = first_number + u32::from_le_bytes(entry.blocks.0) as usize;
                 for position in pattern.positions_in_sequence(number, elements.len()) {

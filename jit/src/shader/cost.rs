@@ -37,7 +37,7 @@ impl Cost {
             Expr::Binary(BinaryOp::Div, ..) => (1, 21),
             Expr::MulAdd(..) => (2, 9),
             Expr::Binary(
-                BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul | BinaryOp::PairMul | BinaryOp::IntMul,
+                BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul | BinaryOp::Fixed16Mul | BinaryOp::IntMul,
                 ..,
             )
             | Expr::Unary(

@@ -7,7 +7,7 @@ use super::indexed::{Bounded, Indexed, IndexedUniforms};
 use super::lookups::Lookups;
 use super::operations::{binary, unary};
 use super::sections::{Carried, Section};
-use super::{Inputs, Lowered, Seat, doubles, memory};
+use super::{Inputs, Lowered, Placement, doubles, memory};
 use crate::arguments::argument;
 use crate::emit::{Address, F32s, I32s, Mask};
 
@@ -20,7 +20,7 @@ pub struct Values<'e, 'l> {
     pub uniforms: Option<Address<'e>>,
     arrays: HashMap<Array, Address<'e>>,
     /// The values that later sections take, each with its slot.
-    given: HashMap<Value, (Seat<'e>, usize)>,
+    given: HashMap<Value, (Placement<'e>, usize)>,
 }
 
 /// What reads of memory share. What a nested body adds is not visible after it.
@@ -45,17 +45,17 @@ impl<'e, 'l> Values<'e, 'l> {
         }
     }
 
-    /// Takes what earlier sections left for the lanes at `seat`, and clears the section's arrays.
-    pub fn in_section(lowered: &'l Lowered<'e, 'l>, section: &Section, seat: Seat<'e>) -> Self {
+    /// Takes what earlier sections left for the lanes at `placement`, and clears the section's arrays.
+    pub fn in_section(lowered: &'l Lowered<'e, 'l>, section: &Section, placement: Placement<'e>) -> Self {
         let (e, mut values) = (lowered.e, Self::new(lowered));
         for &(carried, slot) in &section.takes {
             if let Carried::Value(value) = carried {
-                values.lanes[value.index()] = Some(lowered.take(seat, slot));
+                values.lanes[value.index()] = Some(lowered.take(placement, slot));
             }
         }
         for &(carried, slot) in &section.gives {
             if let Carried::Value(value) = carried {
-                values.given.insert(value, (seat, slot));
+                values.given.insert(value, (placement, slot));
             }
         }
         for &array in &section.arrays {
@@ -76,8 +76,8 @@ impl<'e, 'l> Values<'e, 'l> {
 
     pub fn set(&mut self, value: Value, lanes: I32s<'e>) {
         self.lanes[value.index()] = Some(lanes);
-        if let Some(&(seat, slot)) = self.given.get(&value) {
-            self.lowered.give(seat, slot, lanes);
+        if let Some(&(placement, slot)) = self.given.get(&value) {
+            self.lowered.give(placement, slot, lanes);
         }
     }
 

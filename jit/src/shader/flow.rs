@@ -6,19 +6,19 @@ use kiln_pipeline::ir::{Array, Expr, Label, Statement, UnaryOp, Uniformity, Valu
 use super::expressions::Values;
 use super::indexed::Indexed;
 use super::sections::{Carried, Section};
-use super::{Inputs, Lowered, Outputs, Seat, memory, schedule};
+use super::{Inputs, Lowered, Outputs, Placement, memory, schedule};
 use crate::emit::{Condition, E, I32s, Mask, Target, Var};
 
 /// How a label is left.
 #[derive(Clone)]
 enum Way<'e> {
     Jump(Target),
-    /// For each strand, the lanes that have left and wait for the end; none if all that entered will arrive.
+    /// For each subgroup, the lanes that have left and wait for the end; none if all that entered will arrive.
     Wait(Vec<Var<'e, Mask<'e>>>),
 }
 
-/// One vector of lanes. Several strands take every step together.
-struct Strand<'e, 'l> {
+/// One vector of lanes. Several subgroups take every step together.
+struct Subgroup<'e, 'l> {
     values: Values<'e, 'l>,
     variables: HashMap<Variable, Var<'e, I32s<'e>>>,
     /// Meaningful only under a mask.
@@ -29,50 +29,50 @@ pub struct Flow<'e, 'l, 'i> {
     e: E<'e>,
     lowered: &'l Lowered<'e, 'l>,
     inputs: &'i mut Inputs<'e, 'i>,
-    strands: Vec<Strand<'e, 'l>>,
-    /// Across all strands.
+    subgroups: Vec<Subgroup<'e, 'l>>,
+    /// Across all subgroups.
     uniformity: &'l Uniformity,
     ways: HashMap<Label, Way<'e>>,
 }
 
 fn any<'e>(masks: impl Iterator<Item = Mask<'e>>) -> Condition<'e> {
-    masks.reduce(|a, b| a | b).expect("there is a strand").any()
+    masks.reduce(|a, b| a | b).expect("there is a subgroup").any()
 }
 
 impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
-    /// Emits `section` for a strand at each seat.
+    /// Emits `section` for a subgroup at each placement.
     pub fn run(
         lowered: &'l Lowered<'e, 'l>,
         section: &Section,
-        seats: &[Seat<'e>],
+        placements: &[Placement<'e>],
         inputs: &'i mut Inputs<'e, 'i>,
     ) -> Self {
         let e = lowered.e;
-        let strand = |seat: &Seat<'e>| Strand {
-            values: Values::in_section(lowered, section, *seat),
+        let subgroup = |placement: &Placement<'e>| Subgroup {
+            values: Values::in_section(lowered, section, *placement),
             variables: HashMap::default(),
             active: e.zeroed_var(),
         };
-        let uniformity = lowered.uniformity(seats.len());
-        let strands = seats.iter().map(strand).collect();
-        let mut flow = Self { e, lowered, inputs, strands, uniformity, ways: HashMap::default() };
-        for (strand, seat) in seats.iter().enumerate() {
-            section.variables.iter().for_each(|variable| flow.variable(strand, *variable).set(e.splat(0)));
+        let uniformity = lowered.uniformity(placements.len());
+        let subgroups = placements.iter().map(subgroup).collect();
+        let mut flow = Self { e, lowered, inputs, subgroups, uniformity, ways: HashMap::default() };
+        for (subgroup, placement) in placements.iter().enumerate() {
+            section.variables.iter().for_each(|variable| flow.variable(subgroup, *variable).set(e.splat(0)));
             for &(carried, slot) in &section.takes {
                 if let Carried::Variable(variable) = carried {
-                    flow.variable(strand, variable).set(lowered.take(*seat, slot).loaded());
+                    flow.variable(subgroup, variable).set(lowered.take(*placement, slot).loaded());
                 }
             }
         }
         flow.body(&lowered.shader.body[section.statements.clone()], false);
-        for (strand, seat) in seats.iter().enumerate() {
+        for (subgroup, placement) in placements.iter().enumerate() {
             for &(carried, slot) in &section.gives {
                 match carried {
                     Carried::Variable(variable) => {
-                        lowered.give(*seat, slot, flow.variable(strand, variable).get())
+                        lowered.give(*placement, slot, flow.variable(subgroup, variable).get())
                     }
                     // Values are stored as they are emitted, which an input may not have been.
-                    Carried::Value(value) => drop(flow.value(strand, value)),
+                    Carried::Value(value) => drop(flow.value(subgroup, value)),
                 }
             }
         }
@@ -84,17 +84,17 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
         Outputs(outputs.map(|(output, value)| (*output, self.value(0, *value))).collect())
     }
 
-    fn value(&mut self, strand: usize, value: Value) -> I32s<'e> {
-        self.strands[strand].values.get(value, self.inputs)
+    fn value(&mut self, subgroup: usize, value: Value) -> I32s<'e> {
+        self.subgroups[subgroup].values.get(value, self.inputs)
     }
 
-    fn truth(&mut self, strand: usize, value: Value) -> Mask<'e> {
-        self.value(strand, value).cast()
+    fn truth(&mut self, subgroup: usize, value: Value) -> Mask<'e> {
+        self.value(subgroup, value).cast()
     }
 
-    fn variable(&mut self, strand: usize, variable: Variable) -> Var<'e, I32s<'e>> {
-        let strand = if self.uniformity.holds_uniform(variable) { 0 } else { strand };
-        *self.strands[strand].variables.entry(variable).or_insert_with(|| self.e.zeroed_var())
+    fn variable(&mut self, subgroup: usize, variable: Variable) -> Var<'e, I32s<'e>> {
+        let subgroup = if self.uniformity.holds_uniform(variable) { 0 } else { subgroup };
+        *self.subgroups[subgroup].variables.entry(variable).or_insert_with(|| self.e.zeroed_var())
     }
 
     /// Whether some lanes can leave `statement` for a label outside it, while others stay.
@@ -111,7 +111,7 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
     /// A value that is `condition` or its opposite, and whether it is the opposite.
     fn without_negation(&self, condition: Value) -> (Value, bool) {
         match *self.lowered.shader.expr(condition) {
-            Expr::Unary(UnaryOp::Not, opposite) if self.strands[0].values.has(opposite) => (opposite, true),
+            Expr::Unary(UnaryOp::Not, opposite) if self.subgroups[0].values.has(opposite) => (opposite, true),
             _ => (condition, false),
         }
     }
@@ -124,7 +124,7 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
     }
 
     fn is_any_active(&self) -> Condition<'e> {
-        any(self.strands.iter().map(|strand| strand.active.get()))
+        any(self.subgroups.iter().map(|subgroup| subgroup.active.get()))
     }
 
     /// Emits what `statement` needs from outside, so that it is there on every path afterwards.
@@ -142,16 +142,16 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
         });
         outside.sort_unstable();
         for value in outside {
-            for strand in 0..self.strands.len() {
-                self.value(strand, value);
+            for subgroup in 0..self.subgroups.len() {
+                self.value(subgroup, value);
             }
         }
     }
 
     fn nested(&mut self, body: &[Statement], masked: bool) {
-        let before: Vec<_> = self.strands.iter().map(|strand| strand.values.loads.clone()).collect();
+        let before: Vec<_> = self.subgroups.iter().map(|subgroup| subgroup.values.loads.clone()).collect();
         self.body(body, masked);
-        self.strands.iter_mut().zip(before).for_each(|(strand, before)| strand.values.loads = before);
+        self.subgroups.iter_mut().zip(before).for_each(|(subgroup, before)| subgroup.values.loads = before);
     }
 
     /// `masked` says that some lanes may be inactive.
@@ -195,46 +195,46 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
         let values = run
             .iter()
             .filter_map(|statement| if let Statement::Let(value) = statement { Some(*value) } else { None });
-        for value in schedule::order(shader, values, self.strands.len()) {
-            for strand in 0..self.strands.len() {
+        for value in schedule::order(shader, values, self.subgroups.len()) {
+            for subgroup in 0..self.subgroups.len() {
                 let lanes = match *shader.expr(value) {
-                    Expr::Load(variable) => self.variable(strand, variable).get(),
-                    _ if strand > 0 && self.uniformity.is_uniform(value) => self.value(0, value),
+                    Expr::Load(variable) => self.variable(subgroup, variable).get(),
+                    _ if subgroup > 0 && self.uniformity.is_uniform(value) => self.value(0, value),
                     _ => {
-                        self.value(strand, value);
+                        self.value(subgroup, value);
                         continue;
                     }
                 };
-                self.strands[strand].values.set(value, lanes);
+                self.subgroups[subgroup].values.set(value, lanes);
             }
         }
     }
 
     fn statement(&mut self, statement: &Statement, masked: bool) {
-        let (e, strands) = (self.e, 0..self.strands.len());
+        let (e, subgroups) = (self.e, 0..self.subgroups.len());
         match statement {
             Statement::Let(_) => self.definitions(std::slice::from_ref(statement)),
             Statement::Store(variable, value) => {
                 let masked = masked && self.uniformity.needs_mask(*variable, *value);
-                for strand in strands {
-                    let (variable, new) = (self.variable(strand, *variable), self.value(strand, *value));
-                    variable.set(self.merged(strand, masked, new, || variable.get()));
+                for subgroup in subgroups {
+                    let (variable, new) = (self.variable(subgroup, *variable), self.value(subgroup, *value));
+                    variable.set(self.merged(subgroup, masked, new, || variable.get()));
                 }
             }
             Statement::Effect { when, effect } => {
-                for strand in strands {
-                    effect.map(|operand| self.value(strand, operand));
-                    let (when, Strand { values, active, .. }) =
-                        (self.truth(strand, *when), &self.strands[strand]);
+                for subgroup in subgroups {
+                    effect.map(|operand| self.value(subgroup, operand));
+                    let (when, Subgroup { values, active, .. }) =
+                        (self.truth(subgroup, *when), &self.subgroups[subgroup]);
                     let mask = if masked { when & active.get() } else { when };
                     let old = memory::apply(self.lowered, effect, mask, &|operand| values.known(operand));
                     if let Some((result, old)) = effect.result().zip(old) {
-                        self.variable(strand, result).set(old);
+                        self.variable(subgroup, result).set(old);
                     }
                 }
             }
             Statement::StoreAt { array, index, value } => {
-                strands.for_each(|strand| self.store_at(strand, *array, [*index, *value], masked))
+                subgroups.for_each(|subgroup| self.store_at(subgroup, *array, [*index, *value], masked))
             }
             Statement::If { condition, then, otherwise } => {
                 self.settle_reads(statement);
@@ -265,26 +265,26 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
             Statement::Exit(label) => match &self.ways[label] {
                 Way::Jump(end) => e.jump(*end),
                 Way::Wait(waiting) => {
-                    for (strand, waiting) in self.strands.iter().zip(waiting) {
-                        waiting.update(|waiting| waiting | strand.active.get());
+                    for (subgroup, waiting) in self.subgroups.iter().zip(waiting) {
+                        waiting.update(|waiting| waiting | subgroup.active.get());
                     }
-                    self.strands.iter().for_each(|strand| strand.active.set(e.every_lane(false)));
+                    self.subgroups.iter().for_each(|subgroup| subgroup.active.set(e.every_lane(false)));
                 }
             },
         }
     }
 
-    fn merged(&self, strand: usize, masked: bool, new: I32s<'e>, old: impl Fn() -> I32s<'e>) -> I32s<'e> {
-        if masked { self.strands[strand].active.get().select(new, old()) } else { new }
+    fn merged(&self, subgroup: usize, masked: bool, new: I32s<'e>, old: impl Fn() -> I32s<'e>) -> I32s<'e> {
+        if masked { self.subgroups[subgroup].active.get().select(new, old()) } else { new }
     }
 
-    fn store_at(&mut self, strand: usize, array: Array, [index, value]: [Value; 2], masked: bool) {
-        self.value(strand, index);
-        let new = self.value(strand, value);
-        match self.strands[strand].values.array_elements(array, index) {
-            Indexed::Alike(vector) => vector.store(self.merged(strand, masked, new, || vector.operand())),
+    fn store_at(&mut self, subgroup: usize, array: Array, [index, value]: [Value; 2], masked: bool) {
+        self.value(subgroup, index);
+        let new = self.value(subgroup, value);
+        match self.subgroups[subgroup].values.array_elements(array, index) {
+            Indexed::Alike(vector) => vector.store(self.merged(subgroup, masked, new, || vector.operand())),
             words => {
-                let new = self.merged(strand, masked, new, || words.load()).stored();
+                let new = self.merged(subgroup, masked, new, || words.load()).stored();
                 (0..self.e.lanes()).for_each(|lane| words.of_lane(lane).store_low(new.lane(lane), 4));
             }
         }
@@ -292,11 +292,11 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
 
     fn masked_if(&mut self, condition: Value, arms: [&[Statement]; 2], masked: bool, escapes: bool) {
         let e = self.e;
-        let actives: Vec<_> = self.strands.iter().map(|strand| strand.active).collect();
+        let actives: Vec<_> = self.subgroups.iter().map(|subgroup| subgroup.active).collect();
         let before: Vec<_> = actives.iter().map(|active| masked.then(|| active.get())).collect();
         let (condition, is_opposite) = self.without_negation(condition);
         let masks: Vec<[Mask<'e>; 2]> = (0..actives.len())
-            .map(|strand| match (self.truth(strand, condition), before[strand]) {
+            .map(|subgroup| match (self.truth(subgroup, condition), before[subgroup]) {
                 (truth, None) => [truth, !truth],
                 (truth, Some(active)) => [active & truth, active.and_not(truth)],
             })
@@ -312,11 +312,11 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
             }
             actives.iter().map(|active| active.get()).collect::<Vec<_>>()
         });
-        for (strand, before) in before.into_iter().enumerate() {
+        for (subgroup, before) in before.into_iter().enumerate() {
             let Some(before) = before else { return };
-            actives[strand].set(match arms[0].last() {
-                Some(Statement::Exit(_)) => otherwise[strand],
-                _ if escapes => then[strand] | otherwise[strand],
+            actives[subgroup].set(match arms[0].last() {
+                Some(Statement::Exit(_)) => otherwise[subgroup],
+                _ if escapes => then[subgroup] | otherwise[subgroup],
                 _ => before,
             });
         }
@@ -325,19 +325,19 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
     fn masked_block(&mut self, label: Label, body: &[Statement], repeats: bool, masked: bool, escapes: bool) {
         let e = self.e;
         if !masked {
-            self.strands.iter().for_each(|strand| strand.active.set(e.every_lane(true)));
+            self.subgroups.iter().for_each(|subgroup| subgroup.active.set(e.every_lane(true)));
         }
-        let entered: Vec<_> = self.strands.iter().map(|strand| strand.active.get()).collect();
+        let entered: Vec<_> = self.subgroups.iter().map(|subgroup| subgroup.active.get()).collect();
         let waiting: Vec<_> =
-            self.strands.iter().filter(|_| escapes).map(|_| e.var(e.every_lane(false))).collect();
+            self.subgroups.iter().filter(|_| escapes).map(|_| e.var(e.every_lane(false))).collect();
         self.ways.insert(label, Way::Wait(waiting.clone()));
         if repeats {
             self.repeat_while_active(body)
         } else {
             self.nested(body, true)
         }
-        for (at, strand) in self.strands.iter().enumerate() {
-            strand
+        for (at, subgroup) in self.subgroups.iter().enumerate() {
+            subgroup
                 .active
                 .update(|active| waiting.get(at).map_or(entered[at], |waiting| active | waiting.get()));
         }

@@ -59,9 +59,9 @@ impl<'e> Lookups<'e> {
                 Whole::Taps(site, _) => (site.unit, site.level),
                 Whole::Parts(parts) => return parts[usize::from(part)],
                 Whole::Bilinear(texels) => {
-                    let pairs = texels.filter();
-                    self.wholes.insert(whole, Whole::Parts(pairs.into()));
-                    return pairs[usize::from(part)];
+                    let packed = texels.filter();
+                    self.wholes.insert(whole, Whole::Parts(packed.into()));
+                    return packed[usize::from(part)];
                 }
             },
             ref expr => expr.site().map(|site| (site.unit, site.level)).expect("it is a lookup"),

@@ -31,7 +31,7 @@ use sections::{Carried, Section, Steps};
 
 /// How many groups may go through a shader's loop together.
 const GROUPS_IN_LOOPS: usize = 16;
-/// A loop is emitted once for each of its strands, up to this many instructions.
+/// A loop is emitted once for each of its subgroups, up to this many instructions.
 const LONGEST_LOOP: usize = 24_000;
 /// What waits between sections should stay in the first-level cache.
 const SLOT_BYTES: usize = 16 << 10;
@@ -50,14 +50,14 @@ impl<'e> Outputs<'e> {
 
 /// Where some lanes are among those that wait between sections.
 #[derive(Clone, Copy)]
-pub struct Seat<'e> {
+pub struct Placement<'e> {
     /// For each group, the workspace plus four times the number of its first lane.
     pub lanes: Addresses<'e>,
     /// If lanes are packed, the order of their bytes on the way in or out.
     pub order: Option<U8s<'e>>,
 }
 
-impl<'e> Seat<'e> {
+impl<'e> Placement<'e> {
     pub fn whole(lanes: Scalar<'e>) -> Self {
         Self { lanes: lanes.address().spaced(16), order: None }
     }
@@ -179,21 +179,21 @@ impl<'e, 'p> Lowered<'e, 'p> {
     }
 
     /// What is the same in all lanes of so many vectors.
-    fn uniformity(&self, strands: usize) -> &Uniformity {
-        if strands * self.e.groups() == 1 { &self.within_groups } else { &self.across_groups }
+    fn uniformity(&self, subgroups: usize) -> &Uniformity {
+        if subgroups * self.e.groups() == 1 { &self.within_groups } else { &self.across_groups }
     }
 
-    fn slot(&self, seat: Seat<'e>, slot: usize) -> Addresses<'e> {
-        seat.lanes.offset(self.slots.displacement() + slot * slot_bytes(self.capacity))
+    fn slot(&self, placement: Placement<'e>, slot: usize) -> Addresses<'e> {
+        placement.lanes.offset(self.slots.displacement() + slot * slot_bytes(self.capacity))
     }
 
-    fn take(&self, seat: Seat<'e>, slot: usize) -> I32s<'e> {
-        seat.arranged(self.slot(seat, slot).operand())
+    fn take(&self, placement: Placement<'e>, slot: usize) -> I32s<'e> {
+        placement.arranged(self.slot(placement, slot).operand())
     }
 
-    fn give(&self, seat: Seat<'e>, slot: usize, lanes: I32s<'e>) {
-        let (addresses, lanes) = (self.slot(seat, slot), seat.arranged(lanes));
-        if seat.order.is_none() {
+    fn give(&self, placement: Placement<'e>, slot: usize, lanes: I32s<'e>) {
+        let (addresses, lanes) = (self.slot(placement, slot), placement.arranged(lanes));
+        if placement.order.is_none() {
             return addresses.store(lanes);
         }
         // Each packed group overwrites the lanes that the one before does not need.
@@ -208,13 +208,13 @@ impl<'e, 'p> Lowered<'e, 'p> {
 
     /// Emits the whole body.
     pub fn run(&self, inputs: &mut Inputs<'e, '_>) -> Outputs<'e> {
-        let nowhere = Seat::whole(self.e.workspace().pointer());
+        let nowhere = Placement::whole(self.e.workspace().pointer());
         Flow::run(self, &self.sections[0], &[nowhere], inputs).outputs()
     }
 
     /// Emits the first section.
-    pub fn enter(&self, seat: Seat<'e>, inputs: &mut Inputs<'e, '_>) {
-        Flow::run(self, &self.sections[0], &[seat], inputs);
+    pub fn enter(&self, placement: Placement<'e>, inputs: &mut Inputs<'e, '_>) {
+        Flow::run(self, &self.sections[0], &[placement], inputs);
     }
 
     /// Emits a loop of at most `width` over the lanes before `end` for each section but the first and the last.
@@ -223,23 +223,23 @@ impl<'e, 'p> Lowered<'e, 'p> {
         let middle = &self.sections[1..self.sections.len() - 1];
         // Several vectors of lanes go through a loop side by side, to fill each other's waits. Only AVX-512 has
         // the registers for four.
-        let most_strands = if e.at_most(width, || e.groups()) == MOST_GROUPS { 4 } else { 2 };
-        let strands = |section: &Section| match section.has_loop {
-            true => 1 << (LONGEST_LOOP / section.instructions.max(1)).clamp(1, most_strands).ilog2(),
+        let most_subgroups = if e.at_most(width, || e.groups()) == MOST_GROUPS { 4 } else { 2 };
+        let subgroups = |section: &Section| match section.has_loop {
+            true => 1 << (LONGEST_LOOP / section.instructions.max(1)).clamp(1, most_subgroups).ilog2(),
             false => 1usize,
         };
         let loops = middle.iter().filter(|section| section.has_loop || self.has_effects);
-        let most_groups = loops.map(|section| strands(section) * e.at_most(width, || e.groups())).max();
+        let most_groups = loops.map(|section| subgroups(section) * e.at_most(width, || e.groups())).max();
         let end = most_groups.map_or(end, |groups| e.narrow(|| self.fill_up(end, groups)));
         e.at_most(width, || {
             for section in middle {
-                e.for_range(start, end, e.vector_bytes() * strands(section), |first| {
-                    let seat = |strand: usize| Seat {
-                        lanes: Seat::whole(first).lanes.offset(e.vector_bytes() * strand),
+                e.for_range(start, end, e.vector_bytes() * subgroups(section), |first| {
+                    let placement = |subgroup: usize| Placement {
+                        lanes: Placement::whole(first).lanes.offset(e.vector_bytes() * subgroup),
                         order: None,
                     };
-                    let seats: Vec<_> = (0..strands(section)).map(seat).collect();
-                    Flow::run(self, section, &seats, &mut no_inputs);
+                    let placements: Vec<_> = (0..subgroups(section)).map(placement).collect();
+                    Flow::run(self, section, &placements, &mut no_inputs);
                 });
             }
         });
@@ -250,7 +250,7 @@ impl<'e, 'p> Lowered<'e, 'p> {
     fn fill_up(&self, end: Scalar<'e>, groups: usize) -> Scalar<'e> {
         let start = self.e.workspace().pointer();
         for &(carried, slot) in &self.sections[0].gives {
-            let first = self.slot(Seat::whole(start), slot).0[0];
+            let first = self.slot(Placement::whole(start), slot).0[0];
             let filler: I32s<'e> = match carried {
                 Carried::Value(value) if *self.shader.expr(value) == Expr::Input(Input::Helper) => {
                     self.e.splat(-1)
@@ -258,14 +258,15 @@ impl<'e, 'p> Lowered<'e, 'p> {
                 _ if self.is_packed => first.broadcast(),
                 _ => first.load(),
             };
-            (0..groups).for_each(|group| self.slot(Seat::whole(end), slot).offset(16 * group).store(filler));
+            (0..groups)
+                .for_each(|group| self.slot(Placement::whole(end), slot).offset(16 * group).store(filler));
         }
         start + ((end - start + (16 * groups - 1)) & !(16 * groups - 1))
     }
 
     /// Emits the last section.
-    pub fn leave(&self, seat: Seat<'e>) -> Outputs<'e> {
-        Flow::run(self, &self.sections[self.sections.len() - 1], &[seat], &mut no_inputs).outputs()
+    pub fn leave(&self, placement: Placement<'e>) -> Outputs<'e> {
+        Flow::run(self, &self.sections[self.sections.len() - 1], &[placement], &mut no_inputs).outputs()
     }
 }
 

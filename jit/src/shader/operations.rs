@@ -41,12 +41,12 @@ pub fn binary<'e>(op: BinaryOp, a: I32s<'e>, b: I32s<'e>, constant: Option<u32>)
         BinaryOp::UnsignedShiftRight => {
             count.map_or_else(|| a.unsigned_shr_each(b), |count| a.unsigned_shr(count))
         }
-        BinaryOp::PairAdd => p.saturating_add(q).cast(),
-        BinaryOp::PairSub => p.saturating_sub(q).cast(),
-        BinaryOp::PairMul => p.mul_fraction(q).cast(),
-        BinaryOp::PairMax => p.signed_max(q).cast(),
-        BinaryOp::PairMerge => p.with_high_halves_of(q).cast(),
-        BinaryOp::PairOfInts => {
+        BinaryOp::Fixed16Add => p.saturating_add(q).cast(),
+        BinaryOp::Fixed16Sub => p.saturating_sub(q).cast(),
+        BinaryOp::Fixed16Mul => p.mul_fraction(q).cast(),
+        BinaryOp::Fixed16Max => p.signed_max(q).cast(),
+        BinaryOp::Fixed16Merge => p.with_high_halves_of(q).cast(),
+        BinaryOp::Fixed16OfInts => {
             a.narrow(b).signed_max(0).permute_bytes(|byte| byte / 4 * 2 + byte % 2 + (byte & 2) * 4).cast()
         }
     }
@@ -66,8 +66,8 @@ pub fn unary(op: UnaryOp, a: I32s<'_>) -> I32s<'_> {
         UnaryOp::IntToFloat => a.to_float().cast(),
         UnaryOp::Not => !a,
         UnaryOp::Reinterpret => a,
-        UnaryOp::PairLow => a.permute_bytes(|byte| byte & !2),
-        UnaryOp::PairHigh => a.permute_bytes(|byte| byte | 2),
-        UnaryOp::PairFromBytes(half) => fetch::pair_from_bytes(a, half),
+        UnaryOp::Fixed16Low => a.permute_bytes(|byte| byte & !2),
+        UnaryOp::Fixed16High => a.permute_bytes(|byte| byte | 2),
+        UnaryOp::Fixed16FromBytes(half) => fetch::fixed16_from_bytes(a, half),
     }
 }

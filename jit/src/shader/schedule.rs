@@ -58,7 +58,7 @@ fn add(
 
 /// The values of `run`, operands first. What is only loaded goes just before its first user, or is left
 /// for later, so that it takes a register for as short a time as it can.
-pub fn order(shader: &Shader, run: impl Iterator<Item = Value>, strands: usize) -> Vec<Value> {
+pub fn order(shader: &Shader, run: impl Iterator<Item = Value>, subgroups: usize) -> Vec<Value> {
     let is_input = |value: Value| matches!(shader.expr(value), Expr::Input(_));
     let run: Vec<Value> = run.collect();
     let is_late = |value: Value| {
@@ -73,7 +73,7 @@ pub fn order(shader: &Shader, run: impl Iterator<Item = Value>, strands: usize) 
 
     // Reversed, so that taking from near the front moves little.
     waiting.reverse();
-    let registers_each = REGISTERS / strands;
+    let registers_each = REGISTERS / subgroups;
     let (mut now, mut live, mut ordered) = (0, 0, Vec::with_capacity(waiting.len()));
     while let Some(first) = waiting.len().checked_sub(1) {
         let start_of = |value: &Value| {
@@ -91,7 +91,7 @@ pub fn order(shader: &Shader, run: impl Iterator<Item = Value>, strands: usize) 
         let value = waiting.remove(position);
         let Cost { instructions, latency } = Cost::of(shader, value);
         let start = start_of(&value).expect("its operands stand before it").max(now);
-        now = now.max(start.saturating_sub(HIDDEN_WAIT)) + instructions * strands;
+        now = now.max(start.saturating_sub(HIDDEN_WAIT)) + instructions * subgroups;
         live += registers(shader, value);
         let node = nodes.get_mut(&value).expect("it is in the run");
         node.ready = Some(start + latency);

@@ -166,8 +166,8 @@ impl Builder {
     }
 
     pub fn bilinear(&self, site: &Site<Val<'_>>, repeat: [bool; 2]) -> [Val<'_>; 2] {
-        let whole = self.emit(Expr::Bilinear { site: site.map(|val| val.value), repeat }, Type::Pair);
-        [0, 1].map(|part| self.emit(Expr::Part(whole.value, part), Type::Pair))
+        let whole = self.emit(Expr::Bilinear { site: site.map(|val| val.value), repeat }, Type::Fixed16);
+        [0, 1].map(|part| self.emit(Expr::Part(whole.value, part), Type::Fixed16))
     }
 
     /// Gives a channel of one of the four taps.

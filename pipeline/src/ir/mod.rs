@@ -40,7 +40,7 @@ pub use effect::{AtomicOp, Cell, Effect, Extent, ImageSite, Memory, Place};
 pub use inline::{Environment, Outputs};
 pub use interpolate::Location;
 pub use lookup::{Footprint, Lod, Lookup, Site};
-pub use op::{BinaryOp, FILTERED_ONE, PAIR_ONE, UnaryOp, float_to_int, pair_from_bytes};
+pub use op::{BinaryOp, FILTERED_ONE, FIXED16_ONE, UnaryOp, fixed16_from_bytes, float_to_int};
 pub use uniformity::Uniformity;
 pub use val::{Operand, Val};
 
@@ -78,8 +78,8 @@ pub enum Type {
     Int,
     /// All ones or all zeros.
     Bool,
-    /// Two 16-bit colour channels, with [`PAIR_ONE`] for 1.0. A colour is (red, blue), (green, alpha).
-    Pair,
+    /// Two 16-bit colour channels, with [`FIXED16_ONE`] for 1.0. A colour is (red, blue), (green, alpha).
+    Fixed16,
 }
 
 /// How a varying changes across a primitive.
@@ -100,8 +100,8 @@ pub enum Input {
         index: u16,
         component: u8,
     },
-    /// Channels `half` and `half + 2` of an attribute of four normalised bytes, as a pair.
-    AttributePair {
+    /// Channels `half` and `half + 2` of an attribute of four normalised bytes, as a word of 16-bit fixed point.
+    AttributeFixed16 {
         index: u16,
         half: u8,
     },
@@ -165,7 +165,7 @@ pub enum Output {
     /// Before linking, one of [`slot`]; afterwards a word of the vertex record.
     Varying(u16),
     /// A channel of a colour output: a float, or an integer for an integer target. After linking, the
-    /// colour for an RGBA8 target is two pairs, in channels 0 and 1.
+    /// colour for an RGBA8 target is two fixed-point words, in channels 0 and 1.
     Color {
         target: u8,
         channel: u8,
@@ -238,7 +238,7 @@ pub enum Expr {
         site: Site<Value>,
         channel: u8,
     },
-    /// Four texels of bytes, filtered into two pairs that are read with [`Expr::Part`] and have [`FILTERED_ONE`]
+    /// Four texels of bytes, filtered into two fixed-point words that are read with [`Expr::Part`] and have [`FILTERED_ONE`]
     /// for 1.0, and 0 for missing channels. `x` and `y` are 16.16 fixed point from the first texel's centre. A
     /// neighbour beyond an edge is the texel at the opposite edge if that axis repeats, else at the same.
     Bilinear {

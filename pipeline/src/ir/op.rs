@@ -2,8 +2,8 @@
 
 use super::Type;
 
-/// 1.0 in one half of a [`Type::Pair`].
-pub const PAIR_ONE: u32 = 0x7fff;
+/// 1.0 in one half of a [`Type::Fixed16`].
+pub const FIXED16_ONE: u32 = 0x7fff;
 /// 1.0 in what a filter yields: a byte times weights that fit signed bytes.
 pub const FILTERED_ONE: u32 = 255 * 127;
 
@@ -23,11 +23,11 @@ pub enum UnaryOp {
     /// The same bits as another type.
     Reinterpret,
     /// The low half in both halves.
-    PairLow,
+    Fixed16Low,
     /// The high half in both halves.
-    PairHigh,
-    /// See [`pair_from_bytes`]; the operand is the bytes of an RGBA8 texel.
-    PairFromBytes(u8),
+    Fixed16High,
+    /// See [`fixed16_from_bytes`]; the operand is the bytes of an RGBA8 texel.
+    Fixed16FromBytes(u8),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,16 +63,16 @@ pub enum BinaryOp {
     ShiftRight,
     UnsignedShiftRight,
     /// Signed halves, saturating.
-    PairAdd,
+    Fixed16Add,
     /// Signed halves, saturating.
-    PairSub,
+    Fixed16Sub,
     /// `(a * b + 0x4000) >> 15` on signed halves, wrapping.
-    PairMul,
-    PairMax,
+    Fixed16Mul,
+    Fixed16Max,
     /// The low half of the first with the high half of the second.
-    PairMerge,
-    /// Two integers, each clamped to [0, [`PAIR_ONE`]], as the low and the high half.
-    PairOfInts,
+    Fixed16Merge,
+    /// Two integers, each clamped to [0, [`FIXED16_ONE`]], as the low and the high half.
+    Fixed16OfInts,
 }
 
 /// Rounds toward zero. NaN and values out of range give `i32::MIN`, as x86 does in one instruction.
@@ -81,9 +81,9 @@ pub fn float_to_int(x: f32) -> i32 {
     if x.abs() < 2_147_483_648.0 { x as i32 } else { i32::MIN }
 }
 
-/// Widens bytes `half` and `half + 2` of `word` into a pair.
+/// Widens bytes `half` and `half + 2` of `word` into a word of 16-bit fixed point.
 #[inline]
-pub fn pair_from_bytes(word: u32, half: u8) -> u32 {
+pub fn fixed16_from_bytes(word: u32, half: u8) -> u32 {
     let bytes = (word >> (8 * half)) & 0x00ff_00ff;
     ((bytes * 257) >> 1) & 0x7fff_7fff
 }
@@ -111,9 +111,9 @@ impl UnaryOp {
             Self::IntToFloat => (a as i32 as f32).to_bits(),
             Self::Not => !a,
             Self::Reinterpret => a,
-            Self::PairLow => (a & 0xffff) * 0x1_0001,
-            Self::PairHigh => (a >> 16) * 0x1_0001,
-            Self::PairFromBytes(half) => pair_from_bytes(a, half),
+            Self::Fixed16Low => (a & 0xffff) * 0x1_0001,
+            Self::Fixed16High => (a >> 16) * 0x1_0001,
+            Self::Fixed16FromBytes(half) => fixed16_from_bytes(a, half),
         }
     }
 }
@@ -152,12 +152,14 @@ impl BinaryOp {
             Self::ShiftLeft => a.wrapping_shl(b),
             Self::ShiftRight => i.wrapping_shr(b) as u32,
             Self::UnsignedShiftRight => a.wrapping_shr(b),
-            Self::PairAdd => on_halves(a, b, i16::saturating_add),
-            Self::PairSub => on_halves(a, b, i16::saturating_sub),
-            Self::PairMul => on_halves(a, b, |a, b| ((i32::from(a) * i32::from(b) + 0x4000) >> 15) as i16),
-            Self::PairMax => on_halves(a, b, i16::max),
-            Self::PairMerge => a & 0xffff | b & 0xffff_0000,
-            Self::PairOfInts => (i.clamp(0, PAIR_ONE as i32) | j.clamp(0, PAIR_ONE as i32) << 16) as u32,
+            Self::Fixed16Add => on_halves(a, b, i16::saturating_add),
+            Self::Fixed16Sub => on_halves(a, b, i16::saturating_sub),
+            Self::Fixed16Mul => on_halves(a, b, |a, b| ((i32::from(a) * i32::from(b) + 0x4000) >> 15) as i16),
+            Self::Fixed16Max => on_halves(a, b, i16::max),
+            Self::Fixed16Merge => a & 0xffff | b & 0xffff_0000,
+            Self::Fixed16OfInts => {
+                (i.clamp(0, FIXED16_ONE as i32) | j.clamp(0, FIXED16_ONE as i32) << 16) as u32
+            }
         }
     }
 
@@ -165,7 +167,7 @@ impl BinaryOp {
     pub(super) fn result(self, operands: Type) -> Type {
         match self {
             Self::Less | Self::LessEqual | Self::Equal | Self::IntLess | Self::IntEqual => Type::Bool,
-            Self::PairOfInts => Type::Pair,
+            Self::Fixed16OfInts => Type::Fixed16,
             _ => operands,
         }
     }

@@ -16,7 +16,7 @@ impl Shader {
         write!(f, "{value}: {ty:?} = ")?;
         match expr {
             Expr::Const(bits) if *ty == Type::Float => write!(f, "{:?}", f32::from_bits(*bits)),
-            Expr::Const(bits) if *ty == Type::Pair => write!(f, "{bits:#010x}"),
+            Expr::Const(bits) if *ty == Type::Fixed16 => write!(f, "{bits:#010x}"),
             Expr::Const(bits) => write!(f, "{}", *bits as i32),
             Expr::Input(input) => write!(f, "{input:?}"),
             Expr::Uniform { block, word } => write!(f, "{block:?}[{word}]"),

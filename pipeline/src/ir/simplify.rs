@@ -80,13 +80,13 @@ impl Builder {
     fn with_constant<'b>(&'b self, op: BinaryOp, x: Val<'b>, bits: u32) -> Option<Val<'b>> {
         use BinaryOp::*;
         match (op, bits) {
-            (Add | Sub | IntAdd | IntSub | Or | Xor | PairAdd | PairSub, 0)
+            (Add | Sub | IntAdd | IntSub | Or | Xor | Fixed16Add | Fixed16Sub, 0)
             | (ShiftLeft | ShiftRight | UnsignedShiftRight, 0)
             | (Mul | Div, ONE)
             | (IntMul | IntDiv | UnsignedDiv, 1)
-            | (PairMul, 0x7fff_7fff)
+            | (Fixed16Mul, 0x7fff_7fff)
             | (And, u32::MAX) => Some(x),
-            (Mul | IntMul | And | PairMul, 0) | (Or, u32::MAX) => Some(self.constant(bits, x.ty())),
+            (Mul | IntMul | And | Fixed16Mul, 0) | (Or, u32::MAX) => Some(self.constant(bits, x.ty())),
             (IntMul, _) if bits.is_power_of_two() => Some(x << bits.ilog2() as i32),
             (UnsignedDiv, _) if bits.is_power_of_two() => Some(x.unsigned_shr(bits.ilog2() as i32)),
             (IntDiv, ..=0x4000_0000) if bits.is_power_of_two() => {
@@ -149,5 +149,5 @@ fn has_exact_reciprocal(bits: u32) -> bool {
 
 fn commutes(op: BinaryOp) -> bool {
     use BinaryOp::*;
-    matches!(op, Add | Mul | IntAdd | IntMul | And | Or | Xor | PairAdd | PairMul)
+    matches!(op, Add | Mul | IntAdd | IntMul | And | Or | Xor | Fixed16Add | Fixed16Mul)
 }

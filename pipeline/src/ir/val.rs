@@ -2,9 +2,9 @@
 
 use std::ops;
 
-use super::{BinaryOp, Builder, Expr, PAIR_ONE, Type, UnaryOp, Value};
+use super::{BinaryOp, Builder, Expr, FIXED16_ONE, Type, UnaryOp, Value};
 
-/// A value under construction. Operators pick the float, signed integer or pair operation by its type.
+/// A value under construction. Operators pick the float, signed integer or fixed-point operation by its type.
 #[derive(Clone, Copy)]
 pub struct Val<'b> {
     pub builder: &'b Builder,
@@ -66,11 +66,11 @@ impl<'b> Val<'b> {
         self.builder.emit(Expr::Binary(op, self.value, other.value), op.result(self.ty()))
     }
 
-    fn by_type(self, [float, int, pair]: [BinaryOp; 3], other: impl Operand<'b>) -> Self {
+    fn by_type(self, [float, int, fixed]: [BinaryOp; 3], other: impl Operand<'b>) -> Self {
         let op = match self.ty() {
             Type::Float => float,
             Type::Int | Type::Bool => int,
-            Type::Pair => pair,
+            Type::Fixed16 => fixed,
         };
         self.binary(op, other)
     }
@@ -98,7 +98,7 @@ impl<'b> Val<'b> {
 
     /// A NaN on either side gives `other`.
     pub fn max(self, other: impl Operand<'b>) -> Self {
-        self.by_type([BinaryOp::Max, BinaryOp::IntMax, BinaryOp::PairMax], other)
+        self.by_type([BinaryOp::Max, BinaryOp::IntMax, BinaryOp::Fixed16Max], other)
     }
 
     /// NaN gives `low`.
@@ -151,10 +151,10 @@ impl<'b> Val<'b> {
         self - self.floor()
     }
 
-    /// `1 - self`, of a float or a pair.
+    /// `1 - self`, of a float or of fixed point.
     pub fn complement(self) -> Self {
         match self.ty() {
-            Type::Pair => self ^ self.builder.constant(PAIR_ONE * 0x1_0001, Type::Pair),
+            Type::Fixed16 => self ^ self.builder.constant(FIXED16_ONE * 0x1_0001, Type::Fixed16),
             _ => self.builder.float(1.0) - self,
         }
     }
@@ -248,21 +248,21 @@ impl<'b> Val<'b> {
 }
 
 macro_rules! operators {
-    ($($trait:ident $method:ident [$float:ident $int:ident $pair:ident];)*) => {$(
+    ($($trait:ident $method:ident [$float:ident $int:ident $fixed:ident];)*) => {$(
         impl<'b, T: Operand<'b>> ops::$trait<T> for Val<'b> {
             type Output = Self;
 
             fn $method(self, other: T) -> Self {
-                self.by_type([BinaryOp::$float, BinaryOp::$int, BinaryOp::$pair], other)
+                self.by_type([BinaryOp::$float, BinaryOp::$int, BinaryOp::$fixed], other)
             }
         }
     )*};
 }
 
 operators! {
-    Add add [Add IntAdd PairAdd];
-    Sub sub [Sub IntSub PairSub];
-    Mul mul [Mul IntMul PairMul];
+    Add add [Add IntAdd Fixed16Add];
+    Sub sub [Sub IntSub Fixed16Sub];
+    Mul mul [Mul IntMul Fixed16Mul];
     Div div [Div IntDiv IntDiv];
     BitAnd bitand [And And And];
     BitOr bitor [Or Or Or];

@@ -16,7 +16,7 @@ pub(super) fn fragment_outputs<'f>(
     multisample: bool,
 ) -> Outputs<'f> {
     let (builder, state, shaders) = (varyings.fragment, &key.shading.state, &key.shading.shaders);
-    let low_precision = plans.iter().all(ColorPlan::uses_pairs);
+    let low_precision = plans.iter().all(ColorPlan::uses_fixed16);
     let (written, mut colors) = match &shaders.fragment {
         Some(shader) => {
             let written = builder.inline(&super::effects::expanded(shader, key), varyings);
@@ -94,8 +94,8 @@ fn for_target<'f>(color: Color<'f>, plan: &ColorPlan, clamp: bool) -> Vec<Val<'f
     let component = plan.format.component();
     let as_floats = || color.floats().map(|channel| channel.reinterpret(Type::Float));
     match plan.format.conversion() {
-        _ if plan.uses_pairs() && color.is_floats() => Color::Floats(as_floats()).pairs().to_vec(),
-        _ if plan.uses_pairs() => color.pairs().to_vec(),
+        _ if plan.uses_fixed16() && color.is_floats() => Color::Floats(as_floats()).fixed16().to_vec(),
+        _ if plan.uses_fixed16() => color.fixed16().to_vec(),
         Conversion::Integer => {
             let largest = component.largest(0) as i32;
             let within_range = |channel: Val<'f>| {

@@ -162,7 +162,7 @@ impl<'v, 'f> Varyings<'v, 'f> {
         }
     }
 
-    /// The primary or secondary colour, as pairs if `low_precision`.
+    /// The primary or secondary colour, as fixed point if `low_precision`.
     pub fn color(&mut self, first_slot: u16, low_precision: bool) -> Color<'f> {
         let flat = self.key.shading.state.raster.flat_shading;
         self.color_with(
@@ -206,10 +206,10 @@ impl<'v, 'f> Varyings<'v, 'f> {
             return Color::Floats([0.0, 0.0, 0.0, 1.0].map(|channel| self.fragment.float(channel)))
                 .in_precision(low_precision);
         };
-        // A multisampled pixel's centre can lie far outside its triangle, beyond the range of pairs.
+        // A multisampled pixel's centre can lie far outside its triangle, beyond the range of fixed point.
         if low_precision && clamped && !self.multisample {
-            let pairs = self.as_given(channels).unwrap_or_else(|| Color::Floats(channels).pairs());
-            return Color::Pairs(pairs.map(|pair| self.carry(pair, interpolation)));
+            let packed = self.as_given(channels).unwrap_or_else(|| Color::Floats(channels).fixed16());
+            return Color::Fixed16(packed.map(|fixed| self.carry(fixed, interpolation)));
         }
         let carried = channels
             .map(|channel| self.carry(if clamped { channel.saturate() } else { channel }, interpolation));
@@ -220,7 +220,7 @@ impl<'v, 'f> Varyings<'v, 'f> {
         }
     }
 
-    /// The pairs of a colour that is an RGBA8 attribute, unchanged.
+    /// The fixed-point form of a colour that is an RGBA8 attribute, unchanged.
     fn as_given(&self, channels: [Val<'v>; 4]) -> Option<[Val<'v>; 2]> {
         let Expr::Input(Input::Attribute { index, .. }) = channels[0].expr() else { return None };
         let unchanged = (0..)
@@ -228,7 +228,7 @@ impl<'v, 'f> Varyings<'v, 'f> {
             .all(|(component, value)| value.expr() == Expr::Input(Input::Attribute { index, component }));
         (unchanged && self.key.arrays[usize::from(index)].format == Format::RGBA8).then(|| {
             array::from_fn(|half| {
-                channels[0].builder.input(Input::AttributePair { index, half: half as u8 }, Type::Pair)
+                channels[0].builder.input(Input::AttributeFixed16 { index, half: half as u8 }, Type::Fixed16)
             })
         })
     }

@@ -8,7 +8,7 @@ use std::array;
 use smallvec::SmallVec;
 
 use super::{ClipPositions, Corner, PrimitiveStage, snapped};
-use crate::ir::{Interpolation, PAIR_ONE, Type};
+use crate::ir::{FIXED16_ONE, Interpolation, Type};
 use crate::record;
 
 /// A vertex of what is left of the primitive. Doubles keep huge triangles accurate.
@@ -192,10 +192,10 @@ impl PrimitiveStage<'_> {
             };
             let half = |shift: u32| {
                 ((mix(weights, words.map(|word| f64::from(word >> shift & 0xffff))) + 0.5) as u32)
-                    .min(PAIR_ONE)
+                    .min(FIXED16_ONE)
             };
             let bits = match varying.ty {
-                Type::Pair => half(0) | half(16) << 16,
+                Type::Fixed16 => half(0) | half(16) << 16,
                 _ => (mix(weights, words.map(|word| f64::from(f32::from_bits(word)))) as f32).to_bits(),
             };
             self.records.set_word(record, varying.word, bits);

@@ -13,7 +13,7 @@ use crate::{
     TextureKind, parameter_word,
 };
 
-/// Builds the fragment's colour, as pairs if `low_precision`.
+/// Builds the fragment's colour, as fixed point if `low_precision`.
 pub fn build<'f>(
     builder: &'f Builder,
     key: &Key,

@@ -100,11 +100,11 @@ fn a_geometry_shader_that_passes_primitives_on_changes_nothing() {
                  }}
              }}"
         );
-        let staged = builder(&[VERTEX, (Stage::Geometry, &source), FRAGMENT]).build().unwrap();
+        let with_geometry = builder(&[VERTEX, (Stage::Geometry, &source), FRAGMENT]).build().unwrap();
         for (mode, threads) in modes.iter().flat_map(|mode| [1, 1, 2, 3].map(|threads| (*mode, threads))) {
             let scene = Scene::new(&mut dice, 9000);
             let expected = scene.draw(renderer(Backend::Jit, 1), &plain, mode, 1);
-            let found = scene.draw(renderer(Backend::Jit, threads), &staged, mode, 1);
+            let found = scene.draw(renderer(Backend::Jit, threads), &with_geometry, mode, 1);
             assert_same(&found, &expected, &format!("{mode:?} on {threads} threads"));
         }
     }

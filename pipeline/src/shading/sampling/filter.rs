@@ -285,7 +285,7 @@ impl<'b> Sampling<'b> {
         let site = Site { unit: self.unit, level, slice: self.slice, x, y };
         let [red_blue, green_alpha] =
             self.builder.bilinear(&site, [0, 1].map(|axis| self.sampler.wrap[axis] == Wrap::Repeat));
-        let opaque = self.builder.constant(FILTERED_ONE << 16, Type::Pair);
+        let opaque = self.builder.constant(FILTERED_ONE << 16, Type::Fixed16);
         let within_slice = Color::Filtered(match self.sampler.format.channels() {
             1 => [red_blue, opaque],
             2 => [red_blue, green_alpha + opaque],

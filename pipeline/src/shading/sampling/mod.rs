@@ -95,7 +95,7 @@ impl<'b> Sampling<'b> {
         self.builder.texture_size(self.unit, level, axis as u8)
     }
 
-    /// Whether texels can stay bytes or pairs from start to end.
+    /// Whether texels can stay bytes or fixed point from start to end.
     fn is_low_precision(&self) -> bool {
         let SamplerKey { format, srgb, compare, samples, .. } = self.sampler;
         format.is_bytes() && !srgb && compare.is_none() && samples == 1

@@ -1,6 +1,6 @@
 //! The loops over index arrays, with the widest vectors that the host has.
 
-use kiln_pipeline::{IndexSlice, IndexType};
+use kiln_pipeline::{Elements, IndexSlice, IndexType};
 
 /// Runs `work`, which should inline its loops, compiled for AVX2 where the host has it.
 #[inline(always)]
@@ -82,4 +82,17 @@ pub fn rebase(indices: IndexSlice<'_>, [least, greatest]: [u32; 2], scale: u32, 
             })
         },
     );
+}
+
+/// Fills `ids` with the vertices from position `start` on.
+#[inline]
+pub fn vertex_numbers(elements: Elements<'_>, start: usize, ids: &mut [u32]) {
+    match elements {
+        Elements::Range { first, .. } => {
+            (0..).zip(ids).for_each(|(step, id)| *id = first + start as u32 + step)
+        }
+        Elements::Indexed { indices, bounds, .. } => {
+            rebase(indices.slice(start..start + ids.len()), bounds, 1, elements.bounds()[0], ids);
+        }
+    }
 }

@@ -14,7 +14,7 @@ pub fn copy_rows<'a, const ROWS: usize>(
     runs: impl Iterator<Item = ([&'a mut [u8]; ROWS], RowSource<'a>)>,
     streaming: bool,
 ) {
-    let fence = Fence { is_needed: streaming && cfg!(target_arch = "x86_64") };
+    let fence = StoreFence { is_needed: streaming && cfg!(target_arch = "x86_64") };
     for (rows, source) in runs {
         match fence.is_needed && rows.iter().all(|row| row.as_ptr().addr().is_multiple_of(16)) {
             // SAFETY: whole vectors of aligned rows are aligned, and the fence follows within their borrow.
@@ -58,7 +58,7 @@ fn copy_run<const ROWS: usize>(
 }
 
 /// # Safety
-/// `vector` is aligned, and nothing touches it again before a [`Fence`].
+/// `vector` is aligned, and nothing touches it again before a [`StoreFence`].
 #[inline(always)]
 unsafe fn stream(vector: &mut [u8; 16], value: [u8; 16]) {
     #[cfg(target_arch = "x86_64")]
@@ -71,11 +71,11 @@ unsafe fn stream(vector: &mut [u8; 16], value: [u8; 16]) {
 }
 
 /// Makes streamed stores visible when it is dropped, before their destinations can be touched again.
-struct Fence {
+struct StoreFence {
     is_needed: bool,
 }
 
-impl Drop for Fence {
+impl Drop for StoreFence {
     fn drop(&mut self) {
         #[cfg(target_arch = "x86_64")]
         if self.is_needed {

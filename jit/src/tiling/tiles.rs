@@ -5,9 +5,10 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use kiln_pipeline::{ATTACHMENTS, Targets};
 use smallvec::SmallVec;
 
-use super::bins::{Bin, BinnedDraw, Grid, List};
-use super::{Workspace, target_argument};
+use super::Grid;
+use super::bins::{Bin, BinnedDraw, List};
 use crate::arguments::{Entry, TargetArgument};
+use crate::run::{Workspace, target_argument};
 
 /// How many draws ahead a tile asks for memory, and for how many of their primitives.
 const DRAWS_AHEAD: usize = 2;
@@ -111,13 +112,11 @@ impl<'t> Tiles<'t> {
                 continue;
             }
             assert!(*self.targets.key() == kernel.plan.key.targets);
-            workspace.bind(kernel, bindings, rect);
-            let arguments = workspace.arguments();
-            (arguments.targets, arguments.records_are_cold) = (self.pixels, 1);
             // SAFETY: this kernel made these entries and records. The tile was handed out once, and starts
             // at multiples of eight, so no other thread touches its quads.
-            unsafe { workspace.rasterize(kernel, &bin.memory.records, entries) };
-            samples += workspace.arguments().samples_passed;
+            samples += unsafe {
+                kernel.draw_listed(bindings, rect, &self.pixels, &bin.memory.records, entries, workspace)
+            };
         }
         samples
     }

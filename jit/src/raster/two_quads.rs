@@ -15,7 +15,7 @@ const NEARBY: usize = 8;
 
 /// An entry for each group. If the next cannot join the first, both groups have the first.
 #[derive(Clone, Copy)]
-pub struct Pair<'e>(pub [Scalar<'e>; 2]);
+pub struct TwoQuads<'e>(pub [Scalar<'e>; 2]);
 
 /// Runs `body` on the entries of `bytes` each from `head` to `tail`, of which there is at least one.
 /// `obstacles` says why two neighbours cannot be taken together, as when they are in one place and must see
@@ -25,7 +25,7 @@ pub fn for_each<'e, const N: usize>(
     [head, tail]: [Scalar<'e>; 2],
     bytes: usize,
     obstacles: impl FnOnce(Scalar<'e>, Scalar<'e>) -> [Condition<'e>; N],
-    body: impl FnOnce(Pair<'e>),
+    body: impl FnOnce(TwoQuads<'e>),
 ) {
     let (next, last) = (e.var(head), tail - bytes);
     e.do_while(|| {
@@ -38,7 +38,7 @@ pub fn for_each<'e, const N: usize>(
                 .fold(after.min(last), |second, is_in_way| is_in_way.select(first, second));
         }
         next.set(second + bytes);
-        body(Pair([first, second]));
+        body(TwoQuads([first, second]));
         second.lt(last)
     });
 }
@@ -48,7 +48,7 @@ pub fn are_far_apart<'e>(first: Scalar<'e>, second: Scalar<'e>) -> Condition<'e>
     !(second - first).lt(4 * NEARBY)
 }
 
-impl<'e> Pair<'e> {
+impl<'e> TwoQuads<'e> {
     /// What `address` gives for each group's entry.
     pub fn addresses(self, address: impl Fn(Scalar<'e>) -> Address<'e>) -> Addresses<'e> {
         Addresses::from_fn(self.0[0].emitter(), |group| address(self.0[group]))

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use kiln_pipeline::primitive::Records;
-use kiln_pipeline::{Bindings, CELL, Rect, Sequence, block_side};
+use kiln_pipeline::{Bindings, Sequence};
 
-use super::Workspace;
-use super::geometry::{Geometry, Sink};
+use super::Grid;
 use crate::Kernel;
 use crate::arguments::{Blocks, Entry};
+use crate::run::Workspace;
 
 /// Once a bin holds this many entries, further ones go to a list that every tile replays. So primitives
 /// that touch many tiles cannot make it grow without bound.
@@ -17,51 +17,6 @@ const MOST_SORTED: usize = 1 << 18;
 /// The instructions that start a primitive, and the pixels that a small one is taken to cover.
 const SETUP_COST: usize = 100;
 const SMALL_AREA: usize = 16;
-
-/// How a target is cut into tiles, each a power of two of blocks wide and high.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Grid {
-    block_side: u32,
-    shifts: [u32; 2],
-    counts: [usize; 2],
-}
-
-impl Grid {
-    /// The largest tiles of which `target` has at least `wanted`; wide ones, because spans run across.
-    pub fn new(target: Rect, wanted: usize) -> Self {
-        let block_side = block_side(target);
-        let blocks = [target.width, target.height].map(|pixels| pixels.div_ceil(block_side).max(1) as usize);
-        let with = |shifts: [u32; 2]| Self {
-            block_side,
-            shifts,
-            counts: [0, 1].map(|axis| blocks[axis].div_ceil(1 << shifts[axis])),
-        };
-        // Rows of tiles that are the bands of clears and reads can stay with one thread.
-        let cell = (CELL / block_side).ilog2();
-        let finer = (cell..=8).rev().map(|rows| [8, rows]);
-        let finer = finer.chain((cell..8).rev().map(|columns| [columns, cell]));
-        let finer = finer.chain((0..cell).rev().map(|rows| [cell, rows]));
-        finer.map(with).find(|grid| grid.len() >= wanted).unwrap_or(with([cell, 0]))
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.counts[0] * self.counts[1]
-    }
-
-    pub(super) fn row(&self, tile: usize) -> usize {
-        tile / self.counts[0]
-    }
-
-    pub(super) fn rect(&self, tile: usize) -> Rect {
-        let [width, height] = self.shifts.map(|shift| self.block_side << shift);
-        Rect {
-            x: (tile % self.counts[0]) as i32 * width as i32,
-            y: (tile / self.counts[0]) as i32 * height as i32,
-            width,
-            height,
-        }
-    }
-}
 
 /// Entries in the order of their draws.
 #[derive(Default)]
@@ -182,18 +137,10 @@ impl<'k> Bin<'k> {
         if primitives.is_empty() {
             return;
         }
-        match kernel.plan.vertex_samples {
-            true => workspace.bind(kernel, bindings, bindings.constants.rect),
-            false => workspace.bind_without_textures(kernel, bindings, bindings.constants.rect),
-        }
-        workspace.bind_arrays(kernel, sequence);
         let (grid, draw, BinMemory { records, sorted }) = (self.grid, self.draws.len() - 1, &mut self.memory);
-        records.restart(usize::MAX, kernel.plan.record_words);
-        let sink = Sink::Bin(&mut |entries| sorted.add(&grid, draw, entries, kernel.plan.pixel_cost));
-        // SAFETY: the workspace was just bound, and nothing is rasterized.
-        let mut geometry =
-            unsafe { Geometry::new(kernel, bindings.constants, sequence, workspace, records, sink) };
-        self.draws[draw].touched = touched.union(geometry.run(primitives));
+        let sort = &mut |entries: &[Entry]| sorted.add(&grid, draw, entries, kernel.plan.pixel_cost);
+        let blocks = kernel.list_primitives(bindings, sequence, primitives, records, workspace, sort);
+        self.draws[draw].touched = touched.union(blocks);
     }
 }
 
