@@ -8,11 +8,13 @@ use kiln_queue::{Resource, Threads, make_room, retained};
 
 use bytemuck::NoUninit;
 
+use crate::aligned::AlignedBytes;
 use crate::{Error, IndexType, Result};
 
 /// Bytes that draws can keep using after they return, which spares threaded draws a copy.
 ///
-/// Cloning is cheap. Clones, and draws that are still pending, keep the bytes that they saw.
+/// Cloning is cheap. Clones, and draws that are still pending, keep the bytes that they saw. Those start at a
+/// multiple of 64.
 #[derive(Clone, Default)]
 pub struct Buffer {
     contents: Arc<Contents>,
@@ -22,7 +24,7 @@ pub struct Buffer {
 
 #[derive(Default)]
 struct Contents {
-    bytes: Resource<Vec<u8>>,
+    bytes: Resource<AlignedBytes>,
     len: usize,
     is_pinned: bool,
     /// The bounds of the long runs of indices that were drawn since the bytes changed.
@@ -39,7 +41,7 @@ const MOST_RUNS: usize = 4096;
 const CHEAP_COPY: usize = 64 << 10;
 
 impl Buffer {
-    fn holding(bytes: Vec<u8>) -> Self {
+    fn holding(bytes: AlignedBytes) -> Self {
         let len = bytes.len();
         let contents =
             Contents { bytes: Resource::new(bytes, len), len, is_pinned: false, bounds: Mutex::default() };
@@ -48,17 +50,12 @@ impl Buffer {
 
     /// A copy of `data`.
     pub fn new<T: NoUninit>(data: &[T]) -> Result<Self> {
-        let data = bytemuck::cast_slice(data);
-        let mut bytes = Vec::new();
-        bytes.try_reserve_exact(data.len()).map_err(|_| Error::OutOfMemory)?;
-        bytes.extend_from_slice(data);
-        Ok(Self::holding(bytes))
+        AlignedBytes::copy_of(bytemuck::cast_slice(data)).map(Self::holding)
     }
 
     /// `len` zero bytes.
     pub fn zeroed(len: usize) -> Result<Self> {
-        let bytes = bytemuck::allocation::try_zeroed_vec(len).map_err(|()| Error::OutOfMemory)?;
-        Ok(Self::holding(bytes))
+        AlignedBytes::zeroed(len).map(Self::holding)
     }
 
     /// How many bytes it has.
@@ -120,7 +117,7 @@ impl Buffer {
     }
 
     /// They are copied if a clone shares them, or if they are busy and no more than `most_copied`.
-    fn own_bytes(&mut self, most_copied: usize) -> Result<&mut Resource<Vec<u8>>> {
+    fn own_bytes(&mut self, most_copied: usize) -> Result<&mut Resource<AlignedBytes>> {
         let (is_shared, is_pinned) = (Arc::get_mut(&mut self.contents).is_none(), self.contents.is_pinned);
         if is_shared && is_pinned {
             return Err(Error::Mismatch("a pinned buffer cannot change while it has a clone"));
@@ -135,7 +132,7 @@ impl Buffer {
     }
 
     #[inline]
-    pub(crate) fn resource(&self) -> &Resource<Vec<u8>> {
+    pub(crate) fn resource(&self) -> &Resource<AlignedBytes> {
         &self.contents.bytes
     }
 

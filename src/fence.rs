@@ -1,7 +1,7 @@
 //! Ways to wait for work that other threads are doing, or to ask whether it is done.
 
 use std::sync::{Arc, OnceLock};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use kiln_queue::Threads;
 
@@ -33,6 +33,16 @@ impl Fence {
     /// Helps with that work until it has.
     pub fn wait(self) {
         self.0.wait();
+    }
+
+    /// Like [`wait`](Self::wait), but it gives up at the first end of a job after `timeout`. Returns whether the
+    /// fence was reached.
+    pub fn wait_for(self, timeout: Duration) -> bool {
+        let start = Instant::now();
+        if !self.is_reached() {
+            kiln_queue::wait_until(|| self.is_reached() || start.elapsed() >= timeout);
+        }
+        self.is_reached()
     }
 }
 

@@ -1,4 +1,4 @@
-/* Times one scene on whichever libOSMesa the loader finds. compare.py runs it.
+/* Times one scene on whichever libOSMesa the loader finds. timing.py runs it.
  *
  *     timer                         lists the scenes
  *     timer SCENE SECONDS PICTURE   prints the figures, and leaves the first frame's RGBA in PICTURE
@@ -57,15 +57,14 @@ static void run(const Scene *scene, double seconds, const char *picture) {
     FILE *file = fopen(picture, "wb");
     if (!file || fwrite(pixels, size, 1, file) != 1 || fclose(file))
         fail("cannot write the picture");
-    for (double end = milliseconds() + 1e3 * seconds; milliseconds() < end;) {
+    int frames = 1;
+    for (double end = milliseconds() + 1e3 * seconds; milliseconds() < end; frames += LAP) {
         double lap = time_frames(scene, LAP);
         best = lap < best ? lap : best;
-        if (getenv("KILN_LOG"))
-            fprintf(stderr, "%d frames of %f ms\n", LAP, lap);
     }
     if (glGetError())
         fail("the scene raised a GL error");
-    printf("%f\t%f\t%f\t%s\n", best, first, peak_mebibytes(), glGetString(GL_RENDERER));
+    printf("%f\t%f\t%f\t%d\t%s\n", best, first, peak_mebibytes(), frames, glGetString(GL_RENDERER));
 }
 
 int main(int argc, char **argv) {

@@ -44,6 +44,8 @@ pub(crate) struct State {
     offers_made: u64,
     panic: Option<Box<dyn Any + Send>>,
     pub workers: usize,
+    /// Not one of them could be started.
+    pub lacks_workers: bool,
     /// For each of [`Queue::signals`].
     sleepers: [usize; 2],
 }
@@ -229,13 +231,15 @@ impl Queue {
             (command.is_held, count, threads) = (false, count + 1, threads.min(command.threads));
         }
         self.announce(&state, count, threads);
-        drop(state);
-        self.run_if_tracing();
+        self.run_if_alone(state);
     }
 
-    /// A trace must see each command alone.
-    fn run_if_tracing(&self) {
-        while trace::is_on() && self.run(lock(&self.state), |command| !command.is_held).is_none() {}
+    /// Without workers, a program that only polls would wait for ever. A trace must see each command alone.
+    fn run_if_alone<'q>(&'q self, mut state: Locked<'q>) {
+        while (state.lacks_workers || trace::is_on()) && self.run(state, |command| !command.is_held).is_none()
+        {
+            state = lock(&self.state);
+        }
     }
 }
 
@@ -311,8 +315,7 @@ impl Command {
         let (fence, wakes, threads) = (Fence(self.number), !self.is_held, self.threads);
         state.unstarted.push_back(self);
         queue.announce(&state, wakes.into(), threads);
-        drop(state);
-        queue.run_if_tracing();
+        queue.run_if_alone(state);
         fence
     }
 }

@@ -8,7 +8,7 @@ use std::io::Write;
 use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::Instant;
 
-/// Events are written this many at a time, and those after the last full lot are lost.
+/// Events are written whenever a fence is waited for, or this many have gathered.
 const LOT: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +48,10 @@ pub fn is_on() -> bool {
 
 #[inline]
 pub fn note(event: Event) {
-    if let Some(trace) = &*TRACE {
+    // The first turn waits for nothing.
+    if !matches!(event, Event::Acquire(_, 0))
+        && let Some(trace) = &*TRACE
+    {
         record(trace, event);
     }
 }
@@ -62,7 +65,7 @@ fn record(trace: &Mutex<Trace>, event: Event) {
     }
     trace.is_divided = matches!(event, Event::Fork | Event::Part);
     trace.events.push((trace.last.elapsed().as_nanos() as u64, event));
-    if trace.events.len() == LOT {
+    if trace.events.len() == LOT || matches!(event, Event::Reach(_)) {
         let lines: String =
             trace.events.drain(..).map(|(time, event)| format!("{time} {event:?}\n")).collect();
         if let Err(error) = trace.file.write_all(lines.as_bytes()) {

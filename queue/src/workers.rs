@@ -64,9 +64,10 @@ fn hire(state: &mut State, threads: usize) {
     if affordable < wanted.len() {
         log::info!("the limit on address space leaves room for {affordable} of {} workers", wanted.len());
     }
+    state.lacks_workers |= wanted.start == 1;
     let spawn = |number: usize| {
         let builder = std::thread::Builder::new().name(format!("kiln-{number}")).stack_size(STACK_BYTES);
-        builder.spawn(move || work(number)).map(drop)
+        builder.spawn(move || work(number)).map(|_| state.lacks_workers = false)
     };
     if let Err(error) = with_signals_blocked(|| wanted.take(affordable).try_for_each(spawn)) {
         log::warn!("drawing on fewer threads: {error}");

@@ -10,6 +10,7 @@ use kiln_queue::{Reading, Threads};
 use smallvec::SmallVec;
 
 use super::schedule::{self, Pending};
+use crate::aligned::AlignedBytes;
 use crate::buffer::Source;
 use crate::cache::Entry;
 use crate::draw::Instances;
@@ -85,7 +86,7 @@ pub(crate) struct Batch {
     textures: Vec<Arc<BoundTexture>>,
     arrays: Vec<HeldArray>,
     copies: Vec<u8>,
-    buffers: Vec<Reading<Vec<u8>>>,
+    buffers: Vec<Reading<AlignedBytes>>,
     /// By their versions.
     buffer_numbers: HashMap<(usize, u64), usize>,
     bins: Vec<BinMemory>,
