@@ -35,8 +35,9 @@ fn with_worker(caller: impl Fn() + Send + Sync + 'static) {
         let worker = thread::spawn(|| _ = QUEUE.work_once(1));
         caller();
         // A worker that found nothing sleeps until there is more.
-        Threads(2).command(|| {}).submit().wait();
+        let last = Threads(2).command(|| {}).submit();
         worker.join().unwrap();
+        last.wait();
     });
 }
 

@@ -101,7 +101,7 @@ impl Uses {
             match statement {
                 Statement::Let(value) => match shader.expr(*value) {
                     Expr::Load(variable) if !assigned.contains(variable) => {
-                        drop(self.loaded.insert(*variable))
+                        _ = self.loaded.insert(*variable);
                     }
                     _ => {}
                 },
