@@ -73,7 +73,9 @@ impl Threads {
         QUEUE.share(self.0, wanted.min(self.0).min(len).saturating_sub(1), &one_part);
         trace::note(Event::Join);
         let cause = lock(&panic).take();
-        cause.into_iter().for_each(|cause| resume_unwind(cause));
+        if let Some(cause) = cause {
+            resume_unwind(cause);
+        }
     }
 
     /// Whether touching `bytes` of memory is worth another thread.
