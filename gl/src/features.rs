@@ -13,6 +13,7 @@ pub enum Api {
 pub type Number = [i32; 2];
 
 const NEWEST_DESKTOP: Number = [4, 5];
+
 const NEWEST_ES: Number = [3, 1];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,133 +92,156 @@ impl Apis {
 }
 
 pub const ALL: Apis = Apis::since(33, 20);
+
 pub const LEGACY: Apis = Apis([33, NEVER, NEVER]);
+
 pub const DESKTOP: Apis = Apis::since(33, NEVER);
+
 pub const GL40: Apis = Apis::since(40, NEVER);
+
 pub const GL41: Apis = Apis::since(41, NEVER);
+
 pub const GL42: Apis = Apis::since(42, NEVER);
+
 pub const GL43: Apis = Apis::since(43, NEVER);
+
 pub const GL44: Apis = Apis::since(44, NEVER);
+
 pub const GL45: Apis = Apis::since(45, NEVER);
+
 pub const ES: Apis = Apis::since(NEVER, 20);
+
 pub const ES30: Apis = Apis::since(NEVER, 30);
+
 pub const ES31: Apis = Apis::since(NEVER, 31);
 
 macro_rules! features {
-    ($($name:ident $desktop:tt $es:tt,)*) => {
+    ($($name:ident $compatibility:tt $core:tt $es:tt,)*) => {
         /// Something that not every context has.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        #[allow(dead_code)]
         pub enum Feature { $($name),* }
 
         impl Feature {
             /// The contexts that have it.
             #[inline]
             pub const fn apis(self) -> Apis {
-                match self { $(Self::$name => Apis::since($desktop, $es)),* }
+                match self { $(Self::$name => Apis([$compatibility, $core, $es])),* }
             }
         }
     };
 }
 
-// The first desktop and ES versions in which kiln has each, be it as an extension.
+// The first compatibility, core and ES versions in which kiln has each, be it as an extension.
 features! {
     // State, buffers and draws
-    VersionQueries 33 30,
-    BufferTargets 33 30,
-    MapBufferRange 33 30,
-    IntegerAttributes 33 30,
-    PackedAttributes 33 30,
-    TransformFeedback 33 30,
-    RasterizerDiscard 33 30,
-    Sync 33 30,
-    FixedIndexRestart 33 30,
-    SaturatedDestination 33 30,
-    FeedbackObjects 40 30,
-    ConservativeOcclusion 43 30,
-    DrawIndirect 33 31,
-    VertexAttribBinding 33 31,
-    SampleMask 33 31,
-    MaxAttribStride 44 31,
-    GeometryShaders 33 NEVER,
-    Tessellation 33 NEVER,
-    DualSourceBlending 33 NEVER,
-    IndexedBlending 40 NEVER,
-    SampleShading 40 NEVER,
-    VertexStreams 40 NEVER,
-    ViewportArrays 41 NEVER,
-    DoubleAttributes 41 NEVER,
-    BufferStorage 44 NEVER,
-    QueryBuffers 44 NEVER,
-    MultiBind 44 NEVER,
-    PackedFloatAttributes 44 NEVER,
-    DirectStateAccess 45 NEVER,
-    InvertedConditions 45 NEVER,
-    IndirectParameters 45 NEVER,
-    PipelineStatistics 45 NEVER,
-    FeedbackOverflow 45 NEVER,
-    PolygonOffsetClamp 45 30,
+    VersionQueries 33 33 30,
+    BufferTargets 33 33 30,
+    PackedAttributes 33 33 30,
+    TransformFeedback 33 33 30,
+    RasterizerDiscard 33 33 30,
+    Sync 33 33 30,
+    FixedIndexRestart 33 33 30,
+    SaturatedDestination 33 33 30,
+    FeedbackObjects 40 40 30,
+    ConservativeOcclusion 43 43 30,
+    DrawIndirect 33 33 31,
+    VertexAttribBinding 33 33 31,
+    SampleMask 33 33 31,
+    MaxAttribStride 44 44 31,
+    GeometryShaders 33 33 NEVER,
+    Tessellation 33 33 NEVER,
+    DualSourceBlending 33 33 NEVER,
+    IndexedBlending 40 40 NEVER,
+    SampleShading 40 40 NEVER,
+    VertexStreams 40 40 NEVER,
+    ViewportArrays 41 41 NEVER,
+    BufferStorage 44 44 NEVER,
+    QueryBuffers 44 44 NEVER,
+    PackedFloatAttributes 44 44 NEVER,
+    DirectStateAccess 45 45 NEVER,
+    InvertedConditions 45 45 NEVER,
+    IndirectParameters 45 45 NEVER,
+    PipelineStatistics 45 45 NEVER,
+    FeedbackOverflow 45 45 NEVER,
+    PolygonOffsetClamp 45 45 30,
+    UngeneratedNames 33 NEVER 20,
+    DefaultVertexArray 33 NEVER 20,
+    DefaultVertexBindings 33 NEVER NEVER,
+    ExtensionString 33 NEVER 20,
+    ContextFlags 33 33 NEVER,
+    RestartIndex 33 33 NEVER,
+    DesktopAttributes 33 33 NEVER,
+    PointSizeSwitch 33 33 NEVER,
+    UncheckedRecording 33 33 NEVER,
 
     // Textures and framebuffers
-    Texture3d 33 30,
-    TextureArrays 33 30,
-    SizedFormats 33 30,
-    IntegerTextures 33 30,
-    TextureLevels 33 30,
-    TextureSwizzle 33 30,
-    ShadowSamplers 33 30,
-    SamplerObjects 33 30,
-    SeamlessCubeMaps 33 30,
-    PixelBuffers 33 30,
-    PixelStoreRows 33 30,
-    DepthStencilAttachment 33 30,
-    MixedAttachmentSizes 33 30,
-    DefaultFramebufferQueries 33 30,
-    ReadFramebuffer 33 30,
-    MultisampleRenderbuffers 33 30,
-    InternalFormatQuery 42 30,
-    Etc2 43 30,
-    MultisampleTextures 33 31,
-    TextureLevelQueries 33 31,
-    TextureGather 40 31,
-    StencilTexturing 43 31,
-    NoAttachments 43 31,
-    Texture1d 33 NEVER,
-    RectangleTextures 33 NEVER,
-    BufferTextures 33 NEVER,
-    ProxyTextures 33 NEVER,
-    BorderClamp 33 NEVER,
-    MultisampleArrays 33 NEVER,
-    LayeredAttachments 33 NEVER,
-    CubeMapArrays 40 NEVER,
-    Bptc 42 NEVER,
-    TextureViews 43 NEVER,
-    CopyImage 43 NEVER,
-    StencilTextures 44 NEVER,
-    MirrorClamp 44 NEVER,
-    SeamlessPerTexture 44 NEVER,
-    SamplerBias 33 NEVER,
-    SrgbDecode 33 30,
-    Rgb32Buffers 40 NEVER,
-    AllFormatQueries 43 NEVER,
+    Texture3d 33 33 30,
+    TextureArrays 33 33 30,
+    SizedFormats 33 33 30,
+    TextureLevels 33 33 30,
+    TextureSwizzle 33 33 30,
+    ShadowSamplers 33 33 30,
+    SamplerObjects 33 33 30,
+    SeamlessCubeMaps 33 33 30,
+    PixelBuffers 33 33 30,
+    DepthStencilAttachment 33 33 30,
+    MixedAttachmentSizes 33 33 30,
+    DefaultFramebufferQueries 33 33 30,
+    ReadFramebuffer 33 33 30,
+    InternalFormatQuery 42 42 30,
+    Etc2 43 43 30,
+    MultisampleTextures 33 33 31,
+    TextureGather 40 40 31,
+    StencilTexturing 43 43 31,
+    NoAttachments 43 43 31,
+    Texture1d 33 33 NEVER,
+    RectangleTextures 33 33 NEVER,
+    BufferTextures 33 33 NEVER,
+    ProxyTextures 33 33 NEVER,
+    BorderClamp 33 33 NEVER,
+    MultisampleArrays 33 33 NEVER,
+    LayeredAttachments 33 33 NEVER,
+    CubeMapArrays 40 40 NEVER,
+    Bptc 42 42 NEVER,
+    StencilTextures 44 44 NEVER,
+    MirrorClamp 44 44 NEVER,
+    SeamlessPerTexture 44 44 NEVER,
+    SamplerBias 33 33 NEVER,
+    SrgbDecode 33 33 30,
+    Rgb32Buffers 40 40 NEVER,
+    AllFormatQueries 43 43 NEVER,
+    LegacyFormats 33 NEVER 20,
+    SeamlessSwitch 33 33 NEVER,
+    PackedVolumes 33 33 NEVER,
+    SidedBuffers 33 33 NEVER,
+    ReorderedDrawBuffers 33 33 NEVER,
+    ConvertingBlits 33 33 NEVER,
+    SeparateDepthAndStencil 33 33 NEVER,
+    CompressedReads 33 33 NEVER,
+    MutableImages 42 42 NEVER,
+    AllImageFormats 42 42 NEVER,
 
     // Shaders
-    UniformBlocks 33 30,
-    TransposedUniforms 33 30,
-    SeveralShadersPerStage 33 NEVER,
-    ProgramBinary 41 30,
-    SeparatePrograms 41 31,
-    AtomicCounters 42 31,
-    ShaderImages 42 31,
-    Compute 43 31,
-    StorageBuffers 43 31,
-    ProgramInterfaces 43 31,
-    UniformLocations 43 31,
-    SettableImageUnits 42 NEVER,
-    Doubles 40 NEVER,
-    Subroutines 40 NEVER,
-    GpuShader5 40 NEVER,
-    LanguageList 43 NEVER,
-    EnhancedLayouts 44 NEVER,
-    CullDistances 45 NEVER,
+    UniformBlocks 33 33 30,
+    TransposedUniforms 33 33 30,
+    SeveralShadersPerStage 33 33 NEVER,
+    ProgramBinary 41 41 30,
+    SeparatePrograms 41 41 31,
+    AtomicCounters 42 42 31,
+    ShaderImages 42 42 31,
+    Compute 43 43 31,
+    StorageBuffers 43 43 31,
+    UniformLocations 43 43 31,
+    SettableImageUnits 42 42 NEVER,
+    Subroutines 40 40 NEVER,
+    GpuShader5 40 40 NEVER,
+    LanguageList 43 43 NEVER,
+    EnhancedLayouts 44 44 NEVER,
+    CullDistances 45 45 NEVER,
+
+    // Rules that the compatibility profile lacks
+    ArraysOnlyInBuffers NEVER 33 30,
+    IndirectOnlyFromBuffers NEVER NEVER 31,
+    CutAtViewport NEVER NEVER 20,
+    EmbeddedFormats NEVER NEVER 20,
 }

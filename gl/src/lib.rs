@@ -2,9 +2,12 @@
 //!
 //! The promised interface is the C ABI. The Rust items are internal.
 //!
+//! Imports point down through the layers, which `scripts/check-imports` lists: `platform`, `abi`, `commands`,
+//! `context`, `objects`, and at the bottom the tables, formats and types of arguments.
+//!
 //! # Adding an entry point
 //!
-//! An entry point is a safe method of `Context`, in any file, with the C names as its `doc(alias)`:
+//! An entry point is a safe method of `Context`, in `commands`, with the C names as its `doc(alias)`:
 //!
 //! ```text
 //! #[doc(alias = "glFog{f,i}{,v}")]
@@ -34,31 +37,19 @@
 #![allow(clippy::too_many_arguments, reason = "OpenGL decides the parameters")]
 
 mod abi;
-mod arrays;
-mod buffers;
-mod compute;
+mod arguments;
+mod commands;
 mod context;
-mod debug;
-mod draw;
 mod error;
-mod extensions;
 mod features;
-mod feedback;
-mod fixed;
-mod images;
-mod immediate;
-mod lists;
+mod formats;
+mod logger;
 mod objects;
 mod platform;
-mod queries;
-mod registry;
-mod robustness;
-mod shaders;
-mod share;
-mod stages;
-mod state;
+mod tables;
+mod vertices;
 
-pub use abi::draw_statistics;
+pub use abi::dispatch::draw_statistics;
 pub use abi::exports::*;
 
 /// OpenGL's enums, without their `GL_`.
@@ -79,10 +70,12 @@ pub mod glx {
     include!(concat!(env!("OUT_DIR"), "/glx_enums.rs"));
 }
 
-/// What nearly every file of entry points needs.
+/// What nearly every file needs.
 mod prelude {
-    pub(crate) use crate::abi::{In, Numbers, Out, Reply, Subject, Value};
-    pub(crate) use crate::context::Context;
+    pub(crate) use crate::arguments::numbers::Numbers;
+    pub(crate) use crate::arguments::pointers::{In, Out};
+    pub(crate) use crate::arguments::subject::Subject;
+    pub(crate) use crate::arguments::value::{Reply, Value};
     pub(crate) use crate::error::{Error, Result, bad_enum, ensure, refuse};
     pub(crate) use crate::features::{Api, Feature, Version};
     pub(crate) use crate::gl;

@@ -1,35 +1,13 @@
 //! Takes a call from a C function to its handler.
 
-use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::ptr;
 
-use kiln_host::{DefaultFloats, with_callers_floats};
+use kiln_host::DefaultFloats;
 
+use crate::context::Context;
+use crate::context::current::CURRENT;
+use crate::context::status::{self, Entry};
 use crate::prelude::*;
-
-/// The bits of [`Context::status`]. One test of them decides whether a command can simply run.
-pub mod status {
-    /// A display list is being compiled.
-    pub const COMPILING: u8 = 1;
-    /// `glBegin` has been executed, and `glEnd` has not.
-    pub const INSIDE_BEGIN: u8 = 2;
-    /// Immediate-mode vertices wait to be drawn.
-    pub const BATCHED: u8 = 4;
-    /// Short draws from arrays wait to be drawn as one.
-    pub const COALESCED: u8 = 8;
-    /// The context lacks the commands that the core profile removed.
-    pub const NO_LEGACY: u8 = 16;
-}
-
-/// What dispatch knows of a command.
-pub struct Entry {
-    pub name: &'static str,
-    /// The [`status`] bits that concern it.
-    pub obstacles: u8,
-    /// Whether the next draw must derive its state again.
-    pub invalidates: bool,
-}
 
 /// What a handler is called for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,25 +17,6 @@ pub enum Pass {
 }
 
 type Handler<'a> = dyn FnMut(&mut Context, Pass) -> Result + 'a;
-
-thread_local! {
-    static CURRENT: Cell<*mut Context> = const { Cell::new(ptr::null_mut()) };
-}
-
-/// Makes `context`, which may be null, this thread's context. Returns the one before.
-///
-/// # Safety
-/// Until it is replaced, `context` must stay valid, and nothing else may use it during a GL call.
-pub unsafe fn replace_current(context: *mut Context) -> *mut Context {
-    CURRENT.replace(context)
-}
-
-/// Runs foreign code during a command. GL calls that it makes do nothing.
-pub fn without_current(foreign: impl FnOnce()) {
-    let context = CURRENT.replace(ptr::null_mut());
-    with_callers_floats(foreign);
-    CURRENT.set(context);
-}
 
 /// Which back ends have run the draws of this thread's context, for the tests.
 pub fn draw_statistics() -> Option<kiln::DrawStatistics> {
@@ -115,18 +74,6 @@ impl Context {
         let outcome = self.admit(entry).and_then(|()| handler(self, Pass::Execute));
         self.status |= obstacles & status::COMPILING;
         outcome
-    }
-
-    /// Does what must come before a command is executed, also from a display list.
-    pub fn admit(&mut self, entry: &'static Entry) -> Result {
-        self.entry = entry;
-        let obstacles = self.status & entry.obstacles;
-        ensure!(obstacles & status::INSIDE_BEGIN == 0, INVALID_OPERATION, "called between glBegin and glEnd");
-        if obstacles & (status::BATCHED | status::COALESCED) != 0 {
-            self.flush_vertices();
-        }
-        self.stale |= entry.invalidates;
-        Ok(())
     }
 
     /// `OUT_OF_MEMORY` is the one error after which the specification leaves the state undefined.

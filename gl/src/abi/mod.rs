@@ -1,21 +1,7 @@
-//! The border between C and the safe code: dispatch, and the types that arguments arrive in.
+//! The entry points: the exported C functions, and their dispatch to commands.
 
-mod dispatch;
-mod fixed_point;
-mod numbers;
-mod pointers;
-mod subject;
-mod value;
-
-pub use dispatch::{Entry, Pass, draw_statistics, replace_current, status, without_current};
-pub use numbers::{Numbers, Values};
-pub use pointers::{In, Out, copy_text, natural, slice, slice_mut};
-pub use subject::{ArrayName, Subject};
-pub use value::{Reply, Value};
-
-/// The function that receives debug messages.
-pub type DebugCallback =
-    Option<unsafe extern "C" fn(u32, u32, u32, u32, i32, *const std::ffi::c_char, *const std::ffi::c_void)>;
+pub mod dispatch;
+pub mod fixed_point;
 
 /// The address of an exported function.
 #[derive(Clone, Copy)]
@@ -27,14 +13,15 @@ unsafe impl Sync for Address {}
 /// Functions that other implementations export, so that programs which link them start.
 #[allow(non_snake_case)]
 mod unsupported {
-    use super::dispatch::{Entry, dispatch};
+    use super::dispatch::dispatch;
+    use crate::context::status::Entry;
     use crate::prelude::*;
 
     /// Serves for any parameters, which C's calling conventions let it ignore, and any result.
     #[cold]
     fn refuse_call(name: &'static str) -> usize {
         static ENTRY: Entry = Entry { name: "an unsupported function", obstacles: 0, invalidates: false };
-        crate::debug::start_logging();
+        crate::logger::start_logging();
         let mut has_context = false;
         dispatch(&ENTRY, &mut |_, _| {
             has_context = true;
@@ -55,11 +42,15 @@ mod unsupported {
 pub mod exports {
     use std::ffi::{c_char, c_void};
 
-    use super::dispatch::{dispatch, dispatch_inline};
+    use super::Address;
+    use super::dispatch::{Pass, dispatch, dispatch_inline};
     use super::fixed_point::{from_fixed, to_fixed};
-    use super::numbers::parameter_len;
-    use super::pointers::string;
-    use super::*;
+    use crate::arguments::DebugCallback;
+    use crate::arguments::numbers::{Numbers, parameter_len};
+    use crate::arguments::pointers::{In, Out, natural, slice, slice_mut, string};
+    use crate::arguments::subject::{ArrayName, Subject};
+    use crate::arguments::value::Reply;
+    use crate::context::status::{self, Entry};
     use crate::error::Error;
     use crate::gl;
 

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use crate::images::{Buffering, Channels, Config};
+use crate::objects::config::{Buffering, Channels, Config};
 
 /// The wish that any value meets.
 pub const DONT_CARE: i32 = -1;

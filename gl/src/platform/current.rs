@@ -8,8 +8,9 @@ use std::rc::Rc;
 use std::sync::{Arc, LazyLock};
 
 use super::slot::{Slot, Turn};
-use crate::abi::replace_current;
-use crate::images::Drawable;
+use crate::context::Context;
+use crate::context::current::replace_current;
+use crate::objects::drawable::Drawable;
 use crate::prelude::*;
 
 /// What a thread has made current.
@@ -63,7 +64,7 @@ pub fn with<T>(work: impl FnOnce(&mut Context) -> T) -> Option<T> {
 }
 
 /// Works on this thread's context, and raises a failure as the GL error of `entry`.
-pub fn run(entry: &'static crate::abi::Entry, work: impl FnOnce(&mut Context) -> Result) {
+pub fn run(entry: &'static crate::context::status::Entry, work: impl FnOnce(&mut Context) -> Result) {
     with(|gl| {
         gl.entry = entry;
         work(gl).unwrap_or_else(|error| gl.raise(&error));

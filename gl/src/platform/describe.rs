@@ -3,7 +3,7 @@
 use kiln::{Backend, Renderer};
 
 use super::{contained, current};
-use crate::abi::copy_text;
+use crate::arguments::pointers::copy_text;
 use crate::prelude::*;
 
 pub static ADDRESSES: &[(&str, crate::abi::Address)] = addresses!(kilnDescribeRenderer);

@@ -24,15 +24,14 @@ mod x11;
 use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::abi::exports;
 use crate::prelude::*;
 
 /// Any function that the library implements, or null. It serves every kind of context.
 fn proc_address(name: In<u8>) -> *const c_void {
     let name = name.text(-1);
-    let gl = exports::ADDRESSES
+    let gl = crate::abi::exports::ADDRESSES
         .binary_search_by_key(&&*name, |entry| entry.0)
-        .map(|found| &exports::ADDRESSES[found]);
+        .map(|found| &crate::abi::exports::ADDRESSES[found]);
     let others = || {
         [osmesa::ADDRESSES, egl::ADDRESSES, glx::ADDRESSES, describe::ADDRESSES]
             .into_iter()
@@ -44,6 +43,6 @@ fn proc_address(name: In<u8>) -> *const c_void {
 
 /// Keeps a panic from crossing into C, and gives `None` for it.
 fn contained<T>(body: impl FnOnce() -> T) -> Option<T> {
-    crate::debug::start_logging();
+    crate::logger::start_logging();
     catch_unwind(AssertUnwindSafe(body)).ok()
 }

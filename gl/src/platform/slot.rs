@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::request::{Refusal, Request};
-use crate::abi::status;
+use crate::context::Context;
 use crate::context::Options;
+use crate::context::share::{ShareGroup, Shared};
 use crate::prelude::*;
-use crate::share::{ShareGroup, Shared};
 
 /// A context that threads take turns to use.
 pub struct Slot {
@@ -69,7 +69,7 @@ impl Turn {
         // SAFETY: it is this thread's turn, and no GL command is running on it.
         let context = unsafe { &mut *self.context() };
         let outcome = super::contained(|| {
-            if context.status & status::INSIDE_BEGIN == 0 {
+            if context.status & crate::context::status::INSIDE_BEGIN == 0 {
                 context.flush_vertices();
             }
             context.stale = true;

@@ -3,7 +3,7 @@
 use super::display::{Display, find_display};
 use super::objects::EglConfig;
 use super::{Boolean, Outcome, UNKNOWN_ATTRIBUTE, require, succeeds};
-use crate::abi::{In, Out};
+use crate::arguments::pointers::{In, Out};
 use crate::egl::*;
 use crate::features::{Api, Version};
 use crate::platform::configs::{self, COLOR_BITS, Criterion, Wishes};

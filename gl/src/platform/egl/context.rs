@@ -5,9 +5,9 @@ use std::cell::Cell;
 use super::display::find_display;
 use super::objects::{EglContext, Handles};
 use super::{Boolean, Outcome, UNKNOWN_ATTRIBUTE, call, require, succeeds};
-use crate::abi::{In, Out};
+use crate::arguments::pointers::{In, Out};
 use crate::egl::*;
-use crate::images::Buffering;
+use crate::objects::config::Buffering;
 use crate::platform::request::{Profile, Request};
 use crate::platform::slot::Slot;
 

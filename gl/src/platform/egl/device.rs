@@ -4,7 +4,7 @@ use std::ffi::c_char;
 
 use super::display::{DEVICE, find_display};
 use super::{Boolean, Outcome, UNKNOWN_ATTRIBUTE, call, require, succeeds};
-use crate::abi::{In, Out};
+use crate::arguments::pointers::{In, Out};
 use crate::egl::*;
 
 fn check_device(device: usize) -> Outcome {

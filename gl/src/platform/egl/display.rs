@@ -5,11 +5,11 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::objects::{EglConfig, EglContext, Surface};
 use super::{Boolean, Outcome, UNKNOWN_ATTRIBUTE, call, narrowed, require, succeeds};
-use crate::abi::{In, Out};
+use crate::arguments::pointers::{In, Out};
 use crate::egl::*;
-use crate::images::EGL_IMAGES;
+use crate::objects::egl_image::EGL_IMAGES;
+use crate::objects::registry::{Registry, lock};
 use crate::platform::x11::{Connection, Visual, XDisplay};
-use crate::registry::{Registry, lock};
 
 pub const DEVICE: usize = 0x200;
 // These are newer than the registry that the other names come from.

@@ -2,10 +2,10 @@
 
 use super::display::find_display;
 use super::{Boolean, Outcome, call, narrowed, require, succeeds};
-use crate::abi::In;
+use crate::arguments::pointers::In;
 use crate::egl::*;
 use crate::gl;
-use crate::images::{EGL_IMAGES, EglImage, ImageSource, SourceFlaw};
+use crate::objects::egl_image::{EGL_IMAGES, EglImage, ImageSource, SourceFlaw};
 use crate::platform::current;
 
 fn parse_source(

@@ -9,8 +9,8 @@ use super::objects::Handles;
 use super::{Boolean, ENTRY, Outcome, call, no_room, require, succeeds};
 use crate::context::Context;
 use crate::egl::*;
+use crate::objects::registry::lock;
 use crate::platform::current;
-use crate::registry::lock;
 
 fn release() {
     if Handles::current().is_some() {

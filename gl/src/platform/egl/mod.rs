@@ -15,7 +15,9 @@ mod sync;
 
 use std::cell::Cell;
 
-use crate::abi::{Address, Entry, In};
+use crate::abi::Address;
+use crate::arguments::pointers::In;
+use crate::context::status::Entry;
 use crate::egl::*;
 
 pub static ADDRESSES: &[(&str, Address)] = {

@@ -7,9 +7,10 @@ use super::config::attribute;
 use super::display::{Display, Platform, find_display};
 use super::objects::{EglConfig, Surface, SurfaceKind, SurfaceState};
 use super::{Outcome, UNKNOWN_ATTRIBUTE, call, narrowed, no_room, require};
-use crate::abi::In;
+use crate::arguments::pointers::In;
 use crate::egl::*;
-use crate::images::{Buffering, Channels, Config, Drawable};
+use crate::objects::config::{Buffering, Channels, Config};
+use crate::objects::drawable::Drawable;
 use crate::platform::x11::{NativeKind, X11Presenter};
 
 /// The state that the attributes give to a surface, and the size that they give to a pbuffer.

@@ -4,10 +4,11 @@ use std::rc::Rc;
 use std::sync::{Arc, LazyLock, Mutex};
 
 use crate::egl::*;
-use crate::images::{Buffering, Channels, Config, Drawable};
+use crate::objects::config::{Buffering, Channels, Config};
+use crate::objects::drawable::Drawable;
+use crate::objects::registry::lock;
 use crate::platform::slot::Slot;
 use crate::platform::{configs, current};
-use crate::registry::lock;
 
 #[derive(Clone, Copy)]
 pub struct EglConfig {

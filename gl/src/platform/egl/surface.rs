@@ -7,12 +7,12 @@ use super::display::find_display;
 use super::new_surface::presenter;
 use super::objects::{Handles, Surface, SurfaceKind};
 use super::{Boolean, ENTRY, Outcome, UNKNOWN_ATTRIBUTE, no_room, require, succeeds};
-use crate::abi::Out;
+use crate::arguments::pointers::Out;
 use crate::context::Context;
 use crate::egl::*;
+use crate::objects::registry::lock;
 use crate::platform::current;
 use crate::platform::x11::NativeKind;
-use crate::registry::lock;
 
 /// A surface that is current lives on until it is released.
 #[unsafe(no_mangle)]

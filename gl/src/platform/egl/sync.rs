@@ -3,7 +3,7 @@
 use super::display::find_display;
 use super::objects::Handles;
 use super::{Boolean, Outcome, UNKNOWN_ATTRIBUTE, call, narrowed, require, succeeds};
-use crate::abi::{In, Out};
+use crate::arguments::pointers::{In, Out};
 use crate::context::Context;
 use crate::egl::*;
 use crate::platform::current;

@@ -8,7 +8,7 @@ use super::config::attribute;
 use super::display::Display;
 use super::screen::FbConfig;
 use super::{Opcode, call};
-use crate::abi::{In, Out};
+use crate::arguments::pointers::{In, Out};
 use crate::glx::*;
 use crate::platform::configs::Wishes;
 use crate::platform::x11::XDisplay;
@@ -41,7 +41,7 @@ fn hand_out(configs: &[FbConfig], count: Out<i32>) -> *mut usize {
         len => unsafe { libc::calloc(len, size_of::<usize>()) }.cast(),
     };
     // SAFETY: the array is null, or has this length.
-    let handles = unsafe { crate::abi::slice_mut(array, configs.len()) };
+    let handles = unsafe { crate::arguments::pointers::slice_mut(array, configs.len()) };
     handles.iter_mut().zip(configs).for_each(|(handle, config)| *handle = config.handle());
     count.set(handles.len() as i32);
     array

@@ -4,9 +4,9 @@ use x11_dl::xlib::XVisualInfo;
 
 use super::screen::FbConfig;
 use super::{Opcode, call};
-use crate::abi::{In, Out};
+use crate::arguments::pointers::{In, Out};
 use crate::glx::*;
-use crate::images::{ACCUMULATION_BITS, Buffering, Channels};
+use crate::objects::config::{ACCUMULATION_BITS, Buffering, Channels};
 use crate::platform::configs::{self, COLOR_BITS, Criterion};
 use crate::platform::x11::XDisplay;
 

@@ -11,13 +11,13 @@ use super::{
     BAD_ACCESS, BAD_MATCH, BAD_VALUE, Bool, GLX_BAD_CONTEXT, GLX_BAD_FB_CONFIG, GLX_BAD_PROFILE, Opcode,
     Outcome, Xid, call, call_if_open, require,
 };
-use crate::abi::{In, Out};
+use crate::arguments::pointers::{In, Out};
 use crate::glx::*;
+use crate::objects::registry::Registry;
 use crate::platform::current;
 use crate::platform::request::{Profile, Refusal, Request};
 use crate::platform::slot::Slot;
 use crate::platform::x11::XDisplay;
-use crate::registry::Registry;
 
 pub struct GlxContext {
     pub id: usize,

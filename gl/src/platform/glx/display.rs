@@ -8,9 +8,9 @@ use x11_dl::xlib::XVisualInfo;
 use super::screen::{FbConfig, Screen};
 use super::target::{Kind, Target};
 use super::{BAD_ALLOC, GLX_BAD_DRAWABLE, GLX_BAD_FB_CONFIG, Outcome, Xid};
-use crate::abi::In;
+use crate::arguments::pointers::In;
+use crate::objects::registry::lock;
 use crate::platform::x11::{Connection, XDisplay, XlibDisplay};
-use crate::registry::lock;
 
 /// The opcode, first event and first error on a server without GLX: the last that X has, and gives out last.
 const SPARE_CODES: [u8; 3] = [255, 111, 242];

@@ -13,9 +13,9 @@ use super::{
     BAD_ALLOC, BAD_MATCH, BAD_VALUE, Code, GLX_BAD_PBUFFER, GLX_BAD_PIXMAP, GLX_BAD_WINDOW, Opcode, Outcome,
     Xid, call, call_if_open, require,
 };
-use crate::abi::{In, Out};
+use crate::arguments::pointers::{In, Out};
 use crate::glx::*;
-use crate::images::Drawable;
+use crate::objects::drawable::Drawable;
 use crate::platform::x11::XDisplay;
 
 #[unsafe(no_mangle)]

@@ -2,7 +2,7 @@
 
 use super::context::Handles;
 use super::{BAD_FONT, GLX_BAD_CONTEXT_STATE, Opcode, Xid, call, require};
-use crate::abi::{exports::*, status};
+use crate::abi::exports::*;
 use crate::gl;
 use crate::platform::current;
 use crate::platform::x11::{self, Glyph};
@@ -13,7 +13,8 @@ pub extern "C" fn glXUseXFont(font: Xid, first: i32, count: i32, first_list: u32
         return;
     };
     call(display.handle, Opcode::UseXFont, |display| {
-        let is_compiling = current::with(|gl| gl.status & status::COMPILING != 0) == Some(true);
+        let is_compiling =
+            current::with(|gl| gl.status & crate::context::status::COMPILING != 0) == Some(true);
         require(!is_compiling, GLX_BAD_CONTEXT_STATE, "a display list is open")?;
         let glyphs = x11::glyphs(display.connection(), font as u32, first..first.saturating_add(count));
         compile(&glyphs.ok_or(BAD_FONT.about(font, "there is no such font"))?, first_list);

@@ -19,7 +19,9 @@ use x11_dl::xlib::{BadAccess, BadAlloc, BadFont, BadMatch, BadPixmap, BadValue, 
 
 use self::display::Display;
 use super::x11::{XDisplay, XError};
-use crate::abi::{Address, Entry, In};
+use crate::abi::Address;
+use crate::arguments::pointers::In;
+use crate::context::status::Entry;
 
 pub static ADDRESSES: &[(&str, Address)] = {
     use self::{choose::*, config::*, context::*, drawable::*, font::*, make_current::*, strings::*};

@@ -6,10 +6,10 @@
 
 use std::sync::Mutex;
 
-use crate::images::Config;
+use crate::objects::config::Config;
+use crate::objects::registry::lock;
 use crate::platform::configs;
 use crate::platform::x11::Visual;
-use crate::registry::lock;
 
 #[derive(Clone, Copy)]
 pub struct FbConfig {

@@ -4,7 +4,7 @@ use std::ffi::{CStr, c_char};
 
 use super::make_current::glXGetCurrentDisplay;
 use super::{Bool, Opcode, call};
-use crate::abi::Out;
+use crate::arguments::pointers::Out;
 use crate::features::{Api, Version};
 use crate::glx::*;
 use crate::platform::x11::XDisplay;

@@ -5,7 +5,8 @@ use std::sync::atomic::AtomicU32;
 
 use super::screen::FbConfig;
 use super::{BAD_MATCH, BAD_PIXMAP, BAD_WINDOW, Outcome, Xid};
-use crate::images::{Buffering, Config, Drawable};
+use crate::objects::config::{Buffering, Config};
+use crate::objects::drawable::Drawable;
 use crate::platform::x11::{Connection, NativeKind, X11Presenter};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

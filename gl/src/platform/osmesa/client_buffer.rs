@@ -4,9 +4,9 @@ use std::sync::{Arc, Mutex};
 
 use kiln::{Component, Conversion, Format, Image, Rect, Rows};
 
-use crate::images::Presenter;
+use crate::objects::drawable::Presenter;
+use crate::objects::registry::lock;
 use crate::prelude::*;
-use crate::registry::lock;
 
 /// How the caller stores a pixel.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -89,7 +89,8 @@ impl ClientBuffer {
             (width * self.layout.bytes(), width.max(self.row_length as usize) * self.layout.bytes());
         let address = std::ptr::with_exposed_provenance_mut(self.address);
         // SAFETY: OSMesa's caller promises a buffer of this size for as long as the context draws to it.
-        let pixels: &mut [u8] = unsafe { crate::abi::slice_mut(address, (height - 1) * stride + row_len) };
+        let pixels: &mut [u8] =
+            unsafe { crate::arguments::pointers::slice_mut(address, (height - 1) * stride + row_len) };
         if let Some(format) = self.layout.plain() {
             let rows = Rows { stride: Some(stride), top_first: self.top_first };
             return Ok(image.read_as(format, image.rect(), pixels, rows)?);

@@ -12,10 +12,12 @@ use self::client_buffer::{ClientBuffer, DepthCopy, PixelLayout};
 use super::request::{Profile, Request};
 use super::slot::Slot;
 use super::{configs, contained, current};
-use crate::abi::{Address, Entry};
-use crate::images::{Buffering, Channels, Config, Drawable};
+use crate::abi::Address;
+use crate::context::status::Entry;
+use crate::objects::config::{Buffering, Channels, Config};
+use crate::objects::drawable::Drawable;
+use crate::objects::registry::{Registry, lock};
 use crate::prelude::*;
-use crate::registry::{Registry, lock};
 
 const RGB_565: GLenum = 5;
 /// Each format, with the order of its channels.
@@ -227,7 +229,10 @@ fn with_current_buffer(work: impl FnOnce(&OsMesaContext, &mut ClientBuffer) -> R
 extern "C" fn OSMesaPixelStore(pname: i32, value: i32) {
     with_current_buffer(|_, buffer| {
         match pname {
-            ROW_LENGTH => buffer.row_length = crate::abi::natural(value as isize, "the row length")? as u32,
+            ROW_LENGTH => {
+                buffer.row_length =
+                    crate::arguments::pointers::natural(value as isize, "the row length")? as u32
+            }
             Y_UP => buffer.top_first = value == 0,
             _ => return Err(bad_enum("parameter", pname as GLenum)),
         }
@@ -323,7 +328,11 @@ extern "C" fn OSMesaGetProcAddress(name: In<u8>) -> *const c_void {
 
 #[unsafe(no_mangle)]
 extern "C" fn OSMesaColorClamp(enable: u8) {
-    let clamp = if enable == 0 { crate::state::Clamp::FixedOnly } else { crate::state::Clamp::Always };
+    let clamp = if enable == 0 {
+        crate::tables::names::Clamp::FixedOnly
+    } else {
+        crate::tables::names::Clamp::Always
+    };
     current::with(|gl| gl.settings.color.fragment_clamp = clamp);
 }
 

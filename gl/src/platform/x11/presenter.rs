@@ -11,7 +11,8 @@ use x11rb::xcb_ffi::XCBConnection;
 use super::pixels::PixelFormat;
 use super::segment::Segment;
 use super::{Connection, NativeKind};
-use crate::images::{Config, Drawable, Presenter};
+use crate::objects::config::Config;
+use crate::objects::drawable::{Drawable, Presenter};
 use crate::prelude::*;
 
 /// A picture as it travels: the server fills what is only cleared, and gets pixels for the rest.

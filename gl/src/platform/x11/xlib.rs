@@ -8,7 +8,7 @@ use x11_dl::xlib::{self, XErrorEvent, XVisualInfo, Xlib};
 use x11_dl::xlib_xcb::Xlib_xcb;
 
 use super::Connection;
-use crate::registry::lock;
+use crate::objects::registry::lock;
 
 /// A `Display *` from the program, which promises that it is null or open while a call uses it.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

@@ -1,0 +1,134 @@
+//! Finds what a program's storage blocks, atomic counters and images are bound to, and is_exclusive it.
+
+use kiln::Program;
+use kiln_pipeline::ir::Memory;
+
+use crate::context::Context;
+use crate::context::image_units::{UnitImage, UnitTexels};
+use crate::context::lent::{Lent, LentBuffer, LentImage, Use, stored_format};
+use crate::objects::buffer::RangeBinding;
+use crate::objects::program::executable::Executable;
+use crate::prelude::*;
+
+impl Lent {
+    fn add_buffer(&mut self, binding: &RangeBinding, is_written: bool) {
+        let Some(handle) = &binding.buffer else { return };
+        match self.buffers.iter_mut().find(|lent| lent.handle == *handle) {
+            Some(lent) => lent.is_written |= is_written,
+            None => {
+                self.buffers.push(LentBuffer { handle: handle.clone(), is_written, data: Default::default() })
+            }
+        }
+    }
+
+    fn add_image(&mut self, unit: Option<UnitImage>, is_written: bool) -> Use {
+        let Some(unit) = unit else { return Use::NoImage };
+        let wanted = match &unit.texels {
+            UnitTexels::Layers(layers) => layers,
+            UnitTexels::Buffer(binding) => {
+                self.add_buffer(binding, is_written);
+                return Use::Texels(binding.clone(), unit.format);
+            }
+        };
+        // Formats that are not stored as they are packed cannot be another view of the same words.
+        let bytes = |unit: &UnitImage| stored_format(unit.format).bytes();
+        let shares = |lent: &LentImage| lent.unit.has_level_of(&unit) && bytes(&lent.unit) == bytes(&unit);
+        let image = self.images.iter().position(shares).unwrap_or_else(|| {
+            let texels = UnitTexels::Layers(Vec::new());
+            self.images
+                .push(LentImage { unit: UnitImage { writes: false, texels, ..unit }, layers: Vec::new() });
+            self.images.len() - 1
+        });
+        let UnitImage { writes, texels: UnitTexels::Layers(all), .. } = &mut self.images[image].unit else {
+            unreachable!("buffers are lent apart")
+        };
+        *writes |= is_written;
+        let position = |layer| {
+            all.iter().position(|other| other == layer).unwrap_or_else(|| {
+                all.push(Clone::clone(layer));
+                all.len() - 1
+            })
+        };
+        Use::Layers(image, wanted.iter().map(position).collect(), unit.format)
+    }
+}
+
+impl Context {
+    /// What `executable` uses. Nothing has been taken yet.
+    pub fn storage_of(&self, executable: &Executable) -> Lent {
+        let (reflection, program): (_, Program) = (executable.reflection(), executable.program.clone());
+        let mut lent = Lent { program, buffers: Vec::new(), images: Vec::new(), uses: Vec::new() };
+        for (memory, is_written) in executable.program.linked().memories() {
+            let used = match memory {
+                Memory::Buffer(number) => {
+                    let number = usize::from(number);
+                    let binding = match number.checked_sub(reflection.storage_blocks.len()) {
+                        None => self.buffers.storage.get(executable.storage_bindings[number]),
+                        Some(at) => {
+                            self.buffers.atomic_counters.get(reflection.counter_buffers[at].binding as usize)
+                        }
+                    };
+                    let binding = binding.cloned().unwrap_or_default();
+                    lent.add_buffer(&binding, is_written);
+                    (number, Use::Buffer(binding))
+                }
+                Memory::Image(number) => {
+                    let info = reflection.images.iter().find(|info| info.image == usize::from(number));
+                    let unit = info
+                        .and_then(|info| self.image_unit(executable.uniforms.words()[info.word] as usize));
+                    (number.into(), lent.add_image(unit, is_written))
+                }
+                Memory::Shared(_) | Memory::Bound(_) => continue,
+            };
+            lent.uses.push(used);
+        }
+        lent
+    }
+
+    /// Runs `work` while the context's `lent` holds what shaders use. `settle` follows the finding of the images.
+    pub fn with_storage<T>(
+        &mut self,
+        mut lent: Lent,
+        settle: impl FnOnce(&mut Self) -> Result,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        for image in &mut lent.images {
+            image.layers = self.unit_layers(&image.unit)?;
+        }
+        settle(self)?;
+        for buffer in &mut lent.buffers {
+            let data = self.shared.buffers[&buffer.handle].data()?;
+            let is_uniform = |binding: &RangeBinding| binding.buffer.as_ref() == Some(&buffer.handle);
+            let is_also_read = || {
+                self.arrays.bound().uses_buffer(&buffer.handle) || self.buffers.uniform.iter().any(is_uniform)
+            };
+            // What stands in for a written buffer meanwhile is a copy, if vertices or uniforms may come from it.
+            buffer.data = match buffer.is_written {
+                false => data.clone(),
+                true if is_also_read() => kiln::Buffer::new(data)?,
+                true => kiln::Buffer::default(),
+            };
+        }
+        self.exchange_written_buffers(&mut lent);
+        lent.images
+            .iter()
+            .filter(|image| image.unit.writes)
+            .for_each(|image| self.release_unit_layers(&image.unit));
+        *self.lent.get_mut() = Some(lent);
+        let mut outcome = work(self);
+        let mut lent = self.lent.take().expect("it was put there above");
+        self.exchange_written_buffers(&mut lent);
+        for image in lent.images.into_iter().filter(|image| image.unit.writes) {
+            outcome = self.store_unit_layers(&image.unit, image.layers).and(outcome);
+        }
+        outcome
+    }
+
+    fn exchange_written_buffers(&mut self, lent: &mut Lent) {
+        for lent in lent.buffers.iter_mut().filter(|buffer| buffer.is_written) {
+            let buffer = &mut self.shared.buffers[&lent.handle];
+            self.stale |= buffer.is_watched();
+            std::mem::swap(buffer.data_mut().expect("it was seen not to be mapped"), &mut lent.data);
+        }
+    }
+}
