@@ -27,7 +27,7 @@ fn corners(mode: Mode, cell: u32, cells: u32, side: u32) -> Vec<[f32; 2]> {
     let corners: &[[u32; 2]] = match mode {
         Mode::TriangleFan | Mode::Polygon => {
             // These can only be thin slices of one disc.
-            let (sin, cos) = (TAU * cell as f32 / cells as f32).sin_cos();
+            let (sin, cos) = libm::sincosf(TAU * cell as f32 / cells as f32);
             return vec![[cos, sin].map(|axis| SIZE as f32 / 2.0 + axis * 32.0 * side as f32)];
         }
         Mode::Points => &[[0, 0]],

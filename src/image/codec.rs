@@ -82,7 +82,7 @@ pub(super) fn encode(format: Format, values: &[Rgba], bytes: &mut [u8]) {
         Component::I16 => each(format, values, bytes, |v| (round(v) as i16).to_ne_bytes()),
         Component::U32 => each(format, values, bytes, |v| (round(v) as u32).to_ne_bytes()),
         Component::I32 => each(format, values, bytes, |v| (round(v) as i32).to_ne_bytes()),
-        Component::F16 => each(format, values, bytes, |v| f16::from_f64(v).to_ne_bytes()),
+        Component::F16 => each(format, values, bytes, |v| f16::from_f32(v as f32).to_ne_bytes()),
         Component::F32 => each(format, values, bytes, |v| (v as f32).to_ne_bytes()),
         _ => each(format, values, bytes, f64::to_ne_bytes),
     }
@@ -90,7 +90,7 @@ pub(super) fn encode(format: Format, values: &[Rgba], bytes: &mut [u8]) {
 
 /// The linear colour that an sRGB colour stands for. Alpha is always linear.
 pub fn srgb_to_linear([red, green, blue, alpha]: Rgba) -> Rgba {
-    let decode = |c: f64| if c <= 0.04045 { c / 12.92 } else { ((c + 0.055) / 1.055).powf(2.4) };
+    let decode = |c: f64| if c <= 0.04045 { c / 12.92 } else { libm::pow((c + 0.055) / 1.055, 2.4) };
     [decode(red), decode(green), decode(blue), alpha]
 }
 
@@ -111,7 +111,7 @@ pub(super) fn decode_srgb(format: Format, bytes: &[u8], values: &mut [Rgba]) {
 
 /// The sRGB colour that stands for a linear one.
 pub fn linear_to_srgb([red, green, blue, alpha]: Rgba) -> Rgba {
-    let encode = |c: f64| if c < 0.0031308 { c * 12.92 } else { 1.055 * c.powf(1.0 / 2.4) - 0.055 };
+    let encode = |c: f64| if c < 0.0031308 { c * 12.92 } else { 1.055 * libm::pow(c, 1.0 / 2.4) - 0.055 };
     [encode(red), encode(green), encode(blue), alpha]
 }
 

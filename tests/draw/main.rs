@@ -1,5 +1,7 @@
 //! Tests of the `kiln` crate through its public API. `docs/testing.md` describes them.
 
+#![allow(clippy::disallowed_methods, reason = "the host's maths library is an independent reference")]
+
 mod cache;
 mod differential;
 mod errors;

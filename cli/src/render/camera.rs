@@ -75,7 +75,7 @@ impl Camera {
             * DMat4::from_translation(-(low / 2.0 + high / 2.0));
         let [azimuth, elevation] = options.view.map(f32::to_radians);
         let aspect = options.size[0] as f32 / options.size[1] as f32;
-        let slope = (options.fov.to_radians() / 2.0).tan();
+        let slope = libm::tanf(options.fov.to_radians() / 2.0);
         let slopes = Vec2::new(aspect, 1.0) * slope * FILL;
 
         let staged = finite_vertices(model).map(|vertex| stage.transform_point3(vertex).as_vec3());
@@ -86,7 +86,7 @@ impl Camera {
         };
         let planes = [(eye.z - 1.05).max(0.01), eye.z + 1.05];
         let projection =
-            Mat4::perspective_rh_gl(2.0 * (slope / options.zoom).atan(), aspect, planes[0], planes[1]);
+            Mat4::perspective_rh_gl(2.0 * libm::atanf(slope / options.zoom), aspect, planes[0], planes[1]);
         Ok(Self { stage, radius, azimuth, elevation, eye, planes, projection })
     }
 

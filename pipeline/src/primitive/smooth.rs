@@ -21,7 +21,7 @@ fn twice_the_area([a, b, c]: &Triangle) -> f64 {
 fn without_edge(triangle: Triangle, edge: usize) -> Triangle {
     let length = |from: usize| {
         let (a, b) = (triangle[from], triangle[(from + 1) % 3]);
-        (b[0] - a[0]).hypot(b[1] - a[1])
+        libm::hypot(b[0] - a[0], b[1] - a[1])
     };
     let limit = (LONGEST_EDGE / length(0).max(length(1)).max(length(2))).max(1.0);
     let (scale, apex) =
