@@ -14,10 +14,11 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Linkage, Module, ModuleReloc, default_libcall_names};
 use foldhash::HashMap;
 
+use crate::convention::{fused_multiply_add, fused_multiply_add_doubles};
 use crate::emit::EmittedFunction;
 use crate::error::{CompileError, refused, unavailable};
 use crate::instruction_set::Host;
-use crate::translate::{Narrow, Translated};
+use crate::translate::{Narrow, Translated, neon};
 
 /// Three functions may be running at once.
 const MOST_FRAME_BYTES: usize = kiln_host::STACK_BYTES / 4;
@@ -91,7 +92,9 @@ impl Source<'_> {
         let function = self.emitted.tidied(&*self.host.isa, self.host.forms);
         let compiled = generate(&*self.host.isa, &function, !self.host.forms.x86)?;
         let assembly = self.translated(&compiled)?.map(|new| new.assembly());
-        Ok([function.display().to_string(), assembly.or(compiled.vcode).unwrap_or_default()])
+        let as_compiled =
+            || compiled.vcode.unwrap_or_default() + &neon::notes(compiled.buffer.get_srclocs_sorted());
+        Ok([function.display().to_string(), assembly.unwrap_or_else(as_compiled)])
     }
 
     /// `None` where Cranelift's own code runs.
@@ -118,7 +121,11 @@ impl Source<'_> {
         let mut builder = JITBuilder::with_isa(self.host.isa.clone(), default_libcall_names());
         builder.symbol(default_libcall_names()(LibCall::FmaF32), fused_multiply_add as *const u8);
         builder.symbol(default_libcall_names()(LibCall::FmaF64), fused_multiply_add_doubles as *const u8);
-        let bytes = translated.as_ref().map_or(compiled.code_buffer(), |new| &new.code);
+        let replace =
+            || neon::replace_stand_ins(compiled.code_buffer(), compiled.buffer.get_srclocs_sorted());
+        let replaced = self.host.forms.neon.then(replace).transpose().map_err(refused)?;
+        let bytes = translated.as_ref().map(|new| &new.code).or(replaced.as_ref());
+        let bytes = bytes.map_or(compiled.code_buffer(), Vec::as_slice);
         let mut code = Code {
             module: Some(JITModule::new(builder)),
             identity,
@@ -137,6 +144,7 @@ impl Source<'_> {
         };
         let relocations: Vec<_> = compiled.buffer.relocs().iter().map(relocate).collect();
         module.define_function_bytes(id, 64, bytes, &relocations).map_err(unavailable)?;
+        // The pages are new, so no instruction cache has older code from them. This flushes every core's pipeline.
         module.finalize_definitions().map_err(unavailable)?;
         code.address = module.get_finalized_function(id).expose_provenance();
         name_for_profilers(name, code.address, code.len);
@@ -177,15 +185,6 @@ fn generate(
         &mut ControlPlane::default(),
     );
     Ok(stencil.map_err(|error| refused(format!("{error:?}")))?.apply_params(&function.params))
-}
-
-/// Stands in for the instruction on x86 without FMA.
-extern "C" fn fused_multiply_add(a: f32, b: f32, c: f32) -> f32 {
-    a.mul_add(b, c)
-}
-
-extern "C" fn fused_multiply_add_doubles(a: f64, b: f64, c: f64) -> f64 {
-    a.mul_add(b, c)
 }
 
 /// With `KILN_PERF_MAP=1`, adds a function to the map in which `perf` looks for generated code.

@@ -9,6 +9,7 @@ use kiln_pipeline::Plan;
 use crate::arguments::Arguments;
 use crate::assemble::Pattern;
 use crate::code::{Code, Source};
+use crate::convention::Entry;
 use crate::emit::{self, Constant, Emitted, EmittedFunction};
 use crate::error::{CompileError, refused};
 use crate::instruction_set::{Host, InstructionSet};
@@ -33,7 +34,7 @@ pub struct Kernel {
     pub(crate) plan: Arc<Plan>,
     /// `None` for a capture.
     pub(crate) pattern: Option<Pattern>,
-    pub(crate) entry: unsafe extern "C" fn(workspace: *mut u8, pool: *const Aligned),
+    pub(crate) entry: Entry<Aligned>,
     pub(crate) workspace_bytes: usize,
     /// Its frames may not fit the caller's stack.
     pub(crate) needs_own_stack: bool,
@@ -126,10 +127,8 @@ impl Kernel {
         }
         let start = std::ptr::with_exposed_provenance(functions[functions.len() - 1].code.address);
         Ok(Self {
-            // SAFETY: the function was emitted with this signature, in the host's C calling convention.
-            entry: unsafe {
-                std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut u8, *const Aligned)>(start)
-            },
+            // SAFETY: the function was emitted with this signature, and in this calling convention.
+            entry: unsafe { std::mem::transmute::<*const u8, Entry<Aligned>>(start) },
             pattern: plan.draw.as_ref().map(|draw| Pattern::of(draw.mode, draw.raster.provoking_vertex)),
             plan: plan.clone(),
             workspace_bytes: emitted.workspace_bytes,

@@ -29,7 +29,9 @@ pub enum InstructionSet {
 pub struct Forms {
     /// Those of SSE 4.1 that Cranelift has no portable name for. The code is then [translated](crate::translate).
     pub x86: bool,
-    /// Those of F16C.
+    /// Those of AArch64 that Cranelift lacks, or does not find by itself.
+    pub neon: bool,
+    /// The conversions of half floats: on x86, those of F16C.
     pub halves: bool,
     pub widest: Width,
 }
@@ -61,16 +63,18 @@ impl InstructionSet {
             Self::EightLanes => Width::Eight,
             Self::FourLanes | Self::Sse41 | Self::Portable => Width::Four,
         };
+        let neon = cfg!(target_arch = "aarch64") && self != Self::Portable;
         Forms {
+            neon,
             x86: cfg!(target_arch = "x86_64") && self != Self::Portable,
-            halves: halves && !matches!(self, Self::Sse41 | Self::Portable),
+            halves: neon || halves && !matches!(self, Self::Sse41 | Self::Portable),
             widest: widest.min(most),
         }
     }
 }
 
-/// The Cranelift settings for the x86 features that this host has, up to a limit.
-fn x86_features(limit: InstructionSet) -> Vec<&'static str> {
+/// The Cranelift settings for the features that this host has, up to a limit.
+fn host_features(limit: InstructionSet) -> Vec<&'static str> {
     #[cfg(target_arch = "x86_64")]
     {
         let old = [
@@ -90,7 +94,12 @@ fn x86_features(limit: InstructionSet) -> Vec<&'static str> {
         let allowed = old.into_iter().chain(new.into_iter().filter(|_| limit != InstructionSet::Sse41));
         allowed.filter(|(_, present)| *present).map(|(name, _)| name).collect()
     }
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(target_arch = "aarch64")]
+    {
+        let has_atomics = std::arch::is_aarch64_feature_detected!("lse") && limit != InstructionSet::Portable;
+        Vec::from_iter(has_atomics.then_some("has_lse"))
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     {
         let _ = limit;
         Vec::new()
@@ -117,7 +126,7 @@ fn x86_vectors() -> (bool, Width) {
 
 fn host_isa(limit: InstructionSet, forms: Forms) -> Result<OwnedTargetIsa, CompileError> {
     let triple = Triple::host();
-    let features = x86_features(limit);
+    let features = host_features(limit);
     match triple.architecture {
         Architecture::X86_64 if !features.contains(&"has_sse41") => {
             return Err(unavailable("the processor lacks SSE 4.1"));
@@ -135,6 +144,8 @@ fn host_isa(limit: InstructionSet, forms: Forms) -> Result<OwnedTargetIsa, Compi
         ("enable_probestack", if forms.x86 { "false" } else { "true" }),
         ("probestack_strategy", "inline"),
         ("unwind_info", "false"),
+        // As `convention` has it.
+        ("libcall_call_conv", "system_v"),
     ] {
         flags.set(name, value).map_err(unavailable)?;
     }

@@ -11,6 +11,7 @@ mod clip;
 mod code;
 mod compile;
 mod compute;
+mod convention;
 mod emit;
 mod error;
 mod fetch;

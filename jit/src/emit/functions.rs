@@ -12,6 +12,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use foldhash::HashMap;
 
 use super::{Constant, E, Emitter, load_folding};
+use crate::convention::KERNEL_CONVENTION;
 use crate::instruction_set::Forms;
 use crate::translate::Mark;
 use crate::width::{MOST_GROUPS, Width};
@@ -146,7 +147,7 @@ fn build(
 impl<'e> Emitter<'e> {
     /// Of what was emitted before, `body` may use only constants and what is in the workspace.
     pub fn subroutine(&self, name: &'static str, body: impl FnOnce()) -> Subroutine {
-        self.function(name, self.config.default_call_conv, body)
+        self.function(name, KERNEL_CONVENTION, body)
     }
 
     /// The same for one that is called rarely, and must not drive a loop's values out of their registers.

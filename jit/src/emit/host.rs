@@ -1,4 +1,4 @@
-//! The operations that x86 does in one instruction, each beside its portable form.
+//! The operations that x86 or AArch64 does in one instruction, each beside its portable form.
 
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, TrapCode, types};
 
@@ -8,16 +8,16 @@ use crate::translate::StandIn;
 use crate::width::Width;
 
 impl Address<'_> {
-    /// Asks for the cache line, on x86. The address need not be valid.
+    /// Asks for the cache line. The address need not be valid.
     pub fn prefetch(self) {
-        if self.base.e.forms.x86 {
+        if self.base.e.forms.x86 || self.base.e.forms.neon {
             self.touch(StandIn::Prefetch);
         }
     }
 
     /// The same for a line that will be written, which other cores must give up. Old hosts lack it.
     pub fn prefetch_to_write(self) {
-        if self.base.e.forms.widest > Width::Four {
+        if self.base.e.forms.widest > Width::Four || self.base.e.forms.neon {
             self.touch(StandIn::PrefetchToWrite);
         }
     }
@@ -52,9 +52,12 @@ impl<'e> I32s<'e> {
         narrow: fn(Scalar<'e>, Scalar<'e>) -> Scalar<'e>,
     ) -> Self {
         let (e, counts) = (self.e, counts & 31);
-        if e.width() == Width::Four {
+        if e.width() == Width::Four && !e.forms.neon {
             return self.lane_by_lane(counts, narrow);
         }
+        // NEON shifts to the right by a negative count.
+        let is_negated = e.forms.neon && wide != StandIn::ShiftLeft;
+        let counts = if is_negated { counts.unary(|ins, a| ins.ineg(a)) } else { counts };
         Self::new(e, e.binary_stand_in(wide, self.value(), counts.value()))
     }
 
@@ -95,8 +98,11 @@ impl<'e> U8s<'e> {
         if self.e.forms.x86 {
             return weights.binary(self, |ins, signed, unsigned| ins.x86_pmaddubsw(signed, unsigned));
         }
-        let [bytes, weights] = [self, weights].map(Self::cast::<i16>);
-        (bytes & 0xff) * (weights & 0xff) + bytes.unsigned_shr(8) * weights.unsigned_shr(8)
+        let (e, factors) = (self.e, [self, weights].map(Self::value));
+        let low = factors.map(|factor| e.ins(|ins| ins.uwiden_low(factor)));
+        let high = factors.map(|factor| e.ins(|ins| ins.uwiden_high(factor)));
+        let [low, high] = [low, high].map(|[a, b]| e.ins(|ins| ins.imul(a, b)));
+        I16s::new(e, e.ins(|ins| ins.iadd_pairwise(low, high)))
     }
 }
 
@@ -114,7 +120,8 @@ impl<'e> F32s<'e> {
 
     /// The nearest half floats, ties to even. The host must convert them.
     pub fn to_half(self) -> I32s<'e> {
-        I32s::new(self.e, self.e.unary_stand_in(StandIn::ToHalves, self.cast::<i32>().value()))
+        let halves = I32s::new(self.e, self.e.unary_stand_in(StandIn::ToHalves, self.cast::<i32>().value()));
+        if self.e.forms.neon { halves.cast::<i16>().unary(|ins, a| ins.uwiden_low(a)) } else { halves }
     }
 
     /// Rounds toward zero. NaN and values out of range give `i32::MIN`.
@@ -122,8 +129,7 @@ impl<'e> F32s<'e> {
         if self.e.forms.x86 {
             return self.unary(|ins, a| ins.x86_cvtt2dq(types::I32X4, a));
         }
-        self.abs()
-            .lt(2_147_483_648.0)
+        self.lt(2_147_483_648.0)
             .select(self.unary::<i32>(|ins, a| ins.fcvt_to_sint_sat(types::I32X4, a)), i32::MIN)
     }
 }

@@ -11,6 +11,7 @@ mod host;
 mod load_folding;
 mod mask;
 mod memory;
+mod neon;
 mod operators;
 mod scalar;
 mod vector;

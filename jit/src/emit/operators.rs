@@ -56,7 +56,7 @@ impl ops::Neg for F32s<'_> {
     type Output = Self;
 
     fn neg(self) -> Self {
-        self ^ -0.0
+        if self.e.forms.neon { self.unary(|ins, a| ins.fneg(a)) } else { self ^ -0.0 }
     }
 }
 
@@ -64,6 +64,6 @@ impl<L: Integer> ops::Not for Vector<'_, L> {
     type Output = Self;
 
     fn not(self) -> Self {
-        self ^ self.emitter().splat(-1i32).cast()
+        if self.e.forms.neon { self.unary(|ins, a| ins.bnot(a)) } else { self ^ self.e.splat(-1i32).cast() }
     }
 }

@@ -256,6 +256,10 @@ impl<'e, L: Lanes> Vector<'e, L> {
 
     /// Byte `i` is byte `picks[i]` of `self` followed by `other`.
     pub fn shuffle_bytes(self, other: Self, picks: [u8; 16]) -> Self {
+        if self.e.forms.neon { self.shuffle_on_neon(other, picks) } else { self.plain_shuffle(other, picks) }
+    }
+
+    pub(super) fn plain_shuffle(self, other: Self, picks: [u8; 16]) -> Self {
         let mask = self.e.with(|builder| builder.func.dfg.immediates.push(ConstantData::from(&picks[..])));
         let a = self.value_as(types::I8X16);
         let b = if picks.iter().all(|pick| *pick < 16) { a } else { other.value_as(types::I8X16) };
@@ -286,11 +290,14 @@ impl<'e, L: Lanes> Vector<'e, L> {
 
     /// Of a mask: some lane is set.
     pub fn any(self) -> Condition<'e> {
-        self.sign_bits().ne(0)
+        if self.e.forms.neon { self.any_on_neon() } else { self.sign_bits().ne(0) }
     }
 
     /// Of a mask: every lane is set.
     pub fn all(self) -> Condition<'e> {
+        if self.e.forms.neon {
+            return !(!self.cast::<i32>()).any();
+        }
         self.sign_bits().is_all_ones(L::TYPE.lane_count() as usize * self.e.groups())
     }
 }
@@ -394,7 +401,11 @@ impl<'e> F32s<'e> {
     }
 
     pub fn abs(self) -> Self {
-        self & self.e.splat(i32::MAX).cast()
+        if self.e.forms.neon {
+            self.unary(|ins, a| ins.fabs(a))
+        } else {
+            self & self.e.splat(i32::MAX).cast()
+        }
     }
 
     pub fn recip(self) -> Self {

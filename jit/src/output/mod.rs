@@ -44,7 +44,7 @@ impl<'e> Coverage<'e> {
     }
 
     pub fn any(self) -> Condition<'e> {
-        self.sign_bits().ne(0)
+        if self.samples == 1 { self.bits.any() } else { self.bits.cast::<u8>().any() }
     }
 
     pub fn any_in_each_quad(self) -> Vec<Condition<'e>> {

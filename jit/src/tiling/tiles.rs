@@ -33,6 +33,11 @@ fn prefetch<T>(item: &T) {
             std::ptr::from_ref(item).cast(),
         );
     }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: it is only a hint.
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) item, options(nostack, readonly, preserves_flags));
+    }
     let _ = item;
 }
 

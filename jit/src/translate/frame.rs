@@ -86,11 +86,11 @@ impl Frame {
         }
     }
 
-    /// Touches each page, so that no guard page is skipped.
+    /// Touches each page in turn, up to less than a page from where a call stores. Windows grows a stack only so.
     fn open(&self, out: &mut Assembler) -> Result<()> {
         let rsp = Register::RSP;
         out.add(Instruction::with2(Code::And_rm64_imm8, rsp, -(self.width.bytes() as i32))?)?;
-        for done in (0..self.bytes).step_by(PAGE_BYTES) {
+        for done in (0..=self.bytes).step_by(PAGE_BYTES) {
             out.add(Instruction::with2(Code::Test_rm64_r64, MemoryOperand::with_base(rsp), rsp)?)?;
             out.add(Instruction::with2(
                 Code::Sub_rm64_imm32,

@@ -24,7 +24,7 @@ pub enum StandIn {
     Group(u8),
     /// Each lane is the word of the second operand that the first names.
     Pick,
-    /// By each lane's own count, which is below 32.
+    /// By each lane's own count, which is below 32. For NEON, a count to the right is negative.
     ShiftLeft,
     ShiftRight,
     UnsignedShiftRight,
@@ -32,7 +32,7 @@ pub enum StandIn {
     FirstHalves,
     /// Floats, from the half floats that fill a vector of half the width.
     FromHalves,
-    /// The nearest half float in the low bits of each lane, and zeros in the others.
+    /// The nearest half float in the low bits of each lane, and zeros in the others. NEON packs them.
     ToHalves,
     /// Of a multiply-add: the first factor, which is overwritten, is the addend.
     PlusProduct,

@@ -3,11 +3,12 @@
 //! Cranelift selects instructions and allocates registers for one group of four lanes. Nearly every
 //! instruction of AVX2 and AVX-512 is such an instruction done two or four times side by side, so a
 //! [table](table) says what each becomes. What Cranelift lacks altogether is emitted as a [`StandIn`].
-//! Whatever is not known here is refused, and never guessed at.
+//! Whatever is not known here is refused, and never guessed at. AArch64 code has only its stand-ins [replaced](neon).
 
 mod assembler;
 mod frame;
 mod mark;
+pub mod neon;
 mod operand_folding;
 mod operands;
 mod stand_ins;

@@ -185,6 +185,8 @@ fn a_large_frame_is_touched_page_by_page() {
         lines(Width::Eight, &[(NARROW, &subtract_0xa00)])[1..],
         ["test [rsp], rsp", "sub rsp, 0x1000", "test [rsp], rsp", "sub rsp, 0x400"]
     );
+    let subtract_half_a_page = [0x48, 0x81, 0xec, 0x00, 0x08, 0x00, 0x00];
+    assert_eq!(lines(Width::Eight, &[(NARROW, &subtract_half_a_page)])[3], "test [rsp], rsp");
 }
 
 #[test]
