@@ -1,11 +1,10 @@
 //! Assembles a primitive in each lane, culls them, and lists the survivors.
 
-use std::array;
-
 use kiln_pipeline::{DrawPlan, Mode, ProvokingVertex, Shape, flag, record};
 
 use crate::arguments::{Entry, argument};
 use crate::emit::{Address, E, F32s, Group, I32s, Mask, Scalar, U8s, Var, transpose};
+use crate::entries;
 use crate::setup::{Bounds, Outline};
 use crate::wide_points::{self, Squares};
 
@@ -92,7 +91,7 @@ impl<'e> Slots<'e, '_> {
         })
     }
 
-    /// Appends the `listed` lanes without a branch: each is stored, and kept by advancing past it.
+    /// Appends the `listed` lanes.
     fn append(
         &self,
         list: Var<'e, Scalar<'e>>,
@@ -107,12 +106,7 @@ impl<'e> Slots<'e, '_> {
                 entry | deferred.permute([lane; 4]).keep(e.constant([0, 0, Entry::DEFERRED, 0]))
             })
         });
-        let strides = listed.times(size_of::<Entry>());
-        for lane in 0..e.lanes() {
-            let end = list.get();
-            end.address().store_group(entries[lane % 4], lane / 4);
-            list.set(end + ((strides >> lane) & size_of::<Entry>()));
-        }
+        entries::append(list, listed, &[entries]);
     }
 }
 
@@ -167,9 +161,7 @@ pub fn list_primitives<'e>(e: E<'e>, plan: &DrawPlan, record_words: usize) {
             let corner = |corner: usize| {
                 let record =
                     |lane: usize| records.plus(these.slot(pattern.positions(lane)[corner]).load_u32());
-                let words = transpose(array::from_fn(|lane| {
-                    e.joined(|group| record(4 * group + lane).group::<i32>()).loaded()
-                }));
+                let words = transpose(entries::record_rows(e, &record, 0));
                 ([words[record::X].cast(), words[record::Y].cast()], words[record::FLAGS])
             };
             let (positions, flags): (Vec<_>, Vec<_>) = (0..plan.raster_shape.corners()).map(corner).unzip();

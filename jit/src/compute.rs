@@ -12,13 +12,14 @@ use crate::width::Width;
 pub fn emit<'e>(e: E<'e>, plan: &Plan, size: [u16; 3]) {
     let invocations: usize = size.into_iter().map(usize::from).product();
     let width = Width::ALL.into_iter().find(|width| width.lanes() >= invocations).unwrap_or(Width::Sixteen);
-    let shader = plan.vertex.for_work_group(size, e.at_most(width, || e.lanes()), false);
-    let (lowered, id) = (Lowered::uncut(e, &shader, &plan.key), argument!(e, group_id));
     e.at_most(width, || {
+        let subgroups = 1;
+        let subgroups = if invocations % (subgroups * e.lanes()) == 0 { subgroups } else { 1 };
+        let shader = plan.vertex.for_work_group(size, subgroups * e.lanes(), false);
+        let (lowered, id) = (Lowered::uncut(e, &shader, &plan.key, subgroups), argument!(e, group_id));
         e.do_while(|| {
             lowered.clear_shared();
-            lowered.run(&mut |input| match input {
-                Input::Lane => e.lane_numbers(),
+            lowered.run_side_by_side(subgroups, &mut |input| match input {
                 Input::GroupId(axis) => id.offset(4 * usize::from(axis)).broadcast(),
                 Input::GroupCount(axis) => {
                     argument!(e, group_counts).offset(4 * usize::from(axis)).broadcast()

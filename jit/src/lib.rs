@@ -13,6 +13,7 @@ mod compile;
 mod compute;
 mod convention;
 mod emit;
+mod entries;
 mod error;
 mod fetch;
 mod instruction_set;

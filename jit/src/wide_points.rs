@@ -1,11 +1,10 @@
 //! Turns a point in each lane into a square of two triangles, as the shared primitive stage does for the fallback.
 
-use std::array;
-
 use kiln_pipeline::{DrawPlan, Expansion, Extra, MAX_POINT_SIZE, Mode, Shape, record};
 
-use crate::arguments::{Entry, argument};
+use crate::arguments::argument;
 use crate::emit::{Address, E, F32s, I32s, Mask, Scalar, Var, transpose};
+use crate::entries::{self, record_rows};
 use crate::setup::{Bounds, Outline, Point};
 
 /// From the centre to each corner, counter-clockwise.
@@ -32,13 +31,6 @@ pub struct Squares<'e, 'p> {
     pub is_inside: Mask<'e>,
 }
 
-/// One vector of four words from each record, ready to be transposed.
-fn rows<'e>(e: E<'e>, records: &[Address<'e>], part: usize) -> [I32s<'e>; 4] {
-    array::from_fn(|lane| {
-        e.joined(|group| records[4 * group + lane].offset(16 * part).group::<i32>()).loaded()
-    })
-}
-
 impl<'e, 'p> Squares<'e, 'p> {
     pub fn around(
         e: E<'e>,
@@ -47,10 +39,10 @@ impl<'e, 'p> Squares<'e, 'p> {
         record_words: usize,
         points: Vec<Address<'e>>,
     ) -> Self {
-        let first = transpose(rows(e, &points, 0));
+        let first = transpose(record_rows(e, &|lane| points[lane], 0));
         let mut centre: Point<'e> = [record::X, record::Y].map(|word| first[word].cast());
         let size: F32s<'e> = match expansion.point_size {
-            Some(word) => transpose(rows(e, &points, word / 4))[word % 4].cast(),
+            Some(word) => transpose(record_rows(e, &|lane| points[lane], word / 4))[word % 4].cast(),
             None => argument!(e, constants.point_size).broadcast(),
         };
         let state = plan.raster.points;
@@ -116,7 +108,7 @@ impl<'e, 'p> Squares<'e, 'p> {
         let (e, record_bytes) = (self.e, 4 * self.record_words);
         let first = argument!(e, records).load_scalar().address().plus(room);
         for part in 0..self.record_words / 4 {
-            let copied = rows(e, &self.points, part);
+            let copied = record_rows(e, &|lane| self.points[lane], part);
             let extras: Vec<_> = self.expansion.extras.iter().filter(|(_, word)| word / 4 == part).collect();
             let mut changed = (part == 0 || !extras.is_empty()).then(|| transpose(copied));
             if let (0, Some(words)) = (part, &mut changed) {
@@ -152,14 +144,6 @@ impl<'e, 'p> Squares<'e, 'p> {
             let [a, b, c] = corners.map(|corner| first + (corner * self.corner_bytes()) as i32);
             transpose([a, b, c, blocks])
         });
-        let pair_bytes = TRIANGLES.len() * size_of::<Entry>();
-        let strides = listed.times(pair_bytes);
-        for lane in 0..self.e.lanes() {
-            let end = list.get();
-            for (number, entries) in triangles.iter().enumerate() {
-                end.address().offset(number * size_of::<Entry>()).store_group(entries[lane % 4], lane / 4);
-            }
-            list.set(end + ((strides >> lane) & pair_bytes));
-        }
+        entries::append(list, listed, &triangles);
     }
 }

@@ -11,9 +11,6 @@ use crate::{
 /// cost precision in interpolation.
 const GUARD_BAND: f32 = 1024.0;
 
-/// The offsets of the four samples from a pixel's centre, in 256ths of a pixel.
-pub const SAMPLE_OFFSETS: [[i32; 2]; 4] = [[-32, -96], [96, -32], [-96, 32], [32, 96]];
-
 /// The numbers that the stages around the shaders use.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C, align(8))]

@@ -50,6 +50,10 @@ pub const MAX_SIZE: u32 = 16384;
 /// How many textures a vertex and a fragment shader can use together. A program with more stages can have
 /// higher texture numbers: 16 for each stage.
 pub const MAX_TEXTURES: usize = 32;
+/// The most work groups of a dispatch along each axis.
+pub const MAX_WORK_GROUPS: u32 = 65535;
+/// The offsets of the four samples from a pixel's centre, in 256ths of a pixel.
+pub const SAMPLE_OFFSETS: [[i32; 2]; 4] = [[-32, -96], [96, -32], [-96, 32], [32, 96]];
 /// The greatest size of a point and width of a line, in pixels.
 pub const MAX_POINT_SIZE: f32 = 255.0;
 

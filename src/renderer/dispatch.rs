@@ -3,13 +3,12 @@
 use std::sync::LazyLock;
 
 use kiln_host::DefaultFloats;
-use kiln_pipeline::{Bindings, Constants, Job, Shaders, TargetKey};
+use kiln_pipeline::{Bindings, Constants, Job, MAX_WORK_GROUPS, Shaders, TargetKey};
 use smallvec::SmallVec;
 
 use super::prepare::{Inputs, gather_uniforms};
 use super::verify::Written;
 use super::{Backend, Renderer, compiled, interprets};
-use crate::reflection::limits::WORK_GROUP_COUNT;
 use crate::workspace::with_workspace;
 use crate::{Draw, Error, Parameters, Pipeline, Program, Result, State, Storage, Texture};
 
@@ -78,7 +77,7 @@ impl Renderer {
         let (Some(shader), Some(size)) = (&linked.compute, linked.reflection.work_group_size) else {
             return Err(Error::Mismatch("the program has no compute shader"));
         };
-        if counts.iter().zip(WORK_GROUP_COUNT).any(|(count, limit)| *count > limit) {
+        if counts.iter().any(|count| *count > MAX_WORK_GROUPS) {
             return Err(Error::TooManyWorkGroups(counts));
         }
         let pipeline = Pipeline::with_shaders(

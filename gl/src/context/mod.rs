@@ -13,7 +13,7 @@ pub mod framebuffers;
 pub mod image_units;
 pub mod images;
 pub mod immediate;
-pub mod lent;
+pub mod storage;
 pub mod lists;
 pub mod queries;
 pub mod settings;
@@ -28,7 +28,7 @@ use buffers::Bindings;
 use derived::Derived;
 use evaluators::Maps;
 use fixed::{MatrixStacks, RasterPosition};
-use lent::Lent;
+use storage::UsedStorage;
 use settings::Settings;
 use share::ShareGroup;
 use stacks::Stacks;
@@ -104,7 +104,7 @@ pub struct Context {
     pub shaders: shaders::State,
     pub stages: stages::State,
     /// During a draw or a dispatch, the buffers and images that its shaders use.
-    pub lent: std::cell::RefCell<Option<Lent>>,
+    pub used_storage: std::cell::RefCell<Option<UsedStorage>>,
     /// The bytes that the running query may write, if it was told.
     pub answer_room: Option<usize>,
 }
@@ -132,7 +132,7 @@ impl Context {
             error: gl::NO_ERROR,
             shared,
             renderer: kiln::Renderer::new(),
-            lent: Default::default(),
+            used_storage: Default::default(),
             parameters: kiln::Parameters::new(0, 0),
             settings,
             derived: Default::default(),

@@ -44,11 +44,15 @@ impl<'e> Address<'e> {
             return Scalar::extended(e, e.ins(|ins| ins.atomic_rmw(types::I32, flags, op, pointer, value)));
         }
         let seen = e.var(self.load_u32());
-        e.do_while(|| {
-            let old = seen.get();
-            let [before, after] = [old, applied(old)].map(word);
-            seen.set(Scalar::extended(e, e.ins(|ins| ins.atomic_cas(flags, pointer, before, after))));
-            seen.get().ne(old)
+        e.block(|done| {
+            e.do_while(|| {
+                let (old, new) = (seen.get(), applied(seen.get()).low_word());
+                // Most attempts at a minimum or a maximum change nothing, and so need not own the cache line.
+                e.jump_if(new.eq(old), done);
+                let [before, after] = [old, new].map(word);
+                seen.set(Scalar::extended(e, e.ins(|ins| ins.atomic_cas(flags, pointer, before, after))));
+                seen.get().ne(old)
+            })
         });
         seen.get()
     }

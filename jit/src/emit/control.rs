@@ -194,6 +194,17 @@ impl<'e> Emitter<'e> {
         });
     }
 
+    /// Runs `body` for the position of each set bit, lowest first. There must be one.
+    pub fn for_each_bit(&'e self, bits: Scalar<'e>, body: impl FnOnce(Scalar<'e>)) {
+        let rest = self.var(bits);
+        self.do_while(|| {
+            let bits = rest.get();
+            body(bits.trailing_zeros());
+            rest.set(bits & (bits - 1));
+            rest.get().ne(0)
+        });
+    }
+
     /// Runs `body` for each `step` from `start` that is below `end`.
     pub fn for_range(
         &'e self,

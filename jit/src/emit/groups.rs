@@ -8,13 +8,9 @@ use std::array;
 use cranelift_codegen::ir::{self, InstBuilder, types};
 
 use super::vector::Lanes;
-use super::{Address, Emitter, I32s, Scalar, Vector};
+use super::{Address, Emitter, Group, I32s, Scalar, Vector};
 use crate::translate::{Mark, StandIn};
 use crate::width::{GROUP_BYTES, MOST_GROUPS, Width};
-
-/// Exactly four 32-bit lanes, at any width: one quad's, or the channels of one pixel.
-#[derive(Clone, Copy)]
-pub struct Group<'e, L>(pub(super) Vector<'e, L>);
 
 impl<'e> Emitter<'e> {
     fn marked<T>(&self, mark: Mark, body: impl FnOnce() -> T) -> T {
@@ -132,6 +128,16 @@ impl<'e> Group<'e, i32> {
                 vector.unary(|ins, a| ins.insertlane(a, word, lane as u8))
             })
         }))
+    }
+}
+
+impl<'e> I32s<'e> {
+    /// For what has no vector instruction. `f` is given unsigned numbers.
+    pub fn lane_by_lane(self, other: Self, f: impl Fn(Scalar<'e>, Scalar<'e>) -> Scalar<'e>) -> Self {
+        let (a, b) = (self.stored(), other.stored());
+        self.e.joined(|group| {
+            Group::from_lanes([0, 1, 2, 3].map(|lane| f(a.lane(4 * group + lane), b.lane(4 * group + lane))))
+        })
     }
 }
 

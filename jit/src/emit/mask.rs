@@ -2,23 +2,10 @@
 
 use std::ops;
 
-use bytemuck::{Pod, Zeroable};
-use cranelift_codegen::ir::{self, InstBuilder, types};
+use cranelift_codegen::ir::InstBuilder;
 
-use super::vector::{Lanes, Operand};
-use super::{Emitter, I32s, Vector};
-
-/// A 32-bit lane of all ones or all zeros.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(transparent)]
-pub struct Truth(i32);
-
-impl Lanes for Truth {
-    const TYPE: ir::Type = types::I32X4;
-}
-
-/// A yes or no for each lane.
-pub type Mask<'e> = Vector<'e, Truth>;
+use super::vector::{Lanes, Operand, Truth};
+use super::{Emitter, I32s, Mask, Vector};
 
 impl<'e> Emitter<'e> {
     /// The mask with `truth` in every lane.

@@ -3,6 +3,7 @@
 //! A Rust `if` specialises the kernel; [`Emitter::if_`] branches in it. Cranelift's optimiser is off, so
 //! what is emitted is what runs, in that order.
 
+mod address;
 mod atomic;
 mod control;
 mod functions;
@@ -22,13 +23,13 @@ use cranelift_codegen::ir;
 use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
 
+pub use address::Address;
 pub use control::{Target, Var};
 pub use functions::{Emitted, EmittedFunction, Subroutine, kernel};
-pub use groups::{Addresses, Group};
-pub use mask::Mask;
-pub use memory::{Address, Elements, gather_words, transpose};
+pub use groups::Addresses;
+pub use memory::{Elements, gather_words, transpose};
 pub use scalar::{Condition, Scalar};
-pub use vector::{F32s, F64s, I16s, I32s, Lanes, U8s, Vector};
+pub use vector::{F32s, F64s, Group, I16s, I32s, Lanes, Mask, U8s, Vector};
 
 use crate::instruction_set::Forms;
 use crate::translate::Mark;

@@ -119,6 +119,11 @@ impl<'e> Scalar<'e> {
         Self::new(self.e, self.e.ins(|ins| ins.sextend(types::I64, low)))
     }
 
+    /// The low 32 bits as an unsigned number.
+    pub fn low_word(self) -> Self {
+        Self::extended(self.e, self.narrowed(types::I32))
+    }
+
     pub fn count_ones(self) -> Self {
         Self::new(self.e, self.e.ins(|ins| ins.popcnt(self.value)))
     }

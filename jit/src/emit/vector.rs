@@ -6,8 +6,7 @@ use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{self, ConstantData, Endianness, InstBuilder, MemFlagsData, types};
 use cranelift_frontend::FuncInstBuilder;
 
-use super::mask::Truth;
-use super::{Address, Condition, Constant, E, Emitter, Group, Mask, Scalar};
+use super::{Address, Condition, Constant, E, Emitter, Scalar};
 use crate::translate::{Broadcast, StandIn};
 use crate::width::{GROUP_BYTES, Width};
 
@@ -68,6 +67,22 @@ pub type F64s<'e> = Vector<'e, f64>;
 pub type I32s<'e> = Vector<'e, i32>;
 pub type I16s<'e> = Vector<'e, i16>;
 pub type U8s<'e> = Vector<'e, u8>;
+
+/// A 32-bit lane of all ones or all zeros.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
+pub struct Truth(pub(super) i32);
+
+impl Lanes for Truth {
+    const TYPE: ir::Type = types::I32X4;
+}
+
+/// A yes or no for each lane.
+pub type Mask<'e> = Vector<'e, Truth>;
+
+/// Exactly four 32-bit lanes, at any width: one quad's, or the channels of one pixel.
+#[derive(Clone, Copy)]
+pub struct Group<'e, L>(pub(super) Vector<'e, L>);
 
 /// A vector, or a Rust number that stands for one with that number in every lane.
 pub trait Operand<'e, L>: Copy {
@@ -496,14 +511,6 @@ impl<'e> I32s<'e> {
 
     pub fn signed_lane(self, lane: usize) -> Scalar<'e> {
         self.lane_address(lane).load_i32()
-    }
-
-    /// For what has no vector instruction. `f` is given unsigned numbers.
-    pub fn lane_by_lane(self, other: Self, f: impl Fn(Scalar<'e>, Scalar<'e>) -> Scalar<'e>) -> Self {
-        let (a, b) = (self.stored(), other.stored());
-        self.e.joined(|group| {
-            Group::from_lanes([0, 1, 2, 3].map(|lane| f(a.lane(4 * group + lane), b.lane(4 * group + lane))))
-        })
     }
 
     /// The lanes of `self` and then of `other`, saturated.

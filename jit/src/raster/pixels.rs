@@ -111,7 +111,7 @@ impl<'e, 's, 'p> PixelQueue<'e, 's, 'p> {
             let corners = two.addresses(|queued| field(queued, Array::Pixel)).broadcast::<i32>() & !0x1_0001;
             let pixels = pixels_of(corners + e.constant([0, 1 << 16, 1, 1 << 16 | 1]));
             let masks = two.addresses(|queued| coverages.plus(field(queued, Array::Coverage).load_u32()));
-            let coverage = stage.whole_pixels(two.once(stage, masks.load()).cast());
+            let coverage = stage.whole_pixels(two.once(stage.ignores_repeats(), masks.load()).cast());
             stage.shade(&stage.places.quads_at(two.0.map(location)), coverage, source(two, pixels));
         };
         e.if_(self.start().lt(tail), || {

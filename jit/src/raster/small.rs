@@ -197,7 +197,7 @@ fn shade_queue<'e>(
     let obstacles = |a, b| [location(a).eq(location(b)), two_quads::are_far_apart(triangle(a), triangle(b))];
     two_quads::for_each(e, [head, tail], QUEUED_BYTES, obstacles, |two| {
         let entries = two.addresses(Scalar::address);
-        let coverage = stage.coverage(two.once(stage, entries.offset(COVERAGE).load()));
+        let coverage = stage.coverage(two.once(stage.ignores_repeats(), entries.offset(COVERAGE).load()));
         let source =
             Source::queued(interpolants, two.primitives(triangle), pixels_of(entries.offset(PIXELS).load()));
         stage.shade(&stage.places.quads_at(two.0.map(location)), coverage, source);

@@ -2,7 +2,6 @@
 
 use std::array;
 
-use super::fragment::FragmentStage;
 use super::interpolate::Primitives;
 use crate::emit::{Address, Addresses, Condition, Constant, E, I32s, Scalar};
 use crate::width::Width;
@@ -64,10 +63,10 @@ impl<'e> TwoQuads<'e> {
         Primitives { first, distances }
     }
 
-    /// The bits of coverage, without those of a repeated entry if they would count twice.
-    pub fn once(self, stage: &FragmentStage<'e, '_>, bits: I32s<'e>) -> I32s<'e> {
+    /// The bits of coverage, without those of a repeated entry unless that `is_harmless`.
+    pub fn once(self, is_harmless: bool, bits: I32s<'e>) -> I32s<'e> {
         let (e, [first, second]) = (bits.emitter(), self.0);
-        if e.width() != WIDTH || stage.ignores_repeats() {
+        if e.width() != WIDTH || is_harmless {
             return bits;
         }
         let masks = e.table(&[[0xff; 16], [0xff; 16], [0xff; 16], [0; 16]]);

@@ -39,3 +39,15 @@ pub fn operate<'e>(op: DoubleOp, words: &[I32s<'e>]) -> [I32s<'e>; 2] {
     });
     [[0, 2, 4, 6], [1, 3, 5, 7]].map(|picks| first.shuffle(second, picks))
 }
+
+/// Of unsigned integers, whose quotient doubles hold closely enough to round it down rightly.
+pub fn quotient<'e>(dividend: I32s<'e>, divisor: I32s<'e>) -> I32s<'e> {
+    /// A sum with it has a small integer in its low word.
+    const BIAS: f64 = (1u64 << 52) as f64;
+    let high_words = dividend.emitter().splat((BIAS.to_bits() >> 32) as i32);
+    let [first, second] = [[0, 4, 1, 5], [2, 6, 3, 7]].map(|picks| {
+        let [a, b] = [dividend, divisor].map(|words| words.shuffle(high_words, picks).cast::<f64>() - BIAS);
+        ((a / b).trunc() + BIAS).cast::<i32>()
+    });
+    first.shuffle(second, [0, 2, 4, 6])
+}

@@ -1,20 +1,23 @@
 //! Lowers expressions.
 
 use foldhash::HashMap;
-use kiln_pipeline::ir::{Array, Expr, Value};
+use kiln_pipeline::ir::{Array, Expr, Input, Value};
 
 use super::indexed::{Bounded, Indexed, IndexedUniforms};
 use super::lookups::Lookups;
+use super::memory::Operands;
 use super::operations::{binary, unary};
 use super::sections::{Carried, Section};
 use super::{Inputs, Lowered, Placement, doubles, memory};
 use crate::arguments::argument;
-use crate::emit::{Address, F32s, I32s, Mask};
+use crate::emit::{Address, F32s, I32s, Mask, Scalar};
 
 /// What has been emitted so far, and is still visible.
 pub struct Values<'e, 'l> {
     lowered: &'l Lowered<'e, 'l>,
     lanes: Vec<Option<I32s<'e>>>,
+    /// Which of the vectors that run side by side these are.
+    subgroup: usize,
     pub loads: Loads<'e>,
     /// Where the uniforms are, if that is kept in a register.
     pub uniforms: Option<Address<'e>>,
@@ -31,6 +34,9 @@ pub struct Loads<'e> {
     /// The reads that were done along with another.
     words: HashMap<Value, I32s<'e>>,
     doubles: HashMap<Value, [I32s<'e>; 2]>,
+    first_lanes: HashMap<Value, Scalar<'e>>,
+    /// Of an array that would start the workspace.
+    elements: HashMap<Bounded, Indexed<'e>>,
 }
 
 impl<'e, 'l> Values<'e, 'l> {
@@ -38,6 +44,7 @@ impl<'e, 'l> Values<'e, 'l> {
         Self {
             lowered,
             lanes: lowered.invariants.clone(),
+            subgroup: 0,
             loads: Loads::default(),
             uniforms: None,
             arrays: HashMap::default(),
@@ -46,8 +53,13 @@ impl<'e, 'l> Values<'e, 'l> {
     }
 
     /// Takes what earlier sections left for the lanes at `placement`, and clears the section's arrays.
-    pub fn in_section(lowered: &'l Lowered<'e, 'l>, section: &Section, placement: Placement<'e>) -> Self {
-        let (e, mut values) = (lowered.e, Self::new(lowered));
+    pub fn in_section(
+        lowered: &'l Lowered<'e, 'l>,
+        section: &Section,
+        placement: Placement<'e>,
+        subgroup: usize,
+    ) -> Self {
+        let (e, mut values) = (lowered.e, Self { subgroup, ..Self::new(lowered) });
         for &(carried, slot) in &section.takes {
             if let Carried::Value(value) = carried {
                 values.lanes[value.index()] = Some(lowered.take(placement, slot));
@@ -111,13 +123,16 @@ impl<'e, 'l> Values<'e, 'l> {
         self.lanes[value.index()].expect("operands are emitted first")
     }
 
-    fn constant(&self, value: Value) -> Option<u32> {
-        if let Expr::Const(bits) = self.lowered.shader.expr(value) { Some(*bits) } else { None }
-    }
-
-    pub fn array_elements(&self, array: Array, index: Value) -> Indexed<'e> {
-        let bounded = Bounded { index, len: self.lowered.shader.arrays[array.index()] };
-        Indexed::new(self.lowered, self.arrays[&array], bounded, self.known(index), true)
+    pub fn array_elements(&mut self, array: Array, index: Value) -> Indexed<'e> {
+        let (lowered, lanes) = (self.lowered, self.known(index));
+        let bounded = Bounded { index, len: lowered.shader.arrays[array.index()] };
+        // Arrays of one length share what their index gives.
+        let in_workspace = || Indexed::new(lowered, lowered.e.workspace(), bounded, lanes, true);
+        self.loads
+            .elements
+            .entry(bounded)
+            .or_insert_with(in_workspace)
+            .offset(self.arrays[&array].displacement())
     }
 
     fn emit(&mut self, value: Value, inputs: &mut Inputs<'e, '_>) -> I32s<'e> {
@@ -125,6 +140,10 @@ impl<'e, 'l> Values<'e, 'l> {
         let block = || self.uniforms.unwrap_or_else(|| argument!(e, uniforms).load_scalar().address());
         match *self.lowered.shader.expr(value) {
             Expr::Const(bits) => e.splat(bits as i32),
+            Expr::Input(Input::Lane) => {
+                let first = (self.subgroup * e.lanes()) as i32;
+                e.constants(|group| [0, 1, 2, 3].map(|lane| first + 4 * group as i32 + lane))
+            }
             Expr::Input(input) => inputs(input),
             Expr::Uniform { word, .. } => block().offset(4 * word as usize).broadcast(),
             Expr::UniformAt { base, len, index, .. } => {
@@ -166,10 +185,10 @@ impl<'e, 'l> Values<'e, 'l> {
             Expr::Part(whole, part) if self.loads.doubles.contains_key(&whole) => {
                 self.loads.doubles[&whole][usize::from(part)]
             }
-            Expr::Extent(memory, extent) => memory::extent(self.lowered, memory, extent),
+            Expr::Extent(memory, extent) => memory::extent(e, memory, extent),
             Expr::Read(place) => {
                 if !self.loads.words.contains_key(&value) {
-                    let words = memory::read(self.lowered, value, place, &|operand| self.known(operand));
+                    let words = self.lowered.memories().read(value, place, self);
                     self.loads.words.extend(words);
                 }
                 self.loads.words.remove(&value).expect("it is in its own group")
@@ -186,5 +205,23 @@ impl<'e, 'l> Values<'e, 'l> {
             Expr::Load(_) => unreachable!("variables are read where their statement stands"),
             Expr::Sample(_) | Expr::ReadImage(_) => unreachable!("lookups are expanded"),
         }
+    }
+}
+
+impl<'e> Operands<'e> for Values<'e, '_> {
+    fn lanes(&self, value: Value) -> I32s<'e> {
+        self.known(value)
+    }
+
+    fn first_lane(&mut self, value: Value) -> Scalar<'e> {
+        let lanes = self.known(value);
+        match self.constant(value) {
+            Some(bits) => self.lowered.e.scalar(bits.into()),
+            None => *self.loads.first_lanes.entry(value).or_insert_with(|| lanes.first_lane()),
+        }
+    }
+
+    fn constant(&self, value: Value) -> Option<u32> {
+        self.lowered.shader.constant(value)
     }
 }

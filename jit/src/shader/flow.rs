@@ -6,7 +6,7 @@ use kiln_pipeline::ir::{Array, Expr, Label, Statement, UnaryOp, Uniformity, Valu
 use super::expressions::Values;
 use super::indexed::Indexed;
 use super::sections::{Carried, Section};
-use super::{Inputs, Lowered, Outputs, Placement, memory, schedule};
+use super::{Inputs, Lowered, Outputs, Placement, schedule};
 use crate::emit::{Condition, E, I32s, Mask, Target, Var};
 
 /// How a label is left.
@@ -48,13 +48,13 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
         inputs: &'i mut Inputs<'e, 'i>,
     ) -> Self {
         let e = lowered.e;
-        let subgroup = |placement: &Placement<'e>| Subgroup {
-            values: Values::in_section(lowered, section, *placement),
+        let subgroup = |(number, placement): (usize, &Placement<'e>)| Subgroup {
+            values: Values::in_section(lowered, section, *placement, number),
             variables: HashMap::default(),
             active: e.zeroed_var(),
         };
         let uniformity = lowered.uniformity(placements.len());
-        let subgroups = placements.iter().map(subgroup).collect();
+        let subgroups = placements.iter().enumerate().map(subgroup).collect();
         let mut flow = Self { e, lowered, inputs, subgroups, uniformity, ways: HashMap::default() };
         for (subgroup, placement) in placements.iter().enumerate() {
             section.variables.iter().for_each(|variable| flow.variable(subgroup, *variable).set(e.splat(0)));
@@ -224,10 +224,11 @@ impl<'e, 'l, 'i> Flow<'e, 'l, 'i> {
             Statement::Effect { when, effect } => {
                 for subgroup in subgroups {
                     effect.map(|operand| self.value(subgroup, operand));
-                    let (when, Subgroup { values, active, .. }) =
-                        (self.truth(subgroup, *when), &self.subgroups[subgroup]);
-                    let mask = if masked { when & active.get() } else { when };
-                    let old = memory::apply(self.lowered, effect, mask, &|operand| values.known(operand));
+                    let is_always = self.lowered.shader.constant(*when) == Some(u32::MAX);
+                    let when = (!is_always).then(|| self.truth(subgroup, *when));
+                    let Subgroup { values, active, .. } = &mut self.subgroups[subgroup];
+                    let mask = when.into_iter().chain(masked.then(|| active.get())).reduce(|a, b| a & b);
+                    let old = self.lowered.memories().apply(effect, mask, values);
                     if let Some((result, old)) = effect.result().zip(old) {
                         self.variable(subgroup, result).set(old);
                     }

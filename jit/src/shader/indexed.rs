@@ -45,6 +45,13 @@ impl<'e> Indexed<'e> {
         }
     }
 
+    pub fn offset(self, bytes: usize) -> Self {
+        match self {
+            Self::Alike(first) => Self::Alike(first.offset(bytes)),
+            Self::ByLane { first, words } => Self::ByLane { first: first.offset(bytes), words },
+        }
+    }
+
     pub fn of_lane(self, lane: usize) -> Address<'e> {
         match self {
             Self::Alike(first) => first,

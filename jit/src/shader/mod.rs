@@ -10,7 +10,6 @@ mod memory;
 mod operations;
 mod schedule;
 mod sections;
-mod strides;
 
 use foldhash::HashSet;
 use kiln_pipeline::Key;
@@ -115,14 +114,14 @@ impl<'e, 'p> Lowered<'e, 'p> {
             && !shader.values.iter().any(|(expr, _)| matches!(expr, Expr::Shuffle(..)));
         // The rasterizer may repeat a quad in the sections at the ends, but not in those between.
         let bare_ends = is_packed || surroundings.packs_from.is_some() && !shader.effects().is_empty();
-        Self::in_sections(e, shader, key, steps.cut(surroundings.queueing, bare_ends), is_packed)
+        Self::in_sections(e, shader, key, steps.cut(surroundings.queueing, bare_ends), is_packed, 1)
     }
 
-    /// The same for a shader that is always [`run`](Self::run) whole.
-    pub fn uncut(e: E<'e>, shader: &'p Shader, key: &'p Key) -> Self {
+    /// The same for a shader that is always [run whole](Self::run_side_by_side), at the current width.
+    pub fn uncut(e: E<'e>, shader: &'p Shader, key: &'p Key, subgroups: usize) -> Self {
         let nothing =
             Surroundings { before: Cost::default(), after: Cost::default(), queueing: 0, packs_from: None };
-        Self::in_sections(e, shader, key, Steps::of(shader, &nothing).uncut(), false)
+        Self::in_sections(e, shader, key, Steps::of(shader, &nothing).uncut(), false, subgroups)
     }
 
     fn in_sections(
@@ -131,6 +130,7 @@ impl<'e, 'p> Lowered<'e, 'p> {
         key: &'p Key,
         (sections, slots): (Vec<Section>, usize),
         is_packed: bool,
+        subgroups: usize,
     ) -> Self {
         let capacity = (SLOT_BYTES / (16 * slots.max(1))).clamp(16, 64).next_multiple_of(GROUPS_IN_LOOPS);
         let across_groups = Uniformity::across_quads(shader);
@@ -157,12 +157,12 @@ impl<'e, 'p> Lowered<'e, 'p> {
             is_packed,
         };
         lowered.invariants = e.at_most(Width::Eight, || lowered.emit_invariants());
-        lowered.memories = Memories::prepare(&lowered);
+        lowered.memories = Memories::prepare(e, shader, key, &lowered.across_groups, e.lanes() * subgroups);
         lowered
     }
 
     pub fn clear_shared(&self) {
-        self.memories.iter().for_each(|memories| memories.clear_shared(self.e, self.shader));
+        self.memories.iter().for_each(|memories| memories.clear_shared());
     }
 
     fn emit_invariants(&self) -> Vec<Option<I32s<'e>>> {
@@ -176,6 +176,10 @@ impl<'e, 'p> Lowered<'e, 'p> {
                 Some(if matches!(shader.expr(value), Expr::Const(_)) { lanes } else { lanes.kept_word() });
         }
         invariants
+    }
+
+    fn memories(&self) -> &Memories<'e> {
+        self.memories.as_ref().expect("the shader was seen to use memory")
     }
 
     /// What is the same in all lanes of so many vectors.
@@ -210,6 +214,16 @@ impl<'e, 'p> Lowered<'e, 'p> {
     pub fn run(&self, inputs: &mut Inputs<'e, '_>) -> Outputs<'e> {
         let nowhere = Placement::whole(self.e.workspace().pointer());
         Flow::run(self, &self.sections[0], &[nowhere], inputs).outputs()
+    }
+
+    /// Emits the whole body for several vectors, whose [lanes](Input::Lane) are numbered through.
+    pub fn run_side_by_side(&self, subgroups: usize, inputs: &mut Inputs<'e, '_>) {
+        Flow::run(
+            self,
+            &self.sections[0],
+            &vec![Placement::whole(self.e.workspace().pointer()); subgroups],
+            inputs,
+        );
     }
 
     /// Emits the first section.

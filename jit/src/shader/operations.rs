@@ -2,14 +2,14 @@
 
 use kiln_pipeline::ir::{BinaryOp, UnaryOp};
 
-use crate::emit::{I32s, Scalar};
+use super::doubles;
+use crate::emit::I32s;
 use crate::fetch;
 
 /// `constant` is the second operand, if that is known.
 pub fn binary<'e>(op: BinaryOp, a: I32s<'e>, b: I32s<'e>, constant: Option<u32>) -> I32s<'e> {
     let (x, y) = (a.cast::<f32>(), b.cast::<f32>());
     let (p, q) = (a.cast::<i16>(), b.cast::<i16>());
-    let divide = |a: Scalar<'e>, b: Scalar<'e>| a / b.eq(0).select(1, b);
     let count = constant.map(|count| count as usize % 32);
     match op {
         BinaryOp::Add => (x + y).cast(),
@@ -25,9 +25,11 @@ pub fn binary<'e>(op: BinaryOp, a: I32s<'e>, b: I32s<'e>, constant: Option<u32>)
         BinaryOp::IntSub => a - b,
         BinaryOp::IntMul => a * b,
         BinaryOp::IntDiv => {
-            a.lane_by_lane(b, |a, b| divide(a.sign_extended(), b.sign_extended())) | b.eq_int(0).bits()
+            let with_sign = |x: I32s<'e>, sign: I32s<'e>| (x ^ sign) - sign;
+            let [i, j] = [a, b].map(|x| with_sign(x, x >> 31));
+            with_sign(doubles::quotient(i, j), (a ^ b) >> 31) | b.eq_int(0).bits()
         }
-        BinaryOp::UnsignedDiv => a.lane_by_lane(b, divide) | b.eq_int(0).bits(),
+        BinaryOp::UnsignedDiv => doubles::quotient(a, b) | b.eq_int(0).bits(),
         BinaryOp::IntMin => a.signed_min(b),
         BinaryOp::IntMax => a.signed_max(b),
         BinaryOp::UnsignedMin => a.unsigned_min(b),

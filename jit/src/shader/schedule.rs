@@ -63,12 +63,20 @@ pub fn order(shader: &Shader, run: impl Iterator<Item = Value>, subgroups: usize
     let run: Vec<Value> = run.collect();
     let is_late = |value: Value| {
         is_input(value)
-            || matches!(shader.expr(value), Expr::UniformAt { .. }) && run.binary_search(&value).is_ok()
+            || matches!(shader.expr(value), Expr::UniformAt { .. } | Expr::Read(_))
+                && run.binary_search(&value).is_ok()
     };
     let mut nodes: HashMap<Value, Node> = HashMap::default();
     let mut waiting = Vec::new();
     for value in run.iter().copied().filter(|value| !is_late(*value)) {
         add(shader, value, &is_late, &mut nodes, &mut waiting);
+    }
+
+    // An effect may follow the run.
+    for value in run.iter().copied().filter(|value| shader.expr(*value).reads_memory()) {
+        if !nodes.contains_key(&value) {
+            add(shader, value, &is_late, &mut nodes, &mut waiting);
+        }
     }
 
     // Reversed, so that taking from near the front moves little.

@@ -24,7 +24,6 @@ mod lookup;
 mod op;
 mod print;
 mod prune;
-mod shared_layout;
 mod simplify;
 mod uniformity;
 mod val;

@@ -5,7 +5,7 @@ use kiln::*;
 use crate::support::*;
 
 /// Readable memory between two pages that are not. It is never unmapped.
-fn fenced() -> &'static mut [u8] {
+fn guarded_page() -> &'static mut [u8] {
     // SAFETY: the calls map three new pages and open the middle one, which the slice then covers alone.
     unsafe {
         let page = libc::sysconf(libc::_SC_PAGESIZE) as usize;
@@ -30,7 +30,7 @@ fn both_ends(page: &[u8], len: usize) -> [&[u8]; 2] {
 #[test]
 fn vertex_arrays_may_touch_the_ends_of_their_pages() {
     isolated(|| {
-        let page = &*fenced();
+        let page = &*guarded_page();
         on_both_backends(|c| {
             c.state.count_samples = true;
             c.parameters.projection = IDENTITY;
@@ -57,7 +57,7 @@ fn vertex_arrays_may_touch_the_ends_of_their_pages() {
 #[test]
 fn indices_and_the_vertices_that_they_name_may_touch_the_ends_of_their_pages() {
     isolated(|| {
-        let [vertex_page, index_page] = [fenced(), fenced()];
+        let [vertex_page, index_page] = [guarded_page(), guarded_page()];
         let corners: &[u8] = bytemuck::cast_slice(&[[0.0f32, 0.0, 0.0], [4.0, 0.0, 0.0], [0.0, 2.0, 0.0]]);
         let start = vertex_page.len() - corners.len();
         vertex_page[start..].copy_from_slice(corners);

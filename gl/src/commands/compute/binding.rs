@@ -1,22 +1,22 @@
-//! Finds what a program's storage blocks, atomic counters and images are bound to, and is_exclusive it.
+//! Finds what a program's storage blocks, atomic counters and images are bound to, and takes it from its objects.
 
 use kiln::Program;
 use kiln_pipeline::ir::Memory;
 
 use crate::context::Context;
 use crate::context::image_units::{UnitImage, UnitTexels};
-use crate::context::lent::{Lent, LentBuffer, LentImage, Use, stored_format};
+use crate::context::storage::{Use, UsedBuffer, UsedImage, UsedStorage, stored_format};
 use crate::objects::buffer::RangeBinding;
 use crate::objects::program::executable::Executable;
 use crate::prelude::*;
 
-impl Lent {
+impl UsedStorage {
     fn add_buffer(&mut self, binding: &RangeBinding, is_written: bool) {
         let Some(handle) = &binding.buffer else { return };
-        match self.buffers.iter_mut().find(|lent| lent.handle == *handle) {
-            Some(lent) => lent.is_written |= is_written,
+        match self.buffers.iter_mut().find(|used| used.handle == *handle) {
+            Some(used) => used.is_written |= is_written,
             None => {
-                self.buffers.push(LentBuffer { handle: handle.clone(), is_written, data: Default::default() })
+                self.buffers.push(UsedBuffer { handle: handle.clone(), is_written, data: Default::default() })
             }
         }
     }
@@ -32,15 +32,15 @@ impl Lent {
         };
         // Formats that are not stored as they are packed cannot be another view of the same words.
         let bytes = |unit: &UnitImage| stored_format(unit.format).bytes();
-        let shares = |lent: &LentImage| lent.unit.has_level_of(&unit) && bytes(&lent.unit) == bytes(&unit);
+        let shares = |used: &UsedImage| used.unit.has_level_of(&unit) && bytes(&used.unit) == bytes(&unit);
         let image = self.images.iter().position(shares).unwrap_or_else(|| {
             let texels = UnitTexels::Layers(Vec::new());
             self.images
-                .push(LentImage { unit: UnitImage { writes: false, texels, ..unit }, layers: Vec::new() });
+                .push(UsedImage { unit: UnitImage { writes: false, texels, ..unit }, layers: Vec::new() });
             self.images.len() - 1
         });
         let UnitImage { writes, texels: UnitTexels::Layers(all), .. } = &mut self.images[image].unit else {
-            unreachable!("buffers are lent apart")
+            unreachable!("buffers are listed apart")
         };
         *writes |= is_written;
         let position = |layer| {
@@ -55,11 +55,11 @@ impl Lent {
 
 impl Context {
     /// What `executable` uses. Nothing has been taken yet.
-    pub fn storage_of(&self, executable: &Executable) -> Lent {
+    pub fn storage_of(&self, executable: &Executable) -> UsedStorage {
         let (reflection, program): (_, Program) = (executable.reflection(), executable.program.clone());
-        let mut lent = Lent { program, buffers: Vec::new(), images: Vec::new(), uses: Vec::new() };
+        let mut used = UsedStorage { program, buffers: Vec::new(), images: Vec::new(), uses: Vec::new() };
         for (memory, is_written) in executable.program.linked().memories() {
-            let used = match memory {
+            let found = match memory {
                 Memory::Buffer(number) => {
                     let number = usize::from(number);
                     let binding = match number.checked_sub(reflection.storage_blocks.len()) {
@@ -69,34 +69,34 @@ impl Context {
                         }
                     };
                     let binding = binding.cloned().unwrap_or_default();
-                    lent.add_buffer(&binding, is_written);
+                    used.add_buffer(&binding, is_written);
                     (number, Use::Buffer(binding))
                 }
                 Memory::Image(number) => {
                     let info = reflection.images.iter().find(|info| info.image == usize::from(number));
                     let unit = info
                         .and_then(|info| self.image_unit(executable.uniforms.words()[info.word] as usize));
-                    (number.into(), lent.add_image(unit, is_written))
+                    (number.into(), used.add_image(unit, is_written))
                 }
                 Memory::Shared(_) | Memory::Bound(_) => continue,
             };
-            lent.uses.push(used);
+            used.uses.push(found);
         }
-        lent
+        used
     }
 
-    /// Runs `work` while the context's `lent` holds what shaders use. `settle` follows the finding of the images.
+    /// Runs `work` while the context's `used_storage` holds what shaders use. `settle` follows the finding of the images.
     pub fn with_storage<T>(
         &mut self,
-        mut lent: Lent,
+        mut used: UsedStorage,
         settle: impl FnOnce(&mut Self) -> Result,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        for image in &mut lent.images {
+        for image in &mut used.images {
             image.layers = self.unit_layers(&image.unit)?;
         }
         settle(self)?;
-        for buffer in &mut lent.buffers {
+        for buffer in &mut used.buffers {
             let data = self.shared.buffers[&buffer.handle].data()?;
             let is_uniform = |binding: &RangeBinding| binding.buffer.as_ref() == Some(&buffer.handle);
             let is_also_read = || {
@@ -109,26 +109,26 @@ impl Context {
                 true => kiln::Buffer::default(),
             };
         }
-        self.exchange_written_buffers(&mut lent);
-        lent.images
+        self.exchange_written_buffers(&mut used);
+        used.images
             .iter()
             .filter(|image| image.unit.writes)
             .for_each(|image| self.release_unit_layers(&image.unit));
-        *self.lent.get_mut() = Some(lent);
+        *self.used_storage.get_mut() = Some(used);
         let mut outcome = work(self);
-        let mut lent = self.lent.take().expect("it was put there above");
-        self.exchange_written_buffers(&mut lent);
-        for image in lent.images.into_iter().filter(|image| image.unit.writes) {
+        let mut used = self.used_storage.take().expect("it was put there above");
+        self.exchange_written_buffers(&mut used);
+        for image in used.images.into_iter().filter(|image| image.unit.writes) {
             outcome = self.store_unit_layers(&image.unit, image.layers).and(outcome);
         }
         outcome
     }
 
-    fn exchange_written_buffers(&mut self, lent: &mut Lent) {
-        for lent in lent.buffers.iter_mut().filter(|buffer| buffer.is_written) {
-            let buffer = &mut self.shared.buffers[&lent.handle];
+    fn exchange_written_buffers(&mut self, storage: &mut UsedStorage) {
+        for used in storage.buffers.iter_mut().filter(|buffer| buffer.is_written) {
+            let buffer = &mut self.shared.buffers[&used.handle];
             self.stale |= buffer.is_watched();
-            std::mem::swap(buffer.data_mut().expect("it was seen not to be mapped"), &mut lent.data);
+            std::mem::swap(buffer.data_mut().expect("it was seen not to be mapped"), &mut used.data);
         }
     }
 }

@@ -80,7 +80,7 @@ impl Context {
 
     fn run_work_groups(&mut self, counts: [u32; 3]) -> Result {
         let Some(executable) = self.compute_executable() else { return Ok(()) };
-        let (samplers, lent) = (executable.samplers()?, self.storage_of(executable));
+        let (samplers, used) = (executable.samplers()?, self.storage_of(executable));
         let size = executable.reflection().work_group_size.unwrap_or_default();
         if self.queries.condition_failed() {
             return Ok(());
@@ -90,13 +90,13 @@ impl Context {
             self.prepare_texture(slot.into(), unit.into(), target)?;
         }
         self.with_storage(
-            lent,
+            used,
             |_| Ok(()),
             |gl| {
                 let Some(executable) = gl.shaders.compute_executable(&gl.shared) else { return Ok(()) };
                 let mut blocks = UniformBlocks::new();
                 executable.uniform_blocks(&gl.shared, &gl.buffers, &mut blocks)?;
-                let storage = gl.lent.get_mut().as_mut().expect("the storage is lent").storage()?;
+                let storage = gl.used_storage.get_mut().as_mut().expect("the storage was taken").storage()?;
                 let dispatch = Dispatch::new(&executable.program).uniform_blocks(&blocks).storage(&storage);
                 Ok(gl.renderer.dispatch(&dispatch.textures(gl.images.draw_textures()), counts)?)
             },

@@ -12,9 +12,9 @@ use salvage::Shortfall;
 
 use crate::context::buffers::Bindings;
 use crate::context::derived::Derived;
-use crate::context::lent::Lent;
 use crate::context::share::ShareGroup;
 use crate::context::status::{BATCHED, COALESCED};
+use crate::context::storage::UsedStorage;
 use crate::context::{Context, feedback, images, immediate, queries, shaders, stages};
 use crate::objects::program::executable::UniformBlocks;
 use crate::objects::vertex_array::VertexArrayObject;
@@ -40,7 +40,7 @@ pub struct Drawer<'a> {
     pub object: &'a VertexArrayObject,
     pub immediate: &'a immediate::State,
     coalesced: &'a Coalesced,
-    lent: &'a std::cell::RefCell<Option<Lent>>,
+    used_storage: &'a std::cell::RefCell<Option<UsedStorage>>,
 }
 
 impl<'a> Drawer<'a> {
@@ -123,8 +123,8 @@ impl<'a> Drawer<'a> {
             return Ok(());
         }
         if self.derived.is_streamed {
-            return match &mut *self.lent.borrow_mut() {
-                Some(lent) => self.draw_streamed(draw.storage(&lent.storage()?), call),
+            return match &mut *self.used_storage.borrow_mut() {
+                Some(used) => self.draw_streamed(draw.storage(&used.storage()?), call),
                 None => self.draw_streamed(draw, call),
             };
         }
@@ -197,7 +197,7 @@ impl Context {
             object: self.arrays.bound(),
             immediate: &self.immediate,
             coalesced: &self.coalesced,
-            lent: &self.lent,
+            used_storage: &self.used_storage,
         }
     }
 
@@ -235,8 +235,8 @@ impl Context {
             drawer.uniform_blocks(&mut blocks)?;
             let draw =
                 Draw::new(&drawer.derived.pipeline, drawer.parameters, &arrays).uniform_blocks(&blocks);
-            let mut lent = drawer.lent.borrow_mut();
-            let storage = lent.as_mut().map(|lent| lent.storage()).transpose()?;
+            let mut used = drawer.used_storage.borrow_mut();
+            let storage = used.as_mut().map(|used| used.storage()).transpose()?;
             let draw = storage.as_ref().map_or(draw, |storage| draw.storage(storage));
             Ok(drawer.renderer.transform(&draw.textures(drawer.images.draw_textures()), 0..1)?[0])
         })

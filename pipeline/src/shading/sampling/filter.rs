@@ -152,7 +152,7 @@ impl<'b> Sampling<'b> {
     }
 
     pub(super) fn filter_level(&self, level: Val<'b>, filter: Filter) -> Color<'b> {
-        let Some(at_centre) = self.hits_centre(level).filter(|_| filter == Filter::Linear) else {
+        let Some(at_centre) = (filter == Filter::Linear).then(|| self.hits_centre(level)).flatten() else {
             return self.filter_anywhere(level, filter);
         };
         Color::choose(at_centre, self.form_of_result(level), |at_centre| {

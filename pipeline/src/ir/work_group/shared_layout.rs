@@ -1,7 +1,10 @@
 //! Stores each shared array of vectors or structures as one array for each member, so that neighbouring
 //! invocations use neighbouring words.
 
-use super::{BinaryOp, Cell, Effect, Expr, Memory, Place, Shader, Val, Value};
+use crate::ir::{
+    BinaryOp, Builder, Cell, Effect, Environment, Expr, Input, Lookup, Memory, Place, Shader, Type, Val,
+    Value,
+};
 
 /// How many definitions back a factor is looked for.
 const DEPTH: u32 = 6;
@@ -18,15 +21,16 @@ fn common_factor(a: u32, b: u32) -> u32 {
 
 /// A factor that `value` is seen to have; zero if it is zero.
 fn factor(shader: &Shader, value: Value, depth: u32) -> u32 {
-    let constant = |value| if let Expr::Const(bits) = *shader.expr(value) { Some(bits) } else { None };
     match *shader.expr(value) {
         Expr::Const(0) => 0,
         Expr::Binary(BinaryOp::IntAdd, a, b) if depth > 0 => {
             common_factor(factor(shader, a, depth - 1), factor(shader, b, depth - 1))
         }
-        Expr::Binary(BinaryOp::IntMul, _, b) => constant(b).filter(|bits| *bits < 1 << 16).unwrap_or(1),
+        Expr::Binary(BinaryOp::IntMul, _, b) => {
+            shader.constant(b).filter(|bits| *bits < 1 << 16).unwrap_or(1)
+        }
         Expr::Binary(BinaryOp::ShiftLeft, _, b) => {
-            constant(b).filter(|bits| *bits < 16).map_or(1, |n| 1 << n)
+            shader.constant(b).filter(|bits| *bits < 16).map_or(1, |n| 1 << n)
         }
         _ => 1,
     }
@@ -77,12 +81,44 @@ impl SharedLayout {
     }
 
     /// Where a word is now, if it has moved.
-    pub fn moved<'b>(&self, place: Place<Val<'b>>) -> Option<Place<Val<'b>>> {
+    fn moved<'b>(&self, place: Place<Val<'b>>) -> Option<Place<Val<'b>>> {
         let Memory::Shared(number) = place.memory else { return None };
         let (stride, rows) = (self.strides[usize::from(number)], self.rows[usize::from(number)]);
         let (row, member) =
             ((place.word as i32).div_euclid(stride as i32), (place.word as i32).rem_euclid(stride as i32));
         let word = (member as u32 * rows).wrapping_add_signed(row);
         (stride > 1).then(|| Place { index: divided(place.index, stride), word, ..place })
+    }
+}
+
+/// Moves the words of shared memory; a linked shader has nothing else to supply.
+pub struct Relocation<'b>(pub &'b Builder, pub SharedLayout);
+
+impl<'b> Environment<'b> for Relocation<'b> {
+    fn input(&mut self, input: Input, ty: Type) -> Val<'b> {
+        self.0.input(input, ty)
+    }
+
+    fn sample(&mut self, _: &Lookup<Val<'b>>, _: Type) -> [Val<'b>; 4] {
+        unreachable!("lookups are expanded")
+    }
+
+    fn read(&mut self, place: Place<Val<'b>>, ty: Type) -> Val<'b> {
+        self.0.read(self.1.moved(place).unwrap_or(place), ty)
+    }
+
+    fn effect(&mut self, when: Val<'b>, mut effect: Effect<Val<'b>>) {
+        match &mut effect {
+            Effect::Write(place, words) if self.1.moved(*place).is_some() => {
+                for (word, value) in (0..).zip(words) {
+                    let place = self.1.moved(place.offset(word)).expect("its neighbour has moved");
+                    self.0.effect(when, Effect::Write(place, vec![*value]));
+                }
+                return;
+            }
+            Effect::Atomic { cell: Cell::Word(place), .. } => *place = self.1.moved(*place).unwrap_or(*place),
+            _ => {}
+        }
+        self.0.effect(when, effect);
     }
 }

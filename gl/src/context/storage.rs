@@ -8,14 +8,14 @@ use crate::objects::buffer::{Buffer, RangeBinding};
 use crate::objects::table::Handle;
 use crate::prelude::*;
 
-pub struct LentBuffer {
+pub struct UsedBuffer {
     pub handle: Handle<Buffer>,
     pub is_written: bool,
     pub data: kiln::Buffer,
 }
 
 /// The layers of one level of a texture, for all units that have some of them.
-pub struct LentImage {
+pub struct UsedImage {
     pub unit: UnitImage,
     pub layers: Vec<Image>,
 }
@@ -24,15 +24,15 @@ pub struct LentImage {
 pub enum Use {
     Buffer(RangeBinding),
     Texels(RangeBinding, GLenum),
-    /// Which of the lent images, and which of its layers.
+    /// Which of the used images, and which of its layers.
     Layers(usize, Vec<usize>, GLenum),
     NoImage,
 }
 
-pub struct Lent {
+pub struct UsedStorage {
     pub program: Program,
-    pub buffers: Vec<LentBuffer>,
-    pub images: Vec<LentImage>,
+    pub buffers: Vec<UsedBuffer>,
+    pub images: Vec<UsedImage>,
     /// Each with its number in the program.
     pub uses: Vec<(usize, Use)>,
 }
@@ -53,10 +53,10 @@ fn buffer_image(words: StorageBuffer, format: GLenum) -> kiln::Result<StorageIma
     }
 }
 
-impl Lent {
+impl UsedStorage {
     pub fn storage(&mut self) -> kiln::Result<Storage<'_>> {
         let mut buffers = Vec::new();
-        for LentBuffer { handle, is_written, data } in &mut self.buffers {
+        for UsedBuffer { handle, is_written, data } in &mut self.buffers {
             let len = data.len();
             let words = if *is_written {
                 StorageBuffer::new(data.bytes_mut()?)
@@ -69,7 +69,7 @@ impl Lent {
             let found = buffers.iter().find(|(handle, ..)| Some(*handle) == binding.buffer.as_ref());
             found.map_or(Ok(StorageBuffer::EMPTY), |(_, len, words)| words.range(binding.range(*len)))
         };
-        let images = self.images.iter_mut().map(|LentImage { unit, layers }| {
+        let images = self.images.iter_mut().map(|UsedImage { unit, layers }| {
             if unit.writes { StorageImage::layers(layers) } else { StorageImage::read_only(layers) }
         });
         let (images, mut storage) = (images.collect::<kiln::Result<Vec<_>>>()?, Storage::new(&self.program));

@@ -9,11 +9,16 @@ pub struct Stride {
     pub is_certain: bool,
 }
 
+impl Stride {
+    pub fn is_uniform(self) -> bool {
+        self.is_certain && self.words == 0
+    }
+}
+
 /// For each value. A variable or an array is guessed to keep the stride of what was last stored in it.
 pub fn strides(shader: &Shader, uniformity: &Uniformity) -> Vec<Stride> {
     let mut strides = vec![Stride { words: 0, is_certain: true }; shader.values.len()];
     let (mut variables, mut arrays) = (vec![0; shader.variables.len()], vec![0; shader.arrays.len()]);
-    let constant = |value| if let Expr::Const(bits) = *shader.expr(value) { Some(bits) } else { None };
     let guess = |words| Stride { words, is_certain: false };
     Statement::walk(&shader.body, &mut |statement| {
         let of = |value: Value| strides[value.index()];
@@ -30,7 +35,8 @@ pub fn strides(shader: &Shader, uniformity: &Uniformity) -> Vec<Stride> {
                         words: op.apply(of(a).words, of(b).words),
                         is_certain: of(a).is_certain && of(b).is_certain,
                     },
-                    Expr::Binary(op @ (BinaryOp::IntMul | BinaryOp::ShiftLeft), a, b) => constant(b)
+                    Expr::Binary(op @ (BinaryOp::IntMul | BinaryOp::ShiftLeft), a, b) => shader
+                        .constant(b)
                         .map_or(guess(0), |bits| Stride { words: op.apply(of(a).words, bits), ..of(a) }),
                     Expr::Binary(
                         BinaryOp::IntMin | BinaryOp::IntMax | BinaryOp::UnsignedMin | BinaryOp::And,
