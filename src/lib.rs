@@ -32,6 +32,7 @@ mod aligned;
 mod batch;
 mod buffer;
 mod cache;
+mod call;
 mod draw;
 mod error;
 mod fence;
@@ -40,8 +41,9 @@ mod image;
 mod indices;
 mod pipeline;
 mod program;
+pub mod reflection;
 mod renderer;
-mod stages;
+mod stage;
 mod storage;
 mod texture;
 mod vertex_array;
@@ -66,11 +68,12 @@ pub use kiln_pipeline::{
     TargetState, TexEnv, TexGen, TextureChannels, TextureKind, TextureUnit, UnitParameters, Viewport, Wrap,
 };
 pub use pipeline::Pipeline;
-pub use program::{Profile, Program, ProgramBuilder, Shader, Stage, UniformValue, Uniforms, reflection};
+pub use program::{Program, ProgramBuilder, Shader, UniformValue, Uniforms};
 pub use renderer::{
-    Backend, Dispatch, DrawStatistics, Explanation, Renderer, RendererBuilder, TransformedVertex,
+    Backend, Destination, Dispatch, DrawStatistics, Explanation, MAX_STREAMS, Renderer, RendererBuilder,
+    StageStatistics, TransformedVertex,
 };
-pub use stages::{Destination, MAX_STREAMS, StageStatistics};
+pub use stage::{Profile, Stage};
 pub use storage::{Storage, StorageBuffer, StorageImage};
 pub use texture::Texture;
 pub use vertex_array::VertexArray;

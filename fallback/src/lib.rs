@@ -5,7 +5,6 @@
 
 #![forbid(unsafe_code)]
 
-mod assemble;
 mod clip;
 mod fetch;
 mod interpret;
@@ -118,7 +117,7 @@ fn for_each_primitive(
     let mut records = Records::default();
     let mut drawable: Vec<Corners> = Vec::new();
     for number in 0..progress.total {
-        let [a, b, c] = assemble::positions(draw.mode, draw.raster.provoking_vertex, number, vertex_count);
+        let [a, b, c] = draw.mode.corners(draw.raster.provoking_vertex, number, vertex_count);
         shade_vertices(&mut shader, plan, sequence, [a, b, c, c]);
         records.restart(0, plan.record_words);
         let positions = [0, 1, 2].map(|lane| {

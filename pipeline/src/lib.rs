@@ -9,6 +9,7 @@ pub mod primitive;
 pub mod srgb;
 
 mod arguments;
+mod assembly;
 mod attribute;
 mod format;
 mod indices;

@@ -8,7 +8,7 @@ use kiln_jit::{Bin, BinMemory, Grid, Kernel, Tiles, Workspace};
 use kiln_pipeline::{ArrayData, Bindings, Elements, Mode, Plan, Sequence, Targets};
 use kiln_queue::Threads;
 
-use crate::renderer::call::Call;
+use crate::call::Call;
 use crate::workspace::with_workspace;
 
 /// A thread is worth waking for this much geometry, or this many instructions for pixels.

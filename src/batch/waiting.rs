@@ -13,8 +13,8 @@ use super::schedule::{self, Pending};
 use crate::aligned::AlignedBytes;
 use crate::buffer::Source;
 use crate::cache::Entry;
+use crate::call::{Call, CallArray, Vertices};
 use crate::draw::Instances;
-use crate::renderer::call::{Call, CallArray, Vertices};
 use crate::{Buffer, IndexType};
 
 /// A batch starts once it holds this many draws, bytes of copies or weight.

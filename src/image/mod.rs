@@ -5,9 +5,10 @@ mod blit;
 mod clear;
 mod codec;
 mod convert;
+mod copy;
 mod mipmap;
-mod quad_rows;
-mod resolve;
+mod quad_copy;
+mod recoding;
 mod stretch;
 #[cfg(test)]
 mod tests;

@@ -1,18 +1,15 @@
 //! Programs: GLSL shaders that replace fixed-function shading.
 
-pub mod reflection;
-mod stage;
 mod uniforms;
 
 use std::sync::{Arc, OnceLock};
 
 use kiln_glsl::{Bindings, Linked, Origins, Part, Unit};
 use kiln_pipeline::Shaders;
-pub use stage::{Profile, Stage};
 pub use uniforms::{UniformValue, Uniforms};
 
-use crate::stages::Passes;
-use crate::{Attribute, Error, Pipeline, Result, State};
+use crate::pipeline::Passes;
+use crate::{Attribute, Error, Pipeline, Profile, Result, Stage, State, reflection};
 
 /// The checked source of one shader. Cloning is cheap.
 #[derive(Clone)]

@@ -8,9 +8,9 @@ use kiln_pipeline::ir::{Output, slot};
 use kiln_pipeline::{Bindings, Constants, Elements, Job, Mode, Plan, Sequence, TargetKey};
 use smallvec::SmallVec;
 
-use super::call::{Call, Vertices};
 use super::prepare::{Inputs, gather_uniforms};
 use super::{Backend, Renderer, choose_kernel, verify};
+use crate::call::{Call, Vertices};
 use crate::workspace::with_workspace;
 use crate::{Draw, Error, FIXED_TEXTURE_UNITS, Result};
 

@@ -1,11 +1,12 @@
 //! Draw calls. Each goes one way: check the inputs, find the kernel, run it.
 
 mod builder;
-pub(crate) mod call;
-pub(crate) mod capture;
+mod capture;
 mod dispatch;
 mod explain;
-pub(crate) mod prepare;
+mod prepare;
+mod samples;
+mod stages;
 mod verify;
 
 use std::ops::Range;
@@ -22,12 +23,12 @@ pub use builder::{Backend, RendererBuilder};
 pub use capture::TransformedVertex;
 pub use dispatch::Dispatch;
 pub use explain::Explanation;
+pub use stages::{Destination, MAX_STREAMS, StageStatistics};
 
 use crate::batch::{Pending, Submission};
 use crate::cache::Entry;
-use crate::stages::{self, Destination};
+use crate::call::{Call, Vertices};
 use crate::{Attribute, Draw, Error, Framebuffer, Indices, InstructionSet, KernelCache, Mode, Result};
-use call::{Call, Vertices};
 use prepare::{Inputs, KernelFinder, gather_uniforms};
 
 /// The fallback draws about this many pixels in the time that compiling a kernel takes. Both grow with
@@ -47,7 +48,7 @@ pub struct Renderer {
     statistics: DrawStatistics,
     /// Draws that do not count yet, since their kernel was still to be compiled.
     uncounted: Vec<(Arc<Entry>, u64)>,
-    pub(crate) stages: Option<Box<stages::Scratch>>,
+    stages: Option<Box<stages::Scratch>>,
 }
 
 /// Which back end ran a renderer's draws. A verified draw counts for both, and an empty one for neither.

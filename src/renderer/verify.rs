@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use kiln_pipeline::{ATTACHMENTS, Bindings, BoundMemory, CELL, DEPTH, Plan, Races, STENCIL, Targets};
 
-use super::call::Call;
+use crate::call::Call;
 use crate::{Error, Rect, Result};
 
 /// The rows of a region of every target, sample by sample.

@@ -1,39 +1,38 @@
 //! The commands of queries and of conditional rendering.
 
-use std::sync::LazyLock;
 use std::time::Instant;
 
 use gl::*;
 
 use crate::arguments::pointers::natural;
 use crate::context::Context;
-use crate::objects::query::{Counter, Query, STATISTICS};
+use crate::objects::query::{Counter, Query, STATISTICS, Total, nanoseconds_at};
 use crate::objects::table::Handle;
 use crate::prelude::*;
 
 const CLOCK: Counter = Counter { target: TIMESTAMP, stream: 0 };
 
 impl Context {
-    /// Nanoseconds since the process first asked.
+    /// What `GL_TIMESTAMP` is now.
     pub fn timestamp(&self) -> u64 {
-        static START: LazyLock<Instant> = LazyLock::new(Instant::now);
-        START.elapsed().as_nanos() as u64 + 1
+        nanoseconds_at(Instant::now())
     }
 
-    fn read_counter(&mut self, counter: Counter) -> u64 {
+    fn read_counter(&mut self, counter: Counter) -> Total {
         let streams = self.queries.streams;
-        match (counter.target, STATISTICS.iter().position(|&target| target == counter.target)) {
-            _ if counter.is_occlusion() => self.samples_passed(),
+        Total::Known(match (counter.target, STATISTICS.iter().position(|&target| target == counter.target)) {
+            _ if counter.is_occlusion() => return self.samples_passed(),
             (PRIMITIVES_GENERATED, _) => streams[counter.stream].generated,
             (TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, _) => streams[counter.stream].written,
             (TRANSFORM_FEEDBACK_STREAM_OVERFLOW, _) => streams[counter.stream].dropped,
             (TRANSFORM_FEEDBACK_OVERFLOW, _) => streams.iter().map(|stream| stream.dropped).sum(),
             (_, Some(position)) => self.queries.statistics[position],
             _ => {
-                self.finish_images();
-                self.timestamp()
+                // The clock starts before the first time that it gives.
+                self.timestamp();
+                return Total::Time(kiln::Query::finish_time());
             }
-        }
+        })
     }
 
     /// Stores the counter's total in the query of this name.
@@ -41,10 +40,12 @@ impl Context {
         let queries = &mut self.queries;
         let known = name != 0 && (self.api == Api::Compatibility || queries.objects.is_reserved(name));
         ensure!(known, INVALID_OPERATION, "query {name} was not generated");
-        let handle = queries.objects.find_or_create(name, || Query { counter, result: 0 });
+        let handle = queries.objects.find_or_create(name, || Query::new(counter));
         let reusable = queries.finished(name).is_some_and(|query| query.counter.target == counter.target);
         ensure!(reusable, INVALID_OPERATION, "query {name} is active, or has another target");
-        self.queries.objects[&handle] = Query { counter, result: self.read_counter(counter) };
+        let total = self.read_counter(counter);
+        let start = if counter == CLOCK { Total::Known(0) } else { total.clone() };
+        self.queries.objects[&handle] = Query { counter, start, end: total };
         Ok(handle)
     }
 
@@ -63,7 +64,7 @@ impl Context {
     #[doc(alias = "glCreateQueries")]
     pub fn create_queries(&mut self, target: GLenum, names: &mut [u32]) -> Result {
         let counter = self.counter_or_clock(target, 0)?;
-        self.queries.objects.create(names, || Query { counter, result: 0 });
+        self.queries.objects.create(names, || Query::new(counter));
         Ok(())
     }
 
@@ -108,8 +109,7 @@ impl Context {
             refuse!(INVALID_OPERATION, "no query of this kind is active");
         };
         let (_, handle) = self.queries.active.swap_remove(position);
-        let count = self.read_counter(counter).wrapping_sub(self.queries.objects[&handle].result);
-        self.queries.objects[&handle].result = if counter.is_boolean() { count.min(1) } else { count };
+        self.queries.objects[&handle].end = self.read_counter(counter);
         Ok(())
     }
 
@@ -144,15 +144,18 @@ impl Context {
         Ok(())
     }
 
-    fn query_value(&self, name: u32, pname: GLenum) -> Result<u64> {
+    /// `None` if the caller is to get nothing yet.
+    fn query_value(&self, name: u32, pname: GLenum) -> Result<Option<u64>> {
         let Some(query) = self.queries.finished(name) else {
             refuse!(INVALID_OPERATION, "{name} is not a finished query")
         };
         Ok(match pname {
-            QUERY_RESULT => query.result,
-            QUERY_RESULT_NO_WAIT if self.version.has(Feature::QueryBuffers) => query.result,
-            QUERY_RESULT_AVAILABLE => 1,
-            QUERY_TARGET if self.version.has(Feature::DirectStateAccess) => query.counter.target.into(),
+            QUERY_RESULT => Some(query.result()),
+            QUERY_RESULT_NO_WAIT if self.version.has(Feature::QueryBuffers) => {
+                query.is_available().then(|| query.result())
+            }
+            QUERY_RESULT_AVAILABLE => Some(query.is_available().into()),
+            QUERY_TARGET if self.version.has(Feature::DirectStateAccess) => Some(query.counter.target.into()),
             _ => return Err(bad_enum("query parameter", pname)),
         })
     }
@@ -163,13 +166,15 @@ impl Context {
             let offset = natural(reply.address() as isize, "the offset")?;
             return self.store_query_value(name, Subject::Bound(QUERY_BUFFER), pname, offset);
         }
-        self.query_value(name, pname).map(|value| reply.set(value))
+        self.query_value(name, pname).map(|value| value.map_or((), |value| reply.set(value)))
     }
 
     /// The running command's name says the type.
     #[doc(alias = "glGetQueryBufferObject{i,ui,i64,ui64}v")]
     pub fn store_query_value(&mut self, name: u32, buffer: Subject, pname: GLenum, offset: usize) -> Result {
-        let (value, command) = (self.query_value(name, pname)?, self.entry.name);
+        // The store is ordered after the commands that the query measures, so it always finds a result.
+        self.queries.finished(name).map(Query::result);
+        let (value, command) = (self.query_value(name, pname)?.unwrap_or(0), self.entry.name);
         let bits = if command.contains("64") { 64 } else { 32 };
         let value = value.min(u64::MAX >> (64 - bits + usize::from(!command.contains("ui"))));
         let place = self.buffer(buffer)?.bytes_mut()?.get_mut(offset..offset + bits / 8);
@@ -199,7 +204,7 @@ impl Context {
         else {
             refuse!(INVALID_OPERATION, "{name} is not a finished occlusion or overflow query")
         };
-        self.queries.condition = Some((query.result != 0) != is_inverted);
+        self.queries.condition = Some((query.result() != 0) != is_inverted);
         Ok(())
     }
 

@@ -1,4 +1,6 @@
-//! Flushes and fences. Making a fence completes the draws before it.
+//! Flushes and fences.
+
+use std::time::Duration;
 
 use gl::*;
 
@@ -13,7 +15,9 @@ impl Context {
 
     #[doc(alias = "glFinish")]
     pub fn finish(&mut self) -> Result {
-        self.present(true)
+        self.present(true)?;
+        kiln::Fence::new().wait();
+        Ok(())
     }
 
     #[doc(alias = "glFenceSync")]
@@ -22,36 +26,47 @@ impl Context {
             return Err(bad_enum("condition", condition));
         }
         ensure!(flags == 0, INVALID_VALUE, "there are no flags");
-        self.finish_images();
+        self.reclaim_images();
         let fences = &mut self.shared.fences;
         fences.last += 1;
-        fences.live.insert(fences.last);
+        fences.live.insert(fences.last, kiln::Fence::new());
         Ok(fences.last)
     }
 
     #[doc(alias = "glIsSync")]
     pub fn is_sync(&mut self, sync: usize) -> bool {
-        self.shared.fences.live.contains(&sync)
+        self.shared.fences.live.contains_key(&sync)
     }
 
-    fn check_sync(&mut self, sync: usize) -> Result {
-        ensure!(self.is_sync(sync), INVALID_VALUE, "{sync:#x} is not a sync object");
-        Ok(())
+    fn find_sync(&mut self, sync: usize) -> Result<kiln::Fence> {
+        let Some(fence) = self.shared.fences.live.get(&sync) else {
+            refuse!(INVALID_VALUE, "{sync:#x} is not a sync object")
+        };
+        Ok(*fence)
     }
 
     #[doc(alias = "glDeleteSync")]
     pub fn delete_sync(&mut self, sync: usize) -> Result {
-        if sync == 0 || self.shared.fences.live.remove(&sync) { Ok(()) } else { self.check_sync(sync) }
+        if sync == 0 || self.shared.fences.live.remove(&sync).is_some() {
+            Ok(())
+        } else {
+            self.find_sync(sync).map(drop)
+        }
     }
 
     #[doc(alias = "glClientWaitSync")]
-    pub fn client_wait_sync(&mut self, sync: usize, flags: u32, _timeout: u64) -> Result<GLenum> {
-        self.check_sync(sync)?;
+    pub fn client_wait_sync(&mut self, sync: usize, flags: u32, timeout: u64) -> Result<GLenum> {
+        let fence = self.find_sync(sync)?;
         ensure!(flags & !SYNC_FLUSH_COMMANDS_BIT == 0, INVALID_VALUE, "the flags have unknown bits");
         self.present(false)?;
-        Ok(ALREADY_SIGNALED)
+        Ok(match fence.is_reached() {
+            true => ALREADY_SIGNALED,
+            false if fence.wait_for(Duration::from_nanos(timeout)) => CONDITION_SATISFIED,
+            false => TIMEOUT_EXPIRED,
+        })
     }
 
+    /// Commands that use the same memory run in their order anyway.
     #[doc(alias = "glWaitSync")]
     pub fn wait_sync(&mut self, sync: usize, flags: u32, timeout: u64) -> Result {
         ensure!(
@@ -59,15 +74,16 @@ impl Context {
             INVALID_VALUE,
             "it takes no flags, and GL_TIMEOUT_IGNORED"
         );
-        self.check_sync(sync)
+        self.find_sync(sync).map(drop)
     }
 
     #[doc(alias = "glGetSynciv")]
     pub fn get_sync(&mut self, sync: usize, pname: GLenum, length: Out<i32>, values: &mut [u32]) -> Result {
-        self.check_sync(sync)?;
+        let fence = self.find_sync(sync)?;
         let value = match pname {
             OBJECT_TYPE => SYNC_FENCE,
-            SYNC_STATUS => SIGNALED,
+            SYNC_STATUS if fence.is_reached() => SIGNALED,
+            SYNC_STATUS => UNSIGNALED,
             SYNC_CONDITION => SYNC_GPU_COMMANDS_COMPLETE,
             SYNC_FLAGS => 0,
             _ => return Err(bad_enum("sync parameter", pname)),

@@ -13,7 +13,6 @@ pub mod framebuffers;
 pub mod image_units;
 pub mod images;
 pub mod immediate;
-pub mod storage;
 pub mod lists;
 pub mod queries;
 pub mod settings;
@@ -22,17 +21,18 @@ pub mod share;
 pub mod stacks;
 pub mod stages;
 pub mod status;
+pub mod storage;
 pub mod texturing;
 
 use buffers::Bindings;
 use derived::Derived;
 use evaluators::Maps;
 use fixed::{MatrixStacks, RasterPosition};
-use storage::UsedStorage;
 use settings::Settings;
 use share::ShareGroup;
 use stacks::Stacks;
 use status::Entry;
+use storage::UsedStorage;
 
 use crate::prelude::*;
 use crate::tables::names::Clamp;

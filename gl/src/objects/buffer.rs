@@ -15,12 +15,18 @@ pub const ACCESSES: [(GLenum, u32); 3] =
 /// The bits of an access that the buffer's storage must allow.
 pub const ALLOWED_ACCESS: u32 = MAP_READ_BIT | MAP_WRITE_BIT | MAP_PERSISTENT_BIT | MAP_COHERENT_BIT;
 
+/// `MIN_MAP_BUFFER_ALIGNMENT`.
+const MAP_ALIGNMENT: usize = 64;
+
 pub type Binding = Option<Handle<Buffer>>;
 
 pub struct Mapping {
     pub range: Range<usize>,
     pub access: u32,
     pub address: usize,
+    /// If pending draws still read the buffer: a copy of the range, from the start of its first cache line, which the
+    /// program has instead.
+    staging: Option<kiln::Buffer>,
 }
 
 pub struct Buffer {
@@ -152,6 +158,13 @@ impl Buffer {
         Ok(range)
     }
 
+    /// Replaces the bytes of such a range, without waiting for the draws that read them.
+    pub fn write(&mut self, offset: usize, data: &[u8]) -> Result {
+        self.unmapped_range(offset, data.len())?;
+        self.version += 1;
+        Ok(self.data.write(offset, data)?)
+    }
+
     /// The bytes of such a range.
     pub fn part_mut(&mut self, offset: usize, size: usize) -> Result<&mut [u8]> {
         let range = self.unmapped_range(offset, size)?;
@@ -163,11 +176,39 @@ impl Buffer {
         ensure!(self.mapping.is_none(), INVALID_OPERATION, "the buffer is mapped already");
         let is_allowed = access & ALLOWED_ACCESS & !self.flags == 0;
         ensure!(is_allowed, INVALID_OPERATION, "the buffer's storage does not allow this access");
-        // Even for reading, the bytes must be this buffer's alone, or a later copy would move them.
-        let address = self.bytes_mut()?[range.clone()].as_mut_ptr();
+        let (has, len) = (|bits: u32| access & bits != 0, self.len());
+        let mut staging = None;
+        if has(MAP_PERSISTENT_BIT) {
+            self.data.pin()?;
+        } else if self.data.is_busy() && self.flags & MAP_PERSISTENT_BIT == 0 {
+            if has(MAP_INVALIDATE_BUFFER_BIT) || has(MAP_INVALIDATE_RANGE_BIT) && range.len() == len {
+                self.data = kiln::Buffer::zeroed(len)?;
+            } else if range.len() <= len / 4 {
+                staging = Some(kiln::Buffer::new(
+                    &self.data[range.start - range.start % MAP_ALIGNMENT..range.end],
+                )?);
+            }
+        }
+        self.version += 1;
+        let address = match &mut staging {
+            Some(copy) => copy.bytes_mut()?[range.start % MAP_ALIGNMENT..].as_mut_ptr(),
+            // Even for reading, the bytes must be this buffer's alone, or a later copy would move them.
+            None => self.data.bytes_mut()?[range.clone()].as_mut_ptr(),
+        };
         let named = ACCESSES.iter().find(|named| named.1 == access & (MAP_READ_BIT | MAP_WRITE_BIT));
         self.access = named.map_or(READ_WRITE, |named| named.0);
-        self.mapping = Some(Mapping { range, access, address: address.expose_provenance() });
+        self.mapping = Some(Mapping { range, access, address: address.expose_provenance(), staging });
         Ok(address)
+    }
+
+    pub fn unmap(&mut self) -> Result {
+        let Some(Mapping { range, access, staging, .. }) = self.mapping.take() else {
+            refuse!(INVALID_OPERATION, "the buffer is not mapped")
+        };
+        self.version += 1;
+        match staging.filter(|_| access & MAP_WRITE_BIT != 0) {
+            Some(copy) => Ok(self.data.write(range.start, &copy[range.start % MAP_ALIGNMENT..])?),
+            None => Ok(()),
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The images that contexts are drawing to.
 //!
 //! Draws need to own their images, so these are moved out of their textures and renderbuffers. They stay among
-//! the shared objects, where any context of the group can complete their draws and put them back.
+//! the shared objects, where any context of the group can start their draws and put them back.
 
 use std::cell::RefCell;
 
@@ -56,7 +56,7 @@ impl HeldImages {
         self.take_layer(self.layer, images, &mut self.framebuffer.borrow_mut())
     }
 
-    /// Completes the draws, and puts the images back.
+    /// Starts the draws, and puts the images back.
     pub fn release(&mut self, images: &mut Shared) {
         if std::mem::take(&mut self.is_holding) {
             self.return_layer(self.layer, images, &mut self.framebuffer.borrow_mut());

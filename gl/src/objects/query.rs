@@ -1,6 +1,9 @@
 //! Query objects and fences.
 
-use foldhash::HashSet;
+use std::sync::LazyLock;
+use std::time::Instant;
+
+use foldhash::HashMap;
 use gl::*;
 use kiln::MAX_STREAMS;
 
@@ -68,15 +71,64 @@ impl Counter {
     }
 }
 
-pub struct Query {
-    pub counter: Counter,
-    /// While it is active, the total at its start.
-    pub result: u64,
+/// A counter's total at some point of the commands, which workers may not have reached yet.
+#[derive(Clone)]
+pub enum Total {
+    Known(u64),
+    /// With a number to add.
+    Samples(kiln::Query<u64>, u64),
+    Time(kiln::Query<Instant>),
 }
 
-/// The fences of a share group. All of them are signalled.
+/// Nanoseconds since the process first asked.
+pub fn nanoseconds_at(time: Instant) -> u64 {
+    static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+    time.saturating_duration_since(*START).as_nanos() as u64 + 1
+}
+
+impl Total {
+    fn is_available(&self) -> bool {
+        match self {
+            Self::Known(_) => true,
+            Self::Samples(query, _) => query.try_get().is_some(),
+            Self::Time(query) => query.try_get().is_some(),
+        }
+    }
+
+    fn get(&self) -> u64 {
+        match self {
+            Self::Known(total) => *total,
+            Self::Samples(query, more) => query.get() + more,
+            Self::Time(query) => nanoseconds_at(query.get()),
+        }
+    }
+}
+
+pub struct Query {
+    pub counter: Counter,
+    pub start: Total,
+    pub end: Total,
+}
+
+impl Query {
+    pub fn new(counter: Counter) -> Self {
+        Self { counter, start: Total::Known(0), end: Total::Known(0) }
+    }
+
+    pub fn is_available(&self) -> bool {
+        self.start.is_available() && self.end.is_available()
+    }
+
+    /// It waits for the commands that it measures.
+    pub fn result(&self) -> u64 {
+        let count = self.end.get().saturating_sub(self.start.get());
+        if self.counter.is_boolean() { count.min(1) } else { count }
+    }
+}
+
+/// The fences of a share group.
 #[derive(Default)]
 pub struct Fences {
-    pub live: HashSet<usize>,
+    pub live: HashMap<usize, kiln::Fence>,
     pub last: usize,
 }

@@ -34,44 +34,23 @@ pub fn for_each_primitive(
     provoking: ProvokingVertex,
     mut visit: impl FnMut(&[usize]),
 ) {
-    let (size, step) = match mode {
-        LINE_STRIP | LINE_LOOP => (2, 1),
-        TRIANGLE_STRIP | TRIANGLE_FAN => (3, 1),
-        QUAD_STRIP => (4, 2),
-        LINE_STRIP_ADJACENCY => (4, 1),
-        TRIANGLE_STRIP_ADJACENCY => (6, 2),
-        _ => match independent_size(mode) {
-            Some(size) => (size, size),
-            None if len >= 3 => return visit(&(0..len).collect::<Vec<_>>()),
-            None => return,
-        },
-    };
-    for (number, first) in (0..(len + 1).saturating_sub(size)).step_by(step).enumerate() {
-        let mut corners: [usize; 6] = std::array::from_fn(|n| first + n);
-        match mode {
-            TRIANGLE_FAN => corners[0] = 0,
-            TRIANGLE_STRIP | TRIANGLE_STRIP_ADJACENCY if number % 2 == 1 => match provoking {
-                ProvokingVertex::First => corners.swap(step, 2 * step),
-                ProvokingVertex::Last => corners.swap(0, step),
-            },
-            _ => {}
-        }
-        visit(&corners[..size]);
+    let Ok(kind) = Mode::from_name(mode) else { return };
+    let numbers = 0..kind.primitives(len);
+    let triangle = |provoking, n| kind.corners_in_order(provoking, n, len);
+    let consecutive = |first: usize| -> [usize; 6] { std::array::from_fn(|step| first + step) };
+    match (mode, independent_size(mode)) {
+        (_, Some(size)) => (0..len / size).for_each(|n| visit(&consecutive(n * size)[..size])),
+        (LINE_STRIP | LINE_LOOP, _) => numbers.for_each(|n| visit(&kind.corners(provoking, n, len)[..2])),
+        (TRIANGLE_STRIP, _) => numbers.for_each(|n| visit(&triangle(provoking, n))),
+        // The hub stays first.
+        (TRIANGLE_FAN, _) => numbers.for_each(|n| visit(&triangle(ProvokingVertex::Last, n))),
+        (QUAD_STRIP, _) => numbers.step_by(2).for_each(|n| visit(&consecutive(n)[..4])),
+        (LINE_STRIP_ADJACENCY, _) => numbers.for_each(|n| visit(&consecutive(n)[..4])),
+        (TRIANGLE_STRIP_ADJACENCY, _) => numbers.for_each(|n| {
+            let [a, b, c] = triangle(provoking, n);
+            visit(&[a, 2 * n + 1, b, 2 * n + 3, c, 2 * n + 5]);
+        }),
+        _ if len >= 3 => visit(&(0..len).collect::<Vec<_>>()),
+        _ => {}
     }
-    if mode == LINE_LOOP && len >= 2 {
-        visit(&[len - 1, 0]);
-    }
-}
-
-/// Visits the triangles that kiln cuts the polygons of a sequence into, with the vertex that provokes under
-/// the last-vertex convention at the end.
-pub fn for_each_triangle(mode: GLenum, len: usize, mut visit: impl FnMut([usize; 3])) {
-    if mode == POLYGON {
-        return (2..len).for_each(|last| visit([last - 1, last, 0]));
-    }
-    for_each_primitive(mode, len, ProvokingVertex::Last, |corners| match (mode, corners) {
-        (QUADS, &[a, b, c, d]) => [[a, b, d], [b, c, d]].into_iter().for_each(&mut visit),
-        (QUAD_STRIP, &[a, b, c, d]) => [[c, a, d], [a, b, d]].into_iter().for_each(&mut visit),
-        _ => visit([corners[0], corners[1], corners[2]]),
-    });
 }

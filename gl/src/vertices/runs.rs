@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use kiln::{PolygonMode, ProvokingVertex, Raster};
+use kiln::{Mode, PolygonMode, ProvokingVertex, Raster};
 
 use super::call::{Elements, Vertices};
-use super::primitives::{count_primitives, for_each_triangle, independent_size, is_polygon_mode};
+use super::primitives::{independent_size, is_polygon_mode};
 use crate::prelude::*;
+use crate::tables::names::Named;
 
 const RESTART: u32 = u32::MAX;
 
@@ -88,14 +89,18 @@ impl Runs {
 
     /// Adds a block of `len` vertices, in a mode that [`Joins`] can cut, as separate triangles or lines.
     pub fn push_cut(&mut self, mode: GLenum, len: usize, vertex: impl Fn(usize) -> u32) -> Result {
-        match count_primitives(mode, len) {
+        let kind = Mode::from_name(mode)?;
+        match kind.primitives(len) {
             0 => Ok(()),
             triangles if is_polygon_mode(mode) => self.extend(gl::TRIANGLES, 3 * triangles, |indices| {
-                for_each_triangle(mode, len, |corners| indices.extend(corners.map(&vertex)));
+                (0..triangles).for_each(|n| {
+                    indices.extend(kind.corners_in_order(ProvokingVertex::Last, n, len).map(&vertex))
+                });
             }),
             lines => self.extend(gl::LINES, 2 * lines, |indices| {
-                (1..=lines)
-                    .for_each(|end| indices.extend([end - 1, if end == len { 0 } else { end }].map(&vertex)));
+                (0..lines).for_each(|n| {
+                    indices.extend(&kind.corners(ProvokingVertex::Last, n, len).map(&vertex)[..2])
+                });
             }),
         }
     }

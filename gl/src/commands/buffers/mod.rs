@@ -83,7 +83,8 @@ impl Context {
     pub fn delete_buffers(&mut self, names: &[u32]) {
         for &name in names {
             let Some(handle) = self.shared.buffers.delete(name) else { continue };
-            self.shared.buffers[&handle].mapping = None;
+            // It need not have been mapped.
+            _ = self.shared.buffers[&handle].unmap();
             let Bindings { targets, uniform, feedback, storage, atomic_counters } = &mut self.buffers;
             let ranges = uniform
                 .iter_mut()
@@ -140,9 +141,7 @@ impl Context {
         buffer.range(offset, size)?;
         let is_dynamic = !buffer.is_immutable || buffer.flags & DYNAMIC_STORAGE_BIT != 0;
         ensure!(is_dynamic, INVALID_OPERATION, "the buffer's storage is not dynamic");
-        let data = data.slice(size);
-        buffer.part_mut(offset, size)?[..data.len()].copy_from_slice(data);
-        Ok(())
+        buffer.write(offset, data.slice(size))
     }
 
     #[doc(alias = "glClear{,Named}BufferData")]
@@ -227,7 +226,7 @@ impl Context {
             buffers[&target].bytes_mut()?.copy_within(from, to.start);
         } else {
             let bytes = buffers[&source].data.clone();
-            buffers[&target].bytes_mut()?[to].copy_from_slice(&bytes[from]);
+            buffers[&target].write(to.start, &bytes[from])?;
         }
         Ok(())
     }
@@ -272,7 +271,8 @@ impl Context {
         Ok(address)
     }
 
-    /// The mapping is the buffer's own memory, so there is only the call to check.
+    /// Unmapping delivers the whole range, and a persistent mapping is the buffer's own memory. So there is only the
+    /// call to check.
     #[doc(alias = "glFlushMapped{,Named}BufferRange")]
     pub fn flush_mapped_buffer_range(&mut self, subject: Subject, offset: usize, size: usize) -> Result {
         let mapping = self.buffer(subject)?.mapping.as_ref();
@@ -285,12 +285,7 @@ impl Context {
 
     #[doc(alias = "glUnmap{,Named}Buffer")]
     pub fn unmap_buffer(&mut self, subject: Subject) -> Result<bool> {
-        ensure!(
-            self.buffer(subject)?.mapping.take().is_some(),
-            INVALID_OPERATION,
-            "the buffer is not mapped"
-        );
-        Ok(true)
+        self.buffer(subject)?.unmap().map(|()| true)
     }
 
     #[doc(alias = "glGet{,Named}BufferParameter{i,i64}v")]

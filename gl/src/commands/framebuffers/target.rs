@@ -11,6 +11,7 @@ use crate::context::share::Shared;
 use crate::formats::internal::{Base, InternalFormat};
 use crate::objects::framebuffer::{Attachment, DEPTH, Owner, STENCIL};
 use crate::objects::held::HeldImages;
+use crate::objects::query::Total;
 use crate::prelude::*;
 
 /// The factor that gives what `factor` would, if the alpha that a format lacks were stored.
@@ -61,7 +62,7 @@ impl Context {
         Ok(self.held_images().0.framebuffer.get_mut())
     }
 
-    /// Puts all images back into their objects, with every pending draw in them, other contexts' too.
+    /// Puts all images back into their objects, other contexts' too, and starts their pending draws.
     pub fn reclaim_images(&mut self) {
         self.images.target.summary = None;
         let (held, images) = self.held_images();
@@ -133,7 +134,9 @@ impl Context {
 
     pub fn return_layers(&mut self, layers: Vec<kiln::Framebuffer>) {
         for (layer, mut framebuffer) in (0..).zip(layers) {
-            self.images.target.layered_samples += framebuffer.samples_passed();
+            if self.queries.counts_samples() {
+                self.images.target.layered_samples += framebuffer.samples_passed();
+            }
             let (held, images) = self.held_images();
             held.return_layer(layer, images, &mut framebuffer);
         }
@@ -148,14 +151,10 @@ impl Context {
             .intersection(self.scissor_rect())
     }
 
-    /// Completes pending draws, and lets other contexts see what was drawn to shared images.
-    pub fn finish_images(&mut self) {
-        self.reclaim_images();
-    }
-
     /// The running total of samples that passed with `count_samples`, over all framebuffers.
-    pub fn samples_passed(&mut self) -> u64 {
-        self.held_images().0.framebuffer.get_mut().samples_passed() + self.images.target.layered_samples
+    pub fn samples_passed(&mut self) -> Total {
+        let held = self.held_images().0.framebuffer.get_mut().query_samples_passed();
+        Total::Samples(held, self.images.target.layered_samples)
     }
 
     /// Before a draw with stale state: checks that the draw framebuffer is complete, readies it, and fits

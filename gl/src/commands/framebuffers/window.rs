@@ -135,7 +135,7 @@ impl Context {
         Ok(())
     }
 
-    /// Completes all draws, and lets the next one look at the window's size.
+    /// Starts all draws, and lets the next one look at the window's size.
     pub fn end_frame(&mut self) {
         self.reclaim_images();
         if let Some(window) = &mut self.images.window {
@@ -143,7 +143,7 @@ impl Context {
         }
     }
 
-    /// Completes all draws, and shows the front buffer if it changed. With `waits`, it has arrived on return.
+    /// Starts all draws, and shows the front buffer if it changed. With `waits`, it has arrived on return.
     pub fn present(&mut self, waits: bool) -> Result {
         self.reclaim_images();
         self.shared.unlock();

@@ -4,6 +4,8 @@ pub mod bits;
 pub mod blocks;
 pub mod siblings;
 
+use std::sync::LazyLock;
+
 use kiln::{Blit, Format, Image, Rect, Rgba, Swizzle};
 use siblings::Link;
 
@@ -16,6 +18,9 @@ use crate::prelude::*;
 
 /// The most memory that one level may take.
 const MAX_BYTES: u64 = 4 << 30;
+
+/// As many threads upload and copy as draw.
+static THREADS: LazyLock<usize> = LazyLock::new(|| kiln::Renderer::new().threads());
 
 /// One of the two images that a layer can have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,7 +115,12 @@ impl Storage {
         ensure!(shape.fits_memory(), OUT_OF_MEMORY, "the image would take more than {} GiB", MAX_BYTES >> 30);
         let [width, height, layers] = shape.size;
         let create = if shape.samples == 0 { Image::new } else { Image::multisampled };
-        let plane = |format: Option<Format>| format.map(|format| create(format, width, height)).transpose();
+        let image = |format| -> kiln::Result<Image> {
+            let mut image = create(format, width, height)?;
+            image.set_threads(*THREADS);
+            Ok(image)
+        };
+        let plane = |format: Option<Format>| format.map(image).transpose();
         let stencil = shape.format.has_stencil().then_some(Format::STENCIL);
         let layers = (0..layers).map(|_| Ok([plane(shape.format.stored())?, plane(stencil)?]));
         let blocks = bytemuck::allocation::try_zeroed_vec(compression::size(shape.format, shape.size))

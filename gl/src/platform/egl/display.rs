@@ -64,7 +64,7 @@ pub struct Display {
     screen: OnceLock<Option<Screen>>,
     pub contexts: Registry<EglContext>,
     pub surfaces: Registry<Surface>,
-    pub syncs: Registry<()>,
+    pub syncs: Registry<kiln::Fence>,
 }
 
 /// By handle, from [`FIRST_HANDLE`] on. Handles stay valid for good.

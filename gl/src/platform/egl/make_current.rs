@@ -107,7 +107,7 @@ pub extern "C" fn eglSwapInterval(display: usize, interval: i32) -> Boolean {
 #[unsafe(no_mangle)]
 pub extern "C" fn eglWaitClient() -> Boolean {
     succeeds(|| {
-        Handles::current().inspect(|_| current::run(&ENTRY, |gl| gl.present(true)));
+        Handles::current().inspect(|_| current::run(&ENTRY, Context::finish));
         Ok(())
     })
 }

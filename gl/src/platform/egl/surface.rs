@@ -71,7 +71,7 @@ pub extern "C" fn eglCopyBuffers(display: usize, id: usize, pixmap: c_ulong) -> 
         let surface = display.surface(id)?;
         let mut presenter =
             presenter(&display, pixmap as u32, NativeKind::Pixmap, surface.config.config.alpha)?;
-        current::with(Context::finish_images);
+        current::with(Context::reclaim_images);
         surface.drawable.copy_to(&mut presenter).map_err(no_room)
     })
 }

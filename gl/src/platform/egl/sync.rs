@@ -1,4 +1,6 @@
-//! Fences. Making one completes the draws before it, so all of them are signalled.
+//! Fences.
+
+use std::time::Duration;
 
 use super::display::find_display;
 use super::objects::Handles;
@@ -15,8 +17,8 @@ fn create(display: usize, kind: i32, has_attributes: bool, bad_kind: i32) -> Out
     require(kind == SYNC_FENCE, bad_kind, "there is no such type of sync")?;
     require(!has_attributes, BAD_ATTRIBUTE, "a fence has no attributes")?;
     require_context(display.handle)?;
-    current::with(Context::finish_images);
-    Ok(display.syncs.add(|_| ()))
+    current::with(Context::reclaim_images);
+    Ok(display.syncs.add(|_| kiln::Fence::new()))
 }
 
 fn require_context(display: usize) -> Outcome {
@@ -24,16 +26,16 @@ fn require_context(display: usize) -> Outcome {
     require(has_context, BAD_MATCH, "no context of the display is current")
 }
 
-fn check_sync(display: usize, id: usize) -> Outcome {
-    require(find_display(display)?.syncs.get(id).is_some(), BAD_PARAMETER, "there is no such sync")
+fn find_sync(display: usize, id: usize) -> Outcome<kiln::Fence> {
+    find_display(display)?.syncs.get(id).map(|fence| *fence).ok_or((BAD_PARAMETER, "there is no such sync"))
 }
 
 fn attribute(display: usize, id: usize, name: i32, has_place: bool) -> Outcome<i32> {
-    check_sync(display, id)?;
+    let fence = find_sync(display, id)?;
     require(has_place, BAD_PARAMETER, "there is no place for the value")?;
     match name {
         SYNC_TYPE => Ok(SYNC_FENCE),
-        SYNC_STATUS => Ok(SIGNALED),
+        SYNC_STATUS => Ok(if fence.is_reached() { SIGNALED } else { UNSIGNALED }),
         SYNC_CONDITION => Ok(SYNC_PRIOR_COMMANDS_COMPLETE),
         _ => Err(UNKNOWN_ATTRIBUTE),
     }
@@ -62,12 +64,12 @@ pub extern "C" fn eglDestroySyncKHR(display: usize, id: usize) -> Boolean {
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn eglClientWaitSync(display: usize, id: usize, _flags: i32, _timeout: u64) -> i32 {
+pub extern "C" fn eglClientWaitSync(display: usize, id: usize, _flags: i32, timeout: u64) -> i32 {
     call(|| {
-        check_sync(display, id)?;
+        let fence = find_sync(display, id)?;
         // This also adopts what the fence's context drew to shared images.
-        current::with(Context::finish_images);
-        Ok(CONDITION_SATISFIED)
+        current::with(Context::reclaim_images);
+        Ok(if fence.wait_for(Duration::from_nanos(timeout)) { CONDITION_SATISFIED } else { TIMEOUT_EXPIRED })
     })
 }
 
@@ -79,10 +81,10 @@ pub extern "C" fn eglClientWaitSyncKHR(display: usize, id: usize, flags: i32, ti
 #[unsafe(no_mangle)]
 pub extern "C" fn eglWaitSync(display: usize, id: usize, flags: i32) -> Boolean {
     succeeds(|| {
-        check_sync(display, id)?;
+        find_sync(display, id)?;
         require_context(display)?;
         require(flags == 0, BAD_PARAMETER, "there are no flags")?;
-        current::with(Context::finish_images);
+        current::with(Context::reclaim_images);
         Ok(())
     })
 }

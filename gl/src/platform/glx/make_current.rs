@@ -128,7 +128,7 @@ pub extern "C" fn glXSwapBuffers(display: XDisplay, drawable: Xid) {
 #[unsafe(no_mangle)]
 pub extern "C" fn glXWaitGL() {
     if handles().is_some() {
-        current::run(&ENTRY, |gl| gl.present(true));
+        current::run(&ENTRY, Context::finish);
     }
 }
 

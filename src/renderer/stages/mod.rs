@@ -8,10 +8,9 @@
 mod assemble;
 mod destination;
 mod geometry;
-mod passes;
 mod patches;
 mod rasterize;
-mod samples;
+mod runner;
 mod tessellator;
 mod vertices;
 
@@ -21,12 +20,11 @@ use kiln_host::DefaultFloats;
 use kiln_pipeline::{Job, Shape};
 
 pub use destination::{Destination, MAX_STREAMS, StageStatistics};
-pub(crate) use passes::Passes;
 
-use crate::renderer::call::{Call, Vertices};
+use crate::call::{Call, Vertices};
 use crate::renderer::prepare::Inputs;
 use crate::{Draw, Indices, Mode, Renderer, Result};
-use passes::Runner;
+use runner::Runner;
 
 /// A batch of primitives that have the same number of corners.
 #[derive(Clone, Copy)]
@@ -135,8 +133,9 @@ impl Renderer {
         // Whatever a later pass would refuse is refused now, before anything changes.
         Call::new(&Inputs::of(draw, Job::Capture)?.arrays, vertices, draw.instances, mode)?;
         let passes = draw.pipeline.passes();
-        passes
-            .map_or(Ok(()), |passes| passes.check_textures(draw, !destination.layers.is_empty(), drawn_as))?;
+        passes.map_or(Ok(()), |passes| {
+            runner::check_textures(passes, draw, !destination.layers.is_empty(), drawn_as)
+        })?;
 
         let count = |each: &dyn Fn(usize) -> usize| {
             vertices.runs().map(|run| each(run.len()) as u64).sum::<u64>() * u64::from(draw.instances.count)

@@ -3,11 +3,11 @@
 use kiln_glsl::stages::{Geometry, STREAM_SHIFT, Strips};
 use kiln_pipeline::{Shape, bits};
 
-use super::assemble::strip_triangle;
-use super::passes::{Runner, shape_of};
+use super::runner::Runner;
 use super::{Next, Primitives};
+use crate::pipeline::shape_of;
 use crate::renderer::capture::Words;
-use crate::{Pipeline, ProvokingVertex, Result};
+use crate::{Mode, Pipeline, ProvokingVertex, Result};
 
 #[derive(Default)]
 pub struct Stage {
@@ -34,7 +34,8 @@ fn connect(
             Shape::Point => corners.push(vertex),
             Shape::Line => corners.extend([vertex - 1, vertex]),
             Shape::Triangle => {
-                let triangle = strip_triangle(place as usize - 3, provoking);
+                let triangle =
+                    Mode::TriangleStrip.corners_in_order(provoking, place as usize - 3, place as usize);
                 corners.extend(triangle.map(|position| vertex + 1 - place + position as u32));
             }
         }

@@ -3,8 +3,9 @@
 use kiln_pipeline::{MAX_VIEWPORTS, Shape, bits};
 
 use super::Primitives;
-use super::passes::{Runner, independent_mode};
-use crate::renderer::call::Vertices;
+use super::runner::Runner;
+use crate::call::Vertices;
+use crate::pipeline::independent_mode;
 use crate::{
     Draw, Framebuffer, IndexType, Indices, Mode, Parameters, Pipeline, PolygonMode, ProvokingVertex, Result,
 };

@@ -1,31 +1,22 @@
-//! The pipelines of a program's passes, the modes that fit them, and how a pass runs.
+//! The pipelines of a program's passes, and the modes that fit them.
 
 use std::sync::Arc;
 
 use kiln_glsl::stages::{Geometry, Pass, Stages, Tessellation};
 use kiln_glsl::{Primitive, limits};
-use kiln_pipeline::{Job, Shaders, Shape, SharedShader};
-use kiln_queue::Threads;
+use kiln_pipeline::{Shaders, Shape, SharedShader};
 
-use crate::draw::Instances;
-use crate::renderer::call::Vertices;
-use crate::renderer::capture::Words;
-use crate::renderer::prepare::Inputs;
-use crate::{Attribute, Draw, Error, Format, Mode, Pipeline, Renderer, Result, State, VertexArray};
-
-/// The size of a batch. On one thread it stays in the cache; with more, it is worth waking them for.
-const BATCH_WORDS: usize = 16 << 10;
-const SHARED_BATCH_WORDS: usize = 512 << 10;
+use crate::{Error, Mode, Pipeline, Result, State};
 
 /// A pipeline for each pass that a program has.
 #[derive(Debug)]
 pub(crate) struct Passes {
-    pub(super) stages: Arc<Stages>,
-    pub(super) vertex: Pipeline,
-    pub(super) control: Option<Pipeline>,
-    evaluation: Option<Pipeline>,
-    geometry: Option<Pipeline>,
-    pub(super) rasterized: Option<Pipeline>,
+    pub stages: Arc<Stages>,
+    pub vertex: Pipeline,
+    pub control: Option<Pipeline>,
+    pub evaluation: Option<Pipeline>,
+    pub geometry: Option<Pipeline>,
+    pub rasterized: Option<Pipeline>,
 }
 
 impl Passes {
@@ -50,24 +41,12 @@ impl Passes {
         self.rasterized.is_some()
     }
 
-    pub(super) fn tessellation(&self) -> Option<(&Tessellation, &Pipeline)> {
+    pub fn tessellation(&self) -> Option<(&Tessellation, &Pipeline)> {
         self.stages.tessellation.as_ref().zip(self.evaluation.as_ref())
     }
 
-    pub(super) fn geometry(&self) -> Option<(&Geometry, &Pipeline)> {
+    pub fn geometry(&self) -> Option<(&Geometry, &Pipeline)> {
         self.stages.geometry.as_ref().zip(self.geometry.as_ref())
-    }
-
-    pub(super) fn check_textures(&self, draw: &Draw<'_>, rasterizes: bool, mode: Mode) -> Result<()> {
-        let captures = [&self.control, &self.evaluation, &self.geometry].map(|pass| (pass, Job::Capture));
-        for (pipeline, job) in
-            captures.into_iter().chain(rasterizes.then_some((&self.rasterized, Job::Draw(mode))))
-        {
-            if let Some(pipeline) = pipeline {
-                Inputs::of(&Draw { pipeline, arrays: &[], ..*draw }, job)?;
-            }
-        }
-        Ok(())
     }
 }
 
@@ -84,7 +63,7 @@ fn geometry_input(mode: Mode) -> Primitive {
     }
 }
 
-pub(super) fn shape_of(primitive: Primitive) -> Shape {
+pub fn shape_of(primitive: Primitive) -> Shape {
     match primitive {
         Primitive::Points => Shape::Point,
         Primitive::Isolines | Primitive::LineStrip => Shape::Line,
@@ -92,7 +71,7 @@ pub(super) fn shape_of(primitive: Primitive) -> Shape {
     }
 }
 
-pub(super) fn independent_mode(shape: Shape) -> Mode {
+pub fn independent_mode(shape: Shape) -> Mode {
     [Mode::Points, Mode::Lines, Mode::Triangles][shape as usize]
 }
 
@@ -120,58 +99,5 @@ impl Pipeline {
             }
             Some(_) => Err(Error::Mismatch("the primitives are not those that the geometry shader takes")),
         }
-    }
-}
-
-/// Runs the passes of one draw.
-pub(super) struct Runner<'a> {
-    pub renderer: &'a mut Renderer,
-    pub draw: &'a Draw<'a>,
-    pub passes: &'a Passes,
-    pub threads: Threads,
-    pub statistics: crate::stages::StageStatistics,
-}
-
-impl<'a> Runner<'a> {
-    pub fn new(
-        renderer: &'a mut Renderer,
-        draw: &'a Draw<'a>,
-        passes: &'a Passes,
-        statistics: crate::stages::StageStatistics,
-    ) -> Self {
-        Self { threads: Threads(renderer.threads()), renderer, draw, passes, statistics }
-    }
-
-    /// How many things of `words` words each make a batch.
-    pub fn batch_len(&self, words: usize) -> usize {
-        let budget = if self.threads.0 > 1 { SHARED_BATCH_WORDS } else { BATCH_WORDS };
-        (budget / words).max(1).next_multiple_of(4)
-    }
-
-    /// Calls `work` with a draw of `pipeline` whose vertices are `elements`.
-    pub fn over<T>(
-        &mut self,
-        pipeline: &Pipeline,
-        elements: &[u32],
-        element_words: usize,
-        work: impl FnOnce(&mut Renderer, &Draw<'_>) -> T,
-    ) -> T {
-        let array = VertexArray::new(Attribute::POSITION, Format::F32X4, elements);
-        let (arrays, instances) =
-            (&[array.stride(4 * element_words as u32)], Instances { first: 0, count: 1, base: 0 });
-        work(self.renderer, &Draw { pipeline, arrays, instances, ..*self.draw })
-    }
-
-    /// Runs a pass on each of `elements`, and appends its outputs.
-    pub fn shade(
-        &mut self,
-        pipeline: &Pipeline,
-        elements: &[u32],
-        element_words: usize,
-        outputs: &mut Words,
-    ) -> Result<()> {
-        let all = Vertices::range(Mode::Points, 0..(elements.len() / element_words) as u32);
-        self.over(pipeline, elements, element_words, |renderer, draw| renderer.capture(draw, all, outputs))
-            .map(drop)
     }
 }

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::passes::Runner;
+use super::runner::Runner;
 use super::{Next, Primitives, assemble};
+use crate::call::Vertices;
 use crate::draw::Instances;
-use crate::renderer::call::Vertices;
 use crate::renderer::capture::Words;
 use crate::{Draw, Indices, Mode, Result};
 

@@ -1,11 +1,13 @@
 //! Prepared state.
 
+mod passes;
+
 use std::sync::{Arc, OnceLock};
 
 use kiln_pipeline::{Job, Shaders, Shading, Shape};
 
 use crate::State;
-use crate::stages::Passes;
+pub(crate) use passes::{Passes, independent_mode, shape_of};
 
 /// A [`State`], prepared for drawing. Cloning is cheap.
 ///

@@ -1,6 +1,6 @@
 //! Sample shading.
 
-use crate::renderer::call::Vertices;
+use crate::call::Vertices;
 use crate::{Draw, Framebuffer, Mode, Parameters, Renderer, Result};
 
 impl Renderer {

@@ -2,7 +2,7 @@
 
 use kiln_glsl::stages::{Pass, Tessellation, patch};
 
-use super::passes::Runner;
+use super::runner::Runner;
 use super::tessellator::Tessellator;
 use super::{Next, Primitives};
 use crate::renderer::capture::Words;
