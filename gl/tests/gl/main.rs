@@ -19,6 +19,7 @@ mod lists;
 mod loading;
 mod primitives;
 mod programs;
+mod queue;
 mod random;
 mod shaders;
 mod stages;
