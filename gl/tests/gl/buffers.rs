@@ -31,7 +31,7 @@ fn ranges_are_mapped_and_copied_only_within_the_buffer() {
         let _canvas = Canvas::core();
         buffer(COPY_READ_BUFFER, &[1u8, 2, 3, 4]);
         glMapBufferRange(COPY_READ_BUFFER, 1, 2, MAP_WRITE_BIT).cast::<u8>().write(9);
-        glBufferSubData(COPY_READ_BUFFER, 0, 1, address(&0u8));
+        glBufferSubData(COPY_READ_BUFFER, 2, 1, address(&0u8));
         assert_error(INVALID_OPERATION);
         glUnmapBuffer(COPY_READ_BUFFER);
         buffer(COPY_WRITE_BUFFER, &[0u8; 4]);

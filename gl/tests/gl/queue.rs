@@ -165,7 +165,7 @@ fn random_mixes_of_calls_in_shared_contexts_give_the_bits_of_one_thread() {
 
 #[test]
 fn fences_and_queries_do_not_wait_for_the_draws_before_them() {
-    in_own_process(&[("KILN_THREADS", "2")], || unsafe {
+    in_own_process(&[("KILN_BACKEND", "jit"), ("KILN_THREADS", "2")], || unsafe {
         let _canvas = Canvas::new();
         // This keeps the only worker until the test lets it go.
         let (go, gate) = std::sync::mpsc::channel::<()>();
@@ -199,7 +199,7 @@ fn fences_and_queries_do_not_wait_for_the_draws_before_them() {
 
 #[test]
 fn a_persistent_mapping_stays_where_it_is_while_draws_read_it() {
-    in_own_process(&[("KILN_THREADS", "2")], || unsafe {
+    in_own_process(&[("KILN_BACKEND", "jit"), ("KILN_THREADS", "2")], || unsafe {
         let _canvas = Canvas::new();
         let access = MAP_WRITE_BIT | MAP_PERSISTENT_BIT | MAP_COHERENT_BIT;
         glBindBuffer(ARRAY_BUFFER, 1);
