@@ -194,7 +194,7 @@ const SCALARS: [(Scalar, glsl::Scalar); 4] = [
 
 impl Scalar {
     fn of(scalar: glsl::Scalar) -> Option<Self> {
-        SCALARS.iter().find(|pair| pair.1 == scalar).map(|pair| pair.0)
+        SCALARS.iter().find(|(_, internal)| *internal == scalar).map(|(own, _)| *own)
     }
 
     fn internal(self) -> glsl::Scalar {

@@ -234,6 +234,8 @@ features! {
     UniformLocations 43 43 31,
     SettableImageUnits 42 42 NEVER,
     Subroutines 40 40 NEVER,
+    GatherComponents 40 40 NEVER,
+    InterfaceQueryExtension 43 43 NEVER,
     GpuShader5 40 40 NEVER,
     LanguageList 43 43 NEVER,
     EnhancedLayouts 44 44 NEVER,

@@ -58,10 +58,11 @@ const RESERVED: &[(u16, u16, &str)] = &[
     (420, 310, "image2DMS iimage2DMS uimage2DMS image2DMSArray iimage2DMSArray uimage2DMSArray"),
 ];
 
-/// Words that later versions set free: the desktop versions that reserve them, and whether ES 1.00 does.
-const ONCE_RESERVED: &[(Range<u16>, bool, &str)] = &[
-    (110..420, true, "packed"),
-    (130..420, false, "row_major image1DShadow image2DShadow image1DArrayShadow image2DArrayShadow"),
+/// Words that later versions set free: the desktop and the ES versions that reserve them.
+const ONCE_RESERVED: &[(Range<u16>, Range<u16>, &str)] = &[
+    (110..420, 100..300, "packed"),
+    (130..420, 0..0, "row_major"),
+    (130..420, 300..310, "image1DShadow image2DShadow image1DArrayShadow image2DArrayShadow"),
 ];
 
 const DESKTOP_VERSIONS: &[u16] = &[110, 120, 130, 140, 150, 330, 400, 410, 420, 430, 440, 450];
@@ -180,9 +181,8 @@ impl Dialect {
         type Versions = [Range<u16>; 2];
         static WORDS: LazyLock<HashMap<&str, Versions>> = LazyLock::new(|| {
             let lasting = RESERVED.iter().map(|&(desktop, es, words)| ([desktop..NEVER, es..NEVER], words));
-            let freed = ONCE_RESERVED
-                .iter()
-                .map(|(desktop, es, words)| ([desktop.clone(), 100..100 + u16::from(*es)], *words));
+            let freed =
+                ONCE_RESERVED.iter().map(|(desktop, es, words)| ([desktop.clone(), es.clone()], *words));
             lasting
                 .chain(freed)
                 .flat_map(|(versions, words)| words.split(' ').map(move |word| (word, versions.clone())))

@@ -175,6 +175,8 @@ pub struct Variable {
     pub whole_uses: u32,
     /// An index that is not constant selects a part of it.
     pub indexed: bool,
+    /// For a member, one bit for each element of its array of blocks that the source can reach.
+    pub used_blocks: u128,
     /// How many elements the source reaches, in each of its first dimensions.
     pub extent: [u32; TRACKED_DIMENSIONS],
 }
@@ -199,6 +201,7 @@ impl Variable {
             writes: 0,
             whole_uses: 0,
             indexed: false,
+            used_blocks: 0,
             extent: [0; TRACKED_DIMENSIONS],
         }
     }

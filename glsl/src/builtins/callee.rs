@@ -27,8 +27,8 @@ pub enum Implementation {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Intrinsic {
     /// In this vertex stream.
-    EmitVertex(u8),
-    EndPrimitive(u8),
+    EmitVertex(i32),
+    EndPrimitive(i32),
     Barrier,
 }
 

@@ -20,4 +20,6 @@ pub use functions::overloads;
 pub use image::{Access, ImageCall};
 pub use state::{state_words, structure};
 pub use texture::TextureCall;
-pub use variables::{check_clip_outputs, check_color_outputs, per_vertex_member, per_vertex_names, variable};
+pub use variables::{
+    check_clip_outputs, check_color_outputs, check_distances, per_vertex_member, per_vertex_names, variable,
+};

@@ -104,7 +104,10 @@ pub fn ldexp<'b>(x: &[Number<'b>], _: Scalar) -> Number<'b> {
         let step = rest.clamp(1 - bias, bias);
         (result, rest) = (result * power(step), rest - step);
     }
-    result
+    // Programs expect a float that underflows to be zero, as on a graphics processor.
+    let Word(float) = result else { return result };
+    let zero = (float.reinterpret(Type::Int) & i32::MIN).reinterpret(Type::Float);
+    Word(float.abs().lt(f32::MIN_POSITIVE).select(zero, float))
 }
 
 /// The significand and the exponent. Zeros, infinities and NaNs stay as they are, with the exponent 0.

@@ -179,6 +179,9 @@ pub fn variable(name: &str, stage: Stage, dialect: Dialect) -> Option<Variable> 
     interface.or_else(|| constants::constant(name, dialect)).or_else(|| state::uniform(name, dialect))
 }
 
+const DISTANCES: [Option<Builtin>; 2] =
+    [Some(Builtin::Slot(slot::CLIP_DISTANCE)), Some(Builtin::Slot(slot::CULL_DISTANCE))];
+
 fn writes(variables: &[Variable], builtin: Option<Builtin>) -> bool {
     let mut outputs = variables.iter().filter(|variable| variable.storage == Storage::Out);
     outputs.any(|variable| variable.builtin == builtin && variable.writes > 0)
@@ -198,18 +201,21 @@ pub fn check_color_outputs(stage: Stage, variables: &[Variable]) -> Result<()> {
 
 /// The same for clipping, where it is a fault only of linking.
 pub fn check_clip_outputs(variables: &[Variable]) -> Result<()> {
-    let distances = [slot::CLIP_DISTANCE, slot::CULL_DISTANCE].map(|slot| Some(Builtin::Slot(slot)));
     ensure!(
         !writes(variables, Some(Builtin::Slot(slot::CLIP_VERTEX)))
-            || !distances.iter().any(|builtin| writes(variables, *builtin)),
+            || !DISTANCES.iter().any(|builtin| writes(variables, *builtin)),
         "a shader cannot write both gl_ClipVertex and gl_ClipDistance or gl_CullDistance"
     );
+    check_distances(variables, |array| if array.used { array.vertex_type().words() } else { 0 })
+}
+
+/// Refuses clip and cull distances that are too many together, as `len` counts those of an array.
+pub fn check_distances(variables: &[Variable], len: fn(&Variable) -> u32) -> Result<()> {
     for storage in [Storage::In, Storage::Out] {
-        let arrays = variables
-            .iter()
-            .filter(|array| array.storage == storage && array.used && distances.contains(&array.builtin));
+        let arrays =
+            variables.iter().filter(|array| array.storage == storage && DISTANCES.contains(&array.builtin));
         ensure!(
-            arrays.map(|array| array.vertex_type().words()).sum::<u32>() <= CULL_DISTANCES,
+            arrays.map(len).sum::<u32>() <= CULL_DISTANCES,
             "gl_ClipDistance and gl_CullDistance together exceed the limit of {CULL_DISTANCES} elements"
         );
     }

@@ -10,7 +10,7 @@ use crate::operation::Operation;
 use crate::operator::BinaryOp;
 use crate::tree::{Expr, ExprKind};
 use crate::variable::Storage;
-use crate::{Result, Stage, limits};
+use crate::{Result, Stage};
 
 impl Checker {
     pub(super) fn call_builtin(&mut self, overload: Overload, arguments: Vec<Expr>) -> Result<Expr> {
@@ -68,12 +68,11 @@ impl Checker {
             "`barrier` must be in `main`, outside control flow"
         );
         let stream = argument.map_or(Some(0), |stream| stream.constant().map(|words| words[0]));
-        let Some(stream) = stream.filter(|stream| *stream < limits::VERTEX_STREAMS) else {
-            return fail!("a stream must be a constant below {}", limits::VERTEX_STREAMS);
-        };
+        let Some(stream) = stream else { return fail!("a stream must be a constant") };
+        // One that does not exist is a fault only of linking.
         Ok(match intrinsic {
-            Intrinsic::EmitVertex(_) => Intrinsic::EmitVertex(stream as u8),
-            Intrinsic::EndPrimitive(_) => Intrinsic::EndPrimitive(stream as u8),
+            Intrinsic::EmitVertex(_) => Intrinsic::EmitVertex(stream as i32),
+            Intrinsic::EndPrimitive(_) => Intrinsic::EndPrimitive(stream as i32),
             Intrinsic::Barrier => intrinsic,
         })
     }

@@ -152,7 +152,8 @@ impl Checker {
         layout: &mut Layout,
     ) -> Result<OutputLayout> {
         if self.stage == Stage::Geometry && self.dialect.has(Extension::GpuShader5) {
-            output.stream = layout.number("stream", 0..=limits::VERTEX_STREAMS - 1)?.unwrap_or(output.stream);
+            output.stream =
+                layout.sole_number("stream", 0..=limits::VERTEX_STREAMS - 1)?.unwrap_or(output.stream);
         }
         if !self.can_record(Storage::Out) {
             return Ok(output);

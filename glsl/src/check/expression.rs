@@ -71,6 +71,17 @@ fn has_effects(array: &Expr) -> bool {
     }
 }
 
+/// One bit for each element that indices can reach. Each is its dimension's length, and its value if constant.
+fn reached_elements(indices: &[(u32, Option<u32>)]) -> u128 {
+    let is_reached = |element: &u32| {
+        let step = |rest: u32, (len, index): &(u32, Option<u32>)| {
+            index.is_none_or(|index| index == rest % len).then_some(rest / len)
+        };
+        indices.iter().rev().try_fold(*element, step) == Some(0)
+    };
+    (0..u128::BITS).filter(is_reached).map(|element| 1 << element).sum()
+}
+
 impl Checker {
     /// An expression whose value is needed.
     pub(super) fn expression(&mut self, expr: &syntax::Expr) -> Result<Expr> {
@@ -213,17 +224,20 @@ impl Checker {
             Storage::Buffer => self.dialect.es,
             _ => false,
         };
-        let mut member = self.use_variable(id);
+        let (mut member, mut path) = (self.use_variable(id), Vec::new());
         for index in indices {
+            let len = member.ty.array_len().unwrap_or(1);
             member = self.index(member, index)?;
-            let constant =
-                matches!(&member.kind, ExprKind::Index(operands) if operands[1].constant().is_some());
+            let ExprKind::Index(operands) = &member.kind else { unreachable!("a member is no constant") };
+            let constant = operands[1].constant().map(|words| words[0]);
             ensure!(
-                constant || !needs_constant,
+                constant.is_some() || !needs_constant,
                 "this array of blocks needs a constant index in {}",
                 self.dialect
             );
+            path.push((len, constant));
         }
+        self.unit.variables[id].used_blocks |= reached_elements(&path);
         Ok(member)
     }
 
@@ -299,10 +313,11 @@ impl Checker {
                 words[0] + 1
             }
             None => {
-                // The linker gives per-vertex arrays their length.
+                // The linker gives per-vertex arrays their length, and judges those in storage blocks.
                 let per_vertex =
                     base.variable().is_some() && root.as_ref().is_some_and(|root| root.per_vertex);
-                let sized_later = runtime_sized || (per_vertex && self.stage == Stage::TessellationControl);
+                let in_buffer = root.as_ref().is_some_and(|root| root.storage == Storage::Buffer);
+                let sized_later = in_buffer || (per_vertex && self.stage == Stage::TessellationControl);
                 ensure!(len.is_some() || sized_later, "an array without a length needs a constant index");
                 if let Some(root) = root {
                     root.indexed = true;

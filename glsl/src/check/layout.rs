@@ -47,6 +47,12 @@ impl Layout {
         }
     }
 
+    /// Like [`number`](Self::number), for a qualifier that only 4.20 lets a declaration repeat.
+    pub fn sole_number(&mut self, wanted: &str, range: RangeInclusive<u32>) -> Result<Option<u32>> {
+        ensure!(self.0.iter().filter(|(name, _)| name == wanted).count() < 2, "`{wanted}` is repeated");
+        self.number(wanted, range)
+    }
+
     /// The first of `count` consecutive numbers, all of which must be below `limit`.
     pub fn first_of(&mut self, name: &str, count: u32, limit: u32) -> Result<Option<u32>> {
         let first = self.number(name, 0..=limit - 1)?;
@@ -158,7 +164,8 @@ impl Checker {
         if !self.dialect.has(extension) {
             return Ok(());
         }
-        variable.qualities.location = layout.number("location", ANY)?;
+        let take = if is_varying { Layout::sole_number } else { Layout::number };
+        variable.qualities.location = take(layout, "location", ANY)?;
         if self.dialect.has(Extension::EnhancedLayouts) {
             variable.qualities.component = layout.number("component", 0..=3)?;
             variable.qualities.component.map_or(Ok(()), |first| check_component(variable, first))?;

@@ -9,7 +9,7 @@ use crate::module::{Module, same_members};
 use crate::reflection::{BlockInfo, Reflection, UniformInfo, UniformPlace};
 use crate::resources::{Addresses, Resources};
 use crate::types::Type;
-use crate::variable::{Block, Packing, Storage};
+use crate::variable::{Block, Packing, Storage, VariableId};
 use crate::{Result, Stage, limits};
 
 /// What sets uniform blocks and storage blocks apart.
@@ -66,7 +66,9 @@ fn declarations<'a>(modules: &'a [Module<'a>], kind: &Kind) -> Result<Vec<Vec<De
             let position = *positions.entry(&block.name).or_insert(all.len());
             all.resize_with(all.len().max(position + 1), Vec::new);
             all[position].push((module, block));
-            used += if is_used((module, block)) { count((module, block)) } else { 0 };
+            // ES counts every block that the program lists, and the desktop only those that are used.
+            let counts = is_used((module, block)) || (module.dialect.es && block.packing != Packing::Packed);
+            used += if counts { count((module, block)) } else { 0 };
         }
         let (stage, Kind { name, in_stage, in_program, .. }) = (module.stage, *kind);
         ensure!(used <= in_stage.into(), "the {stage} exceeds the limit of {in_stage} {name}");
@@ -78,6 +80,12 @@ fn declarations<'a>(modules: &'a [Module<'a>], kind: &Kind) -> Result<Vec<Vec<De
 
 fn is_used((module, block): Declaration<'_>) -> bool {
     block.members.iter().any(|id| module.is_active(*id))
+}
+
+fn uses_element((module, block): Declaration<'_>, element: u32) -> bool {
+    let reaches =
+        |id: &VariableId| !block.is_array() || module.variables[*id].used_blocks >> element & 1 != 0;
+    block.members.iter().any(|id| module.is_active(*id) && reaches(id))
 }
 
 fn lengths((module, block): Declaration<'_>) -> Vec<u32> {
@@ -116,8 +124,7 @@ fn add_block(
             .map(|(module, _)| module.stage)
             .collect()
     };
-    let stages = stages_where(&is_used);
-    if stages.is_empty() && block.packing == Packing::Packed {
+    if stages_where(&is_used).is_empty() && block.packing == Packing::Packed {
         return Ok(());
     }
     let (index, first, limit) = (blocks.len(), members.len(), kind.in_program);
@@ -161,7 +168,7 @@ fn add_block(
         bytes: aligned(end, ROW) * 4,
         uniforms: first..members.len(),
         binding: binding.map_or(0, |first| first + element),
-        stages: stages.clone(),
+        stages: stages_where(&|declaration| uses_element(declaration, element)),
     }));
     Ok(())
 }

@@ -50,8 +50,10 @@ pub fn link(parts: &[Part<'_>]) -> Result<(Linked, Origins)> {
             first.stage
         );
     }
-    for pair in modules.windows(2).filter(|pair| pair[0].dialect.es && pair[0].program != pair[1].program) {
-        varyings::check_exact(&pair[0], &pair[1])?;
+    for (producer, consumer) in
+        super::neighbours(&modules).filter(|(a, b)| a.dialect.es && a.program != b.program)
+    {
+        varyings::check_exact(producer, consumer)?;
     }
     let linked = super::assemble(&modules, &Bindings { separable: true, ..bindings })?;
     let origins = origins(&modules, parts, &linked.reflection);

@@ -78,7 +78,11 @@ pub fn program(units: &[&Unit], bindings: &Bindings) -> Result<Linked> {
             modules.push(module);
         }
     }
-    let mut linked = assemble(&modules, bindings)?;
+    // A control shader is never the last stage of a draw, so none of its outputs is ever recorded.
+    let ends_in_control = stand_ins.iter().any(|unit| unit.stage == Stage::TessellationEvaluation)
+        && units.iter().all(|unit| unit.stage != Stage::Geometry);
+    let unrecorded = ends_in_control.then(|| Bindings { recorded: Vec::new(), ..bindings.clone() });
+    let mut linked = assemble(&modules, unrecorded.as_ref().unwrap_or(bindings))?;
     modules.retain(|module| module.program == 0);
     let reflection = &mut linked.reflection;
     reflection.stages = modules.iter().map(|module| module.stage).collect();
@@ -104,11 +108,19 @@ fn stand_ins(units: &[&Unit]) -> Result<Vec<Unit>> {
     missing.map(|(stage, layout, _)| compile(stage, &source(layout), Profile::Core)).collect()
 }
 
+/// Each stage with the one after it.
+fn neighbours<'m, 'u>(modules: &'m [Module<'u>]) -> impl Iterator<Item = (&'m Module<'u>, &'m Module<'u>)> {
+    modules.iter().zip(modules.iter().skip(1))
+}
+
 fn assemble(modules: &[Module<'_>], bindings: &Bindings) -> Result<Linked> {
     let stage = |stage| modules.iter().find(|module| module.stage == stage);
     let (vertex, fragment, compute) = (stage(Stage::Vertex), stage(Stage::Fragment), stage(Stage::Compute));
-    for pair in modules.windows(2).filter(|pair| pair[0].program == pair[1].program) {
-        varyings::check(&pair[0], &pair[1])?;
+    for (producer, consumer) in neighbours(modules).filter(|(a, b)| a.program == b.program) {
+        varyings::check(producer, consumer)?;
+        if bindings.separable {
+            varyings::check_separable(producer, consumer)?;
+        }
     }
     // Fixed-function texturing has the first numbers.
     let mut resources = Resources::new(if fragment.or(compute).is_some() { 0 } else { FIXED_TEXTURE_UNITS });

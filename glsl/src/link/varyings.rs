@@ -10,7 +10,7 @@ use crate::types::Type;
 use crate::variable::{Builtin, Storage, Variable};
 use crate::{Result, Stage, limits};
 
-fn check_pair(producer: &Module<'_>, output: &Variable, input: &Variable) -> Result<()> {
+fn check_match(producer: &Module<'_>, output: &Variable, input: &Variable) -> Result<()> {
     let (name, written, read) = (input.full_name(), output.vertex_type(), input.vertex_type());
     let dialect = producer.dialect;
     ensure!(matches(written, read, dialect), "`{name}` is written as `{written}` and read as `{read}`");
@@ -21,10 +21,13 @@ fn check_pair(producer: &Module<'_>, output: &Variable, input: &Variable) -> Res
             dialect.since(440) || qualities.interpolation == Some(Interpolation::Linear),
             qualities.patch,
             variable.block.is_some() && !dialect.at_least(440, 310) && qualities.centroid,
+            !dialect.at_least(430, 300) && qualities.sample,
             dialect.at_least(420, 300) || qualities.invariant || dialect.all_invariant,
         )
     };
     ensure!(qualifiers(output) == qualifiers(input), "`{name}` has different qualifiers in two stages");
+    let stream = output.qualities.stream;
+    ensure!(stream == 0 || !input.used, "`{name}` is read, but goes to stream {stream}, which is not drawn");
     let must_be_written = input.used && !producer.dialect.since_or_es(130);
     ensure!(output.used || !must_be_written, "`{name}` is read, but never written");
     Ok(())
@@ -52,14 +55,14 @@ fn outputs_of(producer: &Module<'_>) -> Outputs<usize> {
     outputs
 }
 
-/// What ES demands between separate programs: that inputs and outputs pair off, and are declared alike.
+/// What ES demands between separate programs: that each input has an output and each output an input, declared alike.
 pub fn check_exact(producer: &Module<'_>, consumer: &Module<'_>) -> Result<()> {
     let outputs = outputs_of(producer);
     for (_, input) in own(consumer, Storage::In) {
         let Some(output) = outputs.find(input).map(|id| &producer.variables[id]) else {
             return fail!("the {} lacks `{}`", producer.stage, input.name);
         };
-        check_pair(producer, output, input)?;
+        check_match(producer, output, input)?;
         let alike =
             location(output) == location(input) && output.qualities.precision == input.qualities.precision;
         ensure!(alike, "`{}` has different qualifiers in two programs", input.name);
@@ -74,8 +77,13 @@ pub fn check(producer: &Module<'_>, consumer: &Module<'_>) -> Result<()> {
     for input in consumer.blocks.iter().filter(|block| block.storage == Storage::In) {
         let output =
             producer.blocks.iter().find(|block| block.storage == Storage::Out && block.name == input.name);
-        let fits = output
-            .is_none_or(|output| same_members((output, &producer.variables), (input, &consumer.variables)));
+        let fits = output.is_none_or(|output| {
+            // Blocks with locations are matched by those, whatever their names.
+            let starts = location(&producer.variables[output.members[0]])
+                .zip(location(&consumer.variables[input.members[0]]));
+            starts.is_some_and(|(written, read)| written != read)
+                || same_members((output, &producer.variables), (input, &consumer.variables))
+        });
         ensure!(fits, "the block `{}` differs between two stages", input.name);
     }
     let agrees = match (producer.per_vertex[1], consumer.per_vertex[0]) {
@@ -88,7 +96,7 @@ pub fn check(producer: &Module<'_>, consumer: &Module<'_>) -> Result<()> {
     let mut components = [0; 2];
     for (id, input) in own(consumer, Storage::In) {
         match outputs.find(input).map(|id| &producer.variables[id]) {
-            Some(output) => check_pair(producer, output, input)?,
+            Some(output) => check_match(producer, output, input)?,
             None if input.used => {
                 return fail!(
                     "the {} reads `{}`, which the {} lacks",
@@ -115,6 +123,18 @@ pub fn check(producer: &Module<'_>, consumer: &Module<'_>) -> Result<()> {
         Stage::Fragment => check_colors(producer, consumer),
         _ => Ok(()),
     }
+}
+
+/// Within a separable program, `gl_PerVertex` must be declared where one stage passes it to the next.
+pub fn check_separable(producer: &Module<'_>, consumer: &Module<'_>) -> Result<()> {
+    let passes = consumer.stage != Stage::Fragment
+        && (producer.uses_per_vertex(Storage::Out) || consumer.uses_per_vertex(Storage::In));
+    ensure!(
+        !passes || producer.per_vertex[1].is_some() || !producer.dialect.since(150),
+        "the {} of a separable program must declare the output block `gl_PerVertex`",
+        producer.stage
+    );
+    Ok(())
 }
 
 /// A colour that is read must be interpolated as its front and its back are written.

@@ -98,9 +98,9 @@ impl<'b> Lowering<'_, 'b> {
     ) -> Result<Vec<Val<'b>>> {
         let module = self.module;
         let function = &module.units[unit].functions[id];
-        let pairs =
+        let parameters =
             function.parameters.iter().map(|parameter| module.ids[unit][parameter.variable]).zip(arguments);
-        for (variable, argument) in pairs.clone() {
+        for (variable, argument) in parameters.clone() {
             self.bind(variable, argument.input.clone())?;
         }
         let result = self.temporary(&function.result)?;
@@ -110,7 +110,7 @@ impl<'b> Lowering<'_, 'b> {
             lowering.statements(function.body.as_deref().unwrap_or_default())
         })?;
         self.unit = caller;
-        for (variable, argument) in pairs {
+        for (variable, argument) in parameters {
             if let Some(output) = &argument.output {
                 let value = self.place_of(variable).and_then(|place| self.load(&place))?;
                 self.store_converted(output, value)?;

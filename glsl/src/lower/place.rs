@@ -21,6 +21,8 @@ const SELECTED_WORDS: u32 = 48;
 const SELECTED_CONSTANTS: usize = 16;
 /// Each variable of the IR slows the building of every later branch.
 const MOST_VARIABLES: u32 = 1024;
+/// A word that no binding reaches, and to which offsets can be added without overflow.
+const BEYOND_BUFFERS: u32 = 1 << 29;
 
 #[derive(Clone)]
 pub enum Memory<'b> {
@@ -57,6 +59,8 @@ pub struct Place<'b> {
     indices: Vec<Index<'b>>,
     /// The index into an array whose length the buffer gives. The back ends check its bounds.
     runtime_index: Option<Val<'b>>,
+    /// In a buffer, whether the indices into arrays of known length are within those.
+    in_range: Option<Val<'b>>,
     swizzle: Option<Vec<u8>>,
 }
 
@@ -68,7 +72,15 @@ impl<'b> From<Value<'b>> for Place<'b> {
 
 impl<'b> Place<'b> {
     pub fn new(memory: Memory<'b>, ty: Type) -> Self {
-        Self { memory, ty, offset: 0, indices: Vec::new(), runtime_index: None, swizzle: None }
+        Self {
+            memory,
+            ty,
+            offset: 0,
+            indices: Vec::new(),
+            runtime_index: None,
+            in_range: None,
+            swizzle: None,
+        }
     }
 
     /// The same part of another variable of the same type.
@@ -94,13 +106,17 @@ impl<'b> Place<'b> {
         Self { swizzle: Some(picks.iter().map(through).collect()), ..self }
     }
 
-    /// An index out of range gives the last element.
+    /// An index out of range gives the last element, or in a buffer a place beyond the binding.
     pub fn element(mut self, index: Val<'b>) -> Self {
         let (element, len) = self.ty.element().expect("the checker allows only such indexing");
         if len.is_none() && matches!(self.memory, Memory::Buffer(_)) {
             return Self { ty: element, runtime_index: Some(index), ..self };
         }
         let mut len = len.unwrap_or(1);
+        if matches!(self.memory, Memory::Buffer(_)) && self.ty.is_array() {
+            let is_within = index.unsigned_lt(len as i32);
+            self.in_range = Some(self.in_range.map_or(is_within, |outer| outer & is_within));
+        }
         let mut value = if len == 1 { index.builder.int(0) } else { index.unsigned_min(len as i32 - 1) };
         if let Some(picks) = self.swizzle.take() {
             let chosen =
@@ -280,7 +296,11 @@ impl<'b> Lowering<'_, 'b> {
                     (addresses.locate(place.offset), |offset| addresses.locate(offset).1);
                 let mut distance = place.distance(builder, |stride| word_of(place.offset + stride) - first);
                 if let Some((index, stride)) = place.runtime_index.zip(addresses.runtime_stride) {
-                    distance = distance + index * stride as i32;
+                    distance =
+                        distance + index.unsigned_min((BEYOND_BUFFERS / stride) as i32) * stride as i32;
+                }
+                if let Some(in_range) = place.in_range {
+                    distance = in_range.select(distance, BEYOND_BUFFERS as i32);
                 }
                 let start = ir::Place::new(ir::Memory::Buffer(slot), distance);
                 Ok(body(
@@ -361,9 +381,9 @@ impl<'b> Lowering<'_, 'b> {
             }
             Memory::Buffer(_) | Memory::Shared(_) => {
                 self.in_memory(place, &Type::Void, |lowering, addresses| {
-                    let mut pairs: Vec<_> = addresses.iter().zip(words).collect();
-                    pairs.sort_by_key(|(address, _)| address.word);
-                    for run in pairs.chunk_by(|a, b| a.0.word.wrapping_add(1) == b.0.word) {
+                    let mut stores: Vec<_> = addresses.iter().zip(words).collect();
+                    stores.sort_by_key(|(address, _)| address.word);
+                    for run in stores.chunk_by(|a, b| a.0.word.wrapping_add(1) == b.0.word) {
                         let words: Vec<_> = run.iter().map(|(_, word)| **word).collect();
                         builder.write(lowering.is_live(), *run[0].0, &words);
                     }

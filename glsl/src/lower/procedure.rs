@@ -69,8 +69,9 @@ impl<'b> Lowering<'_, 'b> {
         let inputs = self.values(inputs)?;
         let ty = inputs[0].value_type();
         let operands = |index| inputs.iter().map(|input| input.number(index)).collect::<Vec<_>>();
-        let pairs: Vec<_> = (0..ty.components()).map(|index| compute(&operands(index), ty.scalar)).collect();
-        let mut halves = [0, 1].map(|half| words_of(pairs.iter().map(|pair| pair[half]))).to_vec();
+        let results: Vec<_> =
+            (0..ty.components()).map(|index| compute(&operands(index), ty.scalar)).collect();
+        let mut halves = [0, 1].map(|half| words_of(results.iter().map(|result| result[half]))).to_vec();
         for (output, words) in outputs.iter().zip(halves.split_off(2 - outputs.len())) {
             // Only an exponent is not of its input's type.
             let is_exponent =

@@ -59,6 +59,19 @@ fn with_lengths(name: &str, ty: &Type, extent: &[u32]) -> Result<Type> {
     with_lengths(name, element, extent.get(1..).unwrap_or_default())?.array(len.or(Some(reached.max(1))))
 }
 
+/// Of a storage block's members, only the last takes its length from the buffer. Others need constant indices.
+fn check_open_member(member: &Variable, blocks: &[Block]) -> Result<()> {
+    if member.storage != Storage::Buffer || !member.ty.is_unsized() {
+        return Ok(());
+    }
+    let block = blocks
+        .iter()
+        .find(|block| block.storage == Storage::Buffer && Some(&block.name) == member.block.as_ref());
+    let is_sized_by_use = member.extent[block.map_or(0, |block| block.dimensions)] > 0;
+    ensure!(is_sized_by_use, "`{}` needs a length, since it does not end its block", member.name);
+    Ok(())
+}
+
 impl Variable {
     pub fn selects_subroutine(&self) -> bool {
         matches!(self.ty.innermost(), Type::Subroutine(_))
@@ -119,6 +132,7 @@ impl Variable {
         self.initialized |= other.initialized;
         self.used |= other.used;
         self.indexed |= other.indexed;
+        self.used_blocks |= other.used_blocks;
         self.writes += other.writes;
         self.whole_uses += other.whole_uses;
         self.extent = std::array::from_fn(|dimension| self.extent[dimension].max(other.extent[dimension]));
@@ -169,11 +183,13 @@ impl<'u> Module<'u> {
         module.merge_variables()?;
         module.merge_blocks()?;
         module.merge_layouts()?;
+        builtins::check_distances(&module.variables, |array| array.vertex_type().array_len().unwrap_or(0))?;
         for variable in &mut module.variables {
             if let Some(count) = module.layout.vertex_count(stage, variable.storage == Storage::Out) {
                 variable.set_vertex_count(count)?;
             }
             if !variable.runtime_sized {
+                check_open_member(variable, &module.blocks)?;
                 variable.ty = with_lengths(&variable.name, &variable.ty, &variable.extent)?;
             }
             if variable.storage == Storage::Uniform && variable.selects_subroutine() {

@@ -147,13 +147,13 @@ impl<'b> Surroundings<'b> for Emitter<'_> {
         let (Intrinsic::EmitVertex(stream) | Intrinsic::EndPrimitive(stream)) = intrinsic else {
             return Ok(());
         };
-        ensure!(u32::from(stream) < limits::VERTEX_STREAMS, "there is no vertex stream {stream}");
+        ensure!((stream as u32) < limits::VERTEX_STREAMS, "there is no vertex stream {stream}");
         ensure!(
             stream == 0 || self.info.output == Primitive::Points,
             "only points can go to stream {stream}"
         );
         if let Intrinsic::EmitVertex(_) = intrinsic {
-            return self.emit(lowering, stream);
+            return self.emit(lowering, stream as u8);
         }
         lowering.builder.store(self.place, lowering.builder.int(0));
         Ok(())

@@ -91,10 +91,11 @@ pub(crate) fn link(
         (writes(slot::LAYER), writes(slot::VIEWPORT_INDEX));
     // A fused kernel may shade a vertex again, and a pass does not.
     let has_effects = vertex.is_some_and(|shader| !shader.effects().is_empty());
-    let is_staged = modules.len() > 1 || has_effects || reflection.writes_layer || reflection.writes_viewport;
+    let needs_passes =
+        modules.len() > 1 || has_effects || reflection.writes_layer || reflection.writes_viewport;
     let records =
         !bindings.recorded.is_empty() || modules.last().is_some_and(|last| last.layout.xfb.is_some());
-    if !is_staged && !records {
+    if !needs_passes && !records {
         return Ok(None);
     }
     let (Some(vertex), Some(last)) = (vertex, modules.last()) else {
@@ -102,9 +103,9 @@ pub(crate) fn link(
     };
     ensure!(last.stage != Stage::TessellationControl, "a {} needs an evaluation shader", last.stage);
 
-    let mut producers = producers(modules, fragment, is_staged)?;
+    let mut producers = producers(modules, fragment, needs_passes)?;
     let last = producers.last_mut().expect("there is a vertex shader");
-    let rasterized = is_staged.then(|| SharedShader::new(last.record.pass_through()));
+    let rasterized = needs_passes.then(|| SharedShader::new(last.record.pass_through()));
     let mut stages = Stages {
         layer: last.record.word_of(Output::Varying(slot::LAYER)),
         viewport: last.record.word_of(Output::Varying(slot::VIEWPORT_INDEX)),
@@ -134,13 +135,13 @@ pub(crate) fn link(
 fn producers<'a>(
     modules: &'a [Module<'a>],
     fragment: Option<&Module<'_>>,
-    is_staged: bool,
+    needs_passes: bool,
 ) -> Result<Vec<Producer<'a>>> {
     let producer = |(index, module): (usize, &'a Module<'a>)| {
         let slots = Slots::of_outputs(module)?;
         let record = match modules.get(index + 1) {
             Some(next) => Record::read_by(next, &slots, |input| input.per_vertex),
-            None if !is_staged => Record::default(),
+            None if !needs_passes => Record::default(),
             None => Record::rasterized(module, &slots, fragment),
         };
         Ok(Producer { module, slots, record })

@@ -2,7 +2,7 @@
 
 use kiln_glsl::{Linked, Profile, Result, Stage, compile};
 
-use crate::{build, fragment, pair, refusal};
+use crate::{build, fragment, program, refusal};
 
 const PACK: &str = "#version 330\n#extension GL_ARB_shading_language_420pack : require\n";
 
@@ -72,18 +72,16 @@ fn qualifiers_come_in_any_order_but_once() {
 
 #[test]
 fn bindings_run_through_arrays_and_must_exist() {
-    let program = |units, points| {
+    let bound = |units, points| {
         fragment(&format!(
             "{PACK}layout(binding = {units}) uniform sampler2D s[2]; layout(binding = {points}) uniform B {{ vec2 v; }} b[2];
              out vec4 c; void main() {{ c = texture(s[1], b[1].v); }}"
         ))
     };
-    let linked = program(78, 82).unwrap();
+    let linked = bound(78, 82).unwrap();
     assert_eq!(linked.values, [78, 79]);
     assert_eq!(linked.reflection.blocks.iter().map(|block| block.binding).collect::<Vec<_>>(), [82, 83]);
-    assert!(
-        refusal(program(79, 0)).contains("limit of 80") && refusal(program(0, 83)).contains("limit of 84")
-    );
+    assert!(refusal(bound(79, 0)).contains("limit of 80") && refusal(bound(0, 83)).contains("limit of 84"));
     assert_refused(&[
         ("layout(binding = 1) uniform float f;", "not allowed"),
         ("layout(binding = 1) uniform;", "not allowed"),
@@ -100,13 +98,13 @@ fn one_declaration_of_a_binding_serves_all_stages() {
         [("uniform sampler2D s;", "textureSize(s, 0);"), ("uniform B { int i; };", "i;")]
     {
         let shader = |layout| format!("{PACK}{layout} {declaration} void main() {{ {usage} }}");
-        let linked = pair(&shader(""), &shader("layout(binding = 4)")).unwrap();
+        let linked = program(&shader(""), &shader("layout(binding = 4)")).unwrap();
         assert_eq!(
             linked.reflection.blocks.first().map_or_else(|| linked.values[0], |block| block.binding),
             4
         );
         let [third, fourth] = ["layout(binding = 3)", "layout(binding = 4)"].map(shader);
-        assert!(refusal(pair(&third, &fourth)).contains("different qualifiers"));
+        assert!(refusal(program(&third, &fourth)).contains("different qualifiers"));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use kiln_glsl::limits::*;
 
-use crate::{fragment, pair, refusal};
+use crate::{fragment, program, refusal};
 
 fn numbered(count: usize, line: impl Fn(usize) -> String) -> String {
     (0..count).map(line).collect()
@@ -160,10 +160,10 @@ fn uniforms() {
 
 #[test]
 fn varyings() {
-    let program = |len: u32| {
+    let passing = |len: u32| {
         let vertex = format!("varying float v[{len}]; void main() {{ v[0] = 1.0; gl_Position = vec4(0); }}");
-        pair(&vertex, &format!("varying float v[{len}]; void main() {{ gl_FragDepth = v[0]; }}"))
+        program(&vertex, &format!("varying float v[{len}]; void main() {{ gl_FragDepth = v[0]; }}"))
     };
-    program(VARYING_COMPONENTS).unwrap();
-    assert!(refusal(program(VARYING_COMPONENTS + 1)).contains("limit of 128"));
+    passing(VARYING_COMPONENTS).unwrap();
+    assert!(refusal(passing(VARYING_COMPONENTS + 1)).contains("limit of 128"));
 }

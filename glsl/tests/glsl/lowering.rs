@@ -1,10 +1,10 @@
 //! The IR that shaders become.
 
-use crate::pair;
+use crate::program;
 
 fn lowered(source: &str) -> String {
     let vertex = "varying float x; varying vec3 v; void main() { v = vec3(x = 1.0); gl_Position = vec4(0); }";
-    format!("{source}\n\n{}", *pair(vertex, source).unwrap().shaders.fragment.unwrap())
+    format!("{source}\n\n{}", *program(vertex, source).unwrap().shaders.fragment.unwrap())
 }
 
 #[test]
@@ -40,7 +40,9 @@ void main() { gl_FragDepth = texture2D(maps[which], gl_FragCoord.xy).r; }";
 fn ftransform_is_the_product_that_shaders_write_out() {
     let [built_in, written_out] =
         ["ftransform()", "gl_ModelViewProjectionMatrix * gl_Vertex"].map(|position| {
-            pair(&format!("void main() {{ gl_Position = {position}; }}"), "void main() {}").unwrap().shaders
+            program(&format!("void main() {{ gl_Position = {position}; }}"), "void main() {}")
+                .unwrap()
+                .shaders
         });
     assert_eq!(built_in, written_out);
 }

@@ -21,7 +21,7 @@ fn fragment(source: &str) -> Result<Linked> {
     build(&[(Stage::Fragment, source)])
 }
 
-fn pair(vertex: &str, fragment: &str) -> Result<Linked> {
+fn program(vertex: &str, fragment: &str) -> Result<Linked> {
     build(&[(Stage::Vertex, vertex), (Stage::Fragment, fragment)])
 }
 

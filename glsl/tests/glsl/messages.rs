@@ -1,6 +1,6 @@
 //! What a faulty shader is told.
 
-use crate::{fragment, pair, refusal};
+use crate::{fragment, program, refusal};
 
 const FAULTY_SHADERS: &[&str] = &[
     "#version 460",
@@ -73,7 +73,7 @@ fn a_faulty_shader_is_told_the_place_and_the_cause() {
 fn a_faulty_program_is_told_the_cause() {
     let report = FAULTY_PROGRAMS
         .iter()
-        .map(|[first, second]| format!("{first}\n{second}\n=> {}\n\n", refusal(pair(first, second))));
+        .map(|[first, second]| format!("{first}\n{second}\n=> {}\n\n", refusal(program(first, second))));
     insta::assert_snapshot!("programs", report.collect::<String>());
 }
 

@@ -2,7 +2,7 @@
 
 use kiln_glsl::UniformPlace;
 
-use crate::{fragment, pair};
+use crate::{fragment, program};
 
 #[test]
 fn only_what_can_be_used_is_listed() {
@@ -43,7 +43,7 @@ fn attributes_fit_around_those_with_a_location() {
     let vertex = "#version 330
         in float a; in mat3 m; layout(location = 1) in vec4 fixed_here; in vec4 unused;
         void main() { gl_Position = a * m[0].x * fixed_here; }";
-    let attributes = pair(vertex, "void main() {}").unwrap().reflection.attributes;
+    let attributes = program(vertex, "void main() {}").unwrap().reflection.attributes;
     let locations: Vec<_> =
         attributes.iter().map(|info| (&*info.name, info.attribute.unwrap().index())).collect();
     assert_eq!(locations, [("a", 0), ("m", 2), ("fixed_here", 1)]);

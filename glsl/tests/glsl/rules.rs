@@ -2,7 +2,7 @@
 
 use kiln_glsl::{Bindings, Profile, Stage, compile, link};
 
-use crate::{build, fragment, pair, refusal};
+use crate::{build, fragment, program, refusal};
 
 fn compiles(version: u32, source: &str) -> bool {
     compile(Stage::Vertex, &format!("#version {version}\n{source}"), Profile::Compatibility).is_ok()
@@ -35,15 +35,15 @@ fn a_comma_may_lead_the_names_of_variables() {
 #[test]
 fn a_uniform_block_has_an_instance_name_in_all_stages_or_none() {
     let shader = |instance| format!("#version 330\nuniform B {{ vec4 v; }} {instance}; void main() {{}}");
-    pair(&shader("a"), &shader("b")).unwrap();
-    assert!(refusal(pair(&shader(""), &shader("b"))).contains("differs between two stages"));
+    program(&shader("a"), &shader("b")).unwrap();
+    assert!(refusal(program(&shader(""), &shader("b"))).contains("differs between two stages"));
 }
 
 #[test]
 fn the_default_layout_of_uniforms_leaves_other_blocks_alone() {
     let vertex =
         "#version 330\nlayout(std140, row_major) uniform; out B { mat2 m; }; void main() { m = mat2(1); }";
-    pair(vertex, "#version 330\nin B { mat2 m; }; out vec4 c; void main() { c = vec4(m); }").unwrap();
+    program(vertex, "#version 330\nin B { mat2 m; }; out vec4 c; void main() { c = vec4(m); }").unwrap();
 }
 
 #[test]

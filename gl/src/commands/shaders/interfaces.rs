@@ -59,7 +59,10 @@ impl Context {
         use Interface::*;
         let version = self.version;
         let executable = self.reflect(program)?;
-        let interface = Interface::named(interface, version)?;
+        // The desktop's extension has one error for all that an interface cannot tell, unknown enums included.
+        let lacks = || Error::new(INVALID_OPERATION, "the interface lacks that parameter");
+        let unknown = |error| if version.has(Feature::InterfaceQueryExtension) { lacks() } else { error };
+        let interface = Interface::named(interface, version).map_err(unknown)?;
         let most_members =
             || interface.all(executable).map(|(_, resource)| resource.members().len()).max().unwrap_or(0);
         let value = match pname {
@@ -72,9 +75,9 @@ impl Context {
             MAX_NUM_COMPATIBLE_SUBROUTINES if version.has(Feature::Subroutines) => {
                 matches!(interface, SubroutineUniforms(_)).then(most_members)
             }
-            _ => return Err(bad_enum("interface parameter", pname)),
+            _ => return Err(unknown(bad_enum("interface parameter", pname))),
         };
-        reply.set(value.ok_or_else(|| Error::new(INVALID_OPERATION, "the interface lacks that parameter"))?);
+        reply.set(value.ok_or_else(lacks)?);
         Ok(())
     }
 

@@ -161,6 +161,7 @@ impl Context {
             MAX_VARYING_VECTORS => (glsl::VARYING_COMPONENTS / 4).into(),
             MIN_PROGRAM_TEXEL_OFFSET if has(Feature::UniformBlocks) => glsl::TEXEL_OFFSETS[0].into(),
             MAX_PROGRAM_TEXEL_OFFSET if has(Feature::UniformBlocks) => glsl::TEXEL_OFFSETS[1].into(),
+            MAX_PROGRAM_TEXTURE_GATHER_COMPONENTS_ARB if has(Feature::GatherComponents) => 4.into(),
             MIN_PROGRAM_TEXTURE_GATHER_OFFSET if has(Feature::TextureGather) => {
                 glsl::GATHER_OFFSETS[0].into()
             }

@@ -133,6 +133,7 @@ impl Context {
         (program.link_status, program.validate_status) = (built.is_ok(), false);
         match built {
             Ok(built) => {
+                program.linked_binary_hint = program.binary_hint;
                 (program.executable, program.log) =
                     (Some(Executable::new(built, separable.then_some(builder), serial)), String::new())
             }

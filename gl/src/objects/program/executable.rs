@@ -87,11 +87,13 @@ impl Executable {
     }
 
     pub fn location_of(&self, name: &str) -> Option<usize> {
+        // In an array of arrays, the name of an inner array ends in an index too.
+        if let Some(first) = self.names.get(name) {
+            return Some(*first);
+        }
         let (name, element) = split_element(name);
         let first = *self.names.get(name)?;
-        element.map_or(Some(first), |element| {
-            (element < self.locations[first]?.remaining?).then_some(first + element as usize)
-        })
+        (element? < self.locations[first]?.remaining?).then_some(first + element? as usize)
     }
 
     /// `None` for a location that takes values and ignores them.

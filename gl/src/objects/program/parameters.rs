@@ -19,6 +19,8 @@ pub struct Program {
     pub records_separately: bool,
     pub separable: bool,
     pub binary_hint: bool,
+    /// What `binary_hint` was at the last link that succeeded.
+    pub linked_binary_hint: bool,
     /// That of the last link that succeeded.
     pub executable: Option<Executable>,
     pub link_status: bool,
@@ -42,9 +44,11 @@ impl Program {
             gl::VALIDATE_STATUS => self.validate_status.into(),
             gl::INFO_LOG_LENGTH => log_size(&self.log).into(),
             gl::ATTACHED_SHADERS => self.shaders.len().into(),
-            gl::PROGRAM_SEPARABLE if version.has(Feature::SeparatePrograms) => self.separable.into(),
+            gl::PROGRAM_SEPARABLE if version.has(Feature::SeparatePrograms) => {
+                self.linked().is_some_and(|executable| executable.separable.is_some()).into()
+            }
             gl::PROGRAM_BINARY_RETRIEVABLE_HINT if version.has(Feature::ProgramBinary) => {
-                self.binary_hint.into()
+                self.linked_binary_hint.into()
             }
             gl::PROGRAM_BINARY_LENGTH if version.has(Feature::ProgramBinary) => 0.into(),
             gl::COMPUTE_WORK_GROUP_SIZE if version.has(Feature::Compute) => {
