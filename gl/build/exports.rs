@@ -52,16 +52,19 @@ fn is_common_alias(name: &str) -> bool {
     !(name.ends_with("NV") && name.contains("VertexAttrib"))
 }
 
-fn export(command: &Command, body: &str) -> String {
-    let parameters: Vec<_> = command
+fn parameters(command: &Command) -> String {
+    let declared = command
         .parameters
         .iter()
         .enumerate()
-        .map(|(n, parameter)| format!("a{n}: {}", parameter.rust_type()))
-        .collect();
+        .map(|(n, parameter)| format!("a{n}: {}", parameter.rust_type()));
+    declared.collect::<Vec<_>>().join(", ")
+}
+
+fn export(command: &Command, body: &str) -> String {
     let returns =
         if command.proto.is_void() { String::new() } else { format!(" -> {}", command.proto.rust_type()) };
-    let (name, parameters) = (&command.proto.name, parameters.join(", "));
+    let (name, parameters) = (&command.proto.name, parameters(command));
     format!(
         "#[unsafe(no_mangle)]\npub unsafe extern \"C\" fn {name}({parameters}){returns} {{ unsafe {{\n{body}\n}} }}\n"
     )
@@ -97,8 +100,20 @@ fn body(command: &Command, handler: &Handler, legacy: bool) -> String {
         );
     }
     if rules::is_vertex_command(name) {
+        if !handler.has_shortcut {
+            return format!(
+                "{entry}\ndispatch_inline(&ENTRY, #[inline(always)] |gl, _| {{\n{bindings}{call}\n}})"
+            );
+        }
+        // The rest is a function of its own, so that the shortcut saves no registers.
+        let passed: String = (0..command.parameters.len()).map(|n| format!("a{n}, ")).collect();
         return format!(
-            "{entry}\ndispatch_inline(&ENTRY, #[inline(always)] |gl, _| {{\n{bindings}{call}\n}})"
+            "{entry}\n#[inline(never)]\n\
+             unsafe extern \"C\" fn in_full({}) {{ dispatch(&ENTRY, &mut |gl, _| unsafe {{\n{bindings}{call}\n}}) }}\n\
+             if !try_shortcut(&ENTRY, #[inline(always)] |gl| {{\n{bindings}gl.shortcut_{}({})\n}}) {{ in_full({passed}) }}",
+            parameters(command),
+            handler.method,
+            names.join(", "),
         );
     }
     let compile = match rules::is_compiled(name) && !rules::compiles_itself(name) {

@@ -15,11 +15,14 @@ pub struct Handler {
     pub can_fail: bool,
     /// Whether a method `compile_<method>` puts the call into display lists.
     pub has_compile_hook: bool,
+    /// Whether a method `shortcut_<method>` serves the usual case without dispatch.
+    pub has_shortcut: bool,
 }
 
 pub fn find(source: &str) -> Vec<Handler> {
-    let hooks: Vec<&str> =
-        source.split("fn compile_").skip(1).filter_map(|rest| Some(rest.split_once('(')?.0)).collect();
+    let hooks = ["fn compile_", "fn shortcut_"].map(|prefix| {
+        source.split(prefix).skip(1).filter_map(|rest| Some(rest.split_once('(')?.0)).collect()
+    });
     let parse = |(start, _): (usize, &str)| {
         let text = &source[start + MARKER.len()..];
         Handler::parse(text, &hooks).unwrap_or_else(|| panic!("no method follows gl{text:.40}"))
@@ -49,7 +52,7 @@ pub fn read_sources(directory: &Path) -> String {
 
 impl Handler {
     /// `text` starts within the attribute, after `gl`.
-    fn parse(text: &str, hooks: &[&str]) -> Option<Self> {
+    fn parse(text: &str, hooks: &[Vec<&str>; 2]) -> Option<Self> {
         let (pattern, rest) = text.split_once('"')?;
         let (method, rest) = rest.split_once(" fn ")?.1.split_once('(')?;
         let (parameters, rest) = rest.split_once(')')?;
@@ -61,7 +64,8 @@ impl Handler {
             method: method.to_owned(),
             parameters: types.collect(),
             can_fail: rest.split_once('{')?.0.contains("Result"),
-            has_compile_hook: hooks.contains(&method),
+            has_compile_hook: hooks[0].contains(&method),
+            has_shortcut: hooks[1].contains(&method),
         })
     }
 }

@@ -32,7 +32,8 @@
 //! between `glBegin` and `glEnd` or in the wrong profile, draws batched vertices, and marks the derived
 //! draw state as stale; `build/rules.rs` lists the exceptions. Display lists keep a copy of the arguments.
 //! If there is a method `compile_<name>` with the same parameters, it is called in place of that, and
-//! passes `Context::record` a closure that owns its data.
+//! passes `Context::record` a closure that owns its data. A command that comes for each vertex may have a method
+//! `shortcut_<name>`, which is tried before all that.
 
 #![allow(clippy::too_many_arguments, reason = "OpenGL decides the parameters")]
 

@@ -22,17 +22,21 @@ const MOST_DRAWS: usize = 2048;
 const MOST_BYTES: usize = 4 << 20;
 const MOST_WEIGHT: usize = 1 << 20;
 /// Borrowed data is copied only up to this size, and only if the draw uses much of it.
-const LARGEST_COPY: usize = 128 << 10;
+const LARGEST_COPY: usize = 512 << 10;
 const COPY_PER_VERTEX: usize = 128;
 
+/// A place in one of the batch's lists, which are short. Small records are quick to hand to another core.
+type Place = u32;
+
 /// Bytes that a waiting draw reads.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 enum Held {
-    Copy(Range<usize>),
+    Copy(Range<Place>),
     /// In the buffer of this number.
-    Claimed(usize, Range<usize>),
+    Claimed(Place, Range<usize>),
 }
 
+#[derive(PartialEq)]
 struct HeldArray {
     bytes: Held,
     /// The element that `bytes` starts with.
@@ -43,21 +47,25 @@ struct HeldArray {
 
 enum HeldElements {
     Range { first: u32, count: u32 },
-    Indexed { bytes: Held, kind: IndexType, bounds: [u32; 2], base_vertex: i32 },
+    Indexed { bytes: Place, kind: IndexType, bounds: [u32; 2], base_vertex: i32, restart: Option<u32> },
 }
 
-/// The entry, the constants and the ranges are in the batch's lists.
+/// The plan says how many uniforms, textures and arrays follow from their places.
 struct Waiting {
-    entry: usize,
-    is_interpreted: bool,
-    constants: usize,
-    uniforms: Range<usize>,
-    textures: Range<usize>,
-    arrays: Range<usize>,
+    entry: Place,
+    constants: Place,
+    uniforms: Place,
+    textures: Place,
+    arrays: Place,
     elements: HeldElements,
-    restart: Option<u32>,
     instances: Instances,
     mode: Mode,
+    is_interpreted: bool,
+}
+
+/// Where the last `len` items of `list` start.
+fn place_of_last<T>(list: &[T], len: usize) -> Place {
+    (list.len() - len) as Place
 }
 
 /// A draw that has been checked. Its kernel may not be compiled yet.
@@ -85,10 +93,12 @@ pub(crate) struct Batch {
     uniforms: Vec<u32>,
     textures: Vec<Arc<BoundTexture>>,
     arrays: Vec<HeldArray>,
+    indices: Vec<Held>,
     copies: Vec<u8>,
     buffers: Vec<Reading<AlignedBytes>>,
+    versions: Vec<(usize, u64)>,
     /// By their versions.
-    buffer_numbers: HashMap<(usize, u64), usize>,
+    buffer_numbers: HashMap<(usize, u64), Place>,
     bins: Vec<BinMemory>,
 }
 
@@ -101,6 +111,16 @@ fn used_part<'a>(call: &Call<'a>, array: &CallArray<'a>, element_bytes: usize) -
 
 fn largest_copy(call: &Call<'_>) -> usize {
     LARGEST_COPY.min(COPY_PER_VERTEX.saturating_mul(call.size() as usize + 8))
+}
+
+/// Small draws copy what they use of a buffer that is likely to change soon.
+fn is_copied(source: Source<'_>, largest_copy: usize) -> bool {
+    match source {
+        Source::Buffer { buffer, len, .. } => {
+            buffer.is_streamed() && len <= largest_copy && source.is_written()
+        }
+        Source::Slice(_) => true,
+    }
 }
 
 impl Submission<'_, '_> {
@@ -137,28 +157,24 @@ impl Batch {
     /// Takes a draw that [can wait](Submission::can_wait). This never waits itself.
     pub fn add(&mut self, draw: &Submission<'_, '_>) {
         let (Submission { entry, call, .. }, limit) = (*draw, largest_copy(draw.call));
-        let (first_array, mut to_copy) = (self.arrays.len(), SmallVec::<[_; 6]>::new());
-        for (index, array) in call.arrays.iter().enumerate() {
-            let (source, first) = used_part(call, array, entry.plan.element_bytes(index));
-            let bytes = self.claim(source, limit).unwrap_or_else(|bytes| {
-                to_copy.push((index, bytes));
-                Held::Copy(0..0)
-            });
-            self.arrays.push(HeldArray { bytes, first, stride: array.stride, divisor: array.divisor });
-        }
-        // In the order of their addresses, interleaved arrays overlap and share one copy.
-        to_copy.sort_unstable_by_key(|(_, bytes)| bytes.as_ptr());
-        let mut copied_to = 0;
-        for &(index, bytes) in &to_copy {
-            self.arrays[first_array + index].bytes =
-                self.repeated(index, bytes).unwrap_or_else(|| self.copy(bytes, &mut copied_to));
+        if !self.repeats_arrays(call) {
+            self.add_arrays(&entry.plan, call, limit);
         }
         let elements = match call.vertices.elements {
             Elements::Range { first, count } => HeldElements::Range { first, count },
             Elements::Indexed { indices: IndexSlice { kind, .. }, bounds, base_vertex } => {
-                let bytes =
-                    self.claim(call.vertices.source, limit).unwrap_or_else(|it| self.copy(it, &mut 0));
-                HeldElements::Indexed { bytes, kind, bounds, base_vertex }
+                let Vertices { source, restart, .. } = call.vertices;
+                if !self.indices.last().is_some_and(|last| self.is_claim_on(last, source)) {
+                    let held = self.claim(source, limit).unwrap_or_else(|bytes| self.copy(bytes, &mut 0));
+                    self.indices.push(held);
+                }
+                HeldElements::Indexed {
+                    bytes: place_of_last(&self.indices, 1),
+                    kind,
+                    bounds,
+                    base_vertex,
+                    restart,
+                }
             }
         };
         if self.entries.last().is_none_or(|last| !Arc::ptr_eq(last, entry)) {
@@ -184,45 +200,87 @@ impl Batch {
         self.weights.push(weight);
         self.weight = self.weight.saturating_add(weight);
         self.draws.push(Waiting {
-            entry: self.entries.len() - 1,
-            is_interpreted: draw.is_interpreted,
-            constants: self.constants.len() - 1,
-            uniforms: self.uniforms.len() - draw.uniforms.len()..self.uniforms.len(),
-            textures: self.textures.len() - draw.textures.len()..self.textures.len(),
-            arrays: first_array..self.arrays.len(),
+            entry: place_of_last(&self.entries, 1),
+            constants: place_of_last(&self.constants, 1),
+            uniforms: place_of_last(&self.uniforms, draw.uniforms.len()),
+            textures: place_of_last(&self.textures, draw.textures.len()),
+            arrays: place_of_last(&self.arrays, call.arrays.len()),
             elements,
-            restart: call.vertices.restart,
             instances: call.instances,
             mode: call.mode,
+            is_interpreted: draw.is_interpreted,
         });
+    }
+
+    #[inline]
+    fn is_claim_on(&self, held: &Held, source: Source<'_>) -> bool {
+        matches!((held, source), (Held::Claimed(number, range), Source::Buffer { buffer, start, len })
+            if *range == (start..start + len) && self.versions[*number as usize] == buffer.resource().version())
+    }
+
+    /// Whether the list of arrays ends with claims on those of `call`.
+    #[inline]
+    fn repeats_arrays(&self, call: &Call<'_>) -> bool {
+        let is_same = |(held, array): (&HeldArray, &CallArray<'_>)| {
+            (held.stride, held.divisor) == (array.stride, array.divisor)
+                && self.is_claim_on(&held.bytes, array.source)
+        };
+        let first = self.arrays.len().checked_sub(call.arrays.len());
+        first.is_some_and(|first| self.arrays[first..].iter().zip(&call.arrays).all(is_same))
+    }
+
+    fn add_arrays(&mut self, plan: &Plan, call: &Call<'_>, largest_copy: usize) {
+        let (first_array, mut to_copy) = (self.arrays.len(), SmallVec::<[_; 6]>::new());
+        for (index, array) in call.arrays.iter().enumerate() {
+            let (used, first) = used_part(call, array, plan.element_bytes(index));
+            // A claim on all of the array can serve the next draw too.
+            let (bytes, first) = match array.source {
+                Source::Buffer { buffer, start, len } if !is_copied(used, largest_copy) => {
+                    (Held::Claimed(self.number_of(buffer), start..start + len), 0)
+                }
+                _ => {
+                    to_copy.push((index, used.bytes()));
+                    (Held::Copy(0..0), first)
+                }
+            };
+            self.arrays.push(HeldArray { bytes, first, stride: array.stride, divisor: array.divisor });
+        }
+        // In the order of their addresses, interleaved arrays overlap and share one copy.
+        to_copy.sort_unstable_by_key(|(_, bytes)| bytes.as_ptr());
+        let mut copied_to = 0;
+        for &(index, bytes) in &to_copy {
+            self.arrays[first_array + index].bytes =
+                self.repeated(index, bytes).unwrap_or_else(|| self.copy(bytes, &mut copied_to));
+        }
+        let (earlier, new) = self.arrays.split_at(first_array);
+        if earlier.ends_with(new) {
+            self.arrays.truncate(first_array);
+        }
     }
 
     /// A claim on the source, or else its bytes, which are to be copied.
     #[inline]
     fn claim<'s>(&mut self, source: Source<'s>, largest_copy: usize) -> Result<Held, &'s [u8]> {
         match source {
-            Source::Buffer { buffer, start, len }
-                if !(buffer.is_streamed() && len <= largest_copy && source.is_written()) =>
-            {
+            Source::Buffer { buffer, start, len } if !is_copied(source, largest_copy) => {
                 Ok(Held::Claimed(self.number_of(buffer), start..start + len))
             }
             _ => Err(source.bytes()),
         }
     }
 
-    fn number_of(&mut self, buffer: &Buffer) -> usize {
+    fn number_of(&mut self, buffer: &Buffer) -> Place {
         *self.buffer_numbers.entry(buffer.resource().version()).or_insert_with(|| {
             self.buffers.push(buffer.resource().read());
-            self.buffers.len() - 1
+            self.versions.push(buffer.resource().version());
+            place_of_last(&self.buffers, 1)
         })
     }
 
     /// The last draw's copy of its array `index`, if that holds these bytes.
     fn repeated(&self, index: usize, bytes: &[u8]) -> Option<Held> {
-        match &self.arrays[self.draws.last()?.arrays.clone()].get(index)?.bytes {
-            Held::Copy(range) if self.copies[range.clone()] == *bytes => Some(Held::Copy(range.clone())),
-            _ => None,
-        }
+        let held = &self.arrays.get(self.draws.last()?.arrays as usize + index)?.bytes;
+        (matches!(held, Held::Copy(_)) && self.bytes(held) == bytes).then(|| held.clone())
     }
 
     /// The copies end with the memory that lies before the address `copied_to`, back to `bytes` or further.
@@ -231,7 +289,7 @@ impl Batch {
         let start = self.copies.len() - overlap;
         self.copies.extend_from_slice(&bytes[overlap.min(bytes.len())..]);
         *copied_to = bytes.as_ptr_range().end.addr().max(*copied_to);
-        Held::Copy(start..start + bytes.len())
+        Held::Copy(start as Place..(start + bytes.len()) as Place)
     }
 
     /// Draws all that waits, and forgets it. Returns how many samples passed.
@@ -242,9 +300,9 @@ impl Batch {
         let textures: Vec<&BoundTexture> = self.textures.iter().map(|texture| &**texture).collect();
         let bindings = |draw: &Waiting| Bindings {
             memories: &[],
-            constants: &self.constants[draw.constants],
-            uniforms: &self.uniforms[draw.uniforms.clone()],
-            textures: &textures[draw.textures.clone()],
+            constants: &self.constants[draw.constants as usize],
+            uniforms: &self.uniforms[draw.uniforms as usize..][..self.plan_of(draw).uniform_words],
+            textures: &textures[draw.textures as usize..][..self.plan_of(draw).key.samplers.len()],
         };
         let wait_for_textures = || textures.iter().for_each(|texture| _ = texture.levels.tables());
         if self.entries.iter().any(|entry| entry.plan.vertex_samples) {
@@ -283,7 +341,7 @@ impl Batch {
     fn compile(&self, threads: Threads) {
         if self.entries.iter().any(|entry| entry.is_cold()) {
             let mut cold: Vec<usize> =
-                self.draws.iter().filter(|it| !it.is_interpreted).map(|it| it.entry).collect();
+                self.draws.iter().filter(|it| !it.is_interpreted).map(|it| it.entry as usize).collect();
             cold.retain(|entry| self.entries[*entry].is_cold());
             cold.dedup();
             threads.for_each(cold.len(), cold.iter().rev().enumerate(), |entry| {
@@ -301,42 +359,44 @@ impl Batch {
         self.uniforms.clear();
         self.textures.clear();
         self.arrays.clear();
+        self.indices.clear();
+        self.versions.clear();
         self.copies.clear();
         self.buffers.clear();
         self.buffer_numbers.clear();
     }
 
     fn plan_of(&self, draw: &Waiting) -> &Plan {
-        &self.entries[draw.entry].plan
+        &self.entries[draw.entry as usize].plan
     }
 
     fn kernel_of(&self, draw: &Waiting) -> Option<&Kernel> {
-        if draw.is_interpreted { None } else { self.entries[draw.entry].kernel().ok() }
+        if draw.is_interpreted { None } else { self.entries[draw.entry as usize].kernel().ok() }
     }
 
     fn bytes<'a>(&'a self, held: &'a Held) -> &'a [u8] {
         match held {
-            Held::Copy(range) => &self.copies[range.clone()],
-            Held::Claimed(buffer, range) => &self.buffers[*buffer][range.clone()],
+            Held::Copy(range) => &self.copies[range.start as usize..range.end as usize],
+            Held::Claimed(buffer, range) => &self.buffers[*buffer as usize][range.clone()],
         }
     }
 
     fn call_of<'a>(&'a self, draw: &'a Waiting) -> Call<'a> {
-        let arrays = self.arrays[draw.arrays.clone()].iter().map(|array| CallArray {
+        let held = &self.arrays[draw.arrays as usize..][..self.plan_of(draw).key.arrays.len()];
+        let arrays = held.iter().map(|array| CallArray {
             source: Source::Slice(self.bytes(&array.bytes)),
             first: array.first,
             stride: array.stride,
             divisor: array.divisor,
         });
-        let elements = match draw.elements {
-            HeldElements::Range { first, count } => Elements::Range { first, count },
-            HeldElements::Indexed { ref bytes, kind, bounds, base_vertex } => Elements::Indexed {
-                indices: IndexSlice { kind, bytes: self.bytes(bytes) },
-                bounds,
-                base_vertex,
-            },
+        let (elements, restart) = match draw.elements {
+            HeldElements::Range { first, count } => (Elements::Range { first, count }, None),
+            HeldElements::Indexed { bytes, kind, bounds, base_vertex, restart } => {
+                let indices = IndexSlice { kind, bytes: self.bytes(&self.indices[bytes as usize]) };
+                (Elements::Indexed { indices, bounds, base_vertex }, restart)
+            }
         };
-        let vertices = Vertices { elements, restart: draw.restart, source: Source::Slice(&[]) };
+        let vertices = Vertices { elements, restart, source: Source::Slice(&[]) };
         Call { arrays: arrays.collect(), vertices, instances: draw.instances, mode: draw.mode }
     }
 }

@@ -30,6 +30,16 @@ pub fn dispatch(entry: &'static Entry, handler: &mut Handler) {
     dispatch_inline(entry, handler);
 }
 
+/// Tries the usual case of a command. `shortcut` neither fails, panics nor uses shared objects, and returns false if it
+/// did nothing.
+#[inline(always)]
+pub fn try_shortcut(entry: &'static Entry, shortcut: impl FnOnce(&mut Context) -> bool) -> bool {
+    // SAFETY: as in `dispatch_inline`.
+    let Some(context) = (unsafe { CURRENT.get().as_mut() }) else { return true };
+    context.entry = entry;
+    context.status & (entry.obstacles | status::COMPILING) == 0 && shortcut(context)
+}
+
 /// [`dispatch`] for the commands that come once per vertex.
 #[inline(always)]
 pub fn dispatch_inline(entry: &'static Entry, mut handler: impl FnMut(&mut Context, Pass) -> Result) {

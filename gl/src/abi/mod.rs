@@ -43,7 +43,7 @@ pub mod exports {
     use std::ffi::{c_char, c_void};
 
     use super::Address;
-    use super::dispatch::{Pass, dispatch, dispatch_inline};
+    use super::dispatch::{Pass, dispatch, dispatch_inline, try_shortcut};
     use super::fixed_point::{from_fixed, to_fixed};
     use crate::arguments::DebugCallback;
     use crate::arguments::numbers::{Numbers, parameter_len};

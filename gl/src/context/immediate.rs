@@ -1,11 +1,15 @@
 //! The batch of immediate-mode vertices.
 
 use arrayvec::ArrayVec;
+use glam::Vec4;
 use kiln::Attribute;
 
 use crate::prelude::*;
 use crate::vertices::ATTRIBUTES;
 use crate::vertices::runs::Runs;
+
+/// Storing so many values for each vertex is faster than counting them.
+const USUAL_WIDTH: usize = 4;
 
 pub struct State {
     /// The attributes that differ between the batch's vertices, after the position.
@@ -14,6 +18,7 @@ pub struct State {
     pub positions: [u8; ATTRIBUTES],
     /// The next vertex, in the order of `varying`.
     pub template: [[f32; 4]; ATTRIBUTES],
+    /// Those of the vertices, and room for more.
     pub values: Vec<[f32; 4]>,
     pub vertices: usize,
     /// One bit for each attribute whose current value is integers.
@@ -48,31 +53,43 @@ impl Default for State {
 }
 
 impl State {
+    /// Adds a vertex, and returns whether there was room for it.
     #[inline(always)]
-    pub fn has_room(&self) -> bool {
-        self.values.capacity() - self.values.len() >= self.varying.len()
-    }
-
-    #[inline(always)]
-    pub fn push(&mut self, position: [f32; 4]) {
-        self.values.push(position);
-        self.template[1..self.varying.len()].iter().for_each(|&value| self.values.push(value));
+    pub fn push(&mut self, position: Vec4) -> bool {
+        let width = self.varying.len();
+        let Some(room) = self.values.get_mut(self.vertices * width..) else { return false };
+        if let Some(first) = room.first_chunk_mut::<USUAL_WIDTH>().filter(|_| width <= USUAL_WIDTH) {
+            first[0] = position.into();
+            first[1..].copy_from_slice(&self.template[1..USUAL_WIDTH]);
+        } else if let Some(([first, others @ ..], [_, values @ ..])) =
+            room.get_mut(..width).zip(self.template.get(..width))
+        {
+            *first = position.into();
+            // A black box keeps the loop from becoming a call, for which every vertex would save registers.
+            others.iter_mut().zip(values).for_each(|(stored, value)| *stored = *std::hint::black_box(value));
+        } else {
+            return false;
+        }
         self.vertices += 1;
+        true
     }
 
+    /// Makes room for so many vertices in all.
     #[cold]
-    pub fn reserve(&mut self, values: usize) -> bool {
-        self.out_of_memory = self.out_of_memory || self.values.try_reserve(values).is_err();
+    pub fn reserve(&mut self, vertices: usize, width: usize) -> bool {
+        if let Some(more @ 1..) = (vertices * width).checked_sub(self.values.len()) {
+            self.out_of_memory = self.out_of_memory || self.values.try_reserve(more).is_err();
+            self.values.resize(self.values.capacity(), [0.0; 4]);
+        }
         !self.out_of_memory
     }
 
     /// Gives every vertex so far a place for `attribute`, holding `value`.
     pub fn widen(&mut self, attribute: Attribute, value: [f32; 4]) {
         let (vertices, old) = (self.vertices, self.varying.len());
-        if !self.reserve(vertices) {
+        if !self.reserve(vertices, old + 1) {
             return;
         }
-        self.values.resize(vertices * (old + 1), value);
         for vertex in (0..vertices).rev() {
             self.values.copy_within(vertex * old..(vertex + 1) * old, vertex * (old + 1));
             self.values[vertex * (old + 1) + old] = value;
@@ -83,7 +100,6 @@ impl State {
 
     pub fn clear(&mut self) {
         self.varying.drain(1..).for_each(|attribute| self.positions[attribute.index()] = 0);
-        self.values.clear();
         self.vertices = 0;
         self.runs.clear();
     }

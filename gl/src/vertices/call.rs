@@ -100,11 +100,22 @@ impl Vertices<'_> {
 
     /// Puts all vertices, which must not be negative, at the start of `room`.
     pub fn copy_to<'r>(&self, room: &'r mut [u32]) -> &'r [u32] {
+        fn copy<const N: usize>(room: &mut [u32], elements: &Elements, index: fn([u8; N]) -> u32) -> usize {
+            for (vertex, bytes) in room.iter_mut().zip(elements.bytes.as_chunks().0) {
+                *vertex = index(*bytes).wrapping_add_signed(elements.base_vertex);
+            }
+            elements.len()
+        }
         let len = match self {
-            Self::Range(range) => range.len(),
-            Self::Indexed(elements) => elements.len(),
+            Self::Range(range) => {
+                room.iter_mut().zip(range.clone()).map(|(vertex, number)| *vertex = number).count()
+            }
+            Self::Indexed(elements) => match elements.kind {
+                IndexType::U8 => copy(room, elements, |[byte]| byte.into()),
+                IndexType::U16 => copy(room, elements, |bytes| u16::from_ne_bytes(bytes).into()),
+                IndexType::U32 => copy(room, elements, u32::from_ne_bytes),
+            },
         };
-        room[..len].iter_mut().enumerate().for_each(|(position, vertex)| *vertex = self.get(position) as u32);
         &room[..len]
     }
 

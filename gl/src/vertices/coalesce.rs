@@ -1,6 +1,7 @@
 //! Turns a series of short draws, with no other command between them, into one.
 //!
-//! Copying a few vertices costs less than starting a kernel, and frees the caller's arrays at once.
+//! Of arrays in buffers, only the indices are kept. The caller's own arrays may change at once, so their vertices are
+//! copied, which still costs less than starting a kernel.
 
 use arrayvec::ArrayVec;
 use kiln::{Attribute, Format, VertexArray};
@@ -44,6 +45,17 @@ fn copy_elements(column: &Column, vertices: &[u32], elements: &mut Vec<u8>) {
 }
 
 impl Coalesced {
+    /// Keeps the indices of a short draw without restarts.
+    pub fn add_indices(&mut self, mode: GLenum, vertices: &Vertices, joins: Joins) -> Result {
+        let mut numbers = [0; SHORT_DRAW];
+        let numbers = vertices.copy_to(&mut numbers);
+        self.runs.append_each(mode, numbers.len(), |position| numbers[position], joins)
+    }
+
+    pub fn has_copies(&self) -> bool {
+        self.len > 0
+    }
+
     /// Copies a short draw without restarts, whose vertices are all within `columns`.
     pub fn add(&mut self, mode: GLenum, vertices: &Vertices, columns: &Columns, joins: Joins) -> Result {
         let mut numbers = [0; SHORT_DRAW];
@@ -62,7 +74,7 @@ impl Coalesced {
     }
 
     pub fn is_full(&self) -> bool {
-        self.len as usize >= BATCH_VERTICES
+        self.runs.indices.len().max(self.len as usize) >= BATCH_VERTICES
     }
 
     pub fn arrays(&self) -> Arrays<'_> {

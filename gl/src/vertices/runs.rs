@@ -107,11 +107,23 @@ impl Runs {
 
     /// Adds a block of consecutive vertices, cut up if that saves a draw or a restart.
     pub fn append(&mut self, mode: GLenum, vertices: Range<u32>, joins: Joins) -> Result {
+        self.append_each(mode, vertices.len(), |position| vertices.start + position as u32, joins)
+    }
+
+    /// The same for any `len` vertices.
+    #[inline]
+    pub fn append_each(
+        &mut self,
+        mode: GLenum,
+        len: usize,
+        vertex: impl Fn(usize) -> u32,
+        joins: Joins,
+    ) -> Result {
         let is_apart = self.runs.last().is_some_and(|last| mode != gl::QUADS || last.mode == gl::TRIANGLES);
-        if is_apart && vertices.len() <= SHORT_BLOCK && joins.cuts(mode) {
-            return self.push_cut(mode, vertices.len(), |position| vertices.start + position as u32);
+        if is_apart && len <= SHORT_BLOCK && joins.cuts(mode) {
+            return self.push_cut(mode, len, vertex);
         }
-        self.push(mode, vertices)
+        self.push(mode, (0..len).map(vertex))
     }
 
     pub fn is_empty(&self) -> bool {

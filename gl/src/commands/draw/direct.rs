@@ -155,12 +155,15 @@ impl Context {
             return Ok(false);
         }
         let vertices = selection.vertices(object, &self.shared, None)?;
-        let Some([0..=0xffff_ffff, last @ 0..=0xffff_ffff]) = vertices.bounds() else { return Ok(false) };
+        let Some([0..=0xffff_ffff, last @ 0..0xffff_ffff]) = vertices.bounds() else { return Ok(false) };
         let mut columns = Columns::new();
         if !object.columns(&self.shared, derived.slots, last as usize, &mut columns)? {
             return Ok(false);
         }
-        self.coalesced.add(mode, &vertices, &columns, derived.joins)?;
+        match object.uses_client_memory() {
+            true => self.coalesced.add(mode, &vertices, &columns, derived.joins)?,
+            false => self.coalesced.add_indices(mode, &vertices, derived.joins)?,
+        }
         drop(columns);
         self.status |= COALESCED;
         if self.coalesced.is_full() {

@@ -210,7 +210,13 @@ impl Context {
             COALESCED => {
                 let drawn = self.with_drawer(|drawer| {
                     let coalesced = drawer.coalesced;
-                    drawer.draw_runs(&coalesced.arrays(), &coalesced.runs)
+                    let runs = &coalesced.runs;
+                    if coalesced.has_copies() {
+                        return drawer.draw_runs(&coalesced.arrays(), runs);
+                    }
+                    runs.iter().try_for_each(|run| {
+                        drawer.draw_enabled_arrays(&Call::new(run.mode, runs.vertices(run)))
+                    })
                 });
                 self.coalesced.clear();
                 drawn

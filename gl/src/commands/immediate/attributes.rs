@@ -21,9 +21,13 @@ fn tex_coord_of(unit: GLenum) -> Result<Attribute> {
 
 impl Context {
     #[doc(alias = "glVertex{2,3,4}{s,i,f,d}{,v}")]
-    #[inline(always)]
     pub fn vertex(&mut self, position: Numbers) -> Result {
-        self.give_attribute(Attribute::POSITION, position.point_vector())
+        self.give_value(Attribute::POSITION, position.point(), false)
+    }
+
+    #[inline(always)]
+    pub fn shortcut_vertex(&mut self, position: Numbers) -> bool {
+        self.push_vertex(position.point_vector())
     }
 
     #[inline(never)]
@@ -32,15 +36,23 @@ impl Context {
     }
 
     #[doc(alias = "glColor{3,4}{b,s,i,f,d,ub,us,ui}{,v}")]
-    #[inline(always)]
     pub fn color(&mut self, color: Numbers) -> Result {
-        self.give_attribute(Attribute::COLOR, color.color_vector())
+        self.give_value(Attribute::COLOR, color.color(), false)
+    }
+
+    #[inline(always)]
+    pub fn shortcut_color(&mut self, color: Numbers) -> bool {
+        self.replace_attribute(Attribute::COLOR, color.color_vector())
     }
 
     #[doc(alias = "glNormal3{b,s,i,f,d}{,v}")]
-    #[inline(always)]
     pub fn normal(&mut self, normal: Numbers) -> Result {
-        self.give_attribute(Attribute::NORMAL, normal.color_vector())
+        self.give_value(Attribute::NORMAL, normal.color(), false)
+    }
+
+    #[inline(always)]
+    pub fn shortcut_normal(&mut self, normal: Numbers) -> bool {
+        self.replace_attribute(Attribute::NORMAL, normal.color_vector())
     }
 
     #[doc(alias = "glSecondaryColor3{b,s,i,f,d,ub,us,ui}{,v}")]
@@ -59,9 +71,13 @@ impl Context {
     }
 
     #[doc(alias = "glTexCoord{1,2,3,4}{s,i,f,d}{,v}")]
-    #[inline(always)]
     pub fn tex_coord(&mut self, coordinates: Numbers) -> Result {
-        self.give_attribute(Attribute::tex_coord(0), coordinates.point_vector())
+        self.give_value(Attribute::tex_coord(0), coordinates.point(), false)
+    }
+
+    #[inline(always)]
+    pub fn shortcut_tex_coord(&mut self, coordinates: Numbers) -> bool {
+        self.replace_attribute(Attribute::tex_coord(0), coordinates.point_vector())
     }
 
     #[doc(alias = "glMultiTexCoord{1,2,3,4}{s,i,f,d}{,v}")]

@@ -71,8 +71,8 @@ impl Context {
     pub fn add_vertex(&mut self, position: [f32; 4]) {
         if self.status & INSIDE_BEGIN == 0 {
             self.parameters.current[Attribute::POSITION.index()] = position;
-        } else if self.immediate.has_room() || self.make_room() {
-            self.immediate.push(position);
+        } else if !self.immediate.push(position.into()) && self.make_room() {
+            self.immediate.push(position.into());
         }
     }
 
@@ -89,29 +89,35 @@ impl Context {
             }
             let batch = &mut self.immediate;
             (batch.block_start, batch.vertices) = (0, block.len() % size);
-            batch.values.drain(..(block.end - batch.vertices) * width);
+            batch.values.copy_within((block.end - batch.vertices) * width..block.end * width, 0);
             batch.runs.clear();
         }
-        self.immediate.reserve(width)
+        self.immediate.reserve(self.immediate.vertices + 1, width)
     }
 
-    /// [`give_op`](Self::give_op) for a position or a classic attribute, with the usual case inlined.
-    /// A `Vec4` is stored whole, and can be loaded again at once; four floats cannot.
+    /// Adds a vertex, if that takes no more than storing it.
     #[inline(always)]
-    fn give_attribute(&mut self, attribute: Attribute, value: Vec4) -> Result {
-        let (batch, is_position) = (&mut self.immediate, attribute == Attribute::POSITION);
-        match self.status & (COMPILING | INSIDE_BEGIN) {
-            INSIDE_BEGIN if is_position && batch.integers & 1 == 0 && batch.has_room() => {
-                batch.push(value.into())
+    fn push_vertex(&mut self, position: Vec4) -> bool {
+        self.status & INSIDE_BEGIN != 0 && self.immediate.integers & 1 == 0 && self.immediate.push(position)
+    }
+
+    /// Changes a classic attribute, if that takes no more than storing it. A `Vec4` is stored whole, and can be loaded
+    /// again at once; four floats cannot.
+    #[inline(always)]
+    fn replace_attribute(&mut self, attribute: Attribute, value: Vec4) -> bool {
+        let (batch, place) = (&mut self.immediate, attribute.index());
+        // Within a block, the materials catch up at its end.
+        let changes_materials = attribute == Attribute::COLOR
+            && self.status & INSIDE_BEGIN == 0
+            && self.settings.enables.on::<{ gl::COLOR_MATERIAL }>();
+        let position = usize::from(batch.positions[place]);
+        match batch.template.get_mut(position) {
+            Some(next) if (position != 0 || batch.vertices == 0) && !changes_materials => {
+                (*next, self.parameters.current[place]) = (value.into(), value.into());
+                true
             }
-            0 | INSIDE_BEGIN
-                if !is_position && (batch.positions[attribute.index()] != 0 || batch.vertices == 0) =>
-            {
-                self.store_attribute(attribute, value.into());
-            }
-            _ => return self.give_value(attribute, value.into(), false),
+            _ => false,
         }
-        Ok(())
     }
 
     fn begin_block(&mut self, mode: GLenum) -> Result {
@@ -129,6 +135,7 @@ impl Context {
     fn end_block(&mut self) -> Result {
         ensure!(self.status & INSIDE_BEGIN != 0, INVALID_OPERATION, "glBegin was not called");
         self.status &= !INSIDE_BEGIN;
+        self.track_color_material();
         let batch = &mut self.immediate;
         let vertices = batch.block_start as u32..batch.vertices as u32;
         if std::mem::take(&mut batch.out_of_memory)
