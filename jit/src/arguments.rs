@@ -109,6 +109,14 @@ impl Default for Blocks {
 }
 
 impl Blocks {
+    /// Whether the two overlap or touch, so that their union adds little.
+    pub fn is_near(self, other: Self) -> bool {
+        (0..2).all(|axis| {
+            let ([low, high], [other_low, other_high]) = (self.span(axis), other.span(axis));
+            low <= other_high + 1 && other_low <= high + 1
+        })
+    }
+
     /// The blocks around the pixels from `low` to `high`, both inclusive.
     pub fn around(low: [i32; 2], high: [i32; 2], constants: &Constants) -> Self {
         let block = |pixel: i32| (pixel as f32 * constants.blocks_per_pixel) as u8;

@@ -48,10 +48,16 @@ pub(super) struct Work<'a, 'f> {
     pub wait_for_textures: &'f dyn Fn(),
 }
 
-/// Indexed vertices are mostly shared. The others each take a record, and so more of the cache.
+/// Indices with a narrow range share their vertices. Others each take a record, and so more of the cache.
 fn sequence_weight(plan: &Plan, elements: Elements<'_>) -> usize {
-    let vertices =
-        if let Elements::Indexed { .. } = elements { elements.len() / 4 } else { 2 * elements.len() };
+    let vertices = match elements {
+        Elements::Indexed { bounds: [least, greatest], .. }
+            if ((greatest - least) as usize) < elements.len() / 2 =>
+        {
+            elements.len() / 4
+        }
+        _ => 2 * elements.len(),
+    };
     SEQUENCE_WEIGHT + vertices * (1 + plan.vertex_cost / PLAIN_VERTEX)
 }
 
@@ -192,14 +198,22 @@ impl<'a> Round<'a, '_> {
         }
         let is_heavy = self.chunk_weight > LARGEST_CHUNK / 8 || self.work.pixel_cost >= HEAVY_PIXEL;
         let grid = Grid::new(self.targets.rect(), self.threads.0 * TILES_PER_THREAD[usize::from(is_heavy)]);
-        let mut bins: Vec<Bin<'_>> =
-            self.chunk_ends.iter().map(|_| Bin::new(grid, self.memory.pop().unwrap_or_default())).collect();
+        let mut bins: Vec<Option<Bin<'_>>> = self.chunk_ends.iter().map(|_| None).collect();
         let starts = [0].into_iter().chain(self.chunk_ends.iter().copied());
         let chunks = starts.zip(&self.chunk_ends).map(|(start, end)| &self.pieces[start..*end]);
         let (arrays, draws) = (&self.arrays, self.work.draws);
-        self.threads.for_each(bins.len(), bins.iter_mut().zip(chunks).enumerate(), |(bin, pieces)| {
-            with_workspace(|workspace| fill(bin, pieces, arrays, draws, workspace));
-        });
+        let memories = std::iter::repeat_with(|| self.memory.pop().unwrap_or_default());
+        let wanted = bins.len();
+        self.threads.for_each(
+            wanted,
+            bins.iter_mut().zip(chunks).zip(memories).enumerate(),
+            |((place, pieces), memory)| {
+                let bin = place.insert(Bin::new(grid, memory));
+                with_workspace(|workspace| fill(bin, pieces, arrays, draws, workspace));
+                bin.close();
+            },
+        );
+        let bins: Vec<Bin<'_>> = bins.into_iter().flatten().collect();
 
         (self.work.wait_for_textures)();
         let mut tiles = Tiles::new(self.targets, grid, &bins);

@@ -151,7 +151,7 @@ pub(super) fn share_rows(
     work: impl Fn(usize, &mut [u8]) + Sync,
 ) {
     // Each band of the image goes to the thread that drew it, unless there are too few bands for the threads.
-    let rows = (bytes.len() / stride / threads.0 / 2 + 1).next_power_of_two().clamp(8, CELL as usize);
+    let rows = (bytes.len() / stride / threads.0 / 4 + 1).next_power_of_two().clamp(8, CELL as usize);
     let (len, parts) = (bytes.len(), bytes.chunks_mut(stride.saturating_mul(rows)).enumerate());
     threads.share(len, parts, |(part, bytes)| work(part * rows, bytes));
 }

@@ -205,7 +205,7 @@ impl Buffer {
         let Some(Mapping { range, access, staging, .. }) = self.mapping.take() else {
             refuse!(INVALID_OPERATION, "the buffer is not mapped")
         };
-        self.version += 1;
+        (self.version, self.access) = (self.version + 1, READ_WRITE);
         match staging.filter(|_| access & MAP_WRITE_BIT != 0) {
             Some(copy) => Ok(self.data.write(range.start, &copy[range.start % MAP_ALIGNMENT..])?),
             None => Ok(()),

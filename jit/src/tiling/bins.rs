@@ -51,9 +51,18 @@ impl List {
         self.entries.len()
     }
 
-    pub fn by_draw(&self) -> impl Iterator<Item = (usize, &[Entry])> + Clone {
-        let ends = self.starts.iter().skip(1).map(|(_, start)| *start).chain([self.entries.len()]);
-        self.starts.iter().zip(ends).map(|((draw, start), end)| (*draw, &self.entries[*start..end]))
+    /// The number and the entries of the `position`th draw that has any here.
+    #[inline]
+    pub fn draw(&self, position: usize) -> Option<(usize, &[Entry])> {
+        let (draw, start) = *self.starts.get(position)?;
+        let end = self.starts.get(position + 1).map_or(self.entries.len(), |next| next.1);
+        Some((draw, &self.entries[start..end]))
+    }
+
+    /// The memory that is read first.
+    pub fn heads(&self) -> [*const u8; 4] {
+        let entries = self.entries.as_ptr().cast::<u8>();
+        [self.starts.as_ptr().cast(), entries, entries.wrapping_add(64), entries.wrapping_add(128)]
     }
 }
 
@@ -71,8 +80,8 @@ struct Sorted {
     overflow: List,
     /// About how many entries all tiles have together.
     len: usize,
-    /// The tiles that have entries, so that bookkeeping need not look at the others.
-    busy: Vec<usize>,
+    /// The tiles that have entries, so that bookkeeping need not look at the others, and at last how many each has.
+    busy: Vec<(u32, u32)>,
     /// What the pixels will cost, in instructions.
     cost: usize,
 }
@@ -80,7 +89,6 @@ struct Sorted {
 pub(super) struct BinnedDraw<'k> {
     pub kernel: &'k Kernel,
     pub bindings: Bindings<'k>,
-    pub touched: Blocks,
 }
 
 /// What some consecutive draws, or a part of one, leave for the tiles.
@@ -88,17 +96,19 @@ pub struct Bin<'k> {
     pub(super) grid: Grid,
     pub(super) memory: BinMemory,
     pub(super) draws: Vec<BinnedDraw<'k>>,
+    /// Which targets may change, and where.
+    pub(super) touched: Vec<(u16, Blocks)>,
 }
 
 impl<'k> Bin<'k> {
     pub fn new(grid: Grid, mut memory: BinMemory) -> Self {
         memory.records.restart(0, 0);
         let sorted = &mut memory.sorted;
-        sorted.busy.drain(..).for_each(|tile| sorted.tiles[tile].clear());
+        sorted.busy.drain(..).for_each(|(tile, _)| sorted.tiles[tile as usize].clear());
         sorted.tiles.resize_with(sorted.tiles.len().max(grid.len()), List::default);
         sorted.overflow.clear();
         (sorted.len, sorted.cost) = (0, 0);
-        Self { grid, memory, draws: Vec::new() }
+        Self { grid, memory, draws: Vec::new(), touched: Vec::new() }
     }
 
     pub fn into_memory(self) -> BinMemory {
@@ -110,11 +120,12 @@ impl<'k> Bin<'k> {
         [&self.memory.sorted.tiles[tile], &self.memory.sorted.overflow]
     }
 
-    /// Calls `visit` on each tile that has entries here.
-    pub(super) fn for_each_busy_tile(&self, visit: impl FnMut(usize)) {
-        match &self.memory.sorted {
-            Sorted { overflow, .. } if overflow.len() > 0 => (0..self.grid.len()).for_each(visit),
-            Sorted { busy, .. } => busy.iter().copied().for_each(visit),
+    /// Calls `visit` on each tile that has entries here, with their number.
+    pub(super) fn for_each_busy_tile(&self, mut visit: impl FnMut(usize, usize)) {
+        let Sorted { busy, overflow, .. } = &self.memory.sorted;
+        busy.iter().for_each(|(tile, len)| visit(*tile as usize, *len as usize));
+        if overflow.len() > 0 {
+            (0..self.grid.len()).for_each(|tile| visit(tile, overflow.len()));
         }
     }
 
@@ -125,7 +136,7 @@ impl<'k> Bin<'k> {
 
     /// Starts a draw, whose sequences [`add`](Self::add) takes.
     pub fn start_draw(&mut self, kernel: &'k Kernel, bindings: Bindings<'k>) {
-        self.draws.push(BinnedDraw { kernel, bindings, touched: Blocks::default() });
+        self.draws.push(BinnedDraw { kernel, bindings });
     }
 
     /// Shades, culls and sorts some primitives of a sequence. Their start must be a multiple of four.
@@ -133,14 +144,27 @@ impl<'k> Bin<'k> {
     /// # Panics
     /// If no draw was started, or the arguments are not what its kernel's plan was made for.
     pub fn add(&mut self, sequence: &Sequence<'_, '_>, primitives: Range<usize>, workspace: &mut Workspace) {
-        let BinnedDraw { kernel, bindings, touched } = *self.draws.last().expect("a draw was started");
+        let BinnedDraw { kernel, bindings } = *self.draws.last().expect("a draw was started");
         if primitives.is_empty() {
             return;
         }
         let (grid, draw, BinMemory { records, sorted }) = (self.grid, self.draws.len() - 1, &mut self.memory);
         let sort = &mut |entries: &[Entry]| sorted.add(&grid, draw, entries, kernel.plan.pixel_cost);
         let blocks = kernel.list_primitives(bindings, sequence, primitives, records, workspace, sort);
-        self.draws[draw].touched = touched.union(blocks);
+        let written = kernel.draw_plan().written_targets;
+        match self.touched.last_mut() {
+            Some((targets, last)) if *targets == written && last.is_near(blocks) => {
+                *last = last.union(blocks)
+            }
+            _ if blocks == Blocks::default() => {}
+            _ => self.touched.push((written, blocks)),
+        }
+    }
+
+    /// Sums up, on the thread that filled it, what the tiles' one planner needs to know.
+    pub fn close(&mut self) {
+        let Sorted { tiles, busy, .. } = &mut self.memory.sorted;
+        busy.iter_mut().for_each(|(tile, len)| *len = tiles[*tile as usize].len() as u32);
     }
 }
 
@@ -156,7 +180,7 @@ impl Sorted {
             let ([left, right], [bottom, top]) = (entry.blocks.span(0), entry.blocks.span(1));
             if (left ^ right) >> column_shift | (bottom ^ top) >> row_shift == 0 && right <= left + 1 {
                 let tile = (bottom >> row_shift) * columns + (left >> column_shift);
-                tiles[tile].push(draw, *entry, || self.busy.push(tile));
+                tiles[tile].push(draw, *entry, || self.busy.push((tile as u32, 0)));
                 continue;
             }
             let blocks = right.saturating_sub(left) * (top + 1).saturating_sub(bottom);
@@ -164,7 +188,7 @@ impl Sorted {
             for row in bottom >> row_shift..(top >> row_shift) + 1 {
                 for column in left >> column_shift..(right >> column_shift) + 1 {
                     let tile = row * columns + column;
-                    tiles[tile].push(draw, *entry, || self.busy.push(tile));
+                    tiles[tile].push(draw, *entry, || self.busy.push((tile as u32, 0)));
                     self.len += 1;
                 }
             }

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use kiln_pipeline::{ATTACHMENTS, Targets};
+use kiln_pipeline::{ATTACHMENTS, Targets, bits};
 use smallvec::SmallVec;
 
 use super::Grid;
@@ -12,26 +12,26 @@ use crate::run::{Workspace, target_argument};
 
 /// How many draws ahead a tile asks for memory, and for how many of their primitives.
 const DRAWS_AHEAD: usize = 2;
-const PRIMITIVES_AHEAD: usize = 16;
+const PRIMITIVES_AHEAD: usize = 32;
 
 /// Another thread may have written what a draw starts with, and a small draw would mostly wait for that.
 fn prefetch_draw(bin: &Bin<'_>, draw: usize, entries: &[Entry]) {
     if let Some(later) = bin.draws.get(draw + DRAWS_AHEAD) {
         prefetch(later);
     }
-    bytemuck::bytes_of(bin.draws[draw].bindings.constants).iter().step_by(48).for_each(prefetch);
-    let corners = entries.iter().take(PRIMITIVES_AHEAD).flat_map(|entry| entry.corners);
-    corners.filter_map(|byte| bin.memory.records.words().get(byte as usize / 4)).for_each(prefetch);
+    bytemuck::bytes_of(bin.draws[draw].bindings.constants).iter().step_by(48).for_each(|byte| prefetch(byte));
+    let words = bin.memory.records.words();
+    for entry in entries.iter().take(PRIMITIVES_AHEAD) {
+        entry.corners.iter().for_each(|byte| prefetch(words.as_ptr().wrapping_byte_add(*byte as usize)));
+    }
 }
 
 #[inline(always)]
-fn prefetch<T>(item: &T) {
+fn prefetch<T>(item: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has SSE.
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(
-            std::ptr::from_ref(item).cast(),
-        );
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(item.cast());
     }
     #[cfg(target_arch = "aarch64")]
     // SAFETY: it is only a hint.
@@ -47,8 +47,10 @@ pub struct Tiles<'t> {
     pixels: [TargetArgument; ATTACHMENTS],
     bins: &'t [Bin<'t>],
     grid: Grid,
-    /// For each tile, the bins that have entries for it.
-    sources: Vec<SmallVec<[u16; 8]>>,
+    /// For each tile, some words with a bit for each bin that has entries for it.
+    sources: Vec<u64>,
+    /// How many entries each tile has.
+    loads: Vec<usize>,
     samples_passed: AtomicU64,
 }
 
@@ -68,8 +70,22 @@ impl Tile<'_> {
     /// # Panics
     /// If a binned draw's kernel was made for other targets.
     pub fn draw(self, workspace: &mut Workspace) {
-        let samples =
-            self.tiles.bins_of(self.number).map(|bin| self.tiles.replay(self.number, bin, workspace)).sum();
+        let (tile, mut samples) = (self.number, 0);
+        let bins: SmallVec<[&Bin<'_>; 32]> = self.tiles.bins_of(tile).collect();
+        for (position, bin) in bins.iter().enumerate() {
+            // Each step toward a later bin's records needs the memory that the step before asked for.
+            let later = |steps: usize| bins.get(position + steps).map(|bin| (*bin, bin.lists(tile)[0]));
+            later(3).into_iter().for_each(|(_, list)| prefetch(list));
+            later(2).into_iter().for_each(|(_, list)| list.heads().into_iter().for_each(prefetch));
+            if let Some((next, list)) = later(1)
+                && let Some((draw, entries)) = list.draw(0)
+            {
+                prefetch_draw(next, draw, entries);
+            }
+            for list in bin.lists(tile) {
+                samples += self.tiles.replay(tile, bin, list, workspace);
+            }
+        }
         self.tiles.samples_passed.fetch_add(samples, Relaxed);
     }
 }
@@ -80,35 +96,35 @@ impl<'t> Tiles<'t> {
     pub fn new(targets: &'t mut Targets, grid: Grid, bins: &'t [Bin<'t>]) -> Self {
         assert!(bins.iter().all(|bin| bin.grid == grid));
         let pixels = std::array::from_fn(|place| target_argument(targets, place));
-        let mut sources = vec![SmallVec::new(); grid.len()];
-        for (number, bin) in (0..).zip(bins) {
-            bin.for_each_busy_tile(|tile| sources[tile].push(number));
+        let words = bins.len().div_ceil(64);
+        let (mut sources, mut loads) = (vec![0; grid.len() * words], vec![0; grid.len()]);
+        for (number, bin) in bins.iter().enumerate() {
+            bin.for_each_busy_tile(|tile, entries| {
+                sources[tile * words + number / 64] |= 1 << (number % 64);
+                loads[tile] += entries;
+            });
         }
-        Self { targets, pixels, bins, grid, sources, samples_passed: AtomicU64::new(0) }
+        Self { targets, pixels, bins, grid, sources, loads, samples_passed: AtomicU64::new(0) }
     }
 
     fn bins_of(&self, tile: usize) -> impl Iterator<Item = &'t Bin<'t>> {
-        self.sources[tile].iter().map(|number| &self.bins[usize::from(*number)])
+        let words = &self.sources[tile * self.bins.len().div_ceil(64)..];
+        self.bins.chunks(64).zip(words).flat_map(|(bins, word)| bits(*word).map(move |bit| &bins[bit]))
     }
 
     /// The tiles that have work, the busiest first, so that no thread is left with a long one at the end.
     pub fn busy(&mut self) -> impl Iterator<Item = Tile<'_>> {
         let tiles = &*self;
-        let load =
-            |tile: usize| tiles.bins_of(tile).flat_map(|bin| bin.lists(tile)).map(List::len).sum::<usize>();
-        let mut order: Vec<usize> =
-            (0..tiles.grid.len()).filter(|tile| !tiles.sources[*tile].is_empty()).collect();
-        order.sort_by_cached_key(|tile| std::cmp::Reverse(load(*tile)));
+        let mut order: Vec<usize> = (0..tiles.grid.len()).filter(|tile| tiles.loads[*tile] > 0).collect();
+        order.sort_by_key(|tile| std::cmp::Reverse(tiles.loads[*tile].ilog2()));
         order.into_iter().map(move |number| Tile { tiles, number })
     }
 
-    fn replay(&self, tile: usize, bin: &Bin<'_>, workspace: &mut Workspace) -> u64 {
+    fn replay(&self, tile: usize, bin: &Bin<'_>, list: &List, workspace: &mut Workspace) -> u64 {
         let area = self.grid.rect(tile).intersection(self.targets.rect());
         let mut samples = 0;
-        let draws = bin.lists(tile).into_iter().flat_map(List::by_draw);
-        let mut later = draws.clone().skip(DRAWS_AHEAD);
-        for (draw, entries) in draws {
-            if let Some((draw, entries)) = later.next() {
+        for (position, (draw, entries)) in (0..).map_while(|position| list.draw(position)).enumerate() {
+            if let Some((draw, entries)) = list.draw(position + DRAWS_AHEAD) {
                 prefetch_draw(bin, draw, entries);
             }
             let BinnedDraw { kernel, bindings, .. } = bin.draws[draw];
@@ -128,9 +144,8 @@ impl<'t> Tiles<'t> {
 
     /// Notes in the targets what has changed, and returns how many samples passed.
     pub fn finish(self) -> u64 {
-        for draw in self.bins.iter().flat_map(|bin| &bin.draws) {
-            let rect = draw.touched.within(self.targets.rect());
-            self.targets.mark(draw.kernel.draw_plan().written_targets, rect);
+        for (written, blocks) in self.bins.iter().flat_map(|bin| &bin.touched) {
+            self.targets.mark(*written, blocks.within(self.targets.rect()));
         }
         self.samples_passed.into_inner()
     }

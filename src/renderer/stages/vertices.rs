@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use kiln_pipeline::Job;
+
 use super::runner::Runner;
 use super::{Next, Primitives, assemble};
 use crate::call::Vertices;
@@ -33,6 +35,24 @@ fn dense_range([least, greatest]: [i64; 2], uses: usize) -> Option<Range<u32>> {
     Some(range).filter(|range: &Range<u32>| range.len() <= uses + 8)
 }
 
+/// Whether `vertices` name all that lie between their bounds.
+fn has_no_gap(vertices: Vertices<'_>) -> bool {
+    let [least, greatest] = vertices.bounds();
+    let mut is_named = vec![false; (greatest - least) as usize + 1];
+    for run in vertices.runs() {
+        (0..run.len())
+            .for_each(|position| is_named[run.vertex(position).wrapping_sub(least as u32) as usize] = true);
+    }
+    !is_named.contains(&false)
+}
+
+/// The vertices to shade in bulk, if that wastes little, and no shader could tell by its effects.
+fn range_to_shade(runner: &Runner<'_>, vertices: Vertices<'_>) -> Option<Range<u32>> {
+    let has_effects =
+        runner.passes.vertex.shading(Job::Capture).memories.iter().any(|(_, is_written)| *is_written);
+    dense_range(vertices.bounds(), vertices.elements.len()).filter(|_| !has_effects || has_no_gap(vertices))
+}
+
 impl Stage {
     pub fn run(
         &mut self,
@@ -49,9 +69,7 @@ impl Stage {
         // Records that one primitive alone uses are better made batch by batch, while they stay in the cache.
         let is_indexed = matches!(vertices.elements, kiln_pipeline::Elements::Indexed { .. });
         let most = if is_indexed { SHARED_WORDS / record_words } else { runner.batch_len(record_words) };
-        let Some(range) =
-            dense_range(vertices.bounds(), vertices.elements.len()).filter(|range| range.len() <= most)
-        else {
+        let Some(range) = range_to_shade(runner, vertices).filter(|range| range.len() <= most) else {
             return (first..first + count)
                 .try_for_each(|instance| self.run_by_batch(runner, source, instance, next));
         };
@@ -80,13 +98,12 @@ impl Stage {
         let mut send = |stage: &mut Self, runner: &mut Runner<'_>| {
             let mut corners = std::mem::take(&mut stage.corners);
             let (indices, instances) = (Indices::from(&corners[..]), instance..instance + 1);
-            if let Some(range) =
-                indices.bounds.and_then(|bounds| dense_range(bounds.map(i64::from), corners.len()))
-            {
+            let named = Vertices::indexed(Mode::Points, &indices);
+            if let Some(range) = indices.bounds.and_then(|_| range_to_shade(runner, named)) {
                 stage.shade(runner, Vertices::range(Mode::Points, range.clone()), instances)?;
                 corners.iter_mut().for_each(|corner| *corner -= range.start);
             } else {
-                stage.shade(runner, Vertices::indexed(Mode::Points, &indices), instances)?;
+                stage.shade(runner, named, instances)?;
                 (0..).zip(&mut corners).for_each(|(position, corner)| *corner = position);
             }
             stage.corners = corners;
