@@ -113,6 +113,8 @@ struct Round<'a, 't> {
     chunk_ends: Vec<usize>,
     /// Of the chunk that is being filled.
     open_weight: usize,
+    /// Of what is still to be added.
+    weight_left: usize,
     samples_passed: u64,
 }
 
@@ -137,6 +139,7 @@ pub(super) fn draw(
         arrays: Vec::new(),
         chunk_ends: Vec::new(),
         open_weight: 0,
+        weight_left: total,
         samples_passed: 0,
     };
     for (number, &weight) in weights.iter().enumerate() {
@@ -187,7 +190,10 @@ impl<'a> Round<'a, '_> {
             self.chunk_ends.push(self.pieces.len());
             self.open_weight = 0;
         }
-        if self.chunk_ends.len() == self.threads.0 * CHUNKS_PER_THREAD {
+        self.weight_left = self.weight_left.saturating_sub(weight);
+        // A small rest is not worth a round of its own.
+        let (chunks, full) = (self.chunk_ends.len(), self.threads.0 * CHUNKS_PER_THREAD);
+        if chunks >= 2 * full || chunks >= full && self.weight_left > full * self.chunk_weight / 4 {
             self.run();
         }
     }
