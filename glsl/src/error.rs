@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::Stage;
+
 /// A place in the source, as `#line` directives number it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Position {
@@ -18,28 +20,38 @@ impl fmt::Display for Position {
 
 /// A fault in a shader or a program. It prints as a line of an info log.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Error(Box<(Option<Position>, String)>);
+pub struct Error(Box<Fault>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Fault {
+    /// In a program, the stage whose source `position` is in.
+    stage: Option<Stage>,
+    position: Option<Position>,
+    message: String,
+}
 
 pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
-    pub(crate) fn new(position: Option<Position>, message: String) -> Self {
-        Self(Box::new((position, message)))
+    pub(crate) fn new(message: String) -> Self {
+        Self(Box::new(Fault { stage: None, position: None, message }))
     }
 
     /// Places an error that has no position yet.
-    pub(crate) fn at(mut self, position: Position) -> Self {
-        self.0.0.get_or_insert(position);
+    fn place(mut self, stage: Option<Stage>, position: Position) -> Self {
+        if self.0.position.is_none() {
+            (self.0.stage, self.0.position) = (stage, Some(position));
+        }
         self
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &*self.0 {
-            (Some(position), message) => write!(f, "{position}: error: {message}"),
-            (None, message) => write!(f, "error: {message}"),
-        }
+        let Fault { stage, position, message } = &*self.0;
+        stage.map_or(Ok(()), |stage| write!(f, "{stage} "))?;
+        position.map_or(Ok(()), |position| write!(f, "{position}: "))?;
+        write!(f, "error: {message}")
     }
 }
 
@@ -48,17 +60,24 @@ impl std::error::Error for Error {}
 /// Gives errors the position of the innermost construct that they pass through.
 pub(crate) trait Locate {
     fn at(self, position: Position) -> Self;
+
+    /// The same while linking, where each stage has its own lines.
+    fn in_stage(self, stage: Stage, position: Position) -> Self;
 }
 
 impl<T> Locate for Result<T> {
     fn at(self, position: Position) -> Self {
-        self.map_err(|error| error.at(position))
+        self.map_err(|error| error.place(None, position))
+    }
+
+    fn in_stage(self, stage: Stage, position: Position) -> Self {
+        self.map_err(|error| error.place(Some(stage), position))
     }
 }
 
 /// An `Err` with a formatted message.
 macro_rules! fail {
-    ($($message:tt)+) => { Err($crate::Error::new(None, format!($($message)+))) };
+    ($($message:tt)+) => { Err($crate::Error::new(format!($($message)+))) };
 }
 
 /// Returns an error unless the condition holds.

@@ -6,12 +6,13 @@ use std::sync::Arc;
 use crate::Stage;
 use crate::builtins::{Intrinsic, Procedure, TextureCall};
 use crate::dialect::Dialect;
+use crate::error::Position;
 use crate::operation::Operation;
 use crate::operator::BinaryOp;
 use crate::stack::with_stack_for;
 use crate::stage_layout::StageLayout;
-use crate::types::{Name, Type};
-use crate::variable::{Block, Precision, Qualities, Variable, VariableId};
+use crate::types::{Name, Precision, Type};
+use crate::variable::{Block, Qualities, Variable, VariableId};
 
 /// An index into [`Unit::functions`].
 pub type FunctionId = usize;
@@ -77,6 +78,8 @@ pub enum Role {
 
 pub struct Function {
     pub role: Role,
+    /// Where it is defined, or else declared.
+    pub at: Position,
     pub name: Name,
     pub result: Type,
     pub precision: Option<Precision>,
@@ -93,6 +96,7 @@ impl Function {
         let (calls, globals) = Default::default();
         Self {
             role: Role::Plain,
+            at: Position::default(),
             name,
             result,
             precision: None,

@@ -23,6 +23,13 @@ pub enum Scalar {
     Double,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precision {
+    Low,
+    Medium,
+    High,
+}
+
 /// The type of a sampler or of an image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SamplerType {
@@ -98,6 +105,8 @@ pub enum Type {
 pub struct Struct {
     pub name: Name,
     pub fields: Vec<(Name, Type)>,
+    /// That of each field, in ES.
+    precisions: Vec<Option<Precision>>,
     words: u32,
     leaves: u32,
     depth: u32,
@@ -266,7 +275,11 @@ impl Type {
         })
     }
 
-    pub fn structure(name: Name, fields: Vec<(Name, Type)>) -> Result<Self> {
+    pub fn structure(
+        name: Name,
+        fields: Vec<(Name, Type)>,
+        precisions: Vec<Option<Precision>>,
+    ) -> Result<Self> {
         let words = checked_size(fields.iter().map(|(_, ty)| u64::from(ty.words())).sum())?;
         let leaves = fields.iter().map(|(_, ty)| ty.leaves()).sum();
         let limit = limits::TYPE_WORDS;
@@ -280,7 +293,7 @@ impl Type {
             "structures nest deeper than the limit of {}",
             limits::STRUCT_NESTING
         );
-        Ok(Self::Struct(Arc::new(Struct { name, fields, words, leaves, depth })))
+        Ok(Self::Struct(Arc::new(Struct { name, fields, precisions, words, leaves, depth })))
     }
 
     pub fn array(self, len: Option<u32>) -> Result<Self> {
@@ -445,6 +458,13 @@ impl Type {
     /// The IR's type for each word.
     pub fn ir(&self) -> impl Iterator<Item = ir::Type> + use<> {
         self.scalars().into_iter().map(|scalar| scalar.map_or(ir::Type::Int, Scalar::ir))
+    }
+
+    /// Whether the fields of two matching types have the same precisions, at any depth.
+    pub fn has_precisions_of(&self, other: &Self) -> bool {
+        let (Self::Struct(a), Self::Struct(b)) = (self.innermost(), other.innermost()) else { return true };
+        a.precisions == b.precisions
+            && a.fields.iter().zip(&b.fields).all(|(a, b)| a.1.has_precisions_of(&b.1))
     }
 
     /// Whether two shaders mean the same type.

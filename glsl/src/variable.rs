@@ -7,9 +7,9 @@ use kiln_pipeline::ir::{Input, Interpolation, slot};
 
 use crate::Result;
 use crate::dialect::{Dialect, Extension};
-use crate::error::ensure;
+use crate::error::{Position, ensure};
 use crate::limits::{CLIP_DISTANCES, CULL_DISTANCES};
-use crate::types::{ImageFormat, Name, Type};
+use crate::types::{ImageFormat, Name, Precision, Type};
 
 /// An index into the variables of a unit or a module.
 pub type VariableId = usize;
@@ -71,13 +71,6 @@ impl Builtin {
             _ => false,
         }
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Precision {
-    Low,
-    Medium,
-    High,
 }
 
 /// The qualifiers of an image or of a member of a storage block.
@@ -155,6 +148,8 @@ pub struct Qualities {
 #[derive(Clone)]
 pub struct Variable {
     pub name: Name,
+    /// Where its declaration starts, or the statement that first names a built-in one.
+    pub at: Position,
     pub ty: Type,
     pub storage: Storage,
     pub qualities: Qualities,
@@ -185,6 +180,7 @@ impl Variable {
     pub fn new(name: Name, ty: Type, storage: Storage) -> Self {
         Self {
             name,
+            at: Position::default(),
             ty,
             storage,
             qualities: Qualities {

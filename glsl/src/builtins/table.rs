@@ -38,7 +38,7 @@ pub fn any_structure(name: &str) -> Option<Type> {
             let groups = fields.split("; ").filter_map(|group| group.split_once(' '));
             let fields =
                 groups.flat_map(|(ty, names)| names.split(' ').map(|name| (name.into(), parse_type(ty))));
-            Type::structure(name.into(), fields.collect()).expect("built-in structures are small")
+            Type::structure(name.into(), fields.collect(), Vec::new()).expect("built-in structures are small")
         })
     });
     STRUCTURES.iter().position(|(known, _)| *known == name).map(|index| TYPES[index].clone())

@@ -10,8 +10,8 @@ use crate::dialect::{Extension, NEVER};
 use crate::error::{Locate, ensure, fail};
 use crate::syntax::{self, BaseType, Class, Declarator, Qualifiers, StorageKeyword, TypeSpecifier};
 use crate::tree::Statement;
-use crate::types::{Name, Type};
-use crate::variable::{Builtin, Precision, Storage, Variable, VariableId};
+use crate::types::{Name, Precision, Type};
+use crate::variable::{Builtin, Storage, Variable, VariableId};
 
 impl Checker {
     pub(super) fn array_length(&mut self, len: &syntax::Expr) -> Result<u32> {
@@ -76,14 +76,14 @@ impl Checker {
     }
 
     fn structure(&mut self, name: Option<&Name>, members: &[syntax::Variables]) -> Result<Type> {
-        let (mut fields, mut names) = (Vec::new(), HashSet::default());
+        let (mut fields, mut precisions, mut names) = (Vec::new(), Vec::new(), HashSet::default());
         for member in members {
             let precision = member.qualifiers.precision;
             member.qualifiers.allow(&[Class::Precision], "a structure's field").at(member.at)?;
             let embeds = matches!(member.ty.base, BaseType::Struct { .. });
             ensure!(!embeds || self.dialect.version == 110, "a structure cannot be defined inside another");
             let base = self.specified_type(&member.ty).at(member.at)?;
-            self.precision(precision, &base).at(member.at)?;
+            let precision = self.precision(precision, &base).at(member.at)?;
             for Declarator { name, array, .. } in &member.declarators {
                 check_not_reserved(name)?;
                 let ty = self.with_brackets(base.clone(), array)?;
@@ -92,9 +92,10 @@ impl Checker {
                 ensure!(!stands_alone && !ty.is_unsized(), "the field `{name}` cannot be `{ty}`");
                 ensure!(names.insert(name), "two fields are named `{name}`");
                 fields.push((name.clone(), ty));
+                precisions.push(precision);
             }
         }
-        let ty = Type::structure(name.cloned().unwrap_or_else(|| "{...}".into()), fields)?;
+        let ty = Type::structure(name.cloned().unwrap_or_else(|| "{...}".into()), fields, precisions)?;
         if let Some(name) = name {
             self.declare(name, Symbol::Type(ty.clone()))?;
         }

@@ -41,7 +41,8 @@ impl Checker {
                 ..Variable::new("".into(), result.clone(), Storage::Local)
             });
         }
-        let mut function = Function { precision, parameters, ..Function::new(name.clone(), result) };
+        let mut function =
+            Function { at: self.at, precision, parameters, ..Function::new(name.clone(), result) };
         if let Some(types) = &qualifiers.subroutine {
             if !is_subroutine {
                 ensure!(syntax.body.is_none(), "the subroutine type `{name}` cannot have a body");
@@ -147,7 +148,8 @@ impl Checker {
             "`{name}` already has a prototype"
         );
         if defining {
-            (earlier.parameters, earlier.role) = (function.parameters, function.role);
+            (earlier.at, earlier.parameters, earlier.role) =
+                (function.at, function.parameters, function.role);
         }
         Ok(id)
     }

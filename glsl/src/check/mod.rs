@@ -22,7 +22,7 @@ use foldhash::HashMap;
 use scope::Scope;
 
 use crate::dialect::{Dialect, Extension, NEVER};
-use crate::error::{Locate, ensure};
+use crate::error::{Locate, Position, ensure};
 use crate::stage_layout::StageLayout;
 use crate::tree::{Function, FunctionId, INITIALIZERS, Unit};
 use crate::types::{Name, Type};
@@ -45,6 +45,8 @@ struct Checker {
     scopes: Vec<Scope>,
     overloads: HashMap<Name, Vec<FunctionId>>,
     function: FunctionId,
+    /// Where the latest statement starts.
+    at: Position,
     surroundings: Surroundings,
     /// The current function has had a `return`.
     has_returned: bool,
@@ -88,6 +90,7 @@ pub fn unit(
         scopes: vec![Scope::outermost(stage), Scope::default()],
         overloads: HashMap::default(),
         function: INITIALIZERS,
+        at: Position::default(),
         surroundings: Surroundings::default(),
         has_returned: false,
         defaults: defaults::Defaults::default(),
@@ -123,7 +126,7 @@ impl Checker {
     }
 
     fn add_variable(&mut self, variable: Variable) -> VariableId {
-        self.unit.variables.push(variable);
+        self.unit.variables.push(Variable { at: self.at, ..variable });
         self.unit.variables.len() - 1
     }
 

@@ -4,8 +4,8 @@ use foldhash::HashMap;
 
 use super::Checker;
 use crate::error::ensure;
-use crate::types::{Name, Scalar, Type};
-use crate::variable::{Block, Packing, Precision, Storage, Variable, VariableId};
+use crate::types::{Name, Precision, Scalar, Type};
+use crate::variable::{Block, Packing, Storage, Variable, VariableId};
 use crate::{Result, Stage, builtins};
 
 #[derive(Clone)]

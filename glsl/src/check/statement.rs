@@ -16,6 +16,7 @@ impl Checker {
     pub(super) fn statements(&mut self, list: &[syntax::Statement]) -> Result<Vec<Statement>> {
         let mut checked = Vec::new();
         for statement in list {
+            self.at = statement.at;
             self.statement(&statement.kind, &mut checked).at(statement.at)?;
         }
         Ok(checked)

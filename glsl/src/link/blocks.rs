@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::leaves::{has_aggregate_elements, leaves};
-use crate::error::ensure;
+use crate::error::{Locate, ensure};
 use crate::memory_layout::{Layout, ROW, aligned};
 use crate::module::{Module, same_members};
 use crate::reflection::{BlockInfo, Reflection, UniformInfo, UniformPlace};
@@ -51,7 +51,9 @@ pub fn lay_out(modules: &[Module<'_>], resources: &mut Resources, reflection: &m
     ];
     for (kind, blocks, members) in lists {
         for declarations in declarations(modules, &kind)? {
-            add_block(&declarations, &kind, resources, blocks, members)?;
+            let (module, block) = declarations[declarations.len() - 1];
+            add_block(&declarations, &kind, resources, blocks, members)
+                .in_stage(module.stage, module.variables[block.members[0]].at)?;
         }
     }
     Ok(())
@@ -88,6 +90,11 @@ fn uses_element((module, block): Declaration<'_>, element: u32) -> bool {
     block.members.iter().any(|id| module.is_active(*id) && reaches(id))
 }
 
+/// Whether each member is `row_major`. ES compares that even where there is no matrix.
+fn orders((module, block): Declaration<'_>) -> impl Iterator<Item = bool> {
+    block.members.iter().map(|id| module.variables[*id].qualities.row_major)
+}
+
 fn lengths((module, block): Declaration<'_>) -> Vec<u32> {
     let first = &module.variables[block.members[0]].ty;
     (0..block.dimensions).map(|depth| first.without_dimensions(depth).array_len().unwrap_or(1)).collect()
@@ -115,6 +122,7 @@ fn add_block(
     let alike = |(other_module, other): &Declaration<'_>| {
         block.instance.is_some() == other.instance.is_some()
             && same_members((block, &module.variables), (other, &other_module.variables))
+            && (!module.dialect.es || orders((module, block)).eq(orders((other_module, other))))
     };
     ensure!(declarations.iter().all(alike), "the block `{}` differs between two stages", block.name);
     let stages_where = |test: &dyn Fn(Declaration<'_>) -> bool| -> Vec<Stage> {

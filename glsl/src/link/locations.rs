@@ -7,7 +7,7 @@ use kiln_pipeline::Attribute;
 
 use super::leaves::leaves;
 use crate::bindings::Bindings;
-use crate::error::{ensure, fail};
+use crate::error::{Locate, ensure, fail};
 use crate::module::Module;
 use crate::reflection::{AttributeInfo, OutputInfo, Reflection, VariableInfo};
 use crate::types::{Scalar, ValueType};
@@ -16,11 +16,11 @@ use crate::{Result, Stage, limits};
 
 /// Refuses inputs or outputs whose layout qualifiers make them overlap, or share a location with unlike ones.
 pub fn check_explicit(module: &Module<'_>, storage: Storage) -> Result<()> {
-    let limit = limits::VARYING_COMPONENTS / 4;
     let mut taken = BTreeMap::new();
-    for (_, variable) in module.declared(storage) {
+    let mut add = |variable: &Variable| {
+        let limit = limits::VARYING_COMPONENTS / 4;
         let (name, qualities, ty) = (&variable.name, variable.qualities, variable.vertex_type());
-        let Some(mut location) = qualities.location else { continue };
+        let Some(mut location) = qualities.location else { return Ok(()) };
         // The elements of an array of blocks lie one after the other.
         let block = module
             .blocks
@@ -46,8 +46,9 @@ pub fn check_explicit(module: &Module<'_>, storage: Storage) -> Result<()> {
                 }
             }
         }
-    }
-    Ok(())
+        Ok(())
+    };
+    module.declared(storage).try_for_each(|(_, variable)| add(variable).in_stage(module.stage, variable.at))
 }
 
 /// Lists the inputs or the outputs that a stage uses. Attributes and colour outputs must have been placed.
@@ -149,9 +150,13 @@ pub fn attributes(module: &Module<'_>, bindings: &Bindings) -> Result<Vec<Attrib
             }
             Some(_) => None,
             None => {
-                let (first, was_free) = locations.take(wanted(input), input)?;
+                let (first, was_free) =
+                    locations.take(wanted(input), input).in_stage(module.stage, input.at)?;
                 let may_alias = !module.dialect.es || module.dialect.version == 100;
-                ensure!(was_free || may_alias, "`{}` shares its location with another input", input.name);
+                if !was_free && !may_alias {
+                    return fail!("`{}` shares its location with another input", input.name)
+                        .in_stage(module.stage, input.at);
+                }
                 Some(Attribute::generic(first as usize))
             }
         };
@@ -192,7 +197,7 @@ pub fn outputs(module: &Module<'_>, bindings: &Bindings) -> Result<Vec<OutputInf
         "each of several outputs needs a location"
     );
     let mut sources = [limits::DRAW_BUFFERS, 1].map(|limit| Locations { taken: 0, limit });
-    let place = |(output, wanted): (&Variable, Option<(u32, u32)>)| {
+    let mut place = |output: &Variable, wanted: Option<(u32, u32)>| {
         let index = wanted.map_or(0, |(_, index)| index.min(1));
         let (location, was_free) =
             sources[index as usize].take(wanted.map(|(location, _)| location), output)?;
@@ -202,5 +207,8 @@ pub fn outputs(module: &Module<'_>, bindings: &Bindings) -> Result<Vec<OutputInf
         let array_len = output.ty.is_array().then(|| output.ty.flat_len());
         Ok(OutputInfo { name: output.name.to_string(), array_len, location, index })
     };
-    outputs.into_iter().map(place).collect()
+    outputs
+        .into_iter()
+        .map(|(output, wanted)| place(output, wanted).in_stage(module.stage, output.at))
+        .collect()
 }

@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::blocks;
 use super::leaves::leaves;
-use crate::error::ensure;
+use crate::error::{Locate, ensure};
 use crate::module::Module;
 use crate::ranges::Ranges;
 use crate::reflection::{CounterBufferInfo, Reflection, UniformPlace, UniformType};
@@ -70,7 +70,9 @@ fn merged(modules: &[Module<'_>]) -> Result<Vec<Uniform>> {
             let position =
                 *positions.entry((variable.storage, variable.full_name())).or_insert(uniforms.len());
             match uniforms.get_mut(position) {
-                Some(earlier) => earlier.variable.merge(variable, module.dialect)?,
+                Some(earlier) => {
+                    earlier.variable.merge(variable, module.dialect).in_stage(module.stage, variable.at)?
+                }
                 None => uniforms.push(Uniform { variable: variable.clone(), stages: Vec::new() }),
             }
             uniforms[position].stages.extend(module.is_active(id).then_some(module.stage));

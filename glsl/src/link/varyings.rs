@@ -3,7 +3,7 @@
 use kiln_pipeline::ir::{Interpolation, slot};
 
 use crate::dialect::Dialect;
-use crate::error::{ensure, fail};
+use crate::error::{Locate, ensure, fail};
 use crate::module::{Module, same_members};
 use crate::slots::{Outputs, location};
 use crate::types::Type;
@@ -63,8 +63,9 @@ pub fn check_exact(producer: &Module<'_>, consumer: &Module<'_>) -> Result<()> {
             return fail!("the {} lacks `{}`", producer.stage, input.name);
         };
         check_match(producer, output, input)?;
-        let alike =
-            location(output) == location(input) && output.qualities.precision == input.qualities.precision;
+        let alike = location(output) == location(input)
+            && output.qualities.precision == input.qualities.precision
+            && output.ty.has_precisions_of(&input.ty);
         ensure!(alike, "`{}` has different qualifiers in two programs", input.name);
     }
     let all_read = own(producer, Storage::Out).count() == own(consumer, Storage::In).count();
@@ -84,7 +85,10 @@ pub fn check(producer: &Module<'_>, consumer: &Module<'_>) -> Result<()> {
             starts.is_some_and(|(written, read)| written != read)
                 || same_members((output, &producer.variables), (input, &consumer.variables))
         });
-        ensure!(fits, "the block `{}` differs between two stages", input.name);
+        if !fits {
+            return fail!("the block `{}` differs between two stages", input.name)
+                .in_stage(consumer.stage, consumer.variables[input.members[0]].at);
+        }
     }
     let agrees = match (producer.per_vertex[1], consumer.per_vertex[0]) {
         (Some(written), Some(read)) => written == read,
@@ -96,14 +100,10 @@ pub fn check(producer: &Module<'_>, consumer: &Module<'_>) -> Result<()> {
     let mut components = [0; 2];
     for (id, input) in own(consumer, Storage::In) {
         match outputs.find(input).map(|id| &producer.variables[id]) {
-            Some(output) => check_match(producer, output, input)?,
+            Some(output) => check_match(producer, output, input).in_stage(consumer.stage, input.at)?,
             None if input.used => {
-                return fail!(
-                    "the {} reads `{}`, which the {} lacks",
-                    consumer.stage,
-                    input.full_name(),
-                    producer.stage
-                );
+                return fail!("`{}` is read, but the {} lacks it", input.full_name(), producer.stage)
+                    .in_stage(consumer.stage, input.at);
             }
             None => {}
         }

@@ -7,7 +7,7 @@ use kiln_pipeline::ir::{self, Val};
 use super::{Lowering, Place};
 use crate::Result;
 use crate::builtins::TextureCall;
-use crate::error::fail;
+use crate::error::{Locate, fail};
 use crate::tree::{Expr, Function, FunctionId};
 use crate::types::Type;
 
@@ -60,7 +60,8 @@ impl<'b> Lowering<'_, 'b> {
         let module = self.module;
         let prototype = &module.units[self.unit].functions[id];
         let Some(definition) = module.definitions[self.unit][id] else {
-            return fail!("`{}` is called, but never defined", prototype.name);
+            return fail!("`{}` is called, but never defined", prototype.name)
+                .in_stage(module.stage, prototype.at);
         };
         let arguments = self.arguments(prototype, arguments)?;
         self.inline(definition, &arguments)
@@ -108,7 +109,8 @@ impl<'b> Lowering<'_, 'b> {
         self.block(|lowering, label| {
             lowering.targets.return_ = Some((label, result.clone()));
             lowering.statements(function.body.as_deref().unwrap_or_default())
-        })?;
+        })
+        .in_stage(module.stage, function.at)?;
         self.unit = caller;
         for (variable, argument) in parameters {
             if let Some(output) = &argument.output {

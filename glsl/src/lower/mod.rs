@@ -18,7 +18,7 @@ pub use place::Place;
 pub use vertex::vertex_shader;
 
 use crate::builtins::{self, Intrinsic};
-use crate::error::ensure;
+use crate::error::{Locate, ensure};
 use crate::module::Module;
 use crate::resources::Resources;
 use crate::tree::INITIALIZERS;
@@ -105,7 +105,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
     pub fn start(&mut self) -> Result<()> {
         for (id, variable) in self.module.active_globals() {
             if self.places[id].is_none() {
-                self.places[id] = Some(self.global(variable)?);
+                self.places[id] = Some(self.global(variable).in_stage(self.module.stage, variable.at)?);
             }
         }
         for (index, unit) in self.module.units.iter().enumerate() {
@@ -119,7 +119,8 @@ impl<'a, 'b> Lowering<'a, 'b> {
     /// Runs `main`, after [`start`](Self::start).
     pub fn main(&mut self) -> Result<()> {
         let (unit, function) = self.module.main;
-        self.run(self.module.units[unit].functions[function].body.as_deref().unwrap_or_default())
+        let main = &self.module.units[unit].functions[function];
+        self.run(main.body.as_deref().unwrap_or_default()).in_stage(self.module.stage, main.at)
     }
 
     /// Runs statements from the outermost level of `main`.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use foldhash::HashMap;
 
 use super::Module;
-use crate::error::{ensure, fail};
+use crate::error::{Locate, ensure, fail};
 use crate::ranges::Ranges;
 use crate::tree::{Function, FunctionId, INITIALIZERS, Role};
 use crate::{Result, Stage, Unit, limits};
@@ -31,7 +31,9 @@ pub fn resolve(stage: Stage, units: &[&Unit]) -> Result<(Vec<Vec<Option<Definiti
             let overloads = defined.entry(&function.name).or_default();
             let repeated =
                 overloads.iter().any(|((unit, _), other)| *unit != index && same_parameters(function, other));
-            ensure!(!repeated, "`{}` is defined in two shaders", function.name);
+            if repeated {
+                return fail!("`{}` is defined in two shaders", function.name).in_stage(stage, function.at);
+            }
             overloads.push(((index, id), function));
         }
     }
@@ -107,7 +109,10 @@ fn refuse_recursion(module: &Module<'_>) -> Result<()> {
         }
     }
     match all().rfind(|(unit, id)| callers[*unit][*id] > 0) {
-        Some((unit, id)) => fail!("`{}` is reached by recursion", module.units[unit].functions[id].name),
+        Some((unit, id)) => {
+            let Function { name, at, .. } = &module.units[unit].functions[id];
+            fail!("`{name}` is reached by recursion").in_stage(module.stage, *at)
+        }
         None => Ok(()),
     }
 }

@@ -10,7 +10,7 @@ pub use functions::Definition;
 
 use crate::builtins::{self};
 use crate::dialect::Dialect;
-use crate::error::ensure;
+use crate::error::{Locate, ensure, fail};
 use crate::stage_layout::StageLayout;
 use crate::tree::Role;
 use crate::types::{Name, Type};
@@ -73,6 +73,16 @@ fn check_open_member(member: &Variable, blocks: &[Block]) -> Result<()> {
 }
 
 impl Variable {
+    /// Gives it the lengths that the source left open.
+    fn settle_lengths(&mut self, vertices: Option<u32>, blocks: &[Block]) -> Result<()> {
+        vertices.map_or(Ok(()), |count| self.set_vertex_count(count))?;
+        if !self.runtime_sized {
+            check_open_member(self, blocks)?;
+            self.ty = with_lengths(&self.name, &self.ty, &self.extent)?;
+        }
+        Ok(())
+    }
+
     pub fn selects_subroutine(&self) -> bool {
         matches!(self.ty.innermost(), Type::Subroutine(_))
     }
@@ -92,7 +102,7 @@ impl Variable {
         let name = &self.name;
         let ty = merge_types(&self.ty, &other.ty).filter(|_| self.storage == other.storage);
         let Some(ty) = ty else {
-            return crate::error::fail!("`{name}` is declared as `{}` and as `{}`", self.ty, other.ty);
+            return fail!("`{name}` is declared as `{}` and as `{}`", self.ty, other.ty);
         };
         let (own, others) = (&mut self.qualities, &other.qualities);
         let agree = |a: Option<u32>, b: Option<u32>| a.zip(b).is_none_or(|(a, b)| a == b);
@@ -113,10 +123,9 @@ impl Variable {
             "`{name}` has different initializers"
         );
         let compares_precision = self.block.is_none() && (self.used && other.used || dialect.version >= 300);
-        ensure!(
-            !compares_precision || own.precision == others.precision,
-            "`{name}` is declared with different precisions"
-        );
+        let same_precision = own.precision == others.precision
+            && (dialect.version < 300 || self.ty.has_precisions_of(&other.ty));
+        ensure!(!compares_precision || same_precision, "`{name}` is declared with different precisions");
         *own = Qualities {
             location: own.location.or(others.location),
             index: own.index.or(others.index),
@@ -151,7 +160,7 @@ pub fn same_members(
         let has_matrix = variable.ty.contains(&|ty| ty.value().is_some_and(|value| value.columns > 1));
         let dimensions = block.dimensions - usize::from(variable.per_vertex);
         let layout = (row_major && has_matrix, offset, align, location, component.unwrap_or(0));
-        (variable.name.clone(), dimensions, patch, layout, memory)
+        (variable.name.clone(), dimensions, variable.runtime_sized, patch, layout, memory)
     };
     a.packing == b.packing
         && a.members
@@ -185,13 +194,8 @@ impl<'u> Module<'u> {
         module.merge_layouts()?;
         builtins::check_distances(&module.variables, |array| array.vertex_type().array_len().unwrap_or(0))?;
         for variable in &mut module.variables {
-            if let Some(count) = module.layout.vertex_count(stage, variable.storage == Storage::Out) {
-                variable.set_vertex_count(count)?;
-            }
-            if !variable.runtime_sized {
-                check_open_member(variable, &module.blocks)?;
-                variable.ty = with_lengths(&variable.name, &variable.ty, &variable.extent)?;
-            }
+            let vertices = module.layout.vertex_count(stage, variable.storage == Storage::Out);
+            variable.settle_lengths(vertices, &module.blocks).in_stage(stage, variable.at)?;
             if variable.storage == Storage::Uniform && variable.selects_subroutine() {
                 variable.name = format!("{stage}:{}", variable.name).into();
             }
@@ -246,7 +250,7 @@ impl<'u> Module<'u> {
             });
         let mut words = 0;
         for (variable, _) in placed {
-            variable.ty.check_whole()?;
+            variable.ty.check_whole().in_stage(self.stage, variable.at)?;
             words += variable.ty.words() as usize;
         }
         let (stage, limit) = (self.stage, limits::CHECKED_WORDS);
@@ -266,7 +270,9 @@ impl<'u> Module<'u> {
                     .then(|| globals.entry((namespace, variable.full_name())));
                 if let Some(Entry::Occupied(earlier)) = &entry {
                     let earlier: VariableId = *earlier.get();
-                    self.variables[earlier].merge(variable, self.dialect)?;
+                    self.variables[earlier]
+                        .merge(variable, self.dialect)
+                        .in_stage(self.stage, variable.at)?;
                     ids.push(earlier);
                 } else {
                     entry.map(|entry| entry.or_insert(self.variables.len()));
@@ -345,7 +351,7 @@ impl<'u> Module<'u> {
             Stage::Compute if layout.local_size.is_none() => "the size of a work group",
             _ => return Ok(()),
         };
-        crate::error::fail!("the {} does not declare {missing}", self.stage)
+        fail!("the {} does not declare {missing}", self.stage)
     }
 
     /// The global variables that the reachable code names.

@@ -11,7 +11,7 @@ pub use lexer::{Token, TokenKind, integer_value};
 use macros::Macros;
 pub use source::Source;
 
-use crate::dialect::Dialect;
+use crate::dialect::{Dialect, NEVER};
 use crate::error::{Locate, ensure, fail};
 use crate::{Profile, Result};
 
@@ -236,6 +236,10 @@ impl<'s> Preprocessor<'s> {
         );
         ensure!(name != "all" || matches!(behavior, "warn" | "disable"), "cannot {behavior} all extensions");
         let dialect = &mut self.text.dialect;
+        ensure!(
+            self.text.tokens.is_empty() || !dialect.at_least(NEVER, 300),
+            "#extension must come before all code in {dialect}"
+        );
         let mut found = name == "GL_ARB_compatibility" && dialect.offers_compatibility;
         dialect.compatibility |= found && behavior != "disable";
         for (_, extension) in dialect.known_extensions().filter(|(known, _)| name == "all" || name == *known)

@@ -4,8 +4,8 @@ use kiln_pipeline::ir::Interpolation;
 
 use crate::error::Position;
 use crate::operator::{BinaryOp, UnaryOp};
-use crate::types::{Name, Scalar};
-use crate::variable::{MemoryQualities, Precision};
+use crate::types::{Name, Precision, Scalar};
+use crate::variable::MemoryQualities;
 
 pub struct Expr {
     pub at: Position,

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::Result;
 use crate::preprocess::TokenKind;
-use crate::variable::Precision;
+use crate::types::Precision;
 
 impl Parser<'_> {
     /// Tells a declaration from an expression: only there does a name follow a name and its brackets.

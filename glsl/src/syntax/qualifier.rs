@@ -7,7 +7,7 @@ use crate::Result;
 use crate::dialect::{Dialect, Extension, NEVER};
 use crate::error::{ensure, fail};
 use crate::preprocess::TokenKind;
-use crate::variable::Precision;
+use crate::types::Precision;
 
 impl Precision {
     pub(super) fn named(word: &str) -> Option<Self> {

@@ -159,6 +159,7 @@ fn the_seeds_of_the_fuzzer_are_whole_programs() {
         include_str!("../../../fuzz/seeds/compute"),
         include_str!("../../../fuzz/seeds/es"),
         include_str!("../../../fuzz/seeds/stages"),
+        include_str!("../../../fuzz/seeds/tessellation"),
     ];
     for seed in seeds {
         let sections = seed[1..].split("\n[").filter_map(|section| section.split_once("]\n"));
