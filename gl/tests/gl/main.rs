@@ -14,6 +14,7 @@ mod feedback;
 mod hosting;
 mod images;
 mod immediate;
+mod interfaces;
 mod limits;
 mod lists;
 mod loading;

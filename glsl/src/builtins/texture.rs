@@ -113,7 +113,7 @@ pub fn overloads(
     dialect: Dialect,
 ) -> Vec<(TextureCall, Vec<Type>, Type)> {
     let found = modern(name, sampler, stage, dialect)
-        .filter(|_| dialect.at_least(130, 300))
+        .filter(|call| dialect.at_least(130, 300) || call.is_of_extension())
         .map(|call| (call, sampler.shadow));
     let found = found.or_else(|| classic(name, sampler, stage, dialect).map(|call| (call, false)));
     let Some((call, scalar_result)) = found.filter(|(call, _)| call.suits_sampler()) else {
@@ -147,6 +147,13 @@ impl TextureCall {
 
     fn is_array(self) -> bool {
         matches!(self.sampler.kind, TextureKind::D1Array | TextureKind::D2Array | TextureKind::CubeArray)
+    }
+
+    /// Whether an extension brings it, and so it exists before 1.30 too.
+    fn is_of_extension(self) -> bool {
+        self.sampler.kind == TextureKind::CubeArray
+            || self.sampler.multisample
+            || matches!(self.method, Method::Gather | Method::QueryLod | Method::Levels)
     }
 
     fn gathers(self) -> bool {

@@ -35,7 +35,14 @@ impl Checker {
         let taken = self.unit.blocks.iter().any(|block| block.name == *name && block.storage == storage);
         ensure!(!taken, "the block `{name}` is already declared");
         self.charge_search(self.unit.blocks.len())?;
-        self.declare(name, Symbol::BlockName)?;
+        // Programs name an instance or a member after its block, and other implementations let them.
+        let is_reused = match &instance {
+            Some(instance) => instance == name,
+            None => members.iter().any(|member| member.name == *name),
+        };
+        if !is_reused {
+            self.declare(name, Symbol::BlockName)?;
+        }
         let members = members.into_iter().map(|member| match instance {
             Some(_) => check_not_reserved(&member.name)
                 .and_then(|()| self.charge(member.ty.leaves()))

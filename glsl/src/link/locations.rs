@@ -7,6 +7,7 @@ use kiln_pipeline::Attribute;
 
 use super::leaves::leaves;
 use crate::bindings::Bindings;
+use crate::dialect::NEVER;
 use crate::error::{Locate, ensure, fail};
 use crate::module::Module;
 use crate::reflection::{AttributeInfo, OutputInfo, Reflection, VariableInfo};
@@ -134,6 +135,16 @@ pub fn attributes(module: &Module<'_>, bindings: &Bindings) -> Result<Vec<Attrib
     let wanted = |input: &Variable| {
         input.qualities.location.or_else(|| bindings.attributes.get(&*input.name).copied())
     };
+    if module.dialect.at_least(NEVER, 300) {
+        // Here no two inputs may share a location, not even those that are never read.
+        let mut asked = Locations { taken: 0, limit: limits::ATTRIBUTES };
+        for (_, input) in module.declared(Storage::In).filter(|(_, input)| wanted(input).is_some()) {
+            if let Ok((_, false)) = asked.take(wanted(input), input) {
+                return fail!("`{}` shares its location with another input", input.name)
+                    .in_stage(module.stage, input.at);
+            }
+        }
+    }
     let mut inputs: Vec<_> =
         module.active_globals().filter(|(_, variable)| variable.storage == Storage::In).collect();
     // What has a place comes first, then what is hardest to fit.
@@ -191,11 +202,6 @@ pub fn outputs(module: &Module<'_>, bindings: &Bindings) -> Result<Vec<OutputInf
     let own = module.declared(Storage::Out).filter(|(_, output)| output.builtin.is_none());
     let mut outputs: Vec<_> = own.map(|(_, output)| (output, wanted(output))).collect();
     outputs.sort_by_key(|(output, wanted)| (output.qualities.location.is_none(), wanted.is_none()));
-    let all_located = outputs.iter().all(|(_, wanted)| wanted.is_some());
-    ensure!(
-        !module.dialect.es || outputs.len() < 2 || all_located,
-        "each of several outputs needs a location"
-    );
     let mut sources = [limits::DRAW_BUFFERS, 1].map(|limit| Locations { taken: 0, limit });
     let mut place = |output: &Variable, wanted: Option<(u32, u32)>| {
         let index = wanted.map_or(0, |(_, index)| index.min(1));

@@ -119,6 +119,19 @@ fn the_last_layout_of_a_stage_wins() {
 }
 
 #[test]
+fn extensions_bring_their_lookups_to_the_oldest_version() {
+    for (extension, sampler, call) in [
+        ("texture_cube_map_array", "samplerCubeArray", "texture(s, vec4(0))"),
+        ("texture_multisample", "sampler2DMS", "texelFetch(s, ivec2(0), 1)"),
+        ("texture_gather", "sampler2D", "textureGather(s, vec2(0))"),
+    ] {
+        let source = format!("#extension GL_ARB_{extension} : require\nuniform {sampler} s;");
+        fragment(&format!("{source} void main() {{ gl_FragColor = {call}; }}")).expect(call);
+        refusal(fragment(&format!("{source} uniform sampler2D t; void main() {{ texture(t, vec2(0)); }}")));
+    }
+}
+
+#[test]
 fn the_extensions_of_es_have_names_of_their_own() {
     let compiles = |stage, extension, expression| {
         let source =

@@ -3,6 +3,7 @@
 
 mod extensions;
 mod limits;
+mod linking;
 mod lowering;
 mod messages;
 mod preprocessor;

@@ -71,6 +71,7 @@ fn constants_of_the_new_types_have_their_values() {
         value("uniform dvec2 u = dvec3(1, 0.1lf, -2).zy;"),
         [0, 0xc000_0000, 0x9999_999a, 0x3fb9_9999]
     );
+    assert_eq!(value("uniform vec3 u = ldexp(vec3(1, 0.5, -0.5), ivec3(-126));"), [1 << 23, 0, 1 << 31]);
     assert_eq!(value("uniform uint u = -1 / 2u + (-8 >> 1u);"), [0x7fff_fffb]);
     let table = "const int t[][] = {{1, 2, 3}, int[](4, 5, 6)};";
     assert_eq!(
@@ -113,6 +114,16 @@ fn layouts_are_checked() {
             ("in vec4 v;", "no inputs or outputs"),
         ],
     );
+}
+
+#[test]
+fn a_layout_qualifier_can_be_repeated_from_420_on() {
+    for source in ["layout(location = 1, location = 2) out float v;", "layout(stream = 1, stream = 2) out;"] {
+        assert_eq!(
+            ["410", "420"].map(|version| outcome(Stage::Geometry, version, source).is_ok()),
+            [false, true]
+        );
+    }
 }
 
 #[test]
@@ -180,6 +191,7 @@ fn es_3_is_strict() {
             ("uniform sampler3D s;", "add `precision mediump sampler3D;`"),
             ("const int i = (1, 2);", "must be constant"),
             ("float a[];", "needs a length"),
+            ("int image2DShadow;", "the reserved word"),
             ("out int i;", "must be `flat`"),
             ("struct S { float a[2]; }; out S s;", "passed between stages"),
             ("uniform float u = 1.0;", "initializers of uniforms"),
@@ -191,4 +203,6 @@ fn es_3_is_strict() {
         &[("layout(rgba8) uniform highp image2D i;", "`readonly` or `writeonly`")],
     );
     assert!(outcome(Stage::Vertex, "300", "").is_err());
+    let late = |version| outcome(Stage::Vertex, version, "int i;\n#extension all : warn").is_ok();
+    assert_eq!(["100", "300 es", "450"].map(late), [true, false, true]);
 }
