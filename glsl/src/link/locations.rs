@@ -161,13 +161,7 @@ pub fn attributes(module: &Module<'_>, bindings: &Bindings) -> Result<Vec<Attrib
             }
             Some(_) => None,
             None => {
-                let (first, was_free) =
-                    locations.take(wanted(input), input).in_stage(module.stage, input.at)?;
-                let may_alias = !module.dialect.es || module.dialect.version == 100;
-                if !was_free && !may_alias {
-                    return fail!("`{}` shares its location with another input", input.name)
-                        .in_stage(module.stage, input.at);
-                }
+                let (first, _) = locations.take(wanted(input), input).in_stage(module.stage, input.at)?;
                 Some(Attribute::generic(first as usize))
             }
         };

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use foldhash::HashMap;
 
 use super::{
-    Array, Block, Expr, Footprint, Input, Label, Lookup, Output, Shader, Site, Statement, Type, Val, Value,
+    Array, Block, Expr, Footprint, Input, Label, Lookup, Output, Shader, Site, Statement, Type, Value,
     Variable,
 };
 
@@ -40,6 +40,13 @@ pub(super) struct Draft {
 /// Builds one shader. Its methods take `&self`, so that calls nest and [`Val`] can have operators.
 pub struct Builder {
     pub(super) draft: RefCell<Draft>,
+}
+
+/// A value under construction. Operators pick the float, signed integer or fixed-point operation by its type.
+#[derive(Clone, Copy)]
+pub struct Val<'b> {
+    pub builder: &'b Builder,
+    pub value: Value,
 }
 
 impl Default for Builder {

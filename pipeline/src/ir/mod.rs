@@ -32,7 +32,7 @@ mod work_group;
 pub mod math;
 pub mod slot;
 
-pub use builder::Builder;
+pub use builder::{Builder, Val};
 pub use control::ITERATION_LIMIT;
 pub use double::{Double, DoubleOp};
 pub use effect::{AtomicOp, Cell, Effect, Extent, ImageSite, Memory, Place};
@@ -41,7 +41,7 @@ pub use interpolate::Location;
 pub use lookup::{Footprint, Lod, Lookup, Site};
 pub use op::{BinaryOp, FILTERED_ONE, FIXED16_ONE, UnaryOp, fixed16_from_bytes, float_to_int};
 pub use uniformity::Uniformity;
-pub use val::{Operand, Val};
+pub use val::Operand;
 
 macro_rules! handles {
     ($($(#[$doc:meta])* $name:ident),*) => {$(

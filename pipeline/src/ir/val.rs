@@ -1,15 +1,8 @@
-//! A value together with its builder, so that shader code reads like arithmetic.
+//! The operations of a [`Val`], so that shader code reads like arithmetic.
 
 use std::ops;
 
-use super::{BinaryOp, Builder, Expr, FIXED16_ONE, Type, UnaryOp, Value};
-
-/// A value under construction. Operators pick the float, signed integer or fixed-point operation by its type.
-#[derive(Clone, Copy)]
-pub struct Val<'b> {
-    pub builder: &'b Builder,
-    pub value: Value,
-}
+use super::{BinaryOp, Builder, Expr, FIXED16_ONE, Type, UnaryOp, Val, Value};
 
 /// A [`Val`], or a Rust number that stands for a constant.
 pub trait Operand<'b>: Copy {
