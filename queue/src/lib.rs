@@ -8,6 +8,7 @@ mod commands;
 #[cfg(test)]
 mod model;
 mod parts;
+mod prefetch;
 mod resource;
 mod sync;
 mod trace;
@@ -15,5 +16,6 @@ mod workers;
 
 pub use commands::{Command, Fence, make_room, wait_until};
 pub use parts::Threads;
+pub use prefetch::{prefetch, prefetch_beyond};
 pub use resource::{Reading, Resource, Writing, retained};
 pub use workers::{MOST_THREADS, on_worker_start, set_longest_delay};

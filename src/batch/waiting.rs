@@ -6,6 +6,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use kiln_jit::{BinMemory, Kernel};
 use kiln_pipeline::{Bindings, BoundTexture, Constants, Elements, IndexSlice, Mode, Plan, Targets};
+use kiln_queue::prefetch_beyond;
 use kiln_queue::{Reading, Threads};
 use smallvec::SmallVec;
 
@@ -24,6 +25,8 @@ const MOST_WEIGHT: usize = 1 << 20;
 /// Borrowed data is copied only up to this size, and only if the draw uses much of it.
 const LARGEST_COPY: usize = 512 << 10;
 const COPY_PER_VERTEX: usize = 128;
+/// A few draws' worth of a list.
+const BYTES_AHEAD: usize = 512;
 
 /// A place in one of the batch's lists, which are short. Small records are quick to hand to another core.
 type Place = u32;
@@ -196,6 +199,11 @@ impl Batch {
             self.textures.extend(draw.textures.iter().map(|texture| Arc::clone(texture)));
         }
         self.uniforms.extend_from_slice(draw.uniforms);
+        (0..size_of_val(draw.uniforms))
+            .step_by(64)
+            .for_each(|byte| prefetch_beyond(&self.uniforms, BYTES_AHEAD + byte));
+        prefetch_beyond(&self.draws, BYTES_AHEAD);
+        prefetch_beyond(&self.weights, BYTES_AHEAD / 4);
         let weight = schedule::weight(&entry.plan, call);
         self.weights.push(weight);
         self.weight = self.weight.saturating_add(weight);
@@ -287,6 +295,9 @@ impl Batch {
     fn copy(&mut self, bytes: &[u8], copied_to: &mut usize) -> Held {
         let overlap = copied_to.saturating_sub(bytes.as_ptr().addr());
         let start = self.copies.len() - overlap;
+        (0..bytes.len().min(BYTES_AHEAD))
+            .step_by(64)
+            .for_each(|byte| prefetch_beyond(&self.copies, BYTES_AHEAD + byte));
         self.copies.extend_from_slice(&bytes[overlap.min(bytes.len())..]);
         *copied_to = bytes.as_ptr_range().end.addr().max(*copied_to);
         Held::Copy(start as Place..(start + bytes.len()) as Place)

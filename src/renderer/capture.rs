@@ -14,8 +14,9 @@ use crate::call::{Call, Vertices};
 use crate::workspace::with_workspace;
 use crate::{Draw, Error, FIXED_TEXTURE_UNITS, Result};
 
-/// Threads take this many words of records at a time.
-const WORDS_PER_TURN: usize = 16 << 10;
+/// A thread is worth waking for this many words of records, and takes this many vertices at a time.
+pub(super) const WORDS_PER_TURN: usize = 16 << 10;
+pub(super) const VERTICES_PER_TURN: usize = 512;
 
 /// What the vertex stage makes of one vertex. Colours are not clamped.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -178,8 +179,8 @@ impl Renderer {
             _ => None,
         };
         for_each_part(plan, &call, words, |sequence, records| {
-            let (turns, len) =
-                (records.len() / WORDS_PER_TURN, WORDS_PER_TURN.div_ceil(4 * plan.record_words) * 4);
+            let work = records.len() + sequence.elements.len() * plan.vertex_cost / 16;
+            let (turns, len) = (work / WORDS_PER_TURN, VERTICES_PER_TURN);
             if turns.min(self.threads.0) < 2 {
                 return kernel.capture(bindings, sequence, records, &mut self.workspace);
             }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use kiln_pipeline::primitive::Records;
 use kiln_pipeline::{Bindings, Sequence};
+use kiln_queue::prefetch_beyond;
 
 use super::Grid;
 use crate::Kernel;
@@ -13,6 +14,8 @@ use crate::run::Workspace;
 /// Once a bin holds this many entries, further ones go to a list that every tile replays. So primitives
 /// that touch many tiles cannot make it grow without bound.
 const MOST_SORTED: usize = 1 << 18;
+
+const ENTRIES_AHEAD: usize = 32;
 
 /// The instructions that start a primitive, and the pixels that a small one is taken to cover.
 const SETUP_COST: usize = 100;
@@ -44,6 +47,8 @@ impl List {
             self.draws_seen = draw + 1;
             self.starts.push((draw, self.entries.len()));
         }
+        // The tile may have been drawn by another thread, which still has the list.
+        prefetch_beyond(&self.entries, ENTRIES_AHEAD * size_of::<Entry>());
         self.entries.push(entry);
     }
 

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use kiln_pipeline::{ATTACHMENTS, Targets, bits};
+use kiln_queue::prefetch;
 use smallvec::SmallVec;
 
 use super::Grid;
@@ -24,21 +25,6 @@ fn prefetch_draw(bin: &Bin<'_>, draw: usize, entries: &[Entry]) {
     for entry in entries.iter().take(PRIMITIVES_AHEAD) {
         entry.corners.iter().for_each(|byte| prefetch(words.as_ptr().wrapping_byte_add(*byte as usize)));
     }
-}
-
-#[inline(always)]
-fn prefetch<T>(item: *const T) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has SSE.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(item.cast());
-    }
-    #[cfg(target_arch = "aarch64")]
-    // SAFETY: it is only a hint.
-    unsafe {
-        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) item, options(nostack, readonly, preserves_flags));
-    }
-    let _ = item;
 }
 
 /// The tiles of some targets.

@@ -2,8 +2,10 @@
 
 use kiln_glsl::stages::{RecordedBuffer, RecordedWord};
 use kiln_pipeline::within;
+use kiln_queue::Threads;
 
 use super::Primitives;
+use crate::renderer::capture::{VERTICES_PER_TURN, WORDS_PER_TURN};
 use crate::{Error, Framebuffer, Pipeline, Result, State};
 
 /// How many vertex streams a geometry shader can emit to.
@@ -125,6 +127,7 @@ impl<'a> Destination<'a> {
     /// Records as many of the primitives as fit. Neighbours are left out.
     pub(super) fn append(
         &mut self,
+        threads: Threads,
         state: &State,
         layout: &[RecordedBuffer],
         batch: Primitives<'_>,
@@ -134,18 +137,28 @@ impl<'a> Destination<'a> {
             return Ok(());
         }
         let count = batch.len().min(self.room[stream] / own.len());
-        let primitives = batch.corners.chunks_exact(batch.size).take(count);
+        let corners = &batch.corners[..count * batch.size];
         let taking = self.buffers.iter_mut().zip(layout).filter(|(_, layout)| layout.stream == stream);
-        for (buffer, RecordedBuffer { words, .. }) in taking {
-            buffer.try_reserve(count * own.len() * words.len()).map_err(|_| Error::OutOfMemory)?;
-            for corner in primitives.clone().flat_map(|corners| own.iter().map(|position| corners[*position]))
-            {
-                let record = batch.record(corner);
-                buffer.extend(words.iter().map(|&RecordedWord { word, is_color }| {
-                    let clamped = || within(f32::from_bits(record[word]), 0.0, 1.0).to_bits();
-                    if is_color && !state.fixed.unclamped_colors { clamped() } else { record[word] }
-                }));
-            }
+        for (buffer, RecordedBuffer { words, .. }) in taking.filter(|(_, layout)| !layout.words.is_empty()) {
+            let (start, each) = (buffer.len(), own.len() * words.len());
+            buffer.try_reserve(count * each).map_err(|_| Error::OutOfMemory)?;
+            buffer.resize(start + count * each, 0);
+            let parts = corners
+                .chunks(VERTICES_PER_TURN * batch.size)
+                .zip(buffer[start..].chunks_mut(VERTICES_PER_TURN * each));
+            threads.for_each(count * each / WORDS_PER_TURN, parts.enumerate(), |(corners, recorded)| {
+                let corners = corners
+                    .chunks_exact(batch.size)
+                    .flat_map(|corners| own.iter().map(|position| corners[*position]));
+                for (corner, vertex) in corners.zip(recorded.chunks_exact_mut(words.len())) {
+                    let record = batch.record(corner);
+                    for (stored, &RecordedWord { word, is_color }) in vertex.iter_mut().zip(words) {
+                        let clamped = || within(f32::from_bits(record[word]), 0.0, 1.0).to_bits();
+                        *stored =
+                            if is_color && !state.fixed.unclamped_colors { clamped() } else { record[word] };
+                    }
+                }
+            });
         }
         self.room[stream] -= count * own.len();
         self.recorded[stream] += count as u64;

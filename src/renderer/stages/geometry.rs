@@ -2,11 +2,12 @@
 
 use kiln_glsl::stages::{Geometry, STREAM_SHIFT, Strips};
 use kiln_pipeline::{Shape, bits};
+use kiln_queue::Threads;
 
 use super::runner::Runner;
 use super::{Next, Primitives};
 use crate::pipeline::shape_of;
-use crate::renderer::capture::Words;
+use crate::renderer::capture::{VERTICES_PER_TURN, WORDS_PER_TURN, Words};
 use crate::{Mode, Pipeline, ProvokingVertex, Result};
 
 #[derive(Default)]
@@ -56,7 +57,7 @@ impl Stage {
         runner.statistics.geometry_invocations += (primitives.len() * invocations) as u64;
         let words = pass.element_words.max(pass.output_words);
         for batch in primitives.chunks(runner.batch_len(words * invocations)) {
-            self.gather(batch, pass.element_words, invocations)?;
+            self.gather(runner.threads, batch, pass.element_words, invocations)?;
             self.records.clear();
             runner.shade(pipeline, &self.elements, pass.element_words, &mut self.records)?;
             for stream in bits(shader.streams.into()) {
@@ -82,17 +83,28 @@ impl Stage {
         Ok(())
     }
 
-    fn gather(&mut self, batch: Primitives<'_>, element_words: usize, invocations: usize) -> Result<()> {
+    fn gather(
+        &mut self,
+        threads: Threads,
+        batch: Primitives<'_>,
+        element_words: usize,
+        invocations: usize,
+    ) -> Result<()> {
         self.elements.clear();
-        let elements = self.elements.append(batch.len() * invocations * element_words)?.as_chunks_mut().0;
-        let mut elements = elements.chunks_exact_mut(element_words / 4);
-        for (corners, number) in batch.corners.chunks_exact(batch.size).zip(batch.numbers) {
-            for (invocation, element) in (0..invocations as u32).zip(&mut elements) {
-                if let [last] = batch.gather(corners, element) {
-                    *last = [*number, invocation, 0, 0];
+        let words = self.elements.append(batch.len() * invocations * element_words)?;
+        // The parts are those of the capture that follows, so that each stays on its thread.
+        let (len, turns) = (VERTICES_PER_TURN.div_ceil(invocations), words.len() / WORDS_PER_TURN);
+        let parts = batch.chunks(len).zip(words.chunks_mut(len * invocations * element_words));
+        threads.for_each(turns, parts.enumerate(), |(part, words)| {
+            let mut elements = words.as_chunks_mut().0.chunks_exact_mut(element_words / 4);
+            for (corners, number) in part.corners.chunks_exact(part.size).zip(part.numbers) {
+                for (invocation, element) in (0..invocations as u32).zip(&mut elements) {
+                    if let [last] = part.gather(corners, element) {
+                        *last = [*number, invocation, 0, 0];
+                    }
                 }
             }
-        }
+        });
         Ok(())
     }
 

@@ -175,7 +175,12 @@ impl Scratch {
     ) -> Result<()> {
         let passes = runner.passes;
         let mut deliver = |runner: &mut Runner<'_>, batch: Primitives<'_>| {
-            destination.append(runner.draw.pipeline.state(), &passes.stages.recorded, batch)?;
+            destination.append(
+                runner.threads,
+                runner.draw.pipeline.state(),
+                &passes.stages.recorded,
+                batch,
+            )?;
             let Some(pipeline) = &passes.rasterized else { return Ok(()) };
             destination.generated[batch.stream] += batch.len() as u64;
             if batch.stream != 0 {
