@@ -86,6 +86,8 @@ fn shade_vertices<'e>(e: E<'e>, plan: &Plan) {
     });
 }
 
+/// Every vertex gets all its varyings. In a closed mesh half of the primitives survive, and gathering only theirs
+/// would cost about what it saves.
 fn store_records<'e>(
     first: Scalar<'e>,
     record_words: usize,

@@ -1,6 +1,7 @@
 //! Triangles small enough for 16-bit edge coefficients, which go through the queue of quads.
 //!
 //! A pixel is the word `x << 16 | y`, so that an edge function is one multiply-add of its halves.
+//! A hidden quad costs only a dozen instructions here, so hierarchical depth would gain nothing.
 
 use kiln_pipeline::{DrawPlan, SAMPLE_OFFSETS};
 
