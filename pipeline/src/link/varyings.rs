@@ -336,3 +336,13 @@ impl<'f> Environment<'f> for Varyings<'_, 'f> {
         sampling::sample(&self.key, lookup, ty).floats()
     }
 }
+
+impl<'f> crate::shading::fragment::Interpolated<'f> for Varyings<'_, 'f> {
+    fn color(&mut self, first_slot: u16, low_precision: bool) -> Color<'f> {
+        Self::color(self, first_slot, low_precision)
+    }
+
+    fn float(&mut self, slot: u16) -> Val<'f> {
+        self.read(slot, Interpolation::Perspective, Type::Float)
+    }
+}

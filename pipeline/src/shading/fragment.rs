@@ -6,18 +6,25 @@ use std::f32::consts::LOG2_E;
 use super::color::Color;
 use super::{float, floats, sampling};
 use crate::ir::math::{dot, exp2_by};
-use crate::ir::{Builder, Interpolation, Lod, Lookup, Type, Val, slot};
-use crate::link::Varyings;
+use crate::ir::{Builder, Lod, Lookup, Type, Val, slot};
 use crate::{
     CombineOp, CombineSource, Combiner, FIXED_TEXTURE_UNITS, FogMode, Format, Key, TexEnv, TextureChannels,
     TextureKind, parameter_word,
 };
 
+/// What the vertices give a fragment.
+pub trait Interpolated<'f> {
+    /// The colour in four slots, shaded flat or smooth as the state says.
+    fn color(&mut self, first_slot: u16, low_precision: bool) -> Color<'f>;
+
+    fn float(&mut self, slot: u16) -> Val<'f>;
+}
+
 /// Builds the fragment's colour, as fixed point if `low_precision`.
 pub fn build<'f>(
     builder: &'f Builder,
     key: &Key,
-    varyings: &mut Varyings<'_, 'f>,
+    varyings: &mut impl Interpolated<'f>,
     low_precision: bool,
 ) -> Color<'f> {
     let fixed = &key.shading.state.fixed;
@@ -49,7 +56,7 @@ pub fn build<'f>(
         color = admitted(color);
     }
     if let Some(mode) = fixed.fog {
-        let distance = varyings.read(slot::FOG, Interpolation::Perspective, Type::Float);
+        let distance = varyings.float(slot::FOG);
         let fogged =
             parameter(parameter_word!(fog.color)).lerp(color, color.splat(clarity(builder, mode, distance)));
         color = fogged.with_alpha_of(color);
@@ -57,10 +64,9 @@ pub fn build<'f>(
     color
 }
 
-fn look_up<'f>(builder: &'f Builder, key: &Key, varyings: &mut Varyings<'_, 'f>, unit: u8) -> Color<'f> {
+fn look_up<'f>(builder: &'f Builder, key: &Key, varyings: &mut impl Interpolated<'f>, unit: u8) -> Color<'f> {
     let first = slot::TEX_COORD + 4 * u16::from(unit);
-    let [s, t, r, q] =
-        array::from_fn(|axis| varyings.read(first + axis as u16, Interpolation::Perspective, Type::Float));
+    let [s, t, r, q] = array::from_fn(|axis| varyings.float(first + axis as u16));
     let scale = q.recip();
     let coordinates = if key.sampler(unit).kind == TextureKind::Cube {
         [s, t, r, q]

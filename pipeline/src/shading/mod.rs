@@ -5,8 +5,6 @@ pub mod fragment;
 pub mod sampling;
 pub mod vertex;
 
-mod lighting;
-
 use std::array;
 
 use crate::ir::math::Matrix;

@@ -1,8 +1,10 @@
 //! The fixed-function vertex stage. It builds every output; linking keeps those that are read.
 
+mod lighting;
+
 use std::array;
 
-use super::{float, floats, lighting, matrix, xyz};
+use super::{float, floats, matrix, xyz};
 use crate::ir::math::{dot, normal_matrix, normalize, product, transform};
 use crate::ir::{Block, Builder, Input, Output, Outputs, Type, Val, slot};
 use crate::{Attribute, FIXED_TEXTURE_UNITS, Key, Normals, TexGen, parameter_word};
@@ -38,7 +40,7 @@ pub fn attribute<'b>(
 }
 
 /// What the parts of the stage share.
-pub(super) struct Vertex<'b, 'k> {
+struct Vertex<'b, 'k> {
     pub builder: &'b Builder,
     pub key: &'k Key,
     pub object: [Val<'b>; 4],

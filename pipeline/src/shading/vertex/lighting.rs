@@ -2,10 +2,10 @@
 
 use std::array;
 
-use super::vertex::Vertex;
-use super::{float, floats, xyz};
+use super::Vertex;
 use crate::ir::Val;
 use crate::ir::math::{dot, exp2, normalize, polynomial, pow};
+use crate::shading::{float, floats, xyz};
 use crate::{Attribute, ColorMaterial, Lighting, MAX_LIGHTS, MaterialProperty, parameter_word};
 
 type Vector<'b> = [Val<'b>; 3];
