@@ -115,6 +115,7 @@ impl Texture {
                 if axis < wrapped_axes { sampler.wrap[axis] } else { Wrap::ClampToEdge }
             }),
             compare: sampler.compare.filter(|_| filterable),
+            clamps_reference: sampler.clamps_reference || sampler.compare.is_none(),
             seamless,
             bordered: levels.is_bordered(),
             has_one_row: kind == TextureKind::D2

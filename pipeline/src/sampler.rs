@@ -99,6 +99,8 @@ pub struct Sampler {
     pub wrap: [Wrap; 3],
     /// Compares the lookup's reference with the first channel, which becomes 1 or 0 before filtering.
     pub compare: Option<Compare>,
+    /// The reference is first clamped to [0, 1], as suits depths that stand for fixed-point numbers.
+    pub clamps_reference: bool,
     /// Filters across the edges of a cube's faces.
     pub seamless: bool,
     /// Red, green and blue of an RGBA8 texture are sRGB, and are decoded before filtering.
@@ -127,6 +129,7 @@ impl Default for Sampler {
             mipmap: Some(Filter::Linear),
             wrap: [Wrap::Repeat; 3],
             compare: None,
+            clamps_reference: true,
             seamless: false,
             srgb: false,
             swizzle: Swizzle::IDENTITY,
@@ -152,6 +155,7 @@ pub struct SamplerKey {
     pub anisotropic: bool,
     pub wrap: [Wrap; 3],
     pub compare: Option<Compare>,
+    pub clamps_reference: bool,
     pub seamless: bool,
     /// The faces have a [`Margin::CubeBorder`](crate::Margin::CubeBorder).
     pub bordered: bool,

@@ -1,6 +1,7 @@
 //! Reads and writes pixels in another format than the image's own.
 
 use kiln_host::DefaultFloats;
+use kiln_pipeline::Extent;
 
 use super::codec::{self, Rgba};
 use super::transfer::{read_lines, share_rows};
@@ -48,6 +49,34 @@ impl Image {
             }
         });
         Ok(())
+    }
+
+    /// An image of the same size and samples in `format`. `recode` gets the bytes of each row of each sample,
+    /// and fills those of the new row.
+    ///
+    /// ```
+    /// use kiln::{Format, Image, Rows};
+    ///
+    /// let image = Image::from_pixels(Format::RGBA8, 1, 1, &[1, 2, 3, 4])?;
+    /// let alpha = image.recoded(Format::STENCIL, |row, new| new[0] = row[3])?;
+    /// assert_eq!(alpha.to_vec(Rows::BOTTOM_UP)?, [4]);
+    /// # Ok::<(), kiln::Error>(())
+    /// ```
+    pub fn recoded(&self, format: Format, mut recode: impl FnMut(&[u8], &mut [u8])) -> Result<Self> {
+        let Extent { layout, width, height, samples, .. } = self.extent;
+        let mut image =
+            Self { threads: self.threads, ..Self::allocate(format, layout, [width, height], samples)? };
+        let [mut row, mut new] =
+            [self.format(), format].map(|format| vec![0; width as usize * format.bytes()]);
+        let (source, target) = (self.surface(), image.surface_mut()?);
+        for y in (0..height).filter(|_| width > 0) {
+            for sample in 0..samples {
+                source.read_row(0, y, sample, &mut row);
+                recode(&row, &mut new);
+                target.write_row(0, y, sample, &new);
+            }
+        }
+        Ok(image)
     }
 
     /// Like [`write`](Self::write), for pixels of any format that [`read_as`](Self::read_as) takes.

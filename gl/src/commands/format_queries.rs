@@ -76,7 +76,8 @@ impl Resource {
 
     fn max_samples_in_all(self) -> u64 {
         let samples = if self.is(Target::is_multisampled) { limits::SAMPLES } else { 1 };
-        let factors = self.max_size().into_iter().chain([samples, self.target.map_or(1, Target::faces)]);
+        let factors =
+            self.max_size().into_iter().chain([samples, if self.is(Target::is_cube) { 6 } else { 1 }]);
         factors.map(|factor| u64::from(factor.max(1))).product()
     }
 
@@ -153,7 +154,9 @@ impl Resource {
             },
             IMAGE_PIXEL_FORMAT if is_image => pixel_format,
             IMAGE_PIXEL_TYPE if is_image => pixel_type,
-            IMAGE_FORMAT_COMPATIBILITY_TYPE if self.target.is_some() => IMAGE_FORMAT_COMPATIBILITY_BY_SIZE,
+            IMAGE_FORMAT_COMPATIBILITY_TYPE if self.is(|target| target != Target::Buffer) => {
+                IMAGE_FORMAT_COMPATIBILITY_BY_SIZE
+            }
             TEXTURE_COMPRESSED => format.is_compressed().into(),
             TEXTURE_COMPRESSED_BLOCK_WIDTH | TEXTURE_COMPRESSED_BLOCK_HEIGHT if format.is_compressed() => {
                 format.block_side()

@@ -85,7 +85,7 @@ impl Context {
     fn listed_compressed_formats(&self) -> Vec<GLenum> {
         let etc2 = etc::FORMATS.filter(|_| self.version.has(Feature::Etc2));
         match self.version.has(Feature::EmbeddedFormats) {
-            _ if self.options.is_es_1 => paletted::FORMATS.collect(),
+            _ if self.options.is_es_1 => paletted::FORMATS.chain([gl::ETC1_RGB8_OES]).collect(),
             true => s3tc::FORMATS.into_iter().chain([gl::ETC1_RGB8_OES]).chain(etc2).collect(),
             false => s3tc::FORMATS.into_iter().take(3).chain(etc2).collect(),
         }

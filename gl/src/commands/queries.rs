@@ -21,7 +21,7 @@ impl Context {
     fn read_counter(&mut self, counter: Counter) -> Total {
         let streams = self.queries.streams;
         Total::Known(match (counter.target, STATISTICS.iter().position(|&target| target == counter.target)) {
-            _ if counter.is_occlusion() => return self.samples_passed(),
+            _ if counter.counts_samples() => return self.samples_passed(),
             (PRIMITIVES_GENERATED, _) => streams[counter.stream].generated,
             (TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, _) => streams[counter.stream].written,
             (TRANSFORM_FEEDBACK_STREAM_OVERFLOW, _) => streams[counter.stream].dropped,

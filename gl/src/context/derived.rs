@@ -2,7 +2,6 @@
 
 use kiln::{Pipeline, State};
 
-use crate::prelude::*;
 use crate::vertices::runs::Joins;
 
 pub struct Derived {

@@ -32,7 +32,7 @@ impl State {
     }
 
     pub fn counts_samples(&self) -> bool {
-        self.is_counting(Counter::is_occlusion)
+        self.is_counting(Counter::counts_samples)
     }
 
     pub fn counts(&self, target: GLenum) -> bool {

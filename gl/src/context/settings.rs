@@ -20,6 +20,7 @@ pub struct Settings {
     pub scissors: [kiln::Rect; kiln::MAX_VIEWPORTS],
     /// As queries report them. Draws use whole pixels.
     pub viewports: [[f64; 4]; kiln::MAX_VIEWPORTS],
+    pub depth_ranges: DepthRanges,
     pub polygon: Polygon,
     /// Only `replace_coords` and `origin_lower_left` are kept here.
     pub points: kiln::PointState,
@@ -29,6 +30,16 @@ pub struct Settings {
     pub fog: Fog,
     pub texturing: Texturing,
     pub grids: Grids,
+}
+
+/// As queries report them. Draws use single precision.
+#[derive(Clone, Copy)]
+pub struct DepthRanges(pub [[f64; 2]; kiln::MAX_VIEWPORTS]);
+
+impl Default for DepthRanges {
+    fn default() -> Self {
+        Self([[0.0, 1.0]; kiln::MAX_VIEWPORTS])
+    }
 }
 
 #[derive(Clone, Copy)]

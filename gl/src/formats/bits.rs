@@ -1,11 +1,12 @@
 //! Texels as the bits that their format names, which views, copies and image units carry between formats.
 
 use half::f16;
-use kiln::{Image, Rows};
+use kiln::Image;
 
 use super::compression::BLOCK;
-use super::external::Class;
+use super::external::{Class, PixelFormat};
 use super::internal::{Base, Encoding, InternalFormat};
+use super::layout::Layout;
 use super::{compression, small_floats};
 use crate::prelude::*;
 
@@ -54,8 +55,16 @@ impl InternalFormat {
         self.name == other.name || self.view_class().is_some_and(|class| other.view_class() == Some(class))
     }
 
+    /// Whether it is a packed format, and pixels of `layout` are its very bits.
+    pub fn is_packed_like(self, layout: &Layout) -> bool {
+        let [format, ty] = self.pixel_format();
+        self.is_narrowed()
+            && !layout.swap_bytes
+            && PixelFormat::new(format, ty, Version::FULL).is_ok_and(|own| own == layout.format)
+    }
+
     /// Turns a pixel of the image that stores it into the texel's bits.
-    fn pack(self, stored: &[u8], bits: &mut [u8; 16]) {
+    pub fn pack(self, stored: &[u8], bits: &mut [u8]) {
         if !self.is_narrowed() {
             return bits[..stored.len()].copy_from_slice(stored);
         }
@@ -80,7 +89,7 @@ impl InternalFormat {
         bits[..4].copy_from_slice(&word.to_ne_bytes());
     }
 
-    fn unpack(self, bits: &[u8; 16], stored: &mut [u8]) {
+    pub fn unpack(self, bits: &[u8], stored: &mut [u8]) {
         let word: u32 = bytemuck::pod_read_unaligned(&bits[..4]);
         let numbers = match self.encoding {
             Encoding::Rgb10A2 => TEN_BIT_FIELDS
@@ -112,17 +121,17 @@ pub fn reinterpret(image: Image, from: InternalFormat, to: InternalFormat) -> Re
     let Some(stored) = to.stored().filter(|stored| *stored != image.format() || !same_numbers) else {
         return Ok(image);
     };
-    let create = if image.samples() > 1 { Image::multisampled } else { Image::new };
-    let (mut recoded, pixels) =
-        (create(stored, image.width(), image.height())?, image.to_vec(Rows::BOTTOM_UP)?);
-    let mut bytes = vec![0; pixels.len() / image.format().bytes() * stored.bytes()];
-    for (given, made) in pixels.chunks(image.format().bytes()).zip(bytes.chunks_mut(stored.bytes())) {
-        let mut bits = [0; 16];
-        from.pack(given, &mut bits);
-        to.unpack(&bits, made);
-    }
-    recoded.write(image.rect(), &bytes, Rows::BOTTOM_UP)?;
-    Ok(recoded)
+    let (from_bytes, to_bytes) = (image.format().bytes(), stored.bytes());
+    Ok(image.recoded(stored, |row, new| {
+        if same_numbers && from_bytes == to_bytes {
+            return new.copy_from_slice(row);
+        }
+        for (given, made) in row.chunks_exact(from_bytes).zip(new.chunks_exact_mut(to_bytes)) {
+            let mut bits = [0; 16];
+            from.pack(given, &mut bits);
+            to.unpack(&bits, made);
+        }
+    })?)
 }
 
 impl InternalFormat {

@@ -42,7 +42,10 @@ const EXACT_FORMATS: [GLenum; 11] = {
 /// One of the sized formats of OpenGL ES 3.
 pub fn sized_format(internal: GLenum, version: Version) -> Option<InternalFormat> {
     let exists = |format: &InternalFormat| match format.encoding {
-        _ if format.is_compressed() || format.base.is_legacy() || format.base == Base::Stencil => false,
+        _ if format.is_compressed() || format.base.is_legacy() => false,
+        _ if format.base == Base::Stencil => {
+            internal == gl::STENCIL_INDEX8 && version.has(Feature::StencilTextures)
+        }
         Encoding::Normalized(component) if component.bytes() > 1 => false,
         _ => internal != gl::DEPTH_COMPONENT32 && (!format.is_widened() || SIZED_FORMATS.contains(&internal)),
     };
@@ -122,9 +125,18 @@ fn check_sized(texture: InternalFormat, [format, ty]: [GLenum; 2]) -> Result {
     Ok(())
 }
 
+/// Only `EXT_texture_compression_s3tc` has OpenGL ES compress pixels.
+fn check_compressible(texture: InternalFormat, client: [GLenum; 2]) -> Result {
+    let fits = matches!(texture.encoding, Encoding::S3tc { .. }) && matches!(client, [gl::RGB | gl::RGBA, _]);
+    ensure!(fits, INVALID_OPERATION, "these pixels cannot be compressed to {}", EnumName(texture.name));
+    Ok(())
+}
+
 /// Refuses pixels that cannot replace a part of the texture.
 pub fn check_part(texture: InternalFormat, client: [GLenum; 2], version: Version) -> Result {
-    ensure!(!texture.is_compressed(), INVALID_OPERATION, "the texture is compressed");
+    if texture.is_compressed() {
+        return check_compressible(texture, client);
+    }
     match sized_format(texture.name, version) {
         Some(_) => check_sized(texture, client),
         None => check_channels(texture, client[0])
@@ -154,6 +166,9 @@ pub fn texture_format(
 ) -> Result<InternalFormat> {
     if let Some(sized) = sized_format(internal, version) {
         return check_sized(sized, [format, ty]).map(|()| sized);
+    }
+    if let Some(s3tc) = InternalFormat::find(internal).filter(|_| S3TC_FORMATS.contains(&internal)) {
+        return check_compressible(s3tc, [format, ty]).map(|()| s3tc);
     }
     let Some(known) = internal_format(internal, version) else {
         refuse!(INVALID_VALUE, "{} is not a texture format", EnumName(internal))

@@ -404,6 +404,7 @@ impl InternalFormat {
             Encoding::R11G11B10 => [11, 11, 10][index],
             Encoding::SharedExponent => 9,
             Encoding::Eac { .. } => 11,
+            Encoding::S3tc { dxt, .. } => [5, 6, 5, [1, 4, 8][dxt as usize]][index],
             Encoding::FixedDepth { bits } => bits.into(),
             _ => self.number().0.bits(0),
         }

@@ -56,6 +56,11 @@ impl Counter {
         matches!(self.target, SAMPLES_PASSED | ANY_SAMPLES_PASSED | ANY_SAMPLES_PASSED_CONSERVATIVE)
     }
 
+    /// Shading a fragment leaves no other trace than its samples, so these stand for the invocations too.
+    pub fn counts_samples(self) -> bool {
+        self.is_occlusion() || self.target == FRAGMENT_SHADER_INVOCATIONS
+    }
+
     pub fn is_overflow(self) -> bool {
         matches!(self.target, TRANSFORM_FEEDBACK_OVERFLOW | TRANSFORM_FEEDBACK_STREAM_OVERFLOW)
     }

@@ -91,6 +91,11 @@ impl SamplerState {
         Self { minify: FILTERS[1], wrap: [WRAPS[2]; 3], ..Self::default() }
     }
 
+    /// Multisample textures are only fetched from.
+    pub fn for_samples() -> Self {
+        Self { magnify: FILTERS[0], minify: FILTERS[0], ..Self::for_rectangles() }
+    }
+
     /// With `integers`, a border colour keeps its numbers and is not normalised.
     pub fn set(&mut self, pname: GLenum, values: Numbers, integers: bool, version: Version) -> Result {
         check_parameter(pname, version)?;
@@ -163,6 +168,7 @@ impl SamplerState {
         sampler.wrap = self.wrap.map(|(_, wrap)| wrap);
         let compare = Compare::ALL[(self.compare - gl::NEVER) as usize];
         sampler.compare = (self.compares && format.has_depth()).then_some(compare);
+        sampler.clamps_reference = format.component_type() != gl::FLOAT;
         sampler.srgb = self.decodes_srgb && format.is_srgb();
         sampler.border = border.unwrap_or(self.border).map(|value| border_channel(format, value));
         (sampler.lod_bias, sampler.lod_range) = (self.lod_bias, self.lod_range);

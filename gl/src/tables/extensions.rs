@@ -2,7 +2,7 @@
 
 use std::ffi::CStr;
 
-use crate::features::{ALL, Apis, DESKTOP, ES, ES30, GL40, GL41, GL42, GL43, GL44, GL45, LEGACY};
+use crate::features::{ALL, Apis, DESKTOP, ES, ES30, ES31, GL40, GL41, GL42, GL43, GL44, GL45, LEGACY};
 
 /// Extensions, each group as names without their `GL_`, separated by white space.
 pub type Extensions = &'static [(Apis, &'static str)];
@@ -20,7 +20,8 @@ pub const EXTENSIONS: Extensions = &[
     (GL44, "ARB_buffer_storage ARB_multi_bind ARB_query_buffer_object ARB_vertex_type_10f_11f_11f_rev"),
     (GL45, "ARB_conditional_render_inverted ARB_direct_state_access ARB_indirect_parameters ARB_pipeline_statistics_query
          ARB_polygon_offset_clamp ARB_ES3_1_compatibility ARB_cull_distance ARB_shader_draw_parameters"),
-    (ES30, "EXT_base_instance EXT_map_buffer_range"),
+    (ES30, "EXT_base_instance EXT_draw_buffers_indexed EXT_map_buffer_range OES_draw_buffers_indexed"),
+    (ES31, "EXT_buffer_storage"),
     (
         DESKTOP,
         "ARB_base_instance ARB_blend_func_extended ARB_clip_control ARB_copy_buffer ARB_debug_output
@@ -53,8 +54,9 @@ pub const EXTENSIONS: Extensions = &[
     (
         ALL,
         "ANGLE_texture_compression_dxt3 ANGLE_texture_compression_dxt5 EXT_texture_compression_dxt1 \
-         EXT_texture_compression_s3tc EXT_texture_filter_anisotropic OES_EGL_image OES_read_format",
+         EXT_texture_compression_s3tc EXT_texture_filter_anisotropic OES_EGL_image",
     ),
+    (LEGACY.or(ES), "OES_read_format"),
     (
         DESKTOP,
         "ARB_color_buffer_float ARB_depth_buffer_float ARB_draw_buffers ARB_framebuffer_object \
@@ -86,7 +88,8 @@ pub const EXTENSIONS: Extensions = &[
          OES_packed_depth_stencil OES_required_internalformat OES_rgb8_rgba8 OES_texture_float \
          OES_texture_float_linear OES_texture_half_float OES_texture_half_float_linear OES_texture_npot",
     ),
-    (ES30, "EXT_texture_sRGB_decode"),
+    (ES30, "EXT_copy_image EXT_texture_border_clamp EXT_texture_sRGB_decode OES_copy_image OES_texture_border_clamp"),
+    (ES31, "OES_texture_stencil8"),
     (GL40, "ARB_texture_buffer_object_rgb32 ARB_texture_cube_map_array"),
     (GL42, "ARB_compressed_texture_pixel_storage ARB_internalformat_query ARB_texture_compression_bptc"),
     (
@@ -133,8 +136,8 @@ pub const EXTENSIONS: Extensions = &[
 ];
 
 pub const ES_1_EXTENSIONS: &CStr = c"GL_KHR_debug GL_OES_EGL_image GL_OES_EGL_sync GL_OES_byte_coordinates \
-    GL_OES_compressed_paletted_texture GL_OES_element_index_uint GL_OES_point_sprite GL_OES_read_format \
-    GL_OES_surfaceless_context GL_OES_texture_npot ";
+    GL_OES_compressed_ETC1_RGB8_texture GL_OES_compressed_paletted_texture GL_OES_element_index_uint \
+    GL_OES_point_sprite GL_OES_read_format GL_OES_surfaceless_context GL_OES_texture_npot ";
 
 /// The languages that each version of GLSL adds. The empty one stands for a shader without `#version`.
 pub const LANGUAGES: &[(i32, &[&CStr])] = &[

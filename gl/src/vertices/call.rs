@@ -89,12 +89,14 @@ impl Vertices<'_> {
         }
     }
 
-    /// The vertex at a position of the sequence.
+    /// The vertex at a position of the sequence. An index and the base vertex add up in 32 bits.
     #[inline]
     pub fn get(&self, position: usize) -> i64 {
         match self {
             Self::Range(range) => i64::from(range.start) + position as i64,
-            Self::Indexed(elements) => i64::from(elements.get(position)) + i64::from(elements.base_vertex),
+            Self::Indexed(elements) => {
+                elements.get(position).wrapping_add_signed(elements.base_vertex).into()
+            }
         }
     }
 

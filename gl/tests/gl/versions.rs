@@ -187,3 +187,44 @@ fn a_bad_name_among_several_spoils_only_its_own_binding() {
         assert_eq!((bound, integers(SHADER_STORAGE_BUFFER_BINDING)), ([0, name as i32, 0, name as i32], [0]));
     }
 }
+
+#[test]
+fn an_index_and_the_base_vertex_add_up_in_32_bits() {
+    unsafe {
+        let _canvas = canvas_with(&[(VERTEX_SHADER, &pixel_at("in float x;", "x")), RED]);
+        buffer(ARRAY_BUFFER, &[0f32, 3.0]);
+        glVertexAttribPointer(0, 1, FLOAT, 0, 0, null());
+        glEnableVertexAttribArray(0);
+        buffer(ELEMENT_ARRAY_BUFFER, &[u32::MAX - 1]);
+        glDrawElementsBaseVertex(POINTS, 1, UNSIGNED_INT, null(), 3);
+        assert_picture(&["...r"]);
+    }
+}
+
+#[test]
+fn fragments_are_among_the_statistics() {
+    unsafe {
+        let _canvas = canvas_with(&[(VERTEX_SHADER, &pixel_at("", "gl_VertexID")), RED]);
+        let mut count = 0;
+        let mut query = 0;
+        glCreateQueries(FRAGMENT_SHADER_INVOCATIONS, 1, &mut query);
+        glBeginQuery(FRAGMENT_SHADER_INVOCATIONS, query);
+        glDrawArrays(POINTS, 5, 6);
+        glEndQuery(FRAGMENT_SHADER_INVOCATIONS);
+        glGetQueryObjectuiv(query, QUERY_RESULT, &mut count);
+        assert_eq!(count, 3);
+    }
+}
+
+#[test]
+fn a_depth_range_is_reported_as_it_was_given() {
+    unsafe {
+        let (_canvas, mut range) = (Canvas::new(), [0.0; 2]);
+        glDepthRangeIndexed(3, 0.1, 7.0);
+        glPushAttrib(VIEWPORT_BIT);
+        glDepthRange(0.0, 0.5);
+        glPopAttrib();
+        glGetDoublei_v(DEPTH_RANGE, 3, range.as_mut_ptr());
+        assert_eq!(range, [0.1, 1.0]);
+    }
+}

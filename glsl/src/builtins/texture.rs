@@ -336,7 +336,20 @@ impl TextureCall {
             return vec![builder.uniform(Block::Sampler(unit), word, ir::Type::Int)];
         }
         let faces = |axis| if axis == 2 && self.sampler.kind == TextureKind::CubeArray { 6 } else { 1 };
-        self.size_axes().iter().map(|axis| builder.texture_size(unit, level, *axis) / faces(*axis)).collect()
+        // A sampler without mipmaps may be given only the first level; the others still have their sizes.
+        let last = builder.uniform(
+            Block::Sampler(unit),
+            offset_of!(SamplerValues, last_level) as u32 / 4,
+            ir::Type::Int,
+        );
+        let size = |&axis: &u8| {
+            let size = builder.texture_size(unit, level, axis);
+            if level.constant() == Some(0) || axis == 2 && self.sampler.kind != TextureKind::D3 {
+                return size / faces(axis);
+            }
+            size.unsigned_shr((level - last).clamp(0, 31)).max(1)
+        };
+        self.size_axes().iter().map(size).collect()
     }
 }
 

@@ -25,7 +25,7 @@ impl Context {
 
     #[inline]
     fn check_stride(&self, stride: u32) -> Result {
-        let fits = stride <= MAX_STRIDE || !self.version.has(Feature::MaxAttribStride);
+        let fits = stride <= MAX_STRIDE || !self.version.has(Feature::StrideLimit);
         ensure!(fits, INVALID_VALUE, "the stride is above {MAX_STRIDE}");
         Ok(())
     }

@@ -144,6 +144,14 @@ impl Context {
         buffer.write(offset, data.slice(size))
     }
 
+    /// Unlike other commands, the clears call a target without a buffer a bad value.
+    fn cleared_buffer(&mut self, subject: Subject) -> Result<&mut Buffer> {
+        self.buffer(subject).map_err(|error| match (subject, error.code()) {
+            (Subject::Bound(_), INVALID_OPERATION) => Error::new(INVALID_VALUE, error.reason()),
+            _ => error,
+        })
+    }
+
     #[doc(alias = "glClear{,Named}BufferData")]
     pub fn clear_buffer_data(
         &mut self,
@@ -153,7 +161,7 @@ impl Context {
         ty: GLenum,
         data: In<u8>,
     ) -> Result {
-        let size = self.buffer(subject)?.len();
+        let size = self.cleared_buffer(subject)?.len();
         self.clear_buffer_sub_data(subject, internal, 0, size, format, ty, data)
     }
 
@@ -168,7 +176,7 @@ impl Context {
         ty: GLenum,
         data: In<u8>,
     ) -> Result {
-        self.buffer(subject)?.unmapped_range(offset, size)?;
+        self.cleared_buffer(subject)?.unmapped_range(offset, size)?;
         let texel = self.buffer_texel(internal, format, ty, data)?;
         let is_whole = offset.is_multiple_of(texel.len()) && size.is_multiple_of(texel.len());
         ensure!(is_whole, INVALID_VALUE, "the range is not one of whole texels");

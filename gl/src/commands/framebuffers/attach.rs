@@ -132,6 +132,8 @@ impl Context {
         let Some(handle) = textures.find(name) else { refuse!(INVALID_OPERATION, "{name} is not a texture") };
         let (layer, level) = (choose_layer(textures[handle].target)?, level as u32);
         textures[handle].target.check_level(level)?;
+        let levels = textures[handle].immutable_levels;
+        ensure!(levels == 0 || level < levels, INVALID_VALUE, "the texture has only {levels} levels");
         let owner = Owner::Texture(handle.clone());
         self.attach(
             subject,

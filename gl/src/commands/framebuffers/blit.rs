@@ -123,7 +123,9 @@ impl Context {
                 "integers cannot be filtered"
             );
             if !self.version.has(Feature::ConvertingBlits) {
-                let numbers = |format: InternalFormat| (format.base, format.encoding);
+                let numbers = |format: InternalFormat| {
+                    (format.base, format.encoding, format.is_widened().then_some(format.name))
+                };
                 ensure!(
                     source.image(Plane::Main).samples() == 1 || numbers(format) == numbers(source.format),
                     INVALID_OPERATION,

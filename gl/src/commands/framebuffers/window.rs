@@ -75,6 +75,7 @@ impl Context {
         framebuffers.objects[&framebuffers.default_draw].draw_buffers[0] = initial(draw);
         framebuffers.objects[&framebuffers.default_read].read_buffer = initial(read);
         let [width, height] = draw.size();
+        let _floats = kiln_host::DefaultFloats::enter();
         self.viewport(0, 0, width, height);
         self.scissor(0, 0, width, height);
         self.images.had_window = true;

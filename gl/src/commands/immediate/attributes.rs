@@ -126,10 +126,12 @@ impl Context {
     fn give_packed(&mut self, attribute: Attribute, kind: GLenum, normalized: bool, word: Numbers) -> Result {
         let channels = self.entry.name.chars().find_map(|c| c.to_digit(10)).unwrap_or(4);
         if kind == gl::UNSIGNED_INT_10F_11F_11F_REV
-            && channels == 3
+            && channels <= 3
             && self.version.has(Feature::PackedFloatAttributes)
         {
-            return self.give_value(attribute, fetch(Format::R11G11B10F, &word.int(0).to_ne_bytes()), false);
+            let mut value = fetch(Format::R11G11B10F, &word.int(0).to_ne_bytes());
+            value[channels as usize..3].fill(0.0);
+            return self.give_value(attribute, value, false);
         }
         let conversion = if normalized { Conversion::Normalized } else { Conversion::Float };
         let format = Format::new(Component::from_name(kind)?, channels as usize, conversion);

@@ -69,6 +69,19 @@ fn pack_plain(
     bytes: &mut [u8],
     column: usize,
 ) -> Result<bool> {
+    if source.format.is_packed_like(layout) {
+        let mut line = vec![[0; 8]; rect.width as usize];
+        for (row, y) in (0..rect.height).zip(rect.y..) {
+            source.image(Plane::Main).read(
+                Rect { y, height: 1, ..rect },
+                line.as_flattened_mut(),
+                kiln::Rows::BOTTOM_UP,
+            )?;
+            let words = bytes[layout.row_offset(0, row) + 4 * column..].chunks_mut(4);
+            line.iter().zip(words).for_each(|(stored, bits)| source.format.pack(stored, bits));
+        }
+        return Ok(true);
+    }
     let Some((format, rows)) = layout.plain().filter(|_| !source.format.is_narrowed()) else {
         return Ok(false);
     };

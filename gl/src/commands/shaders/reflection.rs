@@ -34,10 +34,11 @@ impl Context {
     ) -> Result {
         let has_attributes = self.reflect(program)?.is_some_and(|executable| executable.has(Stage::Vertex));
         ensure!(has_attributes, INVALID_VALUE, "the program has no vertex shader");
-        let [len, kind] =
-            self.describe_resource((program, Interface::Inputs, index), length, name.slice(room))?;
-        size.set(len);
-        ty.set(kind);
+        let input = Interface::Inputs.get(self.reflect(program)?, index)?;
+        // Programs that are older than `glGetProgramResourceName` expect an array's bare name.
+        length.set_text(name.slice(room), input.name().trim_end_matches("[0]"));
+        size.set(input.number(gl::ARRAY_SIZE).unwrap_or(0));
+        ty.set(input.number(gl::TYPE).unwrap_or(0));
         Ok(())
     }
 

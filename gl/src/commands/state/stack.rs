@@ -54,7 +54,7 @@ impl Context {
             STENCIL_BUFFER_BIT: settings.stencil, parameters.stencil;
             TEXTURE_BIT: settings.texturing, active_texture;
             TRANSFORM_BIT: settings.transform, parameters.clip_planes;
-            VIEWPORT_BIT: settings.viewports, parameters.other_viewports, parameters.viewport, parameters.depth_range;
+            VIEWPORT_BIT: settings.viewports, settings.depth_ranges, parameters.other_viewports, parameters.viewport, parameters.depth_range;
         }
         if frame.mask & CURRENT_BIT != 0 {
             self.immediate.color_index = frame.color_index;

@@ -93,28 +93,29 @@ impl Context {
     }
 
     #[doc(alias = "glDepthRange{,f}")]
-    pub fn depth_range(&mut self, near: f32, far: f32) -> Result {
+    pub fn depth_range(&mut self, near: f64, far: f64) -> Result {
         (0..MAX_VIEWPORTS).try_for_each(|index| self.depth_range_indexed(index, near, far))
     }
 
     #[doc(alias = "glDepthRangeIndexed")]
-    pub fn depth_range_indexed(&mut self, index: usize, near: f32, far: f32) -> Result {
-        *self.viewport_mut(viewport_index(index)?).1 =
-            [near, far].map(|depth| if depth > 0.0 { depth.min(1.0) } else { 0.0 });
+    pub fn depth_range_indexed(&mut self, index: usize, near: f64, far: f64) -> Result {
+        let range = [near, far].map(|depth| if depth > 0.0 { depth.min(1.0) } else { 0.0 });
+        self.settings.depth_ranges.0[viewport_index(index)?] = range;
+        *self.viewport_mut(index).1 = range.map(|depth| depth as f32);
         Ok(())
     }
 
     #[doc(alias = "glDepthRangeArrayv")]
     pub fn depth_range_array(&mut self, first: usize, count: usize, ranges: In<f64>) -> Result {
         try_all(each(first, count, ranges)?, |(index, [near, far])| {
-            self.depth_range_indexed(index, near as f32, far as f32)
+            self.depth_range_indexed(index, near, far)
         })
     }
 
     pub fn compile_depth_range_array(&mut self, first: usize, count: usize, ranges: In<f64>) -> Result {
         let ranges: Vec<_> = each(first, count, ranges)?.collect();
         self.record(move |gl| {
-            try_all(&ranges, |&(index, [near, far])| gl.depth_range_indexed(index, near as f32, far as f32))
+            try_all(&ranges, |&(index, [near, far])| gl.depth_range_indexed(index, near, far))
         })
     }
 
@@ -150,8 +151,7 @@ impl Context {
         Some(match pname {
             gl::VIEWPORT => self.settings.viewports[index].into(),
             gl::SCISSOR_BOX => [x, y, width as i32, height as i32].into(),
-            gl::DEPTH_RANGE if index == 0 => Value::normalized(self.parameters.depth_range),
-            gl::DEPTH_RANGE => Value::normalized(self.parameters.other_viewports[index - 1].depth_range),
+            gl::DEPTH_RANGE => Value::normalized(self.settings.depth_ranges.0[index]),
             _ => return None,
         })
     }

@@ -1,7 +1,7 @@
 //! The commands that take compressed texels.
 
 use super::paletted;
-use super::specify::{Definition, Part, check_size};
+use super::specify::{Definition, Part, check_size, check_target};
 use crate::arguments::pointers::natural;
 use crate::context::Context;
 use crate::formats::internal::InternalFormat;
@@ -11,16 +11,18 @@ use crate::objects::storage::{Region, Shape};
 use crate::prelude::*;
 use crate::tables::targets::{ImageName, Target};
 
-fn compressed_format(name: GLenum, version: Version) -> Result<InternalFormat> {
-    let format = if version.has(Feature::EmbeddedFormats) {
-        es::compressed_format(name, version)
-    } else {
-        InternalFormat::for_texture(name, version)
-    };
-    format.filter(|format| format.is_compressed()).ok_or_else(|| bad_enum("compressed format", name))
-}
-
 impl Context {
+    fn compressed_format(&self, name: GLenum) -> Result<InternalFormat> {
+        let format = if self.version.has(Feature::EmbeddedFormats)
+            || self.options.is_es_1 && name == gl::ETC1_RGB8_OES
+        {
+            es::compressed_format(name, self.version)
+        } else {
+            InternalFormat::for_texture(name, self.version)
+        };
+        format.filter(|format| format.is_compressed()).ok_or_else(|| bad_enum("compressed format", name))
+    }
+
     #[doc(alias = "glCompressedTexImage1D")]
     pub fn compressed_tex_image_1d(
         &mut self,
@@ -146,7 +148,7 @@ impl Context {
         let image = self.defined_image(definition, true)?;
         ensure!(image.target.axes() > 1, INVALID_ENUM, "no compressed format is one-dimensional");
         ensure!(image.target != Target::Rectangle, INVALID_ENUM, "a rectangle cannot be compressed");
-        let format = compressed_format(definition.internal, self.version)?;
+        let format = self.compressed_format(definition.internal)?;
         ensure!(
             definition.border == 0 || !self.version.has(Feature::EmbeddedFormats),
             INVALID_VALUE,
@@ -214,13 +216,14 @@ impl Context {
     }
 
     fn compressed_tex_sub_image(&mut self, part: Part, name: GLenum, len: usize, data: In<u8>) -> Result {
-        let bytes = compressed_format(name, self.version)
+        let bytes = self
+            .compressed_format(name)
             .and_then(|format| self.unpack_blocks(format, part.size, part.dimensions, len, data));
         self.run_with_bytes(bytes, move |context, bytes| {
-            compressed_format(name, context.version)?;
+            let given = context.compressed_format(name)?;
+            check_target(context.changed_image(part)?.target, given)?;
             let (image, format, region) = context.locate_part(part)?;
             ensure!(format.name == name, INVALID_OPERATION, "the format is not that of the texture");
-            ensure!(name != gl::ETC1_RGB8_OES, INVALID_OPERATION, "ETC1 has no parts");
             context.store_blocks(image, format, region, &bytes?)
         })
     }

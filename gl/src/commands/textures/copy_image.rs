@@ -27,6 +27,14 @@ fn locate(shape: &Shape, offset: [i32; 3], size: [u32; 3]) -> Result<Region> {
     region.map_err(|error| Error::new(gl::INVALID_VALUE, error.reason()))
 }
 
+/// A name that was generated and never bound counts as an incomplete object.
+fn missing(is_generated: bool, name: u32) -> Error {
+    Error::new(
+        if is_generated { gl::INVALID_OPERATION } else { gl::INVALID_VALUE },
+        format!("{name} has no image"),
+    )
+}
+
 impl Context {
     #[doc(alias = "glCopyImageSubData")]
     pub fn copy_image_sub_data(
@@ -76,7 +84,7 @@ impl Context {
         let images = &self.shared.images;
         if target == gl::RENDERBUFFER {
             let Some(handle) = images.renderbuffers.find(name) else {
-                refuse!(INVALID_VALUE, "{name} is not a renderbuffer")
+                return Err(missing(images.renderbuffers.is_reserved(name), name));
             };
             let Some(storage) = &images.renderbuffers[handle].storage else {
                 refuse!(INVALID_OPERATION, "the renderbuffer has no storage")
@@ -87,7 +95,7 @@ impl Context {
         let kind = Target::new(target, self.version)?;
         ensure!(kind != Target::Buffer, INVALID_ENUM, "a buffer texture cannot be copied");
         let Some(texture) = images.textures.get(name) else {
-            refuse!(INVALID_VALUE, "{name} is not a texture")
+            return Err(missing(images.textures.is_reserved(name), name));
         };
         ensure!(texture.target == kind, INVALID_ENUM, "texture {name} has another target");
         let image = self.find_image(Subject::Named(name), level, |_| true)?;

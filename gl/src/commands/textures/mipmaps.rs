@@ -19,8 +19,12 @@ impl Context {
             let format = storage.shape.format;
             ensure!(!format.is_compressed(), INVALID_OPERATION, "ES makes no levels of a compressed texture");
             let is_fit = es::sized_format(format.name, version)
-                .is_none_or(|format| format.is_color_renderable(version));
-            ensure!(is_fit, INVALID_OPERATION, "ES makes levels only of colours that can be drawn to");
+                .is_none_or(|format| format.is_color_renderable(version) && format.class() == Class::Color);
+            ensure!(
+                is_fit,
+                INVALID_OPERATION,
+                "ES makes levels only of colours that can be drawn to and filtered"
+            );
         }
         let Some(shape) = texture.shape_of_all_faces(texture.level_range()[0]) else {
             ensure!(!target.is_cube(), INVALID_OPERATION, "the faces of the cube differ");

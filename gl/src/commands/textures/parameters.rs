@@ -25,8 +25,12 @@ fn check_parameter(pname: GLenum, version: Version) -> Result {
 }
 
 /// Refuses sampling that textures of `target` cannot have.
-fn check_sampling(target: Target, pname: GLenum, value: GLenum) -> Result {
-    ensure!(!target.is_multisampled(), INVALID_ENUM, "multisample textures have no sampling parameters");
+fn check_sampling(subject: Subject, target: Target, pname: GLenum, value: GLenum) -> Result {
+    if target.is_multisampled() {
+        let code =
+            if matches!(subject, Subject::Named(_)) { gl::INVALID_OPERATION } else { gl::INVALID_ENUM };
+        return Err(Error::new(code, "multisample textures have no sampling parameters"));
+    }
     let repeats = WRAP_PARAMETERS.contains(&pname)
         && matches!(value, gl::REPEAT | gl::MIRRORED_REPEAT | gl::MIRROR_CLAMP_TO_EDGE);
     let mipmaps = pname == gl::TEXTURE_MIN_FILTER && !matches!(value, gl::NEAREST | gl::LINEAR);
@@ -48,7 +52,7 @@ impl Context {
         let texture = &self.shared.images.textures[&handle];
         let (target, mut state) = (texture.target, texture.state);
         if !state.set(pname, values)? {
-            check_sampling(target, pname, values.name())?;
+            check_sampling(subject, target, pname, values.name())?;
             state.sampler.set(pname, values, integers, self.version)?;
         }
         ensure!(
@@ -56,6 +60,13 @@ impl Context {
             INVALID_OPERATION,
             "the target has only level 0"
         );
+        match (pname, texture.immutable_levels.checked_sub(1)) {
+            (gl::TEXTURE_BASE_LEVEL, Some(last)) => state.base_level = state.base_level.min(last),
+            (gl::TEXTURE_MAX_LEVEL, Some(last)) => {
+                state.max_level = state.max_level.max(state.base_level).min(last)
+            }
+            _ => {}
+        }
         self.shared.images.textures[&handle].set_state(state);
         Ok(())
     }

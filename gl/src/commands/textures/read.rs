@@ -58,7 +58,6 @@ impl Context {
         room: i32,
         out: Out<u8>,
     ) -> Result {
-        ensure!(self.is_texture(name), INVALID_VALUE, "{name} is not a texture");
         let part = Part::new(Subject::Named(name), level, [x, y, z], [width, height, depth]);
         self.with_room(room, |gl| gl.read_texels(part.subject, level, Some(part), [format, ty], out))
     }
@@ -87,7 +86,6 @@ impl Context {
         room: i32,
         out: Out<u8>,
     ) -> Result {
-        ensure!(self.is_texture(name), INVALID_VALUE, "{name} is not a texture");
         let part = Part::new(Subject::Named(name), level, [x, y, z], [width, height, depth]);
         self.with_room(room, |gl| gl.read_compressed(part.subject, level, Some(part), out))
     }

@@ -64,15 +64,7 @@ impl Definition {
             INVALID_VALUE,
             "the size leaves out the border"
         );
-        let flat = matches!(target, Target::D2 | Target::Cube | Target::D2Array | Target::CubeArray);
-        let is_bptc = matches!(format.encoding, Encoding::Bptc { .. } | Encoding::BptcFloat { .. });
-        let flat = flat || target == Target::D3 && is_bptc;
-        ensure!(flat || !format.is_compressed(), INVALID_OPERATION, "the target takes no compressed format");
-        ensure!(
-            target != Target::D3 || !format.has_depth() && !format.has_stencil(),
-            INVALID_OPERATION,
-            "a volume holds neither depth nor stencil"
-        );
+        check_target(target, format)?;
         Ok(Shape { border, ..Shape::new(format, size) })
     }
 }
@@ -105,6 +97,23 @@ impl Part {
         let rect = Rect { x: start[0] as i32, y: start[1] as i32, width: size[0], height: size[1] };
         Ok(Region { rect, first_layer: start[2] as u32, layers: size[2] })
     }
+}
+
+pub fn check_target(target: Target, format: InternalFormat) -> Result {
+    let flat = matches!(target, Target::D2 | Target::Cube | Target::D2Array | Target::CubeArray);
+    let is_bptc = matches!(format.encoding, Encoding::Bptc { .. } | Encoding::BptcFloat { .. });
+    let takes_blocks = flat || target == Target::D3 && is_bptc;
+    ensure!(
+        takes_blocks || !format.is_compressed(),
+        INVALID_OPERATION,
+        "the target takes no such compressed format"
+    );
+    ensure!(
+        target != Target::D3 || !format.has_depth() && !format.has_stencil(),
+        INVALID_OPERATION,
+        "a volume holds neither depth nor stencil"
+    );
+    Ok(())
 }
 
 pub fn check_size(image: ImageName, shape: &Shape) -> Result {
@@ -272,6 +281,7 @@ impl Context {
 
     fn check_definition(&self, definition: Definition, client: [GLenum; 2]) -> Result<(ImageName, Shape)> {
         let image = self.defined_image(definition, true)?;
+        ensure!(definition.internal != gl::ETC1_RGB8_OES, INVALID_VALUE, "ETC1 is not made from pixels");
         let class = PixelFormat::new(client[0], client[1], self.version)?.class;
         let format = match InternalFormat::for_texture(definition.internal, self.version) {
             _ if self.version.has(Feature::EmbeddedFormats) => {
@@ -337,11 +347,16 @@ impl Context {
         Ok(())
     }
 
-    pub(super) fn locate_part(&self, part: Part) -> Result<(ImageName, InternalFormat, Region)> {
-        let image = self.find_image(part.subject, part.level, |image| {
+    pub(super) fn changed_image(&self, part: Part) -> Result<ImageName> {
+        self.find_image(part.subject, part.level, |image| {
             image.target.takes_pixels() && image.dimensions() == part.dimensions && !image.is_proxy
-        })?;
+        })
+    }
+
+    pub(super) fn locate_part(&self, part: Part) -> Result<(ImageName, InternalFormat, Region)> {
+        let image = self.changed_image(part)?;
         let shape = self.shape_of(image)?;
+        ensure!(shape.format.name != gl::ETC1_RGB8_OES, INVALID_OPERATION, "ETC1 has no parts");
         Ok((image, shape.format, part.region(image.target, &shape)?))
     }
 

@@ -201,6 +201,14 @@ impl Storage {
                 reorder(order, pixels.row(image, row), &mut line);
                 target.write(Rect { y, height: 1, ..rect }, &line, kiln::Rows::BOTTOM_UP)?;
             }
+        } else if transfer.keeps(class) && format.is_packed_like(&pixels.layout) {
+            let (target, mut line) = (self.image_mut(layer, Plane::Main)?, vec![[0; 8]; rect.width as usize]);
+            for (row, y) in (0..rect.height).zip(rect.y..) {
+                line.iter_mut()
+                    .zip(pixels.row(image, row).chunks(4))
+                    .for_each(|(stored, bits)| format.unpack(bits, stored));
+                target.write(Rect { y, height: 1, ..rect }, line.as_flattened(), kiln::Rows::BOTTOM_UP)?;
+            }
         } else if let Some((client, rows)) = plain {
             self.image_mut(layer, Plane::Main)?.write_as(client, rect, pixels.row(image, 0), rows)?;
         } else {

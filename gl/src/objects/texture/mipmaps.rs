@@ -13,7 +13,8 @@ impl Texture {
         let [base, max] = self.level_range();
         let Some(shape) = self.storage(face, base).map(|storage| storage.shape) else { return Ok(()) };
         let count = if shape.is_empty() { 0 } else { self.target.levels_below(shape.inner_size()) };
-        for level in base..(base + count).min(max) {
+        let last = (base + count).min(max);
+        for level in base..last {
             let larger = self.storage(face, level).expect("it is the base, or was just made");
             let smaller = next_level(self.target, larger)?;
             let is_immutable = self.immutable_levels > 0;
@@ -22,7 +23,11 @@ impl Texture {
                 None => self.set_storage(face, level + 1, smaller),
             }
         }
-        Ok(())
+        // Only now, so that the losses of compression do not add up from level to level.
+        (base + 1..=last).try_for_each(|level| {
+            let storage = self.storage_mut(face, level).expect("it was just made");
+            storage.recompress(storage.shape.region())
+        })
     }
 }
 
@@ -43,7 +48,6 @@ fn next_level(target: Target, larger: &Storage) -> Result<Storage> {
             mix(image, &next, position.fract(), shape.format.is_srgb())?;
         }
     }
-    smaller.recompress(shape.region())?;
     Ok(smaller)
 }
 

@@ -34,10 +34,10 @@ pub struct TextureState {
 impl TextureState {
     pub fn new(target: Target) -> Self {
         Self {
-            sampler: if target == Target::Rectangle {
-                SamplerState::for_rectangles()
-            } else {
-                SamplerState::default()
+            sampler: match target {
+                Target::Rectangle => SamplerState::for_rectangles(),
+                _ if target.is_multisampled() => SamplerState::for_samples(),
+                _ => SamplerState::default(),
             },
             base_level: 0,
             max_level: 1000,

@@ -199,10 +199,37 @@ fn queries_tell_whether_anything_was_drawn_and_how_long_it_took() {
 }
 
 #[test]
-fn transposing_is_refused_whatever_the_uniform() {
-    unsafe {
+fn es_2_refuses_transposing_whatever_the_uniform() {
+    in_own_process(ES_2, || unsafe {
         let _canvas = es_with("EXT_frag_depth");
         cover("uniform lowp vec4 u; void main() { gl_FragColor = u; }");
         assert_refused(INVALID_VALUE, &[&|| glUniformMatrix2fv(0, 1, 1, [0.0; 4].as_ptr())]);
+    });
+}
+
+#[test]
+fn only_s3tc_is_compressed_on_its_way_in() {
+    unsafe {
+        let _canvas = Canvas::es();
+        texture(TEXTURE_2D);
+        upload(0, COMPRESSED_RGBA_S3TC_DXT5_EXT, &[RED_PIXEL; 16]);
+        assert_error(NO_ERROR);
+        let sizes = [TEXTURE_GREEN_SIZE, TEXTURE_ALPHA_SIZE].map(|size| level_parameter(TEXTURE_2D, 0, size));
+        assert_eq!(sizes, [6, 8]);
+        assert_refused(INVALID_VALUE, &[&|| upload(0, COMPRESSED_RGBA8_ETC2_EAC, &[RED_PIXEL; 16])]);
+    }
+}
+
+#[test]
+fn samples_resolve_only_to_their_own_format() {
+    unsafe {
+        let _canvas = Canvas::es();
+        let source = framebuffer(4, &[(COLOR_ATTACHMENT0, RGBA4)]);
+        for (format, error) in [(RGBA4, NO_ERROR), (RGBA8, INVALID_OPERATION)] {
+            framebuffer(0, &[(COLOR_ATTACHMENT0, format)]);
+            glBindFramebuffer(READ_FRAMEBUFFER, source);
+            glBlitFramebuffer(0, 0, 2, 2, 0, 0, 2, 2, COLOR_BUFFER_BIT, NEAREST);
+            assert_error(error);
+        }
     }
 }

@@ -121,8 +121,8 @@ fn each_profile_has_its_own_formats() {
         assert_refused(INVALID_OPERATION, &[&|| upload(0, RGB, &FOUR_COLORS)]);
         assert_refused(
             INVALID_ENUM,
-            &[&|| glBindTexture(TEXTURE_3D, 0), &|| {
-                glTexParameteri(TEXTURE_2D, TEXTURE_WRAP_S, CLAMP_TO_BORDER as i32)
+            &[&|| glBindTexture(TEXTURE_1D, 0), &|| {
+                glTexParameteri(TEXTURE_2D, TEXTURE_WRAP_S, CLAMP as i32)
             }],
         );
     }

@@ -4,10 +4,12 @@ mod compression;
 mod es;
 mod formats;
 mod framebuffers;
+mod lookups;
 mod pixels;
 mod sampling;
 mod sharing;
 mod textures;
+mod views;
 
 use crate::support::*;
 
@@ -17,6 +19,8 @@ const BLUE_PIXEL: [u8; 4] = [0, 0, 255, 255];
 const WHITE_PIXEL: [u8; 4] = [255; 4];
 /// A picture of 2 x 2, which shows as `["bw", "rg"]`.
 const FOUR_COLORS: [[u8; 4]; 4] = [RED_PIXEL, GREEN_PIXEL, BLUE_PIXEL, WHITE_PIXEL];
+
+const ES_2: &[(&str, &str)] = &[("KILN_GLES_VERSION", "2.0")];
 
 trait Number: Copy + Default + PartialEq + std::fmt::Debug {}
 

@@ -63,13 +63,13 @@ unsafe fn first_pixel() -> [u8; 4] {
 }
 
 #[test]
-fn es_magnifies_up_to_half_a_level_before_nearest_mipmaps() {
-    for (canvas, lod, is_filtered) in [
-        (Canvas::es as unsafe fn() -> Canvas, 0.4, true),
-        (Canvas::es, 0.6, false),
-        (Canvas::new, 0.4, false),
-    ] {
-        unsafe {
+fn es_2_magnifies_up_to_half_a_level_before_nearest_mipmaps() {
+    in_own_process(ES_2, || unsafe {
+        for (canvas, lod, is_filtered) in [
+            (Canvas::es as unsafe fn() -> Canvas, 0.4, true),
+            (Canvas::es, 0.6, false),
+            (Canvas::new, 0.4, false),
+        ] {
             let _canvas = canvas();
             texture(TEXTURE_2D);
             glTexParameteri(TEXTURE_2D, TEXTURE_MIN_FILTER, NEAREST_MIPMAP_NEAREST as i32);
@@ -79,7 +79,7 @@ fn es_magnifies_up_to_half_a_level_before_nearest_mipmaps() {
             shade("uniform sampler2D t;", &format!("texture2DLod(t, vec2(0.5), {lod})"));
             assert_eq!(first_pixel() != WHITE_PIXEL, is_filtered, "at level {lod}");
         }
-    }
+    });
 }
 
 #[test]

@@ -22,6 +22,14 @@ impl<'b> Sampling<'b> {
         self.decoded(|channel, ty| self.builder.texel(site, channel as u8, ty))
     }
 
+    /// Like [`stored`](Self::stored) where `exists`; elsewhere the format's channels are zero.
+    pub(super) fn stored_if(&self, exists: Val<'b>, site: &Site<Val<'b>>) -> Color<'b> {
+        let builder = self.builder;
+        self.decoded(|channel, ty| {
+            exists.select(builder.texel(site, channel as u8, ty), builder.constant(0, ty))
+        })
+    }
+
     /// The texel whose channels, or bytes, `read` gives.
     fn decoded(&self, read: impl Fn(usize, Type) -> Val<'b>) -> Color<'b> {
         match self.sampler.format {
@@ -103,7 +111,7 @@ impl<'b> Sampling<'b> {
     }
 
     /// Whether a linear filter may need texels of another face.
-    fn has_seams(&self) -> bool {
+    fn crosses_faces(&self) -> bool {
         self.sampler.seamless && !self.sampler.bordered
     }
 
@@ -186,7 +194,7 @@ impl<'b> Sampling<'b> {
             return self.filter_one_by_one(level, &taps);
         }
         let within_slices = self.filter_footprints(level, &taps);
-        if !self.has_seams() {
+        if !self.crosses_faces() {
             return within_slices;
         }
         let is_outside = |taps: &Taps<'b>| taps.indices[0].lt(0) | taps.indices[1].ge(taps.size);
@@ -201,7 +209,7 @@ impl<'b> Sampling<'b> {
 
     fn one_tap(&self, level: Val<'b>, taps: &[Taps<'b>], chosen: [usize; 3]) -> Color<'b> {
         let mut site = self.site(level, taps, chosen);
-        if self.has_seams() && taps[0].indices.len() > 1 {
+        if self.crosses_faces() && taps[0].indices.len() > 1 {
             let is_array = self.sampler.kind == TextureKind::CubeArray;
             let first_face = if is_array { site.slice.unsigned_div(6) * 6 } else { self.builder.int(0) };
             site = cube::across_edges(Site { slice: site.slice - first_face, ..site }, taps[0].size);
@@ -291,7 +299,7 @@ impl<'b> Sampling<'b> {
             2 => [red_blue, green_alpha + opaque],
             _ => [red_blue, green_alpha],
         });
-        let is_open = |axis: &usize| self.has_seams() || self.has_border(*axis, Filter::Linear);
+        let is_open = |axis: &usize| self.crosses_faces() || self.has_border(*axis, Filter::Linear);
         let near_edge = |axis: usize| [x, y][axis].lt(0) | [x, y][axis].gt((sizes[axis] - 1) << 16);
         let Some(on_edge) = (0..self.axes).filter(is_open).map(near_edge).reduce(|a, b| a | b) else {
             return within_slice;
@@ -301,7 +309,7 @@ impl<'b> Sampling<'b> {
                 return within_slice;
             }
             let taps: Vec<_> = (0..self.axes).map(|axis| self.taps(level, axis, Filter::Linear)).collect();
-            match self.has_seams() {
+            match self.crosses_faces() {
                 true => self.filter_one_by_one(level, &taps),
                 false => self.filter_footprints(level, &taps),
             }

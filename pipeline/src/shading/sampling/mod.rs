@@ -42,7 +42,8 @@ pub fn sample<'b>(key: &Key, lookup: &Lookup<Val<'b>>, ty: Type) -> Color<'b> {
         _ => (2, None),
     };
     let Lookup { unit, coordinates: [s, t, r, cube], offset, .. } = *lookup;
-    let reference = lookup.reference.reinterpret(Type::Float).saturate();
+    let reference = lookup.reference.reinterpret(Type::Float);
+    let reference = if sampler.clamps_reference { reference.saturate() } else { reference };
     let coordinates = [s, t, r];
     let mut sampling =
         Sampling { builder, sampler, unit, axes, coordinates, slice: builder.int(0), reference, offset };
@@ -101,6 +102,7 @@ impl<'b> Sampling<'b> {
         format.is_bytes() && !srgb && compare.is_none() && samples == 1
     }
 
+    /// One texel, or zeros if the texture has none such.
     fn fetch(&self, level_or_sample: Val<'b>, layer_axis: Option<usize>) -> Color<'b> {
         let zero = self.builder.int(0);
         let at: [Val<'b>; 3] =
@@ -113,12 +115,26 @@ impl<'b> Sampling<'b> {
         let site = Site { unit: self.unit, level: level_or_sample, slice, x: at[0], y: at[1] };
         if self.sampler.kind == TextureKind::Buffer {
             let row = BUFFER_ROW as i32;
-            self.stored(&Site { level: zero, x: at[0] & (row - 1), y: at[0].unsigned_div(row), ..site })
+            let folded = Site { level: zero, x: at[0] & (row - 1), y: at[0].unsigned_div(row), ..site };
+            self.stored_if(
+                at[0].unsigned_lt(self.value(offset_of!(SamplerValues, texels), Type::Int)),
+                &folded,
+            )
         } else if self.sampler.samples > 1 {
-            self.stored(&Site { level: zero, slice: slice << 2 | (level_or_sample & 3), ..site })
+            let pixel = Site { level: zero, ..site };
+            self.stored_if(self.holds(&pixel), &Site { slice: slice << 2 | (level_or_sample & 3), ..pixel })
         } else {
-            self.stored(&site)
+            self.stored_if(self.holds(&site), &site)
         }
+    }
+
+    fn holds(&self, site: &Site<Val<'b>>) -> Val<'b> {
+        let bounds = [0, 1, 2].map(|axis| self.size(site.level, axis));
+        [site.x, site.y, site.slice, site.level]
+            .into_iter()
+            .zip(bounds.into_iter().chain([self.last_level() + 1]))
+            .filter(|(index, _)| index.constant() != Some(0))
+            .fold(self.builder.bool(true), |inside, (index, bound)| inside & index.unsigned_lt(bound))
     }
 
     /// The same lookup at other coordinates, as a shader gives them.
