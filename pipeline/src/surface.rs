@@ -281,6 +281,13 @@ impl Band<'_> {
     /// Sets the bits in `mask` of every sample in `rect` to those of `pixel`. Cells that already hold
     /// it are skipped, so that clearing costs in proportion to what was drawn.
     pub fn clear(&mut self, rect: Rect, pixel: &[u8], mask: &[u8]) {
+        self.clear_with(rect, pixel, mask, |bytes, word| {
+            bytemuck::cast_slice_mut(bytes).fill(u32::from_ne_bytes(word))
+        });
+    }
+
+    /// The same, where `repeat` fills the long runs of memory.
+    pub fn clear_with(&mut self, rect: Rect, pixel: &[u8], mask: &[u8], repeat: impl Fn(&mut [u8], [u8; 4])) {
         let rect = rect.intersection(self.rect);
         if rect.is_empty() {
             return;
@@ -297,7 +304,7 @@ impl Band<'_> {
             let part = self.cell_rect(next..next + run).intersection(rect);
             match word.filter(|_| unmasked) {
                 _ if run == 0 => {}
-                Some(word) => self.fill(part, word, pixel),
+                Some(word) => self.fill(part, pixel, |bytes| repeat(bytes, word)),
                 None => self.fill_masked(part, pixel, mask),
             }
             for column in next..next + run {
@@ -314,7 +321,7 @@ impl Band<'_> {
         cells.intersection(self.rect)
     }
 
-    fn fill(&mut self, rect: Rect, word: [u8; 4], pixel: &[u8]) {
+    fn fill(&mut self, rect: Rect, pixel: &[u8], repeat: impl Fn(&mut [u8])) {
         // The padding beyond an odd edge belongs to no pixel and may be filled along.
         let whole_quads = |start: i32, len: u32, limit: u32| {
             let end = start as u32 + len;
@@ -329,7 +336,7 @@ impl Band<'_> {
         for y in rows.step_by(2).map(|y| y % CELL) {
             let bytes = &mut self.bytes
                 [self.extent.offset(columns.start, y, 0)..self.extent.offset(columns.end, y, 0)];
-            bytemuck::cast_slice_mut::<u8, u32>(bytes).fill(u32::from_ne_bytes(word));
+            repeat(bytes);
         }
     }
 

@@ -1,11 +1,15 @@
 //! Fills rectangles with one pixel.
 
 use kiln_host::DefaultFloats;
+use kiln_jit::{RowSource, copy_rows};
 use kiln_pipeline::{Band, CELL, Extent, Layout};
 use smallvec::SmallVec;
 
 use super::codec::{self, Rgba};
 use crate::{Error, Image, Rect, Result};
+
+/// So much would leave the caches before it is drawn to, and is stored past them.
+const STREAMED_BYTES: usize = 16 << 20;
 
 impl Image {
     /// Sets the chosen `channels` of every sample in `rect` to `value`, and readies the image to be drawn
@@ -36,9 +40,13 @@ impl Image {
         let bytes = if self.pixels.is_idle() { self.surface().bytes_to_clear(rect, pixel) } else { 0 };
         let [pixel, mask] = [pixel, mask].map(SmallVec::<[u8; 16]>::from_slice);
         self.change(bytes, move |surface, threads| {
-            threads.share(surface.bytes_to_clear(rect, &pixel), surface.bands(), |mut band| {
+            let bytes = surface.bytes_to_clear(rect, &pixel);
+            threads.share(bytes, surface.bands(), |mut band| {
                 match by_quads {
                     true => fill_quads(&mut band, &extent, quads, &pixel),
+                    false if bytes >= STREAMED_BYTES => band.clear_with(quads, &pixel, &mask, |run, word| {
+                        copy_rows([([run], RowSource::Repeated(word))].into_iter(), true)
+                    }),
                     false => band.clear(quads, &pixel, &mask),
                 }
                 edges.iter().for_each(|edge| band.clear(*edge, &pixel, &mask));
