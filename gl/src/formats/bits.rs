@@ -98,7 +98,7 @@ impl InternalFormat {
             Encoding::R11G11B10 => small_floats::r11_g11_b10_to_halves(word),
             Encoding::SharedExponent => {
                 let [red, green, blue, _] =
-                    small_floats::from_rgb9_e5(word).map(|value| f16::from_f64(value).to_bits());
+                    small_floats::from_rgb9_e5(word).map(|value| f16::from_f32(value as f32).to_bits());
                 [red, green, blue, (word >> 27) as u16]
             }
             _ => return stored.copy_from_slice(&bits[..stored.len()]),

@@ -292,7 +292,7 @@ impl PixelFormat {
         let least = if component.is_signed() { -below_zero } else { 0 };
         match component {
             Component::F32 => (value as f32).to_bits(),
-            Component::F16 => f16::from_f64(value).to_bits().into(),
+            Component::F16 => f16::from_f32(value as f32).to_bits().into(),
             _ if matches!(self.class, Class::Index | Class::Stencil) => value as i64 as u32 & largest,
             _ => ((value * self.one(largest) + 0.5f64.copysign(value)) as i64).clamp(least, largest.into())
                 as u32,

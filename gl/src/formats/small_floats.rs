@@ -37,7 +37,7 @@ pub fn to_r11_g11_b10(value: Rgba) -> u32 {
             _ if value.is_nan() => infinity | 1,
             f64::INFINITY => infinity,
             ..=0.0 => 0,
-            _ => ((u32::from(f16::from_f64(value).to_bits()) + (1 << dropped >> 1)) >> dropped)
+            _ => ((u32::from(f16::from_f32(value as f32).to_bits()) + (1 << dropped >> 1)) >> dropped)
                 .min(infinity - 1),
         }
     };
@@ -46,7 +46,7 @@ pub fn to_r11_g11_b10(value: Rgba) -> u32 {
 
 /// What a mantissa of 1 stands for.
 fn unit(exponent: u32) -> f64 {
-    2f64.powi(exponent as i32 - 24)
+    libm::ldexp(1.0, exponent as i32 - 24)
 }
 
 pub fn from_rgb9_e5(word: u32) -> Rgba {
@@ -64,7 +64,7 @@ pub fn to_rgb9_e5_from([red, green, blue, _]: Rgba, least: u32) -> u32 {
         [red, green, blue].map(|value| if value > 0.0 { value.min(511.0 * unit(31)) } else { 0.0 });
     let largest = channels.into_iter().fold(0.0, f64::max);
     let mantissa = |value: f64, exponent: u32| (value / unit(exponent) + 0.5) as u32;
-    let exponent = (largest.log2().floor() + 16.0) as u32;
+    let exponent = (libm::ilogb(largest).max(-16) + 16) as u32;
     let exponent = if least < 32 { exponent.max(least) } else { exponent };
     let exponent = exponent + u32::from(mantissa(largest, exponent) == 512);
     channels.iter().rev().fold(exponent, |word, value| word << 9 | mantissa(*value, exponent))

@@ -122,7 +122,7 @@ impl Transfer {
     }
 
     fn shifted(&self, index: f64) -> i64 {
-        (index * 2f64.powi(self.index_shift.clamp(-64, 32)) + f64::from(self.index_offset)).floor() as i64
+        (libm::ldexp(index, self.index_shift.clamp(-64, 32)) + f64::from(self.index_offset)).floor() as i64
     }
 
     pub fn value(&self, pname: GLenum) -> Option<Value> {

@@ -187,7 +187,7 @@ fn border_channel(format: InternalFormat, value: f64) -> f32 {
         }
         Conversion::Integer => f32::from_bits((value as i64 as u32).min(component.largest(0))),
         Conversion::Float if format.is_signed() && component == Component::F16 => {
-            half::f16::from_f64(value).into()
+            half::f16::from_f32(value as f32).into()
         }
         Conversion::Float if format.is_signed() => value as f32,
         Conversion::Float if !format.has_depth() => value.max(0.0) as f32,

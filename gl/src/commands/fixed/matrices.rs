@@ -109,7 +109,7 @@ impl Context {
     #[doc(alias = "glRotate{f,d}")]
     pub fn rotate(&mut self, degrees: f32, x: f32, y: f32, z: f32) -> Result {
         let Some(axis) = Vec3::new(x, y, z).try_normalize() else { return Ok(()) };
-        let (sin, cos) = degrees.to_radians().sin_cos();
+        let (sin, cos) = libm::sincosf(degrees.to_radians());
         // In this form the axis itself maps to exactly itself, if it is a coordinate axis.
         let rotated = |v: Vec3| {
             let along = axis * axis.dot(v);
