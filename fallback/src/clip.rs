@@ -22,7 +22,7 @@ pub fn project(plan: &DrawPlan, constants: &Constants, [x, y, z, w]: [f32; 4], r
 
     let head = if flags == 0 {
         let window = |axis: usize| {
-            device[axis].mul_add(constants.scale[axis], constants.offset[axis]).round_ties_even() / 256.0
+            libm::fmaf(device[axis], constants.scale[axis], constants.offset[axis]).round_ties_even() / 256.0
         };
         [window(0), window(1), z * reciprocal, reciprocal]
     } else {

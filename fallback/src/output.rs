@@ -133,7 +133,7 @@ fn write_color(plan: &ColorPlan, source: [u32; 4], second: [u32; 4], constant: [
                 |channel: usize| pixel.get(channel).copied().unwrap_or(if channel == 3 { 0xff } else { 0 });
             let stored = array::from_fn(|channel| ((u16::from(byte(channel)) * 257) >> 1) as i16);
             let constant =
-                constant.map(|channel| within(channel, 0.0, 1.0).mul_add(FIXED16_ONE as f32, 0.5) as i16);
+                constant.map(|channel| libm::fmaf(within(channel, 0.0, 1.0), FIXED16_ONE as f32, 0.5) as i16);
             color = blend(equations, &Operands { source: color, second: unpack(second), stored, constant });
         }
         color.map(|channel| multiply(channel, 255) as u32)

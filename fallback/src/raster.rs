@@ -82,7 +82,7 @@ impl<'a> Rasterizer<'a> {
         for step in next_to_leave(start)..next_to_leave(end) {
             let mut pixel = [step * direction; 2];
             pixel[minor] =
-                slope.mul_add(pixel[major] as f32 - start[major], start[minor] - 0.5).ceil() as i32;
+                libm::fmaf(slope, pixel[major] as f32 - start[major], start[minor] - 0.5).ceil() as i32;
             self.pixel(primitive, pixel);
         }
     }

@@ -48,7 +48,7 @@ pub fn filtered(texture: &BoundTexture, footprint: Footprint<u32>, weights: &[f3
     let tap = |tap: usize| {
         f32::from_bits(texel_as(texture.key.filtered_format(), texture, footprint.tap(tap), channel))
     };
-    let between = |low: f32, high: f32, weight: f32| (high - low).mul_add(weight, low);
+    let between = |low: f32, high: f32, weight: f32| libm::fmaf(high - low, weight, low);
     let row = |row: usize| between(tap(2 * row), tap(2 * row + 1), weights[0]);
     weights.get(1).map_or_else(|| row(0), |up| between(row(0), row(1), *up)).to_bits()
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use kiln_pipeline::ir::{BinaryOp, Interpolation, Type, float_to_int};
 use kiln_pipeline::{Constants, DrawPlan, ProvokingVertex, Shape, flag, record, within};
+use libm::fmaf;
 
 use crate::output::multiply;
 
@@ -35,7 +36,7 @@ pub struct Place {
 }
 
 fn gradient(weights: &[Gradient; 2], [first, second, third]: [f32; 3]) -> Gradient {
-    [0, 1].map(|axis| (second - first).mul_add(weights[0][axis], (third - first) * weights[1][axis]))
+    [0, 1].map(|axis| fmaf(second - first, weights[0][axis], (third - first) * weights[1][axis]))
 }
 
 fn max(a: f32, b: f32) -> f32 {
@@ -50,7 +51,7 @@ impl<'a> Primitive<'a> {
         let ([ax, ay], [bx, by]) = ([x1 - x0, y1 - y0], [x2 - x0, y2 - y0]);
         // Kahan's determinant, whose sign is exact.
         let rounded = ay * bx;
-        let area = ax.mul_add(by, -rounded) - ay.mul_add(bx, -rounded);
+        let area = fmaf(ax, by, -rounded) - fmaf(ay, bx, -rounded);
         let (positive, expanded) = (area > 0.0, plan.expansion.is_some());
         let weights = match plan.raster_shape {
             Shape::Point => [[0.0; 2]; 2],
@@ -60,16 +61,17 @@ impl<'a> Primitive<'a> {
             Shape::Triangle => [[by, -bx], [-ay, ax]].map(|weight| weight.map(|part| part * (1.0 / area))),
         };
         let depths = values(record::Z)
-            .map(|z| if expanded { z } else { z.mul_add(constants.depth_scale, constants.depth_offset) });
+            .map(|z| if expanded { z } else { fmaf(z, constants.depth_scale, constants.depth_offset) });
         let depth_gradient = gradient(&weights, depths);
         let mut depth = depths[0];
         if plan.offsets_depth {
             let slope = max(depth_gradient[0].abs(), depth_gradient[1].abs());
             let deepest = max(max(depths[0].abs(), depths[1].abs()), depths[2].abs());
             let power = f32::from_bits(deepest.to_bits() & 0x7f80_0000);
-            let offset = slope.mul_add(
+            let offset = fmaf(
+                slope,
                 constants.offset_factor,
-                power.mul_add(constants.offset_relative, constants.offset_fixed),
+                fmaf(power, constants.offset_relative, constants.offset_fixed),
             );
             depth += within(offset, constants.offset_bounds[0], constants.offset_bounds[1]);
         }
@@ -125,7 +127,7 @@ impl<'a> Primitive<'a> {
     }
 
     fn plane(&self, origin: f32, [per_x, per_y]: Gradient, [dx, dy]: [f32; 2]) -> f32 {
-        if self.is_point() { origin } else { per_x.mul_add(dx, per_y.mul_add(dy, origin)) }
+        if self.is_point() { origin } else { fmaf(per_x, dx, fmaf(per_y, dy, origin)) }
     }
 
     /// The depth at a pixel's centre, or at a sample that lies `shift` 256ths of a pixel from it.
@@ -133,7 +135,7 @@ impl<'a> Primitive<'a> {
         let mut depth = self.plane(self.depth, self.depth_gradient, place.offset);
         if let Some([x, y]) = shift {
             depth +=
-                self.depth_gradient[0].mul_add(x as f32 / 256.0, self.depth_gradient[1] * (y as f32 / 256.0));
+                fmaf(self.depth_gradient[0], x as f32 / 256.0, self.depth_gradient[1] * (y as f32 / 256.0));
         }
         let [least, greatest] = self.constants.depth_bounds;
         if self.plan.clamps_depth { within(depth, least, greatest) } else { depth }
@@ -143,7 +145,7 @@ impl<'a> Primitive<'a> {
         let values = [0, 1, 2].map(|corner| self.float(corner, word));
         let [dx, dy] = place.offset;
         let w = 1.0 / place.reciprocal_w;
-        let change = |[per_x, per_y]: Gradient| per_x.mul_add(dx, per_y * dy);
+        let change = |[per_x, per_y]: Gradient| fmaf(per_x, dx, per_y * dy);
         match interpolation {
             _ if self.is_point() => self.corners[0][word],
             Interpolation::Flat => {
@@ -174,7 +176,7 @@ impl<'a> Primitive<'a> {
                 self.plane(values[0], gradient(&self.weights, values), place.offset).to_bits()
             }
             Interpolation::Perspective => {
-                change(gradient(&self.perspective_weights, values)).mul_add(w, values[0]).to_bits()
+                fmaf(change(gradient(&self.perspective_weights, values)), w, values[0]).to_bits()
             }
         }
     }

@@ -114,8 +114,8 @@ pub fn ldexp<'b>(x: &[Number<'b>], _: Scalar) -> Number<'b> {
 pub fn frexp<'b>(x: &[Number<'b>], _: Scalar) -> [Number<'b>; 2] {
     const LIFT: i32 = 64;
     let (shift, bias) = exponent_field(x[0]);
-    let is_denormal = x[0].abs().lt(2f64.powi(1 - bias));
-    let normal = x[0].unless(is_denormal, x[0] * 2f64.powi(LIFT));
+    let is_denormal = x[0].abs().lt(libm::ldexp(1.0, 1 - bias));
+    let normal = x[0].unless(is_denormal, x[0] * libm::ldexp(1.0, LIFT));
     let field = (2 * bias + 1) << shift;
     let halved = |high: Val<'b>| (high & !field) | ((bias - 1) << shift);
     let (high, significand) = match normal {

@@ -41,7 +41,7 @@ impl DoubleOp {
             Self::Sub => x(0) - x(1),
             Self::Mul => x(0) * x(1),
             Self::Div => x(0) / x(1),
-            Self::MulAdd => x(0).mul_add(x(1), x(2)),
+            Self::MulAdd => libm::fma(x(0), x(1), x(2)),
             Self::Sqrt => x(0).sqrt(),
             Self::Floor => x(0).floor(),
             Self::Ceil => x(0).ceil(),

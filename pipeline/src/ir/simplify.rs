@@ -32,7 +32,7 @@ impl Builder {
                 let [x, y, z] = [a, b, c].map(|value| self.val(value));
                 match [a, b, c].map(constant) {
                     [Some(a), Some(b), Some(c)] => {
-                        Some(self.float(f32::from_bits(a).mul_add(f32::from_bits(b), f32::from_bits(c))))
+                        Some(self.float(libm::fmaf(f32::from_bits(a), f32::from_bits(b), f32::from_bits(c))))
                     }
                     [Some(0 | ONE), _, _] | [_, Some(0 | ONE), _] | [_, _, Some(0)] => Some(x * y + z),
                     _ => None,

@@ -44,7 +44,11 @@ impl PrimitiveStage<'_> {
     }
 
     fn depth(&self, vertex: usize) -> f32 {
-        self.records.float(vertex, record::Z).mul_add(self.constants.depth_scale, self.constants.depth_offset)
+        libm::fmaf(
+            self.records.float(vertex, record::Z),
+            self.constants.depth_scale,
+            self.constants.depth_offset,
+        )
     }
 
     /// A finished copy of `vertex`, moved to its placement.
