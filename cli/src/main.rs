@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod allocator;
 mod explain;
 mod load;
 mod model;
@@ -10,10 +11,6 @@ mod render;
 use std::process::ExitCode;
 
 use clap::Parser;
-use kiln_host::ExitingAllocator;
-
-#[global_allocator]
-static ALLOCATOR: ExitingAllocator = ExitingAllocator::new();
 
 /// Draws 3D models without a GPU.
 #[derive(Parser)]

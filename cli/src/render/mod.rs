@@ -19,7 +19,7 @@ use painter::Painter;
 pub fn run(options: &Options) -> Result<()> {
     ensure!(options.depth.as_ref() != Some(&options.output), "--output and --depth name the same file");
     let cannot_draw = || format!("cannot draw {}", options.model.display());
-    crate::ALLOCATOR.set_message(format!("error: {}: out of memory\n", cannot_draw()));
+    crate::allocator::ALLOCATOR.set_message(format!("error: {}: out of memory\n", cannot_draw()));
     let model = load::model(&options.model)?;
     let camera = Camera::framing(&model, options).with_context(cannot_draw)?;
     let mut painter = Painter::new(model, &camera, options).with_context(cannot_draw)?;
