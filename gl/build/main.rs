@@ -29,14 +29,18 @@ fn main() {
     let functions = exports::functions(&gl, &handlers::find(&source));
     let registered = gl.commands.keys().chain(glx.commands.keys()).map(String::as_str);
     let written = handlers::c_functions(&source);
-    let implemented = |name: &str| functions.contains_key(name) || written.contains(name);
+    let has_glx = env::var_os("CARGO_CFG_UNIX").is_some();
+    let needs_no_stub = |name: &str| {
+        functions.contains_key(name) || written.contains(name) || !has_glx && name.starts_with("glX")
+    };
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     let files = [
         ("gl_enums.rs", gl.constants("GL_", "u32")),
         ("gl_enum_names.txt", gl.enum_names()),
         ("egl_enums.rs", egl.constants("EGL_", "i32")),
         ("glx_enums.rs", glx.constants("GLX_", "i32")),
-        ("unsupported.rs", unsupported::generate(registered, implemented)),
+        ("wgl_enums.rs", Registry::parse(khronos_api::WGL_XML).constants("WGL_", "i32")),
+        ("unsupported.rs", unsupported::generate(registered, needs_no_stub)),
         ("exports.rs", exports::generate(&functions)),
     ];
     for (name, text) in files {

@@ -27,11 +27,14 @@ const UNREGISTERED: &str = "
     glXGetRefreshRateSGI glXGetScreenDriver
 ";
 
-/// A function for each of `registered` that is not `implemented`, and for each that the registry lacks.
-pub fn generate<'a>(registered: impl Iterator<Item = &'a str>, implemented: impl Fn(&str) -> bool) -> String {
+/// A function for each of `registered` that needs one, and for each that the registry lacks.
+pub fn generate<'a>(
+    registered: impl Iterator<Item = &'a str>,
+    needs_no_stub: impl Fn(&str) -> bool,
+) -> String {
     let names: BTreeSet<_> = registered.chain(UNREGISTERED.split_whitespace()).collect();
     let function = |name| {
         format!("#[unsafe(no_mangle)]\nextern \"C\" fn {name}() -> usize {{ refuse_call(\"{name}\") }}\n")
     };
-    names.into_iter().filter(|name| !implemented(name)).map(function).collect()
+    names.into_iter().filter(|name| !needs_no_stub(name)).map(function).collect()
 }

@@ -1,4 +1,4 @@
-//! OpenGL, OSMesa, EGL and GLX entry points for kiln.
+//! OpenGL, OSMesa, EGL, GLX and WGL entry points for kiln.
 //!
 //! The promised interface is the C ABI. The Rust items are internal.
 //!
@@ -36,6 +36,7 @@
 //! `shortcut_<name>`, which is tried before all that.
 
 #![allow(clippy::too_many_arguments, reason = "OpenGL decides the parameters")]
+#![cfg_attr(windows, allow(dead_code, reason = "some of the model serves only EGL and GLX"))]
 
 mod abi;
 mod arguments;
@@ -69,6 +70,13 @@ pub mod egl {
 #[allow(non_upper_case_globals)]
 pub mod glx {
     include!(concat!(env!("OUT_DIR"), "/glx_enums.rs"));
+}
+
+/// WGL's enums, without their `WGL_`.
+#[cfg(windows)]
+#[allow(non_upper_case_globals)]
+pub mod wgl {
+    include!(concat!(env!("OUT_DIR"), "/wgl_enums.rs"));
 }
 
 /// What nearly every file needs.

@@ -26,6 +26,20 @@ pub struct Shared {
     pub shaders: program::Shared,
 }
 
+impl Shared {
+    /// Whether the program has named any object.
+    #[cfg(windows)]
+    pub fn has_names(&self) -> bool {
+        let images = &self.images;
+        !self.lists.lists.is_empty()
+            || self.buffers.has_names()
+            || self.shaders.objects.has_names()
+            || images.textures.has_names()
+            || images.samplers.has_names()
+            || images.renderbuffers.has_names()
+    }
+}
+
 /// A context's way to the [`Shared`] objects. The first use within a command locks them, and dispatch
 /// unlocks them when it ends, so that commands that use none take no lock.
 pub struct ShareGroup {

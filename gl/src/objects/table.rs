@@ -89,6 +89,11 @@ impl<T> Objects<T> {
         self.slots.iter_mut().flatten()
     }
 
+    #[cfg(windows)]
+    pub fn has_names(&self) -> bool {
+        !self.names.is_empty()
+    }
+
     /// Whether the name was generated or has an object.
     pub fn is_reserved(&self, name: u32) -> bool {
         self.names.contains_key(&name)

@@ -2,10 +2,9 @@
 
 use std::any::Any;
 use std::cell::RefCell;
-use std::ffi::c_void;
 use std::mem::ManuallyDrop;
 use std::rc::Rc;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use super::slot::{Slot, Turn};
 use crate::context::Context;
@@ -23,23 +22,6 @@ struct Binding {
 thread_local! {
     // It has no destructor, which `exit` would run before the program's exit handlers.
     static CURRENT: RefCell<ManuallyDrop<Option<Binding>>> = const { RefCell::new(ManuallyDrop::new(None)) };
-}
-
-/// Lets go of the context when this thread ends. Keys are destroyed after thread-local variables, whose
-/// destructors may still draw, and are not destroyed by `exit`.
-fn release_at_thread_end() {
-    extern "C" fn ended(_value: *mut c_void) {
-        super::contained(abandon);
-    }
-    static KEY: LazyLock<Option<libc::pthread_key_t>> = LazyLock::new(|| {
-        let mut key = 0;
-        // SAFETY: the library is never unloaded, so `ended` stays valid.
-        (unsafe { libc::pthread_key_create(&mut key, Some(ended)) } == 0).then_some(key)
-    });
-    if let Some(key) = *KEY {
-        // SAFETY: the key exists, and its value only has to be other than null.
-        unsafe { libc::pthread_setspecific(key, std::ptr::dangling()) };
-    }
 }
 
 fn replace(binding: Option<Binding>) -> Option<Binding> {
@@ -102,7 +84,7 @@ pub fn bind(turn: Rc<Turn>, drawables: Option<[Arc<Drawable>; 2]>, handles: impl
     if !self::turn().is_some_and(|current| Rc::ptr_eq(&current, &turn)) {
         abandon();
     }
-    release_at_thread_end();
+    kiln_host::at_thread_end(abandon);
     let bound = turn.with(|gl| gl.bind_drawables(drawables));
     replace(Some(Binding { turn, handles: Rc::new(handles) }));
     bound.unwrap_or_else(|| Err(kiln::Error::OutOfMemory.into()))

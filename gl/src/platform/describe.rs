@@ -13,6 +13,7 @@ fn describe(renderer: &Renderer) -> String {
         (Backend::Fallback, _) => "interpreter",
         (_, 16) => "AVX-512, 16 lanes",
         (_, 8) => "AVX2, 8 lanes",
+        _ if cfg!(target_arch = "aarch64") => "NEON, 4 lanes",
         _ => "4 lanes",
     };
     let threads = renderer.threads();

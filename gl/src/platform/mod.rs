@@ -1,6 +1,6 @@
 //! The interfaces that make contexts and find functions.
 //!
-//! OSMesa, EGL and GLX are spellings of one model: a table of configurations (`configs`), contexts that are
+//! OSMesa, EGL, GLX and WGL are spellings of one model: a table of configurations (`configs`), contexts that are
 //! made to a `request` and take turns on threads (`slot`, `current`), and drawables, each with a presenter.
 //! A platform's own files only translate handles, attributes and errors.
 
@@ -14,11 +14,17 @@ macro_rules! addresses {
 mod configs;
 mod current;
 mod describe;
+#[cfg(unix)]
 mod egl;
+mod font;
+#[cfg(unix)]
 mod glx;
 mod osmesa;
 mod request;
 mod slot;
+#[cfg(windows)]
+mod wgl;
+#[cfg(unix)]
 mod x11;
 
 use std::ffi::c_void;
@@ -32,12 +38,17 @@ fn proc_address(name: In<u8>) -> *const c_void {
     let gl = crate::abi::exports::ADDRESSES
         .binary_search_by_key(&&*name, |entry| entry.0)
         .map(|found| &crate::abi::exports::ADDRESSES[found]);
-    let others = || {
-        [osmesa::ADDRESSES, egl::ADDRESSES, glx::ADDRESSES, describe::ADDRESSES]
-            .into_iter()
-            .flatten()
-            .find(|entry| entry.0 == name)
-    };
+    let platforms = [
+        osmesa::ADDRESSES,
+        #[cfg(unix)]
+        egl::ADDRESSES,
+        #[cfg(unix)]
+        glx::ADDRESSES,
+        #[cfg(windows)]
+        wgl::ADDRESSES,
+        describe::ADDRESSES,
+    ];
+    let others = || platforms.into_iter().flatten().find(|entry| entry.0 == name);
     gl.ok().or_else(others).map_or(std::ptr::null(), |entry| entry.1.0)
 }
 

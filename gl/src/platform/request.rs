@@ -30,6 +30,13 @@ pub enum Refusal {
     Mismatch(&'static str),
 }
 
+/// What is wrong with an attribute of `ARB_create_context`.
+pub enum Flaw {
+    Profile,
+    ResetStrategy,
+    Unknown,
+}
+
 impl Refusal {
     pub fn reason(self) -> &'static str {
         match self {
@@ -54,6 +61,40 @@ impl Request {
             reports_resets: false,
             flushes_on_release: true,
         }
+    }
+
+    /// Takes an attribute of `ARB_create_context` or of an extension to that. GLX and WGL have the same numbers.
+    pub fn take(&mut self, (name, value): (i32, i32)) -> Result<(), Flaw> {
+        use crate::glx::*;
+        const FLAGS: i32 =
+            CONTEXT_DEBUG_BIT_ARB | CONTEXT_FORWARD_COMPATIBLE_BIT_ARB | CONTEXT_ROBUST_ACCESS_BIT_ARB;
+        match (name, value) {
+            (CONTEXT_MAJOR_VERSION_ARB, _) => self.version[0] = value,
+            (CONTEXT_MINOR_VERSION_ARB, _) => self.version[1] = value,
+            (CONTEXT_FLAGS_ARB, _) if value & !FLAGS == 0 => {
+                self.debug = value & CONTEXT_DEBUG_BIT_ARB != 0;
+                self.forward_compatible = value & CONTEXT_FORWARD_COMPATIBLE_BIT_ARB != 0;
+                self.robust_access = value & CONTEXT_ROBUST_ACCESS_BIT_ARB != 0;
+            }
+            (CONTEXT_PROFILE_MASK_ARB, CONTEXT_CORE_PROFILE_BIT_ARB) => self.profile = Profile::Core,
+            (CONTEXT_PROFILE_MASK_ARB, CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB) => {
+                self.profile = Profile::Compatibility
+            }
+            (CONTEXT_PROFILE_MASK_ARB, CONTEXT_ES_PROFILE_BIT_EXT) => self.profile = Profile::Es,
+            (CONTEXT_PROFILE_MASK_ARB, _) => return Err(Flaw::Profile),
+            (
+                CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB,
+                NO_RESET_NOTIFICATION_ARB | LOSE_CONTEXT_ON_RESET_ARB,
+            ) => self.reports_resets = value == LOSE_CONTEXT_ON_RESET_ARB,
+            (CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB, _) => return Err(Flaw::ResetStrategy),
+            (
+                CONTEXT_RELEASE_BEHAVIOR_ARB,
+                CONTEXT_RELEASE_BEHAVIOR_NONE_ARB | CONTEXT_RELEASE_BEHAVIOR_FLUSH_ARB,
+            ) => self.flushes_on_release = value == CONTEXT_RELEASE_BEHAVIOR_FLUSH_ARB,
+            (CONTEXT_OPENGL_NO_ERROR_ARB, _) => self.no_error = value != 0,
+            _ => return Err(Flaw::Unknown),
+        }
+        Ok(())
     }
 
     fn api(&self) -> Result<Api, Refusal> {

@@ -36,6 +36,11 @@ impl Slot {
         Ok(Arc::new(Self { options, context, objects, threads: AtomicUsize::new(0) }))
     }
 
+    #[cfg(windows)]
+    pub fn shares_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.objects, &other.objects)
+    }
+
     /// `None` if a thread has its turn already.
     pub fn take_turn(self: &Arc<Self>) -> Option<Turn> {
         let is_free = self.threads.compare_exchange(0, 1, Ordering::Acquire, Ordering::Relaxed).is_ok();
@@ -77,6 +82,20 @@ impl Turn {
         });
         context.shared.unlock();
         outcome
+    }
+
+    /// Takes over the groups of state that `mask` names. They travel on an attribute stack of their own.
+    pub fn copy_state(&self, source: &Self, mask: u32) {
+        let stacks = source.with(|gl| {
+            let own = std::mem::take(&mut gl.stacks);
+            gl.push_attrib(mask).ok();
+            std::mem::replace(&mut gl.stacks, own)
+        });
+        self.with(|gl| {
+            let own = std::mem::replace(&mut gl.stacks, stacks.unwrap_or_default());
+            gl.pop_attrib().ok();
+            gl.stacks = own;
+        });
     }
 }
 

@@ -1,5 +1,6 @@
 //! Tests of the library through its C functions.
 
+#![cfg(unix)]
 #![allow(unsafe_op_in_unsafe_fn, clippy::undocumented_unsafe_blocks, reason = "every line calls C")]
 #![allow(clippy::type_complexity, reason = "tables of cases are tuples")]
 

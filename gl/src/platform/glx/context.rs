@@ -15,7 +15,7 @@ use crate::arguments::pointers::{In, Out};
 use crate::glx::*;
 use crate::objects::registry::Registry;
 use crate::platform::current;
-use crate::platform::request::{Profile, Refusal, Request};
+use crate::platform::request::{Flaw, Profile, Refusal, Request};
 use crate::platform::slot::Slot;
 use crate::platform::x11::XDisplay;
 
@@ -70,39 +70,16 @@ fn check_render_type(render_type: i32) -> Outcome {
 }
 
 fn parse_request(attributes: In<i32>, config: &FbConfig) -> Outcome<Request> {
-    const FLAGS: i32 =
-        CONTEXT_DEBUG_BIT_ARB | CONTEXT_FORWARD_COMPATIBLE_BIT_ARB | CONTEXT_ROBUST_ACCESS_BIT_ARB;
     let mut request = Request::new(Profile::Core);
     for (name, value) in attributes.pairs(0) {
         match (name, value) {
-            (CONTEXT_MAJOR_VERSION_ARB, _) => request.version[0] = value,
-            (CONTEXT_MINOR_VERSION_ARB, _) => request.version[1] = value,
-            (CONTEXT_FLAGS_ARB, _) if value & !FLAGS == 0 => {
-                request.debug = value & CONTEXT_DEBUG_BIT_ARB != 0;
-                request.forward_compatible = value & CONTEXT_FORWARD_COMPATIBLE_BIT_ARB != 0;
-                request.robust_access = value & CONTEXT_ROBUST_ACCESS_BIT_ARB != 0;
-            }
-            (CONTEXT_PROFILE_MASK_ARB, CONTEXT_CORE_PROFILE_BIT_ARB) => request.profile = Profile::Core,
-            (CONTEXT_PROFILE_MASK_ARB, CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB) => {
-                request.profile = Profile::Compatibility
-            }
-            (CONTEXT_PROFILE_MASK_ARB, CONTEXT_ES_PROFILE_BIT_EXT) => request.profile = Profile::Es,
-            (CONTEXT_PROFILE_MASK_ARB, _) => {
-                return Err(GLX_BAD_PROFILE.because("the mask must name one profile"));
-            }
-            (CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB, _) => {
-                request.reports_resets = value == LOSE_CONTEXT_ON_RESET_ARB;
-                let is_known = request.reports_resets || value == NO_RESET_NOTIFICATION_ARB;
-                require(is_known, BAD_MATCH, "there is no such reset strategy")?;
-            }
-            (
-                CONTEXT_RELEASE_BEHAVIOR_ARB,
-                CONTEXT_RELEASE_BEHAVIOR_NONE_ARB | CONTEXT_RELEASE_BEHAVIOR_FLUSH_ARB,
-            ) => request.flushes_on_release = value == CONTEXT_RELEASE_BEHAVIOR_FLUSH_ARB,
-            (CONTEXT_OPENGL_NO_ERROR_ARB, _) => request.no_error = value != 0,
             (RENDER_TYPE, _) => check_render_type(value)?,
             (SCREEN, _) if value == config.screen as i32 => {}
-            _ => return Err(BAD_VALUE.about(name as u32 as Xid, "an attribute or its value is unknown")),
+            _ => request.take((name, value)).map_err(|flaw| match flaw {
+                Flaw::Profile => GLX_BAD_PROFILE.because("the mask must name one profile"),
+                Flaw::ResetStrategy => BAD_MATCH.because("there is no such reset strategy"),
+                Flaw::Unknown => BAD_VALUE.about(name as u32 as Xid, "an attribute or its value is unknown"),
+            })?,
         }
     }
     Ok(request)
@@ -183,17 +160,7 @@ pub extern "C" fn glXCopyContext(display: XDisplay, source: usize, target: usize
         let busy = || BAD_ACCESS.because("the target is current, or the source is on another thread");
         let (to, from) =
             (target.slot.take_turn().ok_or_else(busy)?, current::turn_for(&source.slot).ok_or_else(busy)?);
-        // The state travels on an attribute stack of its own.
-        let stacks = from.with(|gl| {
-            let own = std::mem::take(&mut gl.stacks);
-            gl.push_attrib(mask as u32).ok();
-            std::mem::replace(&mut gl.stacks, own)
-        });
-        to.with(|gl| {
-            let own = std::mem::replace(&mut gl.stacks, stacks.unwrap_or_default());
-            gl.pop_attrib().ok();
-            gl.stacks = own;
-        });
+        to.copy_state(&from, mask as u32);
         Ok(())
     });
 }

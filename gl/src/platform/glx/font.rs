@@ -2,10 +2,9 @@
 
 use super::context::Handles;
 use super::{BAD_FONT, GLX_BAD_CONTEXT_STATE, Opcode, Xid, call, require};
-use crate::abi::exports::*;
-use crate::gl;
 use crate::platform::current;
-use crate::platform::x11::{self, Glyph};
+use crate::platform::font::compile;
+use crate::platform::x11;
 
 #[unsafe(no_mangle)]
 pub extern "C" fn glXUseXFont(font: Xid, first: i32, count: i32, first_list: u32) {
@@ -20,32 +19,4 @@ pub extern "C" fn glXUseXFont(font: Xid, first: i32, count: i32, first_list: u32
         compile(&glyphs.ok_or(BAD_FONT.about(font, "there is no such font"))?, first_list);
         Ok(())
     });
-}
-
-fn compile(glyphs: &[Glyph], first_list: u32) {
-    // SAFETY: with this way of unpacking, `glBitmap` reads the bits that a glyph has.
-    unsafe {
-        glPushClientAttrib(gl::CLIENT_PIXEL_STORE_BIT);
-        glBindBuffer(gl::PIXEL_UNPACK_BUFFER, 0);
-        glPixelStorei(gl::UNPACK_ALIGNMENT, 1);
-        for name in
-            [gl::UNPACK_LSB_FIRST, gl::UNPACK_ROW_LENGTH, gl::UNPACK_SKIP_ROWS, gl::UNPACK_SKIP_PIXELS]
-        {
-            glPixelStorei(name, 0);
-        }
-        for (index, Glyph { size: [width, height], origin: [x, y], advance, bits }) in (0..).zip(glyphs) {
-            glNewList(first_list.wrapping_add(index), gl::COMPILE);
-            glBitmap(
-                (*width).into(),
-                (*height).into(),
-                (*x).into(),
-                (*y).into(),
-                (*advance).into(),
-                0.0,
-                bits.as_ptr(),
-            );
-            glEndList();
-        }
-        glPopClientAttrib();
-    }
 }

@@ -8,16 +8,7 @@ use x11rb::protocol::xproto::{
 use x11rb::xcb_ffi::XCBConnection;
 
 use super::Connection;
-
-/// A character as `glBitmap` takes it.
-#[derive(Default)]
-pub struct Glyph {
-    pub size: [u16; 2],
-    pub origin: [i16; 2],
-    pub advance: i16,
-    /// Rows of whole bytes from the bottom up, with the leftmost pixel in the highest bit.
-    pub bits: Vec<u8>,
-}
+use crate::platform::font::Glyph;
 
 /// The characters of these codes, or `None` if there is no such font. Those that it lacks are empty.
 pub fn glyphs(connection: &Connection, font: u32, codes: std::ops::Range<i32>) -> Option<Vec<Glyph>> {

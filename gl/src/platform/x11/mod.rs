@@ -11,6 +11,6 @@ mod segment;
 mod xlib;
 
 pub use connection::{Connection, NativeKind, Visual};
-pub use font::{Glyph, glyphs};
+pub use font::glyphs;
 pub use presenter::X11Presenter;
 pub use xlib::{XDisplay, XError, XlibDisplay};
