@@ -1,5 +1,6 @@
 #!/bin/sh
 # Builds kiln's OpenGL library and lays it in a directory under the names that programs load.
+# KILN_LIBRARY names one that is already built.
 set -eu
 
 usage() {
@@ -17,12 +18,15 @@ fi
 case $1 in -*) usage ;; esac
 
 manifest=$(dirname "$0")/Cargo.toml
-artifacts=$(cargo build --manifest-path "$manifest" --package kiln-gl --lib --profile $profile \
-    --message-format json-render-diagnostics)
-library=$(printf '%s\n' "$artifacts" | sed -n 's|.*"\([^"]*/libkiln_gl\.so\)".*|\1|p')
+library=${KILN_LIBRARY-}
+if [ -z "$library" ]; then
+    artifacts=$(cargo build --manifest-path "$manifest" --package kiln-gl --lib --profile $profile \
+        --message-format json-render-diagnostics)
+    library=$(printf '%s\n' "$artifacts" | sed -n 's|.*"\([^"]*/libkiln_gl\.so\)".*|\1|p')
+fi
 version=$(cargo pkgid --manifest-path "$manifest" --package kiln-gl | sed 's/.*[#@]//')
 
-mkdir -p "$1/pkgconfig"
+mkdir -p "$1/pkgconfig" "$1/glvnd"
 directory=$(cd "$1" && pwd)
 # Renaming leaves the old file whole for programs that are running from it.
 cp "$library" "$directory/libkiln_gl.so.new"
@@ -31,6 +35,11 @@ for name in libOSMesa.so.8 libEGL.so.1 libGL.so.1 libGLX.so.0 libOpenGL.so.0 lib
     ln -sf libkiln_gl.so "$directory/$name"
     ln -sf libkiln_gl.so "$directory/${name%.*}"
 done
+
+# Apart from the others, which would take libglvnd's place.
+ln -sf ../libkiln_gl.so "$directory/glvnd/libEGL_kiln.so.0"
+ln -sf ../libkiln_gl.so "$directory/glvnd/libGLX_kiln.so.0"
+cp "$(dirname "$0")/kiln.json" "$directory/glvnd/"
 
 cat >"$directory/pkgconfig/kiln.pc" <<PC
 libdir=$(printf '%s' "$directory" | sed 's/ /\\ /g')

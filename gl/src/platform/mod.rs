@@ -18,6 +18,8 @@ mod describe;
 mod egl;
 mod font;
 #[cfg(unix)]
+mod glvnd;
+#[cfg(unix)]
 mod glx;
 mod osmesa;
 mod request;

@@ -16,7 +16,7 @@ pub const DEVICE: usize = 0x200;
 const PLATFORM_XCB_EXT: i32 = 0x31dc;
 const PLATFORM_XCB_SCREEN_EXT: i32 = 0x31de;
 
-const CLIENT_EXTENSIONS: &CStr = c"EGL_EXT_client_extensions EGL_EXT_device_base EGL_EXT_device_enumeration \
+pub const CLIENT_EXTENSIONS: &CStr = c"EGL_EXT_client_extensions EGL_EXT_device_base EGL_EXT_device_enumeration \
     EGL_EXT_device_query EGL_EXT_platform_base EGL_EXT_platform_device EGL_EXT_platform_x11 EGL_EXT_platform_xcb \
     EGL_KHR_client_get_all_proc_addresses EGL_KHR_platform_x11 EGL_MESA_platform_surfaceless";
 const DISPLAY_EXTENSIONS: &CStr = c"EGL_EXT_create_context_robustness EGL_KHR_context_flush_control \
@@ -69,7 +69,8 @@ pub struct Display {
 
 /// By handle, from [`FIRST_HANDLE`] on. Handles stay valid for good.
 static DISPLAYS: Mutex<Vec<(Address, Option<Arc<Display>>)>> = Mutex::new(Vec::new());
-const FIRST_HANDLE: usize = 0x100_0000;
+/// Below every heap, since under libglvnd no other vendor's display may have the same handle.
+const FIRST_HANDLE: usize = 0x30_0000;
 
 impl Display {
     fn new(handle: usize, address: Address) -> Outcome<Arc<Self>> {

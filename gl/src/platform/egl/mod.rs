@@ -12,6 +12,7 @@ mod new_surface;
 mod objects;
 mod surface;
 mod sync;
+mod vendor;
 
 use std::cell::Cell;
 

@@ -12,6 +12,7 @@ mod make_current;
 mod screen;
 mod strings;
 mod target;
+mod vendor;
 
 use std::ffi::{c_ulong, c_void};
 
