@@ -2,6 +2,7 @@
 
 import os
 import platform
+import re
 import shutil
 import subprocess
 import tempfile
@@ -20,6 +21,8 @@ VERSIONED_NAMES = [
     "libGLESv1_CM.so.1",
     "libGLESv2.so.2",
 ]
+# The versions of glibc 2 for which auditwheel has a policy. It has one for each from the last on.
+MANYLINUX_VERSIONS = [17, 24, 26, 27, 28, 31, 34]
 
 
 def build_library(work: Path) -> Path:
@@ -40,6 +43,15 @@ def link_alias(folder: Path, name: str) -> None:
     subprocess.run(command, cwd=folder, check=True)
 
 
+def system_tag(library: Path) -> str:
+    """The oldest manylinux that has every version of glibc's symbols that the library asks for."""
+    needs = subprocess.run(["readelf", "--version-info", library], check=True, capture_output=True, text=True)
+    newest = max(map(int, re.findall(r"GLIBC_2\.(\d+)", needs.stdout)), default=None)
+    if newest is None:
+        return "linux"
+    return f"manylinux_2_{next((known for known in MANYLINUX_VERSIONS if known >= newest), newest)}"
+
+
 class LibraryHook(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         self.work = Path(tempfile.mkdtemp())
@@ -53,9 +65,7 @@ class LibraryHook(BuildHookInterface):  # type: ignore[type-arg]
         for licence in CHECKOUT.glob("LICENSE-*"):
             build_data["force_include"][str(licence)] = f"kiln_gl/{licence.name}"
         build_data["pure_python"] = False
-        libc, libc_version = platform.libc_ver()
-        system = f"manylinux_{libc_version.replace('.', '_')}" if libc == "glibc" else "linux"
-        build_data["tag"] = f"py3-none-{system}_{platform.machine()}"
+        build_data["tag"] = f"py3-none-{system_tag(folder / 'libkiln_gl.so')}_{platform.machine()}"
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         shutil.rmtree(self.work)
