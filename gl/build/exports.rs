@@ -143,7 +143,7 @@ fn compilation(name: &str, handler: &Handler, arguments: &[Argument]) -> String 
         let (copy, borrow) = match argument.storage {
             Storage::Value => return binding,
             Storage::Slice => ("to_vec", "as_slice"),
-            Storage::Numbers | Storage::Scalars => ("to_stored", "numbers"),
+            Storage::Numbers | Storage::Scalars | Storage::Doubles { .. } => ("to_stored", "numbers"),
             Storage::Pointer => panic!("{name} takes a pointer, so it needs `compile_{}`", handler.method),
         };
         copies += &format!("let {binding} = {binding}.{copy}();\n");
@@ -160,6 +160,10 @@ enum Storage {
     Numbers,
     /// An array of the C arguments, which becomes `Numbers`.
     Scalars,
+    /// Doubles, or a copy of them, which become `Numbers` of this shape.
+    Doubles {
+        shape: String,
+    },
     Pointer,
 }
 
@@ -172,7 +176,8 @@ impl Argument {
     /// The statements that name it `b<n>`.
     fn binding(&self, n: usize) -> String {
         let binding = format!("let b{n} = {};\n", self.value);
-        match self.storage {
+        match &self.storage {
+            Storage::Doubles { shape } => format!("{binding}let b{n} = Numbers::vector(&*b{n}, {shape});\n"),
             Storage::Scalars => format!("{binding}let b{n} = Numbers::scalars(b{n});\n"),
             _ => binding,
         }
@@ -211,7 +216,10 @@ fn argument(command: &Command, position: usize, ty: &str) -> Argument {
     let (value, storage) = match ty {
         "Numbers" => {
             let (len, shape) = (length(command, parameter), rules::shape(&command.proto.name));
-            (format!("Numbers::vector(slice({a}, {len}), {shape:?})"), Storage::Numbers)
+            match parameter.base {
+                "f64" => (format!("doubles({a}, {len})"), Storage::Doubles { shape: format!("{shape:?}") }),
+                _ => (format!("Numbers::vector(slice({a}, {len}), {shape:?})"), Storage::Numbers),
+            }
         }
         "Reply" => (format!("Reply::new({a})"), Storage::Pointer),
         "Subject" if parameter.name.ends_with("arget") => (format!("Subject::Bound({a})"), Storage::Value),

@@ -47,7 +47,7 @@ pub mod exports {
     use super::fixed_point::{from_fixed, to_fixed};
     use crate::arguments::DebugCallback;
     use crate::arguments::numbers::{Numbers, parameter_len};
-    use crate::arguments::pointers::{In, Out, natural, slice, slice_mut, string};
+    use crate::arguments::pointers::{In, Out, doubles, natural, slice, slice_mut, string};
     use crate::arguments::subject::{ArrayName, Subject};
     use crate::arguments::value::Reply;
     use crate::context::status::{self, Entry};

@@ -128,6 +128,20 @@ pub unsafe fn slice<'a, T>(pointer: *const T, len: usize) -> &'a [T] {
     if pointer.is_null() { &[] } else { unsafe { std::slice::from_raw_parts(pointer, len) } }
 }
 
+/// Programs keep doubles at any multiple of four bytes. Those that are not aligned are copied.
+///
+/// # Safety
+/// That of [`slice()`].
+#[inline(always)]
+pub unsafe fn doubles<'a>(pointer: *const f64, len: usize) -> Cow<'a, [f64]> {
+    if pointer.is_aligned() {
+        // SAFETY: the caller's promise.
+        return unsafe { slice(pointer, len) }.into();
+    }
+    // SAFETY: the same, and bytes need no alignment.
+    unsafe { slice(pointer.cast::<[u8; 8]>(), len) }.iter().copied().map(f64::from_ne_bytes).collect()
+}
+
 /// # Safety
 /// `pointer` is null, or leads to `len` elements that nothing else uses during `'a`.
 pub unsafe fn slice_mut<'a, T>(pointer: *mut T, len: usize) -> &'a mut [T] {

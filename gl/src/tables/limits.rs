@@ -86,7 +86,7 @@ pub const CONSTANTS: &[(GLenum, Apis, &[f64])] = &[
     (MAX_SERVER_WAIT_TIMEOUT, Sync.apis(), &[1e9]),
     // Nothing disturbs the clock of timer queries.
     (GPU_DISJOINT_EXT, ES, &[0.0]),
-    (QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION, DESKTOP, &[1.0]),
+    (QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION, LEGACY, &[1.0]),
     (MAX_DEBUG_MESSAGE_LENGTH, ALL, &[MAX_MESSAGE_LEN as f64]),
     (MAX_DEBUG_LOGGED_MESSAGES, ALL, &[MAX_LOGGED as f64]),
     (MAX_DEBUG_GROUP_STACK_DEPTH, ALL, &[MAX_GROUP_DEPTH as f64]),

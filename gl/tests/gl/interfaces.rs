@@ -137,6 +137,22 @@ fn resources_tell_their_places() {
 }
 
 #[test]
+fn doubles_need_no_alignment() {
+    #[repr(C, packed(4))]
+    struct Packed([f64; 2], u32, [f64; 2]);
+    unsafe {
+        let _canvas = Canvas::new();
+        let program = painter("layout(location = 0) uniform dvec2 u;", "color = vec4(u.xyxy);");
+        let (packed, mut found) = (Packed([0.5, 0.25], 0, [0.1, -3.0]), [0.0; 2]);
+        for (pointer, expected) in [(&raw const packed.0, packed.0), (&raw const packed.2, packed.2)] {
+            glProgramUniform2dv(program, 0, 1, pointer.cast());
+            glGetUniformdv(program, 0, found.as_mut_ptr());
+            assert_eq!(found, expected);
+        }
+    }
+}
+
+#[test]
 fn the_parameters_of_a_program_change_when_it_is_linked() {
     unsafe {
         let _canvas = Canvas::new();
