@@ -3,8 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::{
-    BoundMemory, BoundTexture, DrawPlan, IndexSlice, MAX_POINT_SIZE, MAX_SIZE, Parameters, Rect, Shape,
-    StencilValues, Viewport,
+    BoundMemory, BoundTexture, DrawPlan, IndexSlice, MAX_POINT_SIZE, MAX_SIZE, Parameters, PolygonOffset,
+    Rect, Shape, StencilValues, Viewport,
 };
 
 /// How far past the viewport a vertex may lie without being clipped, in pixels. A wider band would
@@ -43,32 +43,76 @@ pub struct Constants {
     pub rect: Rect,
 }
 
-impl Constants {
-    #[inline]
+/// All that [`Constants`] are made from. Most draws repeat the last one's, and comparing costs less than making them.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct ConstantsSource {
+    viewport: Viewport,
+    targets: Rect,
+    polygon_offset: PolygonOffset,
+    blend_color: [f32; 4],
+    stencil: [StencilValues; 2],
+    /// With the least and the greatest.
+    point_size: [f32; 3],
+    line_width: f32,
+    shaded_sample: u32,
+    /// Booleans of the plan.
+    choices: [u8; 8],
+}
+
+impl ConstantsSource {
+    #[inline(always)]
     pub fn new(plan: &DrawPlan, parameters: &Parameters, targets: Rect) -> Self {
-        let Parameters { polygon_offset, point, .. } = parameters;
-        let Viewport { rect: viewport, scissor, depth_range } =
-            parameters.viewport_at(parameters.drawn_viewport as usize);
+        let Parameters { polygon_offset, blend_color, stencil, line_width, shaded_sample, ref point, .. } =
+            *parameters;
+        let raster = &plan.raster;
+        let clips_by_centre = Shape::of(plan.mode) == Shape::Point && !raster.cut_at_viewport;
+        let choices = [
+            clips_by_centre,
+            plan.leaves_viewport,
+            raster.depth_zero_to_one,
+            raster.flip_y,
+            raster.depth_clamp,
+            false,
+            false,
+            false,
+        ];
+        Self {
+            viewport: parameters.viewport_at(parameters.drawn_viewport as usize),
+            targets,
+            polygon_offset,
+            blend_color,
+            stencil,
+            point_size: [point.size, point.min_size, point.max_size],
+            line_width,
+            shaded_sample,
+            choices: choices.map(u8::from),
+        }
+    }
+}
+
+impl Constants {
+    pub fn new(source: &ConstantsSource) -> Self {
+        let ConstantsSource { targets, polygon_offset, point_size: [size, least, greatest], .. } = *source;
+        let [clips_by_centre, leaves_viewport, depth_zero_to_one, flip_y, depth_clamp, ..] =
+            source.choices.map(|choice| choice != 0);
+        let Viewport { rect: viewport, scissor, depth_range } = source.viewport;
         let viewport =
             Rect { width: viewport.width.min(MAX_SIZE), height: viewport.height.min(MAX_SIZE), ..viewport };
         let half = [viewport.width as f32 / 2.0, viewport.height as f32 / 2.0];
         let centre = [viewport.x as f32 + half[0], viewport.y as f32 + half[1]];
-        let clips_by_centre = Shape::of(plan.mode) == Shape::Point && !plan.raster.cut_at_viewport;
-        let guard_band = if clips_by_centre || plan.leaves_viewport { 0.0 } else { GUARD_BAND };
-        let reached = if plan.leaves_viewport && !viewport.is_empty() { widened(viewport) } else { viewport };
+        let guard_band = if clips_by_centre || leaves_viewport { 0.0 } else { GUARD_BAND };
+        let reached = if leaves_viewport && !viewport.is_empty() { widened(viewport) } else { viewport };
         let [near, far] = depth_range.map(|depth| within(depth, 0.0, 1.0));
-        let (depth_scale, depth_offset) = if plan.raster.depth_zero_to_one {
-            (far - near, near)
-        } else {
-            ((far - near) / 2.0, (far + near) / 2.0)
-        };
+        let (depth_scale, depth_offset) =
+            if depth_zero_to_one { (far - near, near) } else { ((far - near) / 2.0, (far + near) / 2.0) };
         Self {
-            scale: [256.0 * half[0], if plan.raster.flip_y { -256.0 } else { 256.0 } * half[1]],
+            scale: [256.0 * half[0], if flip_y { -256.0 } else { 256.0 } * half[1]],
             offset: centre.map(|centre| 256.0 * centre - 128.0),
             guard: half.map(|half| 1.0 + guard_band / half),
             depth_scale,
             depth_offset,
-            depth_bounds: if plan.raster.depth_clamp { [near.min(far), near.max(far)] } else { [0.0, 1.0] },
+            depth_bounds: if depth_clamp { [near.min(far), near.max(far)] } else { [0.0, 1.0] },
             offset_factor: polygon_offset.factor,
             offset_fixed: polygon_offset.units * polygon_offset.step,
             offset_relative: if polygon_offset.step == 0.0 {
@@ -80,16 +124,15 @@ impl Constants {
                 if polygon_offset.clamp < 0.0 { polygon_offset.clamp } else { f32::NEG_INFINITY },
                 if polygon_offset.clamp > 0.0 { polygon_offset.clamp } else { f32::INFINITY },
             ],
-            shaded_samples: [1, 2, 3, 4]
-                .map(|turn| u32::from(turn == parameters.shaded_sample).wrapping_neg()),
-            blend_color: parameters.blend_color,
-            stencil: parameters.stencil.map(|face| StencilValues {
+            shaded_samples: [1, 2, 3, 4].map(|turn| u32::from(turn == source.shaded_sample).wrapping_neg()),
+            blend_color: source.blend_color,
+            stencil: source.stencil.map(|face| StencilValues {
                 reference: face.reference & 0xff,
                 compare_mask: face.compare_mask & 0xff,
                 write_mask: face.write_mask & 0xff,
             }),
-            line_width: within(parameters.line_width, 0.0, MAX_POINT_SIZE),
-            point_size: within(point.size, point.min_size, point.max_size),
+            line_width: within(source.line_width, 0.0, MAX_POINT_SIZE),
+            point_size: within(size, least, greatest),
             blocks_per_pixel: 1.0 / block_side(targets) as f32,
             rect: targets.intersection(reached).intersection(scissor),
         }

@@ -15,7 +15,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use kiln_host::DefaultFloats;
 use kiln_jit::{Kernel, Workspace};
-use kiln_pipeline::{Bindings, Constants, Job, Plan, Targets};
+use kiln_pipeline::{Bindings, Constants, ConstantsSource, Job, Plan, Targets};
 use kiln_queue::{MOST_THREADS, Threads};
 use smallvec::SmallVec;
 
@@ -44,6 +44,8 @@ pub struct Renderer {
     threads: Threads,
     finder: KernelFinder,
     uniforms: Vec<u32>,
+    /// Those of the last draw. Zeros describe empty targets, where nothing is drawn.
+    constants: (ConstantsSource, Constants),
     workspace: Workspace,
     statistics: DrawStatistics,
     /// Draws that do not count yet, since their kernel was still to be compiled.
@@ -115,6 +117,7 @@ impl Renderer {
             threads: Threads(threads.min(MOST_THREADS)),
             finder: KernelFinder::new(cache, instruction_set),
             uniforms: Vec::new(),
+            constants: (bytemuck::Zeroable::zeroed(), Constants::default()),
             workspace: Workspace::default(),
             statistics: DrawStatistics::default(),
             uncounted: Vec::new(),
@@ -205,7 +208,11 @@ impl Renderer {
         if draw_plan.per_sample && draw.parameters.shaded_sample == 0 {
             return self.draw_each_sample(framebuffer, draw, mode, vertices);
         }
-        let constants = Constants::new(draw_plan, draw.parameters, *target_rect);
+        let source = ConstantsSource::new(draw_plan, draw.parameters, *target_rect);
+        if bytemuck::bytes_of(&source) != bytemuck::bytes_of(&self.constants.0) {
+            self.constants = (source, Constants::new(&source));
+        }
+        let constants = &self.constants.1;
         if constants.rect.is_empty() {
             return Ok(());
         }
@@ -213,12 +220,8 @@ impl Renderer {
         gather_uniforms(plan, draw, &mut self.uniforms);
         let mut textures = SmallVec::<[_; 4]>::new();
         inputs.textures.iter().for_each(|texture| textures.push(&***texture));
-        let bindings = Bindings {
-            constants: &constants,
-            uniforms: &self.uniforms,
-            textures: &textures,
-            memories: &inputs.memories,
-        };
+        let bindings =
+            Bindings { constants, uniforms: &self.uniforms, textures: &textures, memories: &inputs.memories };
 
         let is_interpreted =
             interprets(self.backend, entry, call.size(), || estimate_pixels(plan, bindings, &call));
@@ -228,8 +231,7 @@ impl Renderer {
                 self.statistics.catch_up(&mut self.uncounted);
             }
             let (uniforms, textures) = (&self.uniforms, &inputs.textures);
-            let draw =
-                Submission { entry, is_interpreted, constants: &constants, uniforms, textures, call: &call };
+            let draw = Submission { entry, is_interpreted, constants, uniforms, textures, call: &call };
             if inputs.memories.is_empty() && draw.can_wait() {
                 if is_interpreted || !entry.is_cold() {
                     self.statistics.add(1, (!is_interpreted).then(|| entry.kernel().ok()).flatten());

@@ -142,17 +142,22 @@ impl<'a> Geometry<'a> {
         let (positions, closes_loop) = (self.positions(&batch), self.closes_loop(&batch));
         let (count, size) = (positions.len() + usize::from(closes_loop), self.record_bytes());
         let ids = &mut self.workspace.ids;
-        ids.resize(count.next_multiple_of(MOST_LANES), 0);
+        let padded = count.next_multiple_of(MOST_LANES);
+        ids.resize(padded, 0);
         fill_in_steps(ids, first_vertex + positions.start as u32, 1);
         if self.pattern.has_hub() {
             ids[0] = first_vertex;
         }
         // This pads the list, and closes a loop.
-        ids[positions.len()..].iter_mut().for_each(|id| *id = first_vertex);
+        let (last, used) = (
+            ids.last_chunk_mut::<MOST_LANES>().expect("there is a vertex"),
+            positions.len() + MOST_LANES - padded,
+        );
+        (0..).zip(last).for_each(|(lane, id)| *id = if lane < used as u32 { *id } else { first_vertex });
         let first = self.workspace.queue_ids(self.records);
         let slots = &mut self.workspace.slots;
         slots.resize(slots.len().max(count + SLOT_PADDING), 0);
-        fill_in_steps(&mut slots[..count.next_multiple_of(MOST_LANES)], first, size);
+        fill_in_steps(&mut slots[..padded], first, size);
         slots[count..count + SLOT_PADDING].fill(first);
         self.run_batch(batch, 0);
     }
@@ -368,13 +373,13 @@ fn blocks_around(records: &Records, entries: &[Entry], constants: &Constants) ->
     }
 }
 
-/// Fills a list with numbers that are `step` apart. It goes fastest in multiples of [`MOST_LANES`].
+/// Fills a list of whole vectors with numbers that are `step` apart.
 #[inline(always)]
 fn fill_in_steps(list: &mut [u32], first: u32, step: u32) {
-    let mut next = first;
-    for number in list {
-        *number = next;
-        next = next.wrapping_add(step);
+    let mut next: [u32; MOST_LANES] = std::array::from_fn(|lane| first.wrapping_add(lane as u32 * step));
+    for vector in list.as_chunks_mut().0 {
+        *vector = next;
+        next = next.map(|number| number.wrapping_add(MOST_LANES as u32 * step));
     }
 }
 
