@@ -167,7 +167,9 @@ fn channel<'e>(e: E<'e>, format: Format, words: &[I32s<'e>], channel: usize) -> 
 fn from_half<'e>(e: E<'e>, half: I32s<'e>) -> F32s<'e> {
     let magnitude = half & 0x7fff;
     let rebias = magnitude.greater(0x7bff).select(e.splat(224 << 23), 112 << 23);
-    let normal = ((magnitude << 13) + rebias).cast::<f32>();
+    // As in the hardware's conversion, a NaN turns quiet.
+    let quiet = magnitude.greater(0x7c00).select(e.splat(0x200), 0);
+    let normal = (((magnitude | quiet) << 13) + rebias).cast::<f32>();
     let subnormal = magnitude.to_float() * (1.0 / (1 << 24) as f32);
     magnitude.greater(0x3ff).select(normal, subnormal) | (half & i32::MIN).cast()
 }

@@ -205,8 +205,13 @@ fn pow<'b>(x: Val<'b>, y: Val<'b>) -> Val<'b> {
 
 /// Bits that no arithmetic has touched are the same in both back ends, even those of a NaN.
 fn float_bits(x: Val<'_>) -> Val<'_> {
-    let untouched =
-        matches!(x.expr(), Expr::Uniform { .. } | Expr::Read(_) | Expr::Unary(UnaryOp::Reinterpret, _));
+    let untouched = match x.expr() {
+        Expr::Uniform { .. } | Expr::Read(_) | Expr::Unary(UnaryOp::Reinterpret, _) => true,
+        Expr::Part(whole, _) => {
+            matches!(x.builder.val(whole).expr(), Expr::Sample(lookup) if matches!(lookup.lod, ir::Lod::Fetch(_)))
+        }
+        _ => false,
+    };
     if untouched { x } else { x.canonical() }.reinterpret(ir::Type::Int)
 }
 

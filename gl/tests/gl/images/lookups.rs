@@ -45,6 +45,20 @@ fn a_fetch_outside_the_texture_gives_zeros() {
 }
 
 #[test]
+fn a_fetch_keeps_the_bits_of_a_nan() {
+    unsafe {
+        let _canvas = Canvas::new();
+        texture(TEXTURE_2D);
+        for (format, ty, given, bits) in
+            [(R32F, FLOAT, 0xff80_0001u32, 0xff80_0001u32), (R16F, HALF_FLOAT, 0x7c01, 0x7fc0_2000)]
+        {
+            glTexImage2D(TEXTURE_2D, 0, format as i32, 1, 1, 0, RED, ty, address(&given));
+            assert!(holds("sampler2D", &format!("floatBitsToUint(texelFetch(t, ivec2(0), 0).r) == {bits}u")));
+        }
+    }
+}
+
+#[test]
 fn every_level_has_a_size_whatever_the_filter() {
     unsafe {
         let _canvas = Canvas::new();
