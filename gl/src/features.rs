@@ -217,7 +217,6 @@ features! {
     ReorderedDrawBuffers 33 33 NEVER,
     ConvertingBlits 33 33 NEVER,
     SeparateDepthAndStencil 33 33 NEVER,
-    CompressedReads 33 33 NEVER,
     MutableImages 42 42 NEVER,
     AllImageFormats 42 42 NEVER,
 

@@ -23,7 +23,7 @@ const ES_FORMATS: &[GLenum] = {
 pub fn renderable_format(name: GLenum, version: Version) -> Result<InternalFormat> {
     let renderable = |format: &InternalFormat| match version.has(Feature::EmbeddedFormats) {
         true if es::sized_format(name, version).is_some() => {
-            format.has_depth() || format.is_color_renderable(version)
+            format.has_depth() || format.has_stencil() || format.is_color_renderable(version)
         }
         true => ES_FORMATS.contains(&name),
         // Renderbuffers can have it, although no framebuffer is complete with one.

@@ -87,7 +87,9 @@ fn pack_plain(
     };
     let adds_alpha =
         source.format.base == Base::Rgb && [Format::RGBA8, Format::RGBA8.bgra()].contains(&format);
-    if !adds_alpha && source.format.base.stored()[..format.channels()].contains(&false) {
+    // The image gives the right defaults for channels that it lacks, but not for those that it holds to no end.
+    let held = format.channels().min(source.image(Plane::Main).format().channels());
+    if !adds_alpha && source.format.base.stored()[..held].contains(&false) {
         return Ok(false);
     }
     let bytes = &mut bytes[column * format.bytes()..];

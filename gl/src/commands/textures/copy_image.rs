@@ -4,11 +4,20 @@ use kiln::Rect;
 
 use super::specify::Part;
 use crate::context::Context;
-use crate::formats::internal::InternalFormat;
+use crate::formats::internal::{Base, Encoding, InternalFormat};
 use crate::objects::framebuffer::Attachment;
 use crate::objects::storage::{Region, Shape};
 use crate::prelude::*;
 use crate::tables::targets::Target;
+
+/// The formats of ETC2 and EAC have no views, but those that differ only in sRGB or in sign can be copied.
+fn etc_class(format: InternalFormat) -> Option<(Base, bool)> {
+    match format.encoding {
+        Encoding::Etc { punch_through, .. } => Some((format.base, punch_through)),
+        Encoding::Eac { .. } => Some((format.base, false)),
+        _ => None,
+    }
+}
 
 fn are_compatible(one: InternalFormat, other: InternalFormat) -> bool {
     let carries_blocks = |plain: InternalFormat, compressed: InternalFormat| {
@@ -17,7 +26,11 @@ fn are_compatible(one: InternalFormat, other: InternalFormat) -> bool {
     let same_size = one.texel_bytes() == other.texel_bytes();
     let same_numbers = (one.base, one.encoding) == (other.base, other.encoding);
     let is_unsized = |format: InternalFormat| !InternalFormat::is_sized(format.name);
-    same_size && (one.can_be_viewed_as(other) || carries_blocks(one, other) || carries_blocks(other, one))
+    same_size
+        && (one.can_be_viewed_as(other)
+            || etc_class(one).is_some_and(|class| etc_class(other) == Some(class))
+            || carries_blocks(one, other)
+            || carries_blocks(other, one))
         || same_numbers && (is_unsized(one) || is_unsized(other))
 }
 

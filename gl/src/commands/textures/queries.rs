@@ -59,11 +59,8 @@ impl Context {
             gl::TEXTURE_SAMPLES => shape.map_or(0, |shape| shape.samples),
             gl::TEXTURE_FIXED_SAMPLE_LOCATIONS => texture.fixed_sample_locations.into(),
             gl::TEXTURE_COMPRESSED => compressed.is_some().into(),
-            gl::TEXTURE_BUFFER_DATA_STORE_BINDING
-            | gl::TEXTURE_BUFFER_OFFSET
-            | gl::TEXTURE_BUFFER_SIZE
-            | gl::TEXTURE_COMPRESSED_IMAGE_SIZE
-                if !self.version.has(Feature::CompressedReads) =>
+            gl::TEXTURE_BUFFER_DATA_STORE_BINDING | gl::TEXTURE_BUFFER_OFFSET | gl::TEXTURE_BUFFER_SIZE
+                if !self.version.has(Feature::BufferTextures) =>
             {
                 return Err(bad_enum("parameter", pname));
             }

@@ -221,6 +221,16 @@ fn only_s3tc_is_compressed_on_its_way_in() {
 }
 
 #[test]
+fn stencil_alone_is_a_renderbuffer_or_a_texture() {
+    unsafe {
+        let _canvas = es_with("OES_texture_stencil8");
+        framebuffer(0, &[(STENCIL_ATTACHMENT, STENCIL_INDEX8)]);
+        let status = attach_texture(STENCIL_ATTACHMENT, STENCIL_INDEX8, STENCIL_INDEX, UNSIGNED_BYTE);
+        assert_eq!(status, FRAMEBUFFER_COMPLETE);
+    }
+}
+
+#[test]
 fn samples_resolve_only_to_their_own_format() {
     unsafe {
         let _canvas = Canvas::es();

@@ -64,6 +64,21 @@ fn a_copy_to_another_format_keeps_each_sample() {
 }
 
 #[test]
+fn etc_is_copied_between_its_srgb_and_signed_forms() {
+    unsafe {
+        let _canvas = Canvas::es();
+        for (from, to, error) in [
+            (COMPRESSED_RGB8_ETC2, COMPRESSED_SRGB8_ETC2, NO_ERROR),
+            (COMPRESSED_R11_EAC, COMPRESSED_SIGNED_R11_EAC, NO_ERROR),
+            (COMPRESSED_R11_EAC, COMPRESSED_RGB8_ETC2, INVALID_OPERATION),
+        ] {
+            copy_corner(immutable(from, 1, 4), immutable(to, 1, 4), TEXTURE_2D, 4);
+            assert_error(error);
+        }
+    }
+}
+
+#[test]
 fn an_immutable_texture_has_no_other_levels() {
     unsafe {
         let _canvas = Canvas::core();
