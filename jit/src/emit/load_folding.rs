@@ -24,6 +24,7 @@ fn count_uses(function: &mut Function, instructions: &[Inst]) -> SecondaryMap<Va
     for inst in instructions.iter().rev() {
         if matches!(function.dfg.inst_results(*inst), [result] if uses[*result] == 0)
             && !is_prefetch(function, *inst)
+            && !function.dfg.insts[*inst].opcode().can_store()
         {
             function.dfg.inst_values(*inst).for_each(|value| uses[value] -= 1);
             function.layout.remove_inst(*inst);
