@@ -1,14 +1,15 @@
 //! Lowers expressions.
 
 use foldhash::HashMap;
-use kiln_pipeline::ir::{Array, Expr, Input, Value};
+use kiln_pipeline::ir::{Array, DoubleOp, Expr, Input, Value};
 
+use super::doubles::Doubles;
 use super::indexed::{Bounded, Indexed, IndexedUniforms};
 use super::lookups::Lookups;
 use super::memory::Operands;
 use super::operations::{binary, unary};
 use super::sections::{Carried, Section};
-use super::{Inputs, Lowered, Placement, doubles, memory};
+use super::{Inputs, Lowered, Placement, memory};
 use crate::arguments::argument;
 use crate::emit::{Address, F32s, I32s, Mask, Scalar};
 
@@ -33,7 +34,7 @@ pub struct Loads<'e> {
     uniforms: IndexedUniforms<'e>,
     /// The reads that were done along with another.
     words: HashMap<Value, I32s<'e>>,
-    doubles: HashMap<Value, [I32s<'e>; 2]>,
+    doubles: HashMap<Value, Doubles<'e>>,
     first_lanes: HashMap<Value, Scalar<'e>>,
     /// Of an array that would start the workspace.
     elements: HashMap<Bounded, Indexed<'e>>,
@@ -135,6 +136,19 @@ impl<'e, 'l> Values<'e, 'l> {
             .offset(self.arrays[&array].displacement())
     }
 
+    /// The doubles with these words, which are not put together again if they were just taken apart.
+    fn doubles(&self, words: [Value; 2]) -> Doubles<'e> {
+        match words.map(|word| self.lowered.shader.expr(word)) {
+            [Expr::Const(low), Expr::Const(high)] => {
+                Doubles::splat(self.lowered.e.constant([*low, *high, *low, *high]))
+            }
+            [Expr::Part(a, 0), Expr::Part(b, 1)] if a == b && self.loads.doubles.contains_key(a) => {
+                self.loads.doubles[a]
+            }
+            _ => Doubles::from_words(self.known(words[0]), self.known(words[1])),
+        }
+    }
+
     fn emit(&mut self, value: Value, inputs: &mut Inputs<'e, '_>) -> I32s<'e> {
         let e = self.lowered.e;
         let block = || self.uniforms.unwrap_or_else(|| argument!(e, uniforms).load_scalar().address());
@@ -177,13 +191,18 @@ impl<'e, 'l> Values<'e, 'l> {
             Expr::Shuffle(pattern, a) => self.known(a).permute(pattern),
             Expr::LoadAt(array, index) => self.array_elements(array, index).load(),
             Expr::Double(op, ref words) => {
-                let result =
-                    doubles::operate(op, &Vec::from_iter(words.iter().map(|word| self.known(*word))));
+                let operands: Vec<_> = words.as_chunks().0.iter().map(|words| self.doubles(*words)).collect();
+                let result = match op {
+                    DoubleOp::FromFloat => Doubles::from_floats(self.known(words[0])),
+                    _ if op.has_parts() => Doubles::operate(op, &operands),
+                    _ => return Doubles::reduce(op, &operands),
+                };
                 self.loads.doubles.insert(value, result);
-                result[0]
+                // Only its parts are read.
+                e.splat(0)
             }
             Expr::Part(whole, part) if self.loads.doubles.contains_key(&whole) => {
-                self.loads.doubles[&whole][usize::from(part)]
+                self.loads.doubles[&whole].word(part)
             }
             Expr::Extent(memory, extent) => memory::extent(e, memory, extent),
             Expr::Read(place) => {

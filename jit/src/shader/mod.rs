@@ -92,6 +92,13 @@ pub struct Lowered<'e, 'p> {
     pub is_packed: bool,
 }
 
+/// How many vectors go through a loop side by side, to fill each other's waits. Only AVX-512 has the registers
+/// for four.
+pub fn subgroups_in_loop(e: E<'_>, instructions: usize) -> usize {
+    let most = if e.groups() == MOST_GROUPS { 4 } else { 2 };
+    1 << (LONGEST_LOOP / instructions.max(1)).clamp(1, most).ilog2()
+}
+
 fn count_reads(shader: &Shader) -> Vec<u32> {
     let mut reads = vec![0; shader.values.len()];
     Statement::walk(&shader.body, &mut |statement| {
@@ -235,12 +242,9 @@ impl<'e, 'p> Lowered<'e, 'p> {
     pub fn advance(&self, end: Scalar<'e>, width: Width) {
         let (e, start) = (self.e, self.e.workspace().pointer());
         let middle = &self.sections[1..self.sections.len() - 1];
-        // Several vectors of lanes go through a loop side by side, to fill each other's waits. Only AVX-512 has
-        // the registers for four.
-        let most_subgroups = if e.at_most(width, || e.groups()) == MOST_GROUPS { 4 } else { 2 };
         let subgroups = |section: &Section| match section.has_loop {
-            true => 1 << (LONGEST_LOOP / section.instructions.max(1)).clamp(1, most_subgroups).ilog2(),
-            false => 1usize,
+            true => e.at_most(width, || subgroups_in_loop(e, section.instructions)),
+            false => 1,
         };
         let loops = middle.iter().filter(|section| section.has_loop || self.has_effects);
         let most_groups = loops.map(|section| subgroups(section) * e.at_most(width, || e.groups())).max();

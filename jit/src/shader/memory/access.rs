@@ -142,22 +142,45 @@ impl<'e> Access<'e> {
         if self.bounds == Bounds::Inside {
             return self.common_base(otherwise).plus(first.times(4)).offset(4 * self.word as usize);
         }
-        let (start, words) =
-            (wrapping_add(first, self.word), self.span + stride.words as usize * (e.lanes() - 1));
-        e.jump_if(self.len().lt(start + words), otherwise);
+        self.find_words(first, self.span + stride.words as usize * (e.lanes() - 1), otherwise)
+    }
+
+    /// So many `words` from the index `first` on if they exist, or else a jump.
+    fn find_words(&self, first: Scalar<'e>, words: usize, otherwise: Target) -> Address<'e> {
+        let start = wrapping_add(first, self.word);
+        self.e.jump_if(self.len().lt(start + words), otherwise);
         self.common_base(otherwise).plus(start.times(4))
     }
 
-    /// Whether runs of four lanes are likelier than one of all.
-    pub fn has_short_runs(&self) -> bool {
-        let is_guessed = matches!(self.run, Some((_, Stride { words: 1, is_certain: false })));
-        is_guessed && self.order == Order::SeveralRows
+    /// A vector that holds every lane's first word, and where each has it; or else a jump.
+    pub fn find_window(
+        &self,
+        (first, stride): (Scalar<'e>, Stride),
+        otherwise: Target,
+    ) -> (Address<'e>, I32s<'e>) {
+        let (e, last) = (self.e, self.e.lanes() - 1);
+        let first = if stride.is_permuted { first & !last } else { first };
+        let picks = self.index - I32s::broadcast(first);
+        e.jump_if(picks.unsigned_min(e.lanes() as i32).greater(last as i32).any(), otherwise);
+        (self.find_words(first, self.span + last, otherwise), picks)
     }
 
-    /// Each group's first word if the others of the group follow it, or else a jump. `starts` have been
+    /// The stride within groups of four lanes, if that is likelier to hold than one of all lanes.
+    pub fn short_stride(&self) -> Option<u32> {
+        let stride = self.run.filter(|(_, stride)| !stride.is_certain && self.order == Order::SeveralRows);
+        stride.map(|(_, stride)| stride.words).filter(|words| *words <= 1)
+    }
+
+    /// Each group's first word if the others of the group follow by `stride`, or else a jump. `starts` have been
     /// [kept](Self::keep_starts).
-    pub fn find_short_runs(&self, base: Address<'e>, starts: I32s<'e>, otherwise: Target) -> Addresses<'e> {
-        let expected = starts.permute([0; 4]) + self.e.constant([0, 1, 2, 3]);
+    pub fn find_short_runs(
+        &self,
+        base: Address<'e>,
+        starts: I32s<'e>,
+        stride: u32,
+        otherwise: Target,
+    ) -> Addresses<'e> {
+        let expected = starts.permute([0; 4]) + self.e.constant([0, 1, 2, 3].map(|lane: u32| lane * stride));
         self.e.jump_if(!starts.eq_int(expected).all(), otherwise);
         Addresses::from_fn(self.e, |group| self.element(base, 4 * group))
     }

@@ -2,7 +2,7 @@
 
 use super::access::{Access, Bounds, wrapping_add};
 use super::strides::Stride;
-use crate::emit::{Address, Elements, I32s, Target, gather_words};
+use crate::emit::{Address, Addresses, Elements, I32s, Target, gather_words};
 
 /// The words at `offsets` of each lane's element. Neighbours are loaded together.
 fn gather<'e>(access: &Access<'e>, elements: Elements<'e, '_>, offsets: &[usize]) -> Vec<I32s<'e>> {
@@ -62,9 +62,18 @@ pub fn read<'e>(access: &Access<'e>, offsets: &[usize]) -> Vec<I32s<'e>> {
             results.iter().zip(words).for_each(|(result, word)| result.set(word));
             e.jump(done);
         };
-        let is_short = |(_, stride): &(_, Stride)| access.unrolls || stride.words <= 1;
-        if let Some(run) = access.run.filter(|run| is_short(run) && !access.has_short_runs()) {
-            e.block(|next| finish(from_run(access, access.find_run(run, next), run.1.words, offsets)));
+        match access.run.filter(|_| access.short_stride().is_none()) {
+            // This also serves indices that are clamped, halved or exchanged.
+            Some(run @ (_, Stride { words: 0 | 1, is_certain: false, .. })) if e.groups() > 1 => {
+                e.block(|next| {
+                    let (first, picks) = access.find_window(run, next);
+                    finish(offsets.iter().map(|offset| first.offset(4 * offset).pick_words(picks)).collect());
+                })
+            }
+            Some(run @ (_, Stride { words, .. })) if access.unrolls || words <= 1 => {
+                e.block(|next| finish(from_run(access, access.find_run(run, next), words, offsets)))
+            }
+            _ => {}
         }
         if certain.is_none() && access.unrolls {
             e.block(|next| {
@@ -77,10 +86,15 @@ pub fn read<'e>(access: &Access<'e>, offsets: &[usize]) -> Vec<I32s<'e>> {
                     )
                 };
                 access.keep_starts(starts);
-                if access.has_short_runs() {
+                if let Some(stride) = access.short_stride() {
                     e.block(|next| {
-                        let firsts = access.find_short_runs(base, starts, next);
-                        finish(offsets.iter().map(|offset| firsts.offset(4 * offset).load()).collect());
+                        let firsts = access.find_short_runs(base, starts, stride, next);
+                        let words = offsets.iter().map(|offset| firsts.offset(4 * offset));
+                        finish(
+                            words
+                                .map(if stride == 0 { Addresses::broadcast } else { Addresses::load })
+                                .collect(),
+                        );
                     });
                 }
                 finish(gather(access, &|lane| access.element(base, lane), offsets));

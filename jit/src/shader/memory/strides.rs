@@ -7,6 +7,8 @@ pub struct Stride {
     pub words: u32,
     /// If not, it is a guess that the code must check.
     pub is_certain: bool,
+    /// The lanes may have changed places within an aligned vector, as in a butterfly.
+    pub is_permuted: bool,
 }
 
 impl Stride {
@@ -17,9 +19,9 @@ impl Stride {
 
 /// For each value. A variable or an array is guessed to keep the stride of what was last stored in it.
 pub fn strides(shader: &Shader, uniformity: &Uniformity) -> Vec<Stride> {
-    let mut strides = vec![Stride { words: 0, is_certain: true }; shader.values.len()];
+    let mut strides = vec![Stride { words: 0, is_certain: true, is_permuted: false }; shader.values.len()];
     let (mut variables, mut arrays) = (vec![0; shader.variables.len()], vec![0; shader.arrays.len()]);
-    let guess = |words| Stride { words, is_certain: false };
+    let guess = |words| Stride { words, is_certain: false, is_permuted: false };
     Statement::walk(&shader.body, &mut |statement| {
         let of = |value: Value| strides[value.index()];
         match *statement {
@@ -27,13 +29,14 @@ pub fn strides(shader: &Shader, uniformity: &Uniformity) -> Vec<Stride> {
             Statement::StoreAt { array, value, .. } => arrays[array.index()] = of(value).words,
             Statement::Let(value) if !uniformity.is_uniform(value) => {
                 strides[value.index()] = match *shader.expr(value) {
-                    Expr::Input(Input::Lane) => Stride { words: 1, is_certain: true },
+                    Expr::Input(Input::Lane) => Stride { is_certain: true, ..guess(1) },
                     Expr::Input(Input::VertexId) => guess(1),
                     Expr::Load(variable) => guess(variables[variable.index()]),
                     Expr::LoadAt(array, _) => guess(arrays[array.index()]),
                     Expr::Binary(op @ (BinaryOp::IntAdd | BinaryOp::IntSub), a, b) => Stride {
                         words: op.apply(of(a).words, of(b).words),
                         is_certain: of(a).is_certain && of(b).is_certain,
+                        is_permuted: of(a).is_permuted || of(b).is_permuted,
                     },
                     Expr::Binary(op @ (BinaryOp::IntMul | BinaryOp::ShiftLeft), a, b) => shader
                         .constant(b)
@@ -43,7 +46,12 @@ pub fn strides(shader: &Shader, uniformity: &Uniformity) -> Vec<Stride> {
                         a,
                         b,
                     )
-                    | Expr::Select(_, a, b) => guess(of(a).words.max(of(b).words)),
+                    | Expr::Select(_, a, b) => {
+                        Stride { is_permuted: of(a).is_permuted, ..guess(of(a).words.max(of(b).words)) }
+                    }
+                    Expr::Binary(BinaryOp::Xor, a, b) => {
+                        Stride { is_permuted: true, ..guess(of(a).words.max(of(b).words)) }
+                    }
                     _ => guess(0),
                 }
             }

@@ -35,9 +35,9 @@ fn scatter<'e>(access: &Access<'e>, words: &[I32s<'e>], otherwise: Target) {
     let (e, base, starts) = (access.e, access.common_base(otherwise), access.starts());
     access.keep_starts(starts);
     e.block(|done| {
-        if let (&[word], true) = (words, access.has_short_runs()) {
+        if let (&[word], Some(1)) = (words, access.short_stride()) {
             e.block(|next| {
-                let (firsts, word) = (access.find_short_runs(base, starts, next), word.loaded());
+                let (firsts, word) = (access.find_short_runs(base, starts, 1, next), word.loaded());
                 (0..e.groups()).for_each(|group| firsts.0[group].store_group(word, group));
                 e.jump(done);
             });
@@ -56,8 +56,8 @@ fn scatter<'e>(access: &Access<'e>, words: &[I32s<'e>], otherwise: Target) {
 pub fn write<'e>(access: &Access<'e>, words: &[I32s<'e>], mask: Option<Mask<'e>>) {
     let e = access.e;
     e.block(|done| {
-        if let (Some(run @ (_, Stride { words: 1, .. })), &[word], false) =
-            (access.run, words, access.has_short_runs())
+        if let (Some(run @ (_, Stride { words: 1, .. })), &[word], None) =
+            (access.run, words, access.short_stride())
         {
             e.block(|next| {
                 to_run(access, run, word, mask, next);
