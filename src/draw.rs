@@ -1,5 +1,7 @@
 //! The inputs of a draw call.
 
+use std::sync::atomic::AtomicU32;
+
 use crate::{Parameters, Pipeline, Storage, Texture, VertexArray};
 
 /// What a draw reads. All of it may change as soon as the call returns.
@@ -14,6 +16,7 @@ pub struct Draw<'a> {
     pub(crate) textures: &'a [Option<Texture>],
     pub(crate) uniform_blocks: &'a [&'a [u8]],
     pub(crate) storage: Option<&'a Storage<'a>>,
+    pub(crate) fragment_counter: &'a [AtomicU32],
     pub(crate) instances: Instances,
 }
 
@@ -31,7 +34,16 @@ impl<'a> Draw<'a> {
     /// One instance, without textures or uniform blocks.
     pub fn new(pipeline: &'a Pipeline, parameters: &'a Parameters, arrays: &'a [VertexArray<'a>]) -> Self {
         let instances = Instances { first: 0, count: 1, base: 0 };
-        Self { pipeline, parameters, arrays, textures: &[], uniform_blocks: &[], storage: None, instances }
+        Self {
+            pipeline,
+            parameters,
+            arrays,
+            textures: &[],
+            uniform_blocks: &[],
+            storage: None,
+            fragment_counter: &[],
+            instances,
+        }
     }
 
     /// Sets the textures. Fixed-function unit `n` samples texture `n`.
@@ -50,6 +62,13 @@ impl<'a> Draw<'a> {
     #[must_use]
     pub fn storage(self, storage: &'a Storage<'a>) -> Self {
         Self { storage: Some(storage), ..self }
+    }
+
+    /// Sets where [`State::count_fragments`](crate::State::count_fragments) counts. Such a draw is complete when its
+    /// call returns.
+    #[must_use]
+    pub fn fragment_counter(self, counter: &'a AtomicU32) -> Self {
+        Self { fragment_counter: std::slice::from_ref(counter), ..self }
     }
 
     /// Draws `count` instances. Arrays with a divisor start at element `base_instance`.

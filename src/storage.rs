@@ -4,21 +4,26 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 use kiln_pipeline::ir::Memory;
-use kiln_pipeline::{BoundMemory, Extent, ImageKey, Layout, TexelFormat, Words};
+use kiln_pipeline::{BoundMemory, Extent, ImageKey, Layout, Words};
 
-use crate::{Component, Conversion, Error, Format, Image, Program, Result};
+use crate::buffer::Source;
+use crate::{Buffer, Component, Conversion, Error, Format, Image, Program, Result};
 
 /// Borrowed memory for a storage block or for atomic counters. Copies of it are the same memory.
 ///
 /// Beyond its end, a shader reads zeros and writes nothing.
 #[derive(Clone, Copy, Debug)]
-pub struct StorageBuffer<'a>(Words<'a>);
+pub struct StorageBuffer<'a> {
+    words: Words<'a>,
+    /// The same bytes, if a draw can keep them after its call.
+    source: Option<Source<'a>>,
+}
 
 const MISALIGNED: Error = Error::Mismatch("a storage buffer must start at a multiple of four bytes");
 
 impl<'a> StorageBuffer<'a> {
     /// No memory at all.
-    pub const EMPTY: Self = Self(Words::Writable(&[]));
+    pub const EMPTY: Self = Self { words: Words::Writable(&[]), source: None };
 
     /// The whole 32-bit words of `data`, which may be the [bytes of a buffer](crate::Buffer::bytes_mut).
     pub fn new<T: Pod>(data: &'a mut [T]) -> Result<Self> {
@@ -26,7 +31,7 @@ impl<'a> StorageBuffer<'a> {
             [] => Ok(Self::EMPTY),
             words => {
                 let words = bytemuck::try_cast_slice_mut(words).map_err(|_| MISALIGNED)?;
-                Ok(Self(Words::Writable(kiln_host::as_atomic(words))))
+                Ok(Self { words: Words::Writable(kiln_host::as_atomic(words)), source: None })
             }
         }
     }
@@ -35,13 +40,24 @@ impl<'a> StorageBuffer<'a> {
     pub fn read_only<T: Pod>(data: &'a [T]) -> Result<Self> {
         match bytemuck::cast_slice::<T, u8>(data).as_chunks::<4>().0 {
             [] => Ok(Self::EMPTY),
-            words => Ok(Self(Words::ReadOnly(bytemuck::try_cast_slice(words).map_err(|_| MISALIGNED)?))),
+            words => {
+                let words = bytemuck::try_cast_slice(words).map_err(|_| MISALIGNED)?;
+                Ok(Self { words: Words::ReadOnly(words), source: None })
+            }
         }
+    }
+
+    /// Like [`read_only`](Self::read_only), but a draw that uses no other kind may return before it is complete.
+    pub fn from_buffer(buffer: &'a Buffer) -> Self {
+        let words = Self::read_only(buffer).expect("the bytes of a buffer are aligned").words;
+        Self { words, source: Some(Source::of(buffer)) }
     }
 
     /// As much of the range of `bytes` as it has.
     pub fn range(self, bytes: Range<usize>) -> Result<Self> {
-        let part = Self(self.0.part(bytes.start / 4..bytes.end / 4));
+        let words = self.words.part(bytes.start / 4..bytes.end / 4);
+        let source = self.source.map(|source| source.skip(bytes.start).part(0..4 * words.len()));
+        let part = Self { words, source };
         if bytes.start.is_multiple_of(4) || bytes.is_empty() { Ok(part) } else { Err(MISALIGNED) }
     }
 }
@@ -67,11 +83,14 @@ fn common_extent(layers: &mut [Image]) -> Result<Extent> {
     common.ok_or(Error::Mismatch("a storage image needs layers of one format and size"))
 }
 
-fn check_format(format: Format) -> Result<TexelFormat> {
+fn image_key(format: Format, layout: Layout, samples: u8) -> Result<ImageKey> {
     let is_packed = format.component() == Component::PackedU10 && format.conversion() != Conversion::Float;
-    let fits = (format.is_pixel_format() || is_packed && format.channels() == 4) && format.channels() != 3;
-    fits.then_some(TexelFormat::Plain(format))
-        .ok_or(Error::WrongFormat { format, purpose: "a storage image" })
+    let is_plain =
+        (format.is_pixel_format() || is_packed && format.channels() == 4) && format.channels() != 3;
+    match is_plain || format == Format::R11G11B10F {
+        true => Ok(ImageKey { format, precision: format, layout, samples }),
+        false => Err(Error::WrongFormat { format, purpose: "a storage image" }),
+    }
 }
 
 impl<'a> StorageImage<'a> {
@@ -101,33 +120,31 @@ impl<'a> StorageImage<'a> {
     }
 
     fn of(extent: Extent, slices: impl Iterator<Item = Result<StorageBuffer<'a>>>) -> Result<Self> {
-        let key =
-            ImageKey { format: check_format(extent.format)?, layout: extent.layout, samples: extent.samples };
-        let slices = slices.map(|slice| Ok(slice?.0)).collect::<Result<_>>()?;
+        let key = image_key(extent.format, extent.layout, extent.samples)?;
+        let slices = slices.map(|slice| Ok(slice?.words)).collect::<Result<_>>()?;
         Ok(Self { slices, key, size: [extent.width, extent.height, extent.pitch] })
     }
 
     /// The words of `buffer` as one row of texels, for an `imageBuffer`.
     pub fn from_buffer(buffer: StorageBuffer<'a>, format: Format) -> Result<Self> {
-        let key = ImageKey { format: check_format(format)?, layout: Layout::Rows, samples: 1 };
-        let width = (4 * buffer.0.len() / format.bytes()).min(i32::MAX as usize) as u32;
-        Ok(Self { slices: vec![buffer.0], key, size: [width, width.min(1), 0] })
+        let key = image_key(format, Layout::Rows, 1)?;
+        let width = (4 * buffer.words.len() / format.bytes()).min(i32::MAX as usize) as u32;
+        Ok(Self { slices: vec![buffer.words], key, size: [width, width.min(1), 0] })
     }
 
-    /// The same bits, understood as another format of their size.
+    /// The same bits, understood as another format of their size. That may be a packed one, such as
+    /// [`Format::R11G11B10F`].
     pub fn with_format(self, format: Format) -> Result<Self> {
-        self.understood_as(check_format(format)?)
+        if format.bytes() != self.key.format.bytes() {
+            return Err(Error::Mismatch("a storage image's texels cannot change their size"));
+        }
+        Ok(Self { key: image_key(format, self.key.layout, self.key.samples)?, ..self })
     }
 
-    /// The same four bytes of each texel, understood as unsigned floats of 11, 11 and 10 bits.
-    pub fn with_small_floats(self) -> Result<Self> {
-        self.understood_as(TexelFormat::SmallFloats)
-    }
-
-    fn understood_as(self, format: TexelFormat) -> Result<Self> {
-        let fits = format.bytes() == self.key.format.bytes();
-        fits.then_some(Self { key: ImageKey { format, ..self.key }, ..self })
-            .ok_or(Error::Mismatch("a storage image's texels cannot change their size"))
+    /// For the OpenGL library: stores round to the values of the packed format that the texels stand for.
+    #[doc(hidden)]
+    pub fn with_precision(self, precision: Format) -> Self {
+        Self { key: ImageKey { precision, ..self.key }, ..self }
     }
 
     /// The layers with these numbers, as far as it has them.
@@ -141,7 +158,7 @@ impl<'a> StorageImage<'a> {
 }
 
 /// The storage buffers and images of one [`Program`], for its [draws](crate::Draw::storage) and
-/// [dispatches](crate::Dispatch::storage). Those are complete when their call returns.
+/// [dispatches](crate::Dispatch::storage). What those write is there when their call returns.
 #[derive(Clone, Debug)]
 pub struct Storage<'a> {
     program: Program,
@@ -195,6 +212,15 @@ impl<'a> Storage<'a> {
         (&mut self.buffers, &mut self.images)
     }
 
+    fn buffer(&self, number: u8) -> Option<StorageBuffer<'a>> {
+        *self.buffers.get(usize::from(number))?
+    }
+
+    /// The bytes of `memory`, if a draw can keep them.
+    pub(crate) fn source(&self, memory: Memory) -> Option<Source<'a>> {
+        if let Memory::Buffer(number) = memory { self.buffer(number)?.source } else { None }
+    }
+
     pub(crate) fn image(&self, number: u8) -> Option<&StorageImage<'a>> {
         self.images.get(usize::from(number))?.as_ref()
     }
@@ -202,13 +228,13 @@ impl<'a> Storage<'a> {
     /// What a back end is given for `memory`.
     pub(crate) fn bind(storage: Option<&Self>, memory: Memory, is_written: bool) -> Result<BoundMemory<'a>> {
         let found = storage.and_then(|storage| match memory {
-            Memory::Buffer(number) => Some((vec![(*storage.buffers.get(usize::from(number))?)?.0], [0; 4])),
+            Memory::Buffer(number) => Some((vec![storage.buffer(number)?.words], [0; 4])),
             Memory::Image(number) => storage.image(number).map(
                 |&StorageImage { ref slices, key, size: [width, height, pitch] }| {
                     (slices.clone(), [width, height, key.samples.into(), pitch])
                 },
             ),
-            Memory::Shared(_) | Memory::Bound(_) => None,
+            _ => None,
         });
         let name = || {
             storage
@@ -242,7 +268,7 @@ impl<'a> Storage<'a> {
                 };
                 reflection.uniforms.iter().find(holds).map(|info| format!("the image `{}`", info.name))
             }
-            Memory::Shared(_) | Memory::Bound(_) => None,
+            _ => None,
         }
     }
 }

@@ -74,7 +74,10 @@ impl<'a> Interpreter<'a> {
                 break;
             }
             match statement {
-                Statement::Let(value) => self.values[value.index()] = self.evaluate(*value, inputs),
+                Statement::Let(value) => {
+                    self.memories.active = active;
+                    self.values[value.index()] = self.evaluate(*value, inputs);
+                }
                 Statement::Store(variable, value) => {
                     lanes_of(active)
                         .for_each(|lane| self.variables[variable.index()][lane] = self.value(*value)[lane]);

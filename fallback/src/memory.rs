@@ -13,6 +13,8 @@ pub struct Memories<'a> {
     races: Option<&'a Races>,
     visitors: [Option<Visitor>; 4],
     has_derivatives: bool,
+    /// A bit for each lane whose reads matter.
+    pub active: u8,
 }
 
 impl<'a> Memories<'a> {
@@ -27,6 +29,7 @@ impl<'a> Memories<'a> {
             races,
             visitors: [None; 4],
             has_derivatives,
+            active: 0,
         }
     }
 
@@ -70,7 +73,9 @@ impl<'a> Memories<'a> {
     }
 
     pub fn read(&self, place: Place<u32>, lane: usize) -> u32 {
-        self.cell(place, lane, Use::Read);
+        if self.races.is_some() && (self.has_derivatives || self.active >> lane & 1 != 0) {
+            self.cell(place, lane, Use::Read);
+        }
         self.words(place.memory, place.slice).get(place.index.wrapping_add(place.word))
     }
 

@@ -64,7 +64,9 @@ impl Shading {
         let textures = (0..u128::BITS as u8).filter(|unit| needed >> unit & 1 != 0).collect();
         let present = || stages.into_iter().flatten();
         let used: std::collections::BTreeSet<_> = present().flat_map(|shader| shader.memories()).collect();
-        let memories = used.into_iter().map(|it| (*it, present().any(|shader| shader.writes(*it)))).collect();
+        let memories = used.into_iter().map(|it| (*it, present().any(|shader| shader.writes(*it))));
+        let memories =
+            memories.chain(state.count_fragments.then_some((Memory::FragmentCount, true))).collect();
         let (attributes, coordinate_sets) = match &shaders.vertex {
             Some(shader) => (shader.attributes(), 0),
             None => {
@@ -270,6 +272,7 @@ impl std::fmt::Display for Key {
             state.logic_op, None => "logic op";
             state.clamp_fragment_color, false => "clamps colour";
             state.count_samples, false => "counts samples";
+            state.count_fragments, false => "counts fragments";
             state.raster, default.raster => "raster";
             state.fixed, default.fixed => "fixed function";
             self.shading.shaders, Shaders::default() => "shaders";

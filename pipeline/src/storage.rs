@@ -8,23 +8,12 @@ use crate::{Format, Layout, Races};
 /// What the code for an image's texels depends on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ImageKey {
-    pub format: TexelFormat,
+    /// Of 1, 2, 4, 8 or 16 bytes.
+    pub format: Format,
+    /// A stored value is first rounded to this, which is `format` unless that stands for a packed one.
+    pub precision: Format,
     pub layout: Layout,
     pub samples: u8,
-}
-
-/// How a shader understands the bytes of a texel, which are 1, 2, 4, 8 or 16.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum TexelFormat {
-    Plain(Format),
-    /// Floats without a sign, of 11, 11 and 10 bits.
-    SmallFloats,
-}
-
-impl TexelFormat {
-    pub fn bytes(self) -> usize {
-        if let Self::Plain(format) = self { format.bytes() } else { 4 }
-    }
 }
 
 /// The memory of a buffer, or of one slice of an image.

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use kiln_jit::{BinMemory, Kernel};
-use kiln_pipeline::{Bindings, BoundTexture, Constants, Elements, IndexSlice, Mode, Plan, Targets};
+use kiln_pipeline::{
+    Bindings, BoundMemory, BoundTexture, Constants, Elements, IndexSlice, Mode, Plan, Targets, Words,
+};
 use kiln_queue::prefetch_beyond;
 use kiln_queue::{Reading, Threads};
 use smallvec::SmallVec;
@@ -53,12 +55,13 @@ enum HeldElements {
     Indexed { bytes: Place, kind: IndexType, bounds: [u32; 2], base_vertex: i32, restart: Option<u32> },
 }
 
-/// The plan says how many uniforms, textures and arrays follow from their places.
+/// The plan says how many uniforms, textures, storage buffers and arrays follow from their places.
 struct Waiting {
     entry: Place,
     constants: Place,
     uniforms: Place,
     textures: Place,
+    storage: Place,
     arrays: Place,
     elements: HeldElements,
     instances: Instances,
@@ -79,6 +82,8 @@ pub(crate) struct Submission<'a, 'c> {
     pub constants: &'a Constants,
     pub uniforms: &'a [u32],
     pub textures: &'a [&'a Arc<BoundTexture>],
+    /// It only reads them.
+    pub storage: &'a [Source<'a>],
     pub call: &'a Call<'c>,
 }
 
@@ -95,6 +100,7 @@ pub(crate) struct Batch {
     constants: Vec<Constants>,
     uniforms: Vec<u32>,
     textures: Vec<Arc<BoundTexture>>,
+    storage: Vec<Held>,
     arrays: Vec<HeldArray>,
     indices: Vec<Held>,
     copies: Vec<u8>,
@@ -198,6 +204,9 @@ impl Batch {
         {
             self.textures.extend(draw.textures.iter().map(|texture| Arc::clone(texture)));
         }
+        if !draw.storage.is_empty() {
+            self.add_storage(draw.storage);
+        }
         self.uniforms.extend_from_slice(draw.uniforms);
         (0..size_of_val(draw.uniforms))
             .step_by(64)
@@ -212,6 +221,7 @@ impl Batch {
             constants: place_of_last(&self.constants, 1),
             uniforms: place_of_last(&self.uniforms, draw.uniforms.len()),
             textures: place_of_last(&self.textures, draw.textures.len()),
+            storage: place_of_last(&self.storage, draw.storage.len()),
             arrays: place_of_last(&self.arrays, call.arrays.len()),
             elements,
             instances: call.instances,
@@ -266,6 +276,22 @@ impl Batch {
         }
     }
 
+    #[cold]
+    fn add_storage(&mut self, sources: &[Source<'_>]) {
+        let first = self.storage.len();
+        for source in sources {
+            let Source::Buffer { buffer, start, len } = *source else {
+                unreachable!("borrowed storage cannot wait")
+            };
+            let number = self.number_of(buffer);
+            self.storage.push(Held::Claimed(number, start..start + len));
+        }
+        let (earlier, new) = self.storage.split_at(first);
+        if earlier.ends_with(new) {
+            self.storage.truncate(first);
+        }
+    }
+
     /// A claim on the source, or else its bytes, which are to be copied.
     #[inline]
     fn claim<'s>(&mut self, source: Source<'s>, largest_copy: usize) -> Result<Held, &'s [u8]> {
@@ -309,8 +335,9 @@ impl Batch {
         self.buffers.iter().for_each(|bytes| _ = bytes.len());
         let mut bins = std::mem::take(&mut self.bins);
         let textures: Vec<&BoundTexture> = self.textures.iter().map(|texture| &**texture).collect();
+        let memories: Vec<_> = self.storage.iter().map(|held| self.memory(held)).collect();
         let bindings = |draw: &Waiting| Bindings {
-            memories: &[],
+            memories: &memories[draw.storage as usize..][..self.plan_of(draw).key.shading.memories.len()],
             constants: &self.constants[draw.constants as usize],
             uniforms: &self.uniforms[draw.uniforms as usize..][..self.plan_of(draw).uniform_words],
             textures: &textures[draw.textures as usize..][..self.plan_of(draw).key.samplers.len()],
@@ -369,6 +396,7 @@ impl Batch {
         self.constants.clear();
         self.uniforms.clear();
         self.textures.clear();
+        self.storage.clear();
         self.arrays.clear();
         self.indices.clear();
         self.versions.clear();
@@ -390,6 +418,11 @@ impl Batch {
             Held::Copy(range) => &self.copies[range.start as usize..range.end as usize],
             Held::Claimed(buffer, range) => &self.buffers[*buffer as usize][range.clone()],
         }
+    }
+
+    fn memory<'a>(&'a self, held: &'a Held) -> BoundMemory<'a> {
+        let words = bytemuck::try_cast_slice(self.bytes(held)).unwrap_or_default();
+        BoundMemory::new(vec![Words::ReadOnly(words)], [0; 4])
     }
 
     fn call_of<'a>(&'a self, draw: &'a Waiting) -> Call<'a> {

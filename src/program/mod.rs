@@ -151,7 +151,14 @@ fn link_error(error: kiln_glsl::Error) -> Error {
 /// # Ok::<(), kiln::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Program(pub(crate) Arc<Linked>, Arc<OnceLock<reflection::Reflection>>);
+pub struct Program(pub(crate) Arc<Linked>, Arc<Derived>);
+
+/// What is made of a program when it is first needed.
+#[derive(Debug, Default)]
+struct Derived {
+    reflection: OnceLock<reflection::Reflection>,
+    compute: OnceLock<Pipeline>,
+}
 
 impl Program {
     /// Compiles and links a vertex and a fragment shader.
@@ -198,7 +205,13 @@ impl Program {
 
     /// The inputs, outputs and uniforms that it uses.
     pub fn reflection(&self) -> &reflection::Reflection {
-        self.1.get_or_init(|| reflection::Reflection::of(&self.0.reflection))
+        self.1.reflection.get_or_init(|| reflection::Reflection::of(&self.0.reflection))
+    }
+
+    /// A pipeline that has its compute shader in place of a vertex shader.
+    pub(crate) fn compute_pipeline(&self) -> &Pipeline {
+        let shaders = || Shaders { vertex: self.0.compute.clone(), ..Shaders::default() };
+        self.1.compute.get_or_init(|| Pipeline::with_shaders(&State::default(), shaders()))
     }
 
     /// For the OpenGL library: all that the linker made.

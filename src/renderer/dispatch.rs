@@ -3,14 +3,14 @@
 use std::sync::LazyLock;
 
 use kiln_host::DefaultFloats;
-use kiln_pipeline::{Bindings, Constants, Job, MAX_WORK_GROUPS, Shaders, TargetKey};
+use kiln_pipeline::{Bindings, Constants, Job, MAX_WORK_GROUPS, TargetKey};
 use smallvec::SmallVec;
 
 use super::prepare::{Inputs, gather_uniforms};
 use super::verify::Written;
 use super::{Backend, Renderer, compiled, interprets};
 use crate::workspace::with_workspace;
-use crate::{Draw, Error, Parameters, Pipeline, Program, Result, State, Storage, Texture};
+use crate::{Draw, Error, Parameters, Program, Result, Storage, Texture};
 
 /// A thread is worth waking for this many operations of single invocations; a loop counts as so many times its text.
 const OPERATIONS_PER_THREAD: u64 = 1 << 18;
@@ -74,18 +74,15 @@ impl Renderer {
     pub fn dispatch(&mut self, dispatch: &Dispatch<'_>, counts: [u32; 3]) -> Result<()> {
         static PARAMETERS: LazyLock<Parameters> = LazyLock::new(|| Parameters::new(0, 0));
         let (_floats, linked) = (DefaultFloats::enter(), &*dispatch.program.0);
-        let (Some(shader), Some(size)) = (&linked.compute, linked.reflection.work_group_size) else {
+        let Some(size) = linked.reflection.work_group_size.filter(|_| linked.compute.is_some()) else {
             return Err(Error::Mismatch("the program has no compute shader"));
         };
         if counts.iter().any(|count| *count > MAX_WORK_GROUPS) {
             return Err(Error::TooManyWorkGroups(counts));
         }
-        let pipeline = Pipeline::with_shaders(
-            &State::default(),
-            Shaders { vertex: Some(shader.clone()), ..Shaders::default() },
-        );
         let initial = [bytemuck::cast_slice(&linked.values)];
-        let draw = Draw::new(&pipeline, &PARAMETERS, &[]).textures(dispatch.textures);
+        let draw =
+            Draw::new(dispatch.program.compute_pipeline(), &PARAMETERS, &[]).textures(dispatch.textures);
         let draw = Draw {
             storage: dispatch.storage,
             ..draw.uniform_blocks(dispatch.uniform_blocks.unwrap_or(&initial))

@@ -230,9 +230,10 @@ impl Renderer {
             if !self.uncounted.is_empty() {
                 self.statistics.catch_up(&mut self.uncounted);
             }
-            let (uniforms, textures) = (&self.uniforms, &inputs.textures);
-            let draw = Submission { entry, is_interpreted, constants, uniforms, textures, call: &call };
-            if inputs.memories.is_empty() && draw.can_wait() {
+            let (uniforms, textures, storage) = (&self.uniforms, &inputs.textures, &inputs.storage);
+            let draw =
+                Submission { entry, is_interpreted, constants, uniforms, textures, storage, call: &call };
+            if inputs.memories.len() == storage.len() && draw.can_wait() {
                 if is_interpreted || !entry.is_cold() {
                     self.statistics.add(1, (!is_interpreted).then(|| entry.kernel().ok()).flatten());
                 } else {

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use kiln_pipeline::ir::{Block, Memory};
 use kiln_pipeline::{
-    ArrayKey, BoundMemory, BoundTexture, ImageKey, Job, Key, Plan, Shading, TargetKey, Traits,
+    ArrayKey, BoundMemory, BoundTexture, ImageKey, Job, Key, Plan, Shading, TargetKey, Traits, Words,
 };
 use smallvec::SmallVec;
 
+use crate::buffer::Source;
 use crate::cache::{CacheKey, Entry};
 use crate::{Draw, Error, InstructionSet, KernelCache, Result, Storage, VertexArray};
 
@@ -17,6 +18,8 @@ pub(crate) struct Inputs<'a> {
     pub arrays: SmallVec<[&'a VertexArray<'a>; 8]>,
     pub textures: SmallVec<[&'a Arc<BoundTexture>; 4]>,
     pub memories: Vec<BoundMemory<'a>>,
+    /// Those of the memories that are parts of a [`Buffer`](crate::Buffer).
+    pub storage: Vec<Source<'a>>,
     images: Vec<(u8, ImageKey)>,
 }
 
@@ -48,13 +51,20 @@ impl<'a> Inputs<'a> {
                 draw.textures.get(unit).and_then(Option::as_ref).ok_or(Error::MissingTexture(unit))?.bound(),
             );
         }
-        if shading.memories.is_empty() { Ok(()) } else { self.collect_storage(draw.storage, shading) }
+        if shading.memories.is_empty() { Ok(()) } else { self.collect_storage(draw, shading) }
     }
 
     #[cold]
-    fn collect_storage(&mut self, storage: Option<&Storage<'a>>, shading: &Shading) -> Result<()> {
+    fn collect_storage(&mut self, draw: &Draw<'a>, shading: &Shading) -> Result<()> {
+        let storage = draw.storage;
         for &(memory, is_written) in &shading.memories {
-            self.memories.push(Storage::bind(storage, memory, is_written)?);
+            self.memories.push(match memory {
+                Memory::FragmentCount => {
+                    BoundMemory::new(vec![Words::Writable(draw.fragment_counter)], [0; 4])
+                }
+                _ => Storage::bind(storage, memory, is_written)?,
+            });
+            self.storage.extend(storage.and_then(|storage| storage.source(memory)));
             if let (Memory::Image(number), Some(storage)) = (memory, storage) {
                 self.images.extend(storage.image(number).map(|image| (number, image.key)));
             }

@@ -1,7 +1,5 @@
 //! Image units: the bindings through which shaders load and store texels.
 
-use kiln::TextureKind;
-
 use crate::formats::internal::InternalFormat;
 use crate::objects::buffer::RangeBinding;
 use crate::objects::framebuffer::Attachment;
@@ -22,9 +20,8 @@ pub struct ImageUnit {
 /// What a shader finds at a unit whose binding is valid.
 #[derive(Clone, PartialEq)]
 pub struct UnitImage {
-    /// One layer of an array, a cube or a volume is a plain image.
-    pub kind: TextureKind,
     pub format: GLenum,
+    pub texture_format: InternalFormat,
     pub writes: bool,
     pub texels: UnitTexels,
 }

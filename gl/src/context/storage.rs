@@ -17,7 +17,11 @@ pub struct UsedBuffer {
 /// The layers of one level of a texture, for all units that have some of them.
 pub struct UsedImage {
     pub unit: UnitImage,
+    /// The texture's own, unless that is stored in more bits than it has and a unit wants those bits.
+    pub format: InternalFormat,
     pub layers: Vec<Image>,
+    /// For each layer that is also being drawn into, its texels from before.
+    pub attached: Vec<Option<Image>>,
 }
 
 /// What one of the program's buffers or images is.
@@ -38,18 +42,18 @@ pub struct UsedStorage {
 }
 
 /// How textures store the texels of an image unit's format.
-pub fn stored_format(format: GLenum) -> Format {
+fn stored_format(format: GLenum) -> Format {
     InternalFormat::known(format).stored().expect("it is a format of colours")
 }
 
-/// A buffer holds texels as OpenGL packs them, and not as textures store them.
-fn buffer_image(words: StorageBuffer, format: GLenum) -> kiln::Result<StorageImage> {
+/// How OpenGL packs them, as in a buffer.
+fn packed_format(format: GLenum) -> Format {
     let packed = |conversion| Format::new(Component::PackedU10, 4, conversion).expect("it has four channels");
     match format {
-        gl::R11F_G11F_B10F => StorageImage::from_buffer(words, Format::F32)?.with_small_floats(),
-        gl::RGB10_A2 => StorageImage::from_buffer(words, packed(Conversion::Normalized)),
-        gl::RGB10_A2UI => StorageImage::from_buffer(words, packed(Conversion::Integer)),
-        _ => StorageImage::from_buffer(words, stored_format(format)),
+        gl::R11F_G11F_B10F => Format::R11G11B10F,
+        gl::RGB10_A2 => packed(Conversion::Normalized),
+        gl::RGB10_A2UI => packed(Conversion::Integer),
+        _ => stored_format(format),
     }
 }
 
@@ -59,17 +63,18 @@ impl UsedStorage {
         for UsedBuffer { handle, is_written, data } in &mut self.buffers {
             let len = data.len();
             let words = if *is_written {
-                StorageBuffer::new(data.bytes_mut()?)
+                StorageBuffer::new(data.bytes_mut()?)?
             } else {
-                StorageBuffer::read_only(data)
+                StorageBuffer::from_buffer(data)
             };
-            buffers.push((&*handle, len, words?));
+            buffers.push((&*handle, len, words));
         }
         let words = |binding: &RangeBinding| {
             let found = buffers.iter().find(|(handle, ..)| Some(*handle) == binding.buffer.as_ref());
             found.map_or(Ok(StorageBuffer::EMPTY), |(_, len, words)| words.range(binding.range(*len)))
         };
-        let images = self.images.iter_mut().map(|UsedImage { unit, layers }| {
+        let formats: Vec<_> = self.images.iter().map(|image| image.format).collect();
+        let images = self.images.iter_mut().map(|UsedImage { unit, layers, .. }| {
             if unit.writes { StorageImage::layers(layers) } else { StorageImage::read_only(layers) }
         });
         let (images, mut storage) = (images.collect::<kiln::Result<Vec<_>>>()?, Storage::new(&self.program));
@@ -80,9 +85,15 @@ impl UsedStorage {
                     buffer_slots[*number] = Some(words(binding)?);
                     continue;
                 }
-                Use::Texels(binding, format) => buffer_image(words(binding)?, *format)?,
+                Use::Texels(binding, format) => {
+                    StorageImage::from_buffer(words(binding)?, packed_format(*format))?
+                }
                 Use::Layers(image, layers, format) => {
-                    images[*image].select(layers.iter().copied()).with_format(stored_format(*format))?
+                    let (held, layers) = (formats[*image], images[*image].select(layers.iter().copied()));
+                    match held.is_narrowed() {
+                        true => layers.with_precision(packed_format(*format)),
+                        false => layers.with_format(packed_format(*format))?,
+                    }
                 }
                 Use::NoImage => StorageImage::from_buffer(StorageBuffer::EMPTY, Format::RGBA8)?.select([]),
             });

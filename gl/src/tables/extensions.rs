@@ -89,7 +89,7 @@ pub const EXTENSIONS: Extensions = &[
          OES_texture_float_linear OES_texture_half_float OES_texture_half_float_linear OES_texture_npot",
     ),
     (ES30, "EXT_copy_image EXT_texture_border_clamp EXT_texture_sRGB_decode OES_copy_image OES_texture_border_clamp"),
-    (ES31, "OES_texture_stencil8"),
+    (ES31, "OES_shader_image_atomic OES_texture_stencil8"),
     (GL40, "ARB_texture_buffer_object_rgb32 ARB_texture_cube_map_array"),
     (GL42, "ARB_compressed_texture_pixel_storage ARB_internalformat_query ARB_texture_compression_bptc"),
     (

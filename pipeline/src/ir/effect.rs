@@ -13,6 +13,8 @@ pub enum Memory {
     Buffer(u8),
     /// The texels of an image, by its number in the program.
     Image(u8),
+    /// One word, in which linking counts the fragments that are shaded.
+    FragmentCount,
     /// One of [`Shader::shared`](super::Shader::shared). It is zero at the start of each work group.
     Shared(u16),
     /// Once linking is done, a position in the list of buffers and images that a back end is given.

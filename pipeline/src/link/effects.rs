@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use super::images;
 use crate::ir::{
-    Builder, Effect, Environment, ImageSite, Input, Label, Lookup, Memory, Shader, Statement, Type, Val,
+    AtomicOp, Builder, Cell, Effect, Environment, ImageSite, Input, Label, Lookup, Memory, Place, Shader,
+    Statement, Type, Val,
 };
 use crate::{Key, SharedShader};
 
@@ -21,6 +22,12 @@ pub fn expanded<'s>(shader: &'s SharedShader, key: &Key) -> Cow<'s, Shader> {
     let helper = builder.input(Input::Helper, Type::Bool);
     let outputs = builder.inline(shader, &mut Expansion { key, helper });
     Cow::Owned(builder.finish(outputs))
+}
+
+/// Adds one for each lane that is no helper.
+pub fn count_fragments(builder: &Builder) {
+    let word = Cell::Word(Place::new(Memory::FragmentCount, builder.int(0)));
+    builder.atomic(!builder.input(Input::Helper, Type::Bool), AtomicOp::Add, word, builder.int(1), None);
 }
 
 impl<'b> Environment<'b> for Expansion<'b, '_> {

@@ -17,6 +17,9 @@ pub(super) fn fragment_outputs<'f>(
 ) -> Outputs<'f> {
     let (builder, state, shaders) = (varyings.fragment, &key.shading.state, &key.shading.shaders);
     let low_precision = plans.iter().all(ColorPlan::uses_fixed16);
+    if state.count_fragments {
+        super::effects::count_fragments(builder);
+    }
     let (written, mut colors) = match &shaders.fragment {
         Some(shader) => {
             let written = builder.inline(&super::effects::expanded(shader, key), varyings);

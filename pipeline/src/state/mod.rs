@@ -36,4 +36,7 @@ pub struct State {
     pub clamp_fragment_color: bool,
     /// Adds the samples that pass every test to the framebuffer's count.
     pub count_samples: bool,
+    /// Adds the fragments that are shaded to the draw's counter. Unless the shader asks for early tests, that is all
+    /// which are rasterized.
+    pub count_fragments: bool,
 }

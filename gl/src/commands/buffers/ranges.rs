@@ -10,10 +10,11 @@ use crate::tables::limits::{STORAGE_OFFSET_ALIGNMENT, UNIFORM_OFFSET_ALIGNMENT};
 
 /// Checks a range for a binding point of `target`.
 pub fn checked_range(target: GLenum, buffer: Binding, offset: isize, size: isize) -> Result<RangeBinding> {
-    if buffer.is_none() {
-        return Ok(RangeBinding::default());
-    }
-    ensure!(offset >= 0 && size > 0, INVALID_VALUE, "the offset is negative or the size is not positive");
+    ensure!(
+        buffer.is_none() || offset >= 0 && size > 0,
+        INVALID_VALUE,
+        "the offset is negative or the size is not positive"
+    );
     let (offset, size) = (offset as usize, size as usize);
     let aligned = match target {
         UNIFORM_BUFFER => offset.is_multiple_of(UNIFORM_OFFSET_ALIGNMENT),
@@ -21,8 +22,17 @@ pub fn checked_range(target: GLenum, buffer: Binding, offset: isize, size: isize
         ATOMIC_COUNTER_BUFFER => offset.is_multiple_of(4),
         _ => (offset | size).is_multiple_of(4),
     };
-    ensure!(aligned, INVALID_VALUE, "the range is not aligned");
-    Ok(RangeBinding { buffer, offset, size: Some(size) })
+    // Unbinding ignores the range, but Khronos's tests want a storage buffer's offset checked even then.
+    ensure!(
+        aligned || buffer.is_none() && target != SHADER_STORAGE_BUFFER,
+        INVALID_VALUE,
+        "the range is not aligned"
+    );
+    Ok(if buffer.is_some() {
+        RangeBinding { buffer, offset, size: Some(size) }
+    } else {
+        RangeBinding::default()
+    })
 }
 
 impl Context {

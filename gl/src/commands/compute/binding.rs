@@ -5,7 +5,8 @@ use kiln_pipeline::ir::Memory;
 
 use crate::context::Context;
 use crate::context::image_units::{UnitImage, UnitTexels};
-use crate::context::storage::{Use, UsedBuffer, UsedImage, UsedStorage, stored_format};
+use crate::context::storage::{Use, UsedBuffer, UsedImage, UsedStorage};
+use crate::formats::internal::InternalFormat;
 use crate::objects::buffer::RangeBinding;
 use crate::objects::program::executable::Executable;
 use crate::prelude::*;
@@ -30,15 +31,19 @@ impl UsedStorage {
                 return Use::Texels(binding.clone(), unit.format);
             }
         };
-        // Formats that are not stored as they are packed cannot be another view of the same words.
-        let bytes = |unit: &UnitImage| stored_format(unit.format).bytes();
-        let shares = |used: &UsedImage| used.unit.has_level_of(&unit) && bytes(&used.unit) == bytes(&unit);
-        let image = self.images.iter().position(shares).unwrap_or_else(|| {
-            let texels = UnitTexels::Layers(Vec::new());
-            self.images
-                .push(UsedImage { unit: UnitImage { writes: false, texels, ..unit }, layers: Vec::new() });
+        let image = self.images.iter().position(|used| used.unit.has_level_of(&unit)).unwrap_or_else(|| {
+            let unit = UnitImage { writes: false, texels: UnitTexels::Layers(Vec::new()), ..unit };
+            self.images.push(UsedImage {
+                format: unit.texture_format,
+                unit,
+                layers: Vec::new(),
+                attached: Vec::new(),
+            });
             self.images.len() - 1
         });
+        if unit.texture_format.is_narrowed() && unit.texture_format.name != unit.format {
+            self.images[image].format = InternalFormat::known(gl::R32UI);
+        }
         let UnitImage { writes, texels: UnitTexels::Layers(all), .. } = &mut self.images[image].unit else {
             unreachable!("buffers are listed apart")
         };
@@ -78,29 +83,32 @@ impl Context {
                         .and_then(|info| self.image_unit(executable.uniforms.words()[info.word] as usize));
                     (number.into(), used.add_image(unit, is_written))
                 }
-                Memory::Shared(_) | Memory::Bound(_) => continue,
+                _ => continue,
             };
             used.uses.push(found);
         }
         used
     }
 
-    /// Runs `work` while the context's `used_storage` holds what shaders use. `settle` follows the finding of the images.
+    /// Runs `work` while the context's `used_storage` holds what shaders use.
     pub fn with_storage<T>(
         &mut self,
         mut used: UsedStorage,
-        settle: impl FnOnce(&mut Self) -> Result,
+        is_draw: bool,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         for image in &mut used.images {
-            image.layers = self.unit_layers(&image.unit)?;
+            image.layers = self.unit_layers(&image.unit, image.format)?;
         }
-        settle(self)?;
+        if is_draw {
+            self.hold_images()?;
+        }
         for buffer in &mut used.buffers {
             let data = self.shared.buffers[&buffer.handle].data()?;
             let is_uniform = |binding: &RangeBinding| binding.buffer.as_ref() == Some(&buffer.handle);
             let is_also_read = || {
-                self.arrays.bound().uses_buffer(&buffer.handle) || self.buffers.uniform.iter().any(is_uniform)
+                is_draw && self.arrays.bound().uses_buffer(&buffer.handle)
+                    || self.buffers.uniform.iter().any(is_uniform)
             };
             // What stands in for a written buffer meanwhile is a copy, if vertices or uniforms may come from it.
             buffer.data = match buffer.is_written {
@@ -111,15 +119,15 @@ impl Context {
         }
         self.exchange_written_buffers(&mut used);
         used.images
-            .iter()
+            .iter_mut()
             .filter(|image| image.unit.writes)
-            .for_each(|image| self.release_unit_layers(&image.unit));
+            .for_each(|image| self.release_unit_layers(image));
         *self.used_storage.get_mut() = Some(used);
         let mut outcome = work(self);
         let mut used = self.used_storage.take().expect("it was put there above");
         self.exchange_written_buffers(&mut used);
         for image in used.images.into_iter().filter(|image| image.unit.writes) {
-            outcome = self.store_unit_layers(&image.unit, image.layers).and(outcome);
+            outcome = self.store_unit_layers(image).and(outcome);
         }
         outcome
     }

@@ -68,6 +68,7 @@ impl Context {
 
     #[doc(alias = "glDispatchComputeIndirect")]
     pub fn dispatch_compute_indirect(&mut self, offset: usize) -> Result {
+        self.check_not_compiling()?;
         ensure!(offset.is_multiple_of(4), INVALID_VALUE, "the offset is not a multiple of 4");
         ensure!(self.compute_executable().is_some(), INVALID_OPERATION, "no compute shader is in use");
         let bytes = self.buffer(Subject::Bound(DISPATCH_INDIRECT_BUFFER))?.data()?;
@@ -85,22 +86,20 @@ impl Context {
         if self.queries.condition_failed() {
             return Ok(());
         }
-        self.reclaim_images();
+        if !(samplers.is_empty() && used.images.is_empty()) {
+            self.reclaim_images();
+        }
         for (slot, unit, target) in samplers {
             self.prepare_texture(slot.into(), unit.into(), target)?;
         }
-        self.with_storage(
-            used,
-            |_| Ok(()),
-            |gl| {
-                let Some(executable) = gl.shaders.compute_executable(&gl.shared) else { return Ok(()) };
-                let mut blocks = UniformBlocks::new();
-                executable.uniform_blocks(&gl.shared, &gl.buffers, &mut blocks)?;
-                let storage = gl.used_storage.get_mut().as_mut().expect("the storage was taken").storage()?;
-                let dispatch = Dispatch::new(&executable.program).uniform_blocks(&blocks).storage(&storage);
-                Ok(gl.renderer.dispatch(&dispatch.textures(gl.images.draw_textures()), counts)?)
-            },
-        )?;
+        self.with_storage(used, false, |gl| {
+            let Some(executable) = gl.shaders.compute_executable(&gl.shared) else { return Ok(()) };
+            let mut blocks = UniformBlocks::new();
+            executable.uniform_blocks(&gl.shared, &gl.buffers, &mut blocks)?;
+            let storage = gl.used_storage.get_mut().as_mut().expect("the storage was taken").storage()?;
+            let dispatch = Dispatch::new(&executable.program).uniform_blocks(&blocks).storage(&storage);
+            Ok(gl.renderer.dispatch(&dispatch.textures(gl.images.draw_textures()), counts)?)
+        })?;
         self.queries
             .count(COMPUTE_SHADER_INVOCATIONS, counts.into_iter().chain(size).map(u64::from).product());
         Ok(())

@@ -85,6 +85,7 @@ impl Context {
         }
         state.clamp_fragment_color = self.clamps(color.fragment_clamp);
         state.count_samples = self.queries.counts_samples();
+        state.count_fragments = self.queries.counts(FRAGMENT_SHADER_INVOCATIONS);
         state
     }
 

@@ -200,8 +200,8 @@ impl Context {
         self.draw_selection(mode, selection, instances, base_instance, 0)
     }
 
-    pub(super) fn check_not_compiling(&self) -> Result {
-        ensure!(self.status & COMPILING == 0, INVALID_OPERATION, "a display list cannot hold this draw");
+    pub fn check_not_compiling(&self) -> Result {
+        ensure!(self.status & COMPILING == 0, INVALID_OPERATION, "a display list cannot hold this command");
         Ok(())
     }
 

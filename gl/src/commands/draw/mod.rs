@@ -168,17 +168,7 @@ impl Context {
     pub fn with_drawer<T>(&mut self, draws: impl FnOnce(&mut Drawer) -> Result<T>) -> Result<T> {
         let _floats = DefaultFloats::enter();
         self.hold_images()?;
-        if self.derived.is_streamed { self.with_diverted_drawer(draws) } else { draws(&mut self.drawer()) }
-    }
-
-    #[cold]
-    fn with_diverted_drawer<T>(&mut self, draws: impl FnOnce(&mut Drawer) -> Result<T>) -> Result<T> {
-        let Some(executable) = self.draw_executable().filter(|_| self.derived.uses_storage) else {
-            return self.with_streaming_drawer(draws);
-        };
-        self.with_storage(self.storage_of(executable), Self::hold_images, |gl| {
-            gl.with_streaming_drawer(draws)
-        })
+        if self.derived.is_streamed { self.with_streaming_drawer(draws) } else { draws(&mut self.drawer()) }
     }
 
     #[inline]

@@ -116,13 +116,23 @@ impl Context {
         self.measure_recording_room()?;
         let first =
             self.stages.recording.as_ref().map_or_else(Default::default, |recording| recording.stored);
+        let drawn = match self.draw_executable().filter(|_| self.derived.uses_storage) {
+            Some(executable) => {
+                self.with_storage(self.storage_of(executable), true, |gl| gl.with_layered_drawer(draws))
+            }
+            None => self.with_layered_drawer(draws),
+        };
+        self.store_recorded(first).and(drawn)
+    }
+
+    fn with_layered_drawer<T>(&mut self, draws: impl FnOnce(&mut Drawer) -> Result<T>) -> Result<T> {
         if self.current_reflection().is_some_and(|program| program.writes_layer) {
             self.stages.layers = self.take_layers()?;
         }
         let drawn = draws(&mut self.drawer());
         let layers = std::mem::take(&mut self.stages.layers);
         self.return_layers(layers);
-        self.store_recorded(first).and(drawn)
+        drawn
     }
 }
 
@@ -140,7 +150,8 @@ impl Drawer<'_> {
         if let Some(recording) = recording {
             destination = destination.record_streams(&mut recording.pending, recording.room);
         }
-        let textured = draw.textures(textures);
+        let fragments = std::sync::atomic::AtomicU32::new(0);
+        let textured = draw.textures(textures).fragment_counter(&fragments);
         let drawn = match &call.vertices {
             Vertices::Range(range) => {
                 self.renderer.stream_arrays(&mut destination, &textured, mode, range.clone())
@@ -174,6 +185,7 @@ impl Drawer<'_> {
             (GEOMETRY_SHADER_PRIMITIVES_EMITTED, work.geometry_primitives),
             (CLIPPING_INPUT_PRIMITIVES, clipped),
             (CLIPPING_OUTPUT_PRIMITIVES, clipped),
+            (FRAGMENT_SHADER_INVOCATIONS, fragments.into_inner().into()),
         ];
         statistics.into_iter().for_each(|(target, more)| self.queries.count(target, more));
         drawn?;

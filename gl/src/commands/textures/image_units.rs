@@ -1,9 +1,10 @@
 //! The commands of image units, and the texels that shaders find there.
 
-use kiln::{Image, TextureKind};
+use kiln::{Image, Rows};
 
 use crate::context::Context;
 use crate::context::image_units::{ImageUnit, UnitImage, UnitTexels};
+use crate::context::storage::UsedImage;
 use crate::error::EnumName;
 use crate::formats::bits::reinterpret;
 use crate::formats::internal::InternalFormat;
@@ -95,33 +96,28 @@ impl Context {
         let (handle, level) = (unit.texture.as_ref()?, unit.level);
         let texture = &self.shared.images.textures[handle];
         let target = texture.target;
-        let found = |kind, format: InternalFormat, texels| {
+        let found = |format: InternalFormat, texels| {
             let fits = format.view_class().is_some()
                 && !format.is_compressed()
                 && format.texel_bytes() == unit.format.texel_bytes();
             fits.then_some(UnitImage {
-                kind,
                 format: unit.format.name,
+                texture_format: format,
                 writes: unit.access != gl::READ_ONLY,
                 texels,
             })
         };
         if target == Target::Buffer {
-            return found(
-                target.kind(),
-                texture.buffer.format,
-                UnitTexels::Buffer(texture.buffer.binding.clone()),
-            );
+            return found(texture.buffer.format, UnitTexels::Buffer(texture.buffer.binding.clone()));
         }
         let shape = texture
             .shape_of_all_faces(level)
             .filter(|shape| shape.border == [0; 3] && texture.can_bind_level(level))?;
         let count = shape.size[2] * target.faces();
-        let (kind, layers) = match target {
-            _ if unit.layered || !target.has_layers() => (target.kind(), 0..count),
+        let layers = match target {
+            _ if unit.layered || !target.has_layers() => 0..count,
             _ if unit.layer >= count => return None,
-            Target::D1Array => (TextureKind::D1, unit.layer..unit.layer + 1),
-            _ => (TextureKind::D2, unit.layer..unit.layer + 1),
+            _ => unit.layer..unit.layer + 1,
         };
         let layers = layers.map(|layer| Attachment {
             owner: Owner::Texture(handle.clone()),
@@ -129,39 +125,41 @@ impl Context {
             layer,
             layered: false,
         });
-        found(kind, shape.format, UnitTexels::Layers(layers.collect()))
+        found(shape.format, UnitTexels::Layers(layers.collect()))
     }
 
-    /// Clones of the layers, as the unit's format is stored.
-    pub fn unit_layers(&mut self, image: &UnitImage) -> Result<Vec<Image>> {
+    /// Clones of the layers, with their bits as `format` stores them.
+    pub fn unit_layers(&mut self, image: &UnitImage, format: InternalFormat) -> Result<Vec<Image>> {
         self.shared
             .release_images_of(|owner| image.layers().first().is_some_and(|layer| layer.owner == *owner));
         self.shared.images.exchange_siblings();
         let layers = image.layers().iter().map(|layer| {
             let snapshot = self.shared.images.snapshot(Some(layer), "image")?;
-            reinterpret(
-                snapshot.image(Plane::Main).clone(),
-                snapshot.format,
-                InternalFormat::known(image.format),
-            )
+            reinterpret(snapshot.image(Plane::Main).clone(), snapshot.format, format)
         });
         layers.collect()
     }
 
     /// Drops the texture's own hold on the layers, so that writing to their clones copies nothing.
     /// [`store_unit_layers`](Self::store_unit_layers) must follow within the command.
-    pub fn release_unit_layers(&mut self, image: &UnitImage) {
-        for layer in image.layers() {
-            self.shared.images.place(layer, Plane::Main).and_then(Option::take);
+    pub fn release_unit_layers(&mut self, image: &mut UsedImage) {
+        for (layer, texels) in image.unit.layers().iter().zip(&image.layers) {
+            let is_attached = self.shared.images.place(layer, Plane::Main).and_then(Option::take).is_none();
+            image.attached.push(is_attached.then(|| texels.clone()));
         }
     }
 
-    pub fn store_unit_layers(&mut self, image: &UnitImage, layers: Vec<Image>) -> Result {
+    /// A layer that was also drawn into keeps what was drawn, unless shaders have changed it too.
+    pub fn store_unit_layers(&mut self, UsedImage { unit, format, layers, attached }: UsedImage) -> Result {
         // Draws that sample the texture must find the new texels.
         self.stale = true;
-        for (member, texels) in image.layers().iter().zip(layers) {
+        let bytes = |image: &Image| image.to_vec(Rows::BOTTOM_UP).ok();
+        for ((member, texels), before) in unit.layers().iter().zip(layers).zip(attached) {
+            if before.is_some_and(|before| bytes(&before) == bytes(&texels)) {
+                continue;
+            }
             let Some((storage, layer)) = self.shared.images.attached_mut(member) else { continue };
-            let texels = reinterpret(texels, InternalFormat::known(image.format), storage.shape.format)?;
+            let texels = reinterpret(texels, format, storage.shape.format)?;
             storage.place(layer, Plane::Main).into_iter().for_each(|place| *place = Some(texels.clone()));
         }
         Ok(())

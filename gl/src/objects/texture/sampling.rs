@@ -61,9 +61,8 @@ impl Texture {
     /// Whether an image unit can reach `level`.
     pub fn can_bind_level(&self, level: u32) -> bool {
         let [base, max] = self.level_range();
-        let has_mipmaps = self.consistent_levels(&SamplerState::default()).is_some();
-        (base..=max).contains(&level)
-            && (has_mipmaps || level == base && self.has_levels_for(&self.state.sampler))
+        // Programs seldom set the filters of a texture that is only an image, so its first level needs no mipmaps.
+        (base..=max).contains(&level) && (level == base || self.has_levels_for(&SamplerState::default()))
     }
 
     /// The levels that `sampler` uses, if the texture is complete for it.
