@@ -13,5 +13,6 @@ mod reference;
 mod shaders;
 mod specification;
 mod stages;
+mod storage;
 mod support;
 mod threads;

@@ -4,6 +4,7 @@ use glam::Mat4;
 use kiln::*;
 
 use super::geometry::Geometry;
+use super::programs::{Sources, Written};
 use super::storage::{Instances, Storage, Stored};
 use crate::support::Dice;
 
@@ -16,6 +17,7 @@ pub struct Sketch {
     pub textures: [Option<Texture>; FIXED_TEXTURE_UNITS],
     /// What gets an array, besides the position.
     pub attributes: Vec<Attribute>,
+    pub program: Option<Sources>,
     pub geometry: Geometry,
     pub storage: Storage,
     /// Cleared before the draw.
@@ -32,6 +34,7 @@ impl Sketch {
             parameters: Parameters::new(size[0], size[1]),
             textures: Default::default(),
             attributes: vec![Attribute::COLOR],
+            program: None,
             geometry: Geometry::default(),
             storage: Storage::default(),
             clear: None,
@@ -72,13 +75,19 @@ impl Sketch {
         let stored = self.storage.store(&positions, &self.attributes, dice);
         let model_view = Mat4::from_cols_array_2d(&self.parameters.model_view) * stored.stretch.inverse();
         self.parameters.model_view = model_view.to_cols_array_2d();
-        Call { pipeline: Pipeline::new(&self.state), sketch: self, stored }
+        let program = self.program.as_ref().map(Sources::link);
+        let pipeline = match &program {
+            Some((program, _)) => Pipeline::with_program(&self.state, program),
+            None => Pipeline::new(&self.state),
+        };
+        Call { pipeline, program, sketch: self, stored }
     }
 }
 
 pub struct Call {
     sketch: Sketch,
     pipeline: Pipeline,
+    program: Option<(Program, Uniforms)>,
     stored: Stored,
 }
 
@@ -92,16 +101,38 @@ impl Call {
         Ok(())
     }
 
-    pub fn run(&self, renderer: &mut Renderer, framebuffer: &mut Framebuffer) -> Result<()> {
-        let Self { sketch, pipeline, stored } = self;
+    pub fn run(
+        &self,
+        renderer: &mut Renderer,
+        framebuffer: &mut Framebuffer,
+        written: &mut Written,
+    ) -> Result<()> {
         self.clear(framebuffer)?;
-        let arrays = stored.arrays();
+        match &self.program {
+            Some((program, _)) => {
+                written.with_storage(program, |storage| self.draw(renderer, framebuffer, Some(storage)))
+            }
+            None => self.draw(renderer, framebuffer, None),
+        }
+    }
+
+    fn draw(
+        &self,
+        renderer: &mut Renderer,
+        framebuffer: &mut Framebuffer,
+        storage: Option<&kiln::Storage>,
+    ) -> Result<()> {
+        let Self { sketch, pipeline, program, stored } = self;
+        let (arrays, uniforms) = (stored.arrays(), program.as_ref().map(|(_, uniforms)| uniforms));
+        let blocks = uniforms.map(Uniforms::blocks).unwrap_or_default();
         let mut parameters = sketch.parameters;
         for _ in 0..sketch.repeats {
             let Instances { extra, base } = sketch.storage.instances;
             let draw = Draw::new(pipeline, &parameters, &arrays)
-                .textures(&sketch.textures)
+                .textures(uniforms.map_or(&sketch.textures, Uniforms::textures))
+                .uniform_blocks(&blocks)
                 .instances(extra + 1, base);
+            let draw = storage.map_or(draw, |storage| draw.storage(storage));
             match stored.indices() {
                 Some(indices) => renderer.draw_elements(framebuffer, &draw, sketch.mode, &indices)?,
                 None => renderer.draw_arrays(framebuffer, &draw, sketch.mode, stored.vertices.clone())?,

@@ -4,8 +4,10 @@
 //! Shrinking takes twists and draws away, so that a failure names the features that cause it.
 
 mod call;
+mod compute;
 mod geometry;
 mod output;
+mod programs;
 mod raster;
 mod shading;
 mod storage;
@@ -14,7 +16,7 @@ mod textures;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use kiln::{Backend, Framebuffer, InstructionSet, KernelCache, Mode, Renderer};
+use kiln::{Backend, InstructionSet, KernelCache, Mode, Renderer};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -24,6 +26,7 @@ use crate::support::{
     Dice, INSTRUCTION_SETS, Snapshot, assert_compiled_at_full_width, modes, setting, widths,
 };
 use call::{Call, Sketch};
+use programs::Written;
 use target::Target;
 
 /// A name, how often it is chosen, and the change that it makes.
@@ -70,6 +73,7 @@ fn recipes() -> impl Strategy<Value = Recipe> {
         textures::FEATURES,
         raster::FEATURES,
         output::FEATURES,
+        programs::FEATURES,
     ];
     let mode = || select([vec![Mode::Triangles; 6], modes()].concat());
     let twists = || prop_oneof![2 => vec(twist(&tables), 0..4), 3 => vec(twist(&tables), 0..10), 1 => vec(twist(&tables), 0..24)];
@@ -104,15 +108,15 @@ impl Scene {
         Self { calls: sketches.map(|sketch| sketch.finish(&mut dice)).collect(), target }
     }
 
-    fn draw(&self, renderer: &mut Renderer) -> kiln::Result<Framebuffer> {
-        let mut framebuffer = self.target.framebuffer();
-        self.calls.iter().try_for_each(|call| call.run(renderer, &mut framebuffer))?;
-        Ok(framebuffer)
+    fn draw(&self, renderer: &mut Renderer) -> kiln::Result<(Snapshot, Written)> {
+        let (mut framebuffer, mut written) = (self.target.framebuffer(), Written::default());
+        self.calls.iter().try_for_each(|call| call.run(renderer, &mut framebuffer, &mut written))?;
+        Ok((Snapshot::of(&mut framebuffer), written))
     }
 }
 
-/// Returns whether its draws changed any pixel.
-fn check(recipe: &Recipe) -> Result<bool, TestCaseError> {
+/// Returns whether its draws changed any pixel, and whether they wrote to storage.
+fn check(recipe: &Recipe) -> Result<[bool; 2], TestCaseError> {
     let scene = Scene::new(recipe);
     let cache = KernelCache::new(16);
     let build = |(backend, threads, set)| {
@@ -123,15 +127,17 @@ fn check(recipe: &Recipe) -> Result<bool, TestCaseError> {
             .cache(cache.clone())
             .build()
     };
-    let expected = Snapshot::of(&mut scene.draw(&mut build((Backend::Fallback, 1, InstructionSet::Host)))?);
+    let (expected, written) = scene.draw(&mut build((Backend::Fallback, 1, InstructionSet::Host)))?;
     let mut undrawn = scene.target.framebuffer();
     scene.calls.iter().try_for_each(|call| call.clear(&mut undrawn))?;
     let drew = expected != Snapshot::of(&mut undrawn);
+    let wrote = written != Written::default();
     // Only the verifying back end can see every sample.
     let first = if scene.target.multisampled { Backend::Verify } else { Backend::Jit };
     for variant in widths().into_iter().map(|set| (first, 1, set)).chain([recipe.variant]) {
         let mut renderer = build(variant);
-        let found = Snapshot::of(&mut scene.draw(&mut renderer)?);
+        let (found, storage) = scene.draw(&mut renderer)?;
+        prop_assert!(storage == written, "{variant:?} writes other storage than the fallback");
         if let Some(difference) = found.difference(&expected) {
             return Err(TestCaseError::fail(format!("{variant:?} differs from the fallback: {difference}")));
         }
@@ -139,15 +145,15 @@ fn check(recipe: &Recipe) -> Result<bool, TestCaseError> {
         let statistics = renderer.statistics();
         if variant.0 == Backend::Jit {
             prop_assert!(
-                statistics.fallback_draws == 0 && (statistics.jit_draws > 0 || !drew),
+                statistics.fallback_draws == 0 && (statistics.jit_draws > 0 || !(drew || wrote)),
                 "{statistics:?}"
             );
         }
     }
-    Ok(drew)
+    Ok([drew, wrote])
 }
 
-fn run_case(seed: u64) -> Result<bool, String> {
+fn run_case(seed: u64) -> Result<[bool; 2], String> {
     let config = ProptestConfig {
         cases: 1,
         rng_seed: RngSeed::Fixed(seed),
@@ -155,7 +161,7 @@ fn run_case(seed: u64) -> Result<bool, String> {
         max_shrink_iters: 100,
         ..ProptestConfig::default()
     };
-    let drew = std::cell::Cell::new(false);
+    let drew = std::cell::Cell::new([false; 2]);
     match TestRunner::new(config).run(&recipes(), |recipe| check(&recipe).map(|result| drew.set(result))) {
         Ok(()) => Ok(drew.get()),
         Err(failure) => {
@@ -172,14 +178,17 @@ fn one_line(text: &str) -> String {
 fn random_scenes_give_the_same_bits() {
     const MOST_FAILURES: u64 = 5;
     let (first, count) = (setting("KILN_TEST_SEED", 0), setting("KILN_TEST_CASES", 600));
-    let [next, drawn, failed] = [first, 0, 0].map(AtomicU64::new);
+    let [next, drawn, writers, failed] = [first, 0, 0, 0].map(AtomicU64::new);
     let work = || {
         let seeds = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
         for seed in seeds.take_while(|seed| seed - first < count && failed.load(Relaxed) < MOST_FAILURES) {
             // A crash in generated code leaves no other trace; `--nocapture` shows this.
             println!("seed {seed}");
             match run_case(seed) {
-                Ok(drew) => drawn.fetch_add(drew.into(), Relaxed),
+                Ok([drew, wrote]) => {
+                    drawn.fetch_add(drew.into(), Relaxed);
+                    writers.fetch_add(wrote.into(), Relaxed)
+                }
                 Err(failure) => {
                     eprintln!("{failure}");
                     failed.fetch_add(1, Relaxed)
@@ -192,8 +201,9 @@ fn random_scenes_give_the_same_bits() {
             scope.spawn(work);
         }
     });
-    let (drawn, failed) = (drawn.into_inner(), failed.into_inner());
+    let [drawn, writers, failed] = [drawn, writers, failed].map(AtomicU64::into_inner);
     assert_eq!(failed, 0, "cases failed; see the lines that start with KILN_TEST_SEED");
-    println!("{count} cases agree, and {drawn} of them drew something");
+    println!("{count} cases agree, {drawn} of them drew something, and {writers} wrote to storage");
     assert!(count < 50 || drawn * 10 >= count * 7, "too few cases drew something");
+    assert!(count < 200 || writers * 20 >= count, "too few cases wrote to storage");
 }

@@ -83,7 +83,7 @@ fn filtered(dice: &mut Dice) -> Sampler {
     sampler
 }
 
-fn any_sampler(dice: &mut Dice) -> Sampler {
+pub fn any_sampler(dice: &mut Dice) -> Sampler {
     use {Swizzle::*, Wrap::*};
     let mut sampler = filtered(dice);
     sampler.wrap = dice.array(|dice| {
@@ -119,7 +119,7 @@ fn any_texture(dice: &mut Dice) -> Texture {
     texture(kind, format, size, &sampler, dice)
 }
 
-fn texture(
+pub fn texture(
     kind: TextureKind,
     format: Format,
     [width, height, depth]: [u32; 3],

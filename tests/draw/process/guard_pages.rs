@@ -1,4 +1,4 @@
-//! No byte is read before or after the elements that a draw uses.
+//! No byte is touched before or after the elements that a draw uses, or the storage that a shader is given.
 
 use kiln::*;
 
@@ -77,6 +77,66 @@ fn indices_and_the_vertices_that_they_name_may_touch_the_ends_of_their_pages() {
                 }
             }
             assert_eq!(canvas.value(COLOR, [1, 0]), WHITE);
+        }
+    });
+}
+
+#[test]
+fn shaders_reach_nothing_beyond_their_storage() {
+    const LEN: u32 = 42;
+    // Each gives invocation `n` an element: in a run, backward, one for all, or far beyond.
+    type Index = fn(u32) -> u32;
+    let indices: [(&str, Index); 6] = [
+        ("n", |n| n),
+        ("n - 5", |n| n.wrapping_sub(5)),
+        ("63 - n", |n| 63 - n),
+        ("gl_NumWorkGroups.x * 5", |_| 10),
+        ("n << 28", |n| n << 28),
+        ("n * 0x7fffffffu", |n| n.wrapping_mul(0x7fff_ffff)),
+    ];
+    isolated(|| {
+        let [from, to] = [(); 2].map(|()| bytemuck::cast_slice_mut::<u8, u32>(guarded_page()));
+        from.fill(7);
+        for ((text, index), (ty, words)) in
+            indices.into_iter().flat_map(|it| [(it, ("uint", 1)), (it, ("uvec4", 4))])
+        {
+            let program = Program::compute(&format!(
+                "#version 450\nlayout(local_size_x = 32) in; layout(r32ui) uniform uimageBuffer texels;
+                layout(std430) readonly buffer From {{ {ty} from[]; }}; layout(std430) buffer To {{ {ty} to[]; }};
+                layout(std430) buffer Seen {{ {ty} seen[]; }};
+                void main() {{
+                    uint n = gl_GlobalInvocationID.x, at = {text};
+                    seen[n] = from[at]; to[at] = {ty}(1);
+                    imageAtomicMax(texels, int(at), imageLoad(texels, int(at)).x);
+                }}"
+            ))
+            .unwrap();
+            let reached: Vec<_> = (0..64)
+                .flat_map(|n| (0..words).map(move |word| u64::from(index(n)) * words + word))
+                .collect();
+            let loaded: Vec<_> = reached.iter().map(|word| if *word < LEN.into() { 7 } else { 0 }).collect();
+            let stored: Vec<_> = (0..LEN.into()).map(|word| u32::from(reached.contains(&word))).collect();
+            for (mut renderer, start) in [0, to.len() - LEN as usize]
+                .into_iter()
+                .flat_map(|start| every_renderer().into_iter().map(move |it| (it, start)))
+            {
+                let (range, mut seen) = (start..start + LEN as usize, vec![9; loaded.len()]);
+                to.fill(0);
+                let (written, mut storage) =
+                    (StorageBuffer::new(&mut to[range.clone()]).unwrap(), Storage::new(&program));
+                storage.set_buffer("From", StorageBuffer::read_only(&from[range.clone()]).unwrap()).unwrap();
+                storage.set_buffer("To", written).unwrap();
+                storage.set_buffer("Seen", StorageBuffer::new(&mut seen).unwrap()).unwrap();
+                let format = Format::new(Component::U32, 1, Conversion::Integer).unwrap();
+                storage.set_image("texels", StorageImage::from_buffer(written, format).unwrap()).unwrap();
+                renderer.dispatch(&Dispatch::new(&program).storage(&storage), [2, 1, 1]).unwrap();
+                assert_eq!(
+                    (&seen[..], &to[range]),
+                    (&loaded[..], &stored[..]),
+                    "{ty} at {text} on {renderer:?}"
+                );
+                assert_eq!(to.iter().sum::<u32>(), stored.iter().sum());
+            }
         }
     });
 }

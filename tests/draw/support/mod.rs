@@ -58,6 +58,12 @@ pub fn renderer_for(backend: Backend, instruction_set: InstructionSet) -> Render
     Renderer::builder().backend(backend).threads(1).instruction_set(instruction_set).build()
 }
 
+/// The fallback, a verifying one for each width, and one with threads.
+pub fn every_renderer() -> Vec<Renderer> {
+    let verifying = widths().into_iter().map(|set| renderer_for(Backend::Verify, set));
+    [renderer(Backend::Fallback, 1)].into_iter().chain(verifying).chain([renderer(Backend::Jit, 3)]).collect()
+}
+
 pub fn renderer_with_cache(backend: Backend, threads: usize, cache: &KernelCache) -> Renderer {
     Renderer::builder().backend(backend).threads(threads).cache(cache.clone()).build()
 }
