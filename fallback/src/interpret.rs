@@ -141,7 +141,7 @@ impl<'a> Interpreter<'a> {
             }
             Expr::MulAdd(a, b, c) => array::from_fn(|lane| {
                 let [a, b, c] = [a, b, c].map(|operand| f32::from_bits(at(operand, lane)));
-                a.mul_add(b, c).to_bits()
+                libm::fmaf(a, b, c).to_bits()
             }),
             Expr::Select(condition, yes, no) => {
                 array::from_fn(|lane| at(if at(condition, lane) != 0 { yes } else { no }, lane))
