@@ -32,8 +32,11 @@ impl Slot {
     pub fn new(request: &Request, partner: Option<&Self>) -> Result<Arc<Self>, Refusal> {
         let options = request.serve(partner.map(|other| other.options))?;
         let objects = partner.map(|other| other.objects.clone()).unwrap_or_default();
-        let context = UnsafeCell::new(Context::new(options, ShareGroup::join(objects.clone())));
-        Ok(Arc::new(Self { options, context, objects, threads: AtomicUsize::new(0) }))
+        // A context is too large to be built on a small stack.
+        Ok(kiln_host::on_own_stack(|| {
+            let context = UnsafeCell::new(Context::new(options, ShareGroup::join(objects.clone())));
+            Arc::new(Self { options, context, objects, threads: AtomicUsize::new(0) })
+        }))
     }
 
     #[cfg(windows)]
