@@ -13,10 +13,10 @@
 
 static void draw_and_name(void) {
     unsigned pixel = 0;
-    glColor3ub(0x11, 0x22, 0x33);
+    glColor3f(1, 1, 0);
     glRecti(-1, -1, 1, 1);
     glReadPixels(1, 1, 1, 1, GL_RGB, GL_UNSIGNED_BYTE, &pixel);
-    assert(pixel == 0x332211);
+    assert(pixel == 0x00ffff);
     printf(" %s", glGetString(GL_RENDERER));
 }
 
