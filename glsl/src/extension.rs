@@ -8,6 +8,7 @@ pub const NEVER: u16 = u16::MAX;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extension {
     ArraysOfArrays,
+    AtomicCounterOps,
     AtomicCounters,
     Compute,
     ConservativeDepth,
@@ -89,8 +90,8 @@ impl Extension {
             EnhancedLayouts => (440, NEVER),
             Es31Compatibility | ShaderIntegerMix => (450, 310),
             CullDistance | DerivativeControl | TextureImageSamples => (450, NEVER),
-            DrawInstanced | DrawParameters | ShaderTextureLod | VertexLayer | VertexViewportIndex
-            | ViewportLayerArray => (NEVER, NEVER),
+            AtomicCounterOps | DrawInstanced | DrawParameters | ShaderTextureLod | VertexLayer
+            | VertexViewportIndex | ViewportLayerArray => (NEVER, NEVER),
         }
     }
 
@@ -127,6 +128,7 @@ pub const DESKTOP: &[(&str, Extension, u16)] = &[
     ("GL_ARB_gpu_shader_fp64", Fp64, 110),
     ("GL_ARB_sample_shading", SampleShading, 110),
     ("GL_ARB_separate_shader_objects", SeparateShaderObjects, 110),
+    ("GL_ARB_shader_atomic_counter_ops", AtomicCounterOps, 140),
     ("GL_ARB_shader_atomic_counters", AtomicCounters, 110),
     ("GL_ARB_shader_bit_encoding", ShaderBitEncoding, 110),
     ("GL_ARB_shader_draw_parameters", DrawParameters, 110),

@@ -99,8 +99,12 @@ pub const IMAGES: u32 = 48;
 pub const IMAGE_UNITS: u32 = 48;
 /// Buffers of atomic counters in one stage or one program, and their binding points.
 pub const COUNTER_BUFFERS: u32 = 8;
-/// Atomic counters in one stage or one program.
+/// The same, where each of a program's stages counts those that it uses.
+pub const COMBINED_COUNTER_BUFFERS: u32 = 5 * COUNTER_BUFFERS;
+/// Atomic counters in one stage.
 pub const COUNTERS: u32 = 4096;
+/// Atomic counters in all of a program's stages.
+pub const COMBINED_COUNTERS: u32 = 5 * COUNTERS;
 /// Bytes in one buffer of atomic counters.
 pub const COUNTER_BUFFER_BYTES: u32 = 4 * COUNTERS;
 /// Storage blocks, images and colour outputs in a program.

@@ -124,7 +124,7 @@ pub const EXTENSIONS: Extensions = &[
          ARB_shader_image_size ARB_shader_storage_buffer_object",
     ),
     (GL44, "ARB_enhanced_layouts"),
-    (GL45, "ARB_derivative_control ARB_shader_texture_image_samples"),
+    (GL45, "ARB_derivative_control ARB_shader_atomic_counter_ops ARB_shader_texture_image_samples"),
     (ES, "EXT_frag_depth EXT_shader_texture_lod OES_fragment_precision_high OES_standard_derivatives"),
     // Stages and transform feedback
     (DESKTOP, "ARB_tessellation_shader EXT_transform_feedback"),

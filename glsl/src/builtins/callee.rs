@@ -45,6 +45,11 @@ pub enum Procedure {
     Atomic(AtomicOp),
     /// Adds this to an atomic counter.
     Count(i32),
+    /// On an atomic counter. A subtraction is an addition that `negates` its operand.
+    ChangeCount {
+        op: AtomicOp,
+        negates: bool,
+    },
     Image(ImageCall),
     /// At the centroid, or else at the sample or the offset that the second argument gives.
     Interpolate,

@@ -82,8 +82,8 @@ const CONSTANTS: &[(&str, i32, Exists)] = &[
     }),
     ("gl_MaxAtomicCounterBindings", COUNTER_BUFFERS as i32, HAS_COUNTERS),
     ("gl_MaxAtomicCounterBufferSize", COUNTER_BUFFER_BYTES as i32, HAS_COUNTERS),
-    ("gl_MaxCombinedAtomicCounters", COUNTERS as i32, HAS_COUNTERS),
-    ("gl_MaxCombinedAtomicCounterBuffers", COUNTER_BUFFERS as i32, HAS_COUNTERS),
+    ("gl_MaxCombinedAtomicCounters", COMBINED_COUNTERS as i32, HAS_COUNTERS),
+    ("gl_MaxCombinedAtomicCounterBuffers", COMBINED_COUNTER_BUFFERS as i32, HAS_COUNTERS),
 ];
 
 /// What follows `gl_Max` and the name of a stage that draws.

@@ -293,6 +293,14 @@ fn special(name: &str, stage: Stage, dialect: Dialect) -> Option<(&'static str, 
             barrier(true, dialect.has(Extension::Compute))
         }
         "memoryBarrierShared" | "groupMemoryBarrier" => barrier(false, computes),
+        _ if name.starts_with("atomicCounter") => {
+            let name = name.strip_prefix("atomicCounter")?.strip_suffix("ARB")?;
+            let negates = name == "Subtract";
+            let op = if negates { ir::AtomicOp::Add } else { atomic_op(name)? };
+            let signature = if op == ir::AtomicOp::CompareExchange { "auu:u" } else { "au:u" };
+            let callee = Callee::Procedure(Procedure::ChangeCount { op, negates });
+            (signature, callee, dialect.has(Extension::AtomicCounterOps))
+        }
         _ => {
             let op = atomic_op(name.strip_prefix("atomic")?)?;
             let signatures = if op == ir::AtomicOp::CompareExchange { "iii:i uuu:u" } else { "ii:i uu:u" };

@@ -101,7 +101,7 @@ impl Checker {
                     self.dialect
                 );
             }
-            Procedure::Count(_) | Procedure::MemoryBarrier { .. } => {}
+            Procedure::Count(_) | Procedure::ChangeCount { .. } | Procedure::MemoryBarrier { .. } => {}
         }
         Ok(())
     }

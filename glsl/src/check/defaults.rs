@@ -98,7 +98,16 @@ impl Checker {
         qualifiers.allow(&[Class::Layout, Class::Storage], "a declaration without a type")?;
         ensure!(!qualifiers.layout.is_empty(), "expected a type");
         let mut layout = self.layout(qualifiers)?;
+        let names = |wanted| layout.0.iter().any(|(name, _)| name == wanted);
+        let places_counters = names("binding")
+            && names("offset")
+            && !self.dialect.es
+            && self.dialect.has(Extension::AtomicCounters);
         match storage {
+            // Without `atomic_uint` they mean nothing, but other compilers let them pass.
+            Storage::Uniform if places_counters => {
+                layout.0.retain(|(name, _)| name != "binding" && name != "offset")
+            }
             Storage::Uniform => self.defaults.uniform = self.block_layout(storage, &mut layout)?,
             Storage::Buffer => self.defaults.buffer = self.block_layout(storage, &mut layout)?,
             Storage::Out => self.defaults.output = self.output_layout(self.defaults.output, &mut layout)?,

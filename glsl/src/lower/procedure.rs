@@ -43,6 +43,15 @@ impl<'b> Lowering<'_, 'b> {
                     vec![old + step.min(0)]
                 })
             }
+            Procedure::ChangeCount { op, negates } => {
+                let (counter, mut data) = (self.place(&arguments[0])?, self.values(&arguments[1..])?);
+                if negates {
+                    data[0].words[0] = builder.int(0) - data[0].words[0];
+                }
+                self.in_memory(&counter, ty, |lowering, words| {
+                    vec![lowering.atomic(op, Cell::Word(words[0]), &data)]
+                })
+            }
             Procedure::Image(call) => {
                 let (image, arguments) = (self.scalar(&arguments[0])?, self.values(&arguments[1..])?);
                 let cases = Self::opaque_cases(image, || self.resources.image_words(call.image));

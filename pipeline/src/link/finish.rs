@@ -102,11 +102,7 @@ fn for_target<'f>(color: Color<'f>, plan: &ColorPlan, clamp: bool) -> Vec<Val<'f
         Conversion::Integer => {
             let largest = component.largest(0) as i32;
             let within_range = |channel: Val<'f>| {
-                let bits = if channel.ty() == Type::Float {
-                    channel.canonical().reinterpret(Type::Int)
-                } else {
-                    channel
-                };
+                let bits = channel.stored_bits();
                 if component.is_signed() { bits.clamp(!largest, largest) } else { bits.unsigned_min(largest) }
             };
             color.floats().map(within_range).to_vec()

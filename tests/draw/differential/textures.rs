@@ -90,6 +90,7 @@ pub fn any_sampler(dice: &mut Dice) -> Sampler {
         dice.pick(&[Repeat, MirroredRepeat, ClampToEdge, ClampToBorder, Clamp, MirrorClampToEdge])
     });
     sampler.compare = dice.maybe(0.1, |dice| dice.pick(&Compare::ALL));
+    sampler.clamps_reference = dice.flip();
     sampler.seamless = dice.flip();
     sampler.srgb = dice.chance(0.2);
     sampler.border = dice.color();

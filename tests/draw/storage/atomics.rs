@@ -72,3 +72,24 @@ fn results_are_those_of_some_order() {
         });
     }
 }
+
+#[test]
+fn counters_are_placed_by_defaults_and_take_any_operation() {
+    let source = "#version 450
+        #extension GL_ARB_shader_atomic_counter_ops : require
+        layout(local_size_x = 10) in;
+        layout(binding = 2, offset = 4) uniform atomic_uint;
+        layout(binding = 2) uniform atomic_uint up, down, most;
+        void main() {
+            atomicCounterIncrement(up);
+            atomicCounterSubtractARB(down, 3);
+            atomicCounterMaxARB(most, gl_LocalInvocationIndex << 28);
+        }";
+    let program = Program::compute(source).unwrap();
+    for mut renderer in every_renderer() {
+        let (mut counters, mut storage) = ([100u32; 4], Storage::new(&program));
+        storage.set_counters(2, StorageBuffer::new(&mut counters).unwrap()).unwrap();
+        renderer.dispatch(&Dispatch::new(&program).storage(&storage), [2, 1, 1]).unwrap();
+        assert_eq!(counters, [100, 120, 40, 9 << 28], "{renderer:?}");
+    }
+}
