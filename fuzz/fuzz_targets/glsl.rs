@@ -6,6 +6,8 @@
 
 #![no_main]
 
+mod mutate;
+
 use kiln_glsl::{Bindings, Part, Profile, Stage, Unit, compile, link, link_mixed};
 
 /// The directive for shaders without one, from a line like `GLSL ES >= 3.10`.
@@ -39,6 +41,17 @@ fn link_all_ways(units: &[Unit], text: &str) {
     });
     _ = link_mixed(&parts.collect::<Vec<_>>());
 }
+
+libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, most: usize, seed: u32| {
+    let text = str::from_utf8(&data[..size]).ok().filter(|_| !seed.is_multiple_of(4));
+    match text.and_then(|text| mutate::mutated(text, seed.into())).filter(|text| text.len() <= most) {
+        Some(text) => {
+            data[..text.len()].copy_from_slice(text.as_bytes());
+            text.len()
+        }
+        None => libfuzzer_sys::fuzzer_mutate(data, size, most),
+    }
+});
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let version = default_version(text).unwrap_or_default();
