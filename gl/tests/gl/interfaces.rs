@@ -137,7 +137,7 @@ fn resources_tell_their_places() {
 }
 
 #[test]
-fn doubles_need_no_alignment() {
+fn doubles_need_no_alignment_and_are_read_as_the_nearest_number() {
     #[repr(C, packed(4))]
     struct Packed([f64; 2], u32, [f64; 2]);
     unsafe {
@@ -149,6 +149,9 @@ fn doubles_need_no_alignment() {
             glGetUniformdv(program, 0, found.as_mut_ptr());
             assert_eq!(found, expected);
         }
+        let mut unsigned = [7; 2];
+        glGetUniformuiv(program, 0, unsigned.as_mut_ptr());
+        assert_eq!(unsigned, [0, 0]);
     }
 }
 

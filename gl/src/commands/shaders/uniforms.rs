@@ -63,7 +63,10 @@ impl Context {
             Scalar::Uint | Scalar::Bool => f64::from(words[0]),
         };
         let words = &executable.uniforms.words()[location.word..][..location.ty.words()];
-        let numbers: Vec<f64> = words.chunks(scalar.words()).map(number).collect();
+        let mut numbers: Vec<f64> = words.chunks(scalar.words()).map(number).collect();
+        if matches!(reply, Reply::Unsigned(_)) {
+            numbers.iter_mut().for_each(|number| *number = number.max(0.0));
+        }
         self.check_room(numbers.len() * number_bytes(&reply))?;
         reply.set(&numbers[..]);
         Ok(())
