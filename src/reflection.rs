@@ -77,10 +77,7 @@ pub struct UniformInfo {
 impl UniformInfo {
     /// Which of its elements `name` is. Its own name is that of element 0.
     pub fn element_named(&self, name: &str) -> Option<u32> {
-        let (name, element) = split_element(name);
-        element
-            .map_or(Some(0), |element| (element < self.array_len?).then_some(element))
-            .filter(|_| name == self.name)
+        glsl::element_named(&self.name, self.array_len, name)
     }
 }
 

@@ -59,11 +59,14 @@ pub struct UniformInfo {
 impl UniformInfo {
     /// Which of its elements `name` is. Its own name is that of element 0.
     pub fn element_named(&self, name: &str) -> Option<u32> {
-        let (name, element) = split_element(name);
-        element
-            .map_or(Some(0), |element| (element < self.array_len?).then_some(element))
-            .filter(|_| name == self.name)
+        element_named(&self.name, self.array_len, name)
     }
+}
+
+/// Which element `name` is of the variable `own`. In an array of arrays, `own` ends in an index too.
+pub fn element_named(own: &str, array_len: Option<u32>, name: &str) -> Option<u32> {
+    let (array, element) = split_element(name);
+    if name == own { Some(0) } else { element.filter(|element| array == own && Some(*element) < array_len) }
 }
 
 /// Splits the index off the name of an element: `lights[2]` is `("lights", Some(2))`.

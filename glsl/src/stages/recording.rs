@@ -119,7 +119,7 @@ fn find<'a>(leaves: &[Leaf<'a>], name: &str) -> Option<Leaf<'a>> {
     named(name).cloned().or_else(|| {
         let (array, element) = split_element(name);
         let leaf = named(array).filter(|leaf| leaf.array_len.is_some())?;
-        let words = leaf.words.chunks(leaf.ty.words() as usize).nth(element? as usize)?;
+        let words = leaf.words.chunks(leaf.ty.words()).nth(element? as usize)?;
         Some(Leaf { name: name.into(), words, ..*leaf })
     })
 }

@@ -25,7 +25,10 @@ impl Context {
         state.drawn = None;
         state.mixtures.deselect();
         match (&state.current, state.bound_pipeline()) {
-            (Some(user), _) => state.select(&[user.handle.clone()], &mut self.shared.shaders),
+            (Some(user), _) => {
+                let programs = [user.handle.clone()];
+                state.select(&programs, &mut self.shared.shaders)
+            }
             (None, Some(pipeline)) => {
                 state.select(&pipeline.programs(&self.shared.shaders)?, &mut self.shared.shaders)
             }

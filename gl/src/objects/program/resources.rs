@@ -3,7 +3,7 @@
 use gl::*;
 use kiln_glsl::{
     BlockInfo, CounterBufferInfo, RecordedInfo, Reflection, Stage, SubroutineUniformInfo, UniformInfo,
-    UniformPlace, UniformType, VariableInfo, split_element,
+    UniformPlace, UniformType, VariableInfo, element_named,
 };
 
 use super::executable::Executable;
@@ -158,14 +158,9 @@ impl Interface {
 
     /// The resource that `name` is, or is an element of, and which element.
     pub fn element_named<'a>(self, executable: &'a Executable, name: &str) -> Option<(Resource<'a>, u32)> {
-        let (array, element) = split_element(name);
         self.all(Some(executable)).find_map(|(_, resource)| {
             let (own, len) = resource.declared();
-            let element = if own == name {
-                0
-            } else {
-                element.filter(|element| own == array && Some(*element) < len)?
-            };
+            let element = element_named(own, len, name)?;
             Some((resource, element))
         })
     }
