@@ -151,7 +151,7 @@ impl InternalFormat {
         let channels_fit = self.base != Base::Rgb || self.encoding == Encoding::R11G11B10;
         let is_in_es = match self.base {
             Base::Red => self.texel_bytes() == 4,
-            Base::Rgba => !self.is_narrowed() && !(self.is_normalized() && self.texel_bytes() == 8),
+            Base::Rgba => !(self.is_narrowed() || self.is_normalized() && self.texel_bytes() == 8),
             _ => false,
         };
         self.view_class().is_some()

@@ -231,8 +231,7 @@ impl InternalFormat {
 
     /// A format that textures of a desktop context can have.
     pub fn for_texture(name: GLenum, version: Version) -> Option<Self> {
-        let plain =
-            GENERIC_COMPRESSED.iter().find(|(generic, _)| *generic == name).map_or(name, |pair| pair.1);
+        let plain = GENERIC_COMPRESSED.iter().find(|(generic, _)| *generic == name).map_or(name, |row| row.1);
         let exists = |format: &Self| match format.encoding {
             _ if !version.has(Feature::LegacyFormats) && (format.base.is_legacy() || name <= 4) => false,
             _ if format.base == Base::Stencil => version.has(Feature::StencilTextures),

@@ -116,8 +116,8 @@ impl Context {
 
     fn clear_layer(&mut self, clear: &Clear) -> Result {
         let (formats, rect) = (self.ready_target()?.colors, self.drawable_rect());
-        for (index, pair) in clear.colors.into_iter().zip(formats).enumerate() {
-            let (Some(color), Some(format)) = pair else { continue };
+        for (index, target) in clear.colors.into_iter().zip(formats).enumerate() {
+            let (Some(color), Some(format)) = target else { continue };
             let encodes = format.is_srgb() && self.enabled(gl::FRAMEBUFFER_SRGB);
             let color = if encodes { kiln::linear_to_srgb(color) } else { format.narrow(color) };
             let writes = stored_writes(self.color_writes(index), format);
