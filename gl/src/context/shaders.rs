@@ -38,7 +38,7 @@ pub struct State {
     pub current: Option<User>,
     pub pipelines: Objects<ProgramPipeline>,
     pub pipeline: Option<Handle<ProgramPipeline>>,
-    /// The program that draws use, as of the last [`Context::program_usage`], unless they use a mixture.
+    /// The program that draws use, as of the last `Context::program_usage`, unless they use a mixture.
     pub drawn: Option<Handle<Object>>,
     pub mixtures: Mixtures,
 }

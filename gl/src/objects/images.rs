@@ -18,7 +18,7 @@ pub struct Shared {
     pub renderbuffers: Objects<Renderbuffer>,
     /// Every name that was generated, and the framebuffers that are shared.
     pub framebuffers: Objects<Framebuffer>,
-    /// The images that have [`siblings`].
+    /// The images that have [`siblings`](super::storage::siblings).
     siblings: Vec<Attachment>,
 }
 

@@ -38,7 +38,7 @@ pub struct Shape {
     pub size: [u32; 3],
     /// The border's width along each axis.
     pub border: [u32; 3],
-    /// 0 or [`SAMPLES`].
+    /// 0 or [`SAMPLES`](crate::tables::limits::SAMPLES).
     pub samples: u32,
 }
 
