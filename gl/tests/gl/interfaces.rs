@@ -168,5 +168,9 @@ fn the_parameters_of_a_program_change_when_it_is_linked() {
             glGetProgramiv(program, pname, &mut after);
             assert_eq!([before, after], [0, 1]);
         }
+        let mut separable = -1;
+        glProgramParameteri(program, PROGRAM_SEPARABLE, 0);
+        glGetProgramiv(program, PROGRAM_SEPARABLE, &mut separable);
+        assert_eq!(separable, 0);
     }
 }

@@ -45,7 +45,9 @@ impl Program {
             gl::INFO_LOG_LENGTH => log_size(&self.log).into(),
             gl::ATTACHED_SHADERS => self.shaders.len().into(),
             gl::PROGRAM_SEPARABLE if version.has(Feature::SeparatePrograms) => {
-                self.linked().is_some_and(|executable| executable.separable.is_some()).into()
+                // It shows as set only after a link, but as cleared at once; programs count on both.
+                (self.separable && self.linked().is_some_and(|executable| executable.separable.is_some()))
+                    .into()
             }
             gl::PROGRAM_BINARY_RETRIEVABLE_HINT if version.has(Feature::ProgramBinary) => {
                 self.linked_binary_hint.into()
