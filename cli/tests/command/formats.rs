@@ -164,7 +164,10 @@ fn lines_points_and_loose_vertices_are_drawn() {
 
 #[test]
 fn a_broken_file_gets_a_message_that_names_the_cause() {
-    Folder::new().assert_fails("render gone.obj -o out.png", "cannot read gone.obj: No such file");
+    Folder::new().assert_fails(
+        "render gone.obj -o out.png",
+        if cfg!(windows) { "cannot read gone.obj: " } else { "cannot read gone.obj: No such file" },
+    );
     assert_refused("a.obj", "", "the file is empty");
     assert_refused("a.fbx", "Kaydara", "the format is not supported");
     assert_refused("a.obj", "<html>Not found</html>", "it holds no polygons, lines or points");
