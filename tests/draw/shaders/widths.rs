@@ -8,14 +8,17 @@ use crate::support::{assert_compiled_at_full_width, renderer_for, widths};
 #[test]
 fn the_arithmetic_of_a_long_shader_is_in_registers_of_the_full_width() {
     let program = covering("", "float r = n; while (r < 100) r = sqrt(r) * r + 2; color.r = r;");
-    for set in widths().into_iter().filter(|_| cfg!(target_arch = "x86_64")) {
+    for set in widths() {
         let mut renderer = renderer_for(Backend::Jit, set);
         let explanation = with_row(&program, &Uniforms::new(&program), 4, |framebuffer, draw| {
             renderer.explain(framebuffer, draw, Mode::Triangles)
         });
         let assembly = explanation.unwrap().assembly;
-        let roots: Vec<_> = assembly.lines().filter(|line| line.contains("sqrtps")).collect();
-        let register = ["xmm", "ymm", "zmm"][set.lanes() / 8];
+        let (root, register) = match cfg!(target_arch = "aarch64") {
+            true => ("fsqrt", ".4s"),
+            false => ("sqrtps", ["xmm", "ymm", "zmm"][set.lanes() / 8]),
+        };
+        let roots: Vec<_> = assembly.lines().filter(|line| line.contains(root)).collect();
         assert!(!roots.is_empty() && roots.iter().all(|line| line.contains(register)), "{set:?}: {roots:?}");
     }
 }
