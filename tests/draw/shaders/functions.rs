@@ -77,7 +77,7 @@ fn packing_undoes_unpacking() {
 #[test]
 fn doubles_have_all_their_digits() {
     of_doubles("x * y + 0.1lf", |x, y| x * y + 0.1);
-    of_doubles("fma(x, y, -1.0lf)", |x, y| x.mul_add(y, -1.0));
+    of_doubles("fma(x, y, -1.0lf)", |x, y| libm::fma(x, y, -1.0));
     of_doubles("sqrt(abs(x / y))", |x, y| (x / y).abs().sqrt());
     of_doubles("max(floor(x), fract(y)) + float(x)", |x, y| {
         x.floor().max(y - y.floor()) + f64::from(x as f32)

@@ -10,7 +10,7 @@ fn doubles_are_rounded_as_ieee_says() {
         ("a - b", |a, b| a - b),
         ("a * b", |a, b| a * b),
         ("a / b", |a, b| a / b),
-        ("fma(a, b, a)", |a, b| a.mul_add(b, a)),
+        ("fma(a, b, a)", |a, b| libm::fma(a, b, a)),
         ("sqrt(a)", |a, _| a.sqrt()),
         ("floor(a) - ceil(b)", |a, b| a.floor() - b.ceil()),
         ("roundEven(a) * trunc(b)", |a, b| a.round_ties_even() * b.trunc()),
