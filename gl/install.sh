@@ -20,7 +20,8 @@ case $1 in -*) usage ;; esac
 manifest=$(dirname "$0")/Cargo.toml
 library=${KILN_LIBRARY-}
 if [ -z "$library" ]; then
-    artifacts=$(cargo build --manifest-path "$manifest" --package kiln-gl --lib --profile $profile \
+    # With one package alone, dependencies would get other features than for the command, and be built twice.
+    artifacts=$(cargo build --manifest-path "$manifest" --workspace --lib --profile $profile \
         --message-format json-render-diagnostics)
     library=$(printf '%s\n' "$artifacts" | sed -n 's|.*"\([^"]*/libkiln_gl\.so\)".*|\1|p')
 fi

@@ -3,6 +3,7 @@
 //! This crate is internal to kiln. It gives safe forms to the few things about a process that need `unsafe`.
 
 mod allocator;
+mod cores;
 mod floats;
 mod process;
 mod stack;
@@ -10,6 +11,7 @@ mod thread_end;
 mod words;
 
 pub use allocator::ExitingAllocator;
+pub use cores::{current_core, leave_core};
 pub use floats::{DefaultFloats, with_callers_floats};
 pub use process::{around_fork, spare_address_space, with_signals_blocked};
 pub use stack::{STACK_BYTES, on_own_stack, try_on_own_stack};

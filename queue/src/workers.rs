@@ -7,7 +7,9 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
-use kiln_host::{DefaultFloats, around_fork, spare_address_space, with_signals_blocked};
+use kiln_host::{
+    DefaultFloats, around_fork, current_core, leave_core, spare_address_space, with_signals_blocked,
+};
 
 use crate::commands::{Fence, QUEUE, State, THREAD};
 use crate::sync::{MutexGuard, lock};
@@ -80,38 +82,12 @@ fn work(number: usize) {
     THREAD.set(number);
     PREPARATION.get().into_iter().for_each(|prepare| prepare());
     loop {
-        make_way();
+        // Linux often wakes a worker on its caller's core although another is idle, above all in a virtual
+        // machine, and takes milliseconds to move it.
+        leave_core(CALLERS_CORE.load(Relaxed));
         while !QUEUE.work_once(number) {}
     }
 }
-
-#[cfg(target_os = "linux")]
-use rustix::thread::sched_getcpu as current_core;
-
-/// Leaves the caller's core. Linux often wakes a worker there although another core is idle, above all in a
-/// virtual machine, and takes milliseconds to move it.
-#[cfg(target_os = "linux")]
-fn make_way() {
-    use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
-    let taken = CALLERS_CORE.load(Relaxed);
-    if current_core() == taken
-        && taken < CpuSet::MAX_CPU
-        && let Ok(allowed) = sched_getaffinity(None)
-    {
-        let mut others = allowed;
-        others.unset(taken);
-        // Where that is refused, the worker is only slower.
-        let _ = sched_setaffinity(None, &others).and_then(|()| sched_setaffinity(None, &allowed));
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn current_core() -> usize {
-    0
-}
-
-#[cfg(not(target_os = "linux"))]
-fn make_way() {}
 
 type ForkLock = Option<MutexGuard<'static, State>>;
 
