@@ -315,10 +315,12 @@ impl InternalFormat {
     pub fn is_color_renderable(self, version: Version) -> bool {
         let legacy_allowed = version.api == Api::Compatibility && !self.is_srgb();
         // The extensions of ES that add these formats add them for sampling only.
-        let sampled_only = matches!(
-            (self.name, self.encoding),
-            (gl::SRGB, _) | (gl::RGB, Encoding::Float(_)) | (gl::RGBA, Encoding::Float(Component::F32))
-        );
+        let sampled_only = match (self.name, self.encoding) {
+            (gl::SRGB, _) | (gl::RGB | gl::RGBA, Encoding::Float(Component::F32)) => true,
+            // From ES 3 on, it stands for `RGB16F`.
+            (gl::RGB, Encoding::Float(_)) => !version.has(Feature::SizedFormats),
+            _ => false,
+        };
         let is_es_3_sampled_only = self.component_type() == gl::SIGNED_NORMALIZED
             || self.base == Base::Rgb
                 && (self.is_srgb() || self.class() == Class::Integer || self.name == gl::RGB32F);

@@ -117,13 +117,34 @@ fn some_formats_can_only_be_sampled() {
     unsafe {
         let _canvas = Canvas::es();
         framebuffer(0, &[]);
-        for (format, ty) in [(RGBA, FLOAT), (RGB, FLOAT), (RGB, HALF_FLOAT_OES), (SRGB, UNSIGNED_BYTE)] {
+        for (format, ty) in [(RGBA, FLOAT), (RGB, FLOAT), (SRGB, UNSIGNED_BYTE)] {
             assert_eq!(
                 attach_texture(COLOR_ATTACHMENT0, format, format, ty),
                 FRAMEBUFFER_INCOMPLETE_ATTACHMENT
             );
         }
     }
+}
+
+#[test]
+fn unsized_half_float_rgb_is_a_target_in_es_3() {
+    unsafe {
+        let _canvas = es_with("EXT_color_buffer_half_float");
+        framebuffer(0, &[]);
+        assert_eq!(attach_texture(COLOR_ATTACHMENT0, RGB, RGB, HALF_FLOAT_OES), FRAMEBUFFER_COMPLETE);
+        cover("void main() { gl_FragColor = vec4(100, -2, 0.25, 0.5); }");
+        assert_read(1, RGBA, FLOAT, [100f32, -2.0, 0.25, 1.0]);
+    }
+}
+
+#[test]
+fn unsized_half_float_rgb_is_no_target_in_es_2() {
+    in_own_process(ES_2, || unsafe {
+        let _canvas = Canvas::es();
+        framebuffer(0, &[]);
+        let status = attach_texture(COLOR_ATTACHMENT0, RGB, RGB, HALF_FLOAT_OES);
+        assert_eq!(status, FRAMEBUFFER_INCOMPLETE_ATTACHMENT);
+    });
 }
 
 #[test]
