@@ -11,7 +11,8 @@ fn memory() -> [usize; 2] {
 
 #[test]
 fn requests_beyond_a_limit_or_the_memory_raise_errors_and_lose_nothing() {
-    in_own_process(&[], || unsafe {
+    // A worker that starts late would reserve a heap of its own, which can be larger than the cap's margin.
+    in_own_process(&[("MALLOC_ARENA_MAX", "1")], || unsafe {
         let _canvas = Canvas::new();
         let mut renderbuffer = 0;
         glGenRenderbuffers(1, &mut renderbuffer);
@@ -21,6 +22,7 @@ fn requests_beyond_a_limit_or_the_memory_raise_errors_and_lose_nothing() {
         glVertexPointer(2, FLOAT, 0, null());
         glDrawArrays(QUADS, 0, 4);
         clear();
+        glFinish();
         let cap = (memory()[0] + (100 << 20)) as libc::rlim_t;
         assert_eq!(libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: cap, rlim_max: cap }), 0);
         let texture = |side| glTexImage2D(TEXTURE_2D, 0, RGBA32F as i32, side, side, 0, RGBA, FLOAT, null());
