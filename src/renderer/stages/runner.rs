@@ -48,7 +48,9 @@ impl<'a> Runner<'a> {
 
     /// How many things of `words` words each make a batch.
     pub fn batch_len(&self, words: usize) -> usize {
-        let budget = if self.threads.0 > 1 { SHARED_BATCH_WORDS } else { BATCH_WORDS };
+        // A stipple starts again with each batch, so there the size must not depend on the threads.
+        let is_stippled = self.draw.pipeline.state().raster.line_stipple;
+        let budget = if self.threads.0 > 1 || is_stippled { SHARED_BATCH_WORDS } else { BATCH_WORDS };
         (budget / words).max(1).next_multiple_of(4)
     }
 
