@@ -1,4 +1,4 @@
-//! Builds a [`Shader`], folding constants and sharing common expressions on the way.
+//! Builds a [`Shader`], folding constants, sharing common expressions and hoisting them out of loops on the way.
 
 use std::cell::RefCell;
 
@@ -12,10 +12,18 @@ use super::{
 /// What each variable is known to hold at the point being built.
 pub(super) type Known = Vec<Option<Value>>;
 
+/// What a body belongs to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Construct {
+    Block,
+    Branch,
+    Loop,
+}
+
 /// A body under construction.
-#[derive(Default)]
 pub(super) struct Scope {
     pub id: u32,
+    construct: Construct,
     pub statements: Vec<Statement>,
     /// An exit has been built, so whatever follows is dropped.
     pub ended: bool,
@@ -56,9 +64,9 @@ impl Default for Builder {
 }
 
 impl Draft {
-    pub fn open_scope(&mut self) {
+    pub fn open_scope(&mut self, construct: Construct) {
         let ended = self.scopes.last().is_some_and(|scope| scope.ended);
-        self.scopes.push(Scope { id: self.visible.len() as u32, statements: Vec::new(), ended });
+        self.scopes.push(Scope { id: self.visible.len() as u32, construct, statements: Vec::new(), ended });
         self.visible.push(true);
     }
 
@@ -77,6 +85,19 @@ impl Draft {
         self.homes[value.index()].is_none_or(|scope| self.visible[scope as usize])
     }
 
+    /// The depth of the body before the outermost loop that cannot change a pure `expr`, or else of the current one.
+    /// It stays in a branch, which may never be taken.
+    fn depth_outside_loops(&self, expr: &Expr) -> usize {
+        let can_leave = |scope: &Scope| {
+            scope.construct != Construct::Branch
+                && !scope.ended
+                && expr.all_operands(|operand| self.homes[operand.index()] != Some(scope.id))
+        };
+        let left = self.scopes.iter().enumerate().skip(1).rev().take_while(|(_, scope)| can_leave(scope));
+        let outermost_loop = left.filter(|(_, scope)| scope.construct == Construct::Loop).last();
+        outermost_loop.map_or(self.scopes.len(), |(depth, _)| depth) - 1
+    }
+
     fn define(&mut self, expr: Expr, ty: Type) -> Value {
         let reads_state = matches!(expr, Expr::Load(_) | Expr::LoadAt(..)) || expr.reads_memory();
         let key = (expr, ty);
@@ -85,16 +106,16 @@ impl Draft {
         }
         let expr = &key.0;
         debug_assert!(expr.all_operands(|operand| self.is_visible(operand)), "{expr:?} leaves a scope");
-        let invariant = !reads_state
-            && !matches!(expr, Expr::Input(_))
-            && !expr.reads_texels()
-            && expr.all_operands(|operand| self.homes[operand.index()].is_none());
+        let can_move = !reads_state && !matches!(expr, Expr::Input(_)) && !expr.reads_texels();
+        let invariant = can_move && expr.all_operands(|operand| self.homes[operand.index()].is_none());
+        let depth =
+            if can_move && !invariant { self.depth_outside_loops(expr) } else { self.scopes.len() - 1 };
         let value = Value(self.shader.values.len() as u32);
         self.shader.values.push(key.clone());
-        let home = (!invariant).then(|| self.scope().id);
-        self.homes.push(home);
-        if !invariant {
-            self.push(Statement::Let(value));
+        let home = &mut self.scopes[depth];
+        self.homes.push((!invariant).then_some(home.id));
+        if !invariant && !home.ended {
+            home.statements.push(Statement::Let(value));
         }
         if !reads_state && (invariant || !self.scope().ended) {
             self.shared.insert(key, value);
@@ -106,7 +127,7 @@ impl Draft {
 impl Builder {
     pub fn new() -> Self {
         let mut draft = Draft::default();
-        draft.open_scope();
+        draft.open_scope(Construct::Block);
         Self { draft: RefCell::new(draft) }
     }
 
@@ -259,5 +280,37 @@ impl Builder {
             ..draft.shader.clone()
         };
         shader.pruned()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ir::UnaryOp;
+
+    #[test]
+    fn what_a_loop_cannot_change_leaves_it_unless_it_is_in_a_branch() {
+        let builder = Builder::new();
+        let [x, y] = [0, 1].map(|axis| builder.input(Input::FragCoord(axis), Type::Float));
+        let sum = builder.variable_with(x);
+        builder.loop_(|label| {
+            let before = builder.load(sum);
+            builder.if_(before.gt(y), || {
+                builder.store(sum, y.sqrt());
+                builder.exit(label);
+            });
+            builder.store(sum, before.sqrt() + x.sqrt());
+        });
+        let shader = builder.finish([(Output::Depth, builder.load(sum))]);
+        let rooted = |statement: &Statement| match statement {
+            Statement::Let(value) if let Expr::Unary(UnaryOp::Sqrt, operand) = shader.expr(*value) => {
+                Some(shader.expr(*operand))
+            }
+            _ => None,
+        };
+        assert_eq!(
+            shader.body.iter().filter_map(rooted).collect::<Vec<_>>(),
+            [&Expr::Input(Input::FragCoord(0))]
+        );
     }
 }

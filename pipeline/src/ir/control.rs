@@ -1,6 +1,6 @@
 //! The builder's control flow: branches, blocks and loops, and what is known of variables across them.
 
-use super::builder::{Draft, Known, Scope};
+use super::builder::{Construct, Draft, Known, Scope};
 use super::{Builder, Label, Statement, Val, Value, Variable};
 
 /// The most iterations that one invocation makes in a loop, those of the loops inside it included.
@@ -67,8 +67,8 @@ fn last_store(arm: &Scope, wanted: Variable) -> Option<Value> {
 
 impl Builder {
     /// Builds a nested body; returns it with what is known at its end.
-    fn nested(&self, body: impl FnOnce()) -> (Scope, Known) {
-        self.draft.borrow_mut().open_scope();
+    fn nested(&self, construct: Construct, body: impl FnOnce()) -> (Scope, Known) {
+        self.draft.borrow_mut().open_scope(construct);
         body();
         let draft = &mut *self.draft.borrow_mut();
         (draft.close_scope(), draft.known.clone())
@@ -100,9 +100,9 @@ impl Builder {
             return arm(bits != 0);
         }
         let before = [self.draft.borrow().known.clone()];
-        let (then, known_then) = self.nested(|| arm(true));
+        let (then, known_then) = self.nested(Construct::Branch, || arm(true));
         self.draft.borrow_mut().join(&before);
-        let (otherwise, known_otherwise) = self.nested(|| arm(false));
+        let (otherwise, known_otherwise) = self.nested(Construct::Branch, || arm(false));
 
         let mut draft = self.draft.borrow_mut();
         if draft.is_flat(&then) && draft.is_flat(&otherwise) {
@@ -157,7 +157,7 @@ impl Builder {
     /// A body that can be left early: a function that returns, or a loop body that continues.
     pub fn block(&self, body: impl FnOnce(Label)) {
         let label = self.draft.borrow_mut().new_label();
-        let (mut scope, known) = self.nested(|| body(label));
+        let (mut scope, known) = self.nested(Construct::Block, || body(label));
         let draft = &mut *self.draft.borrow_mut();
         let mut paths = draft.exits.remove(&label).unwrap_or_default();
         if scope.statements.last() == Some(&Statement::Exit(label)) {
@@ -227,7 +227,7 @@ impl Builder {
             }
             draft.new_label()
         };
-        let (scope, _) = self.nested(|| body(label));
+        let (scope, _) = self.nested(Construct::Loop, || body(label));
         let draft = &mut *self.draft.borrow_mut();
         draft.push(Statement::Loop { label, body: scope.statements });
         let paths = draft.exits.remove(&label).unwrap_or_default();

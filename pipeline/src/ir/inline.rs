@@ -147,13 +147,7 @@ impl<'a, 'b> Copier<'a, 'b> {
                 }
                 Statement::Block { label, body } => builder.block(|new| self.labelled(*label, new, body)),
                 Statement::Loop { label, body } => {
-                    // Variables that the loop leaves alone keep their known values inside it.
-                    let mut changed = HashSet::default();
-                    Statement::walk(body, &mut |statement| {
-                        if let Some(variable) = statement.stored_variable() {
-                            changed.insert(self.variables[variable.index()]);
-                        }
-                    });
+                    let changed = self.load_unchanged(body);
                     builder.unlimited_loop(
                         |variable| changed.contains(&variable),
                         |new| {
@@ -165,6 +159,22 @@ impl<'a, 'b> Copier<'a, 'b> {
                 Statement::Exit(label) => builder.exit(self.labels[label]),
             }
         }
+    }
+
+    /// Loads the variables that a loop's `body` only reads, so that what follows from them can leave the loop too.
+    /// Returns those that it changes.
+    fn load_unchanged(&self, body: &[Statement]) -> HashSet<Variable> {
+        let (mut read, mut changed) = (Vec::new(), HashSet::default());
+        Statement::walk(body, &mut |statement| {
+            changed.extend(statement.stored_variable().map(|variable| self.variables[variable.index()]));
+            if let Statement::Let(value) = statement
+                && let Expr::Load(variable) = self.shader.expr(*value)
+            {
+                read.push(self.variables[variable.index()]);
+            }
+        });
+        read.iter().filter(|variable| !changed.contains(variable)).for_each(|it| _ = self.builder.load(*it));
+        changed
     }
 
     fn labelled(&mut self, old: Label, new: Label, body: &[Statement]) {
