@@ -181,7 +181,7 @@ fn decode(plan: &ColorPlan, pixel: &[u8], channel: usize) -> f32 {
 }
 
 fn encode(plan: &ColorPlan, x: f32, channel: usize) -> u32 {
-    let x = in_range(plan, x);
+    let x = if plan.unsigned && x < 0.0 { 0.0 } else { in_range(plan, x) };
     let x = if x.is_nan() { f32::from_bits(0x7fc0_0000) } else { x };
     match plan.format.component() {
         Component::F32 => x.to_bits(),

@@ -81,6 +81,7 @@ pub struct ColorPlan {
     pub blend: Option<Blend>,
     pub logic_op: Option<LogicOp>,
     pub srgb: bool,
+    pub unsigned: bool,
 }
 
 impl ColorPlan {

@@ -268,6 +268,7 @@ impl<'e> ColorStage<'e> {
 
     fn encode(&self, x: F32s<'e>, channel: usize) -> I32s<'e> {
         let format = self.plan.format;
+        let x = if self.plan.unsigned { x.lt(0.0).clear(x) } else { x };
         let scaled = |largest: f32| (self.in_range(x) * largest).round_even().to_int();
         match format.component() {
             _ if format.is_integer() => x.cast(),

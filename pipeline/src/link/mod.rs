@@ -17,8 +17,8 @@ use crate::ir::{Builder, Environment, Input, Lod, Lookup, Output, Outputs, State
 use crate::shading::color::Color;
 use crate::shading::{self, floats, matrix, sampling};
 use crate::{
-    Attribute, BlendFactor, ColorPlan, DEPTH, DrawPlan, Expansion, Format, Job, Key, MAX_TARGETS, Mode, Plan,
-    STENCIL, Shape, parameter_word,
+    Attribute, BlendFactor, ColorPlan, Conversion, DEPTH, DrawPlan, Expansion, Format, Job, Key, MAX_TARGETS,
+    Mode, Plan, STENCIL, Shape, parameter_word,
 };
 
 impl Plan {
@@ -235,6 +235,7 @@ fn color_plans(key: &Key) -> Vec<ColorPlan> {
             blend,
             logic_op,
             srgb,
+            unsigned: wanted.unsigned && format.conversion() == Conversion::Float,
         })
     };
     let mut plans: Vec<ColorPlan> = (0..MAX_TARGETS).filter_map(plan).collect();

@@ -198,10 +198,12 @@ pub struct TargetState {
     pub write: [bool; 4],
     /// An RGBA8 target holds sRGB: decode it before blending and encode what is written.
     pub srgb: bool,
+    /// A float target stands for one without signs: what is negative after blending is stored as zero.
+    pub unsigned: bool,
 }
 
 impl Default for TargetState {
     fn default() -> Self {
-        Self { blend: None, write: [true; 4], srgb: false }
+        Self { blend: None, write: [true; 4], srgb: false, unsigned: false }
     }
 }

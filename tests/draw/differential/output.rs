@@ -34,6 +34,9 @@ pub const FEATURES: &[Feature<Sketch>] = &[
         s.state.targets.iter_mut().for_each(|target| target.write = [false; 4]);
     }),
     ("sRGB targets", 2, |s, d| s.state.targets.iter_mut().for_each(|target| target.srgb = d.chance(0.8))),
+    ("unsigned floats", 1, |s, d| {
+        s.state.targets.iter_mut().for_each(|target| target.unsigned = d.chance(0.8))
+    }),
     ("sample count", 4, |s, _| s.state.count_samples = true),
     ("clear first", 2, |s, d| {
         let rect = if d.flip() { Rect::EVERYTHING } else { s.rect(d) };

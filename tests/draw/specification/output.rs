@@ -242,6 +242,18 @@ fn float_targets_are_clamped_only_on_request() {
 }
 
 #[test]
+fn an_unsigned_target_drops_what_is_negative_after_blending() {
+    on_both_backends(|c| {
+        c.use_format(Format::F32X4);
+        (c.state.fixed.unclamped_colors, c.state.targets[0].unsigned) = (true, true);
+        c.paint([2.5, -1.0, 0.5, 1.0], 0.0);
+        c.state.targets[0].blend = Some(Blend::sum(BlendFactor::One, BlendFactor::One));
+        c.paint([-1.0, 0.25, -2.0, 1.0], 0.0);
+        assert_eq!(c.value(COLOR, [1, 1]), [1.5, 0.25, 0.0, 2.0]);
+    });
+}
+
+#[test]
 fn srgb_targets_blend_in_linear_light() {
     on_both_backends(|c| {
         c.state.targets[0].srgb = true;

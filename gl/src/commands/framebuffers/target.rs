@@ -8,7 +8,7 @@ use kiln::{BlendFactor, MAX_TARGETS, Rect};
 use crate::context::Context;
 use crate::context::framebuffers::Summary;
 use crate::context::share::Shared;
-use crate::formats::internal::{Base, InternalFormat};
+use crate::formats::internal::{Base, Encoding, InternalFormat};
 use crate::objects::framebuffer::{Attachment, DEPTH, Owner, STENCIL};
 use crate::objects::held::HeldImages;
 use crate::objects::query::Total;
@@ -170,6 +170,7 @@ impl Context {
             let Some(format) = format else { continue };
             target.write = stored_writes(target.write, format);
             target.srgb = format.is_srgb() && self.enabled(gl::FRAMEBUFFER_SRGB);
+            target.unsigned = format.encoding == Encoding::R11G11B10;
             if let Some(blend) = target.blend.as_mut().filter(|_| !format.base.stored()[3]) {
                 for factor in [&mut blend.color.source, &mut blend.color.destination] {
                     *factor = without_stored_alpha(*factor, format.base);

@@ -196,6 +196,21 @@ fn a_target_without_alpha_is_opaque_to_blending_and_reading() {
 }
 
 #[test]
+fn packed_floats_keep_nothing_negative_that_is_drawn() {
+    unsafe {
+        let _canvas = Canvas::new();
+        framebuffer(0, &[(COLOR_ATTACHMENT0, R11F_G11F_B10F)]);
+        glBlendFunc(ONE, ONE);
+        for color in ["-4, 1, 2", "1, 1, -3"] {
+            use_program(&[(FRAGMENT_SHADER, &format!("void main() {{ gl_FragColor = vec4({color}, 1); }}"))]);
+            block(QUADS, &square(0.0));
+            glEnable(BLEND);
+        }
+        assert_read(1, RGB, FLOAT, [1.0f32, 2.0, 0.0]);
+    }
+}
+
+#[test]
 fn samples_are_counted_where_no_buffer_is_drawn_to() {
     unsafe {
         let (_canvas, mut query, mut samples) = (Canvas::new(), 0, 0);
