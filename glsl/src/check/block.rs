@@ -35,12 +35,12 @@ impl Checker {
         let taken = self.unit.blocks.iter().any(|block| block.name == *name && block.storage == storage);
         ensure!(!taken, "the block `{name}` is already declared");
         self.charge_search(self.unit.blocks.len())?;
-        // Programs name an instance or a member after its block, and other implementations let them.
+        // Programs name an instance or a member after its block, and other implementations let them on the desktop.
         let is_reused = match &instance {
             Some(instance) => instance == name,
             None => members.iter().any(|member| member.name == *name),
         };
-        if !is_reused {
+        if !is_reused || self.dialect.es && instance.is_some() {
             self.declare(name, Symbol::BlockName)?;
         }
         let members = members.into_iter().map(|member| match instance {

@@ -40,6 +40,13 @@ fn a_uniform_block_has_an_instance_name_in_all_stages_or_none() {
 }
 
 #[test]
+fn only_the_desktop_names_an_instance_after_its_block() {
+    let shader = |version| format!("#version {version}\nuniform B {{ highp vec4 v; }} B; void main() {{}}");
+    program(&shader("330"), &shader("330")).unwrap();
+    assert!(refusal(program(&shader("300 es"), &shader("300 es"))).contains("`B`"));
+}
+
+#[test]
 fn the_default_layout_of_uniforms_leaves_other_blocks_alone() {
     let vertex =
         "#version 330\nlayout(std140, row_major) uniform; out B { mat2 m; }; void main() { m = mat2(1); }";
