@@ -48,6 +48,19 @@ impl Context {
         Ok([ARRAY_SIZE, TYPE].map(|property| resource.number(property).unwrap_or(0)))
     }
 
+    /// Stores the name, the size and the type of a resource.
+    pub(super) fn describe_variable(
+        &mut self,
+        resource: (u32, Interface, u32),
+        [length, size, ty]: [Out<i32>; 3],
+        name: &mut [u8],
+    ) -> Result {
+        let [len, kind] = self.describe_resource(resource, length, name)?;
+        size.set(len);
+        ty.set(kind);
+        Ok(())
+    }
+
     #[doc(alias = "glGetProgramInterfaceiv")]
     pub fn get_program_interface(
         &mut self,

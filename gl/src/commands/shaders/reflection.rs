@@ -70,11 +70,7 @@ impl Context {
         ty: Out<i32>,
         name: Out<u8>,
     ) -> Result {
-        let [len, kind] =
-            self.describe_resource((program, Interface::Uniforms, index), length, name.slice(room))?;
-        size.set(len);
-        ty.set(kind);
-        Ok(())
+        self.describe_variable((program, Interface::Uniforms, index), [length, size, ty], name.slice(room))
     }
 
     #[doc(alias = "glGetActiveUniformName")]

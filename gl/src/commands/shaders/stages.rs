@@ -54,10 +54,6 @@ impl Context {
         ty: Out<i32>,
         name: Out<u8>,
     ) -> Result {
-        let [len, kind] =
-            self.describe_resource((program, Interface::Recorded, index), length, name.slice(room))?;
-        size.set(len);
-        ty.set(kind);
-        Ok(())
+        self.describe_variable((program, Interface::Recorded, index), [length, size, ty], name.slice(room))
     }
 }
