@@ -207,10 +207,3 @@ fn random_scenes_give_the_same_bits() {
     assert!(count < 50 || drawn * 10 >= count * 7, "too few cases drew something");
     assert!(count < 200 || writers * 20 >= count, "too few cases wrote to storage");
 }
-
-/// This seed draws a stippled strip through the later stages, longer than one thread's usual batch.
-#[test]
-fn a_long_stipple_does_not_depend_on_the_threads() {
-    let [drew, _] = run_case(3071).unwrap_or_else(|failure| panic!("{failure}"));
-    assert!(drew);
-}

@@ -50,3 +50,30 @@ fn a_cull_distance_drops_whole_primitives_and_cuts_none() {
     let body = "gl_CullDistance[0] = corner == 0 ? -9.0 : 1.0; gl_CullDistance[1] = corner == 1 || n == 1 ? -1.0 : 1.0;";
     assert_eq!(numbers(drawn(&Parameters::new(4, 1), 2, body)[0]), [1.0; 4]);
 }
+
+#[test]
+fn a_long_stipple_does_not_depend_on_the_threads() {
+    const SIDE: u32 = 128;
+    let vertex = "#version 450\n#extension GL_ARB_shader_viewport_layer_array : require
+        void main() {
+            int row = gl_VertexID / 128, column = row % 2 == 0 ? gl_VertexID % 128 : 127 - gl_VertexID % 128;
+            gl_Position = vec4((vec2(column, row) + 0.5) / 64.0 - 1.0, 0, 1); gl_ViewportIndex = 0;
+        }";
+    let program =
+        Program::new(vertex, "#version 450\nout vec4 color; void main() { color = vec4(1); }").unwrap();
+    let (mut state, mut parameters) = (State::default(), Parameters::new(SIDE, SIDE));
+    (state.raster.line_stipple, parameters.line_stipple) = (true, LineStipple { pattern: 0x00ff, factor: 3 });
+    let pipeline = Pipeline::with_program(&state, &program);
+    let [alone, shared] = [1, 3].map(|threads| {
+        let mut framebuffer = Framebuffer::empty();
+        framebuffer.attach(Attachment::Color(0), Image::new(Format::RGBA8, SIDE, SIDE).unwrap()).unwrap();
+        let draw = Draw::new(&pipeline, &parameters, &[]);
+        renderer(Backend::Jit, threads)
+            .draw_arrays(&mut framebuffer, &draw, Mode::LineStrip, 0..SIDE * SIDE)
+            .unwrap();
+        framebuffer.read_color(Rows::BOTTOM_UP).unwrap()
+    });
+    assert!(alone == shared);
+    let lit = alone.iter().filter(|byte| **byte != 0).count();
+    assert!(lit.abs_diff(alone.len() / 2) < alone.len() / 50, "{lit} bytes are set");
+}
