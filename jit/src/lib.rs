@@ -31,6 +31,7 @@ mod width;
 
 pub use bulk::indices::index_bounds;
 pub use bulk::rows::{RowSource, copy_rows};
+pub use bulk::wide::with_wide_vectors;
 pub use compile::{Kernel, Listing, explain, prepare_thread};
 pub use error::CompileError;
 pub use instruction_set::InstructionSet;

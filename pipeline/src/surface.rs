@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use kiln_queue::Threads;
+
 use crate::memory::Memory;
 use crate::{Format, Rect};
 
@@ -9,7 +11,7 @@ use crate::{Format, Rect};
 pub const CELL: u32 = 64;
 
 /// Kernels load whole vectors, even at the last pixel.
-pub(crate) const SLACK: usize = 16;
+pub(crate) const SLACK: usize = 64;
 
 /// The order of pixels in memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -77,7 +79,7 @@ pub struct Surface {
     cells: Vec<Cell>,
 }
 
-/// [`CELL`] rows of a surface, which one thread can change alone.
+/// Up to [`CELL`] rows of a surface, which one thread can change alone. Its cells are as high as it is.
 pub struct Band<'a> {
     extent: Extent,
     rect: Rect,
@@ -192,17 +194,45 @@ impl Surface {
         cells.count() * (CELL * CELL) as usize * usize::from(self.extent.samples) * pixel.len()
     }
 
-    /// The surface from the bottom up.
-    pub fn bands(&mut self) -> impl ExactSizeIterator<Item = Band<'_>> {
-        let extent = self.extent;
-        let bytes = self.memory[..extent.bytes()].chunks_mut(extent.row_bytes() * CELL as usize);
-        bytes.zip(self.cells.chunks_mut(extent.cells_across())).enumerate().map(
-            move |(index, (bytes, cells))| {
-                let rows = Rect { y: index as i32 * CELL as i32, ..Rect::sized(extent.width, CELL) };
-                Band { extent, rect: rows.intersection(extent.rect()), bytes, cells }
-            },
-        )
+    /// Calls `work` on each band that `rect` touches, with as many threads as touching `bytes` of memory is worth.
+    pub fn for_each_band(
+        &mut self,
+        threads: Threads,
+        rect: Rect,
+        bytes: usize,
+        work: impl Fn(&mut Band) + Sync,
+    ) {
+        let (extent, across) = (self.extent, self.extent.cells_across());
+        let rows = if threads.are_worth(bytes) { band_height(rect.height, threads) } else { CELL };
+        let run = |memory: &mut [u8], cells: &mut [Cell]| {
+            let parts = memory.chunks_mut(extent.row_bytes() * rows as usize).zip(cells.chunks_mut(across));
+            let bands = (0..).step_by(rows as usize).zip(parts).map(|(y, (bytes, cells))| {
+                let rect = Rect { y, ..Rect::sized(extent.width, rows) }.intersection(extent.rect());
+                Band { extent, rect, bytes, cells }
+            });
+            let touched = bands.filter(|band| !band.rect.intersection(rect).is_empty());
+            threads.share(bytes, touched, |mut band| work(&mut band));
+        };
+        let memory = &mut self.memory[..extent.bytes()];
+        if rows == CELL {
+            return run(memory, &mut self.cells);
+        }
+        let of_band = |band: u32| &self.cells[(band * rows / CELL) as usize * across..][..across];
+        let mut parts: Vec<Cell> = (0..extent.height.div_ceil(rows)).flat_map(of_band).copied().collect();
+        run(memory, &mut parts);
+        for (cells, parts) in self.cells.chunks_mut(across).zip(parts.chunks(across * (CELL / rows) as usize))
+        {
+            for (column, cell) in cells.iter_mut().enumerate() {
+                let are_alike = parts[column..].iter().step_by(across).all(|part| *part == parts[column]);
+                *cell = parts[column].filter(|_| are_alike);
+            }
+        }
     }
+}
+
+/// A band as high as a cell can go to the thread that drew it. Lower ones give many threads enough to share.
+pub fn band_height(rows: u32, threads: Threads) -> u32 {
+    (rows / threads.0 as u32 / 4 + 1).next_power_of_two().clamp(8, CELL)
 }
 
 fn as_cell(pixel: &[u8]) -> Cell {
@@ -268,7 +298,7 @@ impl Band<'_> {
     /// Stores the pixels of `row`, from `x`, `y` rightward.
     pub fn write_row(&mut self, x: u32, y: u32, sample: u8, row: &[u8]) {
         self.cells[cells_of(x as i32, (row.len() / self.extent.format.bytes()) as u32)].fill(None);
-        for_each_run(&self.extent, [x, y % CELL], sample, row.len(), |at, run| {
+        for_each_run(&self.extent, [x, y - self.rect.y as u32], sample, row.len(), |at, run| {
             copy_run(&mut self.bytes[at..at + run.len()], &row[run])
         });
     }
@@ -333,7 +363,7 @@ impl Band<'_> {
         let (Some(columns), Some(rows), Layout::Quads) = (columns, rows, self.extent.layout) else {
             return self.fill_masked(rect, pixel, &[0xff; 16]);
         };
-        for y in rows.step_by(2).map(|y| y % CELL) {
+        for y in rows.step_by(2).map(|y| y - self.rect.y as u32) {
             let bytes = &mut self.bytes
                 [self.extent.offset(columns.start, y, 0)..self.extent.offset(columns.end, y, 0)];
             repeat(bytes);
@@ -341,7 +371,7 @@ impl Band<'_> {
     }
 
     fn fill_masked(&mut self, rect: Rect, pixel: &[u8], mask: &[u8]) {
-        for y in (0..rect.height).map(|row| (rect.y as u32 + row) % CELL) {
+        for y in ((rect.y - self.rect.y) as u32..).take(rect.height as usize) {
             for x in (0..rect.width).map(|column| rect.x as u32 + column) {
                 for sample in 0..self.extent.samples {
                     let stored = &mut self.bytes[self.extent.offset(x, y, sample)..][..pixel.len()];

@@ -2,7 +2,7 @@
 
 use kiln_host::DefaultFloats;
 use kiln_jit::{RowSource, copy_rows};
-use kiln_pipeline::{Band, CELL, Extent, Layout};
+use kiln_pipeline::{Band, Extent, Layout};
 use smallvec::SmallVec;
 
 use super::codec::{self, Rgba};
@@ -32,7 +32,8 @@ impl Image {
         let (Some(pixel), Some(mask)) = (pixel.get(..size), mask.get(..size)) else {
             return Err(Error::ShortSlice { needed: size, len: pixel.len().min(mask.len()) });
         };
-        let [quads, edges @ ..] = split_at_quads(rect.intersection(self.rect()), self.rect());
+        let rect = rect.intersection(self.rect());
+        let [quads, edges @ ..] = split_at_quads(rect, self.rect());
         let extent = self.extent;
         // Cells remember only pixels that repeat within four bytes.
         let is_wide = size > 4 && pixel.iter().any(|byte| *byte != pixel[0]);
@@ -41,13 +42,12 @@ impl Image {
         let [pixel, mask] = [pixel, mask].map(SmallVec::<[u8; 16]>::from_slice);
         self.change(bytes, move |surface, threads| {
             let bytes = surface.bytes_to_clear(rect, &pixel);
-            threads.share(bytes, surface.bands(), |mut band| {
+            surface.for_each_band(threads, rect, bytes, |band| {
                 match by_quads {
-                    true => fill_quads(&mut band, &extent, quads, &pixel),
-                    false if bytes >= STREAMED_BYTES => band.clear_with(quads, &pixel, &mask, |run, word| {
-                        copy_rows([([run], RowSource::Repeated(word))].into_iter(), true)
+                    true => fill_quads(band, &extent, quads, &pixel),
+                    false => band.clear_with(quads, &pixel, &mask, |run, word| {
+                        copy_rows([([run], RowSource::Repeated(word))].into_iter(), bytes >= STREAMED_BYTES)
                     }),
-                    false => band.clear(quads, &pixel, &mask),
                 }
                 edges.iter().for_each(|edge| band.clear(*edge, &pixel, &mask));
             })
@@ -61,7 +61,7 @@ fn fill_quads(band: &mut Band, extent: &Extent, rect: Rect, pixel: &[u8]) {
     if rect.is_empty() {
         return;
     }
-    let (left, bottom, bytes) = (rect.x as u32, rect.y as u32 % CELL, band.bytes_to_change(rect));
+    let (left, bottom, bytes) = (rect.x as u32, (rect.y - band.rect().y) as u32, band.bytes_to_change(rect));
     let first =
         extent.offset(left, bottom, 0)..extent.offset((left + rect.width).next_multiple_of(2), bottom, 0);
     bytes[first.clone()].chunks_exact_mut(pixel.len()).for_each(|stored| stored.copy_from_slice(pixel));

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use half::f16;
 use half::slice::{HalfBitsSliceExt, HalfFloatSliceExt};
+use kiln_jit::with_wide_vectors;
 use kiln_pipeline::within;
 
 use crate::{Component, Conversion, Format};
@@ -14,77 +15,109 @@ pub type Rgba = [f64; 4];
 /// What a pixel without these channels reads as.
 const MISSING: Rgba = [0.0, 0.0, 0.0, 1.0];
 
+/// What passes through the stack at once. Few, since single pixels are converted too.
+const NUMBERS_AT_A_TIME: usize = 64;
+
 /// Whether [`decode`] and [`encode`] know the format.
 pub(super) fn is_supported(format: Format) -> bool {
     !format.component().is_packed() && format.component() != Component::Fixed
 }
 
-/// The stored number that stands for 1, and the least value.
-fn range(format: Format) -> (f64, f64) {
-    match format.conversion() {
-        Conversion::Normalized => (format.component().largest(0).into(), -1.0),
-        _ => (1.0, f64::NEG_INFINITY),
-    }
+/// The stored number that stands for 1, if that is not 1 itself.
+fn scale(format: Format) -> Option<f64> {
+    (format.conversion() == Conversion::Normalized).then(|| format.component().largest(0).into())
+}
+
+/// A NaN stays.
+fn at_least_minus_one(value: f64) -> f64 {
+    if value < -1.0 { -1.0 } else { value }
 }
 
 /// The values of as many pixels as both slices hold.
 pub(super) fn decode(format: Format, bytes: &[u8], values: &mut [Rgba]) {
-    fn each<const N: usize>(
-        format: Format,
-        bytes: &[u8],
-        values: &mut [Rgba],
-        load: impl Fn([u8; N]) -> f64,
-    ) {
-        let (one, least) = range(format);
-        for (value, pixel) in values.iter_mut().zip(bytes.chunks_exact(format.bytes())) {
-            *value = MISSING;
-            for (channel, number) in pixel.as_chunks().0.iter().enumerate() {
-                let number = load(*number) / one;
-                value[format.stored_channel(channel)] = if number < least { least } else { number };
+    let (len, channels) = (values.len().min(bytes.len() / format.bytes()), format.channels());
+    let values = &mut values[..len];
+    let numbers = &mut values.as_flattened_mut()[..len * channels];
+    load_numbers(format.component(), bytes, numbers);
+    if let Some(one) = scale(format) {
+        numbers.iter_mut().for_each(|number| *number = at_least_minus_one(*number / one));
+    }
+    // From the last on, a pixel overwrites only numbers that have been taken.
+    for pixel in (0..if channels < 4 { len } else { 0 }).rev() {
+        let numbers = &values.as_flattened()[pixel * channels..][..channels];
+        values[pixel] = std::array::from_fn(|channel| *numbers.get(channel).unwrap_or(&MISSING[channel]));
+    }
+    if format.stored_channel(0) != 0 {
+        values.iter_mut().for_each(|value| value.swap(0, 2));
+    }
+}
+
+fn load_numbers(component: Component, bytes: &[u8], numbers: &mut [f64]) {
+    fn each<const N: usize, T: Into<f64>>(bytes: &[u8], numbers: &mut [f64], load: impl Fn([u8; N]) -> T) {
+        numbers.iter_mut().zip(bytes.as_chunks().0).for_each(|(number, bytes)| *number = load(*bytes).into());
+    }
+    match component {
+        Component::U8 => each(bytes, numbers, u8::from_ne_bytes),
+        Component::I8 => each(bytes, numbers, i8::from_ne_bytes),
+        Component::U16 => each(bytes, numbers, u16::from_ne_bytes),
+        Component::I16 => each(bytes, numbers, i16::from_ne_bytes),
+        Component::U32 => each(bytes, numbers, u32::from_ne_bytes),
+        Component::I32 => each(bytes, numbers, i32::from_ne_bytes),
+        Component::F16 => {
+            let mut floats = [0; 4 * NUMBERS_AT_A_TIME];
+            for (halves, numbers) in bytes.chunks(floats.len() / 2).zip(numbers.chunks_mut(NUMBERS_AT_A_TIME))
+            {
+                halves_to_floats(halves, &mut floats);
+                each(&floats, numbers, f32::from_ne_bytes);
             }
         }
-    }
-    match format.component() {
-        Component::U8 => each(format, bytes, values, |b| u8::from_ne_bytes(b).into()),
-        Component::I8 => each(format, bytes, values, |b| i8::from_ne_bytes(b).into()),
-        Component::U16 => each(format, bytes, values, |b| u16::from_ne_bytes(b).into()),
-        Component::I16 => each(format, bytes, values, |b| i16::from_ne_bytes(b).into()),
-        Component::U32 => each(format, bytes, values, |b| u32::from_ne_bytes(b).into()),
-        Component::I32 => each(format, bytes, values, |b| i32::from_ne_bytes(b).into()),
-        Component::F16 => each(format, bytes, values, |b| f16::from_ne_bytes(b).into()),
-        Component::F32 => each(format, bytes, values, |b| f32::from_ne_bytes(b).into()),
-        _ => each(format, bytes, values, f64::from_ne_bytes),
+        Component::F32 => each(bytes, numbers, f32::from_ne_bytes),
+        _ => each(bytes, numbers, f64::from_ne_bytes),
     }
 }
 
 /// Stores as many values as both slices hold, each as the nearest number that the format has.
 pub(super) fn encode(format: Format, values: &[Rgba], bytes: &mut [u8]) {
-    fn each<const N: usize>(
-        format: Format,
-        values: &[Rgba],
-        bytes: &mut [u8],
-        store: impl Fn(f64) -> [u8; N],
-    ) {
-        let (one, least) = range(format);
-        for (value, pixel) in values.iter().zip(bytes.chunks_exact_mut(format.bytes())) {
-            for (channel, number) in pixel.as_chunks_mut().0.iter_mut().enumerate() {
-                let value = value[format.stored_channel(channel)];
-                *number = store(if value < least { least } else { value } * one);
-            }
+    const PIXELS: usize = NUMBERS_AT_A_TIME / 4;
+    let (channels, is_bgra) = (format.channels(), format.stored_channel(0) != 0);
+    let mut room = [0.0; NUMBERS_AT_A_TIME];
+    for (values, bytes) in values.chunks(PIXELS).zip(bytes.chunks_mut(PIXELS * format.bytes())) {
+        // Each pixel overwrites what the one before has too much.
+        for (pixel, &[red, green, blue, alpha]) in values.iter().enumerate() {
+            let stored = if is_bgra { [blue, green, red, alpha] } else { [red, green, blue, alpha] };
+            room[pixel * channels..][..4].copy_from_slice(&stored);
         }
+        let numbers = &mut room[..values.len().min(bytes.len() / format.bytes()) * channels];
+        if let Some(one) = scale(format) {
+            numbers.iter_mut().for_each(|number| *number = at_least_minus_one(*number) * one);
+        }
+        store_numbers(format.component(), numbers, bytes);
+    }
+}
+
+/// There are at most [`NUMBERS_AT_A_TIME`].
+fn store_numbers(component: Component, numbers: &[f64], bytes: &mut [u8]) {
+    fn each<const N: usize>(numbers: &[f64], bytes: &mut [u8], store: impl Fn(f64) -> [u8; N]) {
+        bytes.as_chunks_mut().0.iter_mut().zip(numbers).for_each(|(bytes, number)| *bytes = store(*number));
     }
     // Casts saturate, and turn NaN into 0.
     let round = |value: f64| value + 0.5f64.copysign(value);
-    match format.component() {
-        Component::U8 => each(format, values, bytes, |v| (round(v) as u8).to_ne_bytes()),
-        Component::I8 => each(format, values, bytes, |v| (round(v) as i8).to_ne_bytes()),
-        Component::U16 => each(format, values, bytes, |v| (round(v) as u16).to_ne_bytes()),
-        Component::I16 => each(format, values, bytes, |v| (round(v) as i16).to_ne_bytes()),
-        Component::U32 => each(format, values, bytes, |v| (round(v) as u32).to_ne_bytes()),
-        Component::I32 => each(format, values, bytes, |v| (round(v) as i32).to_ne_bytes()),
-        Component::F16 => each(format, values, bytes, |v| f16::from_f32(v as f32).to_ne_bytes()),
-        Component::F32 => each(format, values, bytes, |v| (v as f32).to_ne_bytes()),
-        _ => each(format, values, bytes, f64::to_ne_bytes),
+    match component {
+        Component::U8 => each(numbers, bytes, |v| (round(v) as u8).to_ne_bytes()),
+        Component::I8 => each(numbers, bytes, |v| (round(v) as i8).to_ne_bytes()),
+        Component::U16 => each(numbers, bytes, |v| (round(v) as u16).to_ne_bytes()),
+        Component::I16 => each(numbers, bytes, |v| (round(v) as i16).to_ne_bytes()),
+        Component::U32 => each(numbers, bytes, |v| (round(v) as u32).to_ne_bytes()),
+        Component::I32 => each(numbers, bytes, |v| (round(v) as i32).to_ne_bytes()),
+        Component::F16 => {
+            let (mut floats, mut halves) = ([0.0; NUMBERS_AT_A_TIME], [0u16; NUMBERS_AT_A_TIME]);
+            floats.iter_mut().zip(numbers).for_each(|(float, number)| *float = *number as f32);
+            let halves = &mut halves[..numbers.len()];
+            halves.reinterpret_cast_mut::<f16>().convert_from_f32_slice(&floats[..numbers.len()]);
+            bytes[..size_of_val(halves)].copy_from_slice(bytemuck::cast_slice(halves));
+        }
+        Component::F32 => each(numbers, bytes, |v| (v as f32).to_ne_bytes()),
+        _ => each(numbers, bytes, f64::to_ne_bytes),
     }
 }
 
@@ -124,17 +157,14 @@ pub(super) fn convert(from: Format, source: &[u8], to: Format, target: &mut [u8]
         (Format::RGBA8, RGB8) => drop_alpha(source, target),
         (RGB8, Format::RGBA8) => add_alpha(source, target),
         (Format::RGBA8, BGRA8) | (BGRA8, Format::RGBA8) => {
-            for (to, from) in target.as_chunks_mut().0.iter_mut().zip(source.as_chunks().0) {
-                let word = u32::from_le_bytes(*from);
-                *to = (word & 0xff00_ff00 | (word & 0x00ff_00ff).rotate_left(16)).to_le_bytes();
-            }
+            with_wide_vectors(|| swap_red_and_blue(source, target))
         }
         (Format::RGBA8, Format::F32X4) => {
             for (to, from) in target.as_chunks_mut().0.iter_mut().zip(source) {
                 *to = (f32::from(*from) / 255.0).to_ne_bytes();
             }
         }
-        (Format::F32X4, Format::RGBA8) => floats_to_bytes(source, target),
+        (Format::F32X4, Format::RGBA8) => with_wide_vectors(|| floats_to_bytes(source, target)),
         (F16X4, Format::F32X4) => halves_to_floats(source, target),
         (F16X4, Format::RGBA8 | RGB8) => convert_through(Format::F32X4, [from, to], source, target),
         (Format::F32X4, RGB8) => convert_through(Format::RGBA8, [from, to], source, target),
@@ -160,6 +190,14 @@ fn convert_through(middle: Format, [from, to]: [Format; 2], source: &[u8], targe
     }
 }
 
+#[inline(always)]
+fn swap_red_and_blue(source: &[u8], target: &mut [u8]) {
+    for (to, from) in target.as_chunks_mut().0.iter_mut().zip(source.as_chunks().0) {
+        *to = u32::from_be_bytes(*from).rotate_right(8).to_le_bytes();
+    }
+}
+
+#[inline(always)]
 fn floats_to_bytes(source: &[u8], target: &mut [u8]) {
     // The sum leaves the nearest whole number in the low bits, in a loop that can be vectorised.
     const SHIFT: f32 = (1 << 23) as f32;
@@ -170,7 +208,7 @@ fn floats_to_bytes(source: &[u8], target: &mut [u8]) {
 
 fn halves_to_floats(source: &[u8], target: &mut [u8]) {
     // Copies, since the bytes need not be aligned.
-    let (mut halves, mut floats) = ([0u16; 512], [0.0f32; 512]);
+    let (mut halves, mut floats) = ([0u16; NUMBERS_AT_A_TIME], [0.0f32; NUMBERS_AT_A_TIME]);
     for (source, target) in source.chunks(size_of_val(&halves)).zip(target.chunks_mut(size_of_val(&floats))) {
         let len = (source.len() / 2).min(target.len() / 4);
         bytemuck::cast_slice_mut(&mut halves[..len]).copy_from_slice(&source[..2 * len]);

@@ -23,7 +23,7 @@ pub(super) fn run(
     let Extent { format, samples, .. } = *source.extent();
     let bytes = format.bytes() * usize::from(samples) * rect.width as usize * rect.height as usize;
     let job = Job { source, target: *target.extent(), rect, shift, recoding };
-    threads.share(bytes, target.bands(), |mut band| job.band(&mut band));
+    target.for_each_band(threads, rect, bytes, |band| job.band(band));
 }
 
 struct Job<'a> {
@@ -38,9 +38,6 @@ impl Job<'_> {
     /// Goes by runs of cells that are either cleared or drawn, so that drawn ones are read as long rows.
     fn band(&self, band: &mut Band) {
         let rect = self.rect.intersection(band.rect());
-        if rect.is_empty() {
-            return;
-        }
         let (mut x, end) = (rect.x, rect.x + rect.width as i32);
         let cell_at = |x: i32| {
             let next = (x as u32 + 1).next_multiple_of(CELL) as i32;
@@ -54,7 +51,7 @@ impl Job<'_> {
             let run = Rect { x: start, width: (x - start) as u32, ..rect };
             match cleared {
                 Some(pixel) => band.clear(run, &pixel, &[0xff; 4]),
-                None => self.run(band.bytes_to_change(run), run),
+                None => self.run(band, run),
             }
         }
     }
@@ -75,24 +72,25 @@ impl Job<'_> {
         self.source.cleared_to(x, y).filter(same)
     }
 
-    fn run(&self, bytes: &mut [u8], rect: Rect) {
+    fn run(&self, band: &mut Band, rect: Rect) {
+        let (first_row, bytes) = (band.rect().y as u32, band.bytes_to_change(rect));
         let [left, bottom] = [rect.x as u32, rect.y as u32];
         let [right, top] = [left + rect.width, bottom + rect.height];
         let whole = left.next_multiple_of(2)..(right & !1);
         for y in (bottom & !1..top).step_by(2) {
             let both_rows = y >= bottom && y + 2 <= top;
             if both_rows && !whole.is_empty() {
-                let offsets = [whole.start, whole.end].map(|x| self.target.offset(x, y % CELL, 0));
+                let offsets = [whole.start, whole.end].map(|x| self.target.offset(x, y - first_row, 0));
                 self.quads(whole.start, y, &mut bytes[offsets[0]..offsets[1]]);
             }
             let done = if both_rows && !whole.is_empty() { whole.clone() } else { right..right };
             for x in (left & !1..done.start).step_by(2).chain((done.end..right).step_by(2)) {
-                self.partial_quad(bytes, x, y, rect);
+                self.partial_quad(&mut bytes[self.target.offset(x, y - first_row, 0)..], x, y, rect);
             }
         }
     }
 
-    /// Copies those pixels of the quad at `x`, `y` that lie in `rect`.
+    /// Copies those pixels of the quad at `x`, `y` that lie in `rect` to the start of `bytes`.
     fn partial_quad(&self, bytes: &mut [u8], x: u32, y: u32, rect: Rect) {
         let (mut room, size) = ([0; 4 * size_of::<[u32; 4]>()], self.target.format.bytes());
         let quad = &mut room[..4 * size];
@@ -100,7 +98,7 @@ impl Job<'_> {
         for (index, pixel) in (0..).zip(quad.chunks(size)) {
             let [x, y] = [x + index % 2, y + index / 2];
             if !rect.intersection(Rect { x: x as i32, y: y as i32, width: 1, height: 1 }).is_empty() {
-                bytes[self.target.offset(x, y % CELL, 0)..][..size].copy_from_slice(pixel);
+                bytes[index as usize * size..][..size].copy_from_slice(pixel);
             }
         }
     }

@@ -80,9 +80,8 @@ impl Stretch<'_> {
     pub fn by_bands(&self, target: &mut Surface, effort: usize, fill: impl Fn(&Self, &mut Band) + Sync) {
         let rect =
             Rect { x: 0, y: self.rows.first as i32, width: self.columns.len(), height: self.rows.len() };
-        let bands = target.bands().filter(|band| !band.rect().intersection(rect).is_empty());
-        self.threads
-            .share(effort * (rect.width * rect.height) as usize, bands, |mut band| fill(self, &mut band));
+        let bytes = effort * (rect.width * rect.height) as usize;
+        target.for_each_band(self.threads, rect, bytes, |band| fill(self, band));
     }
 
     /// Each sample of the target, with the sample of the source that it takes.

@@ -214,3 +214,15 @@ fn a_blit_by_quads_gives_what_a_mirrored_one_does() {
         assert_eq!(straight == source.to_vec(Rows::BOTTOM_UP).unwrap(), first_sample, "{format:?}");
     }
 }
+
+#[test]
+fn bands_lower_than_a_cell_keep_only_cells_that_all_of_them_cleared() {
+    let mut image = Image::new(Format::RGBA8, 512, 150).unwrap();
+    image.threads.0 = 16;
+    image.clear(image.rect(), [1.0; 4], [true; 4]).unwrap();
+    assert_eq!(image.background(), Some(([255; 4], Rect::default())));
+    image.clear(Rect { y: 72, ..Rect::sized(512, 78) }, [0.2; 4], [true; 4]).unwrap();
+    let cells = [0, 64, 128].map(|y| image.surface().cleared_to(100, y));
+    assert_eq!(cells, [Some([255; 4]), None, Some([51; 4])]);
+    assert!(reds(&image) == [vec![255; 512 * 72], vec![51; 512 * 78]].concat());
+}

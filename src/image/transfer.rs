@@ -1,7 +1,7 @@
 //! Copies pixels between images and the caller's memory.
 
 use kiln_jit::{RowSource, copy_rows};
-use kiln_pipeline::{CELL, Layout, Surface};
+use kiln_pipeline::{CELL, Layout, Surface, band_height};
 use kiln_queue::Threads;
 
 use super::codec;
@@ -150,8 +150,7 @@ pub(super) fn share_rows(
     stride: usize,
     work: impl Fn(usize, &mut [u8]) + Sync,
 ) {
-    // Each band of the image goes to the thread that drew it, unless there are too few bands for the threads.
-    let rows = (bytes.len() / stride / threads.0 / 4 + 1).next_power_of_two().clamp(8, CELL as usize);
+    let rows = band_height((bytes.len() / stride) as u32, threads) as usize;
     let (len, parts) = (bytes.len(), bytes.chunks_mut(stride.saturating_mul(rows)).enumerate());
     threads.share(len, parts, |(part, bytes)| work(part * rows, bytes));
 }
@@ -166,8 +165,7 @@ fn write_lines(
     rows: Rows,
 ) {
     let (own, row_len) = (surface.extent().format, rect.width as usize * format.bytes());
-    let bands = surface.bands().filter(|band| !band.rect().intersection(rect).is_empty());
-    threads.share(row_len * rect.height as usize, bands, |mut band| {
+    surface.for_each_band(threads, rect, row_len * rect.height as usize, |band| {
         let part = band.rect().intersection(rect);
         let mut stored = vec![0; if format == own { 0 } else { rect.width as usize * own.bytes() }];
         for y in (part.y as u32..).take(part.height as usize) {

@@ -2,3 +2,4 @@
 
 pub mod indices;
 pub mod rows;
+pub mod wide;

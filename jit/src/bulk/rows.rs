@@ -1,5 +1,7 @@
 //! Copies rows out of images that are stored in quads, past the caches where they are too large for them.
 
+use super::wide::with_wide_vectors;
+
 /// What some pixels of four bytes are copied from.
 pub enum RowSource<'a> {
     Repeated([u8; 4]),
@@ -19,7 +21,10 @@ pub fn copy_rows<'a, const ROWS: usize>(
         match fence.is_needed && rows.iter().all(|row| row.as_ptr().addr().is_multiple_of(16)) {
             // SAFETY: whole vectors of aligned rows are aligned, and the fence follows within their borrow.
             true => copy_run(rows, source, |vector, value| unsafe { stream(vector, value) }),
-            false => copy_run(rows, source, |vector, value| *vector = value),
+            false => with_wide_vectors(
+                #[inline(always)]
+                || copy_run(rows, source, |vector, value| *vector = value),
+            ),
         }
     }
 }
