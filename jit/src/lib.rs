@@ -35,5 +35,5 @@ pub use bulk::wide::with_wide_vectors;
 pub use compile::{Kernel, Listing, explain, prepare_thread};
 pub use error::CompileError;
 pub use instruction_set::InstructionSet;
-pub use run::Workspace;
+pub use run::{Drawing, Workspace};
 pub use tiling::{Bin, BinMemory, Grid, Tile, Tiles};

@@ -256,11 +256,11 @@ impl Renderer {
                 .draw_at_once(self.threads, &Pending { kernel, bindings, call: call.reborrowed() });
         }
         let mut compiled = |targets: &mut Targets| {
-            let mut samples = 0;
-            call.for_each_sequence(|sequence| {
-                samples += kernel.draw(bindings, sequence, targets, &mut self.workspace)
-            });
-            samples
+            let Some(mut drawing) = kernel.start_draw(bindings, targets, &mut self.workspace) else {
+                return 0;
+            };
+            call.for_each_sequence(|sequence| drawing.add(sequence));
+            drawing.samples_passed()
         };
         if self.backend == Backend::Verify {
             return framebuffer.draw_now(|targets| verify::draw(plan, bindings, &call, targets, compiled));

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use kiln_pipeline::primitive::Records;
-use kiln_pipeline::{ATTACHMENTS, Bindings, DrawPlan, Rect, Sequence, Targets};
+use kiln_pipeline::{ATTACHMENTS, Bindings, Constants, DrawPlan, Rect, Sequence, Targets};
 
 use super::geometry::{Geometry, Sink};
 use super::workspace::{Workspace, target_argument};
@@ -11,43 +11,65 @@ use crate::Kernel;
 use crate::arguments::{Blocks, Entry, TargetArgument};
 use crate::bulk::indices::vertex_numbers;
 
+/// A kernel that is bound to its uniforms, textures and targets, for all the instances of a draw.
+pub struct Drawing<'a> {
+    kernel: &'a Kernel,
+    constants: &'a Constants,
+    targets: &'a mut Targets,
+    workspace: &'a mut Workspace,
+}
+
+impl Drawing<'_> {
+    /// # Panics
+    /// If the sequence is not what the kernel's plan was made for.
+    pub fn add(&mut self, sequence: &Sequence<'_, '_>) {
+        let Self { kernel, constants, targets, workspace } = self;
+        let plan = kernel.draw_plan();
+        let primitives = plan.mode.primitives(sequence.elements.len());
+        if primitives == 0 {
+            return;
+        }
+        workspace.bind_arrays(kernel, sequence);
+        let mut records = workspace.records.take().unwrap_or_default();
+        records.restart(0, kernel.plan.record_words);
+        // SAFETY: the workspace is bound as `Geometry` asks, and all that it points to stays borrowed.
+        let touched =
+            unsafe { Geometry::new(kernel, constants, sequence, workspace, &mut records, Sink::Pixels) }
+                .run(0..primitives);
+        workspace.records = Some(records);
+        targets.mark(plan.written_targets, touched.within(targets.rect()));
+    }
+
+    #[inline]
+    pub fn samples_passed(self) -> u64 {
+        self.workspace.arguments().samples_passed
+    }
+}
+
 impl Kernel {
     pub(crate) fn draw_plan(&self) -> &DrawPlan {
         self.plan.draw.as_ref().expect("a capture draws nothing")
     }
 
-    /// Draws a sequence from fetch to pixel on this thread, and returns how many samples passed.
+    /// Starts a draw that goes from fetch to pixel on this thread. `None` if it can reach no pixel.
     ///
     /// # Panics
     /// If the arguments are not what the kernel's plan was made for.
-    pub fn draw(
-        &self,
-        bindings: Bindings<'_>,
-        sequence: &Sequence<'_, '_>,
-        targets: &mut Targets,
-        workspace: &mut Workspace,
-    ) -> u64 {
-        let (plan, rect) = (self.draw_plan(), bindings.constants.rect.intersection(targets.rect()));
-        let primitives = plan.mode.primitives(sequence.elements.len());
-        if rect.is_empty() || primitives == 0 {
-            return 0;
-        }
+    #[inline(always)]
+    pub fn start_draw<'a>(
+        &'a self,
+        bindings: Bindings<'a>,
+        targets: &'a mut Targets,
+        workspace: &'a mut Workspace,
+    ) -> Option<Drawing<'a>> {
+        let rect =
+            Some(bindings.constants.rect.intersection(targets.rect())).filter(|rect| !rect.is_empty())?;
         assert!(*targets.key() == self.plan.key.targets);
         workspace.bind(self, bindings, rect);
-        workspace.bind_arrays(self, sequence);
-        for place in kiln_pipeline::bits(plan.used_targets.into()) {
+        for place in kiln_pipeline::bits(self.draw_plan().used_targets.into()) {
             workspace.arguments().targets[place] = target_argument(targets, place);
         }
-        let mut records = workspace.records.take().unwrap_or_default();
-        records.restart(0, self.plan.record_words);
-        // SAFETY: the workspace is bound as `Geometry` asks, and `targets` stays borrowed.
-        let touched = unsafe {
-            Geometry::new(self, bindings.constants, sequence, workspace, &mut records, Sink::Pixels)
-        }
-        .run(0..primitives);
-        workspace.records = Some(records);
-        targets.mark(plan.written_targets, touched.within(targets.rect()));
-        workspace.arguments().samples_passed
+        Some(Drawing { kernel: self, constants: bindings.constants, targets, workspace })
     }
 
     /// Shades and culls some primitives, whose start is a multiple of four. The survivors go to `keep`, and their

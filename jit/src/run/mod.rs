@@ -6,4 +6,5 @@ mod geometry;
 mod unproject;
 mod workspace;
 
+pub use draw::Drawing;
 pub use workspace::{Workspace, target_argument};
