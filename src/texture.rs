@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use kiln_pipeline::{BUFFER_ROW, BoundTexture, Layout, Levels, Margin, SamplerKey, SamplerValues};
+use kiln_pipeline::{
+    BUFFER_ROW, BoundTexture, Layout, Levels, Margin, SamplerKey, SamplerValues, WordsByLevel,
+};
 
 use crate::{Buffer, Error, Filter, Format, Image, Rect, Result, Rows, Sampler, TextureKind, Wrap};
 
@@ -118,6 +120,7 @@ impl Texture {
             clamps_reference: sampler.clamps_reference || sampler.compare.is_none(),
             seamless,
             bordered: levels.is_bordered(),
+            has_many_levels: levels.extents().len() > WordsByLevel::LEVELS,
             has_one_row: kind == TextureKind::D2
                 && !matches!(sampler.wrap[1], Wrap::Clamp | Wrap::ClampToBorder)
                 && levels.extents().iter().all(|level| level.height == 1),

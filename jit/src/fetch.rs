@@ -122,10 +122,33 @@ pub fn channels_of_words<'e>(e: E<'e>, format: Format, words: &[I32s<'e>]) -> Ve
 
 /// The same for the words of RGBA8 elements, with red, green and blue decoded from sRGB.
 pub fn srgb_channels<'e>(e: E<'e>, words: I32s<'e>) -> Vec<I32s<'e>> {
-    let (table, words) = (e.address_of(&srgb::DECODE[..]), words.stored());
-    let decoded =
-        |channel: usize| gather_words(e, &|lane| table.plus(words.lane_byte(lane, channel).times(4)), 4)[0];
-    (0..3).map(decoded).chain([channel(e, Format::RGBA8, &[words], 3)]).collect()
+    let colors = if e.looks_up_bytes() {
+        srgb_byte_by_byte(words)
+    } else {
+        let (table, words) = (e.address_of(&srgb::DECODE[..]), words.stored());
+        [0, 1, 2]
+            .map(|channel| gather_words(e, &|lane| table.plus(words.lane_byte(lane, channel).times(4)), 4)[0])
+    };
+    colors.into_iter().chain([channel(e, Format::RGBA8, &[words], 3)]).collect()
+}
+
+/// Looks up each of the floats' four bytes for all channels at once, which takes a third of the loads.
+fn srgb_byte_by_byte(words: I32s<'_>) -> [I32s<'_>; 3] {
+    let tables = [0, 1, 2, 3].map(|byte| srgb::DECODE.map(|float| float.to_le_bytes()[byte]));
+    let [a, b, c, d] = words.cast::<u8>().permute_bytes(|byte| byte % 4 * 4 + byte / 4).look_up(&tables);
+    // Parts of `size` bytes from the lower or the upper half of two vectors, in turns.
+    let turns = |size: u8, half: u8| {
+        std::array::from_fn(|byte| {
+            let (part, rest) = (byte as u8 / size, byte as u8 % size);
+            16 * (part % 2) + 8 * half + part / 2 * size + rest
+        })
+    };
+    let halves =
+        [0, 1].map(|half| [(a, b), (c, d)].map(|(low, high)| low.shuffle_bytes(high, turns(1, half))));
+    [0, 1, 2].map(|channel| {
+        let [low, high] = halves[usize::from(channel / 2)];
+        low.shuffle_bytes(high, turns(2, channel % 2)).cast()
+    })
 }
 
 /// What a shader sees of one channel.

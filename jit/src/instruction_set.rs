@@ -33,6 +33,8 @@ pub struct Forms {
     pub neon: bool,
     /// The conversions of half floats: on x86, those of F16C.
     pub halves: bool,
+    /// AVX-512's permutation of bytes.
+    pub vbmi: bool,
     pub widest: Width,
 }
 
@@ -57,7 +59,7 @@ impl InstructionSet {
     }
 
     fn forms(self) -> Forms {
-        let (halves, widest) = x86_vectors();
+        let (halves, vbmi, widest) = x86_vectors();
         let most = match self {
             Self::Host => Width::Sixteen,
             Self::EightLanes => Width::Eight,
@@ -68,6 +70,7 @@ impl InstructionSet {
             neon,
             x86: cfg!(target_arch = "x86_64") && self != Self::Portable,
             halves: neon || halves && !matches!(self, Self::Sse41 | Self::Portable),
+            vbmi,
             widest: widest.min(most),
         }
     }
@@ -106,8 +109,8 @@ fn host_features(limit: InstructionSet) -> Vec<&'static str> {
     }
 }
 
-/// Whether this host converts half floats, and how wide its vectors are.
-fn x86_vectors() -> (bool, Width) {
+/// Whether this host converts half floats, whether it permutes bytes, and how wide its vectors are.
+fn x86_vectors() -> (bool, bool, Width) {
     #[cfg(target_arch = "x86_64")]
     {
         use std::is_x86_feature_detected as has;
@@ -118,10 +121,10 @@ fn x86_vectors() -> (bool, Width) {
             true => Width::Eight,
             false => Width::Four,
         };
-        (has!("avx") && has!("f16c"), widest)
+        (has!("avx") && has!("f16c"), has!("avx512vbmi"), widest)
     }
     #[cfg(not(target_arch = "x86_64"))]
-    (false, Width::Four)
+    (false, false, Width::Four)
 }
 
 fn host_isa(limit: InstructionSet, forms: Forms) -> Result<OwnedTargetIsa, CompileError> {

@@ -161,6 +161,8 @@ pub struct SamplerKey {
     pub bordered: bool,
     /// It is two-dimensional, but filters find the same texels in every row.
     pub has_one_row: bool,
+    /// More than [`WordsByLevel`](crate::WordsByLevel) holds.
+    pub has_many_levels: bool,
     pub srgb: bool,
     pub swizzle: [Swizzle; 4],
 }

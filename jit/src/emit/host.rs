@@ -93,6 +93,23 @@ impl<'e> U8s<'e> {
         self.binary(picks, |ins, a, b| if x86 { ins.x86_pshufb(a, b) } else { ins.swizzle(a, b) })
     }
 
+    /// Each byte's entry in each of `tables`. The host must [be able to](super::Emitter::looks_up_bytes).
+    pub fn look_up<const N: usize>(self, tables: &[[u8; 256]; N]) -> [Self; N] {
+        let (e, picks) = (self.e, self.cast::<i32>().value());
+        let [is_upper_half, is_odd_quarter] = [self, self + self].map(|bytes| e.splat(0).greater(bytes));
+        tables.each_ref().map(|table| {
+            let first = e.table(table.as_chunks().0);
+            let [lower, upper] = [0, 128].map(|half| {
+                let [even, odd] = [half, half + 64].map(|quarter| {
+                    let entries = first.offset(quarter).load_as(types::I32X4);
+                    Self::new(e, e.binary_stand_in(StandIn::PickByte, picks, entries))
+                });
+                is_odd_quarter.select(odd, even)
+            });
+            is_upper_half.select(upper, lower)
+        })
+    }
+
     /// For each two bytes, the sum of their products with two `weights` that add up to at most 127.
     pub fn weighted_sum(self, weights: Self) -> I16s<'e> {
         if self.e.forms.x86 {

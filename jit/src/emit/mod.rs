@@ -33,7 +33,7 @@ pub use vector::{F32s, F64s, Group, I16s, I32s, Lanes, Mask, U8s, Vector};
 
 use crate::instruction_set::Forms;
 use crate::translate::Mark;
-use crate::width::{GROUP_BYTES, MOST_GROUPS};
+use crate::width::{GROUP_BYTES, MOST_GROUPS, Width};
 use functions::{Draft, Pool};
 
 /// The bytes of one group of lanes.
@@ -79,6 +79,11 @@ impl<'e> Emitter<'e> {
 
     pub fn converts_halves(&self) -> bool {
         self.forms.halves
+    }
+
+    /// Whether bytes can be [looked up](U8s::look_up) at the current width.
+    pub fn looks_up_bytes(&self) -> bool {
+        self.forms.vbmi && self.width() == Width::Sixteen
     }
 
     /// The start of the workspace.

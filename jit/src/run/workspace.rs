@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use kiln_pipeline::primitive::Records;
-use kiln_pipeline::{Bindings, Rect, Sequence, Targets};
+use kiln_pipeline::{Bindings, Rect, Sequence, Targets, WordsByLevel};
 
 use crate::Kernel;
 use crate::arguments::{Arguments, Entry, MOST_LANES, TargetArgument, TextureArgument};
@@ -69,6 +69,7 @@ impl Workspace {
         {
             let (stored, tables) = (texture.levels.extents()[0], texture.levels.tables());
             assert!((stored.format, stored.layout, stored.samples) == (key.format, key.layout, key.samples));
+            assert!(key.has_many_levels || tables.len() <= WordsByLevel::LEVELS);
             *argument = TextureArgument { levels: address_of(tables), last_level: tables.len() - 1 };
         }
     }

@@ -2,11 +2,11 @@
 
 use std::mem::offset_of;
 
-use kiln_pipeline::{Layout, LevelTable, SamplerKey, SliceRows};
+use kiln_pipeline::{Layout, LevelTable, SamplerKey, SliceRows, WordsByLevel};
 
 use crate::arguments::{TextureArgument, argument};
 use crate::emit::{Address, E, I32s, gather_words};
-use crate::width::GROUP_BYTES;
+use crate::width::{GROUP_BYTES, Width};
 
 /// An integer operand, with what is known about its lanes.
 #[derive(Clone, Copy)]
@@ -130,6 +130,8 @@ pub struct Level<'e> {
     first_table: Address<'e>,
     tables: Entries<'e>,
     kept: FirstLevel<'e>,
+    /// Where the lanes pick from the [`WordsByLevel`]: their levels.
+    picks: Option<I32s<'e>>,
     /// Of tables that differ: their words, which are loaded four at a time.
     words: [Option<[I32s<'e>; 4]>; size_of::<LevelTable>() / GROUP_BYTES],
 }
@@ -139,17 +141,38 @@ impl<'e> Level<'e> {
         let texture = texture_argument(e, unit);
         let first_table = first_table(texture);
         let kept = if matches!(level, Index::Zero) { first } else { FirstLevel::default() };
-        let clamp = |level: I32s<'e>| {
-            level.unsigned_min(texture.offset(offset_of!(TextureArgument, last_level)).broadcast())
+        let is_picking_faster = match level {
+            Index::Zero | Index::Uniform(_) => false,
+            Index::ByGroup(_) => e.width() == Width::Sixteen,
+            Index::Varying(_) => e.width() > Width::Four,
         };
-        let tables = Entries::of(first_table, size_of::<LevelTable>(), level, clamp);
-        Self { e, sampler, first_table, tables, kept, words: [None; _] }
+        let mut clamped = None;
+        let tables = Entries::of(first_table, size_of::<LevelTable>(), level, |level| {
+            let last = texture.offset(offset_of!(TextureArgument, last_level)).broadcast();
+            *clamped.insert(level.unsigned_min(last))
+        });
+        // Unused lanes may hold anything, and their bounds must still be those of the table that their group reads.
+        let picks =
+            clamped.filter(|_| is_picking_faster && !sampler.has_many_levels).map(|levels| match level {
+                Index::ByGroup(_) => levels.permute([0; 4]),
+                _ => levels,
+            });
+        Self { e, sampler, first_table, tables, kept, picks, words: [None; _] }
     }
 
     /// The word at `byte` of each lane's table.
     pub(super) fn word(&mut self, byte: usize) -> I32s<'e> {
         if let Some(Some(kept)) = self.kept.0.get(byte / 4) {
             return *kept;
+        }
+        if let Some(levels) = self.picks {
+            let by_level = self.first_table.offset(offset_of!(LevelTable, by_level)).load_scalar().address();
+            let words = by_level.offset(WordsByLevel::LEVELS * byte);
+            let first = words.pick_words(levels);
+            return match self.e.width() {
+                Width::Sixteen => first,
+                _ => levels.greater(7).select(words.offset(32).pick_words(levels), first),
+            };
         }
         let (e, four) = (self.e, self.tables.offset(byte / GROUP_BYTES * GROUP_BYTES));
         let load = || match four.sharing(e) {

@@ -20,9 +20,24 @@ pub enum Texels<'e> {
 }
 
 impl<'e> Level<'e> {
-    /// Where a lane's texel is, by its number in the [stored](I32s::stored) `numbers`.
-    fn address(&self, slices: &mut Slices<'e>, numbers: I32s<'e>, lane: usize) -> Address<'e> {
-        slices.rows(lane)[0].plus(numbers.lane(lane).times(self.sampler.format.bytes()))
+    /// As much of a texel's size as an address can multiply by at no cost.
+    fn scale(&self) -> usize {
+        1 << self.sampler.format.bytes().trailing_zeros().min(3)
+    }
+
+    /// Readies texels' numbers for [`address`](Self::address).
+    fn indices(&self, numbers: I32s<'e>) -> I32s<'e> {
+        match self.sampler.format.bytes() / self.scale() {
+            1 => numbers,
+            2 => numbers + numbers,
+            factor => numbers * factor as i32,
+        }
+        .stored()
+    }
+
+    /// Where a lane's texel is.
+    fn address(&self, slices: &mut Slices<'e>, indices: I32s<'e>, lane: usize) -> Address<'e> {
+        slices.rows(lane)[0].plus(indices.lane(lane).times(self.scale()))
     }
 
     /// For each of `numbers`, the words of the `len` bytes from those texels on.
@@ -32,22 +47,22 @@ impl<'e> Level<'e> {
         numbers: &[I32s<'e>],
         len: usize,
     ) -> Vec<Vec<I32s<'e>>> {
-        let numbers: Vec<_> = numbers.iter().map(|numbers| numbers.stored()).collect();
+        let indices: Vec<_> = numbers.iter().map(|numbers| self.indices(*numbers)).collect();
         let mut slices = self.slices(slice);
         if len <= 4 && len != 3 {
             // Texels are followed by enough memory to load a word, which is faster than a part of one.
             let words = self.e.all_joined(|group| {
                 let mut lanes =
-                    |numbers| array::from_fn(|lane| self.address(&mut slices, numbers, 4 * group + lane));
-                numbers.iter().map(|numbers| Group::gather(lanes(*numbers), 4)).collect()
+                    |indices| array::from_fn(|lane| self.address(&mut slices, indices, 4 * group + lane));
+                indices.iter().map(|indices| Group::gather(lanes(*indices), 4)).collect()
             });
             return words.into_iter().map(|word| vec![word]).collect();
         }
         let slices = RefCell::new(slices);
-        let words = |numbers| {
-            gather_words(self.e, &|lane| self.address(&mut slices.borrow_mut(), numbers, lane), len)
+        let words = |indices| {
+            gather_words(self.e, &|lane| self.address(&mut slices.borrow_mut(), indices, lane), len)
         };
-        numbers.into_iter().map(words).collect()
+        indices.into_iter().map(words).collect()
     }
 
     fn clamped(&mut self, axis: usize, index: I32s<'e>) -> I32s<'e> {
@@ -73,9 +88,9 @@ impl<'e> Level<'e> {
         *texels = match *texels {
             Texels::Channels(ref channels) => return channels[channel],
             Texels::At(slice, numbers) if fetch::is_float_vector(e, format) => {
-                let (numbers, slices) = (numbers.stored(), RefCell::new(self.slices(slice)));
+                let (indices, slices) = (self.indices(numbers), RefCell::new(self.slices(slice)));
                 Texels::Channels(fetch::channels(e, format, &|lane| {
-                    self.address(&mut slices.borrow_mut(), numbers, lane)
+                    self.address(&mut slices.borrow_mut(), indices, lane)
                 }))
             }
             Texels::At(slice, numbers) => {
@@ -172,13 +187,15 @@ impl<'e> Level<'e> {
             return blend(weights, 0, &mut channels).into_iter().map(F32s::cast).collect();
         }
         let corners = self.corners(footprint);
-        let numbers: Vec<_> =
-            self.numbers(corners)[..1 << weights.len()].iter().map(|numbers| numbers.stored()).collect();
+        let indices: Vec<_> = self.numbers(corners)[..1 << weights.len()]
+            .iter()
+            .map(|numbers| self.indices(*numbers))
+            .collect();
         let slices = RefCell::new(self.slices(slice));
         let pixel = |lane: u8| {
             let weights: Vec<_> = weights.iter().map(|weight| weight.permute([lane; 4])).collect();
             let mut load = |tap: usize| {
-                let address = |lane| self.address(&mut slices.borrow_mut(), numbers[tap], lane);
+                let address = |lane| self.address(&mut slices.borrow_mut(), indices[tap], lane);
                 vec![fetch::load_floats(e, format, &address, lane.into())]
             };
             blend(&weights, 0, &mut load)[0].cast()

@@ -24,6 +24,8 @@ pub enum StandIn {
     Group(u8),
     /// Each lane is the word of the second operand that the first names.
     Pick,
+    /// The same for bytes.
+    PickByte,
     /// By each lane's own count, which is below 32. For NEON, a count to the right is negative.
     ShiftLeft,
     ShiftRight,
@@ -41,7 +43,7 @@ pub enum StandIn {
     PrefetchToWrite,
 }
 
-const STAND_INS: [StandIn; 15] = {
+const STAND_INS: [StandIn; 16] = {
     use StandIn::*;
     [
         Join,
@@ -50,6 +52,7 @@ const STAND_INS: [StandIn; 15] = {
         Group(2),
         Group(3),
         Pick,
+        PickByte,
         ShiftLeft,
         ShiftRight,
         UnsignedShiftRight,

@@ -24,6 +24,7 @@ fn codes(stand_in: StandIn) -> [Code; 3] {
             [INVALID, VEX_Vextracti128_xmmm128_ymm_imm8, EVEX_Vextracti32x4_xmmm128_k1z_zmm_imm8]
         }
         StandIn::Pick => [INVALID, VEX_Vpermd_ymm_ymm_ymmm256, EVEX_Vpermd_zmm_k1z_zmm_zmmm512b32],
+        StandIn::PickByte => [INVALID, INVALID, EVEX_Vpermb_zmm_k1z_zmm_zmmm512],
         StandIn::ShiftLeft => [INVALID, VEX_Vpsllvd_ymm_ymm_ymmm256, EVEX_Vpsllvd_zmm_k1z_zmm_zmmm512b32],
         StandIn::ShiftRight => [INVALID, VEX_Vpsravd_ymm_ymm_ymmm256, EVEX_Vpsravd_zmm_k1z_zmm_zmmm512b32],
         StandIn::UnsignedShiftRight => {
@@ -59,7 +60,7 @@ pub fn replace(old: Instruction, stand_in: StandIn, width: Width, out: &mut Asse
     match (stand_in, old.mnemonic()) {
         _ if code == INVALID => Err(unknown(&old)),
         (Prefetch | PrefetchToWrite, Mnemonic::Movzx) => out.add(Instruction::with1(code, memory(&old))?),
-        (Pick | ShiftLeft | ShiftRight | UnsignedShiftRight, Mnemonic::Vpsubd) => {
+        (Pick | PickByte | ShiftLeft | ShiftRight | UnsignedShiftRight, Mnemonic::Vpsubd) => {
             out.add(recoded(old, code, width))
         }
         (Join, Mnemonic::Vpsubd) => {

@@ -2,14 +2,16 @@
 
 mod margins;
 
+use std::mem::offset_of;
 use std::sync::{Arc, OnceLock};
 
+use bytemuck::{Pod, Zeroable};
 use kiln_queue::Reading;
 
 use crate::{Extent, Layout, SamplerKey, SamplerValues, Surface};
 
 /// Where a slice's first two rows start.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct SliceRows {
     pub first: usize,
@@ -18,7 +20,7 @@ pub struct SliceRows {
 
 /// One level, laid out for kernels. Its size is a power of two so that a shift indexes it, and words that a
 /// lookup needs together share 16 bytes, which one load takes.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C, align(128))]
 pub struct LevelTable {
     /// 65536 times the width and the height.
@@ -43,6 +45,26 @@ pub struct LevelTable {
     pub first_slice: SliceRows,
     /// The address of an array of [`SliceRows`], for all slices of all levels.
     pub slice_list: usize,
+    /// The address of the [`WordsByLevel`].
+    pub by_level: usize,
+    _padding: [u32; 12],
+}
+
+/// The words of the first levels' tables, transposed, so that one permutation gives each lane that of its level.
+#[repr(C, align(64))]
+pub struct WordsByLevel([[u32; Self::LEVELS]; offset_of!(LevelTable, first_slice) / 4]);
+
+impl WordsByLevel {
+    pub const LEVELS: usize = 16;
+
+    fn of(tables: &[LevelTable]) -> Self {
+        let words = |table| bytemuck::cast_ref::<LevelTable, [u32; size_of::<LevelTable>() / 4]>(table);
+        let mut transposed = Self([[0; _]; _]);
+        for (level, table) in tables.iter().enumerate().take(Self::LEVELS) {
+            transposed.0.iter_mut().zip(words(table)).for_each(|(levels, word)| levels[level] = *word);
+        }
+        transposed
+    }
 }
 
 /// What lies around a texture's images, so that a filter need not test for their edges.
@@ -73,6 +95,7 @@ struct Tables {
     levels: Vec<LevelTable>,
     /// What `levels` points into.
     _slice_list: Vec<SliceRows>,
+    _by_level: Box<WordsByLevel>,
     _aprons: Vec<Vec<u8>>,
 }
 
@@ -149,11 +172,15 @@ impl Levels {
                 last_slice: level.len() as u32 - 1,
                 slices_before: slices_before as u32,
                 first_slice: slice_list[slices_before],
-                slice_list: 0,
+                ..Zeroable::zeroed()
             });
         }
-        tables.iter_mut().for_each(|table| table.slice_list = slice_list.as_ptr().expose_provenance());
-        Tables { levels: tables, _slice_list: slice_list, _aprons: aprons }
+        let by_level = Box::new(WordsByLevel::of(&tables));
+        for table in &mut tables {
+            table.slice_list = slice_list.as_ptr().expose_provenance();
+            table.by_level = std::ptr::from_ref(&*by_level).expose_provenance();
+        }
+        Tables { levels: tables, _slice_list: slice_list, _by_level: by_level, _aprons: aprons }
     }
 
     /// Whether its slices have a [`Margin::CubeBorder`].

@@ -28,6 +28,40 @@ fn levels_chosen(ty: &str, texture: &Texture, body: &str) -> Vec<f32> {
 }
 
 #[test]
+fn each_pixel_finds_the_size_and_the_texels_of_its_own_level() {
+    for count in [3, 16, 19] {
+        let level = |level: u32| {
+            let texels: Vec<f32> = (0..=level).map(|x| (100 * level + x) as f32).collect();
+            vec![Image::from_pixels(Format::F32, level + 1, 1, bytemuck::cast_slice(&texels)).unwrap()]
+        };
+        let mut sampler = Sampler::default();
+        (sampler.magnify, sampler.minify, sampler.mipmap) =
+            (Filter::Nearest, Filter::Nearest, Some(Filter::Nearest));
+        let texture = Texture::new(TextureKind::D2, (0..count).map(level).collect(), &sampler).unwrap();
+        let body = "color = textureLod(map, vec2(0.99), float(n + 3));";
+        let last_texels: Vec<f32> = (3..19).map(|level| (101 * level.min(count - 1)) as f32).collect();
+        assert_eq!(levels_chosen("sampler2D", &texture, body), last_texels, "of {count} levels");
+    }
+}
+
+#[test]
+fn every_srgb_byte_is_decoded_in_every_channel() {
+    let bytes = |n: usize| [n, n + 85, n + 170, 255 - n].map(|byte| byte as u8);
+    let texels: Vec<u8> = (0..256).flat_map(bytes).collect();
+    let mut sampler = Sampler::default();
+    sampler.srgb = true;
+    let texture = Texture::from_image(Image::from_pixels(Format::RGBA8, 256, 1, &texels).unwrap(), &sampler);
+    let program = covering("uniform sampler2D map;", "color = texelFetch(map, ivec2(n, 0), 0);");
+    let mut uniforms = Uniforms::new(&program);
+    uniforms.set_texture("map", texture.unwrap()).unwrap();
+    for (n, color) in row(&program, &uniforms, 256).unwrap().into_iter().enumerate() {
+        let expected = srgb_to_linear(bytes(n).map(|byte| f64::from(byte) / 255.0));
+        assert_eq!(color[..3], expected.map(|channel| channel as f32)[..3], "texel {n}");
+        assert!((f64::from(color[3]) - expected[3]).abs() < 1e-7);
+    }
+}
+
+#[test]
 fn every_stage_has_sixteen_samplers_at_once() {
     let stages = [
         (Stage::Vertex, "out float a;", "a = sum;"),
