@@ -49,6 +49,7 @@ fn shade_vertices<'e>(e: E<'e>, plan: &Plan) {
         before: Cost { instructions: 10, latency: 10 },
         after: Cost { instructions: projecting + 3 * plan.record_words, latency: 2 * projecting },
         queueing: 24,
+        uncut_up_to: 0,
         packs_from: None,
     };
     let shader = Lowered::prepare(e, &plan.vertex, &plan.key, surroundings);
@@ -79,7 +80,7 @@ fn shade_vertices<'e>(e: E<'e>, plan: &Plan) {
             let mut fetcher = Fetcher::new(e, &plan.key, (lanes + to_ids).address());
             shader.enter(Placement::whole(lanes), &mut |input| fetcher.input(input));
         });
-        shader.advance(after_placements, GEOMETRY);
+        shader.advance(after_placements);
         e.at_least_once(first_placement, after_placements, e.vector_bytes(), |lanes| {
             append(shader.leave(Placement::whole(lanes)))
         });

@@ -220,11 +220,20 @@ impl<'e> Addresses<'e> {
         self.0[0].base.e.joined(|group| Group(self.0[group].broadcast()))
     }
 
-    /// The `bytes` (4, 8 or 16) at each address, at the start of its group.
+    /// Whether parts of `bytes` follow each other, in wide code.
+    fn are_packed(self, bytes: usize) -> bool {
+        self.0[0].base.e.groups() > 1 && self.are_spaced(bytes)
+    }
+
+    /// The `bytes` (4, 8 or 16) at each address, at the start of its group. A whole vector may be read.
     pub fn load_first(self, bytes: usize) -> I32s<'e> {
+        let (e, words) = (self.0[0].base.e, bytes / 4);
         match bytes {
+            4 | 8 if self.are_packed(bytes) => self.0[0].pick_words(
+                e.constants(|group| [0, 1, 2, 3].map(|lane| (words * group + lane % words) as i32)),
+            ),
             4 => self.broadcast(),
-            8 => self.0[0].base.e.joined(|group| Group::gather_doublewords(&[self.0[group]])),
+            8 => e.joined(|group| Group::gather_doublewords(&[self.0[group]])),
             _ => self.load(),
         }
     }
@@ -234,7 +243,16 @@ impl<'e> Addresses<'e> {
         if bytes == GROUP_BYTES {
             return self.store(vector);
         }
-        let (e, vector) = (vector.e, vector.loaded());
+        let (e, vector, words) = (vector.e, vector.loaded(), bytes / 4);
+        if self.are_packed(bytes) {
+            let source = |lane: usize| ((4 * (lane / words) + lane % words) % e.lanes()) as i32;
+            let picks: I32s<'e> = e.constants(|group| [0, 1, 2, 3].map(|lane| source(4 * group + lane)));
+            let packed = I32s::new(e, e.binary_stand_in(StandIn::Pick, picks.value(), vector.value()));
+            return match bytes * e.groups() {
+                32 => e.at_most(Width::Eight, || self.0[0].store(packed)),
+                all => e.narrow(|| self.store_first(packed, all)),
+            };
+        }
         let ty = if bytes == 4 { types::I32X4 } else { types::I64X2 };
         for group in (0..e.groups()).rev() {
             let lanes = vector.group(group).0;

@@ -49,7 +49,14 @@ impl<'e> StencilStage<'e> {
             let result = |op: StencilOp| self.apply(op, stored, reference);
             let on_pass = depth_passes
                 .map_or(result(face.pass), |depth| depth.select(result(face.pass), result(face.depth_fail)));
-            [passes, passes.select(on_pass, result(face.fail))]
+            [
+                passes,
+                if face.compare == Compare::Always {
+                    on_pass
+                } else {
+                    passes.select(on_pass, result(face.fail))
+                },
+            ]
         };
         let front = for_face(self.faces[0]);
         let [passes, result] = if self.faces[0] == self.faces[1] {

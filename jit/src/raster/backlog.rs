@@ -142,10 +142,7 @@ impl<'e> Backlog<'e> {
     /// Takes the quads, of which there is at least one, through the rest of the shader and then `finish`.
     pub fn drain(&self, shader: &Lowered<'e, '_>, finish: impl FnOnce(Waiting<'e>, Outputs<'e>)) {
         let e = self.e;
-        shader.advance(
-            self.packing.as_ref().map_or(self.end, |packing| packing.end).load_scalar(),
-            Width::Sixteen,
-        );
+        shader.advance(self.packing.as_ref().map_or(self.end, |packing| packing.end).load_scalar());
         let places = self.addresses.iter().flatten().next().copied().filter(|_| !self.counts_samples);
         let place = |quad| places.expect("only wide code asks").of(quad).load_scalar();
         let quads = [self.start(), self.end.load_scalar()];

@@ -12,6 +12,7 @@ use crate::emit::{E, F32s, I32s, Mask, Subroutine};
 use crate::output::{Coverage, Depths, Merger, Quad};
 use crate::setup::window_depth;
 use crate::shader::{Cost, Lowered, Outputs, Surroundings};
+use crate::width::Width;
 
 /// What all quads of a kernel call share.
 pub struct FragmentStage<'e, 'p> {
@@ -32,15 +33,17 @@ fn surroundings(plan: &DrawPlan) -> Surroundings {
         (false, _) => Cost { instructions: 60, latency: 50 },
     });
     let both = |a: Cost, b: Cost| Cost { instructions: a.instructions + b.instructions, ..b };
+    // Triangles without a depth test are mostly large ones of flat pictures.
+    let is_mostly_spans = plan.raster_shape == Shape::Triangle && plan.depth.is_none();
     Surroundings {
         before: Cost { instructions: if plan.depth.is_some() { 22 } else { 10 }, latency: 50 },
         after: writing.fold(Cost::default(), both),
         queueing: 24,
-        // A point or a line covers one pixel of a quad, and a small triangle about two. Triangles without a
-        // depth test are mostly large ones of flat pictures.
-        packs_from: Some(match (plan.raster_shape, plan.depth) {
-            (Shape::Triangle, None) => 1000,
-            (Shape::Triangle, _) => 80,
+        uncut_up_to: if is_mostly_spans { 260 } else { 0 },
+        // A point or a line covers one pixel of a quad, and a small triangle about two.
+        packs_from: Some(match plan.raster_shape {
+            _ if is_mostly_spans => 1000,
+            Shape::Triangle => 80,
             _ => 30,
         }),
     }
@@ -85,6 +88,11 @@ impl<'e, 'p> FragmentStage<'e, 'p> {
         if let Some((backlog, drain)) = &self.backlog {
             self.e.if_(!backlog.is_empty(), || self.e.call(*drain));
         }
+    }
+
+    /// Of the loop over a row's quads. A backlog would fill with the empty ones at the row's start.
+    pub fn span_width(&self) -> Width {
+        if self.backlog.is_some() { two_quads::WIDTH } else { Width::Sixteen }
     }
 
     /// Whether a quad takes nothing but the depth test.

@@ -3,7 +3,6 @@
 use super::fragment::FragmentStage;
 use super::interpolate::{Source, SpanTables};
 use super::row_ends::{ROWS, RowEnds, Triangle};
-use super::two_quads;
 use crate::emit::{E, I32s, Scalar};
 use crate::setup::Interpolants;
 
@@ -22,7 +21,7 @@ pub fn draw<'e>(
     let [bottom, top] = outline.rows(triangle);
     e.if_(bottom.lt(top), || {
         let edges = outline.edges(e, triangle);
-        e.at_most(two_quads::WIDTH, || {
+        e.at_most(stage.span_width(), || {
             let tables = SpanTables::new(e, interpolants, triangle);
             e.at_least_once(bottom & !1usize, top, ROWS, |first_y| {
                 let (start, y) = (e.workspace().pointer(), e.var(first_y));

@@ -26,12 +26,14 @@ use expressions::Values;
 use flow::Flow;
 use indexed::Bounded;
 use memory::Memories;
-use sections::{Carried, Section, Steps};
+use sections::{Carried, Ends, Section, Steps};
 
 /// How many groups may go through a shader's loop together.
 const GROUPS_IN_LOOPS: usize = 16;
 /// A loop is emitted once for each of its subgroups, up to this many instructions.
 const LONGEST_LOOP: usize = 24_000;
+/// About the instructions of a few lookups.
+const SHORT_LOOP: usize = 800;
 /// What waits between sections should stay in the first-level cache.
 const SLOT_BYTES: usize = 16 << 10;
 
@@ -92,10 +94,22 @@ pub struct Lowered<'e, 'p> {
     pub is_packed: bool,
 }
 
-/// How many vectors go through a loop side by side, to fill each other's waits. Only AVX-512 has the registers
-/// for four.
+/// How many vectors go through a compute shader's loop side by side, to fill each other's waits. Only AVX-512 has
+/// the registers for four.
 pub fn subgroups_in_loop(e: E<'_>, instructions: usize) -> usize {
-    let most = if e.groups() == MOST_GROUPS { 4 } else { 2 };
+    subgroups_up_to(if e.groups() == MOST_GROUPS { 4 } else { 2 }, instructions)
+}
+
+/// The same for a section. Four spill much, which pays only where they mostly wait for texels.
+fn subgroups_in_section(e: E<'_>, section: &Section) -> usize {
+    match section {
+        Section { has_loop: false, .. } => 1,
+        Section { reads_texels: true, instructions: ..SHORT_LOOP, .. } if e.width() > Width::Four => 4,
+        _ => subgroups_up_to(2, section.instructions),
+    }
+}
+
+fn subgroups_up_to(most: usize, instructions: usize) -> usize {
     1 << (LONGEST_LOOP / instructions.max(1)).clamp(1, most).ilog2()
 }
 
@@ -119,16 +133,26 @@ impl<'e, 'p> Lowered<'e, 'p> {
         let steps = Steps::of(shader, &surroundings);
         let is_packed = surroundings.packs_from.is_some_and(|least| steps.instructions() >= least)
             && !shader.values.iter().any(|(expr, _)| matches!(expr, Expr::Shuffle(..)));
-        // The rasterizer may repeat a quad in the sections at the ends, but not in those between.
-        let bare_ends = is_packed || surroundings.packs_from.is_some() && !shader.effects().is_empty();
-        Self::in_sections(e, shader, key, steps.cut(surroundings.queueing, bare_ends), is_packed, 1)
+        // Lanes that only fill a vector must have no effects. The rasterizer may repeat a quad at the ends, and between
+        // them only the input itself says which lanes are helpers.
+        let are_bare = is_packed || !shader.effects().is_empty();
+        let is_short = steps.instructions() <= surroundings.uncut_up_to && !steps.has_loop() && !are_bare;
+        let passes = e.at_most(Width::Sixteen, || e.lanes()) / e.at_most(Width::Eight, || e.lanes());
+        let ends = Ends { queueing: surroundings.queueing, are_bare, passes };
+        let sections = if is_short { steps.uncut() } else { steps.cut(ends) };
+        Self::in_sections(e, shader, key, sections, is_packed, 1)
     }
 
     /// The same for a shader that is always [run whole](Self::run_side_by_side), at the current width.
     pub fn uncut(e: E<'e>, shader: &'p Shader, key: &'p Key, subgroups: usize) -> Self {
-        let nothing =
-            Surroundings { before: Cost::default(), after: Cost::default(), queueing: 0, packs_from: None };
-        Self::in_sections(e, shader, key, Steps::of(shader, &nothing).uncut(), false, subgroups)
+        Self::in_sections(
+            e,
+            shader,
+            key,
+            Steps::of(shader, &Surroundings::default()).uncut(),
+            false,
+            subgroups,
+        )
     }
 
     fn in_sections(
@@ -238,14 +262,11 @@ impl<'e, 'p> Lowered<'e, 'p> {
         Flow::run(self, &self.sections[0], &[placement], inputs);
     }
 
-    /// Emits a loop of at most `width` over the lanes before `end` for each section but the first and the last.
-    pub fn advance(&self, end: Scalar<'e>, width: Width) {
-        let (e, start) = (self.e, self.e.workspace().pointer());
+    /// Emits the widest loop over the lanes before `end` for each section but the first and the last.
+    pub fn advance(&self, end: Scalar<'e>) {
+        let (e, start, width) = (self.e, self.e.workspace().pointer(), Width::Sixteen);
         let middle = &self.sections[1..self.sections.len() - 1];
-        let subgroups = |section: &Section| match section.has_loop {
-            true => e.at_most(width, || subgroups_in_loop(e, section.instructions)),
-            false => 1,
-        };
+        let subgroups = |section: &Section| e.at_most(width, || subgroups_in_section(e, section));
         let loops = middle.iter().filter(|section| section.has_loop || self.has_effects);
         let most_groups = loops.map(|section| subgroups(section) * e.at_most(width, || e.groups())).max();
         let end = most_groups.map_or(end, |groups| e.narrow(|| self.fill_up(end, groups)));

@@ -37,18 +37,32 @@ pub struct Section {
     /// The arrays that it uses; no other section does.
     pub arrays: Vec<Array>,
     pub has_loop: bool,
+    /// Within a loop.
+    pub reads_texels: bool,
     pub instructions: usize,
 }
 
 /// What the caller does around a shader. It joins the first and the last section.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Surroundings {
     pub before: Cost,
     pub after: Cost,
     /// The instructions that it adds if there are several sections.
     pub queueing: usize,
+    /// Up to how many instructions a shader without loops or effects stays whole.
+    pub uncut_up_to: usize,
     /// From how many instructions on it pays to run the shader on only the lanes that are needed.
     pub packs_from: Option<usize>,
+}
+
+/// The first and the last section.
+#[derive(Clone, Copy)]
+pub struct Ends {
+    pub queueing: usize,
+    /// They hold only the inputs and the outputs.
+    pub are_bare: bool,
+    /// How often each runs for one vector of those between them.
+    pub passes: usize,
 }
 
 /// The inputs, one statement of the outermost body, or the outputs.
@@ -64,6 +78,7 @@ struct Step {
     variables: Vec<Variable>,
     arrays: Vec<Array>,
     has_loop: bool,
+    reads_texels: bool,
     /// It must be in the same section as the step before.
     is_tied: bool,
 }
@@ -135,6 +150,7 @@ impl Steps {
                 if is_input {
                     self.steps[0].cost.instructions += Cost::of(shader, value).instructions;
                 }
+                self.steps[number].reads_texels |= shader.expr(value).reads_texels();
                 self.start(Carried::Value(value), if is_input { 0 } else { number });
                 match *shader.expr(value) {
                     Expr::Load(variable) => self.touch(variable),
@@ -192,12 +208,14 @@ impl Steps {
         self.steps[1..self.steps.len() - 1].iter().map(|step| step.cost.instructions).sum()
     }
 
-    /// The fastest sections by estimate, and how many slots they need. With `bare_ends`, the first holds
-    /// only the inputs and the last only the outputs.
-    pub fn cut(&self, queueing: usize, bare_ends: bool) -> (Vec<Section>, usize) {
+    pub fn has_loop(&self) -> bool {
+        self.steps.iter().any(|step| step.has_loop)
+    }
+
+    /// The fastest sections by estimate, and how many slots they need.
+    pub fn cut(&self, ends: Ends) -> (Vec<Section>, usize) {
         let len = self.steps.len();
-        let mut cuts =
-            if self.is_huge { vec![0, 1, len - 1, len] } else { self.best_cuts(queueing, bare_ends) };
+        let mut cuts = if self.is_huge { vec![0, 1, len - 1, len] } else { self.best_cuts(ends) };
         cuts.dedup();
         self.sections(&cuts)
     }
@@ -216,6 +234,7 @@ impl Steps {
                 variables: steps.iter().flat_map(|step| step.variables.iter().copied()).collect(),
                 arrays: steps.iter().flat_map(|step| step.arrays.iter().copied()).collect(),
                 has_loop: steps.iter().any(|step| step.has_loop),
+                reads_texels: steps.iter().any(|step| step.has_loop && step.reads_texels),
                 instructions: steps.iter().map(|step| step.cost.instructions).sum(),
                 ..Section::default()
             };
@@ -244,7 +263,7 @@ impl Steps {
     }
 
     /// The steps at which sections start, and the number of steps.
-    fn best_cuts(&self, queueing: usize, bare_ends: bool) -> Vec<usize> {
+    fn best_cuts(&self, ends: Ends) -> Vec<usize> {
         let len = self.steps.len();
         // For each place, the least time of all before it, and where the last of those sections starts.
         let mut best: Vec<Option<(usize, usize)>> = vec![None; len + 1];
@@ -266,7 +285,7 @@ impl Steps {
                 let end = number + 1;
                 // The ends take one group of lanes at a time, and a loop is better off with more.
                 let is_end = start == 0 || end == len;
-                if is_end && (has_loop || bare_ends && end - start > 1) {
+                if is_end && (has_loop || ends.are_bare && end - start > 1) {
                     break;
                 }
                 if self.steps.get(end).is_some_and(|next| next.is_tied) {
@@ -274,8 +293,10 @@ impl Steps {
                 }
                 let added = 2 * carried
                     + LOOP_INSTRUCTIONS
-                    + if is_end && end - start < len { queueing / 2 } else { 0 };
-                let time = before + Cost { instructions: instructions + added, latency }.time_in_loop();
+                    + if is_end && end - start < len { ends.queueing / 2 } else { 0 };
+                let passes = if is_end { ends.passes } else { 1 };
+                let time =
+                    before + passes * Cost { instructions: instructions + added, latency }.time_in_loop();
                 if best[end].is_none_or(|(least, _)| time < least) {
                     best[end] = Some((time, start));
                 }

@@ -88,6 +88,13 @@ fn every_stage_counts_its_invocations() {
 }
 
 #[test]
+fn lanes_that_fill_up_a_vertex_shaders_loop_have_no_effects() {
+    let body = format!("for (int i = 0; i <= gl_VertexID; i++) atomicAdd(made[i], 1); {HALF}");
+    let program = Program::builder().shader(shader(Stage::Vertex, "", &body)).build().unwrap();
+    draw(&program, &State::default(), Mode::Triangles, 1.0, |made, _, _| assert_eq!(made, [3, 2, 1, 0, 0]));
+}
+
+#[test]
 fn a_clipped_or_culled_vertex_is_shaded_once() {
     let vertex = shader(
         Stage::Vertex,
