@@ -1,11 +1,10 @@
 //! Framebuffers: the images that draws write.
 
 use kiln_host::DefaultFloats;
-use kiln_jit::BinMemory;
 use kiln_pipeline::{ATTACHMENTS, DEPTH, Layout, STENCIL, TargetKey, Targets};
 use kiln_queue::{Resource, Threads};
 
-use crate::batch::{self, Pending, Recorder, Submission};
+use crate::batch::{self, Pending, Recorder, RoundMemory, Submission};
 use crate::{Error, Format, Image, MAX_TARGETS, Query, Rect, Result, Rows};
 
 /// A place for an image in a [`Framebuffer`].
@@ -41,7 +40,7 @@ pub struct Framebuffer {
     targets: Option<Box<Targets>>,
     recorder: Recorder,
     /// For draws that cannot wait.
-    bins: Vec<BinMemory>,
+    rounds: RoundMemory,
     samples_passed: Resource<u64>,
 }
 
@@ -167,9 +166,9 @@ impl Framebuffer {
     /// Shares a draw among threads, and returns when it is done.
     pub(crate) fn draw_at_once(&mut self, threads: Threads, draw: &Pending<'_>) -> Result<()> {
         self.images.iter_mut().flatten().for_each(|image| image.threads = threads);
-        let mut bins = std::mem::take(&mut self.bins);
-        let drawn = self.draw_now(|targets| Ok(batch::draw_at_once(threads, targets, &mut bins, draw)));
-        self.bins = bins;
+        let mut rounds = std::mem::take(&mut self.rounds);
+        let drawn = self.draw_now(|targets| Ok(batch::draw_at_once(threads, targets, &mut rounds, draw)));
+        self.rounds = rounds;
         drawn
     }
 

@@ -5,5 +5,5 @@ mod schedule;
 mod waiting;
 
 pub(crate) use recorder::Recorder;
-pub(crate) use schedule::{Pending, draw_at_once};
+pub(crate) use schedule::{Pending, RoundMemory, draw_at_once};
 pub(crate) use waiting::Submission;

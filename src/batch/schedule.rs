@@ -21,11 +21,20 @@ const HEAVY_PIXEL: usize = 200;
 const LARGEST_CHUNK: usize = 60_000;
 /// More than one, so that a thread that is done early finds more.
 const CHUNKS_PER_THREAD: usize = 2;
-/// For light and for heavy work. Large primitives pay for each tile that they touch, whereas small
-/// ones crowd into few.
-const TILES_PER_THREAD: [usize; 2] = [6, 24];
+const USUAL_TILES_PER_THREAD: usize = 6;
+const MOST_TILES_PER_THREAD: usize = 24;
+/// Larger tiles would not stay in a core's cache.
+const FEWEST_TILES: usize = 12;
 /// What starting a sequence weighs.
 const SEQUENCE_WEIGHT: usize = 16;
+
+/// What one round leaves for the next.
+#[derive(Default)]
+pub(crate) struct RoundMemory {
+    bins: Vec<BinMemory>,
+    /// Its [crowding](Tiles::crowding), which the next is likely to share.
+    crowding: Option<f32>,
+}
 
 /// A draw with all that it reads.
 pub(crate) struct Pending<'a> {
@@ -69,7 +78,7 @@ pub(super) fn weight(plan: &Plan, call: &Call<'_>) -> usize {
 pub(crate) fn draw_at_once(
     threads: Threads,
     targets: &mut Targets,
-    memory: &mut Vec<BinMemory>,
+    memory: &mut RoundMemory,
     one: &Pending<'_>,
 ) -> u64 {
     let plan = one.kernel.plan();
@@ -104,7 +113,7 @@ enum Piece<'a> {
 struct Round<'a, 't> {
     threads: Threads,
     targets: &'t mut Targets,
-    memory: &'t mut Vec<BinMemory>,
+    memory: &'t mut RoundMemory,
     work: Work<'a, 't>,
     chunk_weight: usize,
     pieces: Vec<Piece<'a>>,
@@ -122,7 +131,7 @@ struct Round<'a, 't> {
 pub(super) fn draw(
     threads: Threads,
     targets: &mut Targets,
-    memory: &mut Vec<BinMemory>,
+    memory: &mut RoundMemory,
     work: Work<'_, '_>,
 ) -> u64 {
     let Work { weights, draws, .. } = work;
@@ -198,17 +207,28 @@ impl<'a> Round<'a, '_> {
         }
     }
 
+    /// Each tile costs a call for each chunk, and primitives pay for each that they touch. So there are only as many
+    /// as keep the threads busy to the end.
+    fn wanted_tiles(&self) -> usize {
+        let per_thread = match self.memory.crowding {
+            _ if self.work.pixel_cost >= HEAVY_PIXEL => MOST_TILES_PER_THREAD,
+            // The busiest then has under half of a thread's share.
+            Some(crowding) => ((2.5 * crowding).ceil() as usize).min(MOST_TILES_PER_THREAD),
+            None => USUAL_TILES_PER_THREAD,
+        };
+        (self.threads.0 * per_thread).max(FEWEST_TILES)
+    }
+
     fn run(&mut self) {
         if self.chunk_ends.last().copied().unwrap_or(0) < self.pieces.len() {
             self.chunk_ends.push(self.pieces.len());
         }
-        let is_heavy = self.chunk_weight > LARGEST_CHUNK / 8 || self.work.pixel_cost >= HEAVY_PIXEL;
-        let grid = Grid::new(self.targets.rect(), self.threads.0 * TILES_PER_THREAD[usize::from(is_heavy)]);
+        let grid = Grid::new(self.targets.rect(), self.wanted_tiles());
         let mut bins: Vec<Option<Bin<'_>>> = self.chunk_ends.iter().map(|_| None).collect();
         let starts = [0].into_iter().chain(self.chunk_ends.iter().copied());
         let chunks = starts.zip(&self.chunk_ends).map(|(start, end)| &self.pieces[start..*end]);
         let (arrays, draws) = (&self.arrays, self.work.draws);
-        let memories = std::iter::repeat_with(|| self.memory.pop().unwrap_or_default());
+        let memories = std::iter::repeat_with(|| self.memory.bins.pop().unwrap_or_default());
         let wanted = bins.len();
         self.threads.for_each(
             wanted,
@@ -223,13 +243,14 @@ impl<'a> Round<'a, '_> {
 
         (self.work.wait_for_textures)();
         let mut tiles = Tiles::new(self.targets, grid, &bins);
+        self.memory.crowding = tiles.crowding();
         let worth =
             bins.iter().map(|bin| bin.cost() / 1024).sum::<usize>() / (INSTRUCTIONS_PER_THREAD / 1024);
         let busy = tiles.busy().map(|tile| (tile.preferred_thread(self.threads.0), tile));
         self.threads.for_each(worth, busy, |tile| with_workspace(|workspace| tile.draw(workspace)));
         self.samples_passed += tiles.finish();
 
-        self.memory.extend(bins.into_iter().rev().map(Bin::into_memory));
+        self.memory.bins.extend(bins.into_iter().rev().map(Bin::into_memory));
         self.pieces.clear();
         self.arrays.clear();
         self.chunk_ends.clear();

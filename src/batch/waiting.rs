@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use kiln_jit::{BinMemory, Kernel};
+use kiln_jit::Kernel;
 use kiln_pipeline::{
     Bindings, BoundMemory, BoundTexture, Constants, Elements, IndexSlice, Mode, Plan, Targets, Words,
 };
@@ -12,7 +12,7 @@ use kiln_queue::prefetch_beyond;
 use kiln_queue::{Reading, Threads};
 use smallvec::SmallVec;
 
-use super::schedule::{self, Pending};
+use super::schedule::{self, Pending, RoundMemory};
 use crate::aligned::AlignedBytes;
 use crate::buffer::Source;
 use crate::cache::Entry;
@@ -108,7 +108,7 @@ pub(crate) struct Batch {
     versions: Vec<(usize, u64)>,
     /// By their versions.
     buffer_numbers: HashMap<(usize, u64), Place>,
-    bins: Vec<BinMemory>,
+    rounds: RoundMemory,
 }
 
 /// The bytes of an array that a call reads, and the element that they start with.
@@ -333,7 +333,7 @@ impl Batch {
     pub fn run(&mut self, threads: Threads, targets: &mut Targets) -> u64 {
         self.compile(threads);
         self.buffers.iter().for_each(|bytes| _ = bytes.len());
-        let mut bins = std::mem::take(&mut self.bins);
+        let mut rounds = std::mem::take(&mut self.rounds);
         let textures: Vec<&BoundTexture> = self.textures.iter().map(|texture| &**texture).collect();
         let memories: Vec<_> = self.storage.iter().map(|held| self.memory(held)).collect();
         let bindings = |draw: &Waiting| Bindings {
@@ -365,12 +365,12 @@ impl Batch {
                         draws: &pending,
                         wait_for_textures: &wait_for_textures,
                     };
-                    schedule::draw(threads, targets, &mut bins, work)
+                    schedule::draw(threads, targets, &mut rounds, work)
                 }
             };
             done += count.max(1);
         }
-        self.bins = bins;
+        self.rounds = rounds;
         self.clear();
         samples
     }

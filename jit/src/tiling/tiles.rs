@@ -14,6 +14,8 @@ use crate::run::{Workspace, target_argument};
 /// How many draws ahead a tile asks for memory, and for how many of their primitives.
 const DRAWS_AHEAD: usize = 2;
 const PRIMITIVES_AHEAD: usize = 32;
+/// So many primitives are mostly small, and cost about the same.
+const TELLING_ENTRIES: usize = 8192;
 
 /// Another thread may have written what a draw starts with, and a small draw would mostly wait for that.
 fn prefetch_draw(bin: &Bin<'_>, draw: usize, entries: &[Entry]) {
@@ -104,6 +106,12 @@ impl<'t> Tiles<'t> {
         let mut order: Vec<usize> = (0..tiles.grid.len()).filter(|tile| tiles.loads[*tile] > 0).collect();
         order.sort_by_key(|tile| std::cmp::Reverse(tiles.loads[*tile].ilog2()));
         order.into_iter().map(move |number| Tile { tiles, number })
+    }
+
+    /// How many times the mean of all tiles' entries the busiest has. `None` if they are too few to stand for the work.
+    pub fn crowding(&self) -> Option<f32> {
+        let (most, all) = (self.loads.iter().max()?, self.loads.iter().sum::<usize>());
+        (all >= TELLING_ENTRIES).then(|| (most * self.loads.len()) as f32 / all as f32)
     }
 
     fn replay(&self, tile: usize, bin: &Bin<'_>, list: &List, workspace: &mut Workspace) -> u64 {
