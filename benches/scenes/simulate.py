@@ -150,14 +150,19 @@ def estimate(timer: Timer, scene: Scene, cores: int) -> Estimate:
     )
 
 
+def one_turn(timer: Timer, scene: Scene) -> list[float]:
+    """A frame's serial part; then a frame on one thread, on two, and on each simulated number of cores."""
+    measured = [timer.run(scene, "kiln", threads).frame_ms for threads in (1, 2)]
+    estimates = {cores: estimate(timer, scene, cores) for cores in CORES}
+    return [estimates[MANY_CORES].serial_ms, *measured, *(each.frame_ms for each in estimates.values())]
+
+
 def speed_ups(timer: Timer, scene: Scene) -> tuple[float, list[float]]:
     """The serial share; then over one thread, what two really gain and what each number of cores would."""
     print(scene.name, file=sys.stderr)
-    turns = range(timer.options.turns)
-    one, two = (min(timer.run(scene, "kiln", threads).frame_ms for _ in turns) for threads in (1, 2))
-    estimates = {cores: estimate(timer, scene, cores) for cores in CORES}
-    frames = [two, *(each.frame_ms for each in estimates.values())]
-    return estimates[MANY_CORES].serial_ms / one, [one / frame for frame in frames]
+    turns = [one_turn(timer, scene) for _ in range(timer.options.turns)]
+    serial, one, *frames = (min(column) for column in zip(*turns, strict=True))
+    return serial / one, [one / frame for frame in frames]
 
 
 def main() -> None:
