@@ -58,7 +58,9 @@ static void run(const Scene *scene, double seconds, const char *picture) {
     if (!file || fwrite(pixels, size, 1, file) != 1 || fclose(file))
         fail("cannot write the picture");
     int frames = 1;
-    for (double end = milliseconds() + 1e3 * seconds; milliseconds() < end; frames += LAP) {
+    /* In a trace, the first lap includes the writing of the picture. */
+    int least = getenv("KILN_TRACE") ? 3 * LAP : 0;
+    for (double end = milliseconds() + 1e3 * seconds; milliseconds() < end || frames < least; frames += LAP) {
         double lap = time_frames(scene, LAP);
         best = lap < best ? lap : best;
     }
