@@ -52,6 +52,9 @@ fn modern(name: &str, sampler: SamplerType, stage: Stage, dialect: Dialect) -> O
         "textureQueryLOD" if queries(dialect.enabled(Extension::TextureQueryLod)) => Method::QueryLod,
         "textureQueryLevels" if dialect.has(Extension::TextureQueryLevels) => Method::Levels,
         "textureSamples" if dialect.has(Extension::TextureImageSamples) => Method::Samples,
+        "texture" if offsets && dialect.es && sampler.shadow && sampler.kind == TextureKind::D2Array => {
+            return None;
+        }
         _ => {
             return Some(TextureCall {
                 offsets,

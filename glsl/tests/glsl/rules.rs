@@ -47,6 +47,13 @@ fn only_the_desktop_names_an_instance_after_its_block() {
 }
 
 #[test]
+fn only_the_desktop_offsets_a_lookup_in_an_array_of_shadow_maps() {
+    let body = "uniform highp sampler2DArrayShadow s; void main() { textureOffset(s, vec4(0), ivec2(1)); }";
+    assert!(compiles(430, body));
+    assert!(compile(Stage::Vertex, &format!("#version 300 es\n{body}"), Profile::Compatibility).is_err());
+}
+
+#[test]
 fn the_default_layout_of_uniforms_leaves_other_blocks_alone() {
     let vertex =
         "#version 330\nlayout(std140, row_major) uniform; out B { mat2 m; }; void main() { m = mat2(1); }";
