@@ -83,7 +83,7 @@ impl Context {
             }
             SAMPLE_MASK_VALUE => {
                 ensure!(index == 0, INVALID_VALUE, "the sample mask has one word");
-                self.settings.multisample.mask.into()
+                (self.settings.multisample.mask as i32).into()
             }
             VERTEX_BINDING_BUFFER
             | VERTEX_BINDING_OFFSET
