@@ -1,6 +1,6 @@
 //! The machine code of one function, which all kernels that emit that function share.
 
-use std::hash::{BuildHasher, Hash, Hasher, RandomState};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::io::Write;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError, Weak};
 
@@ -13,6 +13,7 @@ use cranelift_codegen::{CompiledCode, verify_function};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Linkage, Module, ModuleReloc, default_libcall_names};
 use foldhash::HashMap;
+use foldhash::quality::RandomState;
 
 use crate::convention::{fused_multiply_add, fused_multiply_add_doubles};
 use crate::emit::EmittedFunction;
