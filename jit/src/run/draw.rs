@@ -22,6 +22,7 @@ pub struct Drawing<'a> {
 impl Drawing<'_> {
     /// # Panics
     /// If the sequence is not what the kernel's plan was made for.
+    #[inline]
     pub fn add(&mut self, sequence: &Sequence<'_, '_>) {
         let Self { kernel, constants, targets, workspace } = self;
         let plan = kernel.draw_plan();
