@@ -236,3 +236,14 @@ fn a_mask_is_unsigned_unless_its_bits_fill_the_answer() {
         }
     }
 }
+
+#[test]
+fn the_sample_mask_reads_as_a_signed_word_at_any_size() {
+    unsafe {
+        let (_canvas, mut word, mut long) = (Canvas::core(), 0, 0);
+        glSampleMaski(0, 0xffff_fffd);
+        glGetIntegeri_v(SAMPLE_MASK_VALUE, 0, &mut word);
+        glGetInteger64i_v(SAMPLE_MASK_VALUE, 0, &mut long);
+        assert_eq!((word, long), (-3, -3));
+    }
+}
