@@ -65,8 +65,9 @@ fn a_kernel_can_be_evicted_while_another_thread_runs_it() {
         while draws == 0 || !done.load(Relaxed) {
             canvas.draw(Mode::Quads, &layers);
             draws += 1;
+            // Reading waits for the draw. Otherwise a slow host would queue far more than it can finish.
+            assert_eq!(canvas.framebuffer.samples_passed(), draws * 50 * 256 * 256);
         }
-        assert_eq!(canvas.framebuffer.samples_passed(), draws * 50 * 256 * 256);
     };
     std::thread::scope(|scope| {
         for threads in [1, 2] {
